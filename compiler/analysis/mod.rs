@@ -1,0 +1,1 @@
+//! Facts about control flow, values and memory. Nothing here changes a program.

@@ -1,0 +1,1 @@
+//! ELF objects and the static linker.

@@ -1,0 +1,1 @@
+//! Mini-C and SysY, from text to IR.

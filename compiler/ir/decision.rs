@@ -1,0 +1,17 @@
+//! What passes decided, where and why. `explain` renders these.
+
+use super::{Origin, SymbolId};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Decision {
+    pub function: SymbolId,
+    pub pass: &'static str,
+    pub origin: Origin,
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    /// An analysis gave up precision, because `what` exceeded `limit`.
+    GaveUp { what: &'static str, limit: usize },
+}

@@ -1,0 +1,177 @@
+//! Functions: blocks, variables and stack slots.
+
+use std::sync::Arc;
+
+use super::{AbiType, Inst, LayoutId, Operand, Origin, SymbolId, Terminator, Type};
+use crate::index::{Id, IndexVec, define_id};
+use crate::source::Span;
+
+define_id!(BlockId, "b");
+define_id!(
+    /// A scalar that has no address.
+    Var,
+    "%"
+);
+define_id!(SlotId, "$");
+define_id!(LocalId, "local");
+define_id!(InlineId, "inline");
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Function {
+    pub symbol: SymbolId,
+    pub span: Span,
+    pub params: Vec<Param>,
+    pub variadic: bool,
+    pub result: Option<AbiType>,
+    pub inlining: Inlining,
+    /// The first block is the entry, and no edge leads to it.
+    pub blocks: IndexVec<BlockId, Block>,
+    pub vars: IndexVec<Var, VarInfo>,
+    pub slots: IndexVec<SlotId, Slot>,
+    pub locals: IndexVec<LocalId, Local>,
+    pub inlined_calls: IndexVec<InlineId, InlinedCall>,
+    /// Each variable has one assignment, which dominates its uses. Only then may there be phis.
+    /// Otherwise a variable may be read before it is set, which gives an unspecified value.
+    pub ssa: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Param {
+    Scalar(Var),
+    /// The slot holds the function's own copy on entry.
+    Aggregate(LayoutId, SlotId),
+}
+
+/// What the source asked of the inliner.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Inlining {
+    Never,
+    #[default]
+    Auto,
+    Hint,
+    Always,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Block {
+    pub phis: Vec<Phi>,
+    pub insts: Vec<Inst>,
+    pub terminator: Terminator,
+    pub terminator_origin: Origin,
+}
+
+/// The phis of a block take their values together, on entry to it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Phi {
+    pub dest: Var,
+    /// One for each predecessor, however many edges come from it, in any order.
+    pub inputs: Vec<(BlockId, Operand)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct VarInfo {
+    pub ty: Type,
+    /// `None` for a temporary.
+    pub local: Option<LocalId>,
+}
+
+/// Memory that lasts as long as the call.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Slot {
+    pub size: u64,
+    pub align: u32,
+    pub local: Option<LocalId>,
+}
+
+/// A variable of the source program.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Local {
+    pub name: Arc<str>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct InlinedCall {
+    pub callee: SymbolId,
+    pub site: Origin,
+}
+
+impl Function {
+    /// A function with an empty entry block.
+    pub fn new(symbol: SymbolId, span: Span) -> Self {
+        Function {
+            symbol,
+            span,
+            params: Vec::new(),
+            variadic: false,
+            result: None,
+            inlining: Inlining::Auto,
+            blocks: vec![Block::new(Terminator::Unreachable, span.into())].into(),
+            vars: IndexVec::new(),
+            slots: IndexVec::new(),
+            locals: IndexVec::new(),
+            inlined_calls: IndexVec::new(),
+            ssa: false,
+        }
+    }
+
+    pub fn entry(&self) -> BlockId {
+        BlockId::new(0)
+    }
+
+    pub fn new_temp(&mut self, ty: Type) -> Var {
+        self.vars.push(VarInfo { ty, local: None })
+    }
+
+    /// An empty block that ends in `Unreachable`.
+    pub fn new_block(&mut self) -> BlockId {
+        self.blocks.push(Block::new(Terminator::Unreachable, Origin::default()))
+    }
+
+    pub fn param_type(&self, param: Param) -> AbiType {
+        match param {
+            Param::Scalar(var) => AbiType::Scalar(self.vars[var].ty),
+            Param::Aggregate(layout, _) => AbiType::Aggregate(layout),
+        }
+    }
+
+    pub fn insts(&self) -> impl Iterator<Item = &Inst> {
+        self.blocks.iter().flat_map(|block| &block.insts)
+    }
+
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
+        self.blocks.iter().for_each(|block| block.for_each_operand(&mut visit));
+    }
+
+    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Operand)) {
+        self.blocks.iter_mut().for_each(|block| block.for_each_operand_mut(&mut visit));
+    }
+}
+
+impl Block {
+    pub fn new(terminator: Terminator, terminator_origin: Origin) -> Self {
+        Block { phis: Vec::new(), insts: Vec::new(), terminator, terminator_origin }
+    }
+
+    /// Visits the operands of the phis, the instructions and the terminator.
+    #[inline]
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
+        self.phis.iter().flat_map(|phi| &phi.inputs).for_each(|&(_, value)| visit(value));
+        self.insts.iter().for_each(|inst| inst.op.for_each_operand(&mut visit));
+        self.terminator.for_each_operand(visit);
+    }
+
+    #[inline]
+    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Operand)) {
+        self.phis.iter_mut().flat_map(|phi| &mut phi.inputs).for_each(|(_, value)| visit(value));
+        self.insts.iter_mut().for_each(|inst| inst.op.for_each_operand_mut(&mut visit));
+        self.terminator.for_each_operand_mut(visit);
+    }
+}
+
+impl Phi {
+    pub fn input_from(&self, predecessor: BlockId) -> Operand {
+        let input = self.inputs.iter().find(|(from, _)| *from == predecessor);
+        input.expect("a phi has an input for each predecessor").1
+    }
+}

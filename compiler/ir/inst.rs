@@ -1,0 +1,315 @@
+//! Instructions and their operands.
+
+use super::{
+    AbiType, Access, BinaryOp, Cond, Conversion, InlineId, LayoutId, Overflow, SlotId, SymbolId,
+    Type, UnaryOp, Var,
+};
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Operand {
+    Var(Var),
+    /// The address of a stack slot, plus an offset.
+    Slot(SlotId, i32),
+    /// The address of a symbol, plus an offset.
+    Global(SymbolId, i32),
+    /// The bits of an integer or a float, as [`Type::normalize`] leaves them. The place where it
+    /// is used gives the type.
+    Const(i64),
+}
+
+impl Operand {
+    pub fn f32(value: f32) -> Self {
+        Operand::Const(i64::from(value.to_bits() as i32))
+    }
+
+    pub fn f64(value: f64) -> Self {
+        Operand::Const(value.to_bits() as i64)
+    }
+
+    #[inline]
+    pub fn var(self) -> Option<Var> {
+        if let Operand::Var(var) = self { Some(var) } else { None }
+    }
+
+    #[inline]
+    pub fn constant(self) -> Option<i64> {
+        if let Operand::Const(bits) = self { Some(bits) } else { None }
+    }
+}
+
+impl From<Var> for Operand {
+    fn from(var: Var) -> Self {
+        Operand::Var(var)
+    }
+}
+
+/// Where an instruction came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Origin {
+    pub span: Span,
+    /// The inlined call that brought it into this function.
+    pub inlined: Option<InlineId>,
+}
+
+impl From<Span> for Origin {
+    fn from(span: Span) -> Self {
+        Origin { span, inlined: None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Inst {
+    /// Set whenever the operation has a result, except that a call's or a `VaArg`'s may be dropped.
+    pub dest: Option<Var>,
+    pub op: Op,
+    pub origin: Origin,
+}
+
+/// A comparison of two operands of type `ty`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Test {
+    pub cond: Cond,
+    pub ty: Type,
+    pub lhs: Operand,
+    pub rhs: Operand,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Copy {
+        ty: Type,
+        value: Operand,
+    },
+    Unary {
+        op: UnaryOp,
+        ty: Type,
+        value: Operand,
+    },
+    Binary {
+        op: BinaryOp,
+        ty: Type,
+        overflow: Overflow,
+        lhs: Operand,
+        rhs: Operand,
+    },
+    Convert {
+        op: Conversion,
+        from: Type,
+        to: Type,
+        value: Operand,
+    },
+    /// Gives an `I32`: one if the test holds, else zero.
+    Compare(Test),
+    Select(Box<Select>),
+    Load {
+        access: Access,
+        address: Operand,
+        offset: i32,
+    },
+    Store {
+        access: Access,
+        address: Operand,
+        offset: i32,
+        value: Operand,
+    },
+    /// Copies `size` bytes. The two ranges are the same or disjoint, and aligned to `align`.
+    MemCopy {
+        to: Operand,
+        from: Operand,
+        size: u32,
+        align: u8,
+    },
+    /// Sets `size` bytes, aligned to `align`.
+    MemFill {
+        to: Operand,
+        byte: u8,
+        size: u32,
+        align: u8,
+    },
+    Call(Box<Call>),
+    /// Gives `size` bytes of stack, aligned to 16, until the function returns or restores a mark.
+    StackAlloc {
+        size: Operand,
+    },
+    /// Gives a mark for `StackRestore`.
+    StackSave,
+    StackRestore {
+        mark: Operand,
+    },
+    /// Points the platform's `va_list` at address `list` to the first variadic argument.
+    VaStart {
+        list: Operand,
+    },
+    /// Gives the next argument of the `va_list` at address `list`.
+    VaArg {
+        list: Operand,
+        ty: Type,
+    },
+    /// Copies the next argument of the `va_list` at address `list` to address `to`.
+    VaArgAggregate {
+        list: Operand,
+        layout: LayoutId,
+        to: Operand,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Select {
+    pub test: Test,
+    pub ty: Type,
+    pub if_true: Operand,
+    pub if_false: Operand,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Call {
+    pub callee: Operand,
+    pub args: Vec<Arg>,
+    pub result: CallResult,
+    /// For a variadic callee, how many arguments it names. An unprototyped call names them all.
+    pub named_args: Option<u32>,
+    /// The caller returns this call's result at once, and the callee cannot reach its frame, so
+    /// the back end may jump instead. Only the last optimization pass sets this.
+    pub tail: bool,
+}
+
+/// An aggregate is passed by value: the callee gets a copy of the object at `value`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Arg {
+    pub ty: AbiType,
+    pub value: Operand,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CallResult {
+    Void,
+    Scalar(Type),
+    /// Written to address `to`, which the callee has no other way to reach.
+    Aggregate {
+        layout: LayoutId,
+        to: Operand,
+    },
+}
+
+impl Call {
+    /// The symbol that a direct call names.
+    pub fn direct_callee(&self) -> Option<SymbolId> {
+        if let Operand::Global(symbol, 0) = self.callee { Some(symbol) } else { None }
+    }
+}
+
+/// States the operands of each operation once, for the shared and the mutable visitor.
+macro_rules! visit_operands {
+    ($op:expr, $visit:ident, $($mut:tt)?) => {
+        match $op {
+            Op::Copy { value, .. } | Op::Unary { value, .. } | Op::Convert { value, .. } => {
+                $visit(value)
+            }
+            Op::Load { address: only, .. }
+            | Op::MemFill { to: only, .. }
+            | Op::StackAlloc { size: only }
+            | Op::StackRestore { mark: only }
+            | Op::VaStart { list: only }
+            | Op::VaArg { list: only, .. } => $visit(only),
+            Op::Binary { lhs: first, rhs: second, .. }
+            | Op::Compare(Test { lhs: first, rhs: second, .. })
+            | Op::Store { address: first, value: second, .. }
+            | Op::MemCopy { to: first, from: second, .. }
+            | Op::VaArgAggregate { list: first, to: second, .. } => {
+                $visit(first);
+                $visit(second);
+            }
+            Op::Select(select) => {
+                $visit(&$($mut)? select.test.lhs);
+                $visit(&$($mut)? select.test.rhs);
+                $visit(&$($mut)? select.if_true);
+                $visit(&$($mut)? select.if_false);
+            }
+            Op::Call(call) => {
+                $visit(&$($mut)? call.callee);
+                for arg in &$($mut)? call.args {
+                    $visit(&$($mut)? arg.value);
+                }
+                if let CallResult::Aggregate { to, .. } = &$($mut)? call.result {
+                    $visit(to);
+                }
+            }
+            Op::StackSave => {}
+        }
+    };
+}
+
+impl Op {
+    /// A binary operation that wraps.
+    pub fn binary(op: BinaryOp, ty: Type, lhs: Operand, rhs: Operand) -> Op {
+        Op::Binary { op, ty, overflow: Overflow::Wraps, lhs, rhs }
+    }
+
+    pub fn result_type(&self) -> Option<Type> {
+        match self {
+            Op::Copy { ty, .. }
+            | Op::Unary { ty, .. }
+            | Op::Binary { ty, .. }
+            | Op::Convert { to: ty, .. }
+            | Op::VaArg { ty, .. } => Some(*ty),
+            Op::Compare(_) => Some(Type::I32),
+            Op::Select(select) => Some(select.ty),
+            Op::Load { access, .. } => Some(access.ty.value_type()),
+            Op::Call(call) => match call.result {
+                CallResult::Scalar(ty) => Some(ty),
+                CallResult::Void | CallResult::Aggregate { .. } => None,
+            },
+            Op::StackAlloc { .. } | Op::StackSave => Some(Type::ADDRESS),
+            Op::Store { .. }
+            | Op::MemCopy { .. }
+            | Op::MemFill { .. }
+            | Op::StackRestore { .. }
+            | Op::VaStart { .. }
+            | Op::VaArgAggregate { .. } => None,
+        }
+    }
+
+    /// Whether the result depends on the operands alone, and nothing else happens.
+    #[inline]
+    pub fn is_pure(&self) -> bool {
+        matches!(
+            self,
+            Op::Copy { .. }
+                | Op::Unary { .. }
+                | Op::Binary { .. }
+                | Op::Convert { .. }
+                | Op::Compare(_)
+                | Op::Select(_)
+        )
+    }
+
+    #[inline]
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
+        let mut visit = |operand: &Operand| visit(*operand);
+        visit_operands!(self, visit,);
+    }
+
+    #[inline]
+    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Operand)) {
+        visit_operands!(self, visit, mut);
+    }
+
+    /// Visits the variables that are read.
+    #[inline]
+    pub fn for_each_use(&self, mut visit: impl FnMut(Var)) {
+        self.for_each_operand(|operand| {
+            if let Operand::Var(var) = operand {
+                visit(var);
+            }
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_instruction_fits_a_cache_line() {
+        assert!(size_of::<super::Inst>() <= 64);
+    }
+}

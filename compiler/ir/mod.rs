@@ -1,0 +1,25 @@
+//! The intermediate representation: integers, floats, addresses, stack slots and calls.
+//!
+//! A variable may be assigned many times. SSA is a property of a function, not a second IR.
+//! Nothing here knows of C or of an instruction set.
+
+mod builder;
+mod config;
+pub mod decision;
+mod function;
+mod inst;
+mod module;
+mod observer;
+mod operator;
+mod terminator;
+mod types;
+
+pub use builder::Builder;
+pub use config::*;
+pub use function::*;
+pub use inst::*;
+pub use module::*;
+pub use observer::*;
+pub use operator::*;
+pub use terminator::*;
+pub use types::*;

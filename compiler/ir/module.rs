@@ -1,0 +1,121 @@
+//! A translation unit: symbols, and the functions and data that define some of them.
+
+use super::{Function, Layout, LayoutId};
+use crate::index::{IndexVec, define_id};
+use crate::source::Span;
+
+define_id!(SymbolId, "@");
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Module {
+    pub symbols: IndexVec<SymbolId, Symbol>,
+    pub layouts: IndexVec<LayoutId, Layout>,
+    pub functions: Vec<Function>,
+    pub data: Vec<Data>,
+    /// Functions that run before `main`.
+    pub constructors: Vec<Hook>,
+    /// Functions that run at exit.
+    pub destructors: Vec<Hook>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Symbol {
+    /// Unique in the module. Names that start with `.L` stay out of the symbol table.
+    pub name: Box<str>,
+    pub kind: SymbolKind,
+    pub linkage: Linkage,
+    /// Whether a function or data of this module defines it.
+    pub defined: bool,
+    pub traits: Traits,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SymbolKind {
+    Function,
+    Data,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    Internal,
+    External,
+    /// Another definition may replace this one. An undefined weak symbol may be null.
+    Weak,
+    /// The body is here for inlining only; the symbol itself is defined elsewhere.
+    InlineOnly,
+}
+
+/// What a declaration promises or demands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traits {
+    /// Not visible outside the executable or shared library.
+    pub hidden: bool,
+    /// Kept even if nothing refers to it.
+    pub used: bool,
+    pub no_return: bool,
+    /// Like `setjmp`. Its callers are not optimized, and share no stack slots.
+    pub returns_twice: bool,
+    /// Calls to it are unlikely.
+    pub cold: bool,
+    /// A bound on what a function defined elsewhere does.
+    pub purity: Purity,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purity {
+    #[default]
+    Unknown,
+    /// Never calls back into this module, and reaches its memory only through pointers.
+    Leaf,
+    /// Returns, and changes nothing.
+    ReadOnly,
+    /// Returns a result that depends on its arguments alone, and changes nothing.
+    Const,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Data {
+    pub symbol: SymbolId,
+    pub size: u64,
+    pub align: u32,
+    pub read_only: bool,
+    /// Disjoint and ascending. Bytes that no chunk covers are zero.
+    pub chunks: Vec<Chunk>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Chunk {
+    pub offset: u64,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Content {
+    Bytes(Vec<u8>),
+    /// Eight bytes: the address of a symbol, plus an offset.
+    Address(SymbolId, i64),
+}
+
+impl Chunk {
+    pub fn end(&self) -> u64 {
+        match &self.content {
+            Content::Bytes(bytes) => self.offset + bytes.len() as u64,
+            Content::Address(..) => self.offset + 8,
+        }
+    }
+}
+
+/// A constructor or destructor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hook {
+    pub function: SymbolId,
+    /// Low priorities construct first and destruct last; `None` counts as the highest.
+    pub priority: Option<u16>,
+}
+
+impl Module {
+    pub fn name(&self, symbol: SymbolId) -> &str {
+        &self.symbols[symbol].name
+    }
+}

@@ -1,0 +1,152 @@
+//! The types of values, of memory accesses and of arguments.
+
+use crate::index::define_id;
+
+/// The type of a variable. An address is an `I64`; narrow integers exist only in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Type {
+    I32,
+    I64,
+    F32,
+    F64,
+}
+
+impl Type {
+    pub const ADDRESS: Type = Type::I64;
+
+    pub fn is_float(self) -> bool {
+        matches!(self, Type::F32 | Type::F64)
+    }
+
+    pub fn bits(self) -> u32 {
+        match self {
+            Type::I32 | Type::F32 => 32,
+            Type::I64 | Type::F64 => 64,
+        }
+    }
+
+    /// The one way to write a constant of this type: 32-bit patterns are sign-extended.
+    pub fn normalize(self, bits: i64) -> i64 {
+        if self.bits() == 32 { i64::from(bits as i32) } else { bits }
+    }
+
+    /// A constant's bits read as an unsigned number.
+    pub fn unsigned(self, bits: i64) -> u64 {
+        if self.bits() == 32 { u64::from(bits as u32) } else { bits as u64 }
+    }
+}
+
+/// How a value lies in memory. Loads extend narrow integers to `I32`; stores truncate them and
+/// ignore the sign.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum MemType {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    I64,
+    F32,
+    F64,
+}
+
+impl MemType {
+    pub fn size(self) -> u32 {
+        match self {
+            MemType::I8 | MemType::U8 => 1,
+            MemType::I16 | MemType::U16 => 2,
+            MemType::I32 | MemType::F32 => 4,
+            MemType::I64 | MemType::F64 => 8,
+        }
+    }
+
+    pub fn value_type(self) -> Type {
+        match self {
+            MemType::I8 | MemType::U8 | MemType::I16 | MemType::U16 | MemType::I32 => Type::I32,
+            MemType::I64 => Type::I64,
+            MemType::F32 => Type::F32,
+            MemType::F64 => Type::F64,
+        }
+    }
+}
+
+impl From<Type> for MemType {
+    fn from(ty: Type) -> Self {
+        match ty {
+            Type::I32 => MemType::I32,
+            Type::I64 => MemType::I64,
+            Type::F32 => MemType::F32,
+            Type::F64 => MemType::F64,
+        }
+    }
+}
+
+/// A front end's promise about which accesses never touch the same bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct AliasTag {
+    /// A set of classes, one a bit. Accesses with no class in common are disjoint.
+    pub classes: u8,
+    /// Accesses with different non-zero members are disjoint.
+    pub member: u8,
+}
+
+impl AliasTag {
+    /// No promise.
+    pub const ANY: AliasTag = AliasTag { classes: u8::MAX, member: 0 };
+
+    pub fn may_overlap(self, other: AliasTag) -> bool {
+        self.classes & other.classes != 0
+            && (self.member == other.member || self.member == 0 || other.member == 0)
+    }
+}
+
+/// What a load or store moves. The address need not be aligned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Access {
+    pub ty: MemType,
+    /// A volatile access is never removed, repeated or moved past another.
+    pub volatile: bool,
+    pub tag: AliasTag,
+}
+
+impl Access {
+    pub fn plain(ty: impl Into<MemType>) -> Self {
+        Access { ty: ty.into(), volatile: false, tag: AliasTag::ANY }
+    }
+}
+
+define_id!(LayoutId, "layout");
+
+/// What a calling convention needs to know of an aggregate.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Layout {
+    pub size: u64,
+    pub align: u32,
+    /// The scalar leaves in order, with nested records and arrays flattened. Empty if the
+    /// aggregate is over 16 bytes and has more than two: no convention looks inside those.
+    pub fields: Vec<Field>,
+    /// Whether some part is a union.
+    pub has_union: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub offset: u32,
+    pub ty: MemType,
+}
+
+/// The type of an argument or a result. An operand of aggregate type is the object's address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum AbiType {
+    Scalar(Type),
+    Aggregate(LayoutId),
+}
+
+impl AbiType {
+    pub fn operand_type(self) -> Type {
+        match self {
+            AbiType::Scalar(ty) => ty,
+            AbiType::Aggregate(_) => Type::ADDRESS,
+        }
+    }
+}

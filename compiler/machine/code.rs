@@ -1,0 +1,59 @@
+//! The finished code of a function: what the back end hands to the object writer.
+
+use object::elf::RelocationType;
+
+use crate::ir::{Origin, SymbolId};
+
+#[derive(Clone, Debug)]
+pub struct FunctionCode {
+    pub symbol: SymbolId,
+    pub text: Piece,
+    /// Read-only bytes that only this function uses: float constants and jump tables.
+    pub pool: Piece,
+    /// How to find the caller's frame, by ascending offset.
+    pub unwind: Vec<(u32, UnwindStep)>,
+    /// The origin of the code from each offset on. Empty unless debug information is asked for.
+    pub origins: Vec<(u32, Origin)>,
+    /// The body and pool for GNU as, without the symbol's own directives. Only if asked for.
+    pub listing: Option<String>,
+}
+
+/// Bytes that the linker places as one.
+#[derive(Clone, Debug, Default)]
+pub struct Piece {
+    pub bytes: Vec<u8>,
+    pub align: u32,
+    pub relocations: Vec<Relocation>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Relocation {
+    pub offset: u32,
+    pub kind: RelocationType,
+    pub target: RelocationTarget,
+    pub addend: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RelocationTarget {
+    Symbol(SymbolId),
+    /// An offset in this function's text. RISC-V's `PCREL_LO12` needs a real label there.
+    Text(u32),
+    /// An offset in this function's pool.
+    Pool(u32),
+}
+
+/// A register's number in DWARF.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DwarfRegister(pub u16);
+
+/// A change to the call-frame rules, which start as they are on entry to any function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnwindStep {
+    /// The canonical frame address is now `register + offset`.
+    FrameAddress { register: DwarfRegister, offset: i32 },
+    /// The caller's value is at this offset from the canonical frame address.
+    Saved { register: DwarfRegister, offset: i32 },
+    /// The register holds the caller's value again.
+    Restored(DwarfRegister),
+}

@@ -1,0 +1,3 @@
+//! Machine IR, and everything about it that the targets share.
+
+pub mod code;

@@ -1,0 +1,7 @@
+//! Source files, positions in them, and diagnostics that point at them.
+
+mod diagnostic;
+mod map;
+
+pub use diagnostic::{Diagnostic, Severity};
+pub use map::{Position, SourceFile, SourceMap, Span};
