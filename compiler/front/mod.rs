@@ -1,1 +1,8 @@
 //! Mini-C and SysY, from text to IR.
+
+mod names;
+mod options;
+pub mod preprocess;
+mod token;
+
+pub use options::*;

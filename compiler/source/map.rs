@@ -67,6 +67,11 @@ impl SourceMap {
         after.checked_sub(1).map(|index| Arc::clone(&files[index]))
     }
 
+    /// Whether `span` lies in a system header, where warnings are dropped.
+    pub fn is_system(&self, span: Span) -> bool {
+        self.file(span).is_some_and(|file| file.name.starts_with("/usr/"))
+    }
+
     /// Where `span` starts.
     pub fn position(&self, span: Span) -> Option<Position> {
         let file = self.file(span)?;

@@ -2,6 +2,8 @@
 
 mod diagnostic;
 mod map;
+mod render;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use map::{Position, SourceFile, SourceMap, Span};
+pub use render::render;

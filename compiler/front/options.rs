@@ -1,0 +1,113 @@
+//! What the front end needs to know besides the source text.
+
+use crate::ir::{Arch, Level};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    C,
+    SysY,
+}
+
+/// The edition of C that `-std=` names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standard {
+    C89,
+    C99,
+    C11,
+    C17,
+    C23,
+}
+
+/// The C library that the program will be linked with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Library {
+    Embedded,
+    Glibc,
+}
+
+/// How position-independent the code is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pic {
+    Off,
+    Executable,
+    Library,
+}
+
+/// Files by their names.
+pub type EmbeddedFiles = &'static [(&'static str, &'static [u8])];
+
+/// A place to look for headers. Warnings are dropped in system and embedded headers.
+#[derive(Clone, Debug)]
+pub enum IncludeDir {
+    /// Searched for `#include "..."` alone.
+    Quote(PathBuf),
+    User(PathBuf),
+    System(PathBuf),
+    Embedded(EmbeddedFiles),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum MacroOption {
+    /// `NAME`, `NAME=BODY` or `NAME(PARAMETERS)=BODY`.
+    Define(String),
+    Undefine(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub arch: Arch,
+    pub dialect: Dialect,
+    pub standard: Standard,
+    /// `-std=gnu17` as opposed to `-std=c17`.
+    pub gnu: bool,
+    pub level: Level,
+    pub library: Library,
+    pub pic: Pic,
+    /// In the order of the search.
+    pub include_dirs: Vec<IncludeDir>,
+    /// `-D` and `-U`, in order.
+    pub macros: Vec<MacroOption>,
+    /// `-include`, in order.
+    pub forced_includes: Vec<PathBuf>,
+    /// The input is the output of `-E`: no macro is expanded again.
+    pub preprocessed: bool,
+    /// The moment of `__DATE__` and `__TIME__`, in seconds since 1970. `None` asks the clock.
+    pub source_date_epoch: Option<u64>,
+    pub strict_aliasing: bool,
+    /// Signed overflow wraps.
+    pub wrapv: bool,
+    /// Functions with the C library's names have the library's meaning.
+    pub builtins: bool,
+    pub signed_char: bool,
+    /// If given, only these external definitions, and what they reach, are lowered.
+    pub roots: Option<Vec<String>>,
+    /// Lower the static and inline functions that nothing reaches, too.
+    pub keep_unreachable: bool,
+}
+
+impl Options {
+    /// GNU C17 at the default level, with no place to look for headers.
+    pub fn new(arch: Arch) -> Self {
+        Options {
+            arch,
+            dialect: Dialect::C,
+            standard: Standard::C17,
+            gnu: true,
+            level: Level::default(),
+            library: Library::Embedded,
+            pic: Pic::Off,
+            include_dirs: Vec::new(),
+            macros: Vec::new(),
+            forced_includes: Vec::new(),
+            preprocessed: false,
+            source_date_epoch: None,
+            strict_aliasing: true,
+            wrapv: false,
+            builtins: true,
+            signed_char: arch == Arch::X86_64,
+            roots: None,
+            keep_unreachable: false,
+        }
+    }
+}
