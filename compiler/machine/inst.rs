@@ -1,0 +1,256 @@
+//! Machine instructions: a few that every target shares, around the target's own.
+//!
+//! Nothing but registers and memory carries a value from one instruction to the next. Condition
+//! flags live inside a single instruction, so a move or a spill fits between any two.
+
+use std::fmt::Debug;
+
+use super::{Reg, RegSet, RegisterFile, TableId};
+use crate::ir::{Origin, SlotId, SymbolId, Type};
+
+/// What an instruction does with a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Use,
+    /// Written after every use is read, so it may share a register with a use that ends here.
+    Def,
+    /// Read and then written in place, as in a two-address form.
+    UseDef,
+    /// Written while uses are still needed, so it shares a register with no other operand.
+    EarlyDef,
+}
+
+impl Role {
+    #[inline]
+    pub fn reads(self) -> bool {
+        matches!(self, Role::Use | Role::UseDef)
+    }
+
+    #[inline]
+    pub fn writes(self) -> bool {
+        self != Role::Use
+    }
+}
+
+/// A target's own instructions. Its `Debug` form appears in dumps.
+///
+/// An operand that must be in a certain register names that physical register, with moves to and
+/// from it close by. Such a physical register is never live across blocks before allocation.
+pub trait Instruction: Copy + PartialEq + Debug + Send + Sync {
+    const REGISTERS: &'static RegisterFile;
+
+    /// Visits every register operand, implicit ones too, always in the same order. A change to a
+    /// physical register may be ignored.
+    fn visit_operands(&mut self, visit: impl FnMut(&mut Reg, Role));
+
+    /// The frame slot that it addresses, if any.
+    fn slot(&self) -> Option<SlotId>;
+
+    /// Whether all that it does is write its register operands, so that it may go if they are
+    /// dead. A load that is not volatile counts.
+    fn is_removable(&self) -> bool;
+
+    /// The same operation with every occurrence of `reg`, whatever its role, replaced by the
+    /// eight bytes of a spill slot.
+    fn fold_slot(&self, _reg: Reg, _slot: SlotId) -> Option<Self> {
+        None
+    }
+
+    /// The same operation with every use of `reg` replaced by the constant that it holds, where
+    /// that is cheaper than making the constant first.
+    fn fold_constant(&self, _reg: Reg, _value: Constant) -> Option<Self> {
+        None
+    }
+
+    /// How many instructions it takes to put `value` into a register.
+    fn constant_cost(value: Constant) -> u32;
+}
+
+/// A value that can be made anywhere in the function, from no allocatable register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    /// The bits of an integer or a float, as [`Type::normalize`] leaves them.
+    Bits(Type, i64),
+    /// An address in this executable or library, which the linker fixes.
+    Symbol(SymbolId, i32),
+    /// An address that is loaded from the global offset table.
+    Got(SymbolId),
+    Slot(SlotId, i32),
+    /// The address of a jump table. Its entries are 32-bit distances from that address.
+    Table(TableId),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Inst<I> {
+    pub op: Op<I>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Op<I> {
+    Target(I),
+    /// Copies all 64 bits, within a class.
+    Move {
+        dest: Reg,
+        source: Reg,
+    },
+    Constant {
+        dest: Reg,
+        value: Constant,
+    },
+    /// Stores all 64 bits.
+    Spill {
+        source: Reg,
+        slot: SlotId,
+    },
+    Reload {
+        dest: Reg,
+        slot: SlotId,
+    },
+    Call(Box<Call>),
+    /// The first instruction of a function. It defines the registers that hold arguments.
+    Entry {
+        defs: RegSet,
+    },
+    /// Sets up the frame. Only after allocation.
+    Prologue,
+    /// Undoes the prologue.
+    Epilogue,
+
+    // The rest are terminators. They write no register, and the block lists their targets.
+    Jump,
+    /// Goes to the first successor if the target's test holds, else to the second.
+    Branch(I),
+    /// Jumps to `address`, which was computed from an entry of `table`.
+    JumpTable {
+        address: Reg,
+        table: TableId,
+    },
+    Return {
+        uses: RegSet,
+    },
+    /// A register callee is a physical register that the epilogue leaves alone.
+    TailCall(Box<Call>),
+    Trap,
+    Unreachable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Call {
+    pub callee: Callee,
+    /// The registers that hold arguments.
+    pub uses: RegSet,
+    /// The registers that hold the result.
+    pub defs: RegSet,
+    /// All that the call may change, `defs` included.
+    pub clobbers: RegSet,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Callee {
+    Symbol(SymbolId),
+    Reg(Reg),
+}
+
+/// States the roles of the shared instructions once, for the shared and the mutable visitor.
+macro_rules! visit_operands {
+    ($op:expr, $visit:ident, $fixed:ident, $target:ident, $($mut:tt)?) => {
+        match $op {
+            Op::Target(inst) | Op::Branch(inst) => $target!(inst),
+            Op::Move { dest, source } => {
+                $visit(source, Role::Use);
+                $visit(dest, Role::Def);
+            }
+            Op::Constant { dest, .. } | Op::Reload { dest, .. } => $visit(dest, Role::Def),
+            Op::Spill { source, .. } | Op::JumpTable { address: source, .. } => {
+                $visit(source, Role::Use)
+            }
+            Op::Call(call) | Op::TailCall(call) => {
+                if let Callee::Reg(address) = &$($mut)? call.callee {
+                    $visit(address, Role::Use);
+                }
+                call.uses.iter().for_each(|$($mut)? $fixed| $visit(&$($mut)? $fixed, Role::Use));
+                call.defs.iter().for_each(|$($mut)? $fixed| $visit(&$($mut)? $fixed, Role::Def));
+            }
+            Op::Entry { defs } => {
+                defs.iter().for_each(|$($mut)? $fixed| $visit(&$($mut)? $fixed, Role::Def))
+            }
+            Op::Return { uses } => {
+                uses.iter().for_each(|$($mut)? $fixed| $visit(&$($mut)? $fixed, Role::Use))
+            }
+            Op::Prologue | Op::Epilogue | Op::Jump | Op::Trap | Op::Unreachable => {}
+        }
+    };
+}
+
+impl<I: Instruction> Op<I> {
+    /// Visits every register operand. Clobbers are not operands.
+    #[inline]
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Reg, Role)) {
+        let mut visit = |reg: &Reg, role| visit(*reg, role);
+        macro_rules! target {
+            ($inst:expr) => {{ *$inst }.visit_operands(|reg, role| visit(reg, role))};
+        }
+        visit_operands!(self, visit, fixed, target,);
+    }
+
+    /// Visits the same operands in the same order. A change to a physical one may be ignored.
+    #[inline]
+    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Reg, Role)) {
+        macro_rules! target {
+            ($inst:expr) => {
+                $inst.visit_operands(&mut visit)
+            };
+        }
+        visit_operands!(self, visit, fixed, target, mut);
+    }
+
+    /// Registers that lose their values, after the uses are read and before the defs are written.
+    #[inline]
+    pub fn clobbers(&self) -> RegSet {
+        if let Op::Call(call) = self { call.clobbers } else { RegSet::EMPTY }
+    }
+
+    /// The frame slot that it addresses, if any.
+    pub fn slot(&self) -> Option<SlotId> {
+        match self {
+            Op::Target(inst) | Op::Branch(inst) => inst.slot(),
+            Op::Spill { slot, .. }
+            | Op::Reload { slot, .. }
+            | Op::Constant { value: Constant::Slot(slot, _), .. } => Some(*slot),
+            _ => None,
+        }
+    }
+
+    /// Whether it may go if the registers that it writes are dead.
+    #[inline]
+    pub fn is_removable(&self) -> bool {
+        match self {
+            Op::Target(inst) => inst.is_removable(),
+            Op::Move { .. } | Op::Constant { .. } | Op::Reload { .. } => true,
+            _ => false,
+        }
+    }
+
+    /// See [`Instruction::fold_slot`].
+    pub fn fold_slot(&self, reg: Reg, slot: SlotId) -> Option<Self> {
+        match *self {
+            Op::Target(inst) => inst.fold_slot(reg, slot).map(Op::Target),
+            Op::Branch(inst) => inst.fold_slot(reg, slot).map(Op::Branch),
+            Op::Move { dest, source } if dest == source => None,
+            Op::Move { dest, source } if source == reg => Some(Op::Reload { dest, slot }),
+            Op::Move { dest, source } if dest == reg => Some(Op::Spill { source, slot }),
+            _ => None,
+        }
+    }
+
+    /// See [`Instruction::fold_constant`].
+    pub fn fold_constant(&self, reg: Reg, value: Constant) -> Option<Self> {
+        match *self {
+            Op::Target(inst) => inst.fold_constant(reg, value).map(Op::Target),
+            Op::Branch(inst) => inst.fold_constant(reg, value).map(Op::Branch),
+            Op::Move { dest, source } if source == reg => Some(Op::Constant { dest, value }),
+            _ => None,
+        }
+    }
+}
