@@ -1,5 +1,6 @@
 //! Mini-C and SysY, from text to IR.
 
+mod lex;
 mod names;
 mod options;
 pub mod preprocess;

@@ -1,9 +1,32 @@
 //! The C preprocessor.
+//!
+//! Most of a typical unit is system headers, and most of those is comments, excluded lines and
+//! macros that nothing uses. So none of these is ever turned into tokens, and a header whose
+//! guard is defined is not entered again.
+
+mod builtin;
+mod conditional;
+mod directive;
+mod expand;
+mod expression;
+mod headers;
+mod include;
+mod limits;
+mod macros;
+mod pragma;
+mod predefined;
+mod print;
+mod state;
+mod substitute;
+#[cfg(test)]
+mod tests;
 
 use super::names::Names;
 use super::options::Options;
-use super::token::Token;
+use super::token::{Token, TokenKind};
 use crate::source::{Diagnostic, SourceFile, SourceMap};
+use print::Printer;
+use state::Preprocessor;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -39,8 +62,20 @@ pub fn preprocess(
     options: &Options,
     features: Features,
 ) -> Preprocessed<Vec<Token>> {
-    let _ = (sources, file, options, features);
-    todo!()
+    let mut preprocessor = Preprocessor::new(sources, file, options, features, None);
+    let mut tokens = Vec::with_capacity(file.text.len() / 4);
+    loop {
+        let lexeme = preprocessor.next_expanded();
+        match lexeme.kind {
+            TokenKind::End if preprocessor.leave_file() => {}
+            TokenKind::End => {
+                tokens.push(lexeme.token());
+                return preprocessor.finish(tokens);
+            }
+            TokenKind::Stray(_) => preprocessor.report_stray(lexeme),
+            _ => tokens.push(lexeme.token()),
+        }
+    }
 }
 
 /// What `-E` writes.
@@ -61,6 +96,8 @@ pub fn preprocess_to_text(
     features: Features,
     form: TextForm,
 ) -> Preprocessed<Vec<u8>> {
-    let _ = (sources, file, options, features, form);
-    todo!()
+    let printer = Printer::new(form);
+    let mut preprocessor = Preprocessor::new(sources, file, options, features, Some(printer));
+    let text = preprocessor.print_all();
+    preprocessor.finish(text)
 }

@@ -1,0 +1,142 @@
+//! A token with what only the preprocessor needs to know of it.
+
+use super::scan::{Shape, character_at, scan};
+use crate::front::names::{Name, Names};
+use crate::front::token::{Punct, Token, TokenKind};
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(align(4))]
+pub struct Flags {
+    /// White space comes before the token.
+    pub spaced: bool,
+    /// The token is the first of its line, and does not come from a macro.
+    pub line_start: bool,
+    /// The token named a macro inside that macro's own expansion, and is never expanded.
+    pub painted: bool,
+    pub digraph: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Lexeme {
+    pub kind: TokenKind,
+    pub span: Span,
+    pub flags: Flags,
+}
+
+impl Lexeme {
+    #[inline]
+    pub fn new(kind: TokenKind, span: Span) -> Self {
+        Lexeme { kind, span, flags: Flags::default() }
+    }
+
+    /// `None` unless `spelling` is exactly one token.
+    pub fn from_spelling(spelling: &[u8], span: Span, names: &mut Names) -> Option<Self> {
+        let (shape, length) = scan(spelling, 0);
+        let is_token = !matches!(
+            shape,
+            Shape::BlockComment | Shape::LineComment | Shape::Unterminated | Shape::Stray
+        );
+        (is_token && length == spelling.len())
+            .then(|| Self::from_shape(shape, spelling, span, Flags::default(), names))
+    }
+
+    #[inline(always)]
+    pub(super) fn from_shape(
+        shape: Shape,
+        spelling: &[u8],
+        span: Span,
+        mut flags: Flags,
+        names: &mut Names,
+    ) -> Self {
+        let kind = match shape {
+            Shape::Identifier => TokenKind::Identifier(names.intern_bytes(spelling)),
+            Shape::EscapedIdentifier => TokenKind::Identifier(names.intern(&unescape(spelling))),
+            Shape::Punct(punct) => TokenKind::Punct(punct),
+            Shape::Digraph(punct) => {
+                flags.digraph = true;
+                TokenKind::Punct(punct)
+            }
+            Shape::Number => TokenKind::Number(names.add_literal(spelling)),
+            Shape::Char => TokenKind::Char(names.add_literal(spelling)),
+            Shape::String => TokenKind::String(names.add_literal(spelling)),
+            _ => TokenKind::Stray(names.add_literal(spelling)),
+        };
+        Lexeme { kind, span, flags }
+    }
+
+    #[inline]
+    pub fn token(self) -> Token {
+        Token { kind: self.kind, span: self.span }
+    }
+
+    #[inline]
+    pub fn is(self, punct: Punct) -> bool {
+        matches!(self.kind, TokenKind::Punct(own) if own == punct)
+    }
+
+    #[inline]
+    pub fn is_end(self) -> bool {
+        matches!(self.kind, TokenKind::End)
+    }
+
+    #[inline]
+    pub fn name(self) -> Option<Name> {
+        match self.kind {
+            TokenKind::Identifier(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn spelling(self, names: &Names) -> &[u8] {
+        match self.kind {
+            TokenKind::Identifier(name) => names.text(name).as_bytes(),
+            TokenKind::Punct(punct) if self.flags.digraph => digraph(punct).as_bytes(),
+            TokenKind::Punct(punct) => punct.spelling().as_bytes(),
+            TokenKind::Number(literal)
+            | TokenKind::Char(literal)
+            | TokenKind::String(literal)
+            | TokenKind::Stray(literal) => names.spelling(literal),
+            TokenKind::Pack(_) | TokenKind::End => b"",
+        }
+    }
+
+    /// The spelling, for a message.
+    pub fn text(self, names: &Names) -> std::borrow::Cow<'_, str> {
+        String::from_utf8_lossy(self.spelling(names))
+    }
+}
+
+/// The tokens' spellings, with one space wherever there was any between them.
+pub fn spell(tokens: &[Lexeme], names: &Names) -> Vec<u8> {
+    let mut text = Vec::new();
+    for token in tokens {
+        if token.flags.spaced && !text.is_empty() {
+            text.push(b' ');
+        }
+        text.extend_from_slice(token.spelling(names));
+    }
+    text
+}
+
+fn digraph(punct: Punct) -> &'static str {
+    match punct {
+        Punct::LeftBracket => "<:",
+        Punct::RightBracket => ":>",
+        Punct::LeftBrace => "<%",
+        Punct::RightBrace => "%>",
+        Punct::Hash => "%:",
+        _ => "%:%:",
+    }
+}
+
+#[cold]
+fn unescape(spelling: &[u8]) -> String {
+    let mut text = String::new();
+    let mut at = 0;
+    while let Some((character, length)) = character_at(spelling, at) {
+        text.push(character);
+        at += length;
+    }
+    text
+}

@@ -1,0 +1,203 @@
+//! The shape and length of one token, in text without line splices.
+
+use crate::front::token::Punct;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Identifier,
+    /// An identifier that holds universal character names.
+    EscapedIdentifier,
+    Number,
+    Char,
+    String,
+    Punct(Punct),
+    Digraph(Punct),
+    /// The two bytes that open a comment.
+    BlockComment,
+    LineComment,
+    /// A quote that is not closed, and the rest of its line.
+    Unterminated,
+    Stray,
+}
+
+pub static IS_WORD_BYTE: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0u8;
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$';
+        byte += 1;
+    }
+    table
+};
+
+/// Zero past the end.
+#[inline]
+pub fn byte_at(text: &[u8], at: usize) -> u8 {
+    text.get(at).copied().unwrap_or(0)
+}
+
+/// The token that starts at `start`, which is inside `text`, and where it ends.
+#[inline(always)]
+pub fn scan(text: &[u8], start: usize) -> (Shape, usize) {
+    let next = start + 1;
+    let single = |punct| (Shape::Punct(punct), next);
+    match text[start] {
+        b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'$' => word(text, start),
+        b'0'..=b'9' => number(text, next),
+        b'(' => single(Punct::LeftParen),
+        b')' => single(Punct::RightParen),
+        b'[' => single(Punct::LeftBracket),
+        b']' => single(Punct::RightBracket),
+        b'{' => single(Punct::LeftBrace),
+        b'}' => single(Punct::RightBrace),
+        b',' => single(Punct::Comma),
+        b';' => single(Punct::Semicolon),
+        b'?' => single(Punct::Question),
+        b'~' => single(Punct::Tilde),
+        b'"' | b'\'' => quoted(text, start),
+        b'\\' | 0x80.. => extended_word(text, start, start),
+        _ => operator(text, start),
+    }
+}
+
+#[inline(always)]
+fn word(text: &[u8], start: usize) -> (Shape, usize) {
+    let mut end = start + 1;
+    while end < text.len() && IS_WORD_BYTE[usize::from(text[end])] {
+        end += 1;
+    }
+    match byte_at(text, end) {
+        b'"' | b'\'' if matches!(&text[start..=end], [b'L' | b'u' | b'U', _] | b"u8\"") => {
+            quoted(text, end)
+        }
+        b'\\' | 0x80.. => extended_word(text, start, end),
+        _ => (Shape::Identifier, end),
+    }
+}
+
+/// Goes on from `end` with an identifier that may hold more than ASCII.
+#[cold]
+fn extended_word(text: &[u8], start: usize, mut end: usize) -> (Shape, usize) {
+    let mut shape = Shape::Identifier;
+    while let Some((_, length)) = character_at(text, end).filter(|&(c, _)| is_word_character(c)) {
+        if text[end] == b'\\' {
+            shape = Shape::EscapedIdentifier;
+        }
+        end += length;
+    }
+    if end > start {
+        return (shape, end);
+    }
+    (Shape::Stray, start + character_at(text, start).map_or(1, |(_, length)| length))
+}
+
+/// The character that UTF-8 or a universal character name spells, and its length in bytes.
+pub fn character_at(text: &[u8], at: usize) -> Option<(char, usize)> {
+    let rest = &text[at..];
+    let length = match rest {
+        [b'\\', b'u', ..] => 6,
+        [b'\\', b'U', ..] => 10,
+        _ => {
+            let character =
+                rest[..rest.len().min(4)].utf8_chunks().next()?.valid().chars().next()?;
+            return Some((character, character.len_utf8()));
+        }
+    };
+    let mut digits = rest.get(2..length)?.iter().map(|&digit| char::from(digit).to_digit(16));
+    let code = digits.try_fold(0, |code, digit| Some(code << 4 | digit?))?;
+    char::from_u32(code).filter(|character| !character.is_ascii()).map(|c| (c, length))
+}
+
+fn is_word_character(character: char) -> bool {
+    const COMBINING_MARKS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
+    character.is_alphanumeric()
+        || matches!(character, '_' | '$')
+        || COMBINING_MARKS.contains(&character)
+}
+
+fn number(text: &[u8], mut end: usize) -> (Shape, usize) {
+    loop {
+        let byte = byte_at(text, end);
+        let is_exponent_sign =
+            || matches!((text[end - 1] | 0x20, byte), (b'e' | b'p', b'+' | b'-'));
+        if !(IS_WORD_BYTE[usize::from(byte)] || byte == b'.' || is_exponent_sign()) {
+            return (Shape::Number, end);
+        }
+        end += 1;
+    }
+}
+
+/// A literal whose opening quote is at `open`.
+pub fn quoted(text: &[u8], open: usize) -> (Shape, usize) {
+    let quote = text[open];
+    let mut at = open + 1;
+    while let Some(&byte) = text.get(at).filter(|&&byte| byte != b'\n') {
+        at += 1;
+        if byte == quote {
+            return (if quote == b'"' { Shape::String } else { Shape::Char }, at);
+        }
+        if byte == b'\\' && text.get(at).is_some_and(|&escaped| escaped != b'\n') {
+            at += 1;
+        }
+    }
+    (Shape::Unterminated, at)
+}
+
+#[inline(always)]
+fn operator(text: &[u8], start: usize) -> (Shape, usize) {
+    use Punct::*;
+    let ahead = |distance| byte_at(text, start + distance);
+    let (punct, length) = match (text[start], ahead(1)) {
+        (b'/', b'*') => return (Shape::BlockComment, start + 2),
+        (b'/', b'/') => return (Shape::LineComment, start + 2),
+        (b'.', b'0'..=b'9') => return number(text, start + 1),
+        (b'<', b':') => return (Shape::Digraph(LeftBracket), start + 2),
+        (b':', b'>') => return (Shape::Digraph(RightBracket), start + 2),
+        (b'<', b'%') => return (Shape::Digraph(LeftBrace), start + 2),
+        (b'%', b'>') => return (Shape::Digraph(RightBrace), start + 2),
+        (b'%', b':') if (ahead(2), ahead(3)) == (b'%', b':') => {
+            return (Shape::Digraph(HashHash), start + 4);
+        }
+        (b'%', b':') => return (Shape::Digraph(Hash), start + 2),
+        (b'.', b'.') if ahead(2) == b'.' => (Ellipsis, 3),
+        (b'.', _) => (Dot, 1),
+        (b':', _) => (Colon, 1),
+        (b'-', b'>') => (Arrow, 2),
+        (b'-', b'-') => (MinusMinus, 2),
+        (b'-', b'=') => (MinusEqual, 2),
+        (b'-', _) => (Minus, 1),
+        (b'+', b'+') => (PlusPlus, 2),
+        (b'+', b'=') => (PlusEqual, 2),
+        (b'+', _) => (Plus, 1),
+        (b'*', b'=') => (StarEqual, 2),
+        (b'*', _) => (Star, 1),
+        (b'/', b'=') => (SlashEqual, 2),
+        (b'/', _) => (Slash, 1),
+        (b'%', b'=') => (PercentEqual, 2),
+        (b'%', _) => (Percent, 1),
+        (b'&', b'&') => (AmpAmp, 2),
+        (b'&', b'=') => (AmpEqual, 2),
+        (b'&', _) => (Amp, 1),
+        (b'|', b'|') => (PipePipe, 2),
+        (b'|', b'=') => (PipeEqual, 2),
+        (b'|', _) => (Pipe, 1),
+        (b'^', b'=') => (CaretEqual, 2),
+        (b'^', _) => (Caret, 1),
+        (b'!', b'=') => (BangEqual, 2),
+        (b'!', _) => (Bang, 1),
+        (b'=', b'=') => (EqualEqual, 2),
+        (b'=', _) => (Equal, 1),
+        (b'<', b'<') if ahead(2) == b'=' => (ShiftLeftEqual, 3),
+        (b'<', b'<') => (ShiftLeft, 2),
+        (b'<', b'=') => (LessEqual, 2),
+        (b'<', _) => (Less, 1),
+        (b'>', b'>') if ahead(2) == b'=' => (ShiftRightEqual, 3),
+        (b'>', b'>') => (ShiftRight, 2),
+        (b'>', b'=') => (GreaterEqual, 2),
+        (b'>', _) => (Greater, 1),
+        (b'#', b'#') => (HashHash, 2),
+        (b'#', _) => (Hash, 1),
+        _ => return (Shape::Stray, start + 1),
+    };
+    (Shape::Punct(punct), start + length)
+}

@@ -1,0 +1,189 @@
+//! Macros whose replacement is computed.
+
+use super::macros::Form;
+use super::state::{Preprocessor, Result, error};
+use super::substitute::{escape, unescape};
+use crate::front::lex::Lexeme;
+use crate::front::token::{Punct, TokenKind};
+use crate::source::{Position, Span};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Builtin {
+    Line,
+    File,
+    FileName,
+    BaseFile,
+    IncludeLevel,
+    Counter,
+    Date,
+    Time,
+    Timestamp,
+    Pragma,
+    HasInclude,
+    HasIncludeNext,
+    HasAttribute,
+    HasBuiltin,
+}
+
+const BUILTINS: [(&str, Builtin); 14] = [
+    ("__LINE__", Builtin::Line),
+    ("__FILE__", Builtin::File),
+    ("__FILE_NAME__", Builtin::FileName),
+    ("__BASE_FILE__", Builtin::BaseFile),
+    ("__INCLUDE_LEVEL__", Builtin::IncludeLevel),
+    ("__COUNTER__", Builtin::Counter),
+    ("__DATE__", Builtin::Date),
+    ("__TIME__", Builtin::Time),
+    ("__TIMESTAMP__", Builtin::Timestamp),
+    ("_Pragma", Builtin::Pragma),
+    ("__has_include", Builtin::HasInclude),
+    ("__has_include_next", Builtin::HasIncludeNext),
+    ("__has_attribute", Builtin::HasAttribute),
+    ("__has_builtin", Builtin::HasBuiltin),
+];
+
+impl Preprocessor<'_> {
+    pub fn define_builtins(&mut self) {
+        for (name, builtin) in BUILTINS {
+            let name = self.names.intern(name);
+            self.macros.define(name, Span::NONE, self.frame.header, Form::Builtin(builtin));
+        }
+    }
+
+    /// Pushes the replacement. False if the name is left for a later scan.
+    pub fn expand_builtin(&mut self, builtin: Builtin, name: Lexeme) -> bool {
+        // A pragma takes effect where it ends up, not where it is an argument.
+        if builtin == Builtin::Pragma && (self.expansion.depth > 0 || self.frame.lexer.in_directive)
+        {
+            return false;
+        }
+        if self.enter_nested(name.span) {
+            let replacement = self.evaluate_builtin(builtin, name).unwrap_or_else(|error| {
+                self.report(*error);
+                Some(self.truth(false, name.span))
+            });
+            self.expansion.depth -= 1;
+            self.expansion.pending.extend(replacement);
+        }
+        true
+    }
+
+    fn evaluate_builtin(&mut self, builtin: Builtin, name: Lexeme) -> Result<Option<Lexeme>> {
+        let span = name.span;
+        Ok(Some(match builtin {
+            Builtin::Line => self.number(self.position(span).line.into(), span),
+            Builtin::File => self.string(&self.position(span).file, span),
+            Builtin::FileName => {
+                let path = self.position(span).file;
+                self.string(path.rsplit('/').next().unwrap_or_default(), span)
+            }
+            Builtin::BaseFile => {
+                let main = self.includers.first().unwrap_or(&self.frame).file.name.clone();
+                self.string(&main, span)
+            }
+            Builtin::IncludeLevel => self.number(self.includers.len() as u64, span),
+            Builtin::Counter => {
+                self.counter += 1;
+                self.number(self.counter - 1, span)
+            }
+            Builtin::Date | Builtin::Time | Builtin::Timestamp => {
+                let clock = || SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+                let now = self.options.source_date_epoch.unwrap_or_else(|| clock().as_secs());
+                self.string(&format_moment(now, builtin), span)
+            }
+            Builtin::Pragma => {
+                let operand = self.parenthesized(name, |this| Ok(this.operand()))?;
+                let TokenKind::String(literal) = operand.kind else {
+                    return error(span, "`_Pragma` takes a string literal");
+                };
+                self.pragma_operator(&unescape(self.names.spelling(literal)), span)?;
+                return Ok(None);
+            }
+            Builtin::HasInclude | Builtin::HasIncludeNext => {
+                let header = self.parenthesized(name, Self::header_name)?;
+                let found = self.find_header(&header, builtin == Builtin::HasIncludeNext);
+                self.truth(matches!(found, Ok(Some(_))), span)
+            }
+            Builtin::HasAttribute | Builtin::HasBuiltin => {
+                let operand = self.parenthesized(name, |this| Ok(this.operand()))?;
+                let Some(operand) = operand.name().map(|name| self.names.text(name)) else {
+                    return error(span, format!("`{}` takes a name", name.text(&self.names)));
+                };
+                let bare = operand.strip_prefix("__").and_then(|rest| rest.strip_suffix("__"));
+                let has = match builtin {
+                    Builtin::HasAttribute => (self.features.has_attribute)(bare.unwrap_or(operand)),
+                    _ => (self.features.has_builtin)(operand),
+                };
+                self.truth(has, span)
+            }
+        }))
+    }
+
+    /// The next token, which is left unread if it is an `End`.
+    pub fn operand(&mut self) -> Lexeme {
+        let token = self.next();
+        if token.is_end() {
+            self.put_back(token);
+        }
+        token
+    }
+
+    fn parenthesized<T>(&mut self, name: Lexeme, read: fn(&mut Self) -> Result<T>) -> Result<T> {
+        if self.operand().is(Punct::LeftParen) {
+            let operand = read(self)?;
+            if self.operand().is(Punct::RightParen) {
+                return Ok(operand);
+            }
+        }
+        error(name.span, format!("`{}` takes one operand in parentheses", name.text(&self.names)))
+    }
+
+    fn position(&self, span: Span) -> Position {
+        self.sources.position(span).unwrap_or_else(|| self.frame.file.position(self.frame.lexer.at))
+    }
+
+    fn number(&mut self, value: u64, span: Span) -> Lexeme {
+        Lexeme::new(TokenKind::Number(self.names.add_literal(value.to_string().as_bytes())), span)
+    }
+
+    fn string(&mut self, content: &str, span: Span) -> Lexeme {
+        let mut text = vec![b'"'];
+        escape(content.as_bytes(), &mut text);
+        text.push(b'"');
+        self.charge(text.len(), span);
+        Lexeme::new(TokenKind::String(self.names.add_literal(&text)), span)
+    }
+}
+
+/// Spells a number of seconds since 1970, in UTC, as the builtin does.
+fn format_moment(seconds: u64, builtin: Builtin) -> String {
+    const END_OF_9999: u64 = 253_402_300_799;
+    let seconds = seconds.min(END_OF_9999);
+    let days = seconds / 86_400;
+    let (year, month, day) = calendar_date(days);
+    let time = format!("{:02}:{:02}:{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
+    let weekday = ["Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed"][(days % 7) as usize];
+    match builtin {
+        Builtin::Date => format!("{month} {day:2} {year}"),
+        Builtin::Time => time,
+        _ => format!("{weekday} {month} {day:2} {time} {year}"),
+    }
+}
+
+fn calendar_date(mut days: u64) -> (u64, &'static str, u64) {
+    const MONTHS: [&str; 12] =
+        ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+    let mut year = 1970u64;
+    loop {
+        let leap = year.is_multiple_of(if year.is_multiple_of(100) { 400 } else { 4 });
+        let lengths = [31, 28 + u64::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+        for (month, length) in MONTHS.into_iter().zip(lengths) {
+            if days < length {
+                return (year, month, days + 1);
+            }
+            days -= length;
+        }
+        year += 1;
+    }
+}

@@ -1,0 +1,127 @@
+// The GNU C of 4.2.1, which is what clang claims too: glibc's headers keep their attributes, and
+// do not yet ask for __float128 or for builtins by the dozen.
+#define __GNUC__ 4
+#define __GNUC_MINOR__ 2
+#define __GNUC_PATCHLEVEL__ 1
+#define __kempe__ 1
+// Keeps libraries from defining inline versions of their functions.
+#define __NO_INLINE__ 1
+
+#define __STDC__ 1
+#define __STDC_HOSTED__ 1
+#define __STDC_UTF_16__ 1
+#define __STDC_UTF_32__ 1
+#define __STDC_NO_ATOMICS__ 1
+#define __STDC_NO_COMPLEX__ 1
+#define __STDC_NO_THREADS__ 1
+
+#define __ELF__ 1
+#define __linux 1
+#define __linux__ 1
+#define __gnu_linux__ 1
+#define __unix 1
+#define __unix__ 1
+#define __USER_LABEL_PREFIX__
+#define __REGISTER_PREFIX__
+
+#define _LP64 1
+#define __LP64__ 1
+#define __CHAR_BIT__ 8
+#define __BIGGEST_ALIGNMENT__ 16
+#define __ORDER_LITTLE_ENDIAN__ 1234
+#define __ORDER_BIG_ENDIAN__ 4321
+#define __ORDER_PDP_ENDIAN__ 3412
+#define __BYTE_ORDER__ __ORDER_LITTLE_ENDIAN__
+#define __FLOAT_WORD_ORDER__ __ORDER_LITTLE_ENDIAN__
+
+#define __SIZEOF_DOUBLE__ 8
+#define __SIZEOF_FLOAT__ 4
+#define __SIZEOF_INT__ 4
+#define __SIZEOF_LONG_DOUBLE__ 16
+#define __SIZEOF_LONG_LONG__ 8
+#define __SIZEOF_LONG__ 8
+#define __SIZEOF_POINTER__ 8
+#define __SIZEOF_PTRDIFF_T__ 8
+#define __SIZEOF_SHORT__ 2
+#define __SIZEOF_SIZE_T__ 8
+#define __SIZEOF_WCHAR_T__ 4
+#define __SIZEOF_WINT_T__ 4
+
+#define __CHAR16_TYPE__ short unsigned int
+#define __CHAR32_TYPE__ unsigned int
+#define __INT8_TYPE__ signed char
+#define __INT16_TYPE__ short int
+#define __INT32_TYPE__ int
+#define __INT64_TYPE__ long int
+#define __INTMAX_TYPE__ long int
+#define __INTPTR_TYPE__ long int
+#define __PTRDIFF_TYPE__ long int
+#define __SIG_ATOMIC_TYPE__ int
+#define __SIZE_TYPE__ long unsigned int
+#define __UINT8_TYPE__ unsigned char
+#define __UINT16_TYPE__ short unsigned int
+#define __UINT32_TYPE__ unsigned int
+#define __UINT64_TYPE__ long unsigned int
+#define __UINTMAX_TYPE__ long unsigned int
+#define __UINTPTR_TYPE__ long unsigned int
+#define __WCHAR_TYPE__ int
+#define __WINT_TYPE__ unsigned int
+
+#define __INT8_MAX__ 0x7f
+#define __INT16_MAX__ 0x7fff
+#define __INT32_MAX__ 0x7fffffff
+#define __INT64_MAX__ 0x7fffffffffffffffL
+#define __INTMAX_MAX__ 0x7fffffffffffffffL
+#define __INTPTR_MAX__ 0x7fffffffffffffffL
+#define __INT_MAX__ 0x7fffffff
+#define __LONG_LONG_MAX__ 0x7fffffffffffffffLL
+#define __LONG_MAX__ 0x7fffffffffffffffL
+#define __PTRDIFF_MAX__ 0x7fffffffffffffffL
+#define __SCHAR_MAX__ 0x7f
+#define __SHRT_MAX__ 0x7fff
+#define __SIZE_MAX__ 0xffffffffffffffffUL
+#define __UINT8_MAX__ 0xff
+#define __UINT16_MAX__ 0xffff
+#define __UINT32_MAX__ 0xffffffffU
+#define __UINT64_MAX__ 0xffffffffffffffffUL
+#define __UINTMAX_MAX__ 0xffffffffffffffffUL
+#define __UINTPTR_MAX__ 0xffffffffffffffffUL
+#define __WCHAR_MAX__ 0x7fffffff
+#define __WCHAR_MIN__ (-__WCHAR_MAX__ - 1)
+#define __WINT_MAX__ 0xffffffffU
+#define __WINT_MIN__ 0U
+
+#define __FINITE_MATH_ONLY__ 0
+
+#define __FLT_DECIMAL_DIG__ 9
+#define __FLT_DIG__ 6
+#define __FLT_EVAL_METHOD__ 0
+#define __FLT_MANT_DIG__ 24
+#define __FLT_MAX_10_EXP__ 38
+#define __FLT_MAX_EXP__ 128
+#define __FLT_MIN_10_EXP__ (-37)
+#define __FLT_MIN_EXP__ (-125)
+#define __FLT_RADIX__ 2
+#define __FLT_MAX__ 0x1.fffffep127F
+#define __FLT_MIN__ 0x1p-126F
+#define __FLT_EPSILON__ 0x1p-23F
+#define __FLT_DENORM_MIN__ 0x1p-149F
+
+#define __DBL_DECIMAL_DIG__ 17
+#define __DBL_DIG__ 15
+#define __DBL_MANT_DIG__ 53
+#define __DBL_MAX_10_EXP__ 308
+#define __DBL_MAX_EXP__ 1024
+#define __DBL_MIN_10_EXP__ (-307)
+#define __DBL_MIN_EXP__ (-1021)
+#define __DBL_MAX__ 0x1.fffffffffffffp1023
+#define __DBL_MIN__ 0x1p-1022
+#define __DBL_EPSILON__ 0x1p-52
+#define __DBL_DENORM_MIN__ 0x1p-1074
+
+#define __LDBL_MAX_10_EXP__ 4932
+#define __LDBL_MAX_EXP__ 16384
+#define __LDBL_MIN_10_EXP__ (-4931)
+#define __LDBL_MIN_EXP__ (-16381)
+#define __LDBL_MIN__ 0x1p-16382L
+#define __DECIMAL_DIG__ __LDBL_DECIMAL_DIG__
