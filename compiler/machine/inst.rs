@@ -43,6 +43,10 @@ pub trait Instruction: Copy + PartialEq + Debug + Send + Sync {
     /// physical register may be ignored.
     fn visit_operands(&mut self, visit: impl FnMut(&mut Reg, Role));
 
+    /// Visits each pair of a def and a use that save a move by sharing a register, the better
+    /// pair first. One such pair is enough, and the instruction is correct with none.
+    fn for_each_tie(&self, _visit: impl FnMut(Reg, Reg)) {}
+
     /// The frame slot that it addresses, if any.
     fn slot(&self) -> Option<SlotId>;
 
