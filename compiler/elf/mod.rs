@@ -1,1 +1,27 @@
-//! ELF objects and the static linker.
+//! ELF: relocatable objects, the assembly that stands for them, and the static linker.
+
+pub mod link;
+mod listing;
+mod object;
+mod placement;
+mod platform;
+mod unwind;
+
+pub use self::object::write_object;
+pub use listing::write_listing;
+
+use crate::ir::{Arch, Module};
+use crate::machine::code::FunctionCode;
+
+/// The most bytes that an object or an executable may hold. Zero-filled data does not count.
+pub const MAX_FILE_SIZE: u64 = 1 << 30;
+
+/// A module with the machine code of its functions.
+#[derive(Clone, Copy)]
+pub struct Compiled<'a> {
+    /// The file that it came from.
+    pub name: &'a str,
+    pub arch: Arch,
+    pub module: &'a Module,
+    pub code: &'a [FunctionCode],
+}

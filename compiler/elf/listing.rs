@@ -1,0 +1,167 @@
+//! Writes a whole file for GNU as: the directives and data around each function's listing.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::Compiled;
+use super::placement::{self, DataSection, HookArray};
+use super::platform::RISCV_ISA;
+use crate::index::IndexVec;
+use crate::ir::{Arch, Content, Data, Linkage, SymbolId, SymbolKind};
+use crate::machine::code::{FunctionCode, RelocationTarget};
+
+const BYTES_PER_LINE: usize = 64;
+
+/// The code must have been compiled with listings.
+pub fn write_listing(compiled: Compiled<'_>) -> String {
+    Listing(compiled).to_string()
+}
+
+struct Listing<'a>(Compiled<'a>);
+
+impl Display for Listing<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let Compiled { name, arch, module, code } = self.0;
+        writeln!(out, "\t.file {}", Quoted(name.rsplit('/').next().unwrap_or(name).as_bytes()))?;
+        if arch == Arch::Riscv64 {
+            writeln!(out, "\t.attribute arch, \"{RISCV_ISA}\"\n\t.attribute stack_align, 16")?;
+        }
+        code.iter().try_for_each(|code| self.function(out, code))?;
+
+        let mut current = None;
+        for (section, data) in placement::data_by_section(module) {
+            if current.replace(section) != Some(section) {
+                writeln!(out, "\n\t.section {}", section.name())?;
+            }
+            self.data(out, section, data)?;
+        }
+        for (array, hook) in placement::hooks(module) {
+            let kind = if array == HookArray::Init { "init_array" } else { "fini_array" };
+            writeln!(out, "\n\t.section {},\"aw\",@{kind}", array.section_name(hook))?;
+            writeln!(out, "\t.balign 8\n\t.quad {}", self.name(hook.function))?;
+        }
+        self.declarations(out)?;
+        writeln!(out, "\n\t.section .note.GNU-stack,\"\",@progbits")
+    }
+}
+
+impl Listing<'_> {
+    fn name(&self, symbol: SymbolId) -> Name<'_> {
+        Name(self.0.module.name(symbol))
+    }
+
+    fn function(&self, out: &mut Formatter<'_>, code: &FunctionCode) -> fmt::Result {
+        writeln!(out, "\n\t.text")?;
+        self.label(out, code.symbol, code.text.align)?;
+        out.write_str(code.listing.as_deref().expect("listings were asked for"))?;
+        if !code.pool.bytes.is_empty() {
+            writeln!(out, "\t.text")?;
+        }
+        writeln!(out, "\t.size {0}, .-{0}", self.name(code.symbol))
+    }
+
+    fn data(&self, out: &mut Formatter<'_>, section: DataSection, data: &Data) -> fmt::Result {
+        self.label(out, data.symbol, data.align)?;
+        let mut end = 0;
+        for chunk in if section == DataSection::Zero { &[][..] } else { &data.chunks } {
+            zeros(out, chunk.offset - end)?;
+            match chunk.content {
+                Content::Bytes(ref bytes) => {
+                    for line in bytes.chunks(BYTES_PER_LINE) {
+                        writeln!(out, "\t.ascii {}", Quoted(line))?;
+                    }
+                }
+                Content::Address(to, 0) => writeln!(out, "\t.quad {}", self.name(to))?,
+                Content::Address(to, offset) => {
+                    writeln!(out, "\t.quad {}{offset:+}", self.name(to))?
+                }
+            }
+            end = chunk.end();
+        }
+        zeros(out, data.size.max(1) - end)?;
+        if !placement::is_private_label(self.0.module.name(data.symbol)) {
+            writeln!(out, "\t.size {}, {}", self.name(data.symbol), data.size)?;
+        }
+        Ok(())
+    }
+
+    fn label(&self, out: &mut Formatter<'_>, id: SymbolId, align: u32) -> fmt::Result {
+        let (symbol, name) = (&self.0.module.symbols[id], self.name(id));
+        if symbol.linkage == Linkage::External {
+            writeln!(out, "\t.globl {name}")?;
+        }
+        self.binding(out, id)?;
+        if !placement::is_private_label(&symbol.name) {
+            let kind = if symbol.kind == SymbolKind::Function { "function" } else { "object" };
+            writeln!(out, "\t.type {name}, @{kind}")?;
+        }
+        if align > 1 {
+            writeln!(out, "\t.balign {align}")?;
+        }
+        writeln!(out, "{name}:")
+    }
+
+    /// The directives that definitions and declarations have in common.
+    fn binding(&self, out: &mut Formatter<'_>, id: SymbolId) -> fmt::Result {
+        let symbol = &self.0.module.symbols[id];
+        if symbol.linkage == Linkage::Weak {
+            writeln!(out, "\t.weak {}", self.name(id))?;
+        }
+        if symbol.traits.hidden && symbol.linkage != Linkage::Internal {
+            writeln!(out, "\t.hidden {}", self.name(id))?;
+        }
+        Ok(())
+    }
+
+    /// Declares the symbols that are used here and defined elsewhere.
+    fn declarations(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let Compiled { module, code, .. } = self.0;
+        let mut used = IndexVec::filled(false, module.symbols.len());
+        for relocation in code.iter().flat_map(|code| &code.text.relocations) {
+            if let RelocationTarget::Symbol(symbol) = relocation.target {
+                used[symbol] = true;
+            }
+        }
+        for chunk in module.data.iter().flat_map(|data| &data.chunks) {
+            if let Content::Address(symbol, _) = chunk.content {
+                used[symbol] = true;
+            }
+        }
+        let mut imports = module.symbols.entries().filter(|&(id, it)| used[id] && !it.defined);
+        imports.try_for_each(|(id, _)| self.binding(out, id))
+    }
+}
+
+fn zeros(out: &mut Formatter<'_>, count: u64) -> fmt::Result {
+    if count == 0 { Ok(()) } else { writeln!(out, "\t.zero {count}") }
+}
+
+/// A symbol's name, in quotes if the assembler would not read it as one word.
+struct Name<'a>(&'a str);
+
+impl Display for Name<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "_.$".contains(c) || !c.is_ascii();
+        if self.0.chars().all(is_plain) && !self.0.starts_with(|c: char| c.is_ascii_digit()) {
+            out.write_str(self.0)
+        } else {
+            Quoted(self.0.as_bytes()).fmt(out)
+        }
+    }
+}
+
+struct Quoted<'a>(&'a [u8]);
+
+impl Display for Quoted<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        out.write_str("\"")?;
+        for &byte in self.0 {
+            match byte {
+                b'"' | b'\\' => write!(out, "\\{}", byte as char)?,
+                b'\n' => out.write_str("\\n")?,
+                b' '..=b'~' => write!(out, "{}", byte as char)?,
+                _ => write!(out, "\\{byte:03o}")?,
+            }
+        }
+        out.write_str("\"")
+    }
+}

@@ -1,0 +1,320 @@
+//! Writes a relocatable object: first every definition is placed, then the references are listed.
+
+use std::borrow::Cow;
+
+use object::elf::{self, RelocationType};
+use object::write::{self, Object, SectionId, StandardSection, SymbolSection};
+use object::{
+    BinaryFormat, Endianness, FileFlags, RelocationFlags, SectionFlags, SectionKind, SymbolFlags,
+    SymbolScope,
+};
+
+use super::placement::{self, DataSection, HookArray};
+use super::platform::{Platform, riscv_attributes};
+use super::{Compiled, MAX_FILE_SIZE, unwind};
+use crate::index::IndexVec;
+use crate::ir::{Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind};
+use crate::machine::code::{FunctionCode, Piece, RelocationTarget};
+use crate::source::Diagnostic;
+
+/// The most zero-filled data in one object: the size of a user address space.
+const MAX_ZERO_SIZE: u64 = 1 << 47;
+
+pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
+    let Compiled { name, arch, module, code } = compiled;
+    let data = placement::data_by_section(module);
+    check_sizes(module, &data)?;
+
+    let mut writer = Writer::new(name, arch, module);
+    let functions: Vec<_> = code.iter().map(|code| writer.place_function(code)).collect();
+    let data: Vec<_> =
+        data.iter().map(|&(section, data)| (data, writer.place_data(section, data))).collect();
+
+    for function in &functions {
+        writer.relocate_piece(&function.code.text, function.text, function);
+        writer.relocate_piece(&function.code.pool, function.pool, function);
+    }
+    for (data, place) in data {
+        writer.relocate_data(data, place);
+    }
+    writer.add_hooks();
+    writer.add_unwind_tables(arch, &functions);
+    writer.add_notes(arch);
+    Ok(writer.object.write().expect("every symbol and section has a kind that ELF knows"))
+}
+
+fn check_sizes(module: &Module, placed: &[(DataSection, &Data)]) -> Result<(), Diagnostic> {
+    let (mut initialized, mut zero) = (0u64, 0u64);
+    for &(section, data) in placed {
+        let (total, limit, what) = match section {
+            DataSection::Zero => (&mut zero, MAX_ZERO_SIZE, "zero-filled"),
+            _ => (&mut initialized, MAX_FILE_SIZE, "initialized"),
+        };
+        *total = total.saturating_add(data.size).saturating_add(data.align.into());
+        if *total > limit {
+            let symbol = &module.symbols[data.symbol];
+            let (name, limit) = (&symbol.name, limit >> 30);
+            let message = format!("`{name}` brings the {what} data over the limit of {limit} GiB");
+            return Err(Diagnostic::error(symbol.span, message));
+        }
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    section: SectionId,
+    offset: u64,
+}
+
+impl Place {
+    fn plus(self, distance: impl Into<u64>) -> Place {
+        Place { offset: self.offset + distance.into(), ..self }
+    }
+}
+
+struct PlacedFunction<'a> {
+    code: &'a FunctionCode,
+    text: Place,
+    pool: Place,
+}
+
+/// An address as a relocation states it.
+#[derive(Clone, Copy)]
+struct Reference {
+    symbol: write::SymbolId,
+    addend: i64,
+}
+
+struct Writer<'a> {
+    object: Object<'static>,
+    platform: &'static Platform,
+    module: &'a Module,
+    /// `None` until a symbol is placed or first used, so unused declarations leave no trace.
+    references: IndexVec<SymbolId, Option<Reference>>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(name: &str, arch: Arch, module: &'a Module) -> Self {
+        let platform = Platform::of(arch);
+        let mut object = Object::new(BinaryFormat::Elf, platform.architecture, Endianness::Little);
+        object.flags =
+            FileFlags::Elf { os_abi: elf::ELFOSABI_NONE, abi_version: 0, e_flags: platform.flags };
+        object.add_file_symbol(name.rsplit('/').next().unwrap_or(name).replace('\0', "").into());
+        let references = IndexVec::filled(None, module.symbols.len());
+        Writer { object, platform, module, references }
+    }
+
+    fn place_function<'code>(&mut self, code: &'code FunctionCode) -> PlacedFunction<'code> {
+        let section = self.object.section_id(StandardSection::Text);
+        let end = self.object.section(section).data().len();
+        let text = self.append(section, &code.text);
+        self.object.section_mut(section).data_mut()[end..text.offset as usize]
+            .fill(self.platform.trap_byte);
+        self.define(code.symbol, text, code.text.bytes.len() as u64);
+
+        let mut pool = text;
+        if !code.pool.bytes.is_empty() {
+            let absolute = self.platform.absolute64;
+            let has_addresses = code.pool.relocations.iter().any(|it| it.kind == absolute);
+            let kind = if has_addresses { DataSection::Relocated } else { DataSection::ReadOnly };
+            let section = self.data_section(kind);
+            pool = self.append(section, &code.pool);
+        }
+        PlacedFunction { code, text, pool }
+    }
+
+    fn append(&mut self, section: SectionId, piece: &Piece) -> Place {
+        let align = piece.align.max(1).into();
+        Place { section, offset: self.object.append_section_data(section, &piece.bytes, align) }
+    }
+
+    fn data_section(&mut self, kind: DataSection) -> SectionId {
+        self.object.section_id(match kind {
+            DataSection::ReadOnly => StandardSection::ReadOnlyData,
+            DataSection::Relocated => StandardSection::ReadOnlyDataWithRel,
+            DataSection::Writable => StandardSection::Data,
+            DataSection::Zero => StandardSection::UninitializedData,
+        })
+    }
+
+    fn place_data(&mut self, kind: DataSection, data: &Data) -> Place {
+        let section = self.data_section(kind);
+        let align = data.align.max(1).into();
+        // Distinct objects need distinct addresses, even if they are empty.
+        let size = data.size.max(1);
+        let offset = if kind == DataSection::Zero {
+            self.object.append_section_bss(section, size, align)
+        } else {
+            self.object.append_section_data(section, &image(data, size as usize), align)
+        };
+        let place = Place { section, offset };
+        self.define(data.symbol, place, data.size);
+        place
+    }
+
+    fn define(&mut self, id: SymbolId, place: Place, size: u64) {
+        let symbol = &self.module.symbols[id];
+        let is_label =
+            symbol.linkage == Linkage::Internal && placement::is_private_label(&symbol.name);
+        self.references[id] = Some(if is_label {
+            self.reference_to_place(place)
+        } else {
+            self.add_symbol(id, SymbolSection::Section(place.section), place.offset, size)
+        });
+    }
+
+    fn add_symbol(
+        &mut self,
+        id: SymbolId,
+        section: SymbolSection,
+        value: u64,
+        size: u64,
+    ) -> Reference {
+        let symbol = &self.module.symbols[id];
+        let scope = match symbol.linkage {
+            Linkage::Internal if section != SymbolSection::Undefined => SymbolScope::Compilation,
+            _ if symbol.traits.hidden => SymbolScope::Linkage,
+            _ => SymbolScope::Dynamic,
+        };
+        let symbol = self.object.add_symbol(write::Symbol {
+            name: symbol.name.as_bytes().to_vec(),
+            value,
+            size,
+            kind: match symbol.kind {
+                SymbolKind::Function => object::SymbolKind::Text,
+                SymbolKind::Data => object::SymbolKind::Data,
+            },
+            scope,
+            weak: symbol.linkage == Linkage::Weak,
+            section,
+            flags: SymbolFlags::None,
+        });
+        Reference { symbol, addend: 0 }
+    }
+
+    fn reference_to_symbol(&mut self, id: SymbolId) -> Reference {
+        let reference = self.references[id]
+            .unwrap_or_else(|| self.add_symbol(id, SymbolSection::Undefined, 0, 0));
+        *self.references[id].insert(reference)
+    }
+
+    fn reference_to_place(&mut self, place: Place) -> Reference {
+        Reference { symbol: self.object.section_symbol(place.section), addend: place.offset as i64 }
+    }
+
+    /// A symbol at `place` itself. The name is the one that GNU tools know to hide.
+    fn label(&mut self, place: Place) -> Reference {
+        let symbol = self.object.add_symbol(write::Symbol {
+            name: b".L0 ".to_vec(),
+            value: place.offset,
+            size: 0,
+            kind: object::SymbolKind::Label,
+            scope: SymbolScope::Compilation,
+            weak: false,
+            section: SymbolSection::Section(place.section),
+            flags: SymbolFlags::None,
+        });
+        Reference { symbol, addend: 0 }
+    }
+
+    fn relocate(&mut self, at: Place, r_type: RelocationType, to: Reference, addend: i64) {
+        let relocation = write::Relocation {
+            offset: at.offset,
+            symbol: to.symbol,
+            addend: to.addend.wrapping_add(addend),
+            flags: RelocationFlags::Elf { r_type },
+        };
+        self.object.add_relocation(at.section, relocation).expect("ELF64 has explicit addends");
+    }
+
+    fn relocate_piece(&mut self, piece: &Piece, place: Place, function: &PlacedFunction<'_>) {
+        for relocation in &piece.relocations {
+            let names_its_auipc = self.platform.machine == elf::EM_RISCV
+                && matches!(relocation.kind, elf::R_RISCV_PCREL_LO12_I | elf::R_RISCV_PCREL_LO12_S);
+            let to = match relocation.target {
+                RelocationTarget::Symbol(symbol) => self.reference_to_symbol(symbol),
+                RelocationTarget::Text(at) if names_its_auipc => self.label(function.text.plus(at)),
+                RelocationTarget::Text(at) => self.reference_to_place(function.text.plus(at)),
+                RelocationTarget::Pool(at) => self.reference_to_place(function.pool.plus(at)),
+            };
+            self.relocate(place.plus(relocation.offset), relocation.kind, to, relocation.addend);
+        }
+    }
+
+    fn relocate_data(&mut self, data: &Data, place: Place) {
+        for chunk in &data.chunks {
+            if let Content::Address(symbol, addend) = chunk.content {
+                let to = self.reference_to_symbol(symbol);
+                self.relocate(place.plus(chunk.offset), self.platform.absolute64, to, addend);
+            }
+        }
+    }
+
+    fn add_section(
+        &mut self,
+        name: &str,
+        sh_type: elf::SectionType,
+        sh_flags: elf::SectionFlags,
+    ) -> SectionId {
+        let section = self.object.add_section(Vec::new(), name.into(), SectionKind::Other);
+        self.object.section_mut(section).flags = SectionFlags::Elf { sh_type, sh_flags };
+        section
+    }
+
+    fn add_hooks(&mut self) {
+        let mut sections = rustc_hash::FxHashMap::default();
+        for (array, hook) in placement::hooks(self.module) {
+            let sh_type = match array {
+                HookArray::Init => elf::SHT_INIT_ARRAY,
+                HookArray::Fini => elf::SHT_FINI_ARRAY,
+            };
+            let section = *sections.entry(array.section_name(hook)).or_insert_with_key(|name| {
+                self.add_section(name, sh_type, elf::SHF_ALLOC | elf::SHF_WRITE)
+            });
+            let offset = self.object.append_section_data(section, &[0; 8], 8);
+            let to = self.reference_to_symbol(hook.function);
+            self.relocate(Place { section, offset }, self.platform.absolute64, to, 0);
+        }
+    }
+
+    fn add_unwind_tables(&mut self, arch: Arch, functions: &[PlacedFunction<'_>]) {
+        let Some(first) = functions.first() else { return };
+        let text = self.reference_to_place(Place { offset: 0, ..first.text });
+        let table = unwind::eh_frame(arch, functions.iter().map(|it| (it.code, it.text.offset)));
+        let section = self.add_section(".eh_frame", elf::SHT_PROGBITS, elf::SHF_ALLOC);
+        self.object.set_section_data(section, table.bytes.into_vec(), 8);
+        for relocation in table.relocations {
+            let at = Place { section, offset: relocation.offset as u64 };
+            self.relocate(at, self.platform.relative32, text, relocation.addend);
+        }
+    }
+
+    fn add_notes(&mut self, arch: Arch) {
+        let unloaded = elf::SectionFlags(0);
+        // Without this section, linkers make the stack executable.
+        self.add_section(".note.GNU-stack", elf::SHT_PROGBITS, unloaded);
+        if arch == Arch::Riscv64 {
+            let section =
+                self.add_section(".riscv.attributes", elf::SHT_RISCV_ATTRIBUTES, unloaded);
+            self.object.set_section_data(section, riscv_attributes(), 1);
+        }
+    }
+}
+
+/// The bytes of `data`, with zeros where addresses go.
+fn image(data: &Data, size: usize) -> Cow<'_, [u8]> {
+    if let [chunk] = &data.chunks[..]
+        && let Content::Bytes(bytes) = &chunk.content
+        && bytes.len() == size
+    {
+        return Cow::Borrowed(bytes);
+    }
+    let mut image = vec![0; size];
+    for chunk in &data.chunks {
+        if let Content::Bytes(bytes) = &chunk.content {
+            image[chunk.offset as usize..][..bytes.len()].copy_from_slice(bytes);
+        }
+    }
+    Cow::Owned(image)
+}

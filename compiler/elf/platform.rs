@@ -1,0 +1,71 @@
+//! What each processor supplement fixes about an ELF file.
+
+use object::elf::{self, FileFlags, Machine, RelocationType};
+use object::write::elf::AttributesWriter;
+use object::{Architecture, Endianness};
+
+use crate::ir::Arch;
+
+pub struct Platform {
+    pub name: &'static str,
+    pub architecture: Architecture,
+    pub machine: Machine,
+    pub flags: FileFlags,
+    /// Where an executable is loaded.
+    pub base_address: u64,
+    pub absolute64: RelocationType,
+    pub relative32: RelocationType,
+    /// A byte that traps when it is executed, for the gaps between functions.
+    pub trap_byte: u8,
+}
+
+const RISCV64: Platform = Platform {
+    name: "RISC-V",
+    architecture: Architecture::Riscv64,
+    machine: elf::EM_RISCV,
+    flags: FileFlags(elf::EF_RISCV_RVC.0 | elf::EF_RISCV_FLOAT_ABI_DOUBLE.0),
+    base_address: 0x1_0000,
+    absolute64: elf::R_RISCV_64,
+    relative32: elf::R_RISCV_32_PCREL,
+    trap_byte: 0,
+};
+
+const X86_64: Platform = Platform {
+    name: "x86-64",
+    architecture: Architecture::X86_64,
+    machine: elf::EM_X86_64,
+    flags: FileFlags(0),
+    base_address: 0x40_0000,
+    absolute64: elf::R_X86_64_64,
+    relative32: elf::R_X86_64_PC32,
+    trap_byte: 0xcc,
+};
+
+impl Platform {
+    pub fn of(arch: Arch) -> &'static Platform {
+        match arch {
+            Arch::Riscv64 => &RISCV64,
+            Arch::X86_64 => &X86_64,
+        }
+    }
+}
+
+/// RV64GC. Without version numbers an extension takes the linker's default, which differs between
+/// linkers; these are the versions of the 2019 specification.
+pub const RISCV_ISA: &str = "rv64i2p1_m2p0_a2p1_f2p2_d2p2_c2p0_zicsr2p0_zifencei2p0";
+
+/// The contents of `.riscv.attributes`.
+pub fn riscv_attributes() -> Vec<u8> {
+    const TAG_STACK_ALIGN: u64 = 4;
+    const TAG_ARCH: u64 = 5;
+    let mut attributes = AttributesWriter::new(Endianness::Little);
+    attributes.start_subsection(b"riscv");
+    attributes.start_subsubsection(elf::Tag_File);
+    attributes.write_attribute_tag(TAG_STACK_ALIGN);
+    attributes.write_attribute_integer(16);
+    attributes.write_attribute_tag(TAG_ARCH);
+    attributes.write_attribute_string(RISCV_ISA.as_bytes());
+    attributes.end_subsubsection();
+    attributes.end_subsection();
+    attributes.data()
+}
