@@ -12,7 +12,9 @@ mod module;
 mod observer;
 mod operator;
 mod terminator;
+pub mod text;
 mod types;
+pub mod verify;
 
 pub use builder::Builder;
 pub use config::*;
