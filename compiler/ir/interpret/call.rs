@@ -1,0 +1,203 @@
+//! Calls and returns, variadic arguments, and the routines that C cannot say.
+//!
+//! As on hardware, a call need not match its callee: spare arguments are ignored, and missing ones
+//! are junk. All variadic arguments lie in one object, each in whole words.
+
+use smallvec::SmallVec;
+
+use super::machine::{Base, Frame, Machine};
+use super::{Owner, Step, Watch, fault};
+use crate::index::Id;
+use crate::ir::{
+    AbiType, Arch, BlockId, Call, CallResult, Function, Inst, MemType, Op, Operand, Param, Type,
+};
+
+const MAX_DEPTH: usize = 1 << 21;
+/// What a variable holds before it is set. It is a normalized value of every type.
+const JUNK: i64 = 0x2aaa_aaaa;
+
+/// An x86-64 `va_list` starts with two offsets. These say that no register is left.
+const REGISTERS_USED_UP: i64 = 176 << 32 | 48;
+
+type Args = SmallVec<[(AbiType, i64); 8]>;
+
+impl<'m, W: Watch> Machine<'m, '_, W> {
+    /// Calls from outside the program.
+    pub fn run_function(&mut self, address: i64, args: &[i64]) -> Step<i64> {
+        let args: Args = args.iter().map(|&value| (AbiType::Scalar(Type::I64), value)).collect();
+        match self.callee(address)? {
+            Ok(function) => self.enter(function, &args)?,
+            Err(name) => return undefined(name),
+        }
+        self.finish_frames()
+    }
+
+    pub fn call(&mut self, call: &Call) -> Step {
+        let args: Args = call.args.iter().map(|arg| (arg.ty, self.value(arg.value))).collect();
+        let arg = |index: usize| args.get(index).map_or(JUNK, |&(_, value)| value);
+        let result = match self.callee(self.value(call.callee))? {
+            Ok(function) => return self.enter(function, &args),
+            Err("__kempe_syscall") => {
+                self.kernel.call(&mut self.memory, arg(6), std::array::from_fn(arg), self.steps)?
+            }
+            Err("setjmp" | "_setjmp") => self.setjmp(arg(0)).map(|()| 0)?,
+            Err("longjmp" | "_longjmp") => {
+                self.longjmp(arg(0))?;
+                if arg(1) == 0 { 1 } else { arg(1) }
+            }
+            Err(name) => return undefined(name),
+        };
+        self.deliver(result);
+        Ok(())
+    }
+
+    /// The function at `address`, or its name if it has no body.
+    fn callee(&self, address: i64) -> Step<Result<&'m Function, &'m str>> {
+        match self.memory.object_at(address) {
+            Some((Owner::Symbol(id), 0)) => Ok(self.bodies[id].ok_or_else(|| self.module.name(id))),
+            _ => fault(format!("there is no function at {address:#x} to call")),
+        }
+    }
+
+    fn enter(&mut self, function: &'m Function, args: &[(AbiType, i64)]) -> Step {
+        if self.frames.len() == MAX_DEPTH {
+            return fault(format!("calls nest over {MAX_DEPTH} deep"));
+        }
+        let base = Base { values: self.values.len(), stack: self.stack.len() };
+        let (block, started_at) = (function.entry(), self.steps);
+        self.frames.push(Frame { function, base, block, begun: 0, variadic: 0, started_at });
+        self.base = base;
+        self.values.resize(base.values + function.vars.len(), JUNK);
+        for slot in function.slots.iter() {
+            self.push_object(slot.size)?;
+        }
+        for (&param, &(_, value)) in function.params.iter().zip(args) {
+            match param {
+                Param::Scalar(var) => self.set(var, function.vars[var].ty.normalize(value)),
+                Param::Aggregate(layout, slot) => {
+                    let size = self.module.layouts[layout].size;
+                    self.memory.copy(self.value(Operand::Slot(slot, 0)), value, size)?;
+                }
+            }
+        }
+        if function.variadic {
+            let rest = args.get(function.params.len()..).unwrap_or_default();
+            self.frame().variadic = self.pack(rest)?;
+        }
+        // Copying the arguments was the caller's doing.
+        self.memory.watch.enter(function.symbol);
+        Ok(())
+    }
+
+    /// Gives the result back if no frame is left to take it.
+    pub fn return_from(&mut self, result: Option<i64>) -> Step<Option<i64>> {
+        self.memory.watch.leave();
+        let [.., caller, callee] = &self.frames[..] else {
+            self.pop_frame();
+            return Ok(Some(result.unwrap_or(JUNK)));
+        };
+        if let Some(Inst { op: Op::Call(call), .. }) = caller.current()
+            && let CallResult::Aggregate { layout, to } = call.result
+            && let (Some(AbiType::Aggregate(_)), Some(from)) = (callee.function.result, result)
+        {
+            let callee_base = std::mem::replace(&mut self.base, caller.base);
+            self.memory.copy(self.value(to), from, self.module.layouts[layout].size)?;
+            self.base = callee_base;
+        }
+        self.pop_frame();
+        self.deliver(result.unwrap_or(JUNK));
+        Ok(None)
+    }
+
+    fn pop_frame(&mut self) {
+        self.pop_objects(self.base.stack);
+        self.values.truncate(self.base.values);
+        self.frames.pop();
+        self.base = self.frames.last().map(|frame| frame.base).unwrap_or_default();
+    }
+
+    /// Completes the call that the innermost frame is at.
+    fn deliver(&mut self, result: i64) {
+        let frame = self.frame();
+        if let Some(dest) = frame.current().and_then(|inst| inst.dest) {
+            let result = frame.function.vars[dest].ty.normalize(result);
+            self.set(dest, result);
+        }
+    }
+
+    fn pack(&mut self, args: &[(AbiType, i64)]) -> Step<i64> {
+        let mut bytes = Vec::new();
+        for &(ty, value) in args {
+            match ty {
+                AbiType::Scalar(_) => bytes.extend(value.to_le_bytes()),
+                AbiType::Aggregate(layout) => {
+                    let size = self.module.layouts[layout].size as usize;
+                    bytes.extend(self.memory.read(value, size)?);
+                    bytes.resize(bytes.len().next_multiple_of(8), 0);
+                }
+            }
+        }
+        let address = self.push_object(bytes.len() as u64)?;
+        self.memory.store_bytes(address, &bytes)?;
+        Ok(address)
+    }
+
+    /// Where a `va_list` keeps the address of the next argument in memory.
+    fn va_cursor(&self, list: i64) -> i64 {
+        match self.options.arch {
+            Arch::Riscv64 => list,
+            Arch::X86_64 => list.wrapping_add(8),
+        }
+    }
+
+    pub fn va_start(&mut self, list: i64) -> Step {
+        if self.options.arch == Arch::X86_64 {
+            self.memory.write(list, 24)?.fill(0);
+            self.memory.store(MemType::I64, list, REGISTERS_USED_UP)?;
+        }
+        let first = self.frame().variadic;
+        self.memory.store(MemType::I64, self.va_cursor(list), first)
+    }
+
+    /// Gives the address of the next argument, and steps over it.
+    pub fn va_next(&mut self, list: i64, size: u64) -> Step<i64> {
+        let cursor = self.va_cursor(list);
+        let address = self.memory.load(MemType::I64, cursor)?;
+        let next = address.wrapping_add_unsigned(size.next_multiple_of(8));
+        self.memory.store(MemType::I64, cursor, next)?;
+        Ok(address)
+    }
+
+    fn setjmp(&mut self, buffer: i64) -> Step {
+        let (depth, height) = (self.frames.len(), self.stack.len());
+        let frame = self.frame();
+        let words = [depth, frame.started_at as usize, frame.block.index(), frame.begun, height];
+        self.memory
+            .store_bytes(buffer, words.map(|word| (word as u64).to_le_bytes()).as_flattened())
+    }
+
+    fn longjmp(&mut self, buffer: i64) -> Step {
+        let (words, _) = self.memory.read(buffer, 5 * 8)?.as_chunks();
+        let [depth, started_at, block, begun, height] =
+            std::array::from_fn(|index| u64::from_le_bytes(words[index]) as usize);
+        let is_live = self.frames.get(depth.wrapping_sub(1)).is_some_and(|frame| {
+            let has_place =
+                frame.function.blocks.iter().nth(block).is_some_and(|b| begun <= b.insts.len());
+            frame.started_at as usize == started_at && has_place
+        });
+        if !is_live {
+            return fault("`longjmp` has no live `setjmp` to return from");
+        }
+        while self.frames.len() > depth {
+            self.memory.watch.leave();
+            self.pop_frame();
+        }
+        let frame = self.frame();
+        (frame.block, frame.begun) = (BlockId::new(block), begun);
+        self.restore_stack(height)
+    }
+}
+
+fn undefined<T>(name: &str) -> Step<T> {
+    fault(format!("`{name}` is called, but it is not defined"))
+}

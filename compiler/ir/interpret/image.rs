@@ -1,0 +1,94 @@
+//! Loads a module into memory, and starts it.
+
+use super::machine::Machine;
+use super::{Owner, Step, Stop, Watch, fault};
+use crate::index::IndexVec;
+use crate::ir::{Content, Hook, Linkage, MemType, SymbolId};
+
+impl<W: Watch> Machine<'_, '_, W> {
+    /// Runs the program to its end.
+    pub fn start(&mut self) -> Step<std::convert::Infallible> {
+        self.place_symbols()?;
+        let constructors = self.hook_array(&self.module.constructors, "__init_array")?;
+        let destructors = self.hook_array(&self.module.destructors, "__fini_array")?;
+        self.fill_data()?;
+        let stack = self.initial_stack()?;
+        if let Some(start) = self.find("__kempe_start") {
+            self.run_function(self.addresses[start], &[stack])?;
+            return fault("`__kempe_start` has returned");
+        }
+        let Some(main) = self.find("main") else { return fault("the program has no `main`") };
+        for constructor in constructors {
+            self.run_function(constructor, &[])?;
+        }
+        let argc = self.options.args.len() as i64;
+        let status = self.run_function(self.addresses[main], &[argc, stack + 8])?;
+        for destructor in destructors.into_iter().rev() {
+            self.run_function(destructor, &[])?;
+        }
+        Err(Stop::Exit(status as u8))
+    }
+
+    fn find(&self, name: &str) -> Option<SymbolId> {
+        let mut symbols = self.module.symbols.entries();
+        let found = symbols.find(|(_, s)| &*s.name == name && s.linkage != Linkage::Internal);
+        found.map(|(id, _)| id)
+    }
+
+    /// A function or an undefined symbol is an object without bytes.
+    fn place_symbols(&mut self) -> Step {
+        let mut sizes = IndexVec::<SymbolId, u64>::filled(0, self.module.symbols.len());
+        self.module.data.iter().for_each(|data| sizes[data.symbol] = data.size);
+        for (id, symbol) in self.module.symbols.entries() {
+            let is_null = !symbol.defined && symbol.linkage == Linkage::Weak;
+            let address =
+                if is_null { 0 } else { self.memory.allocate(sizes[id], Owner::Symbol(id))? };
+            self.addresses.push(address);
+        }
+        Ok(())
+    }
+
+    /// Defines the symbols that bound the array, and gives its contents.
+    fn hook_array(&mut self, hooks: &[Hook], name: &str) -> Step<Vec<i64>> {
+        let mut hooks = hooks.to_vec();
+        hooks.sort_by_key(|hook| hook.priority.map_or(u32::MAX, u32::from));
+        let functions: Vec<i64> = hooks.iter().map(|hook| self.addresses[hook.function]).collect();
+        let start = self.memory.allocate_words(&functions)?;
+        for (bound, address) in [("start", start), ("end", start + 8 * functions.len() as i64)] {
+            if let Some(symbol) = self.find(&format!("{name}_{bound}")) {
+                self.addresses[symbol] = address;
+            }
+        }
+        Ok(functions)
+    }
+
+    fn fill_data(&mut self) -> Step {
+        for data in &self.module.data {
+            let base = self.addresses[data.symbol];
+            for chunk in &data.chunks {
+                let at = base + chunk.offset as i64;
+                match chunk.content {
+                    Content::Bytes(ref bytes) => self.memory.store_bytes(at, bytes)?,
+                    Content::Address(symbol, offset) => {
+                        let address = self.addresses[symbol].wrapping_add(offset);
+                        self.memory.store(MemType::I64, at, address)?;
+                    }
+                }
+            }
+            if data.read_only {
+                self.memory.protect(base);
+            }
+        }
+        Ok(())
+    }
+
+    /// As Linux leaves it: `argc`, the arguments, an empty environment and auxiliary vector.
+    fn initial_stack(&mut self) -> Step<i64> {
+        let mut words = vec![self.options.args.len() as i64];
+        for arg in &self.options.args {
+            words.push(self.memory.allocate_bytes(&[arg, &b"\0"[..]].concat())?);
+        }
+        words.extend([0; 4]);
+        self.memory.allocate_words(&words)
+    }
+}

@@ -1,0 +1,253 @@
+//! The state of a run, and the loop that steps it.
+
+use smallvec::SmallVec;
+
+use super::arithmetic::{binary, compare, convert, overflowed, unary};
+use super::kernel::Kernel;
+use super::memory::Memory;
+use super::{Ending, Options, Outcome, Owner, Step, Stop, Watch, fault};
+use crate::index::{Id, IndexVec};
+use crate::ir::{
+    Block, BlockId, Function, Inst, Module, Op, Operand, Overflow, SymbolId, Terminator, Test, Var,
+};
+use crate::source::{Diagnostic, Span};
+
+const SIGILL: u8 = 4;
+const FRAMES_IN_A_FAULT: usize = 8;
+
+pub struct Machine<'m, 'w, W> {
+    pub module: &'m Module,
+    pub options: &'m Options<'m>,
+    pub bodies: IndexVec<SymbolId, Option<&'m Function>>,
+    pub addresses: IndexVec<SymbolId, i64>,
+    pub memory: Memory<'w, W>,
+    pub kernel: Kernel,
+    pub frames: Vec<Frame<'m>>,
+    /// The variables of all frames.
+    pub values: Vec<i64>,
+    /// The addresses of the stack objects of all frames. Each frame's slots come first.
+    pub stack: Vec<i64>,
+    /// Where the running frame's variables and stack objects start.
+    pub base: Base,
+    pub steps: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Base {
+    pub values: usize,
+    pub stack: usize,
+}
+
+pub struct Frame<'m> {
+    pub function: &'m Function,
+    pub base: Base,
+    pub block: BlockId,
+    /// How many of the block's instructions have begun. The terminator counts as one more.
+    pub begun: usize,
+    /// The address of the variadic arguments.
+    pub variadic: i64,
+    /// Tells this call from others at the same depth.
+    pub started_at: u64,
+}
+
+impl<'m> Frame<'m> {
+    /// `None` at the terminator.
+    pub fn current(&self) -> Option<&'m Inst> {
+        self.function.blocks[self.block].insts.get(self.begun.saturating_sub(1))
+    }
+
+    fn span(&self) -> Span {
+        let terminator = self.function.blocks[self.block].terminator_origin;
+        self.current().map_or(terminator, |inst| inst.origin).span
+    }
+}
+
+impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
+    pub fn new(module: &'m Module, options: &'m Options<'m>, watch: &'w mut W) -> Self {
+        let mut bodies = IndexVec::filled(None, module.symbols.len());
+        module.functions.iter().for_each(|function| bodies[function.symbol] = Some(function));
+        Machine {
+            module,
+            options,
+            bodies,
+            addresses: IndexVec::new(),
+            memory: Memory::new(watch),
+            kernel: Kernel::new(options.arch, options.stdin),
+            frames: Vec::new(),
+            values: Vec::new(),
+            stack: Vec::new(),
+            base: Base::default(),
+            steps: 0,
+        }
+    }
+
+    pub fn run(mut self) -> Outcome {
+        let Err(stop) = self.start();
+        let ending = match stop {
+            Stop::Exit(status) => Ending::Exit(status),
+            Stop::Signal(signal) => Ending::Signal(signal),
+            Stop::Fault(message) => Ending::Fault(self.locate(&message)),
+        };
+        let (stdout, stderr) = self.kernel.into_output();
+        Outcome { stdout, stderr, ending }
+    }
+
+    fn locate(&self, message: &str) -> Diagnostic {
+        let span = self.frames.last().map_or(Span::NONE, Frame::span);
+        let frames = self.frames.iter().rev().take(FRAMES_IN_A_FAULT);
+        frames.fold(Diagnostic::error(span, message), |error, frame| {
+            let name = self.module.name(frame.function.symbol);
+            let span = if error.notes.is_empty() { Span::NONE } else { frame.span() };
+            error.with_note(span, format!("in block {:?} of `{name}`", frame.block))
+        })
+    }
+
+    /// Steps until the outermost frame returns, and gives its result.
+    pub fn finish_frames(&mut self) -> Step<i64> {
+        loop {
+            let frame = self.frame();
+            let block: &'m Block = &frame.function.blocks[frame.block];
+            let next = block.insts.get(frame.begun);
+            frame.begun += 1;
+            self.steps += 1;
+            match next {
+                Some(inst) => self.execute(inst)?,
+                None if self.steps > self.options.max_steps => {
+                    return fault(format!("no end after {} steps", self.options.max_steps));
+                }
+                None => {
+                    if let Some(result) = self.terminate(&block.terminator)? {
+                        return Ok(result);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn frame(&mut self) -> &mut Frame<'m> {
+        self.frames.last_mut().expect("a function is running")
+    }
+
+    #[inline]
+    pub fn value(&self, operand: Operand) -> i64 {
+        match operand {
+            Operand::Var(var) => self.values[self.base.values + var.index()],
+            Operand::Slot(slot, at) => self.stack[self.base.stack + slot.index()] + i64::from(at),
+            Operand::Global(symbol, at) => self.addresses[symbol] + i64::from(at),
+            Operand::Const(bits) => bits,
+        }
+    }
+
+    #[inline]
+    pub fn set(&mut self, var: Var, value: i64) {
+        self.values[self.base.values + var.index()] = value;
+    }
+
+    #[inline]
+    fn holds(&self, test: &Test) -> bool {
+        compare(test.cond, test.ty, self.value(test.lhs), self.value(test.rhs))
+    }
+
+    #[inline]
+    fn execute(&mut self, inst: &'m Inst) -> Step {
+        let result = match inst.op {
+            Op::Copy { value, .. } => self.value(value),
+            Op::Unary { op, ty, value } => unary(op, ty, self.value(value)),
+            Op::Binary { op, ty, overflow, lhs, rhs } => {
+                let (lhs, rhs) = (self.value(lhs), self.value(rhs));
+                let result = binary(op, ty, lhs, rhs)?;
+                if overflow == Overflow::Never && overflowed(op, ty, lhs, rhs, result) {
+                    ty.normalize(self.memory.watch.overflow(result))
+                } else {
+                    result
+                }
+            }
+            Op::Convert { op, from, to, value } => convert(op, from, to, self.value(value)),
+            Op::Compare(ref test) => self.holds(test).into(),
+            Op::Select(ref select) => {
+                self.value(if self.holds(&select.test) { select.if_true } else { select.if_false })
+            }
+            Op::Load { access, address, offset } => {
+                self.memory.load(access.ty, self.value(address).wrapping_add(offset.into()))?
+            }
+            Op::Store { access, address, offset, value } => {
+                let address = self.value(address).wrapping_add(offset.into());
+                return self.memory.store(access.ty, address, self.value(value));
+            }
+            Op::MemCopy { to, from, size, .. } => {
+                return self.memory.copy(self.value(to), self.value(from), size.into());
+            }
+            Op::MemFill { to, byte, size, .. } => {
+                return self.memory.write(self.value(to), size as usize).map(|to| to.fill(byte));
+            }
+            Op::Call(ref call) => return self.call(call),
+            Op::StackAlloc { size } => self.push_object(self.value(size) as u64)?,
+            Op::StackSave => self.stack.len() as i64,
+            Op::StackRestore { mark } => return self.restore_stack(self.value(mark) as usize),
+            Op::VaStart { list } => return self.va_start(self.value(list)),
+            Op::VaArg { list, ty } => {
+                let address = self.va_next(self.value(list), 8)?;
+                self.memory.load(ty.into(), address)?
+            }
+            Op::VaArgAggregate { list, layout, to } => {
+                let size = self.module.layouts[layout].size;
+                let from = self.va_next(self.value(list), size)?;
+                return self.memory.copy(self.value(to), from, size);
+            }
+        };
+        if let Some(dest) = inst.dest {
+            self.set(dest, result);
+        }
+        Ok(())
+    }
+
+    /// Gives a result when the outermost frame returns.
+    #[inline]
+    fn terminate(&mut self, terminator: &Terminator) -> Step<Option<i64>> {
+        let target = match *terminator {
+            Terminator::Jump(target) => target,
+            Terminator::Branch { ref test, if_true, if_false, .. } => {
+                if self.holds(test) {
+                    if_true
+                } else {
+                    if_false
+                }
+            }
+            Terminator::Switch(ref switch) => switch.target_of(self.value(switch.value)),
+            Terminator::Return(value) => return self.return_from(value.map(|v| self.value(v))),
+            Terminator::Unreachable => return fault("`unreachable` was reached"),
+            Terminator::Trap => return Err(Stop::Signal(SIGILL)),
+        };
+        let frame = self.frame();
+        let phis = &frame.function.blocks[target].phis;
+        let from = std::mem::replace(&mut frame.block, target);
+        frame.begun = 0;
+        if !phis.is_empty() {
+            let inputs: SmallVec<[i64; 16]> =
+                phis.iter().map(|phi| self.value(phi.input_from(from))).collect();
+            phis.iter().zip(inputs).for_each(|(phi, value)| self.set(phi.dest, value));
+        }
+        Ok(None)
+    }
+
+    /// Adds an object to the stack of the innermost frame.
+    pub fn push_object(&mut self, size: u64) -> Step<i64> {
+        let address = self.memory.allocate(size, Owner::Call(self.frames.len() - 1))?;
+        self.stack.push(address);
+        Ok(address)
+    }
+
+    pub fn restore_stack(&mut self, height: usize) -> Step {
+        let lowest = self.base.stack + self.frame().function.slots.len();
+        if !(lowest..=self.stack.len()).contains(&height) {
+            return fault("the stack mark is not valid here");
+        }
+        self.pop_objects(height);
+        Ok(())
+    }
+
+    pub fn pop_objects(&mut self, height: usize) {
+        self.stack.drain(height..).rev().for_each(|address| self.memory.release(address));
+    }
+}

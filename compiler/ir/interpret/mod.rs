@@ -1,0 +1,88 @@
+//! Runs a linked program: the reference for what the IR means.
+//!
+//! It stands in for the start-up code and for the kernel. Every object has its own bounds, so a
+//! stray access is a located fault. A run is deterministic and touches nothing outside itself.
+
+mod arithmetic;
+mod call;
+mod image;
+mod kernel;
+mod machine;
+mod memory;
+#[cfg(test)]
+mod tests;
+
+use super::{Arch, Module, SymbolId};
+use crate::source::Diagnostic;
+
+pub use memory::Owner;
+
+#[derive(Clone, Debug)]
+pub struct Options<'a> {
+    /// Decides the numbers of system calls and the form of a `va_list`.
+    pub arch: Arch,
+    /// The first is the program's name.
+    pub args: Vec<Vec<u8>>,
+    pub stdin: &'a [u8],
+    /// How many instructions may run before the program counts as hung.
+    pub max_steps: u64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outcome {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    Exit(u8),
+    /// The program killed itself, or reached a `trap`.
+    Signal(u8),
+    /// It did something undefined, or ran into a limit of the interpreter.
+    Fault(Diagnostic),
+}
+
+/// Sees what a program does.
+pub trait Watch {
+    fn enter(&mut self, _function: SymbolId) {}
+
+    /// The function that was entered last has returned or was left by `longjmp`.
+    fn leave(&mut self) {}
+
+    fn read(&mut self, _owner: Owner) {}
+
+    fn write(&mut self, _owner: Owner) {}
+
+    /// Chooses the result of an operation that broke its promise not to overflow.
+    fn overflow(&mut self, wrapped: i64) -> i64 {
+        wrapped
+    }
+}
+
+impl Watch for () {}
+
+/// Starts at `__kempe_start` if the module has the embedded runtime, and otherwise at `main`.
+pub fn run(module: &Module, options: &Options) -> Outcome {
+    run_watched(module, options, &mut ())
+}
+
+pub fn run_watched(module: &Module, options: &Options, watch: &mut impl Watch) -> Outcome {
+    machine::Machine::new(module, options, watch).run()
+}
+
+/// Why execution cannot go on.
+#[derive(Debug)]
+enum Stop {
+    Exit(u8),
+    Signal(u8),
+    Fault(Box<str>),
+}
+
+type Step<T = ()> = Result<T, Stop>;
+
+#[cold]
+fn fault<T>(message: impl Into<Box<str>>) -> Step<T> {
+    Err(Stop::Fault(message.into()))
+}
