@@ -80,7 +80,7 @@ pub enum Constant {
     /// An address that is loaded from the global offset table.
     Got(SymbolId),
     Slot(SlotId, i32),
-    /// The address of a jump table. Its entries are 32-bit distances from that address.
+    /// The address of a jump table.
     Table(TableId),
 }
 
@@ -207,6 +207,23 @@ impl<I: Instruction> Op<I> {
             };
         }
         visit_operands!(self, visit, fixed, target, mut);
+    }
+
+    /// The registers that it reads and those that it writes, after allocation.
+    #[inline]
+    pub fn reads_and_writes(&self) -> (RegSet, RegSet) {
+        let (mut reads, mut writes) = (RegSet::EMPTY, RegSet::EMPTY);
+        self.for_each_operand(|reg, role| {
+            reads.0 |= u64::from(role.reads()) << reg.index();
+            writes.0 |= u64::from(role.writes()) << reg.index();
+        });
+        (reads, writes)
+    }
+
+    /// The registers that it writes, after allocation. Clobbers are not among them.
+    #[inline]
+    pub fn writes(&self) -> RegSet {
+        self.reads_and_writes().1
     }
 
     /// Registers that lose their values, after the uses are read and before the defs are written.

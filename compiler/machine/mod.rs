@@ -1,11 +1,13 @@
 //! Machine IR, and everything about it that the targets share.
 
 pub mod code;
+mod frame;
 mod function;
 mod inst;
 mod print;
 mod reg;
 
+pub use frame::*;
 pub use function::*;
 pub use inst::*;
 pub use reg::*;

@@ -1,0 +1,146 @@
+//! Stack frames.
+//!
+//! From the canonical frame address, which is the caller's stack pointer, downward: what the call
+//! pushed or a variadic function stored, saved registers, slots, and the arguments of calls. Small
+//! slots lie nearest the stack pointer, where short offsets reach them. Nothing lies below it.
+
+use smallvec::SmallVec;
+
+use super::code::UnwindStep;
+use super::{Function, Instruction, Op, Reg, RegSet, RegisterFile, SlotKind};
+use crate::index::IndexVec;
+use crate::ir::SlotId;
+
+pub const STACK_ALIGN: u64 = 16;
+
+/// What a target's frames have in common.
+#[derive(Debug)]
+pub struct FrameRules {
+    /// The bytes that a call instruction pushes.
+    pub pushed_by_call: u32,
+    /// Holds the return address, so a function that calls must save it.
+    pub link_register: Option<Reg>,
+    /// How far below the canonical frame address the frame pointer points.
+    pub frame_pointer_offset: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Frame {
+    /// From the stack pointer after the prologue up to the canonical frame address.
+    pub size: u64,
+    /// Each with its offset from the canonical frame address, eight bytes apart and descending.
+    /// The link register comes first, and then the frame pointer of a dynamic frame.
+    pub saved: SmallVec<[(Reg, i32); 16]>,
+    /// The prologue sets the frame pointer, and the epilogue recovers the stack pointer from it.
+    pub is_dynamic: bool,
+    /// From the stack pointer after the prologue.
+    offsets: IndexVec<SlotId, i64>,
+    outgoing: Option<SlotId>,
+    registers: &'static RegisterFile,
+    rules: &'static FrameRules,
+}
+
+impl Frame {
+    /// The frame of code that uses no stack.
+    pub fn empty(registers: &'static RegisterFile, rules: &'static FrameRules) -> Self {
+        Frame {
+            size: rules.pushed_by_call.into(),
+            saved: SmallVec::new(),
+            is_dynamic: false,
+            offsets: IndexVec::new(),
+            outgoing: None,
+            registers,
+            rules,
+        }
+    }
+
+    /// Lays out the frame of an allocated function.
+    pub fn new<I: Instruction>(function: &Function<I>, rules: &'static FrameRules) -> Self {
+        let mut frame = Frame::empty(I::REGISTERS, rules);
+        frame.is_dynamic = function.dynamic_frame;
+        frame.offsets = IndexVec::filled(0, function.slots.len());
+
+        let mut is_used = IndexVec::filled(false, function.slots.len());
+        let (mut changed, mut calls) = (RegSet::EMPTY, false);
+        for inst in function.blocks.iter().flat_map(|block| &block.insts) {
+            changed |= inst.op.writes() | inst.op.clobbers();
+            calls |= matches!(inst.op, Op::Call(_));
+            if let Some(slot) = inst.op.slot() {
+                is_used[slot] = true;
+            }
+        }
+
+        let (mut top, mut bottom) = (u64::from(rules.pushed_by_call), 0);
+        let mut locals = Vec::new();
+        for (id, slot) in function.slots.entries() {
+            match slot.kind {
+                SlotKind::Outgoing => {
+                    frame.outgoing = Some(id);
+                    bottom = slot.size;
+                }
+                _ if !is_used[id] => {}
+                SlotKind::Incoming(offset) => top = top.max(offset.min(0).unsigned_abs().into()),
+                SlotKind::Object | SlotKind::Spill => locals.push((slot.size, id)),
+            }
+        }
+
+        let frame_pointer = frame.is_dynamic.then_some(I::REGISTERS.frame_pointer);
+        let changed = (changed & I::REGISTERS.callee_saved) - frame_pointer.into_iter().collect();
+        let link_register = rules.link_register.filter(|_| calls);
+        for reg in link_register.into_iter().chain(frame_pointer).chain(changed.iter()) {
+            top += 8;
+            frame.saved.push((reg, -(top as i32)));
+        }
+
+        locals.sort_unstable();
+        for &(size, id) in &locals {
+            bottom = bottom.next_multiple_of(function.slots[id].align.max(1).into());
+            frame.offsets[id] = bottom as i64;
+            bottom += size.max(1);
+        }
+        if calls || bottom > 0 || top > frame.size {
+            frame.size = (top + bottom).next_multiple_of(STACK_ALIGN);
+        }
+        for (id, slot) in function.slots.entries() {
+            if let SlotKind::Incoming(offset) = slot.kind {
+                frame.offsets[id] = frame.size as i64 + i64::from(offset);
+            }
+        }
+        frame
+    }
+
+    /// Whether the prologue has nothing to do.
+    pub fn is_empty(&self) -> bool {
+        self.size == u64::from(self.rules.pushed_by_call)
+    }
+
+    /// A slot's address, as a register and an offset.
+    #[inline]
+    pub fn address(&self, slot: SlotId) -> (Reg, i64) {
+        if self.is_dynamic && self.outgoing != Some(slot) {
+            let height = self.size as i64 - i64::from(self.rules.frame_pointer_offset);
+            (self.registers.frame_pointer, self.offsets[slot] - height)
+        } else {
+            (self.registers.stack_pointer, self.offsets[slot])
+        }
+    }
+
+    /// The steps that turn the unwinding rules on entry into those after the prologue, or back.
+    pub fn unwind_steps(&self, is_set_up: bool) -> impl Iterator<Item = UnwindStep> {
+        let RegisterFile { stack_pointer, frame_pointer, dwarf, .. } = *self.registers;
+        let (base, offset) = match (is_set_up, self.is_dynamic) {
+            (false, _) => (stack_pointer, self.rules.pushed_by_call as i32),
+            (true, false) => (stack_pointer, self.size as i32),
+            (true, true) => (frame_pointer, self.rules.frame_pointer_offset as i32),
+        };
+        let registers = self.saved.iter().map(move |&(reg, offset)| {
+            let register = dwarf(reg);
+            if is_set_up {
+                UnwindStep::Saved { register, offset }
+            } else {
+                UnwindStep::Restored(register)
+            }
+        });
+        std::iter::once(UnwindStep::FrameAddress { register: dwarf(base), offset }).chain(registers)
+    }
+}

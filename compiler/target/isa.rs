@@ -1,0 +1,122 @@
+//! What an instruction set supplies to the shared back end, in the order that it is asked.
+
+use object::elf::RelocationType;
+
+use super::RelocationModel;
+use super::abi::{Convention, Signature};
+use super::emit::{Assembler, Jump};
+use super::expand::Expander;
+use super::select::Selector;
+use crate::ir::{self, AbiType, Module, Operand, SlotId, SymbolId, Test};
+use crate::machine::{FrameRules, Instruction, Op, Reg};
+
+/// A value of this type encodes one function, and may keep state while it does.
+pub trait Target: Default + 'static {
+    type Inst: Instruction;
+    /// What selection wants to know of a whole function.
+    type Facts: Default;
+
+    const CONVENTION: &'static Convention;
+    const FRAME: &'static FrameRules;
+    /// Whether a misaligned load or store is as good as an aligned one.
+    const FAST_MISALIGNED: bool;
+    /// Of a function's code, when optimizing.
+    const FUNCTION_ALIGN: u32;
+    /// Of the top of a hot loop.
+    const LOOP_ALIGN: u32;
+
+    /// Places the arguments, of which the first `named` are not variadic, and the result.
+    fn classify(
+        module: &Module,
+        arguments: &[AbiType],
+        named: usize,
+        result: Option<AbiType>,
+    ) -> Signature;
+
+    /// Stores the argument registers that the named parameters leave, on entry to a function
+    /// that uses `VaStart`. Returns the slot that holds them.
+    fn save_variadic_registers(code: &mut Expander<Self>, signature: &Signature) -> SlotId;
+
+    fn va_start(code: &mut Expander<Self>, list: Operand, signature: &Signature, saved: SlotId);
+
+    /// Steps `list` over an argument, and gives the address of its value.
+    fn va_arg(code: &mut Expander<Self>, list: Operand, ty: AbiType) -> Operand;
+
+    /// Whether [`Target::select`] takes this pure operation. Otherwise it is expanded, which is
+    /// possible for `Select`, `RotateLeft`, the bit counts, `SwapBytes`, and conversions between
+    /// floats and unsigned integers.
+    fn supports(op: &ir::Op) -> bool;
+
+    /// Runs once before selection.
+    fn analyze(_selector: &Selector<Self>) -> Self::Facts {
+        Self::Facts::default()
+    }
+
+    /// Selects a `Load` or a supported pure operation other than `Copy`. Outside SSA form,
+    /// `dest` may also be the register of an operand.
+    fn select(selector: &mut Selector<Self>, dest: Reg, op: &ir::Op);
+
+    /// A `Slot` address must become an operand of the store itself, not a register.
+    fn select_store(
+        selector: &mut Selector<Self>,
+        access: ir::Access,
+        address: Operand,
+        offset: i32,
+        value: Operand,
+    );
+
+    /// Gives the instruction for an `Op::Branch` that is taken if `test` holds.
+    fn select_branch(selector: &mut Selector<Self>, test: Test) -> Self::Inst;
+
+    /// Gives the address to jump to for entry `index`, an `I64`, of the table at address `table`.
+    fn select_table_entry(selector: &mut Selector<Self>, table: Reg, index: Operand) -> Reg;
+
+    fn table_format(model: RelocationModel) -> TableFormat;
+
+    /// The branch that is taken exactly when this one is not.
+    fn invert(branch: Self::Inst) -> Self::Inst;
+
+    /// A block starts. If `falls_in`, it is entered only from the end of the one before.
+    fn begin_block(&mut self, _falls_in: bool) {}
+
+    /// Encodes any operation but `Entry`, `Jump` and `Unreachable`. Of a `Branch` it encodes
+    /// only what comes before the jump, such as a comparison. `Return` and `TailCall` come after
+    /// their own `Epilogue`.
+    fn emit(&mut self, out: &mut Assembler, op: &Op<Self::Inst>);
+
+    /// The size of the shortest jump that reaches `distance` bytes from its own start. It must
+    /// not shrink as the distance grows.
+    fn jump_size(branch: Option<&Self::Inst>, distance: i64) -> u32;
+
+    /// Encodes a jump in exactly `jump.size` bytes, which may be more than its distance needs.
+    /// Jumps are encoded after everything else.
+    fn emit_jump(&mut self, out: &mut Assembler, branch: Option<&Self::Inst>, jump: Jump);
+
+    /// Encodes `size` bytes that do nothing, and lists nothing.
+    fn emit_padding(out: &mut Assembler, size: u32);
+
+    fn emit_routine(&mut self, out: &mut Assembler, routine: Routine);
+}
+
+/// How a jump table holds its targets.
+#[derive(Clone, Copy, Debug)]
+pub struct TableFormat {
+    /// Four or eight bytes.
+    pub entry_size: u32,
+    /// Whether an entry is a distance from the table's start, and `relocation` is pc-relative.
+    pub is_relative: bool,
+    pub relocation: RelocationType,
+}
+
+/// The parts of the embedded C library that C cannot express.
+#[derive(Clone, Copy, Debug)]
+pub enum Routine {
+    /// `_start`, which calls `then` with the initial stack pointer.
+    Start { then: SymbolId },
+    /// `long __kempe_syscall(a, b, c, d, e, f, number)`
+    SystemCall,
+    /// `int setjmp(long buffer[32])`
+    SetJump,
+    /// `void longjmp(long buffer[32], int value)`
+    LongJump,
+}

@@ -1,0 +1,50 @@
+//! What the caller chooses about code generation.
+
+use crate::ir::{Arch, Level, Linkage, Symbol};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub arch: Arch,
+    pub level: Level,
+    pub relocation_model: RelocationModel,
+    /// Write assembly text next to the bytes.
+    pub listing: bool,
+    /// Record where each instruction came from.
+    pub debug: bool,
+    /// Allocate only this many registers of each class.
+    pub register_limit: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RelocationModel {
+    /// An executable at a fixed address, in the lowest 2 GiB.
+    Static,
+    /// An executable at any address.
+    Pie,
+    /// A shared library, whose exported symbols others may replace.
+    Pic,
+}
+
+impl RelocationModel {
+    /// Whether the linker fixes the symbol's distance from our code. The address of any other
+    /// comes from the global offset table.
+    pub fn is_local(self, symbol: &Symbol) -> bool {
+        let is_here = symbol.defined && symbol.linkage != Linkage::InlineOnly;
+        if symbol.linkage == Linkage::Weak && !is_here {
+            return false;
+        }
+        match self {
+            _ if symbol.linkage == Linkage::Internal || symbol.traits.hidden => true,
+            RelocationModel::Static => true,
+            RelocationModel::Pie => is_here,
+            RelocationModel::Pic => false,
+        }
+    }
+
+    /// Whether the symbol is sure to stand for the definition in this module.
+    pub fn is_final(self, symbol: &Symbol) -> bool {
+        symbol.defined
+            && matches!(symbol.linkage, Linkage::Internal | Linkage::External)
+            && self.is_local(symbol)
+    }
+}

@@ -1,0 +1,6 @@
+//! Instruction selection.
+
+mod selector;
+mod values;
+
+pub use selector::{Load, Selector};
