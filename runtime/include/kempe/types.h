@@ -1,0 +1,20 @@
+#ifndef _KEMPE_TYPES_H
+#define _KEMPE_TYPES_H
+
+// What many headers need, without the cost of <stddef.h>.
+
+#ifndef _SIZE_T
+#define _SIZE_T
+typedef unsigned long size_t;
+#endif
+
+#ifndef NULL
+#define NULL ((void *)0)
+#endif
+
+typedef long ssize_t;
+typedef long off_t;
+typedef long time_t;
+typedef long clock_t;
+
+#endif

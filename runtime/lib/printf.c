@@ -1,0 +1,224 @@
+// Provides: printf fprintf vprintf vfprintf
+// Provides: __kempe_print __kempe_print_repeated __kempe_open_field
+
+#include <errno.h>
+#include <kempe/format.h>
+#include <kempe/stream.h>
+#include <stdarg.h>
+
+enum { SHORT_TEXT = 16 };
+
+void __kempe_print(struct printer *printer, const char *text, size_t length) {
+    FILE *stream = printer->stream;
+    printer->count += length;
+    if (length <= SHORT_TEXT && stream->__write_end - stream->__write >= SHORT_TEXT) {
+        unsigned char *to = stream->__write;
+        stream->__write = to + length;
+        for (size_t i = 0; i < length; i++) to[i] = text[i];
+    } else if (__kempe_put(stream, text, length) != length) {
+        printer->failed = 1;
+    }
+}
+
+void __kempe_print_repeated(struct printer *printer, char c, long count) {
+    for (; count > 0; count--) __kempe_print(printer, &c, 1);
+}
+
+long __kempe_open_field(struct printer *printer, char sign, const char *prefix, long length) {
+    int prefix_length = prefix ? 2 : 0;
+    long padding = printer->width - length - prefix_length - (sign != 0);
+    int style = printer->flags & (LEFT_ALIGN | ZERO_PAD);
+    if (padding > 0 && style == 0) __kempe_print_repeated(printer, ' ', padding);
+    if (sign) __kempe_print(printer, &sign, 1);
+    if (prefix) __kempe_print(printer, prefix, prefix_length);
+    if (padding > 0 && style == ZERO_PAD) __kempe_print_repeated(printer, '0', padding);
+    return style & LEFT_ALIGN ? padding : 0;
+}
+
+static void print_text(struct printer *printer, const char *text, long length) {
+    printer->flags &= ~ZERO_PAD;
+    long padding = __kempe_open_field(printer, 0, NULL, length);
+    __kempe_print(printer, text, length);
+    __kempe_print_repeated(printer, ' ', padding);
+}
+
+static void print_string(struct printer *printer, const char *text) {
+    size_t limit = (size_t)printer->precision, length = 0;
+    if (!text) text = limit < 6 ? "" : "(null)";
+    while (length < limit && text[length]) length++;
+    print_text(printer, text, length);
+}
+
+// The "C" locale has no bytes for characters beyond ASCII.
+static char narrow(struct printer *printer, unsigned wide) {
+    if (wide > 127) {
+        printer->failed = 1;
+        errno = EILSEQ;
+    }
+    return (char)wide;
+}
+
+static void print_wide_string(struct printer *printer, const int *text) {
+    size_t length = 0;
+    while (length < (size_t)printer->precision && text[length]) narrow(printer, text[length++]);
+    if (printer->failed) return;
+    printer->flags &= ~ZERO_PAD;
+    long padding = __kempe_open_field(printer, 0, NULL, length);
+    for (size_t i = 0; i < length; i++) __kempe_print_repeated(printer, (char)text[i], 1);
+    __kempe_print_repeated(printer, ' ', padding);
+}
+
+static void print_integer(struct printer *printer, unsigned long value, char sign) {
+    char buffer[22], *end = buffer + sizeof buffer, *start = end;
+    const char *prefix = NULL;
+    int letter = printer->letter;
+    if (letter == 'x' || letter == 'X') {
+        const char *digits = letter == 'x' ? "0123456789abcdef" : "0123456789ABCDEF";
+        if (value && printer->flags & ALTERNATE) prefix = letter == 'x' ? "0x" : "0X";
+        for (; value; value /= 16) *--start = digits[value % 16];
+    } else if (letter == 'o') {
+        for (; value; value /= 8) *--start = (char)('0' + value % 8);
+    } else {
+        for (; value; value /= 10) *--start = (char)('0' + value % 10);
+    }
+    long zeros = (printer->precision < 0 ? 1 : printer->precision) - (end - start);
+    if (zeros <= 0) zeros = letter == 'o' && printer->flags & ALTERNATE;
+    if (printer->precision >= 0) printer->flags &= ~ZERO_PAD;
+    long padding = __kempe_open_field(printer, sign, prefix, zeros + (end - start));
+    __kempe_print_repeated(printer, '0', zeros);
+    __kempe_print(printer, start, end - start);
+    __kempe_print_repeated(printer, ' ', padding);
+}
+
+static int flag_of(char c) {
+    return c == '-'   ? LEFT_ALIGN
+           : c == '0' ? ZERO_PAD
+           : c == '+' ? PLUS_SIGN
+           : c == ' ' ? SPACE_SIGN
+           : c == '#' ? ALTERNATE
+                      : 0;
+}
+
+static const char *parse_amount(const char *format, int *amount, va_list *arguments) {
+    if (*format == '*') {
+        *amount = va_arg(*arguments, int);
+        return format + 1;
+    }
+    long value = 0;
+    for (; *format >= '0' && *format <= '9'; format++) {
+        value = value * 10 + (*format - '0');
+        if (value > __INT_MAX__) value = __INT_MAX__;
+    }
+    *amount = (int)value;
+    return format;
+}
+
+// Prints an argument whose length modifier means `size` bytes. Returns whether the letter is known.
+static int print_argument(struct printer *printer, int size, va_list *arguments) {
+    int unused_bits = 64 - 8 * size;
+    switch (printer->letter) {
+    case 'd': case 'i': case 'u': case 'o': case 'x': case 'X': {
+        unsigned long value = size == 8 ? va_arg(*arguments, long) : va_arg(*arguments, int);
+        int is_signed = printer->letter == 'd' || printer->letter == 'i';
+        value <<= unused_bits;
+        int negative = is_signed && (long)value < 0;
+        char sign = is_signed ? sign_character(printer, negative) : 0;
+        print_integer(printer, (negative ? -value : value) >> unused_bits, sign);
+        return 1;
+    }
+    case 'p': {
+        void *pointer = va_arg(*arguments, void *);
+        printer->letter = 'x';
+        printer->flags |= ALTERNATE;
+        if (pointer) print_integer(printer, (unsigned long)pointer, sign_character(printer, 0));
+        else print_text(printer, "(nil)", 5);
+        return 1;
+    }
+    case 'c': {
+        int value = va_arg(*arguments, int);
+        char c = size == 8 ? narrow(printer, value) : (char)value;
+        if (!printer->failed) print_text(printer, &c, 1);
+        return 1;
+    }
+    case 's': {
+        const void *text = va_arg(*arguments, const void *);
+        if (size == 8 && text) print_wide_string(printer, text);
+        else print_string(printer, text);
+        return 1;
+    }
+    case 'a': case 'A': case 'e': case 'E': case 'f': case 'F': case 'g': case 'G':
+        __kempe_print_float(printer, va_arg(*arguments, double));
+        return 1;
+    case 'n': {
+        char *target = va_arg(*arguments, char *);
+        for (int i = 0; i < size; i++) target[i] = (char)(printer->count >> 8 * i);
+        return 1;
+    }
+    case '%':
+        __kempe_print(printer, "%", 1);
+        return 1;
+    }
+    return 0;
+}
+
+// Prints the conversion that follows a '%', and returns the rest of the format.
+static const char *print_conversion(struct printer *printer, const char *format, va_list *list) {
+    printer->flags = printer->width = 0;
+    printer->precision = -1;
+    if (*format < 'A') {
+        // The apostrophe asks for thousands separators, which the "C" locale lacks.
+        for (; flag_of(*format) || *format == '\''; format++) printer->flags |= flag_of(*format);
+        format = parse_amount(format, &printer->width, list);
+        if (printer->width < 0) {
+            printer->flags |= LEFT_ALIGN;
+            printer->width = (int)-(unsigned)printer->width;
+        }
+        if (*format == '.') format = parse_amount(format + 1, &printer->precision, list);
+    }
+    int size = sizeof(int);
+    for (; *format == 'h' && size > 1; format++) size /= 2;
+    for (; *format == 'l' || *format == 'z' || *format == 'j' || *format == 't'; format++) size = 8;
+    printer->letter = *format;
+    if (!print_argument(printer, size, list)) {
+        printer->failed = 1;
+        errno = EINVAL;
+    }
+    return format + 1;
+}
+
+int vfprintf(FILE *stream, const char *format, va_list list) {
+    struct printer printer = {.stream = stream};
+    va_list arguments;
+    va_copy(arguments, list);
+    while (!printer.failed && *format) {
+        const char *text = format;
+        while (*format && *format != '%') format++;
+        if (format != text) __kempe_print(&printer, text, format - text);
+        if (*format) format = print_conversion(&printer, format + 1, &arguments);
+    }
+    va_end(arguments);
+    if (__kempe_settle(stream) || printer.failed) return -1;
+    if (printer.count <= __INT_MAX__) return (int)printer.count;
+    errno = EOVERFLOW;
+    return -1;
+}
+
+int vprintf(const char *format, va_list arguments) {
+    return vfprintf(stdout, format, arguments);
+}
+
+int fprintf(FILE *stream, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    int count = vfprintf(stream, format, arguments);
+    va_end(arguments);
+    return count;
+}
+
+int printf(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    int count = vfprintf(stdout, format, arguments);
+    va_end(arguments);
+    return count;
+}

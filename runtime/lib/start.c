@@ -1,0 +1,49 @@
+// Provides: __kempe_start exit _Exit __kempe_environment __kempe_program_name
+// Provides: __kempe_run_exit_handlers __kempe_flush_streams
+
+#include <kempe/system.h>
+
+typedef void (*hook)(void);
+
+extern hook __init_array_start[], __init_array_end[];
+extern hook __fini_array_start[], __fini_array_end[];
+
+int main(int argc, char **argv, char **environment);
+
+char **__kempe_environment;
+const char *__kempe_program_name;
+void (*__kempe_run_exit_handlers)(void);
+int (*__kempe_flush_streams)(void);
+
+// The bounds are different objects to C, so only their addresses as numbers can be compared.
+static unsigned long count_hooks(hook *start, hook *end) {
+    return ((unsigned long)end - (unsigned long)start) / sizeof(hook);
+}
+
+_Noreturn void _Exit(int status) {
+    for (;;) __kempe_syscall(status, 0, 0, 0, 0, 0, SYS_EXIT_GROUP);
+}
+
+_Noreturn void exit(int status) {
+    // Static, so that a destructor which calls exit does not run again.
+    static unsigned long destructed;
+    unsigned long count = count_hooks(__fini_array_start, __fini_array_end);
+    for (;;) {
+        if (__kempe_run_exit_handlers) __kempe_run_exit_handlers();
+        if (destructed == count) break;
+        __fini_array_start[count - ++destructed]();
+    }
+    if (__kempe_flush_streams) __kempe_flush_streams();
+    _Exit(status);
+}
+
+// The kernel leaves argc on the stack, then the arguments and the environment, each ending in null.
+_Noreturn void __kempe_start(long *stack) {
+    int argc = (int)stack[0];
+    char **argv = (char **)(stack + 1);
+    __kempe_environment = argv + argc + 1;
+    __kempe_program_name = argc > 0 ? argv[0] : "";
+    unsigned long count = count_hooks(__init_array_start, __init_array_end);
+    for (unsigned long i = 0; i < count; i++) __init_array_start[i]();
+    exit(main(argc, argv, __kempe_environment));
+}
