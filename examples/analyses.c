@@ -1,0 +1,49 @@
+/* One small function for each of kempe's analyses. Compare the code before and after:
+ *
+ *     kempe -O0 --emit ir -o - examples/analyses.c
+ *     kempe -O1 --emit ir -o - examples/analyses.c
+ */
+#include <stdio.h>
+
+/* Liveness: `product` is read in every round, but only to feed itself, so the multiplication goes. */
+unsigned strong_liveness(unsigned n, unsigned k) {
+    unsigned product = 1, mixed = 0;
+    while (n--) {
+        product = product * k;
+        mixed ^= n;
+    }
+    return mixed;
+}
+
+/* Available expressions: both paths compute `a * b`, so the last line reuses it. */
+int available_expressions(int a, int b, int flag) {
+    int x;
+    if (flag)
+        x = a * b;
+    else
+        x = a * b + 1;
+    return x + a * b;
+}
+
+static int total, calls;
+
+static void count_call(void) { calls++; }
+static void bump(void) { total++; }
+static void update(void) { bump(); }
+
+/* Effects: `count_call` leaves `total` alone, so `before` is the constant 12.
+ * `update` changes it through `bump`, so the last line loads it again. */
+int effects(void) {
+    total = 10;
+    count_call();
+    int before = total + 2;
+    update();
+    return before * total;
+}
+
+int main(void) {
+    printf("%u\n", strong_liveness(7, 3));
+    printf("%d\n", available_expressions(6, 7, 0));
+    printf("%d\n", effects());
+    return calls - 1;
+}
