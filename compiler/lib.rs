@@ -8,6 +8,8 @@ mod index;
 mod ir;
 mod machine;
 mod opt;
+#[cfg(test)]
+mod properties;
 mod regalloc;
 mod source;
 mod target;
