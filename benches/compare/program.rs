@@ -117,19 +117,25 @@ pub struct Selection {
     /// Keep the programs whose names contain one of these
     #[arg(long, value_name = "TEXT", value_delimiter = ',')]
     only: Vec<String>,
+    /// Leave out the programs whose names contain one of these
+    #[arg(long, value_name = "TEXT", value_delimiter = ',')]
+    skip: Vec<String>,
 }
 
 impl Selection {
     pub fn load(&self) -> Result<Vec<Set>> {
         let mut sets = self.sets.iter().map(|name| Set::load(name)).collect::<Result<Vec<_>>>()?;
-        if !self.only.is_empty() {
-            for set in &mut sets {
-                set.programs.retain(|it| self.only.iter().any(|text| it.name.contains(text)));
-            }
-            sets.retain(|set| !set.programs.is_empty());
+        for set in &mut sets {
+            set.programs.retain(|program| self.includes(&program.name));
         }
-        ensure!(!sets.is_empty(), "no program matches --only");
+        sets.retain(|set| !set.programs.is_empty());
+        ensure!(!sets.is_empty(), "--only and --skip leave no program");
         Ok(sets)
+    }
+
+    fn includes(&self, name: &str) -> bool {
+        let matches = |texts: &[String]| texts.iter().any(|text| name.contains(text));
+        (self.only.is_empty() || matches(&self.only)) && !matches(&self.skip)
     }
 }
 
