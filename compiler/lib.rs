@@ -1,4 +1,24 @@
 //! An optimizing compiler from Mini-C and SysY to ELF for RISC-V and x86-64.
+//!
+//! [`compile`] translates one source, [`link`] builds an executable, and [`interpret`] runs a
+//! program without machine code. Each returns a [`Report`] that holds the output and the
+//! diagnostics. None of them prints, exits or keeps state, and any number may run at once.
+//!
+//! ```
+//! use kempe::{Emit, Input, Options, Target};
+//!
+//! let mut options = Options::default();
+//! options.target = Target::Riscv64;
+//!
+//! let source = Input::memory("square.c", "int square(int x) { return x * x; }");
+//! let report = kempe::compile(&source, Emit::Object, &options);
+//! assert!(report.output.unwrap().starts_with(b"\x7fELF"));
+//!
+//! let source = Input::memory("typo.c", "int square(int x) { return y * x; }");
+//! let report = kempe::compile(&source, Emit::Object, &options);
+//! assert!(report.output.is_err());
+//! assert_eq!(report.diagnostics[0].location().unwrap().column, 28);
+//! ```
 
 mod analysis;
 mod driver;
@@ -13,3 +33,11 @@ mod properties;
 mod regalloc;
 mod source;
 mod target;
+
+pub use driver::{
+    Diagnostic, Dump, Emit, Failure, Header, HeaderDir, Input, InternalError, Language, Location,
+    Options, Process, Report, Target, UnknownTarget, compile, interpret, link, pass_names,
+};
+pub use front::{MacroOption as Macro, Pic, Standard};
+pub use ir::Level;
+pub use source::Severity;

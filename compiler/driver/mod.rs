@@ -1,1 +1,97 @@
-//! The pipeline from files to output.
+//! The pipeline from files to output, and the types of the public API.
+//!
+//! A source is translated to a module, which is optimized, compiled and written. To link, the
+//! modules of all sources are first merged into one, so that the optimizer sees across files.
+
+mod builtin_link;
+mod embedded;
+mod generate;
+mod input;
+mod interpret;
+mod options;
+mod program;
+mod reach;
+mod report;
+mod runtime;
+mod session;
+mod system;
+mod threads;
+mod translate;
+mod triple;
+mod warnings;
+
+pub use input::{Input, Language};
+pub use interpret::Process;
+pub use options::{HeaderDir, Options};
+pub use report::{Diagnostic, Dump, Failure, Header, InternalError, Location, Report};
+pub use triple::{Target, UnknownTarget};
+
+use crate::front::preprocess::TextForm;
+use crate::{ir, opt, target};
+use session::Session;
+
+/// What [`compile`] makes of a source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Emit {
+    /// The source after preprocessing, with line markers.
+    Preprocessed,
+    /// The same without line markers.
+    PreprocessedPlain,
+    /// The macros that are defined at the end of the source.
+    Macros,
+    /// The IR after optimization, as text.
+    Ir,
+    /// Assembly for GNU as.
+    Assembly,
+    /// A relocatable ELF object.
+    Object,
+}
+
+/// Translates one source.
+pub fn compile(input: &Input, emit: Emit, options: &Options) -> Report {
+    Session::run(options, |session| {
+        let optimized = |session: &mut Session<'_>| {
+            let mut module = session.translate(input)?;
+            session.optimize(&mut module, false);
+            Ok(module)
+        };
+        match emit {
+            Emit::Preprocessed => session.preprocess(input, TextForm::LineMarkers),
+            Emit::PreprocessedPlain => session.preprocess(input, TextForm::Plain),
+            Emit::Macros => session.preprocess(input, TextForm::Macros),
+            Emit::Ir => Ok(ir::text::print_module(&optimized(session)?).into_bytes()),
+            Emit::Assembly => optimized(session).map(|it| session.listing(&input.name(), &it)),
+            Emit::Object => optimized(session).and_then(|it| session.object(&input.name(), &it)),
+        }
+    })
+}
+
+/// Builds an executable from sources, objects and libraries.
+///
+/// For a `-gnu` target this runs the system's `cc` in a temporary folder, and the flags given as
+/// [`Input::link_flag`] may ask for something else, such as a shared library.
+pub fn link(inputs: &[Input], options: &Options) -> Report {
+    let options = Options { pic: program::pic(inputs, options), ..options.clone() };
+    Session::run(&options, |session| {
+        if options.target.uses_system_library() {
+            system::link(session, inputs)
+        } else {
+            builtin_link::link(session, inputs)
+        }
+    })
+}
+
+/// Runs a program in the IR interpreter, and gives its exit status.
+///
+/// The program uses the embedded C library whatever the target, and its files live in memory. An
+/// undefined operation, such as an access outside an object, ends it with a located error.
+pub fn interpret(inputs: &[Input], options: &Options, process: Process<'_>) -> Report<u8> {
+    let options = Options { target: options.target.embedded(), ..options.clone() };
+    Session::run(&options, |session| interpret::interpret(session, inputs, process))
+}
+
+/// The names that [`Options::print_after`] and [`Options::disabled_passes`] take.
+pub fn pass_names() -> Vec<&'static str> {
+    [opt::pass_names(), target::pass_names()].concat()
+}

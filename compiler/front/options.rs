@@ -11,6 +11,7 @@ pub enum Dialect {
 
 /// The edition of C that `-std=` names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Standard {
     C89,
     C99,
@@ -28,9 +29,13 @@ pub enum Library {
 
 /// How position-independent the code is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Pic {
+    /// For an executable with a fixed address.
     Off,
+    /// For an executable at any address.
     Executable,
+    /// For a shared library, or any executable.
     Library,
 }
 
@@ -47,7 +52,9 @@ pub enum IncludeDir {
     Embedded(EmbeddedFiles),
 }
 
+/// A change to the predefined macros.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum MacroOption {
     /// `NAME`, `NAME=BODY` or `NAME(PARAMETERS)=BODY`.
     Define(String),

@@ -2,7 +2,9 @@
 
 use super::Span;
 
+/// Whether a diagnostic stops the build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Severity {
     Warning,
     Error,

@@ -1,0 +1,61 @@
+//! Embeds `runtime/` in the compiler, with an index of the symbols that each library file defines.
+
+use std::collections::BTreeMap;
+use std::error::Error;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+fn main() -> Result<()> {
+    println!("cargo::rerun-if-changed=runtime");
+    let mut code = String::new();
+    embed(&mut code, "FREESTANDING_HEADERS", Path::new("runtime/freestanding"))?;
+    embed(&mut code, "LIBRARY_HEADERS", Path::new("runtime/include"))?;
+    let library = embed(&mut code, "LIBRARY", Path::new("runtime/lib"))?;
+    writeln!(code, "const PROVIDERS: &[(&str, usize)] = &{:?};", providers(&library)?)?;
+    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("runtime.rs"), code)?)
+}
+
+/// Declares a table of the files under `root`, and returns their paths in its order.
+fn embed(code: &mut String, table: &str, root: &Path) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    collect(root, &mut files)?;
+    files.sort();
+    writeln!(code, "pub static {table}: EmbeddedFiles = &[")?;
+    for file in &files {
+        let name = file.strip_prefix(root)?;
+        let path = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/", {file:?})"#);
+        writeln!(code, "    ({name:?}, include_bytes!({path})),")?;
+    }
+    writeln!(code, "];")?;
+    Ok(files)
+}
+
+fn collect(dir: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
+    for entry in fs::read_dir(dir)? {
+        let path = entry?.path();
+        if path.is_dir() {
+            collect(&path, files)?;
+        } else if path.extension().is_some_and(|ending| ending == "c" || ending == "h") {
+            files.push(path);
+        }
+    }
+    Ok(())
+}
+
+/// Each name on a `// Provides:` line with the position of its file, sorted by name.
+fn providers(files: &[PathBuf]) -> Result<Vec<(String, usize)>> {
+    let mut providers = BTreeMap::new();
+    for (position, file) in files.iter().enumerate() {
+        let text = fs::read_to_string(file)?;
+        let lists = text.lines().map_while(|line| line.strip_prefix("// Provides:"));
+        for name in lists.flat_map(str::split_whitespace) {
+            if let Some(other) = providers.insert(name.to_owned(), position) {
+                return Err(format!("{file:?} and {:?} both provide {name}", files[other]).into());
+            }
+        }
+    }
+    Ok(providers.into_iter().collect())
+}

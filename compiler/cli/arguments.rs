@@ -1,0 +1,216 @@
+//! Reads the arguments against the table of flags.
+
+use std::collections::VecDeque;
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io::Read;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+
+use super::console::Stop;
+use super::flags::{self, Action, Flag};
+use super::harmless::is_harmless;
+use super::request::{Command, Operand, Request, STANDARD_STREAM, Stage};
+
+/// These stop a response file that names itself, or one without an end.
+const MAX_RESPONSE_FILES: usize = 1000;
+const MAX_RESPONSE_BYTES: u64 = 1 << 26;
+
+pub fn parse(arguments: Vec<OsString>) -> Result<Request, Stop> {
+    let mut parser = Parser {
+        pending: arguments.into(),
+        request: Request::default(),
+        response_files: 0,
+        response_bytes: 0,
+    };
+    parser.command();
+    while let Some(argument) = parser.pending.pop_front() {
+        parser.argument(&argument)?;
+    }
+    let mut request = parser.request;
+    request.options.source_date_epoch = source_date_epoch()?;
+    check_machine(&request)?;
+    check_command(&request)?;
+    Ok(request)
+}
+
+struct Parser {
+    pending: VecDeque<OsString>,
+    request: Request,
+    response_files: usize,
+    response_bytes: u64,
+}
+
+impl Parser {
+    fn command(&mut self) {
+        self.request.command = match self.pending.front().and_then(|word| word.to_str()) {
+            Some("run") => Command::Run,
+            Some("test") => Command::Test,
+            _ => return,
+        };
+        self.pending.pop_front();
+    }
+
+    fn argument(&mut self, argument: &OsStr) -> Result<(), String> {
+        match argument.as_bytes() {
+            b"--" if self.request.command == Command::Run => {
+                self.request.program_arguments.extend(self.pending.drain(..));
+            }
+            b"--" => std::mem::take(&mut self.pending).iter().for_each(|path| self.file(path)),
+            [b'@', path @ ..] => self.response_file(OsStr::from_bytes(path))?,
+            [b'-', b'W', b'p', b',', flags @ ..] => self.preprocessor_flags(flags),
+            [b'-', _, ..] => self.flag(argument)?,
+            _ => self.file(argument),
+        }
+        Ok(())
+    }
+
+    fn file(&mut self, path: &OsStr) {
+        self.request.operands.push(Operand::File(path.into(), self.request.language));
+    }
+
+    fn flag(&mut self, argument: &OsStr) -> Result<(), String> {
+        let shown = argument.to_string_lossy();
+        let candidates = flags::all().filter_map(|flag| Some((flag, glued_value(flag, argument)?)));
+        let found = candidates.max_by_key(|(flag, _)| flag.name.len());
+        // To `-W`, the assembler's flags would look like the names of warnings.
+        let Some((flag, glued)) = found.filter(|_| !shown.starts_with("-Wa,")) else {
+            return if is_harmless(&shown) { Ok(()) } else { Err(unknown_flag(&shown)) };
+        };
+        let (set, value) = match flag.action {
+            Action::Switch(set) => {
+                set(&mut self.request);
+                return Ok(());
+            }
+            Action::Valued(_, set) if argument == flag.name => {
+                (set, self.pending.pop_front().ok_or(format!("`{shown}` needs a value"))?)
+            }
+            Action::Valued(_, set) | Action::Glued(_, set) => (set, glued.to_owned()),
+        };
+        set(&mut self.request, &value).map_err(|reason| {
+            format!("`{}` is not a value for `{}`: {reason}", value.display(), flag.name)
+        })
+    }
+
+    /// In `-Wp,-MD,FILE` the flag takes a file, which it otherwise does not.
+    fn preprocessor_flags(&mut self, flags: &[u8]) {
+        let mut words = Vec::new();
+        for word in flags.split(|&byte| byte == b',') {
+            words.push(OsStr::from_bytes(word).to_owned());
+            if matches!(word, b"-MD" | b"-MMD") {
+                words.push("-MF".into());
+            }
+        }
+        self.insert(words);
+    }
+
+    fn response_file(&mut self, path: &OsStr) -> Result<(), String> {
+        let mut text = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MAX_RESPONSE_BYTES + 1).read_to_end(&mut text))
+            .map_err(|error| format!("cannot read `{}`: {error}", path.display()))?;
+        self.response_files += 1;
+        self.response_bytes += text.len() as u64;
+        if self.response_files > MAX_RESPONSE_FILES || self.response_bytes > MAX_RESPONSE_BYTES {
+            return Err(format!("`@{}` names itself, or is too large", path.display()));
+        }
+        self.insert(split_words(text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text)));
+        Ok(())
+    }
+
+    fn insert(&mut self, words: Vec<OsString>) {
+        words.into_iter().rev().for_each(|word| self.pending.push_front(word));
+    }
+}
+
+/// What follows the name of `flag`, if `argument` is that flag.
+fn glued_value<'a>(flag: &Flag, argument: &'a OsStr) -> Option<&'a OsStr> {
+    let rest = argument.as_bytes().strip_prefix(flag.name.as_bytes())?;
+    let value = match flag.action {
+        _ if rest.is_empty() => rest,
+        Action::Switch(_) => return None,
+        Action::Valued(..) if flag.name.starts_with("--") => rest.strip_prefix(b"=")?,
+        Action::Valued(..) | Action::Glued(..) => rest,
+    };
+    Some(OsStr::from_bytes(value))
+}
+
+fn unknown_flag(flag: &str) -> String {
+    let bare = flag.trim_start_matches('-');
+    let distance = |name: &str| strsim::osa_distance(bare, name.trim_start_matches('-'));
+    let nearest = flags::all().map(|known| (distance(known.name), known.name)).min();
+    match nearest {
+        Some((distance, name)) if distance * 4 <= bare.len() => {
+            format!("unknown flag `{flag}`; did you mean `{name}`?")
+        }
+        _ => format!("unknown flag `{flag}`; `kempe --help` lists the flags"),
+    }
+}
+
+/// Splits at white space, as gcc does: quotes group, and a backslash takes the next byte as it is.
+fn split_words(text: &[u8]) -> Vec<OsString> {
+    let mut words = Vec::new();
+    let mut word: Option<Vec<u8>> = None;
+    let mut quote = None;
+    let mut bytes = text.iter().copied();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => word.get_or_insert_default().extend(bytes.next()),
+            _ if quote == Some(byte) => quote = None,
+            b'"' | b'\'' if quote.is_none() => {
+                word.get_or_insert_default();
+                quote = Some(byte);
+            }
+            _ if quote.is_none() && byte.is_ascii_whitespace() => words.extend(word.take()),
+            _ => word.get_or_insert_default().push(byte),
+        }
+    }
+    words.into_iter().chain(word).map(OsString::from_vec).collect()
+}
+
+fn source_date_epoch() -> Result<Option<u64>, &'static str> {
+    let value = std::env::var("SOURCE_DATE_EPOCH").ok().filter(|value| !value.is_empty());
+    let seconds = value.map(|value| value.parse()).transpose();
+    seconds.map_err(|_| "SOURCE_DATE_EPOCH must be a number of seconds")
+}
+
+/// Every x86-64 processor runs our code, but not every RISC-V one.
+fn check_machine(request: &Request) -> Result<(), String> {
+    let target = request.options.target;
+    let is_riscv = target.processor() == "riscv64";
+    if let Some(isa) = &request.march {
+        let letters = isa.strip_prefix("rv64").unwrap_or_default().replace('g', "imafd");
+        let letters = letters.split(['z', 's', 'x']).next().unwrap_or_default();
+        let has_rv64gc = isa.starts_with("rva2") || "imafdc".chars().all(|it| letters.contains(it));
+        if is_riscv && !has_rv64gc {
+            return Err(format!("`-march={isa}` cannot run code for {target}, which needs rv64gc"));
+        } else if !is_riscv && isa.starts_with("rv") {
+            return Err(format!("`-march={isa}` is for RISC-V; choose that with `--target`"));
+        }
+    }
+    let own_abi = if is_riscv { "lp64d" } else { "sysv" };
+    match &request.mabi {
+        Some(abi) if abi != own_abi => {
+            Err(format!("`-mabi={abi}` is not supported: {target} uses {own_abi}"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn check_command(request: &Request) -> Result<(), &'static str> {
+    let builds = request.command == Command::Build;
+    let from_stdin = request.paths().filter(|path| path.as_os_str() == STANDARD_STREAM).count();
+    let writes = request.output.is_some() || request.depfile.headers.is_some();
+    if builds && (request.interpret || request.always_qemu) {
+        Err("`--interpret` and `--qemu` belong to `kempe run` and `kempe test`")
+    } else if request.timeout.is_some() && request.command != Command::Test {
+        Err("`--timeout` belongs to `kempe test`")
+    } else if !builds && (request.stage != Stage::Link || writes) {
+        Err("`kempe run` and `kempe test` write no files, so they take no flags that ask for one")
+    } else if request.interpret && request.always_qemu {
+        Err("`--interpret` and `--qemu` exclude each other")
+    } else if from_stdin > 1 {
+        Err("standard input can be read only once")
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,324 @@
+//! The table of flags, which drives parsing, `--help`, the man page and the completions.
+//!
+//! Build systems speak gcc's dialect, with long names behind one dash and values glued on, which
+//! no argument-parsing crate accepts.
+
+use std::ffi::OsStr;
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+use std::time::Duration;
+
+use kempe::{Emit, HeaderDir, Language, Level, Macro, Pic, Standard};
+
+use super::completions::Shell;
+use super::depfile::Headers;
+use super::request::{Operand, Query, Request, Stage};
+
+pub struct Group {
+    pub title: &'static str,
+    pub flags: &'static [Flag],
+}
+
+pub struct Flag {
+    pub name: &'static str,
+    pub action: Action,
+    /// Empty for a synonym or a rarity, which `--help` leaves out.
+    pub help: &'static str,
+}
+
+/// The strings name the value in the manual.
+#[derive(Clone, Copy)]
+pub enum Action {
+    Switch(fn(&mut Request)),
+    /// The value follows the name directly.
+    Glued(&'static str, Setter),
+    /// The value is glued on (to a `--name` with `=`), or is the next argument.
+    Valued(&'static str, Setter),
+}
+
+type Setter = fn(&mut Request, &OsStr) -> Outcome;
+type Outcome = Result<(), String>;
+
+pub fn all() -> impl Iterator<Item = &'static Flag> {
+    GROUPS.iter().flat_map(|group| group.flags)
+}
+
+const fn switch(name: &'static str, help: &'static str, set: fn(&mut Request)) -> Flag {
+    Flag { name, action: Action::Switch(set), help }
+}
+
+const fn glued(name: &'static str, value: &'static str, help: &'static str, set: Setter) -> Flag {
+    Flag { name, action: Action::Glued(value, set), help }
+}
+
+const fn valued(name: &'static str, value: &'static str, help: &'static str, set: Setter) -> Flag {
+    Flag { name, action: Action::Valued(value, set), help }
+}
+
+/// A switch that is handed to the linker as it is.
+macro_rules! for_linker {
+    ($name:literal, $help:literal) => {
+        switch($name, $help, |it| it.operands.push(Operand::LinkFlag($name.into())))
+    };
+}
+
+pub const GROUPS: &[Group] = &[
+    Group { title: "Output", flags: OUTPUT },
+    Group { title: "Code", flags: CODE },
+    Group { title: "Preprocessor", flags: PREPROCESSOR },
+    Group { title: "Diagnostics", flags: DIAGNOSTICS },
+    Group { title: "Linking", flags: LINKING },
+    Group { title: "Running and testing", flags: RUNNING },
+    Group { title: "Looking inside", flags: INSPECTION },
+    Group { title: "About kempe", flags: QUERIES },
+];
+
+#[rustfmt::skip]
+const OUTPUT: &[Flag] = &[
+    valued("-o", "FILE", "Write to FILE; - is standard output", |it, path| set(&mut it.output, Some(path.into()))),
+    switch("-c", "Write an object for each source", |it| it.stop_at(Stage::Object)),
+    switch("-S", "Write assembly for GNU as", |it| it.stop_at(Stage::Assembly)),
+    switch("-E", "Print the preprocessed source", |it| it.stop_at(Stage::Preprocess)),
+    valued("--emit", "ir", "Print the optimized IR", emit),
+    switch("-fsyntax-only", "Check the sources and write nothing", |it| it.stop_at(Stage::Check)),
+    valued("-x", "c|cpp-output|sysy|ir|none", "The language of the files that follow", language),
+];
+
+#[rustfmt::skip]
+const CODE: &[Flag] = &[
+    valued("--target", "riscv64|x86_64|riscv64-linux-gnu|x86_64-linux-gnu", "The processor and C library; the default is the host's -gnu triple", target),
+    valued("-target", "", "", target),
+    glued("-O", "0|1|2", "The optimization level; the default is 2, as are 3, s, z and fast", level),
+    glued("-std=", "c89|c99|c11|c17|c23|gnu89|gnu99|gnu11|gnu17|gnu23", "The edition of C; the default is gnu17", standard),
+    glued("--std=", "", "", standard),
+    switch("-ansi", "", |it| (it.options.standard, it.options.gnu_extensions) = (Standard::C89, false)),
+    switch("-fPIC", "Make code that a shared library can hold", |it| it.options.pic = Pic::Library),
+    switch("-fpic", "", |it| it.options.pic = Pic::Library),
+    switch("-fPIE", "Make code that any executable can hold; the default", |it| it.options.pic = Pic::Executable),
+    switch("-fpie", "", |it| it.options.pic = Pic::Executable),
+    switch("-fno-pic", "Make code for an executable with a fixed address", |it| it.options.pic = Pic::Off),
+    switch("-fno-PIC", "", |it| it.options.pic = Pic::Off),
+    switch("-fno-pie", "", |it| it.options.pic = Pic::Off),
+    switch("-fno-PIE", "", |it| it.options.pic = Pic::Off),
+    switch("-fwrapv", "Let signed overflow wrap", |it| it.options.wrapv = true),
+    switch("-fno-wrapv", "", |it| it.options.wrapv = false),
+    switch("-fno-strict-overflow", "", |it| it.options.wrapv = true),
+    switch("-fno-strict-aliasing", "Let pointers of any two types alias", |it| it.options.strict_aliasing = false),
+    switch("-fstrict-aliasing", "", |it| it.options.strict_aliasing = true),
+    switch("-fno-builtin", "Assume nothing of functions that have the C library's names", |it| it.options.builtins = false),
+    glued("-fno-builtin-", "", "", |it, _| set(&mut it.options.builtins, false)),
+    switch("-ffreestanding", "", |it| it.options.builtins = false),
+    switch("-fsigned-char", "Make plain char signed", |it| it.options.signed_char = Some(true)),
+    switch("-funsigned-char", "Make plain char unsigned", |it| it.options.signed_char = Some(false)),
+    glued("-march=", "ISA", "Check that ISA can run the target's code", |it, isa| set(&mut it.march, Some(text(isa)?))),
+    glued("-mabi=", "ABI", "Check that ABI is the target's", |it, abi| set(&mut it.mabi, Some(text(abi)?))),
+    valued("--threads", "N", "Use at most N threads; the output is the same", |it, count| set(&mut it.options.threads, Some(positive(count)?))),
+];
+
+#[rustfmt::skip]
+const PREPROCESSOR: &[Flag] = &[
+    valued("-D", "NAME[=BODY]", "Define a macro", |it, body| add(&mut it.options.macros, Macro::Define(text(body)?))),
+    valued("-U", "NAME", "Undefine a macro", |it, name| add(&mut it.options.macros, Macro::Undefine(text(name)?))),
+    valued("-I", "DIR", "Search DIR for headers", |it, dir| add(&mut it.options.header_dirs, HeaderDir::User(dir.into()))),
+    valued("-iquote", "DIR", "Search DIR for headers in quotes", |it, dir| add(&mut it.options.header_dirs, HeaderDir::Quote(dir.into()))),
+    valued("-isystem", "DIR", "Search DIR for system headers", |it, dir| add(&mut it.options.header_dirs, HeaderDir::System(dir.into()))),
+    valued("-idirafter", "DIR", "Search DIR after the C library's headers", |it, dir| add(&mut it.options.header_dirs, HeaderDir::Last(dir.into()))),
+    valued("-include", "FILE", "Include FILE first", |it, file| add(&mut it.options.forced_includes, file.into())),
+    switch("-nostdinc", "Do not search the C library's headers", |it| it.options.standard_headers = false),
+    valued("--sysroot", "DIR", "Find the system's headers and libraries under DIR", |it, dir| set(&mut it.options.sysroot, Some(dir.into()))),
+    switch("-P", "With -E, leave out the line markers", |it| _ = it.text_form.get_or_insert(Emit::PreprocessedPlain)),
+    switch("-dM", "With -E, print the macros in place of the code", |it| it.text_form = Some(Emit::Macros)),
+    switch("-MD", "Also write a make rule that lists the headers", |it| it.depfile.headers = Some(Headers::All)),
+    switch("-MMD", "The same, without system headers", |it| it.depfile.headers = Some(Headers::User)),
+    switch("-M", "Print only the rule of -MD", |it| only_rule(it, Headers::All)),
+    switch("-MM", "Print only the rule of -MMD", |it| only_rule(it, Headers::User)),
+    valued("-MF", "FILE", "Write the rule to FILE", |it, path| set(&mut it.depfile.path, Some(path.into()))),
+    valued("-MT", "NAME", "Name the rule's target", |it, name| add(&mut it.depfile.targets, name.into())),
+    valued("-MQ", "NAME", "The same, quoted for make", |it, name| add(&mut it.depfile.targets, super::depfile::quote(name))),
+    switch("-MP", "Add an empty rule for each header", |it| it.depfile.phony_headers = true),
+];
+
+#[rustfmt::skip]
+const DIAGNOSTICS: &[Flag] = &[
+    switch("-Wall", "Turn on all warnings", |it| it.options.warnings.push("all".into())),
+    glued("-W", "[no-]NAME", "Turn one warning on or off", |it, name| add(&mut it.options.warnings, text(name)?)),
+    glued("-Werror", "[=NAME]", "Make all warnings, or one, into errors", |it, rest| add(&mut it.options.warnings, format!("error{}", text(rest)?))),
+    switch("-pedantic", "", |it| it.options.warnings.push("pedantic".into())),
+    switch("-pedantic-errors", "", |it| it.options.warnings.push("error=pedantic".into())),
+    switch("-w", "Show no warnings", |it| it.options.no_warnings = true),
+    glued("-fmax-errors=", "N", "Show at most N errors; the default is 50, and 0 shows all", max_errors),
+    glued("-fdiagnostics-color=", "auto|always|never", "When to colour diagnostics", colour),
+    switch("-fdiagnostics-color", "", |it| it.colour = Some(true)),
+    switch("-fcolor-diagnostics", "", |it| it.colour = Some(true)),
+    switch("-fno-diagnostics-color", "", |it| it.colour = Some(false)),
+];
+
+#[rustfmt::skip]
+const LINKING: &[Flag] = &[
+    valued("-l", "NAME", "Link with the library NAME", |it, name| link_flag(it, "-l", name)),
+    valued("-L", "DIR", "Search DIR for libraries", |it, dir| link_flag(it, "-L", dir)),
+    glued("-Wl,", "ARGS", "Pass the comma-separated ARGS to the system's linker", |it, args| link_flag(it, "-Wl,", args)),
+    valued("-Xlinker", "", "", |it, arg| link_flag(it, "-Wl,", arg)),
+    glued("-fuse-ld=", "bfd|lld", "Choose the system's linker", |it, name| link_flag(it, "-fuse-ld=", name)),
+    for_linker!("-shared", "Make a shared library"),
+    for_linker!("-static", "Make a static executable"),
+    for_linker!("-static-pie", ""),
+    for_linker!("-static-libgcc", ""),
+    for_linker!("-pie", ""),
+    for_linker!("-no-pie", "Make an executable with a fixed address"),
+    for_linker!("-rdynamic", "Export every symbol of the executable"),
+    for_linker!("-nostdlib", "Link neither start-up code nor the C library"),
+    for_linker!("-nostartfiles", ""),
+    for_linker!("-nodefaultlibs", ""),
+    for_linker!("-r", ""),
+    for_linker!("-s", ""),
+    switch("-pthread", "Compile and link for POSIX threads", pthread),
+];
+
+#[rustfmt::skip]
+const RUNNING: &[Flag] = &[
+    switch("--interpret", "Run the IR in the interpreter", |it| it.interpret = true),
+    switch("--qemu", "Use QEMU for the host's processor too", |it| it.always_qemu = true),
+    valued("--timeout", "SECONDS", "The time that test allows each program; the default is 60", timeout),
+];
+
+#[rustfmt::skip]
+const INSPECTION: &[Flag] = &[
+    valued("--print-after", "PASS", "Print each function after PASS, or after all", |it, names| passes(&mut it.options.print_after, names)),
+    valued("--disable", "PASS", "Skip PASS", |it, names| passes(&mut it.options.disabled_passes, names)),
+    switch("--time-passes", "Print the time that each pass takes", |it| it.options.time_passes = true),
+    switch("--verify", "Check the IR after each pass, and each register allocation", |it| it.options.verify = true),
+    valued("--registers", "K", "Allocate only K registers of each class", |it, count| set(&mut it.options.registers, Some(positive(count)?))),
+];
+
+#[rustfmt::skip]
+const QUERIES: &[Flag] = &[
+    switch("--help", "Print this summary", |it| it.query = Some(Query::Help)),
+    switch("-h", "", |it| it.query = Some(Query::Help)),
+    switch("--version", "Print the version", |it| it.query = Some(Query::Version)),
+    switch("-V", "", |it| it.query = Some(Query::Version)),
+    switch("-dumpversion", "", |it| it.query = Some(Query::BareVersion)),
+    switch("-dumpmachine", "Print the target", |it| it.query = Some(Query::Machine)),
+    switch("--list-passes", "Print the names of the passes", |it| it.query = Some(Query::Passes)),
+    switch("--man", "Print the man page", |it| it.query = Some(Query::ManPage)),
+    valued("--completions", "bash|zsh|fish", "Print the completions for a shell", completions),
+    switch("-v", "Show the version, and how the system's linker is called", verbose),
+];
+
+fn set<T>(field: &mut T, value: T) -> Outcome {
+    *field = value;
+    Ok(())
+}
+
+fn add<T>(list: &mut Vec<T>, item: T) -> Outcome {
+    list.push(item);
+    Ok(())
+}
+
+fn text(value: &OsStr) -> Result<String, String> {
+    value.to_str().map(str::to_owned).ok_or_else(|| "it is not UTF-8".to_owned())
+}
+
+fn positive<N: FromStr>(value: &OsStr) -> Result<N, String> {
+    text(value)?.parse().map_err(|_| "expected a positive whole number".to_owned())
+}
+
+fn choose<T: Copy>(value: &OsStr, choices: &[(&str, T)]) -> Result<T, String> {
+    let chosen = choices.iter().find(|(name, _)| value == *name).map(|&(_, choice)| choice);
+    chosen.ok_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
+        format!("the choices are {}", names.join(", "))
+    })
+}
+
+fn emit(request: &mut Request, value: &OsStr) -> Outcome {
+    request.stop_at(choose(value, &[("ir", Stage::Ir)])?);
+    Ok(())
+}
+
+fn language(request: &mut Request, value: &OsStr) -> Outcome {
+    let choices = [
+        ("c", Some(Language::C)),
+        ("c-header", Some(Language::C)),
+        ("cpp-output", Some(Language::PreprocessedC)),
+        ("sysy", Some(Language::SysY)),
+        ("ir", Some(Language::Ir)),
+        ("none", None),
+    ];
+    set(&mut request.language, choose(value, &choices)?)
+}
+
+fn target(request: &mut Request, value: &OsStr) -> Outcome {
+    set(&mut request.options.target, text(value)?.parse().map_err(|error| format!("{error}"))?)
+}
+
+fn level(request: &mut Request, value: &OsStr) -> Outcome {
+    request.options.level = match &*text(value)? {
+        "0" | "g" => Level::O0,
+        "" | "1" => Level::O1,
+        "2" | "3" | "4" | "5" | "6" | "7" | "8" | "9" | "s" | "z" | "fast" => Level::O2,
+        _ => return Err("the levels are 0, 1 and 2".to_owned()),
+    };
+    Ok(())
+}
+
+fn standard(request: &mut Request, value: &OsStr) -> Outcome {
+    let name = text(value)?;
+    let year = ["gnu", "c", "iso9899:"].iter().find_map(|family| name.strip_prefix(family));
+    request.options.gnu_extensions = name.starts_with("gnu");
+    request.options.standard = match year.unwrap_or_default() {
+        "89" | "90" | "1990" | "199409" => Standard::C89,
+        "99" | "9x" | "1999" => Standard::C99,
+        "11" | "1x" | "2011" => Standard::C11,
+        "17" | "18" | "2017" | "2018" => Standard::C17,
+        "23" | "2x" => Standard::C23,
+        _ => return Err("the editions are c89, c99, c11, c17, c23, and each with gnu".to_owned()),
+    };
+    Ok(())
+}
+
+fn only_rule(request: &mut Request, headers: Headers) {
+    request.stop_at(Stage::Preprocess);
+    request.depfile.headers = Some(headers);
+    request.depfile.replaces_output = true;
+}
+
+fn max_errors(request: &mut Request, value: &OsStr) -> Outcome {
+    let limit = if value == "0" { NonZeroUsize::MAX } else { positive(value)? };
+    set(&mut request.max_errors, Some(limit))
+}
+
+fn colour(request: &mut Request, value: &OsStr) -> Outcome {
+    let choices = [("auto", None), ("always", Some(true)), ("never", Some(false))];
+    set(&mut request.colour, choose(value, &choices)?)
+}
+
+fn link_flag(request: &mut Request, name: &str, value: &OsStr) -> Outcome {
+    add(&mut request.operands, Operand::LinkFlag([name.as_ref(), value].into_iter().collect()))
+}
+
+fn pthread(request: &mut Request) {
+    request.options.macros.push(Macro::Define("_REENTRANT".to_owned()));
+    request.operands.push(Operand::LinkFlag("-pthread".into()));
+}
+
+fn timeout(request: &mut Request, value: &OsStr) -> Outcome {
+    let seconds: std::num::NonZeroU32 = positive(value)?;
+    set(&mut request.timeout, Some(Duration::from_secs(seconds.get().into())))
+}
+
+fn passes(list: &mut Vec<String>, names: &OsStr) -> Outcome {
+    list.extend(text(names)?.split(',').map(str::to_owned));
+    Ok(())
+}
+
+fn completions(request: &mut Request, value: &OsStr) -> Outcome {
+    let shells = [("bash", Shell::Bash), ("zsh", Shell::Zsh), ("fish", Shell::Fish)];
+    set(&mut request.query, Some(Query::Completions(choose(value, &shells)?)))
+}
+
+/// CMake learns where the system's libraries are from what the linker prints.
+fn verbose(request: &mut Request) {
+    request.verbose = true;
+    request.operands.push(Operand::LinkFlag("-v".into()));
+}

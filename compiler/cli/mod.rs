@@ -1,0 +1,62 @@
+//! The command line: `flags` turns arguments into a `Request`, and one command carries it out.
+
+mod arguments;
+mod build;
+mod completions;
+mod console;
+mod depfile;
+mod flags;
+mod harmless;
+mod launch;
+mod manual;
+mod output;
+mod request;
+mod run;
+mod test;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use console::{Console, Stop};
+use request::{Command, Query, Request};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+pub fn main(arguments: Vec<OsString>) -> ExitCode {
+    console::silence_panics();
+    let mut console = Console::default();
+    let outcome = arguments::parse(arguments).and_then(|request| {
+        console = Console::new(&request);
+        carry_out(&request, console)
+    });
+    outcome.unwrap_or_else(|stop| console.explain(stop))
+}
+
+fn carry_out(request: &Request, console: Console) -> Result<ExitCode, Stop> {
+    if let Some(query) = &request.query {
+        output::to_stdout(answer(query, request).as_bytes())?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    if request.verbose {
+        console.print(&format!("kempe version {VERSION}\nTarget: {}\n", request.options.target));
+    }
+    match request.command {
+        _ if request.paths().next().is_none() && request.verbose => Ok(ExitCode::SUCCESS),
+        _ if request.paths().next().is_none() => Err("no input files; try `kempe --help`".into()),
+        Command::Build => build::build(request, console).map(|()| ExitCode::SUCCESS),
+        Command::Run => run::run(request, console),
+        Command::Test => test::test(request),
+    }
+}
+
+fn answer(query: &Query, request: &Request) -> String {
+    match query {
+        Query::Help => manual::help(),
+        Query::ManPage => manual::man_page(),
+        Query::Completions(shell) => shell.completions(),
+        Query::Version => format!("kempe {VERSION}\n"),
+        Query::BareVersion => format!("{VERSION}\n"),
+        Query::Machine => format!("{}\n", request.options.target),
+        Query::Passes => kempe::pass_names().iter().map(|name| format!("{name}\n")).collect(),
+    }
+}

@@ -1,0 +1,92 @@
+//! Writes results so that nothing is lost: a file is replaced whole or not at all, and an input
+//! never is.
+
+use std::fs::{self, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use super::request::STANDARD_STREAM;
+
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Plain,
+    Executable,
+}
+
+pub fn to_stdout(bytes: &[u8]) -> Result<(), String> {
+    let mut stdout = io::stdout().lock();
+    let written = stdout.write_all(bytes).and_then(|()| stdout.flush());
+    written.map_err(|error| format!("cannot write to standard output: {error}"))
+}
+
+pub fn write(path: &Path, bytes: &[u8], kind: Kind) -> Result<(), String> {
+    if path.as_os_str() == STANDARD_STREAM {
+        return to_stdout(bytes);
+    }
+    let written = match replaceable_file(path) {
+        Some(file) => replace(&file, bytes, kind),
+        None => fs::File::options().append(true).open(path).and_then(|mut it| it.write_all(bytes)),
+    };
+    // Only the kind is shown, since the full error would name the temporary file.
+    written.map_err(|error| format!("cannot write `{}`: {}", path.display(), error.kind()))
+}
+
+/// The regular file that `path` leads to or would make. `None` for a device, a pipe, or one of
+/// the process's own descriptors, which `/dev/stdout` leads to.
+fn replaceable_file(path: &Path) -> Option<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(metadata) = path.symlink_metadata() else { return Some(path) };
+        if !metadata.is_symlink() {
+            return metadata.is_file().then_some(path);
+        }
+        let dir =
+            directory_of(&path).canonicalize().ok().filter(|dir| !dir.starts_with("/proc"))?;
+        path = dir.join(path.read_link().ok()?);
+    }
+    None
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|dir| !dir.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn replace(path: &Path, bytes: &[u8], kind: Kind) -> io::Result<()> {
+    let mode = if kind == Kind::Executable { 0o777 } else { 0o666 };
+    let mut file = tempfile::Builder::new()
+        .prefix(".kempe")
+        .permissions(Permissions::from_mode(mode))
+        .tempfile_in(directory_of(path))?;
+    file.write_all(bytes)?;
+    file.persist(path)?;
+    Ok(())
+}
+
+/// Fails if writing `output` would replace one of `inputs`, by whatever name.
+pub fn protect<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), String> {
+    let identity = |path: &Path| {
+        let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
+        (path.as_os_str() != STANDARD_STREAM).then_some((metadata.dev(), metadata.ino()))
+    };
+    let Some(existing) = identity(output) else { return Ok(()) };
+    match inputs.into_iter().find(|input| identity(input) == Some(existing)) {
+        Some(input) => Err(format!("the output would overwrite the input `{}`", input.display())),
+        None => Ok(()),
+    }
+}
+
+/// Catches `kempe -o main.c util.c`, where the output's name was forgotten.
+pub fn protect_source(output: &Path) -> Result<(), String> {
+    let is_source = output.extension().is_some_and(|it| it == "c" || it == "h" || it == "sy");
+    if is_source && output.metadata().is_ok_and(|metadata| metadata.len() > 0) {
+        return Err(format!("the output would overwrite the source `{}`", output.display()));
+    }
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! What the command line asks for.
+
+use std::ffi::OsString;
+use std::io::Read;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use kempe::{Emit, Input, Language, Options};
+
+use super::completions::Shell;
+use super::console::Stop;
+use super::depfile::DepfileRequest;
+
+/// The name that stands for standard input, or after `-o` for standard output.
+pub const STANDARD_STREAM: &str = "-";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Command {
+    #[default]
+    Build,
+    Run,
+    Test,
+}
+
+/// A question about kempe itself, which replaces the command.
+#[derive(Clone, Debug)]
+pub enum Query {
+    Help,
+    ManPage,
+    Completions(Shell),
+    Version,
+    BareVersion,
+    Machine,
+    Passes,
+}
+
+/// Where a build stops. Given several, the earliest counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    Preprocess,
+    Check,
+    Ir,
+    Assembly,
+    Object,
+    #[default]
+    Link,
+}
+
+/// Files and the linker's flags keep their order, since it matters to the linker.
+#[derive(Clone, Debug)]
+pub enum Operand {
+    File(PathBuf, Option<Language>),
+    LinkFlag(OsString),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub command: Command,
+    pub query: Option<Query>,
+    pub options: Options,
+    pub operands: Vec<Operand>,
+    /// The `-x` in force.
+    pub language: Option<Language>,
+    pub stage: Stage,
+    /// What `-E` writes, if not the usual.
+    pub text_form: Option<Emit>,
+    pub output: Option<PathBuf>,
+    pub depfile: DepfileRequest,
+    pub march: Option<String>,
+    pub mabi: Option<String>,
+    pub colour: Option<bool>,
+    pub max_errors: Option<NonZeroUsize>,
+    pub verbose: bool,
+    pub interpret: bool,
+    pub always_qemu: bool,
+    pub timeout: Option<Duration>,
+    pub program_arguments: Vec<OsString>,
+}
+
+impl Request {
+    pub fn stop_at(&mut self, stage: Stage) {
+        self.stage = self.stage.min(stage);
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = (&Path, Option<Language>)> {
+        self.operands.iter().filter_map(|operand| match operand {
+            Operand::File(path, language) => Some((path.as_path(), *language)),
+            Operand::LinkFlag(_) => None,
+        })
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files().map(|(path, _)| path)
+    }
+
+    pub fn link_flags(&self) -> impl Iterator<Item = Input> {
+        self.operands.iter().filter_map(|operand| match operand {
+            Operand::File(..) => None,
+            Operand::LinkFlag(flag) => Some(Input::link_flag(flag)),
+        })
+    }
+
+    pub fn link_inputs(&self) -> Result<Vec<Input>, Stop> {
+        let inputs = self.operands.iter().map(|operand| match operand {
+            Operand::File(path, language) => open(path, *language),
+            Operand::LinkFlag(flag) => Ok(Input::link_flag(flag)),
+        });
+        inputs.collect()
+    }
+}
+
+pub fn open(path: &Path, language: Option<Language>) -> Result<Input, Stop> {
+    if path != Path::new(STANDARD_STREAM) {
+        let input = Input::file(path);
+        return Ok(match language {
+            Some(language) => input.with_language(language),
+            None => input,
+        });
+    }
+    let mut text = Vec::new();
+    // One byte more than the limit, so that the compiler sees the excess and reports it.
+    let mut stdin = std::io::stdin().take(Input::MAX_SIZE + 1);
+    stdin.read_to_end(&mut text).map_err(|error| format!("cannot read standard input: {error}"))?;
+    Ok(Input::memory("<stdin>", text).with_language(language.unwrap_or(Language::C)))
+}

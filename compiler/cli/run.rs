@@ -1,0 +1,29 @@
+//! `kempe run`: builds a program and becomes it.
+
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::ExitCode;
+
+use kempe::Process;
+
+use super::console::{Console, Stop};
+use super::launch::Program;
+use super::request::Request;
+
+pub fn run(request: &Request, console: Console) -> Result<ExitCode, Stop> {
+    let inputs = request.link_inputs()?;
+    let name = request.paths().next().unwrap_or(Path::new("")).with_extension("");
+    if request.interpret {
+        let (mut stdin, mut stdout, mut stderr) = (io::stdin(), io::stdout(), io::stderr());
+        let mut process = Process::new(&mut stdin, &mut stdout, &mut stderr);
+        process.arguments = vec![name.into()];
+        process.arguments.extend_from_slice(&request.program_arguments);
+        return console.show(kempe::interpret(&inputs, &request.options, process)).map(Into::into);
+    }
+    let image = console.show(kempe::link(&inputs, &request.options))?;
+    let mut program = Program::new(&image, &name, request)?;
+    // With no process in between, streams, signals and the exit status need no forwarding.
+    let error = program.command.args(&request.program_arguments).exec();
+    Err(program.explain(&error).into())
+}

@@ -1,0 +1,66 @@
+//! From a module to an object or a listing.
+
+use super::session::{Session, Step};
+use super::threads;
+use crate::elf::{self, Compiled};
+use crate::front::Pic;
+use crate::ir::Module;
+use crate::machine::code::FunctionCode;
+use crate::opt;
+use crate::target::{self, RelocationModel};
+
+/// A thread pays for its start once it has about this many instructions to work on.
+const INSTRUCTIONS_PER_THREAD: usize = 1000;
+
+impl Session<'_> {
+    pub fn optimize(&self, module: &mut Module, whole_program: bool) {
+        let (level, arch) = (self.options.level, self.options.target.arch());
+        let options = opt::Options { level, arch, whole_program };
+        let optimize = |module| opt::optimize(module, &options, &self.observer);
+        threads::widened(useful_threads(module), self.options.threads, || optimize(module));
+    }
+
+    pub fn object(&mut self, name: &str, module: &Module) -> Step<Vec<u8>> {
+        self.write_object(name, module, &self.code(module, false))
+    }
+
+    pub fn write_object(
+        &mut self,
+        name: &str,
+        module: &Module,
+        code: &[FunctionCode],
+    ) -> Step<Vec<u8>> {
+        let compiled = Compiled { name, arch: self.options.target.arch(), module, code };
+        let object = self.observer.run("write", name, || elf::write_object(compiled));
+        object.map_err(|error| self.reject([error]))
+    }
+
+    pub fn listing(&self, name: &str, module: &Module) -> Vec<u8> {
+        let code = &self.code(module, true);
+        let compiled = Compiled { name, arch: self.options.target.arch(), module, code };
+        self.observer.run("write", name, || elf::write_listing(compiled)).into_bytes()
+    }
+
+    fn code(&self, module: &Module, listing: bool) -> Vec<FunctionCode> {
+        let options = target::Options {
+            arch: self.options.target.arch(),
+            level: self.options.level,
+            relocation_model: match self.options.pic {
+                Pic::Off => RelocationModel::Static,
+                Pic::Executable => RelocationModel::Pie,
+                Pic::Library => RelocationModel::Pic,
+            },
+            listing,
+            debug: false,
+            register_limit: self.options.registers.map(usize::from),
+        };
+        let compile = || target::compile_module(module, &options, &self.observer);
+        threads::widened(useful_threads(module), self.options.threads, compile)
+    }
+}
+
+fn useful_threads(module: &Module) -> usize {
+    let blocks = module.functions.iter().flat_map(|function| function.blocks.iter());
+    let instructions: usize = blocks.map(|block| block.insts.len() + 1).sum();
+    (instructions / INSTRUCTIONS_PER_THREAD).min(module.functions.len())
+}

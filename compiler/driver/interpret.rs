@@ -1,0 +1,94 @@
+//! Runs a program and the embedded library in the IR interpreter.
+
+use std::ffi::OsString;
+use std::io::{Read, Write};
+use std::os::unix::ffi::OsStringExt;
+
+use super::Input;
+use super::program::{Program, is_closed_flag};
+use super::reach::Reach;
+use super::runtime::{Needs, START};
+use super::session::{Session, Step};
+use crate::ir::interpret::{self, Ending};
+use crate::ir::{self, Linkage, Module};
+
+/// What a shell adds to the number of the signal that ended a program.
+const SIGNALLED: u8 = 128;
+
+/// The surroundings of an interpreted program.
+#[non_exhaustive]
+pub struct Process<'a> {
+    /// `argv`, with the program's name first.
+    pub arguments: Vec<OsString>,
+    /// What the program reads.
+    pub stdin: &'a mut (dyn Read + Send),
+    /// What it writes.
+    pub stdout: &'a mut (dyn Write + Send),
+    /// What it writes as errors.
+    pub stderr: &'a mut (dyn Write + Send),
+}
+
+impl<'a> Process<'a> {
+    /// A program with these streams, and only a name for arguments.
+    pub fn new(
+        stdin: &'a mut (dyn Read + Send),
+        stdout: &'a mut (dyn Write + Send),
+        stderr: &'a mut (dyn Write + Send),
+    ) -> Self {
+        Process { arguments: vec!["program".into()], stdin, stdout, stderr }
+    }
+}
+
+pub fn interpret(session: &mut Session<'_>, inputs: &[Input], process: Process<'_>) -> Step<u8> {
+    let is_usable = |input: &&Input| input.language.is_some() || is_closed_flag(input);
+    if let Some(input) = inputs.iter().find(|input| !is_usable(input)) {
+        return Err(
+            session.error(format!("only sources can be interpreted, not `{}`", input.name()))
+        );
+    }
+    let Some(Program { name, module }) = session.program(inputs)? else {
+        return Err(session.error("there is no source to interpret"));
+    };
+    let module = with_library(session, module)?;
+
+    let mut stdin = Vec::new();
+    let read = process.stdin.read_to_end(&mut stdin);
+    read.map_err(|error| session.error(format!("cannot read standard input: {error}")))?;
+    let options = interpret::Options {
+        arch: session.options.target.arch(),
+        args: process.arguments.into_iter().map(OsString::into_vec).collect(),
+        stdin: &stdin,
+        max_steps: u64::MAX,
+    };
+    let outcome = session.observer.run("interpret", &name, || interpret::run(&module, &options));
+    let written = process.stdout.write_all(&outcome.stdout).and_then(|()| process.stdout.flush());
+    let written = written.and_then(|()| process.stderr.write_all(&outcome.stderr));
+    written.map_err(|error| session.error(format!("cannot write the output: {error}")))?;
+    match outcome.ending {
+        Ending::Exit(status) => Ok(status),
+        Ending::Signal(signal) => Ok(SIGNALLED.wrapping_add(signal)),
+        Ending::Fault(fault) => Err(session.reject([fault])),
+    }
+}
+
+fn with_library(session: &mut Session<'_>, module: Module) -> Step<Module> {
+    let mut imports = vec![START.into()];
+    let mut reach = Reach::new(module);
+    for id in reach.module().symbols.ids() {
+        if reach.module().symbols[id].defined {
+            reach.mark(id, |symbol| {
+                if !symbol.defined || symbol.linkage == Linkage::InlineOnly {
+                    imports.push(symbol.name.clone());
+                }
+                true
+            });
+        }
+    }
+    let module = reach.prune();
+    let defines = |name: &str| {
+        let mut symbols = module.symbols.iter();
+        symbols.any(|it| &*it.name == name && it.defined && it.linkage != Linkage::Internal)
+    };
+    let library = session.runtime_module(&Needs::new(imports.iter().map(|it| &**it), defines))?;
+    ir::link(vec![module, library]).map_err(|errors| session.reject(errors))
+}

@@ -1,0 +1,109 @@
+//! How to compile.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use super::Target;
+use crate::front::{MacroOption, Pic, Standard};
+use crate::ir::Level;
+
+/// How to compile. Start from `Options::default()`, and set the fields that matter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The processor and the C library.
+    pub target: Target,
+    /// How hard to optimize.
+    pub level: Level,
+    /// What an object must be fit for. Linking chooses for itself, by what it makes.
+    pub pic: Pic,
+
+    /// The edition of C.
+    pub standard: Standard,
+    /// `-std=gnu17` as opposed to `-std=c17`.
+    pub gnu_extensions: bool,
+    /// Accesses of different types may be taken not to overlap.
+    pub strict_aliasing: bool,
+    /// Signed overflow wraps.
+    pub wrapv: bool,
+    /// Functions with the C library's names have the library's meaning.
+    pub builtins: bool,
+    /// Overrides the target's choice for plain `char`.
+    pub signed_char: Option<bool>,
+
+    /// Applied in order.
+    pub macros: Vec<MacroOption>,
+    /// Searched kind by kind, and in this order within a kind.
+    pub header_dirs: Vec<HeaderDir>,
+    /// Search the headers of the compiler and of the C library.
+    pub standard_headers: bool,
+    /// Included before the source, in order.
+    pub forced_includes: Vec<PathBuf>,
+    /// Where a `-gnu` target finds the system's files, in place of `/`.
+    pub sysroot: Option<PathBuf>,
+    /// The moment of `__DATE__` and `__TIME__`, in seconds since 1970. `None` asks the clock.
+    pub source_date_epoch: Option<u64>,
+
+    /// What would follow `-W`, in order: `all`, `NAME`, `no-NAME`, `error`, `error=NAME`.
+    pub warnings: Vec<String>,
+    /// Report no warning at all.
+    pub no_warnings: bool,
+
+    /// Check the IR after every pass, and every register allocation.
+    pub verify: bool,
+    /// Fill in [`Report::times`](super::Report::times).
+    pub time_passes: bool,
+    /// The passes, or `all`, whose results go to [`Report::dumps`](super::Report::dumps).
+    pub print_after: Vec<String>,
+    /// The passes to skip.
+    pub disabled_passes: Vec<String>,
+    /// Allocate only this many registers of each class.
+    pub registers: Option<NonZeroUsize>,
+    /// The most threads to use. `None` takes a thread for each core. The output is the same.
+    pub threads: Option<NonZeroUsize>,
+}
+
+/// A folder of headers. The kinds are searched in the order in which they stand here.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HeaderDir {
+    /// Searched for `#include "..."` alone.
+    Quote(PathBuf),
+    /// As with `-I`.
+    User(PathBuf),
+    /// Its headers give no warnings.
+    System(PathBuf),
+    /// The same, and searched after the C library's headers.
+    Last(PathBuf),
+}
+
+/// GNU C17 at `-O2` for the host.
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            target: Target::default(),
+            level: Level::default(),
+            pic: Pic::Executable,
+            standard: Standard::C17,
+            gnu_extensions: true,
+            strict_aliasing: true,
+            wrapv: false,
+            builtins: true,
+            signed_char: None,
+            macros: Vec::new(),
+            header_dirs: Vec::new(),
+            standard_headers: true,
+            forced_includes: Vec::new(),
+            sysroot: None,
+            source_date_epoch: None,
+            warnings: Vec::new(),
+            no_warnings: false,
+            verify: false,
+            time_passes: false,
+            print_after: Vec::new(),
+            disabled_passes: Vec::new(),
+            registers: None,
+            threads: None,
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The `-gnu` targets: the system's headers, and its `cc` to link.
+
+use std::ffi::OsString;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use object::LittleEndian;
+use object::read::elf::ElfFile64;
+use object::{Object, ObjectSymbol, SymbolKind};
+use rustc_hash::FxHashSet;
+
+use super::embedded::LibraryFile;
+use super::input::Content;
+use super::program::{Program, has_flag};
+use super::runtime::Needs;
+use super::session::{Session, Step};
+use super::{Input, Language, Options, Target};
+use crate::source::{Diagnostic, Span};
+
+/// Set for the linker, to notice when `cc` is kempe under another name.
+const RECURSION_MARK: &str = "KEMPE_IS_LINKING";
+
+pub fn header_dirs(options: &Options) -> Vec<PathBuf> {
+    let target = options.target;
+    let root = options.sysroot.as_deref().unwrap_or(Path::new("/"));
+    let mut dirs = if target.is_foreign() && options.sysroot.is_none() {
+        let cross = root.join(format!("usr/{target}/include"));
+        // Without the target's own headers in front, the host's would describe the wrong machine.
+        if !cross.exists() {
+            return Vec::new();
+        }
+        vec![cross]
+    } else {
+        vec![root.join("usr/local/include")]
+    };
+    dirs.extend([root.join(format!("usr/include/{target}")), root.join("usr/include")]);
+    dirs
+}
+
+/// Says what to install if a header is missing because all of the C library's are.
+pub fn explain_missing_headers(options: &Options, diagnostics: &mut [Diagnostic]) {
+    let target = options.target;
+    let is_missing = |it: &&mut Diagnostic| it.message.starts_with("cannot find the header");
+    if let Some(error) = diagnostics.iter_mut().find(is_missing)
+        && target.uses_system_library()
+        && options.standard_headers
+        && !header_dirs(options).iter().any(|dir| dir.join("stdio.h").exists())
+    {
+        let note = format!("the C library's headers are missing; {}", remedy(target));
+        error.notes.push((Span::NONE, note));
+    }
+}
+
+fn remedy(target: Target) -> String {
+    let packages = match target {
+        _ if !target.is_foreign() => "gcc and libc6-dev",
+        Target::Riscv64Gnu => "gcc-riscv64-linux-gnu and libc6-dev-riscv64-cross",
+        _ => "gcc-x86-64-linux-gnu and libc6-dev-amd64-cross",
+    };
+    format!("install {packages}, or use `--target {}`, which needs neither", target.embedded())
+}
+
+pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
+    if env::var_os(RECURSION_MARK).is_some() {
+        return Err(session.error("`cc` leads back to kempe, which needs gcc or clang to link"));
+    }
+    let mut program = match session.program(inputs)? {
+        Some(Program { name, module }) => Some(session.object(&name, &module)?),
+        None => None,
+    };
+    let sysy_library = sysy_library(session, inputs, program.as_deref())?;
+
+    let mut words = Vec::new();
+    for input in inputs {
+        words.extend(match &input.content {
+            // All sources became one object, which stands where the first of them did.
+            _ if input.language.is_some() => program.take().map(Word::Object),
+            Content::File(path) => Some(Word::Text(Path::new(".").join(path).into())),
+            Content::Memory { bytes, .. } => Some(Word::Object(bytes.clone())),
+            Content::LinkFlag(flag) => Some(Word::Text(flag.clone())),
+        });
+    }
+    words.extend(sysy_library.map(Word::Object));
+
+    let (options, linker_output) = (session.options, &mut session.linker_output);
+    let linked =
+        session.observer.run("link", "the program", || run_cc(options, words, linker_output));
+    linked.map_err(|error| session.error(error.to_string()))
+}
+
+/// An argument for `cc`.
+enum Word {
+    Text(OsString),
+    Object(Vec<u8>),
+}
+
+fn run_cc(options: &Options, words: Vec<Word>, printed: &mut String) -> io::Result<Vec<u8>> {
+    let target = options.target;
+    let cc = if target.is_foreign() { format!("{target}-gcc") } else { "cc".to_owned() };
+    let failed = |what: &str, error| io::Error::other(format!("cannot {what}: {error}"));
+    let scratch = tempfile::tempdir().map_err(|error| failed("make a temporary folder", error))?;
+    let output = scratch.path().join("output");
+
+    let mut command = Command::new(&cc);
+    for (position, word) in words.into_iter().enumerate() {
+        match word {
+            Word::Text(text) => command.arg(text),
+            Word::Object(bytes) => {
+                let path = scratch.path().join(format!("{position}.o"));
+                fs::write(&path, bytes)
+                    .map_err(|error| failed("write a temporary object", error))?;
+                command.arg(path)
+            }
+        };
+    }
+    if let Some(sysroot) = &options.sysroot {
+        command.arg("--sysroot").arg(sysroot);
+    }
+    command.arg("-o").arg(&output).env(RECURSION_MARK, "1").stdin(Stdio::null());
+    let finished = command.output().map_err(|error| match error.kind() {
+        ErrorKind::NotFound => {
+            io::Error::other(format!("linking needs `{cc}`; {}", remedy(target)))
+        }
+        _ => failed(&format!("run `{cc}`"), error),
+    })?;
+    printed.extend([&finished.stdout, &finished.stderr].map(|text| String::from_utf8_lossy(text)));
+    if !finished.status.success() {
+        return Err(io::Error::other(format!("linking with `{cc}` failed")));
+    }
+    fs::read(output).map_err(|error| failed(&format!("read what `{cc}` wrote"), error))
+}
+
+/// The SysY functions that the program uses, if any part of it was written in SysY or in the IR
+/// that SysY may have become. The system has no such library.
+fn sysy_library(
+    session: &mut Session<'_>,
+    inputs: &[Input],
+    program: Option<&[u8]>,
+) -> Step<Option<Vec<u8>>> {
+    let is_object = |input: &&Input| input.is_binary() && input.name().ends_with(".o");
+    let objects: Vec<_> = inputs.iter().filter(is_object).filter_map(|it| it.read().ok()).collect();
+    let files = program.into_iter().chain(objects.iter().map(|bytes| &**bytes));
+    let files: Vec<_> = files.filter_map(|it| ElfFile64::<LittleEndian>::parse(it).ok()).collect();
+    let symbols = || {
+        let symbols = files.iter().flat_map(|file| file.symbols());
+        symbols.filter_map(|symbol| Some((symbol.name().ok()?, symbol)))
+    };
+    let has_sysy =
+        inputs.iter().any(|it| matches!(it.language, Some(Language::SysY | Language::Ir)))
+            || symbols().any(|(name, it)| it.kind() == SymbolKind::File && name.ends_with(".sy"));
+    if !has_sysy || has_flag(inputs, "-r") {
+        return Ok(None);
+    }
+    let is_provided = |name| LibraryFile::providing(name).is_some_and(LibraryFile::is_sysy);
+    let relevant = symbols().filter(|(name, symbol)| symbol.is_global() && is_provided(name));
+    let (used, defined): (Vec<_>, Vec<_>) = relevant.partition(|(_, symbol)| symbol.is_undefined());
+    let defined: FxHashSet<_> = defined.into_iter().map(|(name, _)| name).collect();
+    let imports = used.into_iter().map(|(name, _)| name).filter(|name| !defined.contains(name));
+    let needs = Needs::new(imports, |_| false);
+    (!needs.imports.is_empty()).then(|| session.runtime_object(&needs)).transpose()
+}

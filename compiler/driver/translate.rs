@@ -1,0 +1,143 @@
+//! From an input to a module.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::session::{Session, Step};
+use super::{Header, HeaderDir, Input, Language, Options, embedded, system, threads};
+use crate::front::preprocess::{Dependency, TextForm, preprocess_to_text};
+use crate::front::{self, Dialect, IncludeDir, Library, Unit};
+use crate::ir::{self, Module};
+use crate::source::{Diagnostic, SourceFile, Span};
+
+impl Session<'_> {
+    pub fn preprocess(&mut self, input: &Input, form: TextForm) -> Step<Vec<u8>> {
+        let file = self.load(input).map_err(|message| self.error(message))?;
+        let language = input.language.unwrap_or(Language::C);
+        if language == Language::Ir {
+            return Ok(file.text.clone());
+        }
+        let options = front_options(self.options, language);
+        let preprocessed = self.observer.run("preprocess", &file.name, || {
+            preprocess_to_text(&self.sources, &file, &options, front::FEATURES, form)
+        });
+        self.accept(preprocessed.diagnostics, preprocessed.dependencies)?;
+        Ok(preprocessed.output)
+    }
+
+    pub fn translate(&mut self, input: &Input) -> Step<Module> {
+        self.accept_unit(self.unit(input))
+    }
+
+    /// Translates in parallel, and reports on every input before it fails.
+    pub fn translate_all(&mut self, inputs: &[&Input]) -> Step<Vec<Module>> {
+        let translate = || inputs.par_iter().map(|input| self.unit(input)).collect();
+        let units: Vec<_> = threads::widened(inputs.len(), self.options.threads, translate);
+        let modules: Vec<_> = units.into_iter().map(|unit| self.accept_unit(unit)).collect();
+        modules.into_iter().collect()
+    }
+
+    fn load(&self, input: &Input) -> Result<Arc<SourceFile>, String> {
+        input.check_language()?;
+        Ok(self.sources.add(&input.name(), input.read()?.into_owned()))
+    }
+
+    fn unit(&self, input: &Input) -> Unit {
+        let unlocated = |message| Err(Diagnostic::error(Span::NONE, message));
+        let module = match (self.load(input), input.language) {
+            (Err(message), _) => unlocated(message),
+            (Ok(file), None) => unlocated(format!(
+                "`{}` is not a source: its name must end in .c, .i, .sy or .kir, or -x must give \
+                 its language",
+                file.name
+            )),
+            (Ok(file), Some(Language::Ir)) => {
+                self.observer.run("parse", &file.name, || ir::text::parse(&file))
+            }
+            (Ok(file), Some(language)) => return self.compile_c(&file, language),
+        };
+        let diagnostics = module.as_ref().err().into_iter().cloned().collect();
+        Unit { module: module.ok(), diagnostics, dependencies: Vec::new() }
+    }
+
+    fn compile_c(&self, file: &Arc<SourceFile>, language: Language) -> Unit {
+        let options = front_options(self.options, language);
+        let unit = front::compile(&self.sources, file, &options, &self.observer);
+        if let Some(module) = &unit.module
+            && self.options.verify
+        {
+            self.observer.run("verify", &file.name, || {
+                if let Err(fault) = ir::verify::verify_module(module) {
+                    panic!("the front end made invalid IR: {}", fault.message);
+                }
+            });
+        }
+        unit
+    }
+
+    fn accept_unit(&mut self, unit: Unit) -> Step<Module> {
+        self.accept(unit.diagnostics, unit.dependencies)?;
+        Ok(unit.module.expect("a unit without errors has a module"))
+    }
+
+    fn accept(&mut self, mut diagnostics: Vec<Diagnostic>, headers: Vec<Dependency>) -> Step<()> {
+        self.headers
+            .extend(headers.into_iter().map(|it| Header { path: it.path, system: it.system }));
+        system::explain_missing_headers(self.options, &mut diagnostics);
+        self.report(diagnostics)
+    }
+}
+
+fn front_options(options: &Options, language: Language) -> front::Options {
+    let defaults = front::Options::new(options.target.arch());
+    let is_gnu = options.target.uses_system_library();
+    front::Options {
+        dialect: if language == Language::SysY { Dialect::SysY } else { Dialect::C },
+        standard: options.standard,
+        gnu: options.gnu_extensions,
+        level: options.level,
+        library: if is_gnu { Library::Glibc } else { Library::Embedded },
+        pic: options.pic,
+        include_dirs: include_dirs(options),
+        macros: options.macros.clone(),
+        forced_includes: options.forced_includes.clone(),
+        preprocessed: language == Language::PreprocessedC,
+        source_date_epoch: options.source_date_epoch,
+        strict_aliasing: options.strict_aliasing,
+        wrapv: options.wrapv,
+        builtins: options.builtins,
+        signed_char: options.signed_char.unwrap_or(defaults.signed_char),
+        ..defaults
+    }
+}
+
+/// gcc's order. A folder is searched once, and a system folder that `-I` names keeps its place.
+fn include_dirs(options: &Options) -> Vec<IncludeDir> {
+    let (mut quoted, mut user, mut system, mut last) = (vec![], vec![], vec![], vec![]);
+    for dir in &options.header_dirs {
+        match dir {
+            HeaderDir::Quote(dir) => quoted.push(IncludeDir::Quote(dir.clone())),
+            HeaderDir::User(dir) => user.push(dir),
+            HeaderDir::System(dir) => system.push(dir),
+            HeaderDir::Last(dir) => last.push(dir),
+        }
+    }
+    let is_gnu = options.target.uses_system_library();
+    let standard: Vec<PathBuf> =
+        if is_gnu && options.standard_headers { system::header_dirs(options) } else { Vec::new() };
+    system.retain(|dir| !standard.contains(dir));
+    user.retain(|dir| !standard.contains(dir) && !system.contains(dir));
+
+    let mut seen = rustc_hash::FxHashSet::<&Path>::default();
+    let mut dirs = quoted;
+    dirs.extend(user.into_iter().filter(|dir| seen.insert(dir)).cloned().map(IncludeDir::User));
+    dirs.extend(system.into_iter().filter(|dir| seen.insert(dir)).cloned().map(IncludeDir::System));
+    if options.standard_headers {
+        dirs.push(IncludeDir::Embedded(embedded::FREESTANDING_HEADERS));
+        dirs.extend((!is_gnu).then_some(IncludeDir::Embedded(embedded::LIBRARY_HEADERS)));
+    }
+    dirs.extend(standard.iter().chain(last).cloned().map(IncludeDir::System));
+    dirs
+}
