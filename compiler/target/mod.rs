@@ -6,6 +6,7 @@ mod expand;
 mod isa;
 mod options;
 mod select;
+mod x86_64;
 
 pub use options::{Options, RelocationModel};
 

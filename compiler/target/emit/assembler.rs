@@ -65,6 +65,12 @@ impl<'a> Assembler<'a> {
         self.code.text.bytes.extend_from_slice(bytes);
     }
 
+    /// The bytes so far, for an encoder that appends to a vector of its own accord.
+    #[inline]
+    pub fn text_mut(&mut self) -> &mut Vec<u8> {
+        &mut self.code.text.bytes
+    }
+
     pub fn relocate(
         &mut self,
         offset: u32,
@@ -150,7 +156,7 @@ impl<'a> Assembler<'a> {
         })
     }
 
-    pub(super) fn block_label(&self, block: BlockId) -> Label {
+    pub fn block_label(&self, block: BlockId) -> Label {
         Label { function: self.code.symbol, kind: 'B', number: block.index() as u32 }
     }
 

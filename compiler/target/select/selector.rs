@@ -125,15 +125,19 @@ impl<'a, T: Target> Selector<'a, T> {
         self.any_def(operand).map(|(_, op)| op).filter(|op| op.is_pure())
     }
 
-    /// Like [`Selector::def`], if this is the only use and runs no more often than the
-    /// definition: folding it then saves its instructions. In a pattern of several levels, each
-    /// level must come from here.
+    /// Like [`Selector::def`], if this use runs no more often than the definition.
     #[inline]
-    pub fn sole_def(&self, operand: Operand) -> Option<&'a ir::Op> {
+    pub fn near_def(&self, operand: Operand) -> Option<&'a ir::Op> {
         let (def, op) = self.any_def(operand)?;
         let frequency = |position: Position| self.machine.blocks[position.block].frequency;
-        (op.is_pure() && self.uses(operand) == 1 && frequency(self.position) <= frequency(def))
-            .then_some(op)
+        (op.is_pure() && frequency(self.position) <= frequency(def)).then_some(op)
+    }
+
+    /// Like [`Selector::near_def`], if this is the only use: folding it then saves its
+    /// instructions. In a pattern of several levels, each level must come from here.
+    #[inline]
+    pub fn sole_def(&self, operand: Operand) -> Option<&'a ir::Op> {
+        if self.uses(operand) == 1 { self.near_def(operand) } else { None }
     }
 
     /// The load that gives `operand`, if this is its only use and it may as well happen here.

@@ -1,0 +1,15 @@
+//! From allocated instructions to bytes and a listing.
+
+mod asm;
+mod control;
+mod encode;
+mod flags;
+mod instruction;
+mod opcodes;
+mod print;
+mod routines;
+#[cfg(test)]
+mod tests;
+
+pub use control::{jump_size, pad};
+pub use encode::{Emitter, State};

@@ -1,0 +1,137 @@
+//! x86-64 with SSE2 and nothing later, under the System V ABI.
+
+mod abi;
+mod emit;
+mod fold;
+mod inst;
+mod operand;
+mod registers;
+mod select;
+mod variadic;
+
+use object::elf;
+
+use self::inst::X86;
+use self::operand::Test;
+use super::RelocationModel;
+use super::abi::{Convention, Signature};
+use super::emit::{Assembler, Jump};
+use super::expand::Expander;
+use super::isa::{Routine, TableFormat, Target};
+use super::select::Selector;
+use crate::ir::{self, AbiType, Conversion, Module, Operand, SlotId, UnaryOp};
+use crate::machine::{FrameRules, Op, Reg};
+
+#[derive(Default)]
+pub struct X86_64(emit::State);
+
+impl Target for X86_64 {
+    type Inst = X86;
+    type Facts = select::Facts;
+
+    const CONVENTION: &'static Convention = &abi::CONVENTION;
+    const FRAME: &'static FrameRules =
+        &FrameRules { pushed_by_call: 8, link_register: None, frame_pointer_offset: 16 };
+    const FAST_MISALIGNED: bool = true;
+    const FUNCTION_ALIGN: u32 = 16;
+    const LOOP_ALIGN: u32 = 16;
+
+    fn classify(
+        module: &Module,
+        arguments: &[AbiType],
+        _named: usize,
+        result: Option<AbiType>,
+    ) -> Signature {
+        abi::classify(module, arguments, result)
+    }
+
+    fn save_variadic_registers(code: &mut Expander<Self>, signature: &Signature) -> SlotId {
+        variadic::save_registers(code, signature)
+    }
+
+    fn va_start(code: &mut Expander<Self>, list: Operand, signature: &Signature, saved: SlotId) {
+        variadic::start(code, list, signature, saved);
+    }
+
+    fn va_arg(code: &mut Expander<Self>, list: Operand, ty: AbiType) -> Operand {
+        variadic::next(code, list, ty)
+    }
+
+    fn supports(op: &ir::Op) -> bool {
+        use Conversion::{FloatToUnsigned, UnsignedToFloat};
+        !matches!(
+            op,
+            ir::Op::Unary { op: UnaryOp::CountOnes, .. }
+                | ir::Op::Convert { op: UnsignedToFloat | FloatToUnsigned, .. }
+        )
+    }
+
+    fn analyze(selector: &Selector<Self>) -> select::Facts {
+        select::Facts::new(selector.function, selector.options.level)
+    }
+
+    fn select(selector: &mut Selector<Self>, dest: Reg, op: &ir::Op) {
+        selector.select_value(dest, op);
+    }
+
+    fn select_store(
+        selector: &mut Selector<Self>,
+        access: ir::Access,
+        address: Operand,
+        offset: i32,
+        value: Operand,
+    ) {
+        selector.store(access, address, offset, value);
+    }
+
+    fn select_branch(selector: &mut Selector<Self>, test: ir::Test) -> X86 {
+        X86::Test(selector.test(test))
+    }
+
+    fn select_table_entry(selector: &mut Selector<Self>, table: Reg, index: Operand) -> Reg {
+        selector.table_entry(table, index, Self::table_format(selector.options.relocation_model))
+    }
+
+    fn table_format(model: RelocationModel) -> TableFormat {
+        if model == RelocationModel::Static {
+            TableFormat { entry_size: 8, is_relative: false, relocation: elf::R_X86_64_64 }
+        } else {
+            TableFormat { entry_size: 4, is_relative: true, relocation: elf::R_X86_64_PC32 }
+        }
+    }
+
+    fn invert(branch: X86) -> X86 {
+        X86::Test(test_of(&branch).negated())
+    }
+
+    fn begin_block(&mut self, falls_in: bool) {
+        if !falls_in {
+            self.0.join();
+        }
+    }
+
+    fn emit(&mut self, out: &mut Assembler, op: &Op<X86>) {
+        self.0.emitter(out).op(op);
+    }
+
+    fn jump_size(branch: Option<&X86>, distance: i64) -> u32 {
+        emit::jump_size(branch.map(test_of), distance)
+    }
+
+    fn emit_jump(&mut self, out: &mut Assembler, branch: Option<&X86>, jump: Jump) {
+        self.0.emitter(out).jump(branch.map(test_of), jump);
+    }
+
+    fn emit_padding(out: &mut Assembler, size: u32) {
+        emit::pad(out, size);
+    }
+
+    fn emit_routine(&mut self, out: &mut Assembler, routine: Routine) {
+        self.0.emitter(out).routine(routine);
+    }
+}
+
+fn test_of(branch: &X86) -> &Test {
+    let X86::Test(test) = branch else { unreachable!("a branch holds a test") };
+    test
+}
