@@ -1,9 +1,9 @@
 // Provides: malloc calloc realloc free aligned_alloc posix_memalign
 
-// The heap is a set of arenas, each cut into chunks. A free chunk is merged with its free neighbours
-// and waits in a bin for its size. Two shortcuts serve small requests: freed chunks go unmerged on
-// quick lists, and new ones are cut from one spare chunk. Both are given back before the heap
-// grows. Very large requests get a mapping of their own.
+// The heap is a set of arenas, each cut into chunks. A free chunk is merged with its free
+// neighbours and waits in a bin for its size. Two shortcuts serve small requests: freed chunks go
+// unmerged on quick lists, and new ones are cut from one spare chunk. Both are given back before
+// the heap grows. Very large requests get a mapping of their own.
 
 #include <errno.h>
 #include <kempe/system.h>

@@ -36,7 +36,8 @@ void *memcpy(void *destination, const void *source, size_t size) {
 }
 
 void *memmove(void *destination, const void *source, size_t size) {
-    if ((size_t)destination - (size_t)source >= size) return copy_forward(destination, source, size);
+    if ((size_t)destination - (size_t)source >= size)
+        return copy_forward(destination, source, size);
     unsigned char *start = destination, *to = start + size;
     const unsigned char *from = (const unsigned char *)source + size;
     if (size >= 2 * sizeof(word)) {

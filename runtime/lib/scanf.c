@@ -121,7 +121,9 @@ static int scan_float(struct scanner *scanner, int size, void *target) {
     if (end - text > LONGEST_FLOAT) return 0;
     *end = '\0';
     double value = size == 8 ? strtod(text, &parsed) : strtof(text, &parsed);
-    if (parsed == text) return 0;
+    // Like glibc, this forgives an unfinished exponent, but not "0x" or half of "infinity".
+    int unused = *parsed | 32;
+    if (parsed == text || unused == 'i' || (unused == 'x' && !parsed[1])) return 0;
     if (target && size == 8) *(double *)target = value;
     if (target && size != 8) *(float *)target = (float)value;
     return 1;
@@ -145,7 +147,8 @@ static const char *parse_set(const char *format, char members[256]) {
 }
 
 // Reads %c, %s or a set, into characters of `size` bytes.
-static int scan_text(struct scanner *scanner, char letter, const char *set, int size, char *target) {
+static int scan_text(struct scanner *scanner, char letter, const char *set, int size,
+                     char *target) {
     long start = scanner->consumed;
     for (int c; (c = peek(scanner)) != EOF; advance(scanner)) {
         if (letter == 's' ? is_space(c) : letter == '[' && !set[c]) break;

@@ -81,7 +81,8 @@ static double round_binary(unsigned long mantissa, long exponent, const struct f
     rounded += rest > SIGN_BIT || (rest == SIGN_BIT && rounded % 2);
     if (top + (long)(rounded >> kept) > format->max_exponent) return out_of_range(__builtin_inf());
     int scale = (int)(top + 1 - kept);
-    double result = (double)(long)rounded * power_of_two(scale / 2) * power_of_two(scale - scale / 2);
+    double result = (double)(long)rounded * power_of_two(scale / 2);
+    result *= power_of_two(scale - scale / 2);
     return missing && rest ? out_of_range(result) : result;
 }
 
