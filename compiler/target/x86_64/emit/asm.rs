@@ -57,7 +57,9 @@ impl Size {
 impl Asm {
     #[inline]
     pub fn new(code: Code) -> Asm {
-        Asm { instruction: Instruction::with(code), reference: None, operands: 0 }
+        let mut instruction = Instruction::default();
+        instruction.set_code(code);
+        Asm { instruction, reference: None, operands: 0 }
     }
 
     #[inline]

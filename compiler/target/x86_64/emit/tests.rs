@@ -160,7 +160,8 @@ fn addressing_modes() {
         let scales = [Scale::One, Scale::Two, Scale::Four, Scale::Eight];
         let indexed = pairs(&INTS, &scales).into_iter().map(|(reg, by)| plain.indexed(reg, by));
         for address in indexed.chain((base != Base::None).then_some(plain)) {
-            insts.extend(WIDE.map(|size| X86::Lea { size, dest: RDX, address }));
+            insts.push(X86::Lea { size: Qword, dest: RDX, address });
+            insts.push(X86::load(Type::I32, R8, address));
             insts.push(X86::Store { size: Word, to: address, value: 300.into() });
         }
     }
