@@ -1,0 +1,144 @@
+//! kempe's code and gcc's call each other through random signatures.
+//!
+//! One source holds a callee and a caller for each signature, and both compilers build it. Each
+//! side's callers call the other side's callees, and every leaf of every value is checked.
+
+mod types;
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+
+use crate::tools::{ARCHES, KEMPE, Verdict, execute, for_all_seeds, gcc, keep_failure, run, seeds};
+use types::{CType, Types};
+
+const SIGNATURES_PER_SEED: usize = 40;
+
+const PRELUDE: &str = r#"#include <stdarg.h>
+int printf(const char *, ...);
+extern int faults;
+#define CHECK(value, expected) \
+    if ((value) != (expected)) faults++, printf("line %d in %s: %s\n", __LINE__, __func__, #value)
+#ifdef PEER
+#define OURS(name) gcc_##name
+#define THEIRS(name) kempe_##name
+#else
+#define OURS(name) kempe_##name
+#define THEIRS(name) gcc_##name
+#endif
+"#;
+
+const MAIN: &str = "#ifdef PEER
+int faults;
+void kempe_call_all(void);
+int main(void) { gcc_call_all(); kempe_call_all(); return faults != 0; }
+#endif
+";
+
+/// A variable, with a value for each of its leaves.
+struct Value {
+    ty: String,
+    name: String,
+    leaves: Vec<(String, String)>,
+}
+
+impl Value {
+    fn new(rng: &mut Rng, ty: &CType, name: String) -> Value {
+        let leaf = |(path, scalar): &(String, types::Scalar)| {
+            (format!("{name}{path}"), scalar.literal(rng))
+        };
+        Value { ty: ty.name.clone(), leaves: ty.leaves.iter().map(leaf).collect(), name }
+    }
+
+    fn declaration(&self) -> String {
+        format!("{} {}", self.ty, self.name)
+    }
+
+    fn definition(&self) -> String {
+        let stores = self.leaves.iter().map(|(leaf, value)| format!(" {leaf} = {value};"));
+        format!("    {};{}\n", self.declaration(), stores.collect::<String>())
+    }
+
+    fn checks(&self) -> String {
+        self.leaves.iter().map(|(leaf, value)| format!("    CHECK({leaf}, {value});\n")).collect()
+    }
+}
+
+fn list(values: &[Value], item: impl Fn(&Value) -> String) -> String {
+    values.iter().map(item).collect::<Vec<_>>().join(", ")
+}
+
+fn write_signature(text: &mut String, rng: &mut Rng, types: &Types, index: usize) {
+    let count = rng.usize(1..15);
+    let named = if rng.u32(..4) == 0 { rng.usize(1..=count) } else { count };
+    let (floats, aggregates) = (rng.u32(..100), rng.u32(10..70));
+    let mut value = |name: String, is_promoted| {
+        let ty = types.pick(rng, floats, aggregates, is_promoted);
+        Value::new(rng, &ty, name)
+    };
+    // `va_start` needs the last named parameter to be of a promoted type too.
+    let first_promoted = if named < count { named - 1 } else { count };
+    let args: Vec<Value> =
+        (0..count).map(|at| value(format!("a{at}"), at >= first_promoted)).collect();
+    let result = value("result".to_owned(), false);
+
+    let params =
+        list(&args[..named], Value::declaration) + if named < count { ", ..." } else { "" };
+    _ = writeln!(text, "\n{} THEIRS(f{index})({params});", result.ty);
+    _ = writeln!(text, "{} OURS(f{index})({params}) {{", result.ty);
+    if named < count {
+        _ = writeln!(text, "    va_list list;\n    va_start(list, a{});", named - 1);
+        for arg in &args[named..] {
+            _ = writeln!(text, "    {} = va_arg(list, {});", arg.declaration(), arg.ty);
+        }
+        *text += "    va_end(list);\n";
+    }
+    text.extend(args.iter().map(Value::checks));
+    _ = writeln!(text, "{}    return result;\n}}", result.definition());
+
+    _ = writeln!(text, "void OURS(call{index})(void) {{");
+    text.extend(args.iter().map(Value::definition));
+    let names = list(&args, |arg| arg.name.clone());
+    _ = writeln!(text, "    {} = THEIRS(f{index})({names});", result.declaration());
+    _ = writeln!(text, "{}}}", result.checks());
+}
+
+fn source(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let mut text = PRELUDE.to_owned();
+    let types = Types::define(&mut rng, &mut text);
+    (0..SIGNATURES_PER_SEED).for_each(|index| write_signature(&mut text, &mut rng, &types, index));
+    let calls: String =
+        (0..SIGNATURES_PER_SEED).map(|at| format!("    OURS(call{at})();\n")).collect();
+    format!("{text}\nvoid OURS(call_all)(void) {{\n{calls}}}\n{MAIN}")
+}
+
+fn check(source: &str) -> Verdict {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    std::fs::write(folder.join("abi.c"), source).unwrap();
+    for arch in ARCHES {
+        let gcc = gcc(arch);
+        // Optimized code relies on more of the convention, such as how narrow values are extended.
+        run(folder, &[&gcc, "-O1", "-w", "-Wno-psabi", "-DPEER", "-c", "abi.c", "-o", "gcc.o"])?;
+        for level in ["-O0", "-O2"] {
+            let target = format!("--target={arch}-linux-gnu");
+            run(
+                folder,
+                &[KEMPE, &target, level, "--verify", "-w", "-c", "abi.c", "-o", "kempe.o"],
+            )?;
+            run(folder, &[&gcc, "-static", "gcc.o", "kempe.o", "-o", "abi"])?;
+            execute(folder, arch, "./abi").map_err(|fault| format!("{arch} {level}: {fault}"))?;
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn random_signatures_agree_with_gcc() {
+    for_all_seeds(seeds(4), |seed| {
+        let source = source(seed);
+        let keep = || keep_failure(&format!("abi-{seed}.c"), &source);
+        check(&source).map_err(|fault| format!("{}: {fault}", keep()))
+    });
+}

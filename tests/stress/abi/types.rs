@@ -1,0 +1,128 @@
+//! Random C types. Most are small, since that is where the conventions have their special cases.
+
+use fastrand::Rng;
+
+const AGGREGATES_PER_SEED: usize = 40;
+const MAX_NESTED_LEAVES: usize = 3;
+
+#[derive(Clone, Copy)]
+pub enum Scalar {
+    Signed(u32),
+    Unsigned(u32),
+    Float,
+    Pointer,
+}
+
+/// The types that the default promotions leave alone come last.
+const INTEGERS: [(&str, Scalar); 9] = [
+    ("_Bool", Scalar::Unsigned(1)),
+    ("signed char", Scalar::Signed(8)),
+    ("unsigned char", Scalar::Unsigned(8)),
+    ("short", Scalar::Signed(16)),
+    ("unsigned short", Scalar::Unsigned(16)),
+    ("int", Scalar::Signed(32)),
+    ("unsigned", Scalar::Unsigned(32)),
+    ("long", Scalar::Signed(64)),
+    ("void *", Scalar::Pointer),
+];
+const FIRST_PROMOTED: usize = 5;
+
+impl Scalar {
+    /// Integers are written as `long`, so that a comparison sees all of a register.
+    pub fn literal(self, rng: &mut Rng) -> String {
+        match self {
+            Scalar::Signed(bits) => format!("{}L", rng.i64(-i64::MAX..) >> (64 - bits)),
+            Scalar::Unsigned(bits) => format!("{}L", rng.u64(..) >> (64 - bits)),
+            Scalar::Float => format!("{:?}", f64::from(rng.i16(..)) / 8.0),
+            Scalar::Pointer => format!("(void *){}UL", rng.u64(..)),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct CType {
+    pub name: String,
+    /// The path to each scalar that can hold a value at the same time as the others.
+    pub leaves: Vec<(String, Scalar)>,
+}
+
+fn scalar(rng: &mut Rng, floats: u32, is_promoted: bool) -> CType {
+    let (name, scalar) = if rng.u32(..100) < floats {
+        (if is_promoted || rng.bool() { "double" } else { "float" }, Scalar::Float)
+    } else {
+        INTEGERS[rng.usize(if is_promoted { FIRST_PROMOTED } else { 0 }..INTEGERS.len())]
+    };
+    CType { name: name.to_owned(), leaves: vec![(String::new(), scalar)] }
+}
+
+pub struct Types(Vec<CType>);
+
+impl Types {
+    pub fn define(rng: &mut Rng, text: &mut String) -> Types {
+        let mut types = Types(Vec::new());
+        for index in 0..AGGREGATES_PER_SEED {
+            let aggregate = types.aggregate(rng, index, text);
+            types.0.push(aggregate);
+        }
+        types
+    }
+
+    /// `floats` and `aggregates` are percentages.
+    pub fn pick(&self, rng: &mut Rng, floats: u32, aggregates: u32, is_promoted: bool) -> CType {
+        match rng.u32(..100) < aggregates {
+            true => rng.choice(&self.0).unwrap().clone(),
+            false => scalar(rng, floats, is_promoted),
+        }
+    }
+
+    fn aggregate(&self, rng: &mut Rng, index: usize, text: &mut String) -> CType {
+        let is_union = rng.u32(..7) == 0;
+        let name = format!("{} t{index}", if is_union { "union" } else { "struct" });
+        let count = rng.choice([0, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 6]).unwrap();
+        let mut members = String::new();
+        let mut leaves: Vec<_> = (0..count).map(|at| self.member(rng, at, &mut members)).collect();
+        if is_union {
+            leaves = rng.choice(leaves).into_iter().collect();
+        }
+        let attribute = match rng.u32(..24) {
+            0..=2 => " __attribute__((packed))",
+            3..=4 => " __attribute__((aligned(16)))",
+            5 => " __attribute__((aligned(32)))",
+            _ => "",
+        };
+        *text += &format!("{name} {{{members} }}{attribute};\n");
+        CType { name, leaves: leaves.concat() }
+    }
+
+    /// Declares a member, and gives its leaves.
+    fn member(&self, rng: &mut Rng, index: usize, text: &mut String) -> Vec<(String, Scalar)> {
+        if rng.u32(..10) == 0 {
+            let (ty, most) = rng.choice([("char", 8), ("int", 32), ("long", 64)]).unwrap();
+            let width = if rng.u32(..5) == 0 { 0 } else { rng.u32(1..most) };
+            if width == 0 || rng.u32(..5) == 0 {
+                *text += &format!(" unsigned {ty} : {width};");
+                return Vec::new();
+            }
+            *text += &format!(" unsigned {ty} m{index} : {width};");
+            return vec![(format!(".m{index}"), Scalar::Unsigned(width))];
+        }
+        let nested = rng.choice(&self.0).filter(|it| it.leaves.len() <= MAX_NESTED_LEAVES);
+        let ty = nested.filter(|_| rng.u32(..4) == 0).cloned().unwrap_or(scalar(rng, 55, false));
+        let (suffix, elements) = match rng.usize(..16) {
+            length @ 1..=3 => {
+                (format!("[{length}]"), (0..length).map(|at| format!("[{at}]")).collect())
+            }
+            _ => (String::new(), vec![String::new()]),
+        };
+        let attribute = if rng.u32(..20) == 0 { " __attribute__((aligned(8)))" } else { "" };
+        *text += &format!(" {} m{index}{suffix}{attribute};", ty.name);
+        let mut leaves = Vec::new();
+        for element in elements {
+            let inside = ty.leaves.iter();
+            leaves.extend(
+                inside.map(|(path, scalar)| (format!(".m{index}{element}{path}"), *scalar)),
+            );
+        }
+        leaves
+    }
+}
