@@ -9,7 +9,7 @@ use super::program::{Program, is_closed_flag};
 use super::reach::Reach;
 use super::runtime::{Needs, START};
 use super::session::{Session, Step};
-use crate::ir::interpret::{self, Ending};
+use crate::ir::interpret::{self, Ending, Streams};
 use crate::ir::{self, Linkage, Module};
 
 /// What a shell adds to the number of the signal that ended a program.
@@ -51,20 +51,14 @@ pub fn interpret(session: &mut Session<'_>, inputs: &[Input], process: Process<'
     };
     let module = with_library(session, module)?;
 
-    let mut stdin = Vec::new();
-    let read = process.stdin.read_to_end(&mut stdin);
-    read.map_err(|error| session.error(format!("cannot read standard input: {error}")))?;
+    let Process { arguments, stdin, stdout, stderr } = process;
     let options = interpret::Options {
         arch: session.options.target.arch(),
-        args: process.arguments.into_iter().map(OsString::into_vec).collect(),
-        stdin: &stdin,
+        args: arguments.into_iter().map(OsString::into_vec).collect(),
         max_steps: u64::MAX,
     };
-    let outcome = session.observer.run("interpret", &name, || interpret::run(&module, &options));
-    let written = process.stdout.write_all(&outcome.stdout).and_then(|()| process.stdout.flush());
-    let written = written.and_then(|()| process.stderr.write_all(&outcome.stderr));
-    written.map_err(|error| session.error(format!("cannot write the output: {error}")))?;
-    match outcome.ending {
+    let run = || interpret::run(&module, &options, Streams { stdin, stdout, stderr }, &mut ());
+    match session.observer.run("interpret", &name, run) {
         Ending::Exit(status) => Ok(status),
         Ending::Signal(signal) => Ok(SIGNALLED.wrapping_add(signal)),
         Ending::Fault(fault) => Err(session.reject([fault])),

@@ -7,7 +7,7 @@ use std::sync::{Mutex, OnceLock};
 use super::Verdict;
 use crate::elf::link::Linker;
 use crate::elf::{Compiled, write_object};
-use crate::ir::interpret::{self, Ending, Watch};
+use crate::ir::interpret::{self, Ending, Streams, Watch};
 use crate::ir::text::parse_for_test;
 use crate::ir::{self, Arch, Level, Module, Observer};
 use crate::machine::code::FunctionCode;
@@ -91,10 +91,11 @@ impl Watch for Strict {
 /// The module's symbols keep their ids while it runs.
 pub fn interpret(module: &Module, arch: Arch, watch: &mut impl Watch) -> Verdict<Vec<i64>> {
     let linked = ir::link(vec![module.clone(), support(arch)]).map_err(|it| format!("{it:?}"))?;
-    let options = interpret::Options { arch, args: vec![], stdin: b"", max_steps: 50_000_000 };
-    let outcome = interpret::run_watched(&linked, &options, watch);
-    match outcome.ending {
-        Ending::Exit(0) => Ok(numbers(&outcome.stdout)),
+    let options = interpret::Options { arch, args: vec![], max_steps: 50_000_000 };
+    let (mut stdin, mut stdout, mut stderr) = (std::io::empty(), Vec::new(), std::io::sink());
+    let streams = Streams { stdin: &mut stdin, stdout: &mut stdout, stderr: &mut stderr };
+    match interpret::run(&linked, &options, streams, watch) {
+        Ending::Exit(0) => Ok(numbers(&stdout)),
         ending => Err(format!("the interpreter ends in {ending:?}")),
     }
 }

@@ -1,11 +1,13 @@
 //! The Linux system calls that the embedded runtime makes. Files live in memory, and the clock
 //! counts steps.
 
+use std::io::{self, ErrorKind};
+
 use rustc_hash::FxHashMap;
 
 use super::memory::Memory;
-use super::{Owner, Step, Stop, Watch, fault};
-use crate::index::{Id, IndexVec, define_id};
+use super::{Owner, Step, Stop, Streams, Watch, fault};
+use crate::index::{IndexVec, define_id};
 use crate::ir::Arch;
 
 const PROCESS_ID: i64 = 2;
@@ -32,35 +34,32 @@ const EEXIST: i64 = -17;
 const EINVAL: i64 = -22;
 const ENOTTY: i64 = -25;
 const EFBIG: i64 = -27;
+const ESPIPE: i64 = -29;
+
+const SIGPIPE: u8 = 13;
 
 define_id!(FileId, "file");
 
-pub struct Kernel {
+pub struct Kernel<'s> {
     arch: Arch,
-    /// The first three are the standard streams.
+    streams: Streams<'s>,
     files: IndexVec<FileId, Vec<u8>>,
     paths: FxHashMap<Vec<u8>, FileId>,
-    descriptors: Vec<Option<Descriptor>>,
+    descriptors: Vec<Descriptor>,
 }
 
-struct Descriptor {
-    file: FileId,
-    position: usize,
-    flags: i64,
+enum Descriptor {
+    Closed,
+    Stdin,
+    Stdout,
+    Stderr,
+    File { id: FileId, position: usize, flags: i64 },
 }
 
-impl Kernel {
-    pub fn new(arch: Arch, stdin: &[u8]) -> Self {
-        let files = IndexVec::from(vec![stdin.to_vec(), Vec::new(), Vec::new()]);
-        let streams = files.ids().zip([O_RDONLY, O_WRONLY, O_WRONLY]);
-        let descriptors =
-            streams.map(|(file, flags)| Some(Descriptor { file, position: 0, flags }));
-        Kernel { arch, files, paths: FxHashMap::default(), descriptors: descriptors.collect() }
-    }
-
-    /// What was written to stdout and to stderr.
-    pub fn into_output(mut self) -> (Vec<u8>, Vec<u8>) {
-        [1, 2].map(|stream| std::mem::take(&mut self.files[FileId::new(stream)])).into()
+impl<'s> Kernel<'s> {
+    pub fn new(arch: Arch, streams: Streams<'s>) -> Self {
+        let descriptors = vec![Descriptor::Stdin, Descriptor::Stdout, Descriptor::Stderr];
+        Kernel { arch, streams, files: IndexVec::new(), paths: FxHashMap::default(), descriptors }
     }
 
     pub fn call(
@@ -75,13 +74,13 @@ impl Kernel {
             (Riscv64, 56) | (X86_64, 257) => self.open(memory.string(b)?, c),
             (Riscv64, 57) | (X86_64, 3) => self.close(a),
             (Riscv64, 62) | (X86_64, 8) => self.seek(a, b, c),
-            (Riscv64, 63) | (X86_64, 0) => self.read(memory, a, b, c as usize)?,
-            (Riscv64, 64) | (X86_64, 1) => self.write(a, memory.read(b, c as usize)?),
+            (Riscv64, 63) | (X86_64, 0) => self.read(a, memory.write(b, c as usize)?)?,
+            (Riscv64, 64) | (X86_64, 1) => self.write(a, memory.read(b, c as usize)?)?,
             (Riscv64, 35) | (X86_64, 263) => {
                 self.paths.remove(&memory.string(b)?).map_or(ENOENT, |_| 0)
             }
             (Riscv64, 276) | (X86_64, 316) => self.rename(&memory.string(b)?, memory.string(d)?),
-            (Riscv64, 29) | (X86_64, 16) => self.opened(a).map_or(EBADF, |_| ENOTTY),
+            (Riscv64, 29) | (X86_64, 16) => ENOTTY,
             (Riscv64, 222) | (X86_64, 9) => map(memory, b as u64),
             (Riscv64, 215) | (X86_64, 11) => unmap(memory, a, b as u64),
             (Riscv64, 113) | (X86_64, 228) => tell_time(memory, a, b, steps)?,
@@ -96,33 +95,34 @@ impl Kernel {
         })
     }
 
-    fn opened(&mut self, descriptor: i64) -> Option<(&mut Descriptor, &mut Vec<u8>)> {
-        let descriptor = self.descriptors.get_mut(descriptor as usize)?.as_mut()?;
-        let content = &mut self.files[descriptor.file];
-        Some((descriptor, content))
-    }
-
     fn open(&mut self, path: Vec<u8>, flags: i64) -> i64 {
-        let file = match self.paths.get(&path) {
+        let id = match self.paths.get(&path) {
             _ if flags & O_TMPFILE != 0 || path == b"/dev/null" => self.files.push(Vec::new()),
             Some(_) if flags & O_CREAT != 0 && flags & O_EXCL != 0 => return EEXIST,
-            Some(&file) => file,
+            Some(&id) => id,
             None if flags & O_CREAT == 0 => return ENOENT,
             None => *self.paths.entry(path).or_insert(self.files.push(Vec::new())),
         };
         if flags & O_TRUNC != 0 {
-            self.files[file].clear();
+            self.files[id].clear();
         }
-        let lowest = self.descriptors.iter().position(Option::is_none).unwrap_or_else(|| {
-            self.descriptors.push(None);
-            self.descriptors.len() - 1
-        });
-        self.descriptors[lowest] = Some(Descriptor { file, position: 0, flags });
+        let lowest =
+            self.descriptors.iter().position(|it| matches!(it, Descriptor::Closed)).unwrap_or_else(
+                || {
+                    self.descriptors.push(Descriptor::Closed);
+                    self.descriptors.len() - 1
+                },
+            );
+        self.descriptors[lowest] = Descriptor::File { id, position: 0, flags };
         lowest as i64
     }
 
     fn close(&mut self, descriptor: i64) -> i64 {
-        self.descriptors.get_mut(descriptor as usize).and_then(Option::take).map_or(EBADF, |_| 0)
+        match self.descriptors.get_mut(descriptor as usize) {
+            None | Some(Descriptor::Closed) => return EBADF,
+            Some(open) => *open = Descriptor::Closed,
+        }
+        0
     }
 
     fn rename(&mut self, from: &[u8], to: Vec<u8>) -> i64 {
@@ -132,46 +132,62 @@ impl Kernel {
     }
 
     fn seek(&mut self, descriptor: i64, offset: i64, whence: i64) -> i64 {
-        let Some((descriptor, content)) = self.opened(descriptor) else { return EBADF };
-        let origins = [0, descriptor.position, content.len()];
+        let (size, position) = match self.descriptors.get_mut(descriptor as usize) {
+            Some(Descriptor::File { id, position, .. }) => (self.files[*id].len(), position),
+            None | Some(Descriptor::Closed) => return EBADF,
+            Some(_) => return ESPIPE,
+        };
+        let origins = [0, *position, size];
         match origins.get(whence as usize).and_then(|&from| offset.checked_add(from as i64)) {
-            Some(position @ 0..) => {
-                descriptor.position = position as usize;
-                position
+            Some(target @ 0..) => {
+                *position = target as usize;
+                target
             }
             _ => EINVAL,
         }
     }
 
-    fn read(
-        &mut self,
-        memory: &mut Memory<impl Watch>,
-        descriptor: i64,
-        to: i64,
-        size: usize,
-    ) -> Step<i64> {
-        let readable = self.opened(descriptor).filter(|(d, _)| d.flags & O_ACCMODE != O_WRONLY);
-        let Some((descriptor, content)) = readable else { return Ok(EBADF) };
-        let rest = content.get(descriptor.position..).unwrap_or_default();
-        let size = size.min(rest.len());
-        memory.store_bytes(to, &rest[..size])?;
-        descriptor.position += size;
-        Ok(size as i64)
+    fn read(&mut self, descriptor: i64, buffer: &mut [u8]) -> Step<i64> {
+        match self.descriptors.get_mut(descriptor as usize) {
+            Some(Descriptor::Stdin) => transferred(self.streams.stdin.read(buffer)),
+            Some(Descriptor::File { id, position, flags }) if *flags & O_ACCMODE != O_WRONLY => {
+                let rest = self.files[*id].get(*position..).unwrap_or_default();
+                let size = buffer.len().min(rest.len());
+                buffer[..size].copy_from_slice(&rest[..size]);
+                *position += size;
+                Ok(size as i64)
+            }
+            _ => Ok(EBADF),
+        }
     }
 
-    fn write(&mut self, descriptor: i64, bytes: &[u8]) -> i64 {
-        let writable = self.opened(descriptor).filter(|(d, _)| d.flags & O_ACCMODE != O_RDONLY);
-        let Some((descriptor, content)) = writable else { return EBADF };
-        let appends = descriptor.flags & O_APPEND != 0;
-        let start = if appends { content.len() } else { descriptor.position };
-        let end = start + bytes.len();
-        if end > MAX_FILE_SIZE {
-            return EFBIG;
-        }
-        content.resize(content.len().max(end), 0);
-        content[start..end].copy_from_slice(bytes);
-        descriptor.position = end;
-        bytes.len() as i64
+    fn write(&mut self, descriptor: i64, bytes: &[u8]) -> Step<i64> {
+        let stream = match self.descriptors.get_mut(descriptor as usize) {
+            Some(Descriptor::Stdout) => &mut self.streams.stdout,
+            Some(Descriptor::Stderr) => &mut self.streams.stderr,
+            Some(Descriptor::File { id, position, flags }) if *flags & O_ACCMODE != O_RDONLY => {
+                let content = &mut self.files[*id];
+                let start = if *flags & O_APPEND != 0 { content.len() } else { *position };
+                let end = start + bytes.len();
+                if end > MAX_FILE_SIZE {
+                    return Ok(EFBIG);
+                }
+                content.resize(content.len().max(end), 0);
+                content[start..end].copy_from_slice(bytes);
+                *position = end;
+                return Ok(bytes.len() as i64);
+            }
+            _ => return Ok(EBADF),
+        };
+        transferred(stream.write_all(bytes).and_then(|()| stream.flush()).map(|()| bytes.len()))
+    }
+}
+
+fn transferred(result: io::Result<usize>) -> Step<i64> {
+    match result {
+        Ok(size) => Ok(size as i64),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Stop::Signal(SIGPIPE)),
+        Err(error) => fault(format!("a standard stream has failed: {error}")),
     }
 }
 

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::arithmetic::{binary, compare, convert, overflowed, unary};
 use super::kernel::Kernel;
 use super::memory::Memory;
-use super::{Ending, Options, Outcome, Owner, Step, Stop, Watch, fault};
+use super::{Ending, Options, Owner, Step, Stop, Streams, Watch, fault};
 use crate::index::{Id, IndexVec};
 use crate::ir::{
     Block, BlockId, Function, Inst, Module, Op, Operand, Overflow, SymbolId, Terminator, Test, Var,
@@ -17,11 +17,11 @@ const FRAMES_IN_A_FAULT: usize = 8;
 
 pub struct Machine<'m, 'w, W> {
     pub module: &'m Module,
-    pub options: &'m Options<'m>,
+    pub options: &'m Options,
     pub bodies: IndexVec<SymbolId, Option<&'m Function>>,
     pub addresses: IndexVec<SymbolId, i64>,
     pub memory: Memory<'w, W>,
-    pub kernel: Kernel,
+    pub kernel: Kernel<'w>,
     pub frames: Vec<Frame<'m>>,
     /// The variables of all frames.
     pub values: Vec<i64>,
@@ -63,7 +63,12 @@ impl<'m> Frame<'m> {
 }
 
 impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
-    pub fn new(module: &'m Module, options: &'m Options<'m>, watch: &'w mut W) -> Self {
+    pub fn new(
+        module: &'m Module,
+        options: &'m Options,
+        streams: Streams<'w>,
+        watch: &'w mut W,
+    ) -> Self {
         let mut bodies = IndexVec::filled(None, module.symbols.len());
         module.functions.iter().for_each(|function| bodies[function.symbol] = Some(function));
         Machine {
@@ -72,7 +77,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             bodies,
             addresses: IndexVec::new(),
             memory: Memory::new(watch),
-            kernel: Kernel::new(options.arch, options.stdin),
+            kernel: Kernel::new(options.arch, streams),
             frames: Vec::new(),
             values: Vec::new(),
             stack: Vec::new(),
@@ -81,15 +86,13 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
         }
     }
 
-    pub fn run(mut self) -> Outcome {
+    pub fn run(mut self) -> Ending {
         let Err(stop) = self.start();
-        let ending = match stop {
+        match stop {
             Stop::Exit(status) => Ending::Exit(status),
             Stop::Signal(signal) => Ending::Signal(signal),
             Stop::Fault(message) => Ending::Fault(self.locate(&message)),
-        };
-        let (stdout, stderr) = self.kernel.into_output();
-        Outcome { stdout, stderr, ending }
+        }
     }
 
     fn locate(&self, message: &str) -> Diagnostic {

@@ -1,7 +1,7 @@
 //! Runs a linked program: the reference for what the IR means.
 //!
 //! It stands in for the start-up code and for the kernel. Every object has its own bounds, so a
-//! stray access is a located fault. A run is deterministic and touches nothing outside itself.
+//! stray access is a located fault. A run is deterministic, and touches nothing but its streams.
 
 mod arithmetic;
 mod call;
@@ -12,27 +12,27 @@ mod memory;
 #[cfg(test)]
 mod tests;
 
+use std::io::{Read, Write};
+
 use super::{Arch, Module, SymbolId};
 use crate::source::Diagnostic;
 
 pub use memory::Owner;
 
 #[derive(Clone, Debug)]
-pub struct Options<'a> {
+pub struct Options {
     /// Decides the numbers of system calls and the form of a `va_list`.
     pub arch: Arch,
     /// The first is the program's name.
     pub args: Vec<Vec<u8>>,
-    pub stdin: &'a [u8],
     /// How many instructions may run before the program counts as hung.
     pub max_steps: u64,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Outcome {
-    pub stdout: Vec<u8>,
-    pub stderr: Vec<u8>,
-    pub ending: Ending,
+pub struct Streams<'a> {
+    pub stdin: &'a mut dyn Read,
+    pub stdout: &'a mut dyn Write,
+    pub stderr: &'a mut dyn Write,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -64,12 +64,9 @@ pub trait Watch {
 impl Watch for () {}
 
 /// Starts at `__kempe_start` if the module has the embedded runtime, and otherwise at `main`.
-pub fn run(module: &Module, options: &Options) -> Outcome {
-    run_watched(module, options, &mut ())
-}
-
-pub fn run_watched(module: &Module, options: &Options, watch: &mut impl Watch) -> Outcome {
-    machine::Machine::new(module, options, watch).run()
+pub fn run(module: &Module, options: &Options, streams: Streams, watch: &mut impl Watch) -> Ending {
+    let Streams { stdin, stdout, stderr } = streams;
+    machine::Machine::new(module, options, Streams { stdin, stdout, stderr }, watch).run()
 }
 
 /// Why execution cannot go on.

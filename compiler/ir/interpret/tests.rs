@@ -1,15 +1,18 @@
-use super::{Ending, Options, Outcome, run};
+use super::{Ending, Options, Streams, run};
 use crate::ir::Arch;
 use crate::ir::text::parse_for_test;
 
-fn run_on(arch: Arch, text: &str) -> Outcome {
-    let options = Options { arch, args: vec![b"test".into()], stdin: b"input", max_steps: 10_000 };
-    run(&parse_for_test(text), &options)
+/// Gives the ending and the output.
+fn run_on(arch: Arch, text: &str) -> (Ending, Vec<u8>) {
+    let options = Options { arch, args: vec![b"test".into()], max_steps: 10_000 };
+    let (mut stdin, mut stdout) = (&b"input"[..], Vec::new());
+    let streams = Streams { stdin: &mut stdin, stdout: &mut stdout, stderr: &mut std::io::sink() };
+    (run(&parse_for_test(text), &options, streams, &mut ()), stdout)
 }
 
 fn assert_exits(status: u8, text: &str) {
     for arch in [Arch::Riscv64, Arch::X86_64] {
-        assert_eq!(run_on(arch, text).ending, Ending::Exit(status));
+        assert_eq!(run_on(arch, text).0, Ending::Exit(status));
     }
 }
 
@@ -107,8 +110,7 @@ fn system_calls_have_each_targets_numbers() {
                  unreachable
              }}"
         );
-        let expected = Outcome { stdout: b"input".into(), stderr: vec![], ending: Ending::Exit(1) };
-        assert_eq!(run_on(arch, &text), expected);
+        assert_eq!(run_on(arch, &text), (Ending::Exit(1), b"input".into()));
     }
 }
 
@@ -131,7 +133,7 @@ fn undefined_behaviour_is_a_fault() {
             "declare function @missing\ndata @d constant {{ i64 1 }}
              function @main() {{\n{body}\nreturn\n}}"
         );
-        let ending = run_on(Arch::X86_64, &text).ending;
+        let ending = run_on(Arch::X86_64, &text).0;
         assert!(
             matches!(&ending, Ending::Fault(e) if e.message.starts_with(message)),
             "{ending:?}"
