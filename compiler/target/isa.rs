@@ -7,7 +7,7 @@ use super::abi::{Convention, Signature};
 use super::emit::{Assembler, Jump};
 use super::expand::Expander;
 use super::select::Selector;
-use crate::ir::{self, AbiType, Module, Operand, SlotId, SymbolId, Test};
+use crate::ir::{self, AbiType, Module, Operand, SlotId, SymbolId, Test, Var};
 use crate::machine::{FrameRules, Instruction, Op, Reg};
 
 /// A value of this type encodes one function, and may keep state while it does.
@@ -50,6 +50,11 @@ pub trait Target: Default + 'static {
     /// Runs once before selection.
     fn analyze(_selector: &Selector<Self>) -> Self::Facts {
         Self::Facts::default()
+    }
+
+    /// The operand whose register already holds the result of `op`. Asked in SSA form only.
+    fn identity(_selector: &Selector<Self>, _dest: Var, _op: &ir::Op) -> Option<Var> {
+        None
     }
 
     /// Selects a `Load` or a supported pure operation other than `Copy`. Outside SSA form,

@@ -1,28 +1,49 @@
 //! The back end: what all instruction sets share, and a folder for each.
+//!
+//! `pipeline` lists the passes, and `isa` what an instruction set supplies to them.
 
 mod abi;
+mod constants;
 mod emit;
 mod expand;
 mod isa;
+mod likelihood;
 mod options;
+mod pipeline;
+mod riscv64;
+mod schedule;
 mod select;
+mod startup;
+mod tune;
 mod x86_64;
 
 pub use options::{Options, RelocationModel};
 
 use crate::ir::{Arch, Module, Observer};
 use crate::machine::code::FunctionCode;
+use riscv64::Riscv64;
+use x86_64::X86_64;
 
 /// The code of each function that the module defines, in its order. `InlineOnly` ones have none.
-pub fn compile_module(_module: &Module, _options: &Options, _: &Observer) -> Vec<FunctionCode> {
-    unimplemented!("code generation")
+pub fn compile_module(
+    module: &Module,
+    options: &Options,
+    observer: &Observer,
+) -> Vec<FunctionCode> {
+    match options.arch {
+        Arch::Riscv64 => schedule::compile_all::<Riscv64>(module, options, observer),
+        Arch::X86_64 => schedule::compile_all::<X86_64>(module, options, observer),
+    }
 }
 
 /// `_start`, `__kempe_syscall`, `setjmp` and `longjmp`, with a module that has only their symbols.
-pub fn startup_routines(_arch: Arch) -> (Module, Vec<FunctionCode>) {
-    unimplemented!("code generation")
+pub fn startup_routines(arch: Arch) -> (Module, Vec<FunctionCode>) {
+    match arch {
+        Arch::Riscv64 => startup::routines::<Riscv64>(arch),
+        Arch::X86_64 => startup::routines::<X86_64>(arch),
+    }
 }
 
 pub fn pass_names() -> Vec<&'static str> {
-    Vec::new()
+    pipeline::PASSES.to_vec()
 }

@@ -1,8 +1,22 @@
 //! From allocated machine code to bytes.
+//!
+//! Everything but the jumps is encoded once, into a draft. Relaxation then settles the size of each
+//! jump, and the draft is copied out with the jumps and the padding of loops in their places.
 
 mod assembler;
+mod relax;
+mod splice;
 
 pub use assembler::{Assembler, Label};
+
+use super::isa::Target;
+use super::tune::Layout;
+use crate::index::IndexVec;
+use crate::ir::{BlockId, Level};
+use crate::machine::code::{FunctionCode, Relocation, RelocationTarget};
+use crate::machine::{Function, Op};
+use relax::{Gap, GapKind};
+use splice::Splicer;
 
 /// A jump within a function, once its size is settled.
 #[derive(Clone, Copy, Debug)]
@@ -11,4 +25,159 @@ pub struct Jump {
     /// From the start of the jump to its target.
     pub distance: i64,
     pub label: Label,
+}
+
+pub fn emit<T: Target>(
+    function: &Function<T::Inst>,
+    layout: &Layout,
+    mut out: Assembler,
+) -> FunctionCode {
+    let format = T::table_format(out.options.relocation_model);
+    for table in function.tables.iter() {
+        let pool = &mut out.code.pool;
+        out.tables.push(pool.bytes.len() as u32);
+        pool.bytes.resize(pool.bytes.len() + table.len() * format.entry_size as usize, 0);
+        pool.align = format.entry_size;
+    }
+
+    let mut encoder = T::default();
+    let mut gaps = draft(&mut encoder, function, layout, &mut out);
+    let offsets = relax::settle::<T>(&mut gaps, function.blocks.len());
+
+    let mut splicer = Splicer::new(&mut out);
+    for gap in &gaps {
+        splicer.copy_until(gap.mark, &mut out);
+        match gap.kind {
+            GapKind::Block { align, .. } if gap.size > 0 => {
+                debug_assert!((out.offset() + gap.size).is_multiple_of(align));
+                T::emit_padding(&mut out, gap.size);
+            }
+            GapKind::Block { .. } => {}
+            GapKind::Jump { branch, to } => {
+                let distance = i64::from(offsets[to]) - i64::from(out.offset());
+                let jump = Jump { size: gap.size, distance, label: out.block_label(to) };
+                let end = out.offset() + gap.size;
+                encoder.emit_jump(&mut out, branch.as_ref(), jump);
+                assert_eq!(out.offset(), end, "a jump has the size that was settled");
+            }
+        }
+    }
+    splicer.finish(&mut out);
+
+    out.code.text.align = if out.options.level == Level::O0 { 2 } else { T::FUNCTION_ALIGN };
+    if layout.blocks.iter().any(|placed| placed.is_hot_loop) {
+        out.code.text.align = out.code.text.align.max(T::LOOP_ALIGN);
+    }
+    finish_pool::<T>(function, layout, &offsets, &mut out);
+    out.finish()
+}
+
+/// Encodes all but the jumps, and returns the places that are left open.
+fn draft<T: Target>(
+    encoder: &mut T,
+    function: &Function<T::Inst>,
+    layout: &Layout,
+    out: &mut Assembler,
+) -> Vec<Gap<T::Inst>> {
+    let mut gaps = Vec::with_capacity(2 * layout.blocks.len());
+    out.code.text.bytes.reserve(16 * layout.blocks.len());
+    out.line(format_args!(".cfi_startproc"));
+    let mut has_frame = false;
+    for (position, placed) in layout.blocks.iter().enumerate() {
+        let block = &function.blocks[placed.block];
+        let align = if placed.is_hot_loop { T::LOOP_ALIGN } else { 1 };
+        gaps.push(Gap::new(out, GapKind::Block { block: placed.block, align }));
+        if align > 2 {
+            out.line(format_args!(".balign {align}"));
+        }
+        if placed.is_jump_target {
+            out.label(out.block_label(placed.block));
+        }
+        if std::mem::replace(&mut has_frame, placed.has_frame) != placed.has_frame {
+            out.frame.unwind_steps(has_frame).for_each(|step| out.unwind(step));
+        }
+        encoder.begin_block(position > 0 && !placed.is_jump_target);
+
+        let next = layout.blocks.get(position + 1).map(|next| next.block);
+        for inst in &block.insts {
+            let falls_through = inst.op == Op::Jump && Some(block.successors[0]) == next;
+            if out.options.debug && !falls_through {
+                out.set_origin(inst.origin);
+            }
+            let mut jump = |out: &Assembler, branch, to| {
+                gaps.push(Gap::new(out, GapKind::Jump { branch, to }));
+            };
+            match inst.op {
+                Op::Entry { .. } => {}
+                // A function is never empty, and a return address always lies within its caller.
+                Op::Unreachable if next.is_none() => encoder.emit(out, &Op::Trap),
+                Op::Unreachable => {}
+                Op::Jump if falls_through => {}
+                Op::Jump => jump(out, None, block.successors[0]),
+                Op::Branch(mut test) => {
+                    let (mut taken, mut other) = (block.successors[0], block.successors[1]);
+                    if Some(taken) == next || Some(other) != next && block.taken < 0.5 {
+                        (test, taken, other) = (T::invert(test), other, taken);
+                    }
+                    encoder.emit(out, &Op::Branch(test));
+                    jump(out, Some(test), taken);
+                    if Some(other) != next {
+                        jump(out, None, other);
+                    }
+                }
+                Op::Prologue | Op::Epilogue => {
+                    has_frame = inst.op == Op::Prologue;
+                    encoder.emit(out, &inst.op);
+                }
+                ref op => encoder.emit(out, op),
+            }
+        }
+    }
+    out.line(format_args!(".cfi_endproc"));
+    gaps
+}
+
+/// Fills in the jump tables, and lists them with the literals.
+fn finish_pool<T: Target>(
+    function: &Function<T::Inst>,
+    layout: &Layout,
+    offsets: &IndexVec<BlockId, u32>,
+    out: &mut Assembler,
+) {
+    if out.code.pool.bytes.is_empty() {
+        return;
+    }
+    out.line(format_args!(".section .rodata"));
+    let format = T::table_format(out.options.relocation_model);
+    let directive = if format.entry_size == 4 { ".long" } else { ".quad" };
+    // Copies of a block share its table.
+    let mut owners = IndexVec::filled(None, function.tables.len());
+    for block in layout.blocks.iter().map(|placed| &function.blocks[placed.block]) {
+        if let Op::JumpTable { table, .. } = block.terminator().op {
+            owners[table] = Some(block);
+        }
+    }
+    for (table, entries) in function.tables.entries() {
+        let start = out.table(table);
+        let name = out.name(RelocationTarget::Pool(start));
+        out.line(format_args!(".balign {}", format.entry_size));
+        out.label(&name);
+        let Some(owner) = owners[table] else { continue };
+        for (&entry, within) in entries.iter().zip((0..).step_by(format.entry_size as usize)) {
+            let to = owner.successors[entry as usize];
+            out.code.pool.relocations.push(Relocation {
+                offset: start + within,
+                kind: format.relocation,
+                target: RelocationTarget::Text(offsets[to]),
+                addend: if format.is_relative { within.into() } else { 0 },
+            });
+            let label = out.block_label(to);
+            if format.is_relative {
+                out.line(format_args!("{directive} {label} - {name}"));
+            } else {
+                out.line(format_args!("{directive} {label}"));
+            }
+        }
+    }
+    out.list_literals();
 }

@@ -2,10 +2,11 @@
 
 use std::marker::PhantomData;
 
+use super::calls::CallState;
 use crate::index::IndexVec;
 use crate::ir::{
     Access, BinaryOp, BlockId, Conversion, Function, Inst, MemType, Module, Op, Operand, Origin,
-    Param, Phi, Select, Slot, SlotId, Terminator, Test, Type, UnaryOp,
+    Param, Phi, Select, Slot, SlotId, Terminator, Test, Type, UnaryOp, Var,
 };
 use crate::machine::SlotKind;
 use crate::target::isa::Target;
@@ -15,8 +16,7 @@ pub struct Expander<'a, T> {
     pub module: &'a Module,
     pub(super) function: Function,
     pub(super) slot_kinds: IndexVec<SlotId, SlotKind>,
-    /// The block of the original function that each block is a part of.
-    pub(super) sources: IndexVec<BlockId, BlockId>,
+    pub(super) calls: CallState,
     pub(super) block: BlockId,
     pub(super) origin: Origin,
     pub(super) target: PhantomData<T>,
@@ -84,7 +84,6 @@ impl<T: Target> Expander<'_, T> {
     }
 
     pub(super) fn new_block(&mut self) -> BlockId {
-        self.sources.push(self.sources[self.block]);
         self.function.new_block()
     }
 
@@ -96,7 +95,37 @@ impl<T: Target> Expander<'_, T> {
     }
 
     pub(super) fn branch(&mut self, test: Test, if_true: BlockId, if_false: BlockId) {
-        self.terminate(Terminator::Branch { test, if_true, if_false, expect: None });
+        self.expected_branch(test, if_true, if_false, None);
+    }
+
+    pub(super) fn expected_branch(
+        &mut self,
+        test: Test,
+        if_true: BlockId,
+        if_false: BlockId,
+        expect: Option<bool>,
+    ) {
+        self.terminate(if if_true == if_false {
+            Terminator::Jump(if_true)
+        } else {
+            Terminator::Branch { test, if_true, if_false, expect }
+        });
+    }
+
+    /// Makes `dest` the name of `value`, which was built since the function had `mark` variables.
+    pub(super) fn define(&mut self, dest: Var, value: Operand, mark: Var) {
+        let block = &mut self.function.blocks[self.block];
+        let last = match block.insts.last_mut() {
+            Some(inst) => inst.dest.as_mut(),
+            None => block.phis.last_mut().map(|phi| &mut phi.dest),
+        };
+        match last {
+            Some(last) if *last >= mark && value == Operand::Var(*last) => *last = dest,
+            _ => {
+                let op = Op::Copy { ty: self.function.vars[dest].ty, value };
+                self.push(Inst { dest: Some(dest), op, origin: self.origin });
+            }
+        }
     }
 
     /// Runs `if_true` or `if_false`, and gives the result of that one.

@@ -1,6 +1,206 @@
-//! Instruction selection.
+//! Instruction selection: the walk over an expanded function, and all that no target changes.
+//!
+//! Blocks are taken in postorder and instructions last to first, so that every use is selected
+//! before its definition. Variable `n` lives in virtual register `n`, and blocks keep their ids.
 
+mod calls;
+mod phis;
 mod selector;
 mod values;
 
+use rustc_hash::FxHashMap;
+
+pub use calls::Clobbers;
 pub use selector::{Load, Selector};
+
+use super::Options;
+use super::expand::Expanded;
+use super::isa::Target;
+use super::likelihood::Estimate;
+use crate::analysis::Cfg;
+use crate::index::IndexVec;
+use crate::ir::{self, BlockId, Cond, Level, Module, Operand, Origin, Terminator, Test, Type};
+use crate::machine::{Block, Class, Constant, Function, Inst, Instruction, Op, Slot, Virtual};
+use phis::PhiCopies;
+use values::Position;
+
+/// What selection starts from.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub module: &'a Module,
+    pub options: &'a Options,
+    pub expanded: &'a Expanded,
+    pub cfg: &'a Cfg,
+    pub estimates: &'a IndexVec<BlockId, Estimate>,
+    pub clobbers: &'a Clobbers,
+}
+
+pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
+    let Input { module, options, expanded, cfg, .. } = input;
+    let function = &expanded.function;
+    let mut selector = Selector::<T> {
+        module,
+        options,
+        function,
+        cfg,
+        facts: T::Facts::default(),
+        machine: skeleton(input),
+        values: values::survey(function),
+        is_wanted: IndexVec::filled(false, function.vars.len()),
+        aliases: function.vars.ids().collect(),
+        position: Position { block: function.entry(), index: 0 },
+        origin: Origin::default(),
+        code: Vec::new(),
+    };
+    for (var, info) in function.vars.entries() {
+        let is_inspectable = options.level == Level::O0 && info.local.is_some();
+        if is_inspectable || Some(var) == expanded.pairs.returned {
+            selector.values[var].def = None;
+            selector.is_wanted[var] = true;
+        }
+    }
+    selector.facts = T::analyze(&selector);
+    if function.ssa {
+        selector.find_aliases();
+    }
+    let mut copies = PhiCopies::new(function);
+    cfg.order().iter().rev().for_each(|&block| selector.block(block, input, &mut copies));
+    selector.machine
+}
+
+/// The machine function without its instructions.
+fn skeleton<I: Instruction>(input: Input) -> Function<I> {
+    let Expanded { function, slot_kinds, .. } = input.expanded;
+    let mut machine = Function::new(function.symbol);
+    let block = |(id, &Estimate { frequency, taken }): (BlockId, &Estimate)| {
+        let mut block = Block { frequency, taken, ..Block::empty() };
+        if input.cfg.is_reachable(id) {
+            block.successors.extend_from_slice(input.cfg.successors(id));
+        } else {
+            block.insts.push(Inst { op: Op::Unreachable, origin: Origin::default() });
+        }
+        block
+    };
+    machine.blocks = input.estimates.entries().map(block).collect();
+    machine.virtuals.reserve(function.vars.len() * 3 / 2);
+    let virtual_reg = |info: &ir::VarInfo| Virtual {
+        class: Class::of(info.ty),
+        constant: None,
+        local: info.local,
+    };
+    machine.virtuals.extend(function.vars.iter().map(virtual_reg));
+    let slot = |(slot, &kind): (&ir::Slot, _)| Slot { size: slot.size, align: slot.align, kind };
+    machine.slots = function.slots.iter().zip(slot_kinds.iter()).map(slot).collect();
+    machine
+}
+
+impl<T: Target> Selector<'_, T> {
+    fn find_aliases(&mut self) {
+        for &block in self.cfg.order() {
+            for inst in &self.function.blocks[block].insts {
+                let Some(dest) = inst.dest.filter(|&dest| self.has_one_def(dest)) else { continue };
+                let same = match inst.op {
+                    ir::Op::Copy { value, .. } => value.var(),
+                    ref op => T::identity(self, dest, op),
+                };
+                if let Some(same) = same {
+                    self.aliases[dest] = self.aliases[same];
+                }
+            }
+        }
+    }
+
+    fn block(&mut self, id: BlockId, input: Input, copies: &mut PhiCopies) {
+        let block = &self.function.blocks[id];
+        self.position = Position { block: id, index: block.insts.len() as u32 };
+        self.origin = block.terminator_origin;
+        let ends_in_tail_call = matches!(block.insts.last(), Some(ir::Inst { op: ir::Op::Call(call), .. }) if call.tail);
+        if !ends_in_tail_call {
+            self.prepend(|selector| selector.terminator(&block.terminator, input, copies));
+        }
+        for (index, inst) in block.insts.iter().enumerate().rev() {
+            if self.is_needed(inst) {
+                (self.position.index, self.origin) = (index as u32, inst.origin);
+                self.prepend(|selector| selector.instruction(inst, input));
+            }
+        }
+        if id == self.function.entry() {
+            self.origin = self.function.span.into();
+            self.prepend(Self::receive_parameters);
+        }
+        self.machine.blocks[id].insts = self.code.drain(..).rev().collect();
+    }
+
+    /// `code` holds the block backward.
+    #[inline]
+    fn prepend(&mut self, select: impl FnOnce(&mut Self)) {
+        let start = self.code.len();
+        select(self);
+        self.code[start..].reverse();
+    }
+
+    #[inline]
+    fn is_needed(&self, inst: &ir::Inst) -> bool {
+        let only_computes = match inst.op {
+            ir::Op::Load { access, .. } => !access.volatile,
+            ref op => op.is_pure(),
+        };
+        !only_computes || inst.dest.is_some_and(|var| self.is_wanted[var] || !self.has_one_def(var))
+    }
+
+    fn instruction(&mut self, inst: &ir::Inst, input: Input) {
+        let stack_pointer = T::Inst::REGISTERS.stack_pointer;
+        match (&inst.op, inst.dest.map(|var| self.home(var))) {
+            (ir::Op::Call(call), _) => self.call(inst.dest, call, input),
+            (&ir::Op::Store { access, address, offset, value }, _) => {
+                T::select_store(self, access, address, offset, value)
+            }
+            (&ir::Op::StackRestore { mark }, _) => {
+                self.machine.dynamic_frame = true;
+                let mark = self.reg(mark, Type::ADDRESS);
+                self.copy(stack_pointer, mark);
+            }
+            (ir::Op::StackSave, Some(dest)) => self.copy(dest, stack_pointer),
+            (&ir::Op::Copy { ty, value }, Some(dest)) => self.assign(dest, value, ty),
+            (op, Some(dest)) => T::select(self, dest, op),
+            (op, None) => unreachable!("{op:?} has no result, or was not expanded"),
+        }
+    }
+
+    fn terminator(&mut self, terminator: &Terminator, input: Input, copies: &mut PhiCopies) {
+        let op = match *terminator {
+            Terminator::Jump(_) => {
+                copies.select(self);
+                Op::Jump
+            }
+            Terminator::Branch { test, .. } => Op::Branch(self.branch(test)),
+            Terminator::Switch(ref switch) => self.jump_table(switch),
+            Terminator::Return(value) => self.give_results(value, input.expanded.pairs.returned),
+            Terminator::Unreachable => Op::Unreachable,
+            Terminator::Trap => Op::Trap,
+        };
+        self.push(op);
+    }
+
+    /// A branch on the result of a comparison makes that comparison itself.
+    fn branch(&mut self, test: Test) -> T::Inst {
+        if let (Cond::Eq | Cond::Ne, Operand::Const(0)) = (test.cond, test.rhs)
+            && let Some(&ir::Op::Compare(inner)) = self.sole_def(test.lhs)
+        {
+            let branch = T::select_branch(self, inner);
+            return if test.cond == Cond::Ne { branch } else { T::invert(branch) };
+        }
+        T::select_branch(self, test)
+    }
+
+    fn jump_table(&mut self, switch: &ir::Switch) -> Op<T::Inst> {
+        let successors = self.cfg.successors(self.position.block).iter();
+        let positions: FxHashMap<BlockId, u32> = successors.copied().zip(0..).collect();
+        let entries = switch.cases.iter().flat_map(|case| {
+            std::iter::repeat_n(positions[&case.target], (case.high - case.low + 1) as usize)
+        });
+        let table = self.machine.tables.push(entries.collect());
+        let start = self.constant(Constant::Table(table));
+        Op::JumpTable { address: T::select_table_entry(self, start, switch.value), table }
+    }
+}

@@ -1,9 +1,10 @@
 //! What a target sees while it selects one instruction.
 
 use super::values::{Position, Value};
+use crate::analysis::Cfg;
 use crate::index::{Id, IndexVec};
 use crate::ir::{self, Access, BinaryOp, Module, Operand, Origin, SymbolId, Type, Var};
-use crate::machine::{Class, Constant, Function, Inst, Op, Reg, Virtual};
+use crate::machine::{Class, Constant, Function, Inst, Instruction, Op, Reg, Virtual};
 use crate::target::Options;
 use crate::target::isa::Target;
 
@@ -13,6 +14,7 @@ pub struct Selector<'a, T: Target> {
     pub module: &'a Module,
     pub options: &'a Options,
     pub function: &'a ir::Function,
+    pub cfg: &'a Cfg,
     pub facts: T::Facts,
     pub(super) machine: Function<T::Inst>,
     pub(super) values: IndexVec<Var, Value>,
@@ -76,7 +78,7 @@ impl<'a, T: Target> Selector<'a, T> {
     /// it out of loops, or offers it to `Instruction::fold_constant`.
     pub fn constant(&mut self, value: Constant) -> Reg {
         let class = if let Constant::Bits(ty, _) = value { Class::of(ty) } else { Class::Int };
-        let zero = <T::Inst as crate::machine::Instruction>::REGISTERS.zero;
+        let zero = T::Inst::REGISTERS.zero;
         if let (Constant::Bits(_, 0), Class::Int, Some(zero)) = (value, class, zero) {
             return zero;
         }
@@ -88,12 +90,14 @@ impl<'a, T: Target> Selector<'a, T> {
     /// Puts `operand` into `dest`.
     pub fn assign(&mut self, dest: Reg, operand: Operand, ty: Type) {
         match (self.as_constant(operand, ty), operand) {
-            (Some(value), _) => self.push(Op::Constant { dest, value }),
+            (Some(value), _) if T::Inst::constant_cost(value) <= 1 => {
+                self.push(Op::Constant { dest, value })
+            }
             (None, Operand::Global(symbol, offset)) => {
                 let (base, offset) = (Operand::Global(symbol, 0), Operand::Const(offset.into()));
                 T::select(self, dest, &ir::Op::binary(BinaryOp::Add, ty, base, offset));
             }
-            (None, _) => {
+            _ => {
                 let source = self.reg(operand, ty);
                 self.copy(dest, source);
             }
@@ -167,6 +171,19 @@ impl<'a, T: Target> Selector<'a, T> {
         let value = &self.values[operand.var()?];
         let def = value.def.filter(|_| self.position.index <= value.operands_hold_until)?;
         Some((def, &self.function.blocks[def.block].insts[def.index as usize].op))
+    }
+
+    /// The variable that `reg`, from [`Target::select`], is the register of.
+    #[inline]
+    pub fn var_of(&self, reg: Reg) -> Option<Var> {
+        let index = reg.index().checked_sub(Reg::PHYSICAL)?;
+        (index < self.values.len()).then(|| Var::new(index))
+    }
+
+    /// Whether every use of `var` sees the value of one instruction.
+    #[inline]
+    pub fn has_one_def(&self, var: Var) -> bool {
+        self.values[var].def.is_some()
     }
 
     #[inline]

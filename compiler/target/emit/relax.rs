@@ -1,0 +1,76 @@
+//! Branch relaxation: every jump starts at its shortest, and grows until all of them reach.
+
+use super::Assembler;
+use super::splice::Mark;
+use crate::index::IndexVec;
+use crate::ir::BlockId;
+use crate::target::isa::Target;
+
+/// A chain of jumps can push each other out of range, one a round. After this many rounds
+/// distances are overstated, more each time, which ends any chain soon.
+const EXACT_ROUNDS: u32 = 8;
+
+/// A place in the draft where bytes may be put in.
+pub struct Gap<I> {
+    pub mark: Mark,
+    pub kind: GapKind<I>,
+    pub size: u32,
+}
+
+#[derive(Clone, Copy)]
+pub enum GapKind<I> {
+    /// Padding, and then the start of a block.
+    Block {
+        block: BlockId,
+        align: u32,
+    },
+    Jump {
+        branch: Option<I>,
+        to: BlockId,
+    },
+}
+
+impl<I> Gap<I> {
+    pub fn new(draft: &Assembler, kind: GapKind<I>) -> Self {
+        Gap { mark: Mark::end_of(&draft.code), kind, size: 0 }
+    }
+}
+
+/// Gives each gap its size, and returns the offset of each block.
+pub fn settle<T: Target>(gaps: &mut [Gap<T::Inst>], blocks: usize) -> IndexVec<BlockId, u32> {
+    for gap in gaps.iter_mut() {
+        if let GapKind::Jump { branch, .. } = &gap.kind {
+            gap.size = T::jump_size(branch.as_ref(), 0);
+        }
+    }
+    let mut offsets = IndexVec::filled(0, blocks);
+    for round in 0u32.. {
+        let mut added = 0;
+        for gap in gaps.iter_mut() {
+            if let GapKind::Block { block, align } = gap.kind {
+                let start = gap.mark.bytes + added;
+                offsets[block] = start.next_multiple_of(align);
+                gap.size = offsets[block] - start;
+            }
+            added += gap.size;
+        }
+
+        let margin = round.saturating_sub(EXACT_ROUNDS).min(64);
+        let (mut added, mut has_grown) = (0, false);
+        for gap in gaps.iter_mut() {
+            let start = gap.mark.bytes + added;
+            added += gap.size;
+            if let GapKind::Jump { branch, to } = &gap.kind {
+                let distance = i64::from(offsets[*to]) - i64::from(start);
+                let size =
+                    T::jump_size(branch.as_ref(), distance + distance * i64::from(margin) / 4);
+                has_grown |= size > gap.size;
+                gap.size = gap.size.max(size);
+            }
+        }
+        if !has_grown {
+            break;
+        }
+    }
+    offsets
+}

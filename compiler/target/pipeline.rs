@@ -1,0 +1,114 @@
+//! The passes that turn one function into bytes.
+
+use super::constants::{self, Shape};
+use super::emit::{self, Assembler};
+use super::isa::Target;
+use super::select::{self, Clobbers};
+use super::{Options, expand, likelihood, tune};
+use crate::analysis::{Cfg, Dominators, Loops};
+use crate::ir::{self, Level, Module, Observer};
+use crate::machine::code::FunctionCode;
+use crate::machine::{Frame, Function, Instruction, Op, RegSet};
+use crate::regalloc;
+
+const EXPAND: &str = "expand";
+const SELECT: &str = "select";
+const HOIST_CONSTANTS: &str = "hoist-constants";
+const ALLOCATE: &str = "allocate";
+const TIDY: &str = "tidy";
+const SHRINK_WRAP: &str = "shrink-wrap";
+const LAYOUT: &str = "layout";
+const EMIT: &str = "emit";
+/// No pass of its own: it lets callers keep values in registers that a callee leaves alone.
+pub const CLOBBERS: &str = "clobbers";
+
+pub const PASSES: [&str; 9] =
+    [EXPAND, SELECT, HOIST_CONSTANTS, ALLOCATE, TIDY, SHRINK_WRAP, LAYOUT, EMIT, CLOBBERS];
+
+/// What all functions of a module are compiled with.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub module: &'a Module,
+    pub options: &'a Options,
+    pub observer: &'a Observer,
+    pub clobbers: &'a Clobbers,
+    pub is_small_module: bool,
+}
+
+impl Context<'_> {
+    /// Whether a pass that only improves the code is to run.
+    pub fn wants(&self, pass: &str) -> bool {
+        self.options.level > Level::O0 && self.observer.is_enabled(pass)
+    }
+
+    fn run<I: Instruction, R>(
+        &self,
+        pass: &'static str,
+        function: &mut Function<I>,
+        body: impl FnOnce(&mut Function<I>) -> R,
+    ) -> R {
+        let result = self.observer.run(pass, self.module.name(function.symbol), || body(function));
+        self.observer.dump(pass, function.symbol, || function.to_string());
+        result
+    }
+}
+
+/// Gives the code, and the registers that a call to it may change.
+pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionCode, RegSet) {
+    let Context { module, options, observer, clobbers, is_small_module } = context;
+    let (symbol, name) = (source.symbol, module.name(source.symbol));
+
+    let expanded = observer.run(EXPAND, name, || expand::expand::<T>(module, source));
+    observer.dump(EXPAND, symbol, || ir::text::print_function(module, &expanded.function));
+    let (mut function, cfg, dominators, loops) = observer.run(SELECT, name, || {
+        let cfg = Cfg::of(&expanded.function);
+        let dominators = Dominators::new(&cfg);
+        let loops = Loops::new(&cfg, &dominators);
+        let estimates = &likelihood::estimate(module, &expanded.function, &cfg, &loops);
+        let expanded = &expanded;
+        let input = select::Input { module, options, expanded, cfg: &cfg, estimates, clobbers };
+        (select::select::<T>(input), cfg, dominators, loops)
+    });
+    observer.dump(SELECT, symbol, || function.to_string());
+    drop(expanded);
+
+    let function = &mut function;
+    let shape = Shape { cfg: &cfg, dominators: &dominators, loops: &loops };
+    let shape = context.wants(HOIST_CONSTANTS).then_some(shape);
+    context.run(HOIST_CONSTANTS, function, |function| constants::place(function, shape));
+    let settings =
+        regalloc::Settings { level: options.level, register_limit: options.register_limit };
+    context.run(ALLOCATE, function, |function| regalloc::allocate(function, settings, observer));
+    if context.wants(TIDY) {
+        context.run(TIDY, function, tune::tidy);
+    }
+    let frame = context.run(SHRINK_WRAP, function, |function| {
+        let frame = Frame::new(function, T::FRAME);
+        if context.wants(SHRINK_WRAP) {
+            tune::shrink_wrap(function, &frame);
+        } else {
+            tune::place_frame(function, &frame);
+        }
+        frame
+    });
+    let optimize = context.wants(LAYOUT);
+    let layout =
+        context.run(LAYOUT, function, |function| tune::lay_out(function, &frame, optimize));
+    observer.run(EMIT, name, || {
+        let mut out = Assembler::new(module, options, &frame, symbol);
+        out.is_small_module = is_small_module;
+        (emit::emit::<T>(function, &layout, out), clobbered(function))
+    })
+}
+
+fn clobbered<I: Instruction>(function: &Function<I>) -> RegSet {
+    let mut changed = RegSet::EMPTY;
+    for inst in function.blocks.iter().flat_map(|block| &block.insts) {
+        changed |= match &inst.op {
+            Op::Entry { .. } => RegSet::EMPTY,
+            Op::Call(call) | Op::TailCall(call) => call.clobbers,
+            op => op.writes(),
+        };
+    }
+    (changed & I::REGISTERS.allocatable()) - I::REGISTERS.callee_saved
+}

@@ -1,0 +1,209 @@
+//! The instructions that selection chooses from.
+
+use super::immediate::{low_mask_width, recipe, small};
+use super::opcode::Opcode;
+use super::registers::{REGISTERS, ZERO};
+use crate::ir::{SlotId, SymbolId};
+use crate::machine::{Constant, Instruction, Reg, RegisterFile, Role};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Address {
+    /// The offset fits twelve bits.
+    Base(Reg, i16),
+    Slot(SlotId, i32),
+    /// Takes an `auipc` first.
+    Symbol(SymbolId, i32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Inst {
+    Binary {
+        op: Opcode,
+        dest: Reg,
+        lhs: Reg,
+        rhs: Reg,
+    },
+    Immediate {
+        op: Opcode,
+        dest: Reg,
+        source: Reg,
+        value: i16,
+    },
+    /// Two operations with immediates, the second on the result of the first.
+    Chain {
+        steps: [(Opcode, i16); 2],
+        dest: Reg,
+        source: Reg,
+    },
+    /// `(source << shift) op source`, which multiplies by a neighbour of a power of two.
+    ShiftAdd {
+        op: Opcode,
+        dest: Reg,
+        source: Reg,
+        shift: u8,
+    },
+    Unary {
+        op: Opcode,
+        dest: Reg,
+        source: Reg,
+    },
+    Load {
+        op: Opcode,
+        dest: Reg,
+        address: Address,
+        volatile: bool,
+    },
+    Store {
+        op: Opcode,
+        source: Reg,
+        address: Address,
+    },
+    Branch {
+        op: Opcode,
+        lhs: Reg,
+        rhs: Reg,
+    },
+}
+
+impl Inst {
+    pub fn as_branch(self) -> (Opcode, Reg, Reg) {
+        let Inst::Branch { op, lhs, rhs } = self else { unreachable!("{self:?} is no branch") };
+        (op, lhs, rhs)
+    }
+
+    /// `dest = source op value` in no more instructions than it takes to make `value`, plus one.
+    fn with_constant(op: Opcode, dest: Reg, source: Reg, value: i64) -> Option<Inst> {
+        use Opcode::*;
+        let steps = match op {
+            And => {
+                let zeros = 64 - low_mask_width(value)? as i16;
+                [(Slli, zeros), (Srli, zeros)]
+            }
+            Add | Addw => {
+                let first = value.clamp(-2048, 2047);
+                [
+                    (Addi, first as i16),
+                    (if op == Add { Addi } else { Addiw }, small(value - first)?),
+                ]
+            }
+            Mul | Mulw if value > 2 => {
+                let (below, above) = (value as u64 - 1, value as u64 + 1);
+                let (op, power) = match op {
+                    Mul if below.is_power_of_two() => (Add, below),
+                    Mul => (Sub, above),
+                    _ if below.is_power_of_two() => (Addw, below),
+                    _ => (Subw, above),
+                };
+                let shift = power.trailing_zeros() as u8;
+                return power.is_power_of_two().then_some(Inst::ShiftAdd {
+                    op,
+                    dest,
+                    source,
+                    shift,
+                });
+            }
+            _ => return None,
+        };
+        Some(Inst::Chain { steps, dest, source })
+    }
+}
+
+impl Address {
+    fn with_base(self, reg: Reg, value: Constant) -> Option<Address> {
+        let Address::Base(base, offset) = self else { return None };
+        match value {
+            _ if base != reg => None,
+            Constant::Symbol(symbol, at) => {
+                Some(Address::Symbol(symbol, at.checked_add(offset.into())?))
+            }
+            Constant::Slot(slot, at) => Some(Address::Slot(slot, at.checked_add(offset.into())?)),
+            _ => None,
+        }
+    }
+}
+
+impl Instruction for Inst {
+    const REGISTERS: &'static RegisterFile = &REGISTERS;
+
+    #[inline]
+    fn visit_operands(&mut self, mut visit: impl FnMut(&mut Reg, Role)) {
+        let (first, second, dest) = match self {
+            Inst::Binary { dest, lhs, rhs, .. } => (Some(lhs), Some(rhs), Some(dest)),
+            Inst::Immediate { dest, source, .. }
+            | Inst::Chain { dest, source, .. }
+            | Inst::ShiftAdd { dest, source, .. }
+            | Inst::Unary { dest, source, .. }
+            | Inst::Load { dest, address: Address::Base(source, _), .. } => {
+                (Some(source), None, Some(dest))
+            }
+            Inst::Load { dest, .. } => (None, None, Some(dest)),
+            Inst::Store { source: lhs, address: Address::Base(rhs, _), .. }
+            | Inst::Branch { lhs, rhs, .. } => (Some(lhs), Some(rhs), None),
+            Inst::Store { source, .. } => (Some(source), None, None),
+        };
+        if let Some(reg) = first {
+            visit(reg, Role::Use);
+        }
+        if let Some(reg) = second {
+            visit(reg, Role::Use);
+        }
+        if let Some(reg) = dest {
+            visit(reg, Role::Def);
+        }
+    }
+
+    #[inline]
+    fn slot(&self) -> Option<SlotId> {
+        match *self {
+            Inst::Load { address: Address::Slot(slot, _), .. }
+            | Inst::Store { address: Address::Slot(slot, _), .. } => Some(slot),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn is_removable(&self) -> bool {
+        !matches!(
+            self,
+            Inst::Load { volatile: true, .. } | Inst::Store { .. } | Inst::Branch { .. }
+        )
+    }
+
+    fn fold_constant(&self, reg: Reg, value: Constant) -> Option<Self> {
+        match (*self, value) {
+            (Inst::Load { op, dest, address, volatile }, _) => {
+                Some(Inst::Load { op, dest, address: address.with_base(reg, value)?, volatile })
+            }
+            (Inst::Store { op, source, address }, _) if source != reg => {
+                Some(Inst::Store { op, source, address: address.with_base(reg, value)? })
+            }
+            (Inst::Binary { op, dest, lhs, rhs }, Constant::Bits(_, bits))
+                if rhs == reg && lhs != reg =>
+            {
+                Inst::with_constant(op, dest, lhs, bits)
+            }
+            (_, Constant::Bits(ty, 0)) if !ty.is_float() => {
+                let mut folded = *self;
+                folded.visit_operands(|operand, role| {
+                    if *operand == reg && role == Role::Use {
+                        *operand = ZERO;
+                    }
+                });
+                Some(folded)
+            }
+            _ => None,
+        }
+    }
+
+    fn constant_cost(value: Constant) -> u32 {
+        match value {
+            Constant::Bits(_, 0) | Constant::Slot(..) => 1,
+            Constant::Bits(ty, bits)
+                if !ty.is_float() && matches!(recipe(bits), Some((_, None))) =>
+            {
+                1
+            }
+            _ => 2,
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! RV64GC with the lp64d calling convention.
+
+mod abi;
+mod arithmetic;
+mod compare;
+mod emit;
+mod encode;
+mod extension;
+mod frame;
+mod immediate;
+mod inst;
+mod jump;
+mod memory;
+mod opcode;
+mod registers;
+mod routines;
+
+use object::elf::{R_RISCV_32, R_RISCV_32_PCREL};
+
+use super::RelocationModel;
+use super::abi::{Convention, Signature};
+use super::emit::{Assembler, Jump};
+use super::isa::{Routine, TableFormat, Target};
+use crate::ir::{self, AbiType, Access, BinaryOp, Module, Operand, SlotId, Test, UnaryOp, Var};
+use crate::machine::{FrameRules, Op, Reg};
+use encode::Encoder;
+use inst::Inst;
+
+#[derive(Default)]
+pub struct Riscv64;
+
+type Expander<'a> = super::expand::Expander<'a, Riscv64>;
+type Selector<'a> = super::select::Selector<'a, Riscv64>;
+
+impl Target for Riscv64 {
+    type Inst = Inst;
+    type Facts = extension::Facts;
+
+    const CONVENTION: &'static Convention = &abi::CONVENTION;
+    const FRAME: &'static FrameRules = &frame::RULES;
+    const FAST_MISALIGNED: bool = false;
+    const FUNCTION_ALIGN: u32 = 2;
+    const LOOP_ALIGN: u32 = 2;
+
+    fn classify(
+        module: &Module,
+        arguments: &[AbiType],
+        named: usize,
+        result: Option<AbiType>,
+    ) -> Signature {
+        abi::classify(module, arguments, named, result)
+    }
+
+    fn save_variadic_registers(code: &mut Expander, signature: &Signature) -> SlotId {
+        abi::save_variadic_registers(code, signature)
+    }
+
+    fn va_start(code: &mut Expander, list: Operand, _: &Signature, saved: SlotId) {
+        code.store(ir::Type::ADDRESS, list, 0, Operand::Slot(saved, 0));
+    }
+
+    fn va_arg(code: &mut Expander, list: Operand, ty: AbiType) -> Operand {
+        abi::va_arg(code, list, ty)
+    }
+
+    fn supports(op: &ir::Op) -> bool {
+        use UnaryOp::{CountOnes, LeadingZeros, SwapBytes, TrailingZeros};
+        !matches!(
+            op,
+            ir::Op::Select(_)
+                | ir::Op::Binary { op: BinaryOp::RotateLeft, .. }
+                | ir::Op::Unary { op: CountOnes | LeadingZeros | TrailingZeros | SwapBytes, .. }
+        )
+    }
+
+    fn analyze(selector: &Selector) -> Self::Facts {
+        extension::Facts::new(selector)
+    }
+
+    fn identity(selector: &Selector, dest: Var, op: &ir::Op) -> Option<Var> {
+        selector.facts.identity(dest, op)
+    }
+
+    fn select(selector: &mut Selector, dest: Reg, op: &ir::Op) {
+        let identity = selector.var_of(dest).and_then(|var| selector.facts.identity(var, op));
+        if let Some(same) = identity {
+            return selector.assign(dest, same.into(), ir::Type::I64);
+        }
+        match *op {
+            ir::Op::Unary { op, ty, value } => selector.unary(dest, op, ty, value),
+            ir::Op::Binary { op, ty, lhs, rhs, .. } => selector.binary(dest, op, ty, lhs, rhs),
+            ir::Op::Convert { op, from, to, value } => selector.convert(dest, op, from, to, value),
+            ir::Op::Compare(test) => selector.compare(dest, test),
+            ir::Op::Load { access, address, offset } => {
+                selector.load(dest, access, address, offset)
+            }
+            _ => unreachable!("{op:?} is not the target's to select"),
+        }
+    }
+
+    fn select_store(
+        selector: &mut Selector,
+        access: Access,
+        address: Operand,
+        offset: i32,
+        value: Operand,
+    ) {
+        selector.store(access, address, offset, value);
+    }
+
+    fn select_branch(selector: &mut Selector, test: Test) -> Inst {
+        selector.branch_on(test)
+    }
+
+    fn select_table_entry(selector: &mut Selector, table: Reg, index: Operand) -> Reg {
+        selector.table_entry(table, index)
+    }
+
+    fn table_format(model: RelocationModel) -> TableFormat {
+        let is_relative = model != RelocationModel::Static;
+        let relocation = if is_relative { R_RISCV_32_PCREL } else { R_RISCV_32 };
+        TableFormat { entry_size: 4, is_relative, relocation }
+    }
+
+    fn invert(branch: Inst) -> Inst {
+        let (op, lhs, rhs) = branch.as_branch();
+        Inst::Branch { op: op.opposite_branch(), lhs, rhs }
+    }
+
+    fn emit(&mut self, out: &mut Assembler, op: &Op<Inst>) {
+        Encoder(out).operation(op);
+    }
+
+    fn jump_size(branch: Option<&Inst>, distance: i64) -> u32 {
+        jump::size(branch, distance)
+    }
+
+    fn emit_jump(&mut self, out: &mut Assembler, branch: Option<&Inst>, jump: Jump) {
+        Encoder(out).jump(branch, jump);
+    }
+
+    fn emit_padding(out: &mut Assembler, size: u32) {
+        (0..size / 2).for_each(|_| out.bytes(&encode::C_NOP.to_le_bytes()));
+    }
+
+    fn emit_routine(&mut self, out: &mut Assembler, routine: Routine) {
+        Encoder(out).routine(routine);
+    }
+}

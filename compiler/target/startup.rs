@@ -1,0 +1,44 @@
+//! The routines of the embedded C library that each target writes in machine code.
+
+use super::emit::Assembler;
+use super::isa::{Routine, Target};
+use super::{Options, RelocationModel};
+use crate::ir::{Arch, Level, Linkage, Module, Symbol, SymbolKind, Traits};
+use crate::machine::code::FunctionCode;
+use crate::machine::{Frame, Instruction};
+use crate::source::Span;
+
+pub fn routines<T: Target>(arch: Arch) -> (Module, Vec<FunctionCode>) {
+    let mut module = Module::default();
+    let mut declare = |name: &str, linkage, defined| {
+        let (kind, traits, span) = (SymbolKind::Function, Traits::default(), Span::default());
+        module.symbols.push(Symbol { name: name.into(), kind, linkage, defined, traits, span })
+    };
+    let then = declare("__kempe_start", Linkage::External, false);
+    // They are weak because all are linked together, and a program may use the names itself.
+    let routines = [
+        ("_start", Routine::Start { then }),
+        ("__kempe_syscall", Routine::SystemCall),
+        ("setjmp", Routine::SetJump),
+        ("longjmp", Routine::LongJump),
+    ]
+    .map(|(name, routine)| (declare(name, Linkage::Weak, true), routine));
+
+    let options = Options {
+        arch,
+        level: Level::O2,
+        relocation_model: RelocationModel::Static,
+        listing: false,
+        debug: false,
+        register_limit: None,
+    };
+    let frame = Frame::empty(T::Inst::REGISTERS, T::FRAME);
+    let code = routines.map(|(symbol, routine)| {
+        let mut out = Assembler::new(&module, &options, &frame, symbol);
+        T::default().emit_routine(&mut out, routine);
+        let mut code = out.finish();
+        code.text.align = T::FUNCTION_ALIGN;
+        code
+    });
+    (module, code.into())
+}

@@ -1,0 +1,183 @@
+//! Orders the blocks so that few jumps run.
+//!
+//! Edges join blocks into chains, the most valuable edge first (Pettis and Hansen). The chains keep
+//! their order in the function, except that cold ones go last. A jump that remains is replaced by a
+//! copy of its target, if that is small for how often the jump runs.
+
+use super::cfg_of;
+use crate::analysis::Cfg;
+use crate::index::IndexVec;
+use crate::ir::BlockId;
+use crate::machine::{Block, Frame, Function, Instruction, Op};
+
+/// What a taken branch costs beyond one that falls through, in instructions.
+const TAKEN_COST: f32 = 0.05;
+const COLD_FREQUENCY: f32 = 0.01;
+const HOT_LOOP_FREQUENCY: f32 = 4.0;
+/// The most instructions that are copied to save a jump.
+const MAX_COPIED: f32 = 10.0;
+
+pub struct Layout {
+    pub blocks: Vec<Placed>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Placed {
+    pub block: BlockId,
+    /// Whether it is entered other than from the block before it.
+    pub is_jump_target: bool,
+    /// Whether a jump back to it is frequent enough to align it.
+    pub is_hot_loop: bool,
+    /// Whether the frame is set up on entry to it.
+    pub has_frame: bool,
+}
+
+pub fn lay_out<I: Instruction>(
+    function: &mut Function<I>,
+    frame: &Frame,
+    optimize: bool,
+) -> Layout {
+    let mut cfg = cfg_of(function);
+    let mut order = if optimize { chains(function, &cfg) } else { cfg.order().to_vec() };
+    if optimize && copy_tails(function, frame, &order) {
+        cfg = cfg_of(function);
+        order.retain(|&block| cfg.is_reachable(block));
+    }
+
+    let mut positions = IndexVec::filled(0, function.blocks.len());
+    order.iter().enumerate().for_each(|(position, &block)| positions[block] = position);
+    let place =
+        |block| Placed { block, is_jump_target: false, is_hot_loop: false, has_frame: false };
+    let mut blocks: Vec<Placed> = order.into_iter().map(place).collect();
+    for &id in cfg.order() {
+        let (block, position) = (&function.blocks[id], positions[id]);
+        let has_frame = block.insts.iter().fold(blocks[position].has_frame, |has_frame, inst| {
+            matches!(inst.op, Op::Prologue) || has_frame && !matches!(inst.op, Op::Epilogue)
+        });
+        let is_table = matches!(block.terminator().op, Op::JumpTable { .. });
+        for (edge, &to) in block.successors.iter().enumerate() {
+            let target = &mut blocks[positions[to]];
+            target.has_frame = has_frame;
+            target.is_jump_target |= is_table || positions[to] != position + 1;
+            if optimize && !is_table && positions[to] <= position {
+                let frequency = function.edge_frequency(id, edge);
+                target.is_hot_loop |= frequency >= HOT_LOOP_FREQUENCY
+                    && frequency >= 0.5 * function.blocks[to].frequency;
+            }
+        }
+    }
+    Layout { blocks }
+}
+
+/// What it saves if the successor at position `edge` comes next.
+fn fall_through_gain<I: Instruction>(
+    function: &Function<I>,
+    cfg: &Cfg,
+    from: BlockId,
+    edge: usize,
+) -> f32 {
+    let block = &function.blocks[from];
+    let frequency = function.edge_frequency(from, edge);
+    match block.terminator().op {
+        Op::Jump => block.frequency * (1.0 + TAKEN_COST),
+        // A branch that closes a loop belongs at its bottom.
+        Op::Branch(_) if cfg.position(block.successors[edge]) <= cfg.position(from) => 0.0,
+        // A jump is needed on the rarer edge if neither falls through, but the other one may.
+        Op::Branch(_) => 0.7 * frequency.min(block.frequency - frequency) + TAKEN_COST * frequency,
+        _ => 0.0,
+    }
+}
+
+fn chains<I: Instruction>(function: &Function<I>, cfg: &Cfg) -> Vec<BlockId> {
+    let mut edges = Vec::with_capacity(2 * cfg.order().len());
+    for &from in cfg.order() {
+        for (edge, &to) in function.blocks[from].successors.iter().enumerate() {
+            let gain = fall_through_gain(function, cfg, from, edge);
+            if gain > 0.0 {
+                edges.push((gain, from, to));
+            }
+        }
+    }
+    edges.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+    let count = function.blocks.len();
+    let mut next: IndexVec<BlockId, Option<BlockId>> = IndexVec::filled(None, count);
+    let mut is_head = IndexVec::filled(true, count);
+    // For the head of a chain its tail, and for the tail its head.
+    let mut far_end: IndexVec<BlockId, BlockId> = function.blocks.ids().collect();
+    for (_, from, to) in edges {
+        if next[from].is_none() && is_head[to] && far_end[from] != to {
+            (next[from], is_head[to]) = (Some(to), false);
+            let (head, tail) = (far_end[from], far_end[to]);
+            (far_end[head], far_end[tail]) = (tail, head);
+        }
+    }
+
+    let chain = |head: BlockId| std::iter::successors(Some(head), |&block| next[block]);
+    let mut heads: Vec<BlockId> = cfg.order().iter().copied().filter(|&id| is_head[id]).collect();
+    heads.sort_by_cached_key(|&head| {
+        let is_cold = chain(head).all(|block| function.blocks[block].frequency < COLD_FREQUENCY);
+        (is_cold, chain(head).map(|block| cfg.position(block)).min())
+    });
+    heads.into_iter().flat_map(chain).collect()
+}
+
+/// Returns whether anything was copied.
+fn copy_tails<I: Instruction>(
+    function: &mut Function<I>,
+    frame: &Frame,
+    order: &[BlockId],
+) -> bool {
+    let size = |block: &Block<I>| {
+        let sizes = block.insts.iter().map(|inst| match inst.op {
+            Op::Prologue | Op::Epilogue => frame.saved.len() + 1,
+            Op::Constant { value, .. } => I::constant_cost(value) as usize,
+            Op::Call(_) | Op::TailCall(_) => 3,
+            _ => 1,
+        });
+        sizes.take(MAX_COPIED as usize + 1).sum::<usize>() as f32
+    };
+    let mut has_copied = false;
+    let mut table_edges_left = 1usize << 16;
+    for (position, &id) in order.iter().enumerate() {
+        let next = order.get(position + 1).copied();
+        for _ in 0..2 {
+            let block = &function.blocks[id];
+            let (Op::Jump, &[to]) = (&block.terminator().op, &block.successors[..]) else { break };
+            if Some(to) == next || to == id {
+                break;
+            }
+            let target = &function.blocks[to];
+            let mut allowed = (1.0 + 10.0 * block.frequency).min(MAX_COPIED);
+            match target.terminator().op {
+                Op::Return { .. } | Op::TailCall(_) | Op::Trap | Op::Unreachable => {}
+                // An interpreter's dispatch: every case is hot, though each looks rare.
+                Op::JumpTable { .. } if target.successors.len() <= table_edges_left => {
+                    if block.frequency > 0.002 * target.frequency && target.frequency > 2.0 {
+                        allowed = MAX_COPIED;
+                    }
+                }
+                Op::Branch(_) if target.successors.iter().any(|&it| Some(it) == next) => {
+                    allowed = allowed.min(1.0 + 3.0 * block.frequency);
+                }
+                Op::Branch(_) => allowed = (0.5 * block.frequency).min(MAX_COPIED / 2.0),
+                Op::Jump => allowed = allowed.min(1.0 + 2.0 * block.frequency),
+                _ => break,
+            }
+            if size(target) > allowed {
+                break;
+            }
+            let (copy, frequency) = (target.clone(), block.frequency);
+            if matches!(copy.terminator().op, Op::JumpTable { .. }) {
+                table_edges_left -= copy.successors.len();
+            }
+            let block = &mut function.blocks[id];
+            block.insts.pop();
+            block.insts.extend(copy.insts);
+            (block.successors, block.taken, block.frequency) =
+                (copy.successors, copy.taken, frequency);
+            has_copied = true;
+        }
+    }
+    has_copied
+}
