@@ -41,3 +41,8 @@ pub use driver::{
 pub use front::{MacroOption as Macro, Pic, Standard};
 pub use ir::Level;
 pub use source::Severity;
+
+/// Runs the examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
