@@ -1,0 +1,48 @@
+//! Lua and zlib, unmodified from their crates, give the results that they give under gcc.
+
+#[path = "../../benches/libraries/mod.rs"]
+mod libraries;
+
+use std::fs;
+
+use crate::support::{Scratch, on_both_processors, qemu, repository};
+
+/// Runs `build`, which makes `a.out` of the flags and sources in `"$@"`, on each library.
+fn check(processor: &str, build: &str) {
+    for library in libraries::locate(&repository("")).unwrap() {
+        let sources = library.sources.iter().chain([&library.workload]);
+        let words = library.flags.iter().cloned().chain(sources.map(|it| it.display().to_string()));
+        let words: String = words.map(|word| format!(" '{word}'")).collect();
+        let scratch = Scratch::new();
+        scratch.quietly(&format!("set --{words}; {build}"));
+
+        let input = fs::read(library.workload.with_extension("in")).unwrap_or_default();
+        let ran = scratch.sh_with_input(&format!("{} ./a.out", qemu(processor)), &input);
+        let expected = fs::read_to_string(library.workload.with_extension("out")).unwrap();
+        assert_eq!(ran.as_expected_result(), expected, "{}: {}", library.name, ran.stderr);
+    }
+}
+
+fn file_by_file(processor: &str, level: &str) {
+    let kempe = format!("kempe --target {processor}-linux-gnu --verify {level}");
+    check(processor, &format!(r#"{kempe} -c "$@"; {kempe} ./*.o -lm"#));
+}
+
+fn at_o0(processor: &str) {
+    file_by_file(processor, "-O0");
+}
+
+fn at_o2(processor: &str) {
+    file_by_file(processor, "-O2");
+}
+
+fn as_a_whole_program(processor: &str) {
+    check(processor, &format!(r#"kempe --target {processor}-linux-gnu --verify "$@" -lm"#));
+}
+
+on_both_processors!(at_o0, at_o2, as_a_whole_program);
+
+#[test]
+fn the_expected_results_are_gccs() {
+    check("x86_64", r#"gcc -w "$@" -lm 2> warnings"#);
+}
