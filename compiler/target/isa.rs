@@ -47,6 +47,12 @@ pub trait Target: Default + 'static {
     /// floats and unsigned integers.
     fn supports(op: &ir::Op) -> bool;
 
+    /// How many leading bytes of a copy, or of a fill with a byte, go to
+    /// [`Target::select_transfer`]. The rest become loads and stores.
+    fn own_transfer_size(_size: u32, _fill: Option<u8>) -> u32 {
+        0
+    }
+
     /// Runs once before selection.
     fn analyze(_selector: &Selector<Self>) -> Self::Facts {
         Self::Facts::default()
@@ -69,6 +75,11 @@ pub trait Target: Default + 'static {
         offset: i32,
         value: Operand,
     );
+
+    /// Selects a `MemCopy` or `MemFill` of a size that [`Target::own_transfer_size`] gave.
+    fn select_transfer(_selector: &mut Selector<Self>, op: &ir::Op) {
+        unreachable!("{op:?} was expanded")
+    }
 
     /// Gives the instruction for an `Op::Branch` that is taken if `test` holds.
     fn select_branch(selector: &mut Selector<Self>, test: Test) -> Self::Inst;

@@ -36,11 +36,25 @@ fn accesses(size: u32, unit: u32) -> impl Iterator<Item = (i32, MemType)> {
 impl<T: Target> Expander<'_, T> {
     /// Copies between ranges that are the same or disjoint.
     pub fn copy_memory(&mut self, to: Operand, from: Operand, size: u32, align: u32) {
-        self.transfer(to, Source::Memory(from), size, align);
+        let own = T::own_transfer_size(size, None);
+        if own > 0 {
+            self.effect(Op::MemCopy { to, from, size: own, align: 1 });
+        }
+        if own < size {
+            let [to, from] = [to, from].map(|start| self.displace(start, own.into()));
+            self.transfer(to, Source::Memory(from), size - own, align);
+        }
     }
 
     pub(super) fn fill_memory(&mut self, to: Operand, byte: u8, size: u32, align: u32) {
-        self.transfer(to, Source::Byte(byte), size, align);
+        let own = T::own_transfer_size(size, Some(byte));
+        if own > 0 {
+            self.effect(Op::MemFill { to, byte, size: own, align: 1 });
+        }
+        if own < size {
+            let to = self.displace(to, own.into());
+            self.transfer(to, Source::Byte(byte), size - own, align);
+        }
     }
 
     /// The address `offset` bytes further on.

@@ -6,8 +6,8 @@
 //! - a `Switch` is a jump table, with a case for every value that can occur, from zero up;
 //! - a block with phis is reached only by jumps, and phis occur outside SSA form too;
 //! - no slot is aligned to more than the stack;
-//! - the only other operations are loads, stores, `StackSave`, `StackRestore` and the pure ones
-//!   that the target supports.
+//! - the only other operations are loads, stores, `StackSave`, `StackRestore`, and the copies,
+//!   fills and pure operations that the target supports.
 
 mod arithmetic;
 mod calls;

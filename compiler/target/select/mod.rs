@@ -155,6 +155,9 @@ impl<T: Target> Selector<'_, T> {
             (&ir::Op::Store { access, address, offset, value }, _) => {
                 T::select_store(self, access, address, offset, value)
             }
+            (op @ (ir::Op::MemCopy { .. } | ir::Op::MemFill { .. }), _) => {
+                T::select_transfer(self, op)
+            }
             (&ir::Op::StackRestore { mark }, _) => {
                 self.machine.dynamic_frame = true;
                 let mark = self.reg(mark, Type::ADDRESS);

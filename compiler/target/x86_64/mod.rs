@@ -19,7 +19,7 @@ use super::emit::{Assembler, Jump};
 use super::expand::Expander;
 use super::isa::{Routine, TableFormat, Target};
 use super::select::Selector;
-use crate::ir::{self, AbiType, Conversion, Module, Operand, SlotId, UnaryOp};
+use crate::ir::{self, AbiType, Conversion, Module, Operand, SlotId, UnaryOp, Var};
 use crate::machine::{FrameRules, Op, Reg};
 
 #[derive(Default)]
@@ -66,8 +66,16 @@ impl Target for X86_64 {
         )
     }
 
+    fn own_transfer_size(size: u32, fill: Option<u8>) -> u32 {
+        select::own_transfer_size(size, fill)
+    }
+
     fn analyze(selector: &Selector<Self>) -> select::Facts {
         select::Facts::new(selector.function, selector.options.level)
+    }
+
+    fn identity(selector: &Selector<Self>, _dest: Var, op: &ir::Op) -> Option<Var> {
+        selector.facts.unchanged_by(op)
     }
 
     fn select(selector: &mut Selector<Self>, dest: Reg, op: &ir::Op) {
@@ -82,6 +90,10 @@ impl Target for X86_64 {
         value: Operand,
     ) {
         selector.store(access, address, offset, value);
+    }
+
+    fn select_transfer(selector: &mut Selector<Self>, op: &ir::Op) {
+        selector.transfer(op);
     }
 
     fn select_branch(selector: &mut Selector<Self>, test: ir::Test) -> X86 {

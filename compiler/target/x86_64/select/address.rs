@@ -150,9 +150,9 @@ impl<'a> Selector<'a> {
                     Address::at(self.reg(Operand::Global(symbol, 0), ty), total)
                 }
             }
-            Some(base) => Address::at(self.input(base, ty), offset),
+            Some(base) => Address::at(self.reg(base, ty), offset),
         };
-        index.map_or(address, |(index, scale)| address.indexed(self.input(index, ty), scale))
+        index.map_or(address, |(index, scale)| address.indexed(self.reg(index, ty), scale))
     }
 }
 

@@ -46,6 +46,17 @@ impl Facts {
         }
     }
 
+    /// The operand of `op`, if its register holds the result already.
+    pub fn unchanged_by(&self, op: &Op) -> Option<Var> {
+        let &Op::Convert { op, value, .. } = op else { return None };
+        value.var().filter(|_| match op {
+            Conversion::Truncate => true,
+            Conversion::ZeroExtend => self.width(value) <= 32,
+            Conversion::SignExtend => self.width(value) < 32,
+            _ => false,
+        })
+    }
+
     /// Whether it only ever goes into addresses, so that it need not be computed at all.
     #[inline]
     pub fn only_addresses(&self, operand: Operand) -> bool {
@@ -126,7 +137,7 @@ impl Facts {
             for inst in block.insts.iter().rev() {
                 use BinaryOp::{Add, PtrAdd, Shl};
                 match inst.op {
-                    Op::Load { .. } => {}
+                    Op::Load { .. } | Op::MemCopy { .. } | Op::MemFill { .. } => {}
                     Op::Store { value, .. } => self.compute(value),
                     Op::Binary { op: Add | PtrAdd | Shl, .. }
                         if inst.dest.is_some_and(|dest| !self.vars[dest].is_computed) => {}

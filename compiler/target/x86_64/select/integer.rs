@@ -27,7 +27,7 @@ impl Selector<'_> {
     pub(super) fn integer_unary(&mut self, op: UnaryOp, ty: Type, dest: Reg, value: Operand) {
         let size = Size::from(ty);
         let mut bits = |op, dest| {
-            let source = self.input(value, ty);
+            let source = self.reg(value, ty);
             self.emit(X86::Bits { op, size, dest, source });
         };
         match op {
@@ -92,7 +92,7 @@ impl Selector<'_> {
             (lhs, rhs) = (rhs, lhs);
         }
         let widens = size != ty.into() || self.widens(lhs) || self.widens(rhs);
-        let lhs = self.input(lhs, ty);
+        let lhs = self.reg(lhs, ty);
         let rhs = immediate(rhs, size).map_or_else(|| self.place(rhs, ty), Source::Imm);
         self.emit(X86::Binary { op, size, widens, dest, lhs, rhs });
     }
@@ -100,7 +100,7 @@ impl Selector<'_> {
     fn subtract(&mut self, ty: Type, dest: Reg, lhs: Operand, rhs: Operand) {
         let size = Size::from(ty);
         if lhs == Operand::Const(0) {
-            let value = self.input(rhs, ty);
+            let value = self.reg(rhs, ty);
             return self.emit(X86::binary(Alu::Mul, size, dest, value, -1));
         }
         let value = self.source(rhs, ty);
@@ -126,7 +126,7 @@ impl Selector<'_> {
         let (size, mask) = (Size::from(ty), i64::from(ty.bits() - 1));
         let widens = self.facts.width(value) > 32;
         if let Operand::Const(count) = count {
-            let (lhs, rhs) = (self.input(value, ty), Source::Imm((count & mask) as i32));
+            let (lhs, rhs) = (self.reg(value, ty), Source::Imm((count & mask) as i32));
             return self.emit(X86::Binary { op, size, widens, dest, lhs, rhs });
         }
         let (mut count, mut count_type) = self.low_bits(count, ty, mask);
@@ -168,7 +168,7 @@ impl Selector<'_> {
     /// Multiplies by one or two instructions of one cycle each, where `imul` takes three cycles.
     fn try_scaling(&mut self, ty: Type, dest: Reg, value: Operand, factor: i64) -> bool {
         let Some((first, second)) = Step::plan(factor) else { return false };
-        let (size, original) = (Size::from(ty), self.input(value, ty));
+        let (size, original) = (Size::from(ty), self.reg(value, ty));
         let mut partial = original;
         for (step, is_last) in [(first, second.is_none())].into_iter().chain(second.zip(Some(true)))
         {
@@ -194,7 +194,7 @@ impl Selector<'_> {
     }
 
     fn multiply_high(&mut self, signed: bool, dest: Reg, lhs: Operand, rhs: Operand) {
-        let (factor, other) = (self.place(lhs, Type::I64), self.input(rhs, Type::I64));
+        let (factor, other) = (self.place(lhs, Type::I64), self.reg(rhs, Type::I64));
         self.copy(RAX, other);
         self.emit(X86::MultiplyWide { signed, factor });
         self.copy(dest, RDX);

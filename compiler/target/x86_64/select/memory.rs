@@ -31,7 +31,7 @@ impl Selector<'_> {
         let (operand, ty) = self.without_extension(operand, ty, size);
         match self.sole_load(operand).filter(|load| Size::from(load.access.ty) >= size) {
             Some(load) => self.address(load.address, load.offset).into(),
-            None => self.input(operand, ty).into(),
+            None => self.reg(operand, ty).into(),
         }
     }
 
@@ -132,7 +132,7 @@ impl Selector<'_> {
             (Some(value), _) => value.into(),
             // An integer register takes the bits of a double without a trip to the pool.
             (None, Operand::Const(_)) => self.reg(value, Type::I64).into(),
-            (None, _) => self.input(value, ty).into(),
+            (None, _) => self.reg(value, ty).into(),
         };
         let to = self.address(address, offset);
         self.emit(X86::Store { size, to, value });
@@ -167,7 +167,7 @@ impl Selector<'_> {
         index: Operand,
         format: TableFormat,
     ) -> Reg {
-        let (index, entry) = (self.input(index, Type::I64), self.int_temp());
+        let (index, entry) = (self.reg(index, Type::I64), self.int_temp());
         let at = |scale| Address::at(table, 0).indexed(index, scale).into();
         if !format.is_relative {
             self.emit(X86::load(Type::I64, entry, at(Scale::Eight)));

@@ -7,8 +7,10 @@ mod float;
 mod integer;
 mod memory;
 mod test;
+mod transfer;
 
 pub use facts::Facts;
+pub use transfer::own_transfer_size;
 
 use super::X86_64;
 use super::operand::{Size, Source};
@@ -39,30 +41,11 @@ impl Selector<'_> {
         }
     }
 
-    /// A register that holds `operand`. A conversion that changes no bits is skipped.
-    fn input(&mut self, operand: Operand, ty: Type) -> Reg {
-        match self.near_def(operand) {
-            Some(&Op::Convert { op, from, value, .. }) if self.is_free(op, value) => {
-                self.reg(value, from)
-            }
-            _ => self.reg(operand, ty),
-        }
-    }
-
-    fn is_free(&self, op: Conversion, value: Operand) -> bool {
-        match op {
-            Conversion::Truncate => self.sole_load(value).is_none(),
-            Conversion::ZeroExtend => self.facts.width(value) <= 32,
-            Conversion::SignExtend => self.facts.width(value) < 32,
-            _ => false,
-        }
-    }
-
     /// `operand` where it lies: in memory if its load can be made here, or else in a register.
     fn place(&mut self, operand: Operand, ty: Type) -> Source {
         match self.whole_load(operand, ty) {
             Some(load) => self.address(load.address, load.offset).into(),
-            None => self.input(operand, ty).into(),
+            None => self.reg(operand, ty).into(),
         }
     }
 
@@ -73,7 +56,7 @@ impl Selector<'_> {
 
     /// An immediate or a register.
     fn simple(&mut self, operand: Operand, ty: Type, size: Size) -> Source {
-        immediate(operand, size).map_or_else(|| self.input(operand, ty).into(), Source::Imm)
+        immediate(operand, size).map_or_else(|| self.reg(operand, ty).into(), Source::Imm)
     }
 
     fn int_temp(&mut self) -> Reg {

@@ -41,7 +41,7 @@ impl Selector<'_> {
             self.emit(X86::Set { test, dest: flag });
             test = compare(Cond::Ne, Size::Dword, flag.into(), 0.into());
         }
-        let (if_true, if_false) = (self.input(if_true, ty), self.input(if_false, ty));
+        let (if_true, if_false) = (self.reg(if_true, ty), self.reg(if_false, ty));
         self.emit(X86::Select { test, size, dest, if_true, if_false });
     }
 
@@ -87,10 +87,10 @@ impl Selector<'_> {
         if let Some(narrow @ (MemType::U8 | MemType::U16)) = narrow
             && u32::from(self.facts.width(rhs)) <= 8 * narrow.size()
         {
-            let (lhs, rhs) = (self.low_part(lhs, ty, narrow.into()), self.input(rhs, ty));
+            let (lhs, rhs) = (self.low_part(lhs, ty, narrow.into()), self.reg(rhs, ty));
             return compare(unsigned(cond), narrow.into(), lhs, rhs.into());
         }
-        let (lhs, rhs) = (self.place(lhs, ty), self.input(rhs, ty));
+        let (lhs, rhs) = (self.place(lhs, ty), self.reg(rhs, ty));
         compare(cond, ty.into(), lhs, rhs.into())
     }
 
@@ -160,7 +160,7 @@ impl Selector<'_> {
         };
         if let Some((word, position)) = bit {
             let (position, position_type) = self.low_bits(position, ty, i64::from(ty.bits() - 1));
-            let (size, lhs) = (ty.into(), self.input(word, ty).into());
+            let (size, lhs) = (ty.into(), self.reg(word, ty).into());
             let rhs = self.simple(position, position_type, size);
             return Test { kind: TestKind::Bit, size, condition: Condition::Below, lhs, rhs };
         }
