@@ -123,7 +123,7 @@ static int scan_float(struct scanner *scanner, int size, void *target) {
     double value = size == 8 ? strtod(text, &parsed) : strtof(text, &parsed);
     // Like glibc, this forgives an unfinished exponent, but not "0x" or half of "infinity".
     int unused = *parsed | 32;
-    if (parsed == text || unused == 'i' || (unused == 'x' && !parsed[1])) return 0;
+    if (parsed == text || unused == 'i' || (unused == 'x' && parsed[1] != '.')) return 0;
     if (target && size == 8) *(double *)target = value;
     if (target && size != 8) *(float *)target = (float)value;
     return 1;
