@@ -3,6 +3,7 @@
 use super::options::{Dialect, Options, Standard};
 use super::token::Keyword;
 use crate::index::{Id, IndexVec, define_id};
+use std::hash::BuildHasher;
 
 define_id!(
     /// An identifier. Names are dense, so a table of them is a flat vector.
@@ -19,7 +20,7 @@ const SYSY_KEYWORDS: [&str; 10] =
     ["break", "const", "continue", "else", "float", "if", "int", "return", "void", "while"];
 
 /// Enough for a unit with the common system headers.
-const INITIAL_SLOTS: usize = 1 << 12;
+const INITIAL_SLOTS: usize = 1 << 14;
 
 /// A range in one of the pools.
 #[derive(Clone, Copy, Debug)]
@@ -35,19 +36,70 @@ impl Extent {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Slot {
+/// The first bytes of a name, padded with zeros. Most names are shorter, and compare as one number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Prefix(u128);
+
+impl Prefix {
+    const LENGTH: usize = size_of::<u128>();
+
+    /// Reads ahead in `text` where it can, which is faster than copying `length` bytes.
+    #[inline(always)]
+    fn new(text: &[u8], length: usize) -> Self {
+        const MASKS: [u128; Prefix::LENGTH + 1] = {
+            let mut masks = [u128::MAX; Prefix::LENGTH + 1];
+            let mut length = 0;
+            while length < Prefix::LENGTH {
+                masks[length] = (1 << (8 * length)) - 1;
+                length += 1;
+            }
+            masks
+        };
+        let bytes = text.first_chunk().map_or_else(|| padded(text), |&b| u128::from_le_bytes(b));
+        Prefix(bytes & MASKS[length.min(Self::LENGTH)])
+    }
+}
+
+#[cold]
+fn padded(text: &[u8]) -> u128 {
+    text.iter().rfold(0, |bytes, &byte| bytes << 8 | u128::from(byte))
+}
+
+/// A spelling, prepared for a search.
+#[derive(Clone, Copy)]
+struct Key<'a> {
+    bytes: &'a [u8],
+    prefix: Prefix,
     hash: u32,
-    name: Option<Name>,
+}
+
+impl<'a> Key<'a> {
+    #[inline(always)]
+    fn new(text: &'a [u8], length: usize) -> Self {
+        let (bytes, prefix) = (&text[..length], Prefix::new(text, length));
+        let mut hash = mix(mix(0, prefix.0 as u64), (prefix.0 >> 64) as u64);
+        if length > Prefix::LENGTH {
+            hash = mix(hash, rustc_hash::FxBuildHasher.hash_one(&bytes[Prefix::LENGTH..]));
+        }
+        Key { bytes, prefix, hash: hash as u32 }
+    }
+}
+
+/// Folding the product lets every bit of the word reach the low bits, which choose the slot.
+#[inline(always)]
+fn mix(hash: u64, word: u64) -> u64 {
+    let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
 }
 
 /// The names and literals of one unit.
 #[derive(Debug)]
 pub struct Names {
-    /// An open-addressed table, at most half full, whose size is a power of two.
-    slots: Vec<Slot>,
+    /// An open-addressed table, at most a third full, whose size is a power of two.
+    slots: Vec<Option<Name>>,
     text: String,
     extents: IndexVec<Name, Extent>,
+    prefixes: IndexVec<Name, Prefix>,
     /// Keywords are interned first, so this table is short.
     keywords: IndexVec<Name, Keyword>,
     literal_text: Vec<u8>,
@@ -57,9 +109,10 @@ pub struct Names {
 impl Names {
     pub fn new(options: &Options) -> Self {
         let mut names = Names {
-            slots: vec![Slot::default(); INITIAL_SLOTS],
-            text: String::with_capacity(INITIAL_SLOTS * 8),
-            extents: Vec::with_capacity(INITIAL_SLOTS / 2).into(),
+            slots: vec![None; INITIAL_SLOTS],
+            text: String::with_capacity(INITIAL_SLOTS * 4),
+            extents: Vec::with_capacity(INITIAL_SLOTS / 4).into(),
+            prefixes: Vec::with_capacity(INITIAL_SLOTS / 4).into(),
             keywords: IndexVec::new(),
             literal_text: Vec::new(),
             literals: IndexVec::new(),
@@ -96,7 +149,7 @@ impl Names {
 
     /// `None` if the unit never mentions `text`.
     pub fn find(&self, text: &str) -> Option<Name> {
-        self.probe(text.as_bytes(), hash(text.as_bytes())).ok()
+        self.probe(Key::new(text.as_bytes(), text.len())).ok()
     }
 
     pub fn intern(&mut self, text: &str) -> Name {
@@ -104,10 +157,16 @@ impl Names {
     }
 
     /// `bytes` must be UTF-8.
-    #[inline]
+    #[inline(never)]
     pub(super) fn intern_bytes(&mut self, bytes: &[u8]) -> Name {
-        let hash = hash(bytes);
-        self.probe(bytes, hash).unwrap_or_else(|slot| self.insert(bytes, hash, slot))
+        self.intern_start(bytes, bytes.len())
+    }
+
+    /// Interns the first `length` bytes of `text`, which must be UTF-8.
+    #[inline(always)]
+    pub(super) fn intern_start(&mut self, text: &[u8], length: usize) -> Name {
+        let key = Key::new(text, length);
+        self.probe(key).unwrap_or_else(|slot| self.insert(key.bytes, key.prefix, slot))
     }
 
     #[inline]
@@ -117,27 +176,30 @@ impl Names {
         self.literals.push(Extent { start, end: self.literal_text.len() as u32 })
     }
 
-    /// The name spelled `bytes`, or else the free slot where it belongs.
-    #[inline]
-    fn probe(&self, bytes: &[u8], hash: u32) -> Result<Name, usize> {
+    /// The name with this spelling, or else the free slot where it belongs.
+    #[inline(always)]
+    fn probe(&self, Key { bytes, prefix, hash }: Key) -> Result<Name, usize> {
         let mask = self.slots.len() - 1;
         let mut index = hash as usize & mask;
         loop {
-            let slot = self.slots[index];
-            let name = slot.name.ok_or(index)?;
-            if slot.hash == hash && self.text.as_bytes()[self.extents[name].range()] == *bytes {
+            let name = self.slots[index].ok_or(index)?;
+            if self.prefixes[name] == prefix
+                && (bytes.len() < Prefix::LENGTH || self.text(name).as_bytes() == bytes)
+            {
                 return Ok(name);
             }
             index = (index + 1) & mask;
         }
     }
 
-    fn insert(&mut self, bytes: &[u8], hash: u32, slot: usize) -> Name {
+    #[inline(never)]
+    fn insert(&mut self, bytes: &[u8], prefix: Prefix, slot: usize) -> Name {
         let start = self.text.len() as u32;
         self.text.push_str(str::from_utf8(bytes).expect("identifiers are UTF-8"));
         let name = self.extents.push(Extent { start, end: self.text.len() as u32 });
-        self.slots[slot] = Slot { hash, name: Some(name) };
-        if name.index() * 2 >= self.slots.len() {
+        self.prefixes.push(prefix);
+        self.slots[slot] = Some(name);
+        if name.index() * 3 >= self.slots.len() {
             self.grow();
         }
         name
@@ -145,24 +207,16 @@ impl Names {
 
     #[cold]
     fn grow(&mut self) {
-        let mut slots = vec![Slot::default(); self.slots.len() * 4];
-        let mask = slots.len() - 1;
-        for &slot in self.slots.iter().filter(|slot| slot.name.is_some()) {
-            let mut index = slot.hash as usize & mask;
-            while slots[index].name.is_some() {
-                index = (index + 1) & mask;
+        self.slots = vec![None; self.slots.len() * 4];
+        for name in self.extents.ids() {
+            let range = self.extents[name].range();
+            if let Err(slot) =
+                self.probe(Key::new(&self.text.as_bytes()[range.start..], range.len()))
+            {
+                self.slots[slot] = Some(name);
             }
-            slots[index] = slot;
         }
-        self.slots = slots;
     }
-}
-
-#[inline]
-fn hash(bytes: &[u8]) -> u32 {
-    let mut hasher = rustc_hash::FxHasher::default();
-    std::hash::Hasher::write(&mut hasher, bytes);
-    std::hash::Hasher::finish(&hasher) as u32
 }
 
 fn is_reserved(spelling: &str, options: &Options) -> bool {
@@ -172,5 +226,25 @@ fn is_reserved(spelling: &str, options: &Options) -> bool {
         (Dialect::C, "inline") => options.gnu || options.standard >= Standard::C99,
         (Dialect::C, "restrict") => options.standard >= Standard::C99,
         (Dialect::C, _) => true,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::Arch;
+
+    #[test]
+    fn names_that_share_a_prefix_stay_apart_as_the_table_grows() {
+        let mut names = Names::new(&Options::new(Arch::X86_64));
+        let spellings: Vec<String> =
+            (0..INITIAL_SLOTS).map(|n| format!("{}{}", "x".repeat(n % 20), n / 20)).collect();
+        let interned: Vec<Name> = spellings.iter().map(|text| names.intern(text)).collect();
+        for (text, name) in spellings.iter().zip(interned) {
+            assert_eq!((names.text(name), names.find(text)), (text.as_str(), Some(name)));
+            let line = format!("{text} = what follows the name;");
+            assert_eq!(names.intern_start(line.as_bytes(), text.len()), name);
+        }
+        assert_eq!(names.find(&"x".repeat(Prefix::LENGTH)), None);
     }
 }

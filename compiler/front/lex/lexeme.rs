@@ -37,32 +37,11 @@ impl Lexeme {
             shape,
             Shape::BlockComment | Shape::LineComment | Shape::Unterminated | Shape::Stray
         );
-        (is_token && length == spelling.len())
-            .then(|| Self::from_shape(shape, spelling, span, Flags::default(), names))
-    }
-
-    #[inline(always)]
-    pub(super) fn from_shape(
-        shape: Shape,
-        spelling: &[u8],
-        span: Span,
-        mut flags: Flags,
-        names: &mut Names,
-    ) -> Self {
-        let kind = match shape {
-            Shape::Identifier => TokenKind::Identifier(names.intern_bytes(spelling)),
-            Shape::EscapedIdentifier => TokenKind::Identifier(names.intern(&unescape(spelling))),
-            Shape::Punct(punct) => TokenKind::Punct(punct),
-            Shape::Digraph(punct) => {
-                flags.digraph = true;
-                TokenKind::Punct(punct)
-            }
-            Shape::Number => TokenKind::Number(names.add_literal(spelling)),
-            Shape::Char => TokenKind::Char(names.add_literal(spelling)),
-            Shape::String => TokenKind::String(names.add_literal(spelling)),
-            _ => TokenKind::Stray(names.add_literal(spelling)),
-        };
-        Lexeme { kind, span, flags }
+        (is_token && length == spelling.len()).then(|| {
+            let kind = kind_of(shape, spelling, names);
+            let digraph = is_digraph(kind, spelling[0]);
+            Lexeme { kind, span, flags: Flags { digraph, ..Flags::default() } }
+        })
     }
 
     #[inline]
@@ -91,8 +70,9 @@ impl Lexeme {
     pub fn spelling(self, names: &Names) -> &[u8] {
         match self.kind {
             TokenKind::Identifier(name) => names.text(name).as_bytes(),
-            TokenKind::Punct(punct) if self.flags.digraph => digraph(punct).as_bytes(),
-            TokenKind::Punct(punct) => punct.spelling().as_bytes(),
+            TokenKind::Punct(punct) => {
+                digraph(punct).filter(|_| self.flags.digraph).unwrap_or(punct.spelling()).as_bytes()
+            }
             TokenKind::Number(literal)
             | TokenKind::Char(literal)
             | TokenKind::String(literal)
@@ -107,6 +87,25 @@ impl Lexeme {
     }
 }
 
+#[inline(always)]
+pub(super) fn kind_of(shape: Shape, spelling: &[u8], names: &mut Names) -> TokenKind {
+    match shape {
+        Shape::Identifier => TokenKind::Identifier(names.intern_bytes(spelling)),
+        Shape::EscapedIdentifier => TokenKind::Identifier(names.intern(&unescape(spelling))),
+        Shape::Punct(punct) | Shape::Digraph(punct) => TokenKind::Punct(punct),
+        Shape::Number => TokenKind::Number(names.add_literal(spelling)),
+        Shape::Char => TokenKind::Char(names.add_literal(spelling)),
+        Shape::String => TokenKind::String(names.add_literal(spelling)),
+        _ => TokenKind::Stray(names.add_literal(spelling)),
+    }
+}
+
+/// Tells by the first byte of its spelling.
+#[inline(always)]
+pub(super) fn is_digraph(kind: TokenKind, first: u8) -> bool {
+    matches!((first, kind), (b'<' | b':' | b'%', TokenKind::Punct(punct)) if digraph(punct).is_some())
+}
+
 /// The tokens' spellings, with one space wherever there was any between them.
 pub fn spell(tokens: &[Lexeme], names: &Names) -> Vec<u8> {
     let mut text = Vec::new();
@@ -119,15 +118,16 @@ pub fn spell(tokens: &[Lexeme], names: &Names) -> Vec<u8> {
     text
 }
 
-fn digraph(punct: Punct) -> &'static str {
-    match punct {
+fn digraph(punct: Punct) -> Option<&'static str> {
+    Some(match punct {
         Punct::LeftBracket => "<:",
         Punct::RightBracket => ":>",
         Punct::LeftBrace => "<%",
         Punct::RightBrace => "%>",
         Punct::Hash => "%:",
-        _ => "%:%:",
-    }
+        Punct::HashHash => "%:%:",
+        _ => return None,
+    })
 }
 
 #[cold]

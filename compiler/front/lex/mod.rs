@@ -18,8 +18,10 @@ pub use trigraph::replace_trigraphs;
 use super::names::Names;
 use super::token::{Punct, TokenKind};
 use crate::source::Span;
-use scan::{Shape, byte_at, quoted, scan};
+use lexeme::{is_digraph, kind_of};
+use scan::{STARTS, Shape, Start, byte_at, quoted, run_end, scan, word_end};
 use splice::{scan_spliced, splice_end, splice_start};
+use std::mem::{replace, take};
 
 /// A position in a text, which each method is given again. A copy of it is a checkpoint.
 #[derive(Clone, Copy, Debug)]
@@ -31,19 +33,26 @@ pub struct Lexer {
     pub unclosed_comment: Option<Span>,
     /// The text's offset in the source map.
     base: u32,
-    /// The flags of the next token.
-    flags: Flags,
+    /// What lies between the last token and `at`.
+    spaced: bool,
+    line_start: bool,
 }
 
 impl Lexer {
     pub fn new(base: u32) -> Self {
-        let flags = Flags { line_start: true, ..Flags::default() };
-        Lexer { at: 0, in_directive: false, unclosed_comment: None, base, flags }
+        Lexer {
+            at: 0,
+            in_directive: false,
+            unclosed_comment: None,
+            base,
+            spaced: false,
+            line_start: true,
+        }
     }
 
     /// A lexer for the rest of the line at `at`.
     pub fn for_line(base: u32, at: usize) -> Self {
-        Lexer { at, in_directive: true, flags: Flags::default(), ..Self::new(base) }
+        Lexer { at, in_directive: true, line_start: false, ..Self::new(base) }
     }
 
     #[inline]
@@ -51,25 +60,35 @@ impl Lexer {
         Span { start: self.base + start as u32, end: self.base + end as u32 }
     }
 
+    /// Plain identifiers and lone punctuators, which are most tokens, take a short path.
     #[inline(always)]
     pub fn next_inlined(&mut self, text: &[u8], names: &mut Names) -> Lexeme {
         if !self.skip_blanks(text) {
             return Lexeme::new(TokenKind::End, self.span(self.at, self.at));
         }
         let start = self.at;
-        let (shape, end) = scan(text, start);
-        let may_be_spliced = match shape {
-            Shape::Unterminated => true,
-            // These two may be the start of `...` and `%:%:`.
-            Shape::Punct(Punct::Dot) | Shape::Digraph(_) if byte_at(text, end + 1) == b'\\' => true,
-            _ => byte_at(text, end) == b'\\',
+        let mut digraph = false;
+        let kind = match STARTS[usize::from(text[start])] {
+            Start::Lone(punct) => {
+                self.at += 1;
+                TokenKind::Punct(punct)
+            }
+            Start::Word
+                if let end = word_end(text, start + 1)
+                    && !matches!(byte_at(text, end), b'"' | b'\'' | b'\\' | 0x80..) =>
+            {
+                self.at = end;
+                TokenKind::Identifier(names.intern_start(&text[start..], end - start))
+            }
+            _ => {
+                let kind = self.take_any_token(text, names);
+                digraph = is_digraph(kind, text[start]);
+                kind
+            }
         };
-        if may_be_spliced {
-            return self.next_spliced(text, names);
-        }
-        self.at = end;
-        let flags = std::mem::take(&mut self.flags);
-        Lexeme::from_shape(shape, &text[start..end], self.span(start, end), flags, names)
+        let (spaced, line_start) = (take(&mut self.spaced), take(&mut self.line_start));
+        let flags = Flags { spaced, line_start, painted: false, digraph };
+        Lexeme { kind, span: self.span(start, self.at), flags }
     }
 
     #[inline(never)]
@@ -77,36 +96,61 @@ impl Lexer {
         self.next_inlined(text, names)
     }
 
-    #[cold]
-    fn next_spliced(&mut self, text: &[u8], names: &mut Names) -> Lexeme {
-        let (shape, spelling, end) = scan_spliced(text, self.at);
-        let span = self.span(self.at, end);
-        self.at = end;
-        Lexeme::from_shape(shape, &spelling, span, std::mem::take(&mut self.flags), names)
+    /// Moves past a token of any shape.
+    #[inline(never)]
+    fn take_any_token(&mut self, text: &[u8], names: &mut Names) -> TokenKind {
+        let (shape, end) = scan(text, self.at);
+        let may_be_spliced = match shape {
+            Shape::Unterminated => true,
+            // These two may be the start of `...` and `%:%:`.
+            Shape::Punct(Punct::Dot) | Shape::Digraph(_) if byte_at(text, end + 1) == b'\\' => true,
+            _ => byte_at(text, end) == b'\\',
+        };
+        if may_be_spliced {
+            let (shape, spelling, end) = scan_spliced(text, self.at);
+            self.at = end;
+            return kind_of(shape, &spelling, names);
+        }
+        kind_of(shape, &text[replace(&mut self.at, end)..end], names)
     }
 
     /// Skips white space and comments. Tells whether a token follows.
     #[inline(always)]
     pub fn skip_blanks(&mut self, text: &[u8]) -> bool {
-        while let Some(&byte) = text.get(self.at) {
-            if byte > b' ' && byte != b'/' && byte != b'\\' {
-                return true;
+        let is_plain = |byte| byte > b' ' && byte != b'/' && byte != b'\\';
+        match text[self.at..] {
+            [byte, ..] if is_plain(byte) => true,
+            [b' ', byte, ..] if is_plain(byte) => {
+                self.at += 1;
+                self.spaced = true;
+                true
             }
+            _ => self.skip_any_blanks(text),
+        }
+    }
+
+    #[inline(never)]
+    fn skip_any_blanks(&mut self, text: &[u8]) -> bool {
+        while let Some(&byte) = text.get(self.at) {
             match byte {
-                b' ' | b'\t' | b'\r' | 0x0b | 0x0c => self.at += 1,
+                b' ' | b'\t' | b'\r' | 0x0b | 0x0c => {
+                    let rest = &text[self.at + 1..];
+                    self.at += 1 + rest.iter().take_while(|&&next| next == byte).count();
+                }
                 b'\n' if self.in_directive => return false,
                 b'\n' => {
                     self.at += 1;
-                    self.flags.line_start = true;
+                    self.line_start = true;
                 }
                 b'/' if self.skip_comment(text) => {}
-                _ => {
+                b'\\' => {
                     let Some(end) = splice_end(text, self.at) else { return true };
                     self.at = end;
                     continue;
                 }
+                _ => return true,
             }
-            self.flags.spaced = true;
+            self.spaced = true;
         }
         false
     }
@@ -140,8 +184,7 @@ impl Lexer {
             table
         };
         loop {
-            let rest = &text[self.at..];
-            self.at += rest.iter().position(|&b| MATTERS[usize::from(b)]).unwrap_or(rest.len());
+            self.at = run_end(text, self.at, |byte| !MATTERS[usize::from(byte)]);
             match text.get(self.at) {
                 None | Some(b'\n') => return,
                 Some(b'/') => self.at += usize::from(!self.skip_comment(text)),

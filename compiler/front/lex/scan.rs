@@ -30,6 +30,28 @@ pub static IS_WORD_BYTE: [bool; 256] = {
     table
 };
 
+/// What the first byte of a token tells about it.
+#[derive(Clone, Copy)]
+pub enum Start {
+    Word,
+    Lone(Punct),
+    Other,
+}
+
+pub static STARTS: [Start; 256] = {
+    let mut table = [Start::Other; 256];
+    let mut byte = 0u8;
+    while byte < 128 {
+        if let Some(punct) = lone_punct(byte) {
+            table[byte as usize] = Start::Lone(punct);
+        } else if IS_WORD_BYTE[byte as usize] && !byte.is_ascii_digit() {
+            table[byte as usize] = Start::Word;
+        }
+        byte += 1;
+    }
+    table
+};
+
 /// Zero past the end.
 #[inline]
 pub fn byte_at(text: &[u8], at: usize) -> u8 {
@@ -39,33 +61,54 @@ pub fn byte_at(text: &[u8], at: usize) -> u8 {
 /// The token that starts at `start`, which is inside `text`, and where it ends.
 #[inline(always)]
 pub fn scan(text: &[u8], start: usize) -> (Shape, usize) {
-    let next = start + 1;
-    let single = |punct| (Shape::Punct(punct), next);
-    match text[start] {
-        b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'$' => word(text, start),
-        b'0'..=b'9' => number(text, next),
-        b'(' => single(Punct::LeftParen),
-        b')' => single(Punct::RightParen),
-        b'[' => single(Punct::LeftBracket),
-        b']' => single(Punct::RightBracket),
-        b'{' => single(Punct::LeftBrace),
-        b'}' => single(Punct::RightBrace),
-        b',' => single(Punct::Comma),
-        b';' => single(Punct::Semicolon),
-        b'?' => single(Punct::Question),
-        b'~' => single(Punct::Tilde),
-        b'"' | b'\'' => quoted(text, start),
-        b'\\' | 0x80.. => extended_word(text, start, start),
+    match (STARTS[usize::from(text[start])], text[start]) {
+        (Start::Word, _) => word(text, start),
+        (Start::Lone(punct), _) => (Shape::Punct(punct), start + 1),
+        (_, b'0'..=b'9') => number(text, start + 1),
+        (_, b'"' | b'\'') => quoted(text, start),
+        (_, b'\\' | 0x80..) => extended_word(text, start, start),
         _ => operator(text, start),
     }
 }
 
+/// The punctuator that a byte always is, whatever follows it.
+const fn lone_punct(byte: u8) -> Option<Punct> {
+    Some(match byte {
+        b'(' => Punct::LeftParen,
+        b')' => Punct::RightParen,
+        b'[' => Punct::LeftBracket,
+        b']' => Punct::RightBracket,
+        b'{' => Punct::LeftBrace,
+        b'}' => Punct::RightBrace,
+        b',' => Punct::Comma,
+        b';' => Punct::Semicolon,
+        b'?' => Punct::Question,
+        b'~' => Punct::Tilde,
+        _ => return None,
+    })
+}
+
+/// The end of the run of ASCII word bytes at `at`.
 #[inline(always)]
-fn word(text: &[u8], start: usize) -> (Shape, usize) {
-    let mut end = start + 1;
-    while end < text.len() && IS_WORD_BYTE[usize::from(text[end])] {
-        end += 1;
+pub fn word_end(text: &[u8], at: usize) -> usize {
+    run_end(text, at, |byte| IS_WORD_BYTE[usize::from(byte)])
+}
+
+/// The first place from `at` on whose byte does not belong.
+#[inline(always)]
+pub fn run_end(text: &[u8], mut at: usize, belongs: impl Fn(u8) -> bool) -> usize {
+    // Eight bytes to a bounds check.
+    while let Some(bytes) = text[at..].first_chunk::<8>() {
+        if let Some(length) = bytes.iter().position(|&byte| !belongs(byte)) {
+            return at + length;
+        }
+        at += 8;
     }
+    at + text[at..].iter().take_while(|&&byte| belongs(byte)).count()
+}
+
+fn word(text: &[u8], start: usize) -> (Shape, usize) {
+    let end = word_end(text, start + 1);
     match byte_at(text, end) {
         b'"' | b'\'' if matches!(&text[start..=end], [b'L' | b'u' | b'U', _] | b"u8\"") => {
             quoted(text, end)

@@ -17,6 +17,7 @@ use std::ops::Range;
 #[derive(Clone)]
 pub struct Argument {
     pub written: Range<usize>,
+    /// Known from the start if the argument names no macro.
     pub expanded: Option<Range<usize>>,
 }
 
@@ -68,7 +69,7 @@ impl Preprocessor<'_> {
         }
     }
 
-    /// `next_expanded`, for all but the hottest loop.
+    /// `next_expanded`, for all but the hottest loops.
     #[inline(never)]
     pub fn next(&mut self) -> Lexeme {
         self.next_expanded()
@@ -138,15 +139,16 @@ impl Preprocessor<'_> {
     fn invoke(&mut self, id: MacroId, name: Lexeme, mut invocation: Invocation) -> Result<()> {
         if let Some(parameters) = invocation.body.parameters {
             self.read_arguments(name, &mut invocation, parameters.into())?;
-            self.expand_arguments(invocation);
+            let arguments = &self.expansion.arguments[invocation.first_argument..];
+            if arguments.iter().any(|argument| argument.expanded.is_none()) {
+                self.expand_arguments(invocation);
+            }
         }
-        self.expansion.replacement.clear();
-        self.substitute(invocation, invocation.body.start as usize..invocation.body.end as usize);
-        if !self.stopped {
-            let Expansion { pending, active, replacement, .. } = &mut self.expansion;
-            active.push((id, pending.len()));
-            pending.extend(replacement.iter().rev());
-            self.macros.definitions[id].active = true;
+        self.expansion.active.push((id, self.expansion.pending.len()));
+        self.macros.definitions[id].active = true;
+        self.push_replacement(invocation);
+        if self.stopped {
+            self.expansion.abandon();
         }
         Ok(())
     }
@@ -176,7 +178,7 @@ impl Preprocessor<'_> {
         loop {
             count += 1;
             let start = self.expansion.argument_tokens.len();
-            let end = self.read_argument(variadic && count == parameters);
+            let (end, names_macro) = self.read_argument(variadic && count == parameters);
             let written = start..self.expansion.argument_tokens.len();
             self.charge(written.len(), name.span);
             if end.is_end() {
@@ -189,14 +191,15 @@ impl Preprocessor<'_> {
                 count = 0;
                 break;
             }
-            self.expansion.arguments.push(Argument { written, expanded: None });
+            let expanded = (!names_macro).then(|| written.clone());
+            self.expansion.arguments.push(Argument { written, expanded });
             if end.is(Punct::RightParen) {
                 break;
             }
         }
         if variadic && count + 1 == parameters {
             invocation.variadic_omitted = true;
-            self.expansion.arguments.push(Argument { written: 0..0, expanded: None });
+            self.expansion.arguments.push(Argument { written: 0..0, expanded: Some(0..0) });
         } else if count != parameters {
             let (name, needed) = (name.text(&self.names), parameters - usize::from(variadic));
             let least = if variadic { "at least " } else { "" };
@@ -208,21 +211,23 @@ impl Preprocessor<'_> {
         Ok(())
     }
 
-    /// Returns the token that ends the argument.
-    fn read_argument(&mut self, takes_commas: bool) -> Lexeme {
-        let mut depth = 0usize;
-        loop {
-            let token = self.next_unexpanded();
+    /// Returns the token that ends the argument, and whether the argument may invoke a macro.
+    fn read_argument(&mut self, takes_commas: bool) -> (Lexeme, bool) {
+        let (mut depth, mut names_macro) = (0usize, false);
+        let end = loop {
+            let mut token = self.next_written();
             match token.kind {
-                TokenKind::End => return token,
-                TokenKind::Punct(Punct::Comma) if depth == 0 && !takes_commas => return token,
-                TokenKind::Punct(Punct::RightParen) if depth == 0 => return token,
+                TokenKind::Identifier(_) => names_macro |= self.macro_named(&mut token).is_some(),
+                TokenKind::End => break token,
+                TokenKind::Punct(Punct::Comma) if depth == 0 && !takes_commas => break token,
+                TokenKind::Punct(Punct::RightParen) if depth == 0 => break token,
                 TokenKind::Punct(Punct::RightParen) => depth -= 1,
                 TokenKind::Punct(Punct::LeftParen) => depth += 1,
                 _ => {}
             }
             self.expansion.argument_tokens.push(token);
-        }
+        };
+        (end, names_macro)
     }
 
     /// Restores an `End` that was read too early. That of a file or a line comes again by itself.
@@ -234,7 +239,7 @@ impl Preprocessor<'_> {
 
     /// Expands the arguments that the body needs in that form.
     fn expand_arguments(&mut self, invocation: Invocation) {
-        for item in invocation.body.start as usize..invocation.body.end as usize {
+        for item in invocation.body.items() {
             let index = match self.macros.items[item].role {
                 Role::Expanded(parameter) => invocation.first_argument + usize::from(parameter),
                 Role::Optional(_) => self.expansion.arguments.len() - 1,
@@ -248,10 +253,7 @@ impl Preprocessor<'_> {
     }
 
     fn expand_argument(&mut self, written: Range<usize>, span: Span) -> Range<usize> {
-        let names_macro = |token: &Lexeme| token.name().and_then(|n| self.macros.get(n)).is_some();
-        if !self.expansion.argument_tokens[written.clone()].iter().any(names_macro)
-            || !self.enter_nested(span)
-        {
+        if !self.enter_nested(span) {
             return written;
         }
         let Expansion { pending, argument_tokens, .. } = &mut self.expansion;
@@ -259,7 +261,7 @@ impl Preprocessor<'_> {
         pending.extend(argument_tokens[written].iter().rev());
         let start = argument_tokens.len();
         loop {
-            let token = self.next();
+            let token = self.next_expanded();
             if token.is_end() {
                 break;
             }

@@ -8,6 +8,8 @@ pub const REPEATED_INCLUDE_BYTES: usize = 1 << 26;
 /// Macro invocations inside arguments, and operators inside operands in `#if`.
 pub const NESTING: usize = 256;
 pub const MACRO_PARAMETERS: usize = 4096;
+/// Open uses of `#pragma pack(push)`.
+pub const PUSHED_PACKS: usize = 1024;
 /// Tokens moved and bytes spelled to expand one invocation, with all that it invokes.
 pub const INVOCATION_WORK: usize = 1 << 24;
 /// The same, for all invocations of a unit.

@@ -40,9 +40,21 @@ pub struct Body {
     /// `None` for an object-like macro. The variadic parameter counts.
     pub parameters: Option<u16>,
     pub variadic: bool,
+    /// It has no `#`, `##` or `__VA_OPT__`.
+    pub plain: bool,
     /// A range of `Macros::items`.
-    pub start: u32,
-    pub end: u32,
+    start: u32,
+    end: u32,
+}
+
+impl Body {
+    fn empty(start: u32) -> Self {
+        Body { parameters: None, variadic: false, plain: true, start, end: start }
+    }
+
+    pub fn items(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -106,7 +118,11 @@ impl Preprocessor<'_> {
             return;
         }
         self.parse_macro(id);
-        if let Some(previous) = previous.filter(|&other| self.spell(other) != self.spell(id)) {
+        let Some(previous) = previous else { return };
+        let old_spelling = self.spell(previous);
+        // `#pragma pop_macro` can bring a long definition back any number of times.
+        self.charge(old_spelling.as_ref().map_or(0, Vec::len), span);
+        if old_spelling != self.spell(id) {
             let message = format!("the macro `{}` is redefined", self.names.text(name));
             let mut warning = Diagnostic::warning("macro-redefined", span, message);
             let previous = self.macros.definitions[previous].span;
@@ -136,7 +152,7 @@ impl Preprocessor<'_> {
     pub fn parse_macro(&mut self, id: MacroId) -> Body {
         let body = self.reader(id).definition().unwrap_or_else(|error| {
             self.report(*error);
-            Body { parameters: None, variadic: false, start: 0, end: 0 }
+            Body::empty(0)
         });
         self.macros.definitions[id].form = Form::Parsed(body);
         body
@@ -171,7 +187,8 @@ struct Reader<'a> {
     names: &'a mut Names,
     known: &'a Known,
     items: &'a mut Vec<Item>,
-    parameters: SmallVec<[Name; 8]>,
+    /// Sorted by name, each with its position.
+    parameters: SmallVec<[(Name, u16); 8]>,
 }
 
 impl Reader<'_> {
@@ -181,7 +198,7 @@ impl Reader<'_> {
 
     fn definition(&mut self) -> Result<Body> {
         let start = self.items.len() as u32;
-        let mut body = Body { parameters: None, variadic: false, start, end: start };
+        let mut body = Body::empty(start);
         let mut first = self.next();
         if opens_parameters(first) {
             body.variadic = self.parameter_list()?;
@@ -191,6 +208,9 @@ impl Reader<'_> {
         first.flags.spaced = false;
         self.sequence(first, body, None)?;
         body.end = self.items.len() as u32;
+        body.plain = self.items[body.items()]
+            .iter()
+            .all(|item| !item.pasted && matches!(item.role, Role::Token | Role::Expanded(_)));
         Ok(body)
     }
 
@@ -202,20 +222,14 @@ impl Reader<'_> {
                 TokenKind::Punct(Punct::RightParen) if self.parameters.is_empty() => {
                     return Ok(false);
                 }
-                TokenKind::Punct(Punct::Ellipsis) => self.parameters.push(self.known.va_args),
-                TokenKind::Identifier(name) if self.parameters.contains(&name) => {
-                    let name = self.names.text(name);
-                    return error(token.span, format!("two macro parameters are named `{name}`"));
+                TokenKind::Punct(Punct::Ellipsis) => {
+                    self.add_parameter(self.known.va_args, token.span)?
                 }
                 TokenKind::Identifier(name) => {
-                    self.parameters.push(name);
+                    self.add_parameter(name, token.span)?;
                     token = self.next();
                 }
                 _ => return error(token.span, "expected the name of a macro parameter"),
-            }
-            if self.parameters.len() > limits::MACRO_PARAMETERS {
-                let limit = limits::MACRO_PARAMETERS;
-                return error(token.span, format!("a macro may have at most {limit} parameters"));
             }
             let variadic = token.is(Punct::Ellipsis);
             if variadic {
@@ -227,6 +241,24 @@ impl Reader<'_> {
                 return error(token.span, "expected `)` after the macro's parameters");
             }
         }
+    }
+
+    fn find_parameter(&self, name: Name) -> std::result::Result<u16, usize> {
+        let index = self.parameters.binary_search_by_key(&name, |&(own, _)| own)?;
+        Ok(self.parameters[index].1)
+    }
+
+    fn add_parameter(&mut self, name: Name, span: Span) -> Result<()> {
+        let Err(index) = self.find_parameter(name) else {
+            let name = self.names.text(name);
+            return error(span, format!("two macro parameters are named `{name}`"));
+        };
+        if self.parameters.len() == limits::MACRO_PARAMETERS {
+            let limit = limits::MACRO_PARAMETERS;
+            return error(span, format!("a macro may have at most {limit} parameters"));
+        }
+        self.parameters.insert(index, (name, self.parameters.len() as u16));
+        Ok(())
     }
 
     /// Reads items from `token` to the end of the line, or of the `__VA_OPT__` at `optional`.
@@ -262,11 +294,9 @@ impl Reader<'_> {
         let stringified = first.is(Punct::Hash) && body.parameters.is_some();
         let mut lexeme = if stringified { self.next() } else { first };
         lexeme.flags.spaced = first.flags.spaced;
-        let position =
-            lexeme.name().and_then(|name| self.parameters.iter().position(|&p| p == name));
-        let role = match position {
-            Some(index) if stringified || pasted => Role::Written(index as u16),
-            Some(index) => Role::Expanded(index as u16),
+        let role = match lexeme.name().and_then(|name| self.find_parameter(name).ok()) {
+            Some(index) if stringified || pasted => Role::Written(index),
+            Some(index) => Role::Expanded(index),
             None if body.variadic && lexeme.name() == Some(self.known.va_opt) => Role::Optional(0),
             None if stringified => return error(first.span, "`#` must precede a macro parameter"),
             None => Role::Token,

@@ -62,8 +62,10 @@ pub fn preprocess(
     options: &Options,
     features: Features,
 ) -> Preprocessed<Vec<Token>> {
+    /// Room for the common system headers. What is not used is never touched.
+    const HEADER_TOKENS: usize = 1 << 15;
     let mut preprocessor = Preprocessor::new(sources, file, options, features, None);
-    let mut tokens = Vec::with_capacity(file.text.len() / 4);
+    let mut tokens = Vec::with_capacity(HEADER_TOKENS + file.text.len() / 2);
     loop {
         let lexeme = preprocessor.next_expanded();
         match lexeme.kind {

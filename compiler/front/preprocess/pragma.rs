@@ -1,5 +1,6 @@
 //! `#pragma` and `_Pragma`. A pragma that cannot change a program's meaning is ignored.
 
+use super::limits;
 use super::macros::MacroId;
 use super::state::{Preprocessor, Result, error};
 use super::substitute::unescape;
@@ -101,6 +102,11 @@ impl Preprocessor<'_> {
         let Pragmas { pack, pushed_packs, .. } = &mut self.pragmas;
         match action.map(|action| self.names.text(action)) {
             None => *pack = cap.flatten(),
+            Some("push") if pushed_packs.len() == limits::PUSHED_PACKS => {
+                let limit = limits::PUSHED_PACKS;
+                let message = format!("`#pragma pack(push)` is nested more than {limit} deep");
+                return error(tokens[0].span, message);
+            }
             Some("push") => {
                 pushed_packs.push((label, *pack));
                 *pack = cap.unwrap_or(*pack);

@@ -1,6 +1,7 @@
 //! Builds a macro's replacement from its body and its arguments, with `#` and `##`.
 
-use super::expand::{Argument, Invocation};
+use super::expand::{Argument, Expansion, Invocation};
+use super::limits;
 use super::macros::{Item, Role};
 use super::state::Preprocessor;
 use crate::front::lex::Lexeme;
@@ -9,8 +10,47 @@ use crate::source::{Diagnostic, Span};
 use std::ops::Range;
 
 impl Preprocessor<'_> {
+    /// Puts the invocation's replacement on top of the pending tokens.
+    #[inline]
+    pub fn push_replacement(&mut self, invocation: Invocation) {
+        if invocation.body.plain {
+            return self.push_plain_replacement(invocation);
+        }
+        self.expansion.replacement.clear();
+        self.substitute(invocation, invocation.body.items());
+        self.expansion.pending.extend(self.expansion.replacement.iter().rev());
+    }
+
+    /// With nothing to join, a replacement can be written backwards, straight into its place.
+    fn push_plain_replacement(
+        &mut self,
+        Invocation { span, body, first_argument, .. }: Invocation,
+    ) {
+        let Expansion { pending, arguments, argument_tokens, .. } = &mut self.expansion;
+        let below = pending.len();
+        for item in self.macros.items[body.items()].iter().rev() {
+            let Role::Expanded(parameter) = item.role else {
+                pending.push(Lexeme { span, ..item.lexeme });
+                continue;
+            };
+            let argument = &arguments[first_argument + usize::from(parameter)];
+            let tokens = &argument_tokens[argument.expanded.clone().unwrap_or_default()];
+            pending.extend(tokens.iter().rev());
+            if let Some(first) = pending[below..].last_mut() {
+                // An empty argument hands the space before it on to the next token.
+                let keeps_own = tokens.is_empty() && first.flags.spaced;
+                first.flags.spaced = keeps_own || item.lexeme.flags.spaced;
+            }
+            if pending.len() - below > limits::INVOCATION_WORK {
+                break;
+            }
+        }
+        let work = body.items().len() + 1 + pending.len() - below;
+        self.charge(work, span);
+    }
+
     /// Appends what the body's `items` stand for to the replacement.
-    pub fn substitute(&mut self, invocation: Invocation, mut items: Range<usize>) {
+    fn substitute(&mut self, invocation: Invocation, mut items: Range<usize>) {
         self.charge(items.len() + 1, invocation.span);
         // Where the run of operands that `##` joins began. An empty operand adds nothing to it.
         let mut run = self.expansion.replacement.len();

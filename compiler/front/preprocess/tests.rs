@@ -93,6 +93,10 @@ fn files_may_be_saved_in_any_way() {
         check(utf16(u16::to_le_bytes, mark), "1 \"é\"");
         check(utf16(u16::to_be_bytes, mark), "1 \"é\"");
     }
+    for bytes in [u32::to_le_bytes, u32::to_be_bytes] {
+        let units = "\u{feff}".chars().chain(text.chars()).map(u32::from);
+        check(units.flat_map(bytes).collect::<Vec<_>>(), "1 \"é\"");
+    }
     check("#define A 1\rA\r\x1a", "1");
     check(b"/* \xe9 */ a // \xd6\xd0\x95\\\nb", "a b");
 }
@@ -131,6 +135,8 @@ fn stringification_keeps_spelling_and_spacing() {
     let macros = "#define s(x) #x\n#define t(x) s(x)\n#define E\n#define p(x) [x]\n";
     check(format!("{macros}s( a  +\nb/**/\"\\n\" <: ) s()"), r#""a + b \"\\n\" <:" """#);
     check(format!("{macros}t(a E+p( b ))"), "\"a +[b]\"");
+    check(format!("{macros}#define q(x,y) [ x+y y]\nt(q(,)) t(q(1, 2))"), r#""[ + ]" "[ 1+2 2]""#);
+    check(format!("{macros}s(<::> <%%> %: %:%: < : % <\\\n:)"), "\"<::> <%%> %: %:%: < : % <:\"");
 }
 
 #[test]
@@ -322,5 +328,11 @@ fn runaway_input_meets_a_limit() {
     check_error("__has_builtin(".repeat(100_000), "nested more than 256 deep");
     check("#include <self.h>", "1:10: `#include` is nested more than 200 deep");
     check_error("#include <tree.h>", "included again and again");
+    check_error("#pragma pack(push)\n".repeat(2000), "1025:9: `#pragma pack(push)` is nested");
+    let redefinition = "#pragma push_macro(\"A\")\n#define A\n#pragma pop_macro(\"A\")\n";
+    check_error(
+        format!("#define A {}\n{}", "1".repeat(1 << 20), redefinition.repeat(99)),
+        "too large",
+    );
     check_error("@".repeat(1000), "1:100: stray `@` 0:0: too many errors");
 }
