@@ -3,6 +3,7 @@
 //! A variable may be assigned many times. SSA is a property of a function, not a second IR.
 //! Nothing here knows of C or of an instruction set.
 
+pub mod allocation;
 mod builder;
 mod config;
 pub mod decision;

@@ -1,0 +1,254 @@
+//! Splitting: decides where a value is in a register, given the points at which it cannot be.
+//!
+//! Within a block, it stays in the register from one mention to the next unless a point between
+//! them is blocked. Whether it is in a register at each border of a block is a minimum cut, whose
+//! costs are the loads and stores that each choice brings. Spill code so moves out of loops and
+//! onto cold paths by itself. A tie goes to memory, which leaves the register to others.
+
+use super::code::{Code, Cost, Edge, Edges, Value};
+use super::min_cut::{MinCut, Node};
+use super::points::{self, Point, Segment};
+use super::ranges::Mention;
+use super::region::{Part, PartId, Region};
+use crate::index::IndexVec;
+
+/// For each block of the function, how many blocks all cuts together may visit.
+pub const CUT_BUDGET: usize = 128;
+
+/// Touching a slot where there is no frame also costs setting one up.
+const FRAME_PENALTY: Cost = 4;
+
+/// What it costs to take one value out of its register and to bring it back, in quarters of an
+/// instruction.
+#[derive(Clone, Copy)]
+pub struct Prices {
+    leave: Cost,
+    enter: Cost,
+    uses_frame: bool,
+}
+
+impl Prices {
+    pub const STORE: Prices = Prices { leave: 4, enter: 0, uses_frame: true };
+
+    pub fn of(code: &Code, value: Value, mentions: &[Mention]) -> Self {
+        match code.values[value].remake {
+            Some(cost) => {
+                Prices { leave: 0, enter: 4 * Cost::from(cost.max(1)), uses_frame: false }
+            }
+            // One store after the only definition serves however often the value leaves.
+            None if mentions.iter().filter(|mention| mention.writes).count() <= 1 => {
+                Prices { leave: 1, enter: 4, uses_frame: true }
+            }
+            None => Prices { leave: 4, enter: 4, uses_frame: true },
+        }
+    }
+
+    /// The costs of leaving and of entering.
+    fn at(self, weight: Cost, is_frameless: bool) -> (Cost, Cost) {
+        let weight = if is_frameless && self.uses_frame { weight * FRAME_PENALTY } else { weight };
+        (self.leave * weight, self.enter * weight)
+    }
+
+    pub fn in_part(self, code: &Code, part: Part) -> (Cost, Cost) {
+        let block = &code.blocks[part.block];
+        self.at(block.weight, block.is_frameless)
+    }
+
+    pub fn on_edge(self, code: &Code, edge: Edge) -> (Cost, Cost) {
+        // Code on a critical edge needs a block of its own, and often a jump.
+        let is_critical =
+            code.cfg.successors(edge.from).len() > 1 && code.cfg.predecessors(edge.to).len() > 1;
+        let weight = if is_critical { edge.weight + edge.weight / 2 } else { edge.weight };
+        self.at(weight, code.blocks[edge.from].is_frameless && code.blocks[edge.to].is_frameless)
+    }
+}
+
+/// The nodes that say whether the value is in a register at the borders of one part.
+#[derive(Clone, Copy)]
+pub struct Borders {
+    pub entry: Option<Node>,
+    pub exit: Option<Node>,
+}
+
+pub struct Placer<'a> {
+    code: &'a Code,
+    pub edges: Edges,
+    region: Region,
+    cut: MinCut,
+    fuel: usize,
+    /// Some value was too long for the fuel that was left, and was placed block by block.
+    pub gave_up: bool,
+}
+
+impl<'a> Placer<'a> {
+    pub fn new(code: &'a Code, edges: Edges) -> Self {
+        let fuel = CUT_BUDGET * (code.blocks.len() + 256);
+        Placer {
+            code,
+            edges,
+            region: Region::new(code),
+            cut: MinCut::default(),
+            fuel,
+            gave_up: false,
+        }
+    }
+
+    pub fn components(&mut self, range: &[Segment]) -> Vec<Vec<Segment>> {
+        self.region.load(self.code, range);
+        self.region.components(self.code, &self.edges)
+    }
+
+    /// The points of `range` at which the value is in a register. All of `mentions` are among
+    /// them, and apart from those nothing that `is_blocked`.
+    pub fn place(
+        &mut self,
+        range: &[Segment],
+        mentions: &[Mention],
+        prices: Prices,
+        is_blocked: impl Fn(Segment) -> bool,
+    ) -> Vec<Segment> {
+        let code = self.code;
+        let position = |point: Point| code.cfg.position(code.steps[point.step()].block);
+        let blocks = |segment: &Segment| position(segment.end.previous()) - position(segment.start);
+        let work: usize = range.iter().map(blocks).sum();
+        let mut resident = Vec::new();
+        if work > self.fuel {
+            self.gave_up = true;
+            join_mentions(code, mentions, &is_blocked, &mut resident);
+            return resident;
+        }
+        self.fuel -= work;
+
+        self.region.load(code, range);
+        self.cut.clear();
+        let parts = || with_mentions(&self.region, mentions);
+        let borders: IndexVec<PartId, Borders> = parts()
+            .map(|(part, mentions)| {
+                add_part(&mut self.cut, code, part, mentions, prices, &is_blocked)
+            })
+            .collect();
+        for (id, part) in self.region.parts() {
+            let Some(entry) = borders[id].entry else { continue };
+            for (_, edge) in self.edges.entering(part.block) {
+                let (leave, enter) = prices.on_edge(code, edge);
+                match self.region.exiting(edge.from).and_then(|above| borders[above].exit) {
+                    Some(exit) => self.cut.link(exit, entry, leave, enter),
+                    None => self.cut.charge_yes(entry, enter),
+                }
+            }
+        }
+        self.cut.solve();
+
+        for ((part, mentions), borders) in parts().zip(borders.iter()) {
+            let is_yes = |node: Option<Node>| node.is_some_and(|node| self.cut.is_yes(node));
+            let (enters, exits) = (is_yes(borders.entry), is_yes(borders.exit));
+            let block = &code.blocks[part.block];
+            if enters {
+                points::extend(&mut resident, block.label().span());
+            }
+            if enters && mentions.is_empty() && exits && !is_blocked(part.segment) {
+                points::extend(&mut resident, part.segment);
+            }
+            if let Some(first) = mentions.first() {
+                let head = Segment::new(part.segment.start, first.span.start);
+                if enters && first.reads && !is_blocked(head) {
+                    points::extend(&mut resident, head);
+                }
+                join_mentions(code, mentions, &is_blocked, &mut resident);
+            }
+            if exits {
+                let tail =
+                    mentions.last().map(|last| Segment::new(last.span.end, part.segment.end));
+                let tail = tail.filter(|&tail| !is_blocked(tail));
+                points::extend(&mut resident, tail.unwrap_or(block.terminator().span()));
+            }
+        }
+        resident
+    }
+}
+
+/// Each part of the region, with those of `mentions` that lie in it.
+pub fn with_mentions<'a>(
+    region: &'a Region,
+    mut mentions: &'a [Mention],
+) -> impl Iterator<Item = (Part, &'a [Mention])> {
+    region.parts().map(move |(_, part)| {
+        while mentions.first().is_some_and(|first| first.span.start < part.segment.start) {
+            mentions = &mentions[1..];
+        }
+        let inside = mentions.iter().take_while(|mention| mention.span.start < part.segment.end);
+        let own;
+        (own, mentions) = mentions.split_at(inside.count());
+        (part, own)
+    })
+}
+
+/// Adds `mentions` to `resident`, with the free gaps between those of one block.
+fn join_mentions(
+    code: &Code,
+    mentions: &[Mention],
+    is_blocked: &impl Fn(Segment) -> bool,
+    resident: &mut Vec<Segment>,
+) {
+    let mut previous: Option<&Mention> = None;
+    for mention in mentions {
+        let mut segment = mention.span;
+        if let Some(previous) = previous.replace(mention)
+            && mention.reads
+            && code.steps[previous.step()].block == code.steps[mention.step()].block
+            && !is_blocked(Segment::new(previous.span.end, segment.start))
+        {
+            segment.start = previous.span.end;
+        }
+        points::extend(resident, segment);
+    }
+}
+
+fn add_part(
+    cut: &mut MinCut,
+    code: &Code,
+    part: Part,
+    mentions: &[Mention],
+    prices: Prices,
+    is_blocked: &impl Fn(Segment) -> bool,
+) -> Borders {
+    let block = &code.blocks[part.block];
+    let (leave, enter) = prices.in_part(code, part);
+    let entry = part.enters.then(|| cut.add_node());
+    if mentions.is_empty() && part.enters && part.exits && !is_blocked(part.segment) {
+        // With only one edge on a side, spill code on that edge does as well as in the block.
+        let cfg = &code.cfg;
+        if cfg.predecessors(part.block).len() == 1 || cfg.successors(part.block).len() == 1 {
+            return Borders { entry, exit: entry };
+        }
+        let exit = Some(cut.add_node());
+        entry.zip(exit).into_iter().for_each(|(entry, exit)| cut.link(entry, exit, leave, enter));
+        return Borders { entry, exit };
+    }
+
+    if let Some(entry) = entry {
+        let reaches = |first: &Mention| {
+            first.reads && !is_blocked(Segment::new(part.segment.start, first.span.start))
+        };
+        if mentions.first().is_some_and(reaches) {
+            cut.charge_no(entry, enter);
+        } else if is_blocked(block.label().span()) {
+            cut.forbid(entry);
+        } else {
+            cut.charge_yes(entry, leave);
+        }
+    }
+    let exit = part.exits.then(|| cut.add_node());
+    if let Some(exit) = exit {
+        let tail = mentions.last().map(|last| Segment::new(last.span.end, part.segment.end));
+        let terminator = block.terminator().span();
+        if tail.is_some_and(|tail| !is_blocked(tail)) {
+            cut.charge_no(exit, leave);
+        } else if part.segment.start > terminator.start || is_blocked(terminator) {
+            cut.forbid(exit);
+        } else {
+            cut.charge_yes(exit, enter);
+        }
+    }
+    Borders { entry, exit }
+}

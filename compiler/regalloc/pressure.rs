@@ -1,0 +1,130 @@
+//! Register pressure: how many values want a register at each point, and how many can have one.
+//!
+//! A point is contested if its values outnumber the caller-saved registers that the code leaves
+//! free there. A call clobbers those, so it is contested as soon as one value lives across it.
+//! Nothing is decided at other points, and most tables here skip them.
+
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
+
+use super::code::{Code, Cost};
+use super::palette::Palette;
+use super::points::{Point, Segment};
+use super::ranges::Ranges;
+use crate::index::{Id, IndexVec};
+use crate::machine::{Class, RegSet};
+
+#[derive(Clone, Copy)]
+pub struct Contest {
+    pub point: Point,
+    /// The values that are live there.
+    pub demand: i32,
+}
+
+pub struct Pressure {
+    pub class: Class,
+    pub contests: Vec<Contest>,
+    /// How many contests come before each point.
+    ranks: IndexVec<Point, u32>,
+    /// The weight of all contests before each one, modulo 2^64.
+    weights: Vec<Cost>,
+}
+
+impl Pressure {
+    /// `None` if no point is contested.
+    pub fn measure(code: &Code, ranges: &Ranges, palette: &Palette, class: Class) -> Option<Self> {
+        let mut values = code.values.ids().filter(|&value| code.values[value].reg.class() == class);
+        let first = values.next()?;
+        // Holds the change in demand at each point until the point's rank replaces it.
+        let mut ranks: IndexVec<Point, u32> = IndexVec::filled(0, code.fixed.len() + 1);
+        for segment in std::iter::once(first).chain(values).flat_map(|value| ranges.of(value)) {
+            ranks[segment.start] = ranks[segment.start].wrapping_add(1);
+            ranks[segment.end] = ranks[segment.end].wrapping_sub(1);
+        }
+        let regs = palette.caller_saved & RegSet::of_class(class);
+        let (mut contests, mut demand, supply) = (Vec::new(), 0, regs.len() as i32);
+        for (index, (rank, &fixed)) in ranks.iter_mut().zip(code.fixed.iter()).enumerate() {
+            demand += std::mem::replace(rank, contests.len() as u32) as i32;
+            if demand > if fixed.is_empty() { supply } else { (regs - fixed).len() as i32 } {
+                contests.push(Contest { point: Point::new(index), demand });
+            }
+        }
+        if contests.is_empty() {
+            return None;
+        }
+        ranks[Point::new(code.fixed.len())] = contests.len() as u32;
+        let mut weights: Vec<Cost> = Vec::with_capacity(contests.len() + 1);
+        weights.push(0);
+        for (at, contest) in contests.iter().enumerate() {
+            weights.push(weights[at].wrapping_add(code.weight(contest.point.step())));
+        }
+        Some(Pressure { class, contests, ranks, weights })
+    }
+
+    /// The places in `contests` of those in `segment`.
+    #[inline]
+    pub fn contests_in(&self, segment: Segment) -> Range<usize> {
+        self.ranks[segment.start] as usize..self.ranks[segment.end] as usize
+    }
+
+    /// How often a contested point of `range` is passed.
+    #[inline]
+    pub fn weight(&self, range: &[Segment]) -> Cost {
+        let contests = range.iter().map(|&segment| self.contests_in(segment));
+        contests.map(|at| self.weights[at.end].wrapping_sub(self.weights[at.start])).sum()
+    }
+}
+
+/// How many registers are still to be had at each contested point.
+#[derive(Clone)]
+pub struct Room<'a> {
+    pressure: &'a Pressure,
+    left: Vec<i32>,
+    full: FixedBitSet,
+}
+
+impl<'a> Room<'a> {
+    pub fn new(code: &Code, pressure: &'a Pressure, regs: RegSet) -> Self {
+        let free = |contest: &Contest| (regs - code.fixed[contest.point]).len() as i32;
+        let left: Vec<i32> = pressure.contests.iter().map(free).collect();
+        let mut full = FixedBitSet::with_capacity(left.len());
+        full.extend((0..left.len()).filter(|&at| left[at] == 0));
+        Room { pressure, left, full }
+    }
+
+    #[inline]
+    pub fn is_blocked(&self, segment: Segment) -> bool {
+        let contests = self.pressure.contests_in(segment);
+        !contests.is_empty() && self.full.contains_any_in_range(contests)
+    }
+
+    /// The first point of `range` at which nothing is left.
+    pub fn first_blocked(&self, range: &[Segment]) -> Option<Point> {
+        let segment = range.iter().find(|&&segment| self.is_blocked(segment))?;
+        let at = self.pressure.contests_in(*segment).find(|&at| self.full[at])?;
+        Some(self.pressure.contests[at].point)
+    }
+
+    /// Returns the least that is then left at any contested point of `segment`.
+    #[inline]
+    pub fn take(&mut self, segment: Segment) -> i32 {
+        let mut least = i32::MAX;
+        for at in self.pressure.contests_in(segment) {
+            self.left[at] -= 1;
+            least = least.min(self.left[at]);
+            if self.left[at] == 0 {
+                self.full.insert(at);
+            }
+        }
+        least
+    }
+
+    #[inline]
+    pub fn give_back(&mut self, segment: Segment) {
+        for at in self.pressure.contests_in(segment) {
+            self.left[at] += 1;
+            self.full.set(at, self.left[at] <= 0);
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! Carries out the plan: puts registers into the instructions, and the transfers between them.
+
+use smallvec::SmallVec;
+
+use super::check::{Fate, Witness};
+use super::code::{Code, Edges, Value};
+use super::pieces::{Home, Pieces};
+use super::points::Step;
+use super::transfers::{Action, Site, Transfer};
+use crate::index::IndexVec;
+use crate::ir::{BlockId, Origin, SlotId};
+use crate::machine::{Function, Inst, Instruction, Op, Reg, Role};
+
+/// The operation with `value` taken from `slot` or, if it is a constant, built in.
+pub fn folded<I: Instruction>(
+    function: &Function<I>,
+    code: &Code,
+    op: &Op<I>,
+    value: Value,
+    slot: impl FnOnce() -> SlotId,
+) -> Option<Op<I>> {
+    if !matches!(op, Op::Target(_) | Op::Branch(_) | Op::Move { .. }) {
+        return None;
+    }
+    let (mut op, name) = (op.clone(), code.values[value].reg);
+    op.for_each_operand_mut(|reg, _| {
+        if reg.is_virtual() && code.value(*reg) == value {
+            *reg = name;
+        }
+    });
+    match function.info(name).constant {
+        Some(constant) => op.fold_constant(name, constant),
+        None => op.fold_slot(name, slot()),
+    }
+}
+
+pub struct Rewriter<'a, I> {
+    pub function: &'a mut Function<I>,
+    pub code: &'a Code,
+    pub pieces: &'a Pieces,
+    pub slots: &'a IndexVec<Value, Option<SlotId>>,
+    pub witness: Option<&'a mut Witness>,
+    /// The slot that breaks cycles of moves.
+    pub scratch: Option<SlotId>,
+}
+
+impl<I: Instruction> Rewriter<'_, I> {
+    pub fn run(&mut self, transfers: &[Transfer], edges: Option<&Edges>) {
+        let on_edges =
+            transfers.partition_point(|transfer| matches!(transfer.site, Site::Before(_)));
+        let (mut in_blocks, on_edges) = transfers.split_at(on_edges);
+        for &block in self.code.cfg.order() {
+            let end = Site::Before(self.code.blocks[block].terminator());
+            let count = in_blocks.iter().take_while(|transfer| transfer.site <= end).count();
+            self.rewrite_block(block, &in_blocks[..count]);
+            in_blocks = &in_blocks[count..];
+        }
+        for group in on_edges.chunk_by(|a, b| a.site == b.site) {
+            let (Site::Edge(id), Some(edges)) = (group[0].site, edges) else { continue };
+            let edge = edges.list[id];
+            let terminator = self.function.blocks[edge.from].terminator();
+            let (origin, only_jumps) = (terminator.origin, terminator.op == Op::Jump);
+            let mut insts = Vec::new();
+            self.emit(group, origin, &mut insts);
+            let (block, at) = if only_jumps {
+                (edge.from, self.function.blocks[edge.from].body().len())
+            } else if self.code.cfg.predecessors(edge.to).len() == 1 {
+                (edge.to, 0)
+            } else {
+                (self.function.split_edge(edge.from, edge.position as usize), 0)
+            };
+            self.function.blocks[block].insts.splice(at..at, insts);
+        }
+    }
+
+    fn rewrite_block(&mut self, block: BlockId, mut transfers: &[Transfer]) {
+        let mut insts = std::mem::take(&mut self.function.blocks[block].insts);
+        let mut step = self.code.blocks[block].label();
+        if transfers.is_empty() {
+            insts.retain_mut(|inst| {
+                step = step.next();
+                self.rewrite(block, step, &mut inst.op)
+            });
+        } else {
+            let old = std::mem::take(&mut insts);
+            insts.reserve(old.len() + transfers.len());
+            for mut inst in old {
+                step = step.next();
+                let count = transfers.iter().take_while(|it| it.site == Site::Before(step)).count();
+                // Nothing has a value yet before the function's first instruction.
+                if count > 0 && !matches!(inst.op, Op::Entry { .. }) {
+                    self.emit(&transfers[..count], inst.origin, &mut insts);
+                }
+                transfers = &transfers[count..];
+                if self.rewrite(block, step, &mut inst.op) {
+                    insts.push(inst);
+                }
+            }
+        }
+        self.function.blocks[block].insts = insts;
+    }
+
+    /// Returns whether the instruction stays.
+    #[inline]
+    fn rewrite(&mut self, block: BlockId, step: Step, op: &mut Op<I>) -> bool {
+        let (code, pieces) = (self.code, self.pieces);
+        if code.steps[step].is_dropped {
+            self.testify(block, step, || Fate::Dropped);
+            return false;
+        }
+        if let Op::Constant { dest, .. } = *op
+            && dest.is_virtual()
+            && code.values[code.value(dest)].remake.is_some()
+            && matches!(pieces.homes[code.value(dest)], Home::Split(_))
+        {
+            return false;
+        }
+        if !pieces.folds.is_empty()
+            && let Some(&value) = pieces.folds.get(&step)
+        {
+            self.fold(block, step, op, value);
+        } else if code.operands(step).is_empty() {
+            return !matches!(op, Op::Move { dest, source } if dest == source);
+        }
+        op.for_each_operand_mut(|reg, role| {
+            if reg.is_virtual() {
+                let point = if role == Role::Def { step.write() } else { step.read() };
+                let register = pieces.register_at(code.value(*reg), point);
+                *reg = register.expect("an operand is in a register");
+            }
+        });
+        !matches!(op, Op::Move { dest, source } if dest == source)
+    }
+
+    fn fold(&mut self, block: BlockId, step: Step, op: &mut Op<I>, value: Value) {
+        let code = self.code;
+        self.testify(block, step, || {
+            let mut names = SmallVec::new();
+            op.for_each_operand(|reg, _| {
+                names.extend((reg.is_virtual() && code.value(reg) == value).then_some(reg));
+            });
+            Fate::Folded(names)
+        });
+        let folded = folded(self.function, code, op, value, || self.slot(value));
+        *op = folded.expect("the same fold succeeded when it was planned");
+    }
+
+    #[inline]
+    fn testify(&mut self, block: BlockId, step: Step, fate: impl FnOnce() -> Fate) {
+        if let Some(witness) = &mut self.witness {
+            witness.insert((block, self.code.place_in_block(step)), fate());
+        }
+    }
+
+    fn slot(&self, value: Value) -> SlotId {
+        self.slots[value].expect("a value that is loaded or stored has a slot")
+    }
+
+    /// Emits the transfers of one site.
+    fn emit(&mut self, transfers: &[Transfer], origin: Origin, insts: &mut Vec<Inst<I>>) {
+        let mut push = |op| insts.push(Inst { op, origin });
+        let mut moves: SmallVec<[(Reg, Reg); 8]> = SmallVec::new();
+        for transfer in transfers {
+            match transfer.action {
+                Action::Store { source } => {
+                    push(Op::Spill { source, slot: self.slot(transfer.value) })
+                }
+                Action::Move { dest, source } => moves.push((dest, source)),
+                Action::Load { .. } => {}
+            }
+        }
+        self.emit_moves(&mut moves, &mut push);
+        for &Transfer { action, value, .. } in transfers {
+            if let Action::Load { dest } = action {
+                push(match self.function.info(self.code.values[value].reg).constant {
+                    Some(value) => Op::Constant { dest, value },
+                    None => Op::Reload { dest, slot: self.slot(value) },
+                });
+            }
+        }
+    }
+
+    /// Orders moves that happen at once, given as destination and source.
+    fn emit_moves(&mut self, moves: &mut SmallVec<[(Reg, Reg); 8]>, push: &mut impl FnMut(Op<I>)) {
+        let mut parked = None;
+        while !moves.is_empty() || parked.is_some() {
+            let is_ready =
+                |&(dest, _): &(Reg, Reg)| moves.iter().all(|&(_, source)| source != dest);
+            if let Some(at) = moves.iter().position(is_ready) {
+                let (dest, source) = moves.remove(at);
+                push(Op::Move { dest, source });
+            } else if let Some((dest, slot)) = parked.take() {
+                push(Op::Reload { dest, slot });
+            } else {
+                let (dest, source) = moves.remove(0);
+                let slot = *self.scratch.get_or_insert_with(|| self.function.new_spill_slot());
+                push(Op::Spill { source, slot });
+                parked = Some((dest, slot));
+            }
+        }
+    }
+}

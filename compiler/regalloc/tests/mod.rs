@@ -1,0 +1,80 @@
+mod mock;
+mod random;
+
+use self::mock::{Mock, interpret};
+use super::check::{Witness, check};
+use super::{Settings, allocate, run};
+use crate::ir::{Level, Observer};
+use crate::machine::{Function, Op, Reg};
+
+fn allocated(original: &Function<Mock>, level: Level, limit: Option<usize>) -> Function<Mock> {
+    let mut function = original.clone();
+    let observer = Observer { verify: true, record_decisions: true, ..Observer::default() };
+    allocate(&mut function, Settings { level, register_limit: limit }, &observer);
+    function
+}
+
+/// Whether `changed` does all that `original` is known to do, on a few paths.
+fn behaves_alike(original: &Function<Mock>, changed: &Function<Mock>) -> bool {
+    (0..4).all(|path| {
+        let (expected, actual) = (interpret(original, path), interpret(changed, path));
+        expected.len() == actual.len()
+            && expected.iter().zip(&actual).all(|(want, got)| want.is_none() || want == got)
+    })
+}
+
+#[test]
+fn random_functions_keep_their_meaning() {
+    let seeds = std::env::var("KEMPE_SEEDS").map_or(1500, |count| count.parse().unwrap());
+    for seed in 0..seeds {
+        let original = random::function(seed);
+        let level = if seed % 5 == 0 { Level::O0 } else { Level::O2 };
+        for limit in [None, Some(1 + seed as usize % 6)] {
+            let result = std::panic::catch_unwind(|| allocated(&original, level, limit));
+            let result = result.unwrap_or_else(|_| panic!("seed {seed}, {limit:?}\n{original}"));
+            assert!(behaves_alike(&original, &result), "seed {seed}\n{original}\n{result}");
+        }
+    }
+}
+
+/// Changes one register or slot, or removes or swaps an instruction.
+fn corrupt(function: &mut Function<Mock>, random: &mut fastrand::Rng) {
+    let slot = random.choice(function.slots.ids());
+    let block = random.usize(..function.blocks.len());
+    let insts = &mut (*function.blocks)[block].insts;
+    let at = random.usize(..insts.len());
+    match (random.u8(..4), &mut insts[at].op, slot) {
+        (0, Op::Spill { slot, .. } | Op::Reload { slot, .. }, Some(other)) => *slot = other,
+        (1, ..) if at + 1 < insts.len() => drop(insts.remove(at)),
+        (2, ..) if at + 2 < insts.len() => insts.swap(at, at + 1),
+        _ => {
+            let (mut left, number) = (random.i32(0..3), random.u8(..5));
+            insts[at].op.for_each_operand_mut(|reg, _| {
+                if left == 0 {
+                    *reg = Reg::physical(reg.index() / 32 * 32 + number as usize);
+                }
+                left -= 1;
+            });
+        }
+    }
+}
+
+#[test]
+fn the_checker_rejects_every_corruption_that_shows() {
+    let (mut random, mut harmful) = (fastrand::Rng::with_seed(1), 0);
+    for seed in 0..200 {
+        let original = random::function(seed);
+        let (mut good, mut witness) = (original.clone(), Witness::default());
+        let settings = Settings { level: Level::O2, register_limit: None };
+        run(&mut good, settings, &Observer::default(), Some(&mut witness));
+        for _ in 0..20 {
+            let mut bad = good.clone();
+            corrupt(&mut bad, &mut random);
+            if !behaves_alike(&original, &bad) {
+                harmful += 1;
+                assert!(check(&original, &bad, &witness).is_err(), "seed {seed}\n{good}\n{bad}");
+            }
+        }
+    }
+    assert!(harmful > 1000, "only {harmful} corruptions showed");
+}
