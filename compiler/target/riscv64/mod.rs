@@ -14,6 +14,8 @@ mod memory;
 mod opcode;
 mod registers;
 mod routines;
+#[cfg(test)]
+mod tests;
 
 use object::elf::{R_RISCV_32, R_RISCV_32_PCREL};
 
