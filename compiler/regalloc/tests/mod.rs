@@ -42,11 +42,11 @@ fn corrupt(function: &mut Function<Mock>, random: &mut fastrand::Rng) {
     let slot = random.choice(function.slots.ids());
     let block = random.usize(..function.blocks.len());
     let insts = &mut (*function.blocks)[block].insts;
-    let at = random.usize(..insts.len());
+    let (at, count) = (random.usize(..insts.len()), insts.len());
     match (random.u8(..4), &mut insts[at].op, slot) {
         (0, Op::Spill { slot, .. } | Op::Reload { slot, .. }, Some(other)) => *slot = other,
-        (1, ..) if at + 1 < insts.len() => drop(insts.remove(at)),
-        (2, ..) if at + 2 < insts.len() => insts.swap(at, at + 1),
+        (1, ..) if at + 1 < count => drop(insts.remove(at)),
+        (2, ..) if at + 2 < count => insts.swap(at, at + 1),
         _ => {
             let (mut left, number) = (random.i32(0..3), random.u8(..5));
             insts[at].op.for_each_operand_mut(|reg, _| {
