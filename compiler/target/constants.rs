@@ -6,7 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::{Cfg, Dominators, LoopId, Loops};
+use super::shape::Shape;
+use crate::analysis::LoopId;
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::BlockId;
 use crate::machine::{Constant, Function, Inst, Instruction, Op, Reg, Role};
@@ -21,12 +22,6 @@ define_id!(
     Stretch,
     "stretch"
 );
-
-pub struct Shape<'a> {
-    pub cfg: &'a Cfg,
-    pub dominators: &'a Dominators,
-    pub loops: &'a Loops,
-}
 
 /// A constant that is made in a loop, and may move to its entry.
 #[derive(Clone, Copy)]
@@ -54,12 +49,12 @@ struct Placer<'a, I> {
 }
 
 /// Without a `shape`, constants are only offered to their instructions.
-pub fn place<I: Instruction>(function: &mut Function<I>, shape: Option<Shape>) {
+pub fn place<I: Instruction>(function: &mut Function<I>, shape: Option<&Shape>) {
     let leaders = (0..function.reg_count()).map(|index| function.reg(index)).collect();
     let mut placer = Placer { is_shared: vec![false; function.reg_count()], leaders, function };
     if let Some(shape) = shape {
-        let calls = placer.hoist(&shape);
-        placer.reuse(&shape, &calls);
+        let calls = placer.hoist(shape);
+        placer.reuse(shape, &calls);
     }
     placer.rewrite();
 }
@@ -74,7 +69,7 @@ impl<I: Instruction> Placer<'_, I> {
     }
 
     /// Returns how often each loop makes a call, for one call of the function.
-    fn hoist(&mut self, &Shape { cfg, dominators, loops }: &Shape) -> IndexVec<LoopId, f32> {
+    fn hoist(&mut self, Shape { cfg, dominators, loops, .. }: &Shape) -> IndexVec<LoopId, f32> {
         let mut calls = IndexVec::filled(0.0, loops.ids().len());
         let mut candidates: IndexVec<LoopId, Vec<Candidate>> =
             loops.ids().map(|_| vec![]).collect();
@@ -143,7 +138,11 @@ impl<I: Instruction> Placer<'_, I> {
         calls
     }
 
-    fn reuse(&mut self, &Shape { cfg, dominators, loops }: &Shape, calls: &IndexVec<LoopId, f32>) {
+    fn reuse(
+        &mut self,
+        Shape { cfg, dominators, loops, .. }: &Shape,
+        calls: &IndexVec<LoopId, f32>,
+    ) {
         let mut sites: FxHashMap<Constant, [Option<Site>; 3]> = FxHashMap::default();
         let mut at_exit: IndexVec<BlockId, Option<Stretch>> =
             IndexVec::filled(None, cfg.block_count());

@@ -1,17 +1,17 @@
 //! The passes that turn one function into bytes.
 
-use super::constants::{self, Shape};
 use super::emit::{self, Assembler};
 use super::isa::Target;
 use super::select::{self, Clobbers};
-use super::{Options, expand, likelihood, tune};
-use crate::analysis::{Cfg, Dominators, Loops};
+use super::shape::Shape;
+use super::{Options, constants, expand, prepare, tune};
 use crate::ir::{self, Level, Module, Observer};
 use crate::machine::code::FunctionCode;
 use crate::machine::{Frame, Function, Instruction, Op, RegSet};
 use crate::regalloc;
 
 const EXPAND: &str = "expand";
+const PREPARE: &str = "prepare";
 const SELECT: &str = "select";
 const HOIST_CONSTANTS: &str = "hoist-constants";
 const ALLOCATE: &str = "allocate";
@@ -22,8 +22,8 @@ const EMIT: &str = "emit";
 /// No pass of its own: it lets callers keep values in registers that a callee leaves alone.
 pub const CLOBBERS: &str = "clobbers";
 
-pub const PASSES: [&str; 9] =
-    [EXPAND, SELECT, HOIST_CONSTANTS, ALLOCATE, TIDY, SHRINK_WRAP, LAYOUT, EMIT, CLOBBERS];
+pub const PASSES: [&str; 10] =
+    [EXPAND, PREPARE, SELECT, HOIST_CONSTANTS, ALLOCATE, TIDY, SHRINK_WRAP, LAYOUT, EMIT, CLOBBERS];
 
 /// What all functions of a module are compiled with.
 #[derive(Clone, Copy)]
@@ -58,23 +58,26 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
     let Context { module, options, observer, clobbers, is_small_module } = context;
     let (symbol, name) = (source.symbol, module.name(source.symbol));
 
-    let expanded = observer.run(EXPAND, name, || expand::expand::<T>(module, source));
-    observer.dump(EXPAND, symbol, || ir::text::print_function(module, &expanded.function));
-    let (mut function, cfg, dominators, loops) = observer.run(SELECT, name, || {
-        let cfg = Cfg::of(&expanded.function);
-        let dominators = Dominators::new(&cfg);
-        let loops = Loops::new(&cfg, &dominators);
-        let estimates = &likelihood::estimate(module, &expanded.function, &cfg, &loops);
-        let expanded = &expanded;
-        let input = select::Input { module, options, expanded, cfg: &cfg, estimates, clobbers };
-        (select::select::<T>(input), cfg, dominators, loops)
+    let (mut expanded, shape) = observer.run(EXPAND, name, || {
+        let expanded = expand::expand::<T>(module, source);
+        let shape = Shape::of(module, &expanded.function);
+        (expanded, shape)
     });
+    observer.dump(EXPAND, symbol, || ir::text::print_function(module, &expanded.function));
+    if source.ssa && context.wants(PREPARE) {
+        observer.run(PREPARE, name, || {
+            prepare::delay_increments(&mut expanded.function, &shape);
+            prepare::share_far_offsets(&mut expanded.function, &shape, T::OFFSET_BITS);
+        });
+        observer.dump(PREPARE, symbol, || ir::text::print_function(module, &expanded.function));
+    }
+    let input = select::Input { module, options, expanded: &expanded, shape: &shape, clobbers };
+    let mut function = observer.run(SELECT, name, || select::select::<T>(input));
     observer.dump(SELECT, symbol, || function.to_string());
     drop(expanded);
 
     let function = &mut function;
-    let shape = Shape { cfg: &cfg, dominators: &dominators, loops: &loops };
-    let shape = context.wants(HOIST_CONSTANTS).then_some(shape);
+    let shape = context.wants(HOIST_CONSTANTS).then_some(&shape);
     context.run(HOIST_CONSTANTS, function, |function| constants::place(function, shape));
     let settings =
         regalloc::Settings { level: options.level, register_limit: options.register_limit };

@@ -17,7 +17,7 @@ use super::Options;
 use super::expand::Expanded;
 use super::isa::Target;
 use super::likelihood::Estimate;
-use crate::analysis::Cfg;
+use super::shape::Shape;
 use crate::index::IndexVec;
 use crate::ir::{self, BlockId, Cond, Level, Module, Operand, Origin, Terminator, Test, Type};
 use crate::machine::{Block, Class, Constant, Function, Inst, Instruction, Op, Slot, Virtual};
@@ -30,13 +30,12 @@ pub struct Input<'a> {
     pub module: &'a Module,
     pub options: &'a Options,
     pub expanded: &'a Expanded,
-    pub cfg: &'a Cfg,
-    pub estimates: &'a IndexVec<BlockId, Estimate>,
+    pub shape: &'a Shape,
     pub clobbers: &'a Clobbers,
 }
 
 pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
-    let Input { module, options, expanded, cfg, .. } = input;
+    let Input { module, options, expanded, shape: Shape { cfg, .. }, .. } = input;
     let function = &expanded.function;
     let mut selector = Selector::<T> {
         module,
@@ -74,14 +73,14 @@ fn skeleton<I: Instruction>(input: Input) -> Function<I> {
     let mut machine = Function::new(function.symbol);
     let block = |(id, &Estimate { frequency, taken }): (BlockId, &Estimate)| {
         let mut block = Block { frequency, taken, ..Block::empty() };
-        if input.cfg.is_reachable(id) {
-            block.successors.extend_from_slice(input.cfg.successors(id));
+        if input.shape.cfg.is_reachable(id) {
+            block.successors.extend_from_slice(input.shape.cfg.successors(id));
         } else {
             block.insts.push(Inst { op: Op::Unreachable, origin: Origin::default() });
         }
         block
     };
-    machine.blocks = input.estimates.entries().map(block).collect();
+    machine.blocks = input.shape.estimates.entries().map(block).collect();
     machine.virtuals.reserve(function.vars.len() * 3 / 2);
     let virtual_reg = |info: &ir::VarInfo| Virtual {
         class: Class::of(info.ty),

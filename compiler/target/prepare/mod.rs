@@ -1,0 +1,7 @@
+//! Rewrites of expanded SSA that suit the machine rather than the optimizer. None changes an edge.
+
+mod increments;
+mod offsets;
+
+pub use increments::delay_increments;
+pub use offsets::share_far_offsets;
