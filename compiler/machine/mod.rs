@@ -1,6 +1,7 @@
 //! Machine IR, and everything about it that the targets share.
 
 pub mod code;
+pub mod data;
 mod frame;
 mod function;
 mod inst;

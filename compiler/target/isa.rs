@@ -20,8 +20,8 @@ pub trait Target: Default + 'static {
     const FRAME: &'static FrameRules;
     /// Whether a misaligned load or store is as good as an aligned one.
     const FAST_MISALIGNED: bool;
-    /// The width of the signed offset in a load or store.
-    const OFFSET_BITS: u32 = 32;
+    /// The width of the signed offset in a load or store, if it cannot hold every offset and symbol.
+    const OFFSET_BITS: Option<u32> = None;
     /// Of a function's code, when optimizing.
     const FUNCTION_ALIGN: u32;
     /// Of the top of a hot loop.

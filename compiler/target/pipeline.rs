@@ -2,6 +2,7 @@
 
 use super::emit::{self, Assembler};
 use super::isa::Target;
+use super::prepare::Neighbours;
 use super::select::{self, Clobbers};
 use super::shape::Shape;
 use super::{Options, constants, expand, prepare, tune};
@@ -32,6 +33,7 @@ pub struct Context<'a> {
     pub options: &'a Options,
     pub observer: &'a Observer,
     pub clobbers: &'a Clobbers,
+    pub neighbours: &'a Neighbours,
     pub is_small_module: bool,
 }
 
@@ -55,7 +57,7 @@ impl Context<'_> {
 
 /// Gives the code, and the registers that a call to it may change.
 pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionCode, RegSet) {
-    let Context { module, options, observer, clobbers, is_small_module } = context;
+    let Context { module, options, observer, clobbers, neighbours, is_small_module } = context;
     let (symbol, name) = (source.symbol, module.name(source.symbol));
 
     let (mut expanded, shape) = observer.run(EXPAND, name, || {
@@ -67,7 +69,10 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
     if source.ssa && context.wants(PREPARE) {
         observer.run(PREPARE, name, || {
             prepare::delay_increments(&mut expanded.function, &shape);
-            prepare::share_far_offsets(&mut expanded.function, &shape, T::OFFSET_BITS);
+            if let Some(bits) = T::OFFSET_BITS {
+                prepare::share_far_offsets(&mut expanded.function, &shape, bits);
+                neighbours.share_addresses(&mut expanded.function, bits);
+            }
         });
         observer.dump(PREPARE, symbol, || ir::text::print_function(module, &expanded.function));
     }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::Options;
 use super::isa::Target;
 use super::pipeline::{self, CLOBBERS, Context};
+use super::prepare::Neighbours;
 use super::select::Clobbers;
 use crate::analysis::{CallGraph, FunctionId};
 use crate::index::{Id, IndexVec};
@@ -42,9 +43,14 @@ fn compile_in_waves<T: Target>(
     observer: &Observer,
     is_small_module: bool,
 ) -> Vec<FunctionCode> {
+    let neighbours = &match T::OFFSET_BITS {
+        Some(_) => Neighbours::new(module, options.relocation_model),
+        None => Neighbours::default(),
+    };
     let mut clobbers = Clobbers::filled(None, module.symbols.len());
     let mut finished: IndexVec<FunctionId, _> = IndexVec::filled(None, module.functions.len());
-    let context = Context { module, options, observer, clobbers: &clobbers, is_small_module };
+    let context =
+        Context { module, options, observer, clobbers: &clobbers, neighbours, is_small_module };
     let waves: Vec<Vec<FunctionId>> = if context.wants(CLOBBERS) {
         let graph = CallGraph::new(module);
         let waves = graph.waves().into_iter();
@@ -56,7 +62,8 @@ fn compile_in_waves<T: Target>(
     let function = |id: FunctionId| &module.functions[id.index()];
     for mut wave in waves {
         wave.retain(|&id| module.symbols[function(id).symbol].linkage != Linkage::InlineOnly);
-        let context = Context { module, options, observer, clobbers: &clobbers, is_small_module };
+        let context =
+            Context { module, options, observer, clobbers: &clobbers, neighbours, is_small_module };
         let compile = |&id: &FunctionId| pipeline::compile::<T>(context, function(id));
         let results: Vec<_> = match wave.len() {
             0 | 1 => wave.iter().map(compile).collect(),

@@ -1,0 +1,71 @@
+//! Where a module's data lies. Objects, listings and code that reaches one variable from the address
+//! of another agree because all ask here.
+
+use crate::index::IndexVec;
+use crate::ir::{Content, Data, Module, SymbolId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum DataSection {
+    ReadOnly,
+    /// Read-only once the loader has filled in its addresses.
+    Relocated,
+    Writable,
+    Zero,
+}
+
+/// Constant zeros beyond this size give up their write protection to stay out of the file.
+const MAX_READ_ONLY_ZEROS: u64 = 1 << 16;
+
+impl DataSection {
+    pub fn of(data: &Data) -> Self {
+        let contents = || data.chunks.iter().map(|chunk| &chunk.content);
+        let is_zero = contents().all(|content| match content {
+            Content::Bytes(bytes) => bytes.iter().all(|&byte| byte == 0),
+            Content::Address(..) => false,
+        });
+        if is_zero && (!data.read_only || data.size > MAX_READ_ONLY_ZEROS) {
+            DataSection::Zero
+        } else if !data.read_only {
+            DataSection::Writable
+        } else if contents().any(|content| matches!(content, Content::Address(..))) {
+            DataSection::Relocated
+        } else {
+            DataSection::ReadOnly
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            DataSection::ReadOnly => ".rodata",
+            DataSection::Relocated => ".data.rel.ro",
+            DataSection::Writable => ".data",
+            DataSection::Zero => ".bss",
+        }
+    }
+}
+
+/// The module's data by section. Zero-filled objects ascend in size, so that a huge array does not
+/// push the others out of the reach of 32-bit offsets.
+pub fn data_by_section(module: &Module) -> Vec<(DataSection, &Data)> {
+    let mut placed: Vec<_> = module.data.iter().map(|data| (DataSection::of(data), data)).collect();
+    placed.sort_by_key(|&(section, data)| {
+        (section, if section == DataSection::Zero { data.size } else { 0 })
+    });
+    placed
+}
+
+/// The place of each writable variable. Nothing else shares those sections, and each variable
+/// takes at least one byte.
+pub fn variable_offsets(module: &Module) -> IndexVec<SymbolId, Option<(DataSection, u64)>> {
+    let mut offsets = IndexVec::filled(None, module.symbols.len());
+    let mut end = (DataSection::Writable, 0u64);
+    for (section, data) in
+        data_by_section(module).into_iter().filter(|it| it.0 >= DataSection::Writable)
+    {
+        let start = if section == end.0 { end.1 } else { 0 };
+        let Some(offset) = start.checked_next_multiple_of(data.align.max(1).into()) else { break };
+        offsets[data.symbol] = Some((section, offset));
+        end = (section, offset.saturating_add(data.size.max(1)));
+    }
+    offsets
+}
