@@ -64,6 +64,10 @@ impl<I: Id, T> IndexVec<I, T> {
         id
     }
 
+    pub fn pop(&mut self) -> Option<T> {
+        self.items.pop()
+    }
+
     /// The id that the next `push` returns.
     #[inline]
     pub fn next_id(&self) -> I {

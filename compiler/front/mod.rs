@@ -1,20 +1,31 @@
 //! Mini-C and SysY, from text to IR.
 
+mod attributes;
+mod check;
+mod constant;
 mod lex;
+mod library;
+mod limits;
+mod lower;
 mod names;
 mod options;
+mod parse;
+mod pool;
 pub mod preprocess;
 mod token;
+mod tree;
+mod types;
 
 pub use options::*;
 
 use crate::ir::{Module, Observer};
-use crate::source::{Diagnostic, SourceFile, SourceMap, Span};
-use preprocess::{Dependency, Features};
+use crate::source::{Diagnostic, Severity, SourceFile, SourceMap};
+use preprocess::{Dependency, Features, Preprocessed};
 use std::sync::Arc;
 
 /// The attributes and builtins that the front end knows.
-pub const FEATURES: Features = Features { has_attribute: |_| false, has_builtin: |_| false };
+pub const FEATURES: Features =
+    Features { has_attribute: attributes::Attribute::is_supported, has_builtin: check::is_builtin };
 
 /// What the front end makes of one source file.
 #[derive(Debug)]
@@ -32,9 +43,22 @@ pub fn compile(
     options: &Options,
     observer: &Observer,
 ) -> Unit {
-    let preprocessed = observer
-        .run("preprocess", &file.name, || preprocess::preprocess(sources, file, options, FEATURES));
-    let mut diagnostics = preprocessed.diagnostics;
-    diagnostics.push(Diagnostic::error(Span::NONE, "the parser is missing"));
-    Unit { module: None, diagnostics, dependencies: preprocessed.dependencies }
+    let Preprocessed { output: tokens, names, mut diagnostics, dependencies } =
+        observer.run("preprocess", &file.name, || {
+            preprocess::preprocess(sources, file, options, FEATURES)
+        });
+    let is_error = |diagnostic: &Diagnostic| diagnostic.severity == Severity::Error;
+    let mut module = None;
+    if !diagnostics.iter().any(is_error) {
+        let (program, found) =
+            observer.run("parse", &file.name, || parse::parse(tokens, names, sources, options));
+        diagnostics.extend(found);
+        if !diagnostics.iter().any(is_error) {
+            match observer.run("lower", &file.name, || lower::lower(&program, sources, options)) {
+                Ok(lowered) => module = Some(lowered),
+                Err(refusals) => diagnostics.extend(refusals),
+            }
+        }
+    }
+    Unit { module, diagnostics, dependencies }
 }

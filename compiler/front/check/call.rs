@@ -1,0 +1,172 @@
+//! Calls, and the functions that a call may name without a declaration.
+
+use super::convert::Destination;
+use super::scope::Entity;
+use super::{Checker, join};
+use crate::front::library::{self, Expansion, LibraryFunction};
+use crate::front::names::Name;
+use crate::front::pool::List;
+use crate::front::tree::{ExprId, ExprKind, Global, GlobalId, Linkage};
+use crate::front::types::{Qualifiers, Signature, Ty};
+use crate::source::Span;
+
+impl Checker<'_> {
+    pub fn call(&mut self, callee: ExprId, args: &mut [ExprId], end: Span) -> ExprId {
+        let span = join(self.span_of(callee), end);
+        let pointer = self.value(callee);
+        let types = self.types();
+        let Some(signature) =
+            types.pointee(self.type_of(pointer)).and_then(|ty| types.signature(ty))
+        else {
+            return self.mismatch(pointer, "a function");
+        };
+        if !types.is_void(signature.result) && !types.is_complete(signature.result) {
+            let result = self.show(signature.result);
+            return self.invalid(span, format!("the result has the incomplete type `{result}`"));
+        }
+        if signature.prototyped
+            && !self.has_argument_count(
+                args.len(),
+                signature.params.len(),
+                signature.variadic,
+                span,
+            )
+        {
+            return self.poison(span);
+        }
+        for (index, arg) in args.iter_mut().enumerate() {
+            *arg = match self.types().params[signature.params].get(index) {
+                Some(&param) => self.coerce(*arg, param, Destination::Argument(index)),
+                None => self.unnamed_argument(*arg),
+            };
+        }
+        if let Some(length) = self.literal_length(callee, args) {
+            let length = self.integer(length as i64, Ty::ULONG, span);
+            return self.convert(length, signature.result);
+        }
+        let args = self.program.expr_lists.add(args.iter().copied());
+        self.add(ExprKind::Call(pointer, args), signature.result, span)
+    }
+
+    pub(super) fn has_argument_count(
+        &mut self,
+        given: usize,
+        wanted: usize,
+        or_more: bool,
+        span: Span,
+    ) -> bool {
+        let is_right = given == wanted || (or_more && given > wanted);
+        if !is_right {
+            let (least, plural) =
+                (if or_more { "at least " } else { "" }, if wanted == 1 { "" } else { "s" });
+            self.error(span, format!("expected {least}{wanted} argument{plural}, found {given}"));
+        }
+        is_right
+    }
+
+    fn unnamed_argument(&mut self, arg: ExprId) -> ExprId {
+        let value = self.value(arg);
+        if self.types().is_void(self.type_of(value)) {
+            return self.mismatch(value, "a value");
+        }
+        self.convert(value, self.types().promoted_argument(self.type_of(value)))
+    }
+
+    /// The result of `strlen` on a string literal, which gcc takes for a constant.
+    fn literal_length(&self, callee: ExprId, args: &[ExprId]) -> Option<usize> {
+        let (ExprKind::Global(function), &[mut arg]) = (self.kind_of(callee), args) else {
+            return None;
+        };
+        let function = &self.program.globals[function];
+        let result = self.types().signature(function.ty)?.result;
+        if function.library()?.expansion != Some(Expansion::StringLength)
+            || !self.types().is_integer(result)
+        {
+            return None;
+        }
+        while let ExprKind::Convert(inner) = self.kind_of(arg) {
+            arg =
+                Some(inner).filter(|&inner| self.types().pointee(self.type_of(inner)).is_some())?;
+        }
+        let ExprKind::Address(literal) = self.kind_of(arg) else { return None };
+        let ExprKind::String(bytes) = self.kind_of(literal) else { return None };
+        memchr::memchr(0, &self.program.strings[bytes])
+    }
+
+    /// Declares a function that is called without a declaration, where that is allowed.
+    pub(super) fn declare_implicitly(&mut self, name: Name, span: Span) -> Option<GlobalId> {
+        let text = self.text(name);
+        let known = if self.is_sysy() {
+            Some(library::sysy_function(text)?)
+        } else if text.starts_with("__builtin_") {
+            return self.prefixed_function(name, span);
+        } else if text.starts_with("__atomic_") || text.starts_with("__sync_") {
+            return None;
+        } else {
+            let known = library::c_function(text).filter(|_| self.options.builtins);
+            self.warn(
+                "implicit-function-declaration",
+                span,
+                format!("implicit declaration of function `{text}`"),
+            );
+            known
+        };
+        let function = match self.program.linked(name) {
+            Some(earlier) => earlier,
+            None => {
+                let unknown = Signature {
+                    result: Ty::INT,
+                    params: List::EMPTY,
+                    variadic: false,
+                    prototyped: false,
+                };
+                let signature = known.map_or(unknown, |known| self.library_signature(known));
+                let ty = self.program.types.function(signature);
+                let global = Global::new(Some(name), ty, span, Linkage::External);
+                self.add_linked(name, Global { implicit: true, library: known, ..global })
+            }
+        };
+        self.scopes.bind(name, Entity::Global(function), span);
+        Some(function)
+    }
+
+    /// The library function behind a name such as `__builtin_memcpy`.
+    fn prefixed_function(&mut self, name: Name, span: Span) -> Option<GlobalId> {
+        if let Some(&function) = self.prefixed_functions.get(&name) {
+            return Some(function);
+        }
+        let plain = self.text(name).strip_prefix("__builtin_")?.to_owned();
+        let known = library::c_function(&plain)?;
+        let signature = self.library_signature(known);
+        let ty = self.program.types.function(signature);
+        let global =
+            Global::new(Some(self.program.names.intern(&plain)), ty, span, Linkage::External);
+        let function = self.program.globals.push(Global { library: Some(known), ..global });
+        self.prefixed_functions.insert(name, function);
+        Some(function)
+    }
+
+    fn library_signature(&mut self, function: LibraryFunction) -> Signature {
+        let types = &mut self.program.types;
+        let letters = function.signature.trim_end_matches('.').bytes();
+        let all: Vec<_> = letters
+            .map(|letter| match letter {
+                b'i' => Ty::INT,
+                b'l' => Ty::LONG,
+                b'z' => Ty::ULONG,
+                b'f' => Ty::FLOAT,
+                b'd' => Ty::DOUBLE,
+                b'p' => Ty::VOID_POINTER,
+                b'P' => types.pointer_to(Ty::VOID.with(Qualifiers::CONST)),
+                b's' => types.pointer_to(Ty::CHAR),
+                b'S' => types.pointer_to(Ty::CHAR.with(Qualifiers::CONST)),
+                b'I' => types.pointer_to(Ty::INT),
+                b'F' => types.pointer_to(Ty::FLOAT),
+                _ => Ty::VOID,
+            })
+            .collect();
+        let (params, variadic) =
+            (types.params.add(all[1..].iter().copied()), function.signature.ends_with('.'));
+        Signature { result: all[0], params, variadic, prototyped: true }
+    }
+}

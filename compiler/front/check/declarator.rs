@@ -1,0 +1,313 @@
+//! The types that specifiers and declarators spell, and parameter lists.
+
+use super::Checker;
+use super::scope::{Entity, OpenScope};
+use crate::front::attributes::{Attributes, Retype};
+use crate::front::limits;
+use crate::front::names::Name;
+use crate::front::options::Standard;
+use crate::front::pool::List;
+use crate::front::tree::{ExprId, ExprKind};
+use crate::front::types::{Integer, Length, LocalId, Qualifiers, Signature, Ty, Unsupported};
+use crate::source::{Diagnostic, Span};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Storage {
+    Typedef,
+    Extern,
+    Static,
+    Auto,
+    Register,
+}
+
+#[derive(Clone, Copy)]
+pub struct Specifiers {
+    pub ty: Ty,
+    pub storage: Option<Storage>,
+    pub attributes: Attributes,
+    pub span: Span,
+    /// `__auto_type`: the initializer gives the type, and `ty` only its qualifiers.
+    pub is_inferred: bool,
+    /// The type was written with `struct`, `union` or `enum`.
+    pub has_tag_keyword: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum ArraySize {
+    Absent,
+    /// `[*]`.
+    Unspecified,
+    Given(ExprId),
+}
+
+#[derive(Clone, Copy)]
+pub struct Parameters {
+    pub locals: List<LocalId>,
+    pub variadic: bool,
+    pub prototyped: bool,
+    /// What computes the lengths in the parameters' types.
+    pub(super) lengths: List<ExprId>,
+    /// A range of `Scopes::closed_prototypes`.
+    pub(super) bindings: (u32, u32),
+}
+
+/// One step from a type to the type that is declared.
+#[derive(Clone, Copy)]
+pub enum Derivation {
+    Pointer(Qualifiers),
+    /// The qualifiers in the brackets are for the pointer that a parameter becomes.
+    Array(ArraySize, Qualifiers),
+    Function(Parameters),
+}
+
+#[derive(Clone, Copy)]
+pub struct Declarator {
+    pub name: Option<Name>,
+    /// That of the name, or of where it would be.
+    pub span: Span,
+    pub ty: Ty,
+    /// With those of the specifiers.
+    pub attributes: Attributes,
+    pub asm_label: Option<Name>,
+    pub last_derivation: Option<Derivation>,
+}
+
+/// A parameter list that is being read.
+pub struct OpenParameters {
+    scope: OpenScope,
+    first_length: usize,
+}
+
+impl Checker<'_> {
+    pub fn derive(&mut self, from: Ty, derivation: Derivation, span: Span) -> Ty {
+        if from.is_error() && !matches!(derivation, Derivation::Function(_)) {
+            return from;
+        }
+        let ty = match derivation {
+            Derivation::Pointer(qualifiers) => self.program.types.pointer_to(from).with(qualifiers),
+            Derivation::Array(size, _) => self.array_type(from, size, span),
+            Derivation::Function(parameters) => self.function_type(from, parameters, span),
+        };
+        self.limit_type(ty, span)
+    }
+
+    pub(super) fn limit_type(&mut self, ty: Ty, span: Span) -> Ty {
+        if self.types().depth(ty) > limits::NESTING {
+            let message = format!("the type is nested more than {} deep", limits::NESTING);
+            self.give_up(Diagnostic::error(span, message));
+        } else if self.types().size(ty).is_some_and(|size| size > limits::TYPE_SIZE) {
+            self.error(span, format!("the type is larger than {} bytes", limits::TYPE_SIZE));
+        } else {
+            return ty;
+        }
+        Ty::ERROR
+    }
+
+    fn array_type(&mut self, element: Ty, size: ArraySize, span: Span) -> Ty {
+        if !self.types().is_complete(element) {
+            let kind = if self.types().is_function(element) { "function" } else { "incomplete" };
+            self.error(
+                span,
+                format!("an array cannot hold the {kind} type `{}`", self.show(element)),
+            );
+            return Ty::ERROR;
+        }
+        let length = match size {
+            ArraySize::Absent => Some(Length::Unknown),
+            ArraySize::Unspecified => Some(Length::Variable(self.new_local(None, Ty::ULONG, span))),
+            ArraySize::Given(size) => self.array_length(size),
+        };
+        length.map_or(Ty::ERROR, |length| self.program.types.array_of(element, length))
+    }
+
+    fn array_length(&mut self, size: ExprId) -> Option<Length> {
+        let (size, span) = (self.value(size), self.span_of(size));
+        if !self.types().is_integer(self.type_of(size)) {
+            self.mismatch(size, "an integer for the array's length");
+            return None;
+        }
+        let fault = match self.try_integer_constant(size) {
+            Some(length @ 0..) => return Some(Length::Fixed(length as u64)),
+            Some(_) => "the length of an array cannot be negative",
+            None if self.scopes.is_file_scope() => "the length of an array must be constant here",
+            None => {
+                let size = self.convert(size, Ty::ULONG);
+                let local = self.new_local(None, Ty::ULONG, span);
+                let length = self.add(ExprKind::Local(local), Ty::ULONG, span);
+                let assignment = self.add(ExprKind::Assign(length, size), Ty::ULONG, span);
+                self.pending_lengths.push(assignment);
+                return Some(Length::Variable(local));
+            }
+        };
+        self.error(span, fault);
+        None
+    }
+
+    pub fn pending_length_count(&self) -> usize {
+        self.pending_lengths.len()
+    }
+
+    /// Computes the lengths that a type name left pending after the first `kept`, and then `expr`.
+    pub fn after_lengths(&mut self, kept: usize, mut expr: ExprId) -> ExprId {
+        while self.pending_lengths.len() > kept {
+            let length = self.pending_lengths.pop().expect("one is pending");
+            if !self.is_number(expr) || self.types().is_variably_modified(self.type_of(expr)) {
+                expr = self.comma_at(length, expr, self.span_of(expr));
+            }
+        }
+        expr
+    }
+
+    fn function_type(&mut self, mut result: Ty, parameters: Parameters, span: Span) -> Ty {
+        let types = self.types();
+        if types.is_function(result) || types.element(result).is_some() {
+            self.error(span, format!("a function cannot return `{}`", self.show(result)));
+            result = Ty::ERROR;
+        }
+        let Parameters { locals, variadic, prototyped, .. } = parameters;
+        let program = &mut self.program;
+        let locals = if prototyped { &program.local_lists[locals] } else { &[] };
+        let params =
+            program.types.params.add(locals.iter().map(|&id| program.locals[id].ty.unqualified()));
+        program.types.function(Signature {
+            result: result.unqualified(),
+            params,
+            variadic,
+            prototyped,
+        })
+    }
+
+    /// What specifiers without a type stand for.
+    pub fn missing_type(&mut self, span: Span) -> Ty {
+        if self.options.standard > Standard::C89 {
+            self.tolerate("implicit-int", span, "the declaration has no type");
+        }
+        Ty::INT
+    }
+
+    pub fn atomic(&mut self, ty: Ty) -> Ty {
+        let size = self.types().size(ty).unwrap_or(1);
+        let align =
+            if size <= 16 && size.is_power_of_two() { size as u32 } else { self.types().align(ty) };
+        self.program.types.unsupported(Unsupported::Atomic, size, align)
+    }
+
+    pub fn complex(&mut self, real: Ty) -> Ty {
+        let (size, align) = (self.types().size(real).unwrap_or(1), self.types().align(real));
+        self.program.types.unsupported(Unsupported::Complex, size * 2, align)
+    }
+
+    pub fn asm_label(&mut self, string: ExprId) -> Option<Name> {
+        let text = self.string_text(string);
+        if text.is_empty() || text.starts_with(".L") || text.contains(|c: char| c.is_control()) {
+            self.error(self.span_of(string), "this is not a valid name for a symbol");
+            return None;
+        }
+        Some(self.program.names.intern(&text))
+    }
+
+    /// Applies `mode` or `vector_size`.
+    pub fn retype(&mut self, ty: Ty, retype: Retype, span: Span) -> Ty {
+        let types = &mut self.program.types;
+        let retyped = match (retype, types.integer(ty)) {
+            _ if !types.is_arithmetic(ty) => None,
+            (Retype::IntegerMode(16), Some(_)) => {
+                Some(types.unsupported(Unsupported::Int128, 16, 16))
+            }
+            (Retype::IntegerMode(size), integer) => {
+                integer.map(|integer| Ty::of(Integer::with_size(size.into(), integer.is_signed())))
+            }
+            (Retype::FloatMode(_) | Retype::ComplexMode(_), Some(_)) => None,
+            (Retype::FloatMode(4), _) => Some(Ty::FLOAT),
+            (Retype::FloatMode(8), _) => Some(Ty::DOUBLE),
+            (Retype::FloatMode(_), _) => Some(Ty::LONG_DOUBLE),
+            (Retype::ComplexMode(size), _) => {
+                Some(types.unsupported(Unsupported::Complex, u64::from(size) * 2, size.into()))
+            }
+            (Retype::Vector(size), _) => {
+                Some(types.unsupported(Unsupported::Vector, size.into(), size.min(16).into()))
+            }
+        };
+        if retyped.is_none() && !ty.is_error() {
+            self.error(span, format!("the attribute does not apply to `{}`", self.show(ty)));
+        }
+        retyped.unwrap_or(Ty::ERROR).with(ty.qualifiers())
+    }
+
+    /// The value of `_Alignas` or `aligned`. Zero asks for nothing.
+    pub fn alignment(&mut self, expr: ExprId) -> u32 {
+        let Some(value) = self.integer_constant(expr, "an alignment") else { return 0 };
+        let valid =
+            |&align: &u32| align == 0 || (align.is_power_of_two() && align <= limits::ALIGNMENT);
+        u32::try_from(value).ok().filter(valid).unwrap_or_else(|| {
+            let message =
+                format!("an alignment must be a power of two, up to {}", limits::ALIGNMENT);
+            self.error(self.span_of(expr), message);
+            0
+        })
+    }
+
+    pub fn open_parameters(&mut self) -> OpenParameters {
+        OpenParameters { scope: self.open_scope(), first_length: self.pending_lengths.len() }
+    }
+
+    pub fn close_parameters(
+        &mut self,
+        open: OpenParameters,
+        locals: &[LocalId],
+        variadic: bool,
+        prototyped: bool,
+    ) -> Parameters {
+        Parameters {
+            locals: self.program.local_lists.add(locals.iter().copied()),
+            variadic,
+            prototyped: prototyped || self.is_sysy(),
+            lengths: self.program.expr_lists.add(self.pending_lengths.drain(open.first_length..)),
+            bindings: self.close_prototype(open.scope),
+        }
+    }
+
+    /// A name in an identifier list, which is an `int` until it is declared.
+    pub fn untyped_parameter(&mut self, name: Name, span: Span) -> LocalId {
+        self.bind_parameter(Some(name), Ty::INT, span)
+    }
+
+    pub fn parameter(&mut self, specifiers: &Specifiers, declarator: &Declarator) -> LocalId {
+        let ty = self.parameter_type(specifiers, declarator);
+        let local = self.bind_parameter(declarator.name, ty, declarator.span);
+        self.program.locals[local].is_register = specifiers.storage == Some(Storage::Register);
+        local
+    }
+
+    fn bind_parameter(&mut self, name: Option<Name>, ty: Ty, span: Span) -> LocalId {
+        let local = self.new_local(name, ty, span);
+        self.program.locals[local].used = true;
+        if let Some(name) = name {
+            self.bind_unique(name, Entity::Local(local), span);
+        }
+        local
+    }
+
+    pub(super) fn parameter_type(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+    ) -> Ty {
+        if specifiers.storage.is_some_and(|storage| storage != Storage::Register) {
+            self.error(specifiers.span, "the only storage class for a parameter is `register`");
+        }
+        let (types, ty) = (&mut self.program.types, declarator.ty);
+        match (types.element(ty), declarator.last_derivation) {
+            (Some(element), Some(Derivation::Array(_, qualifiers))) => {
+                types.pointer_to(element).with(qualifiers)
+            }
+            (Some(element), _) => types.pointer_to(element),
+            _ if types.is_function(ty) => types.pointer_to(ty),
+            _ if types.is_void(ty) => {
+                self.error(declarator.span, "a parameter cannot have the type `void`");
+                Ty::ERROR
+            }
+            _ => ty,
+        }
+    }
+}

@@ -1,0 +1,340 @@
+//! Function definitions, and the labels and jumps inside them.
+
+use super::scope::{Binding, Entity, Namespace, OpenScope};
+use super::statement::OpenSwitch;
+use super::{Checker, Declarator, Parameters, Specifiers, Storage};
+use crate::front::attributes::Flag;
+use crate::front::names::Name;
+use crate::front::options::Standard;
+use crate::front::tree::{Body, Definition, ExprId, GlobalId, Label, LabelId, StmtKind};
+use crate::front::types::{Signature, Ty};
+use crate::index::{IndexVec, define_id};
+use crate::source::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
+
+define_id!(BarrierId, "barrier");
+
+/// A region that no jump may enter. The regions inside one have the ids that follow its own.
+pub struct Barrier {
+    outer: Option<BarrierId>,
+    /// The first id outside, once the region has ended.
+    end: Option<BarrierId>,
+    live_arrays: u32,
+    what: &'static str,
+    span: Span,
+}
+
+struct NamedLabel {
+    name: Name,
+    /// Where it is, and inside which barrier.
+    definition: Option<(Span, Option<BarrierId>)>,
+    address: Option<i64>,
+}
+
+#[derive(Default)]
+pub struct FunctionState {
+    /// `None` outside a function.
+    global: Option<GlobalId>,
+    label_names: FxHashMap<Name, LabelId>,
+    named_labels: FxHashMap<LabelId, NamedLabel>,
+    /// Each with the barrier that it jumps from, if it is a jump.
+    label_uses: Vec<(LabelId, Span, Option<Option<BarrierId>>)>,
+    address_taken_labels: Vec<LabelId>,
+    barriers: IndexVec<BarrierId, Barrier>,
+    pub barrier: Option<BarrierId>,
+    /// Counts the labels through which a jump may enter a loop.
+    pub loop_entries: u32,
+    pub open_loops: u32,
+    pub open_switches: Vec<OpenSwitch>,
+    pub calls_returns_twice: bool,
+}
+
+impl FunctionState {
+    pub fn is_open(&self) -> bool {
+        self.global.is_some()
+    }
+
+    fn live_arrays(&self) -> u32 {
+        self.barrier.map_or(0, |barrier| self.barriers[barrier].live_arrays)
+    }
+
+    /// The region lasts to the end of the innermost scope.
+    pub fn open_barrier(&mut self, what: &'static str, span: Span, is_array: bool) {
+        let live_arrays = self.live_arrays() + u32::from(is_array);
+        self.barrier = Some(self.barriers.push(Barrier {
+            outer: self.barrier,
+            end: None,
+            live_arrays,
+            what,
+            span,
+        }));
+    }
+
+    pub fn close_barriers(&mut self, outer: Option<BarrierId>) {
+        while let Some(barrier) = self.barrier.filter(|_| self.barrier != outer) {
+            self.barriers[barrier].end = Some(self.barriers.next_id());
+            self.barrier = self.barriers[barrier].outer;
+        }
+    }
+}
+
+/// A definition whose body is being read.
+pub struct OpenFunction {
+    global: GlobalId,
+    parameters: Parameters,
+    scope: OpenScope,
+    first_statement: usize,
+}
+
+impl Checker<'_> {
+    pub fn begin_function(
+        &mut self,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+        name: Name,
+        parameters: Parameters,
+    ) -> OpenFunction {
+        let span = declarator.span;
+        let earlier = self.program.linked(name).map(|id| &self.program.globals[id]);
+        let is_gnu_inline = |flags: crate::front::attributes::Attributes| {
+            flags.has(Flag::GnuInline) || self.options.standard == Standard::C89
+        };
+        let is_replaceable =
+            earlier.is_some_and(|earlier| earlier.inline_only && is_gnu_inline(earlier.attributes));
+        let declarator =
+            &Declarator { ty: self.old_style_type(name, declarator.ty, parameters), ..*declarator };
+        let global = self.declare_function(name, specifiers.storage, declarator, true);
+        let previous = std::mem::replace(&mut self.program.globals[global].span, span);
+        if self.program.globals[global].definition != Definition::None && !is_replaceable {
+            self.conflict(span, format!("`{}` is already defined", self.text(name)), previous);
+        }
+        self.function = FunctionState { global: Some(global), ..FunctionState::default() };
+        let result = self.result_type();
+        if !self.types().is_void(result) && !self.types().is_complete(result) {
+            self.error(span, format!("the result has the incomplete type `{}`", self.show(result)));
+        }
+        let (scope, first_statement) = (self.open_scope(), self.statements.len());
+        for at in parameters.bindings.0..parameters.bindings.1 {
+            let Binding { name, entity, span, .. } = self.scopes.closed_prototypes[at as usize];
+            self.scopes.bind(name, entity, span);
+        }
+        self.pending_lengths.clear();
+        self.pending_lengths.extend_from_slice(&self.program.expr_lists[parameters.lengths]);
+        OpenFunction { global, parameters, scope, first_statement }
+    }
+
+    /// An old-style definition takes on an earlier prototype with as many parameters.
+    fn old_style_type(&mut self, name: Name, ty: Ty, parameters: Parameters) -> Ty {
+        let earlier = self
+            .program
+            .linked(name)
+            .and_then(|id| self.types().signature(self.program.globals[id].ty));
+        match (earlier, self.types().signature(ty)) {
+            (Some(earlier), Some(own)) if earlier.prototyped && !own.prototyped => {
+                let count = parameters.locals.len();
+                let params = match count == earlier.params.len() {
+                    true => earlier.params,
+                    false => self.program.types.params.add(std::iter::repeat_n(Ty::INT, count)),
+                };
+                self.program.types.function(Signature { result: own.result, params, ..earlier })
+            }
+            _ => ty,
+        }
+    }
+
+    /// A declaration between an identifier list and the body.
+    pub fn old_style_parameter(&mut self, specifiers: &Specifiers, declarator: &Declarator) {
+        let ty = self.parameter_type(specifiers, declarator);
+        let binding =
+            declarator.name.and_then(|name| self.scopes.in_innermost(name, Namespace::Ordinary));
+        let Some(Binding { entity: Entity::Local(id), span, name, .. }) = binding else {
+            return self.error(declarator.span, "the function has no parameter of this name");
+        };
+        let local = &mut self.program.locals[id];
+        let previous = std::mem::replace(&mut local.span, declarator.span);
+        (local.ty, local.is_register) = (ty, specifiers.storage == Some(Storage::Register));
+        if previous != span {
+            self.conflict(
+                declarator.span,
+                format!("`{}` is already declared", self.text(name)),
+                previous,
+            );
+        }
+    }
+
+    pub fn begin_body(&mut self, open: &OpenFunction) {
+        self.emit_lengths(0);
+        for at in 0..open.parameters.locals.len() {
+            let id = self.program.local_lists[open.parameters.locals][at];
+            let local = self.program.locals[id];
+            self.program.locals[id].ty = self.require_complete(local.ty, local.span);
+            if local.name.is_none() {
+                self.pedantic(local.span, "a parameter without a name in a definition");
+            }
+        }
+    }
+
+    pub fn end_function(&mut self, open: OpenFunction, span: Span, closing_brace: Span) {
+        let block = self.take_block(open.first_statement, span);
+        self.close_scope(open.scope);
+        self.check_label_uses();
+        let params = open.parameters.locals;
+        let passed = self.passed_types(open.global, open.parameters);
+        let FunctionState { address_taken_labels, calls_returns_twice, .. } =
+            std::mem::take(&mut self.function);
+        let body = Body {
+            params,
+            passed,
+            block,
+            closing_brace,
+            address_taken_labels,
+            calls_returns_twice,
+        };
+        self.program.globals[open.global].definition =
+            Definition::Body(self.program.bodies.push(body));
+    }
+
+    fn passed_types(
+        &mut self,
+        function: GlobalId,
+        parameters: Parameters,
+    ) -> crate::front::pool::List<Ty> {
+        let signature = self.types().signature(self.program.globals[function].ty);
+        let prototype =
+            signature.filter(|own| own.prototyped && own.params.len() == parameters.locals.len());
+        if let Some(prototype) = prototype.filter(|_| parameters.prototyped) {
+            return prototype.params;
+        }
+        let mut passed = Vec::new();
+        for at in 0..parameters.locals.len() {
+            let local = self.program.locals[self.program.local_lists[parameters.locals][at]];
+            let (own, promoted) =
+                (local.ty.unqualified(), self.types().promoted_argument(local.ty));
+            let ty =
+                prototype.map_or(promoted, |prototype| self.types().params[prototype.params][at]);
+            if !self.program.types.compatible(ty, promoted)
+                && !self.program.types.compatible(ty, own)
+            {
+                self.error(
+                    local.span,
+                    format!("the prototype gives this parameter the type `{}`", self.show(ty)),
+                );
+            }
+            passed.push(ty);
+        }
+        self.program.types.params.add(passed)
+    }
+
+    fn own_signature(&self) -> Option<Signature> {
+        self.types().signature(self.program.globals[self.function.global?].ty)
+    }
+
+    pub(super) fn result_type(&self) -> Ty {
+        self.own_signature().map_or(Ty::ERROR, |signature| signature.result)
+    }
+
+    pub(super) fn function_is_variadic(&self) -> bool {
+        self.own_signature().is_some_and(|signature| signature.variadic)
+    }
+
+    pub(super) fn function_name(&self) -> &str {
+        let name = self.function.global.and_then(|global| self.program.globals[global].name);
+        name.map_or("", |name| self.text(name))
+    }
+
+    pub fn is_in_function(&self) -> bool {
+        self.function.is_open()
+    }
+
+    fn new_named_label(&mut self, name: Name) -> LabelId {
+        let label = self.program.labels.push(Label { live_arrays: 0, is_named: true });
+        self.function
+            .named_labels
+            .insert(label, NamedLabel { name, definition: None, address: None });
+        label
+    }
+
+    fn label_named(&mut self, name: Name) -> (LabelId, &mut NamedLabel) {
+        let label = match self.scopes.visible(name, Namespace::Labels).map(|binding| binding.entity)
+        {
+            Some(Entity::Label(label)) => label,
+            _ => self.function.label_names.get(&name).copied().unwrap_or_else(|| {
+                let label = self.new_named_label(name);
+                self.function.label_names.insert(name, label);
+                label
+            }),
+        };
+        (label, self.function.named_labels.get_mut(&label).expect("the label is of this function"))
+    }
+
+    pub fn declare_local_label(&mut self, name: Name, span: Span) {
+        let label = self.new_named_label(name);
+        self.scopes.bind(name, Entity::Label(label), span);
+    }
+
+    pub fn label(&mut self, name: Name, span: Span) {
+        let barrier = self.function.barrier;
+        let (label, named) = self.label_named(name);
+        if let Some((previous, _)) = named.definition.replace((span, barrier)) {
+            self.conflict(
+                span,
+                format!("the label `{}` is already defined", self.text(name)),
+                previous,
+            );
+        }
+        self.function.loop_entries += 1;
+        self.place_label(label, span);
+    }
+
+    pub(super) fn place_label(&mut self, label: LabelId, span: Span) {
+        self.program.labels[label].live_arrays = self.function.live_arrays();
+        self.emit(StmtKind::Label(label), span);
+    }
+
+    pub fn goto(&mut self, name: Name, name_span: Span, span: Span) {
+        let (label, _) = self.label_named(name);
+        self.function.label_uses.push((label, name_span, Some(self.function.barrier)));
+        self.emit(StmtKind::Goto(label), span);
+    }
+
+    pub fn label_address(&mut self, name: Name, span: Span) -> ExprId {
+        if !self.function.is_open() {
+            return self.invalid(span, "a label has an address only inside its function");
+        }
+        let next = self.function.address_taken_labels.len() as i64 + 1;
+        let (label, named) = self.label_named(name);
+        let address = *named.address.get_or_insert(next);
+        if address == next {
+            self.function.address_taken_labels.push(label);
+        }
+        self.function.label_uses.push((label, span, None));
+        self.integer(address, Ty::VOID_POINTER, span)
+    }
+
+    fn check_label_uses(&mut self) {
+        for (label, span, jump) in std::mem::take(&mut self.function.label_uses) {
+            let NamedLabel { name, definition, .. } = self.function.named_labels[&label];
+            match (definition, jump) {
+                (None, _) => {
+                    self.error(span, format!("the label `{}` is not defined", self.text(name)))
+                }
+                (Some((_, to)), Some(from)) => self.check_jump(from, to, span),
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn check_jump(
+        &mut self,
+        from: Option<BarrierId>,
+        to: Option<BarrierId>,
+        span: Span,
+    ) {
+        let Some(to) = to else { return };
+        let barrier = &self.function.barriers[to];
+        if !from.is_some_and(|from| to <= from && barrier.end.is_none_or(|end| from < end)) {
+            let error = Diagnostic::error(span, format!("jump into {}", barrier.what));
+            self.report(error.with_note(barrier.span, "it starts here"));
+        }
+    }
+}

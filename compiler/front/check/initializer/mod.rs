@@ -1,0 +1,471 @@
+//! Initializers. A cursor walks the object's type as braces, designators and values arrive, and
+//! leaves a flat list of values by offset, whose length does not depend on the object's size.
+
+mod finish;
+
+use super::Checker;
+use super::convert::Destination;
+use crate::front::limits;
+use crate::front::names::Name;
+use crate::front::tree::{ExprId, ExprKind, Item};
+use crate::front::types::{Length, MemberId, RecordId, Ty, TypeKind};
+use crate::index::Id;
+use crate::source::Span;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+use std::ops::Range;
+
+#[derive(Clone, Copy)]
+enum Position {
+    /// The frame's own object: the whole, or a scalar in braces.
+    Itself(Option<MemberId>),
+    Element(u64),
+    Member(MemberId),
+    End,
+}
+
+/// An object whose parts are being initialized.
+#[derive(Clone, Copy)]
+struct Frame {
+    ty: Ty,
+    offset: u64,
+    next: Position,
+    /// A frame without braces ends when it is full.
+    braced: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Subobject {
+    ty: Ty,
+    offset: u64,
+    bit_field: Option<MemberId>,
+}
+
+#[derive(Clone)]
+enum Step {
+    Set(Item),
+    /// Takes back what was set in these bits.
+    Clear(Range<u64>),
+}
+
+/// `[low ... high]`. The value goes to the last element, and is then copied to the others.
+struct OpenRange {
+    other_elements: u64,
+    stride: u64,
+    first_step: usize,
+    /// Nothing was set in the range before.
+    is_fresh: bool,
+}
+
+pub struct InitializerBuilder {
+    ty: Ty,
+    is_static: bool,
+    frames: SmallVec<[Frame; 4]>,
+    steps: Vec<Step>,
+    /// The end of the highest bit that is set.
+    high_water: u64,
+    is_ordered: bool,
+    /// The elements of the whole, if that is an array.
+    length: u64,
+    /// The member that holds the value of the union at each offset.
+    active_members: FxHashMap<(u64, RecordId), MemberId>,
+    ranges: Vec<OpenRange>,
+    has_ranges: bool,
+}
+
+impl InitializerBuilder {
+    fn top(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("the frame of the whole stays")
+    }
+
+    /// Goes back to the object of the innermost braces, where designators start.
+    pub fn begin_designation(&mut self) {
+        while !self.top().braced {
+            self.frames.pop();
+        }
+    }
+
+    pub fn open_ranges(&self) -> usize {
+        self.ranges.len()
+    }
+
+    fn clear(&mut self, offset: u64, size: u64) {
+        if offset * 8 < self.high_water || !self.ranges.is_empty() {
+            self.steps.push(Step::Clear(offset * 8..(offset + size) * 8));
+            self.is_ordered = false;
+        }
+    }
+}
+
+impl Checker<'_> {
+    pub fn initializer_for(
+        &mut self,
+        mut ty: Ty,
+        is_static: bool,
+        span: Span,
+    ) -> InitializerBuilder {
+        if self.types().is_variable_length(ty) {
+            self.error(span, "a variable-length array cannot have an initializer");
+            ty = Ty::ERROR;
+        } else if self.types().element(ty).is_none() {
+            ty = self.require_complete(ty, span);
+        }
+        InitializerBuilder {
+            ty,
+            is_static,
+            frames: smallvec![Frame { ty, offset: 0, next: Position::Itself(None), braced: true }],
+            steps: Vec::new(),
+            high_water: 0,
+            is_ordered: true,
+            length: 0,
+            active_members: FxHashMap::default(),
+            ranges: Vec::new(),
+            has_ranges: false,
+        }
+    }
+
+    /// The first member from `first` on that takes a value.
+    fn member_position(&self, record: RecordId, first: Option<MemberId>) -> Position {
+        let (types, record) = (self.types(), &self.types().records[record]);
+        let first = first.or_else(|| record.members().next());
+        let found = first.and_then(|first| {
+            record.members_from(first).find(|&id| !types.members[id].is_padding())
+        });
+        found.map_or(Position::End, Position::Member)
+    }
+
+    fn enter(&self, builder: &mut InitializerBuilder, object: Subobject, braced: bool) {
+        let next = match self.types().kind(object.ty) {
+            TypeKind::Array(..) => Position::Element(0),
+            TypeKind::Record(record) => self.member_position(record, None),
+            _ => Position::Itself(object.bit_field),
+        };
+        builder.frames.push(Frame { ty: object.ty, offset: object.offset, next, braced });
+    }
+
+    fn advance(&self, builder: &mut InitializerBuilder) {
+        let frame = builder.top();
+        frame.next = match (frame.next, self.types().kind(frame.ty)) {
+            (position, TypeKind::Error) => position,
+            (Position::Element(index), _) => Position::Element(index + 1),
+            (Position::Member(member), TypeKind::Record(id))
+                if !self.types().records[id].is_union =>
+            {
+                self.member_position(id, Some(MemberId::new(member.index() + 1)))
+            }
+            _ => Position::End,
+        };
+    }
+
+    /// The subobject at the innermost frame's position, which is about to be initialized.
+    fn claim(&self, builder: &mut InitializerBuilder) -> Option<Subobject> {
+        let (types, Frame { ty, offset, next, .. }) = (self.types(), *builder.top());
+        match (next, types.kind(ty)) {
+            (Position::Itself(bit_field), _) => Some(Subobject { ty, offset, bit_field }),
+            (Position::Element(index), TypeKind::Array(element, length)) => {
+                let start = offset + index * types.size(element)?;
+                if matches!(length, Length::Fixed(count) if index >= count)
+                    || start > limits::TYPE_SIZE
+                {
+                    return None;
+                }
+                if builder.frames.len() == 2 {
+                    builder.length = builder.length.max(index + 1);
+                }
+                Some(Subobject { ty: element, offset: start, bit_field: None })
+            }
+            (Position::Member(id), TypeKind::Record(record)) => {
+                if types.records[record].is_union
+                    && builder
+                        .active_members
+                        .insert((offset, record), id)
+                        .is_some_and(|other| other != id)
+                {
+                    builder.clear(offset, types.records[record].size);
+                }
+                let member = &types.members[id];
+                Some(Subobject {
+                    ty: member.ty,
+                    offset: offset + member.offset,
+                    bit_field: member.bit_field.map(|_| id),
+                })
+            }
+            _ => None,
+        }
+    }
+
+    /// Leaves the frames that are full. Past the end of the braces, gives an object of error type.
+    fn next_subobject(&mut self, builder: &mut InitializerBuilder, span: Span) -> Subobject {
+        let nowhere = Subobject { ty: Ty::ERROR, offset: 0, bit_field: None };
+        loop {
+            if let Some(object) = self.claim(builder) {
+                let is_flexible =
+                    matches!(self.types().kind(object.ty), TypeKind::Array(_, Length::Unknown));
+                if is_flexible
+                    && builder.frames.len() > 1
+                    && (!builder.is_static || builder.frames.len() > 2)
+                {
+                    self.error(
+                        span,
+                        "only the flexible array of a static struct can have an initializer",
+                    );
+                    return nowhere;
+                }
+                return object;
+            }
+            if builder.top().braced {
+                self.excess(builder.top().ty, span);
+                return nowhere;
+            }
+            builder.frames.pop();
+            self.advance(builder);
+        }
+    }
+
+    fn excess(&mut self, ty: Ty, span: Span) {
+        self.tolerate(
+            "excess-initializers",
+            span,
+            format!("too many initializers for `{}`", self.show(ty)),
+        );
+    }
+
+    pub fn open_brace(&mut self, builder: &mut InitializerBuilder, span: Span) {
+        let object = self.next_subobject(builder, span);
+        if !self.types().is_scalar(object.ty) && !object.ty.is_error() {
+            builder.clear(object.offset, self.types().size(object.ty).unwrap_or(0));
+        }
+        self.enter(builder, object, true);
+    }
+
+    pub fn close_brace(&mut self, builder: &mut InitializerBuilder) {
+        builder.begin_designation();
+        builder.frames.pop();
+        self.advance(builder);
+    }
+
+    /// Between two designators: the second selects from what the first selected.
+    pub fn continue_designation(&mut self, builder: &mut InitializerBuilder, span: Span) {
+        let object = self.next_subobject(builder, span);
+        self.enter(builder, object, false);
+    }
+
+    /// After a faulty designator, what follows goes nowhere.
+    fn derail(&self, builder: &mut InitializerBuilder) {
+        self.enter(builder, Subobject { ty: Ty::ERROR, offset: 0, bit_field: None }, false);
+    }
+
+    pub fn designate_member(&mut self, builder: &mut InitializerBuilder, name: Name, span: Span) {
+        loop {
+            let Some(member) = self.find_member(builder.top().ty, name, span) else {
+                return self.derail(builder);
+            };
+            builder.top().next = Position::Member(member);
+            if self.types().members[member].name.is_some() {
+                return;
+            }
+            self.continue_designation(builder, span);
+        }
+    }
+
+    pub fn designate_elements(
+        &mut self,
+        builder: &mut InitializerBuilder,
+        low: ExprId,
+        high: Option<ExprId>,
+        span: Span,
+    ) {
+        let low = self.integer_constant(low, "an array designator");
+        let high = high.map_or(low, |high| self.integer_constant(high, "an array designator"));
+        let Frame { ty, offset, .. } = *builder.top();
+        let (Some(low), Some(high), false) = (low, high, ty.is_error()) else {
+            return self.derail(builder);
+        };
+        let (stride, count) = match self.types().kind(ty) {
+            TypeKind::Array(element, length) => {
+                let stride = self.types().size(element).unwrap_or(0);
+                (
+                    stride,
+                    if let Length::Fixed(count) = length {
+                        count
+                    } else {
+                        limits::TYPE_SIZE / stride.max(1)
+                    },
+                )
+            }
+            _ => (0, 0),
+        };
+        if low < 0 || high < low || high >= count.into() {
+            self.error(span, format!("`{}` has no such element", self.show(ty)));
+            return self.derail(builder);
+        }
+        builder.top().next = Position::Element(high as u64);
+        if low < high && stride > 0 {
+            let is_fresh = (offset + low as u64 * stride) * 8 >= builder.high_water;
+            let (other_elements, first_step) = ((high - low) as u64, builder.steps.len());
+            builder.ranges.push(OpenRange { other_elements, stride, first_step, is_fresh });
+        }
+    }
+
+    /// Copies the value just read over the ranges that were opened after the first `kept`.
+    pub fn close_ranges(&mut self, builder: &mut InitializerBuilder, kept: usize, span: Span) {
+        while builder.ranges.len() > kept {
+            let OpenRange { other_elements, stride, first_step, is_fresh } =
+                builder.ranges.pop().expect("one is open");
+            let steps = first_step..builder.steps.len();
+            let is_zero = |step: &Step| match step {
+                Step::Set(item) => matches!(self.kind_of(item.value), ExprKind::Integer(0)),
+                Step::Clear(_) => true,
+            };
+            if (is_fresh && builder.steps[steps.clone()].iter().all(is_zero))
+                || steps.is_empty()
+                || !self
+                    .may_copy_initializers(other_elements.saturating_mul(steps.len() as u64), span)
+            {
+                continue;
+            }
+            for distance in (1..=other_elements).rev().map(|elements| elements * stride) {
+                for at in steps.clone() {
+                    builder.steps.push(match &builder.steps[at] {
+                        Step::Set(item) => {
+                            Step::Set(Item { offset: item.offset - distance, ..*item })
+                        }
+                        Step::Clear(bits) => {
+                            Step::Clear(bits.start - distance * 8..bits.end - distance * 8)
+                        }
+                    });
+                }
+            }
+            (builder.is_ordered, builder.has_ranges) = (false, true);
+        }
+    }
+
+    fn may_copy_initializers(&mut self, count: u64, span: Span) -> bool {
+        let (before, limit) = (self.copied_initializers, limits::COPIED_INITIALIZERS);
+        self.copied_initializers = before.saturating_add(count);
+        if before <= limit && self.copied_initializers > limit {
+            self.error(
+                span,
+                format!("the initializers of this unit repeat more than {limit} values"),
+            );
+        }
+        self.copied_initializers <= limit
+    }
+
+    pub fn initial_value(&mut self, builder: &mut InitializerBuilder, expr: ExprId) {
+        let (span, frame) = (self.span_of(expr), *builder.top());
+        if frame.braced
+            && matches!(frame.next, Position::Element(0))
+            && self.string_fits(frame.ty, expr)
+        {
+            let is_whole = builder.frames.len() == 2;
+            builder.top().next = Position::End;
+            return self.set_string(builder, frame.ty, frame.offset, is_whole, expr);
+        }
+        loop {
+            let object = self.next_subobject(builder, span);
+            let is_whole = builder.frames.len() == 1;
+            let types = self.types();
+            let is_same_record = types
+                .record_id(object.ty)
+                .is_some_and(|id| types.record_id(self.type_of(expr)) == Some(id));
+            match types.kind(object.ty) {
+                _ if object.ty.is_error() || self.type_of(expr).is_error() => {
+                    self.derail_if_nested(builder)
+                }
+                TypeKind::Array(..) if self.string_fits(object.ty, expr) => {
+                    self.set_string(builder, object.ty, object.offset, is_whole, expr);
+                }
+                TypeKind::Array(..) if is_whole => {
+                    self.error(
+                        span,
+                        format!(
+                            "the initializer of `{}` must be a list in braces",
+                            self.show(object.ty)
+                        ),
+                    );
+                }
+                TypeKind::Array(..) | TypeKind::Record(_) if !is_whole && !is_same_record => {
+                    if types.size(object.ty) != Some(0) {
+                        self.enter(builder, object, false);
+                        continue;
+                    }
+                    self.excess(object.ty, span);
+                }
+                _ => {
+                    let value = self.coerce(expr, object.ty, Destination::Initializer);
+                    self.set(
+                        builder,
+                        Item { offset: object.offset, value, bit_field: object.bit_field },
+                    );
+                }
+            }
+            return self.advance(builder);
+        }
+    }
+
+    /// An error may have stood for any number of values, so the rest of its list goes unchecked.
+    fn derail_if_nested(&self, builder: &mut InitializerBuilder) {
+        if builder.frames.len() > 1 && !builder.top().ty.is_error() {
+            self.derail(builder);
+        }
+    }
+
+    fn string_fits(&self, array: Ty, expr: ExprId) -> bool {
+        let unit = |ty| self.types().element(ty).and_then(|element| self.types().integer(element));
+        matches!(self.kind_of(expr), ExprKind::String(_))
+            && unit(array).zip(unit(self.type_of(expr))).is_some_and(|(own, given)| {
+                own == given || (own.is_character() && given.is_character())
+            })
+    }
+
+    fn set_string(
+        &mut self,
+        builder: &mut InitializerBuilder,
+        array: Ty,
+        offset: u64,
+        is_whole: bool,
+        string: ExprId,
+    ) {
+        let span = self.span_of(string);
+        let (TypeKind::Array(unit, wanted), TypeKind::Array(_, Length::Fixed(given))) =
+            (self.types().kind(array), self.types().kind(self.type_of(string)))
+        else {
+            return;
+        };
+        let mut value = string;
+        if let Length::Fixed(wanted) = wanted {
+            builder.clear(offset, self.types().size(array).unwrap_or(0));
+            if wanted + 1 < given {
+                self.warn(
+                    "excess-initializers",
+                    span,
+                    format!("the string is too long for `{}`", self.show(array)),
+                );
+            }
+            if wanted < given {
+                let cut = self.program.types.array_of(unit, Length::Fixed(wanted));
+                value = self.add(self.kind_of(string), cut, span);
+            }
+        }
+        if is_whole {
+            builder.length = given;
+        }
+        self.push_item(builder, Item { offset, value, bit_field: None });
+    }
+
+    fn set(&mut self, builder: &mut InitializerBuilder, item: Item) {
+        if builder.is_static {
+            self.set_constant(builder, item)
+        } else {
+            self.push_item(builder, item)
+        }
+    }
+
+    fn push_item(&self, builder: &mut InitializerBuilder, item: Item) {
+        let bits = self.program.item_bits(&item);
+        builder.is_ordered &= bits.start >= builder.high_water;
+        builder.high_water = builder.high_water.max(bits.end);
+        builder.steps.push(Step::Set(item));
+    }
+}

@@ -1,0 +1,278 @@
+//! The meaning of C. The parser calls the checker for each construct, which applies the
+//! constraints and builds the tree. The checker never sees the order of tokens.
+//!
+//! What is wrong is reported once, and gets the error type, about which nothing more is said.
+//! What the standard forbids but gcc accepts gets a warning.
+
+mod builtin;
+mod call;
+mod convert;
+mod declarator;
+mod declare;
+mod function;
+mod initializer;
+mod literal;
+mod number;
+mod operand;
+mod operator;
+mod scope;
+mod statement;
+mod tag;
+
+pub use builtin::{SpecialForm, is_builtin};
+pub use declarator::{ArraySize, Declarator, Derivation, Parameters, Specifiers, Storage};
+pub use initializer::InitializerBuilder;
+pub use operand::UnaryOperator;
+pub use operator::Operator;
+pub use tag::{TagKind, TagUse};
+
+use super::constant::{Constant, Evaluator, Objects};
+use super::limits;
+use super::names::{Name, Names};
+use super::options::{Dialect, Options};
+use super::tree::{Expr, ExprId, ExprKind, GlobalId, Local, Program, StmtId};
+use super::types::{LocalId, Ty, Types};
+use crate::source::{Diagnostic, Severity, SourceMap, Span};
+use function::FunctionState;
+use rustc_hash::FxHashMap;
+use scope::Scopes;
+
+pub struct Checker<'a> {
+    pub program: Program,
+    pub options: &'a Options,
+    pub sources: &'a SourceMap,
+    diagnostics: Vec<Diagnostic>,
+    errors: usize,
+    scopes: Scopes,
+    function: FunctionState,
+    /// The statements of the blocks that are open.
+    statements: Vec<StmtId>,
+    /// Assignments to the hidden lengths of variable-length arrays, not yet placed in the tree.
+    pending_lengths: Vec<ExprId>,
+    va_list: Ty,
+    /// The library functions that were named with `__builtin_` in front.
+    prefixed_functions: FxHashMap<Name, GlobalId>,
+    copied_initializers: u64,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(names: Names, tokens: usize, sources: &'a SourceMap, options: &'a Options) -> Self {
+        let mut checker = Checker {
+            scopes: Scopes::new(names.count()),
+            program: Program::new(names, Types::new(options.signed_char), tokens),
+            options,
+            sources,
+            diagnostics: Vec::new(),
+            errors: 0,
+            function: FunctionState::default(),
+            statements: Vec::new(),
+            pending_lengths: Vec::new(),
+            va_list: Ty::ERROR,
+            prefixed_functions: FxHashMap::default(),
+            copied_initializers: 0,
+        };
+        if !checker.is_sysy() {
+            checker.declare_builtin_types();
+        }
+        checker
+    }
+
+    pub fn finish(mut self) -> (Program, Vec<Diagnostic>) {
+        self.finish_globals();
+        (self.program, self.diagnostics)
+    }
+
+    pub fn is_sysy(&self) -> bool {
+        self.options.dialect == Dialect::SysY
+    }
+
+    pub fn has_given_up(&self) -> bool {
+        self.errors >= limits::ERRORS
+    }
+
+    /// Reports an error after which nothing more is said.
+    #[cold]
+    pub fn give_up(&mut self, error: Diagnostic) {
+        if !self.has_given_up() {
+            self.diagnostics.push(error);
+            self.errors = limits::ERRORS;
+        }
+    }
+
+    /// Says nothing more after the errors so far.
+    pub fn give_up_quietly(&mut self) {
+        self.errors = limits::ERRORS;
+    }
+
+    #[cold]
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        if self.has_given_up() {
+            return;
+        }
+        if diagnostic.severity == Severity::Error {
+            self.diagnostics.push(diagnostic);
+            self.errors += 1;
+            if self.has_given_up() {
+                self.diagnostics.push(Diagnostic::error(Span::NONE, "too many errors"));
+            }
+        } else if self.diagnostics.len() < limits::WARNINGS
+            && !self.sources.is_system(diagnostic.span)
+        {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    #[cold]
+    pub fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(span, message));
+    }
+
+    #[cold]
+    pub fn warn(&mut self, name: &'static str, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::warning(name, span, message));
+    }
+
+    /// Warns of an extension that has the same meaning in every compiler that accepts it.
+    #[cold]
+    pub fn pedantic(&mut self, span: Span, what: &str) {
+        if !self.is_sysy() {
+            self.warn("pedantic", span, format!("ISO C forbids {what}"));
+        }
+    }
+
+    /// A mistake that C compilers traditionally let pass, and that SysY has no reason to.
+    #[cold]
+    fn tolerate(&mut self, name: &'static str, span: Span, message: impl Into<String>) {
+        if self.is_sysy() { self.error(span, message) } else { self.warn(name, span, message) }
+    }
+
+    #[cold]
+    fn conflict(&mut self, span: Span, message: String, previous: Span) {
+        self.report(
+            Diagnostic::error(span, message).with_note(previous, "the earlier one is here"),
+        );
+    }
+
+    /// Reports an error, and gives the expression that stands for it.
+    #[cold]
+    pub fn invalid(&mut self, span: Span, message: impl Into<String>) -> ExprId {
+        self.error(span, message);
+        self.poison(span)
+    }
+
+    /// Reports that `operand` is not `wanted`, unless it is an error already.
+    #[cold]
+    fn mismatch(&mut self, operand: ExprId, wanted: &str) -> ExprId {
+        let Expr { ty, span, .. } = self.program.exprs[operand];
+        if ty.is_error() {
+            return self.poison(span);
+        }
+        self.invalid(span, format!("expected {wanted}, found `{}`", self.show(ty)))
+    }
+
+    pub fn poison(&mut self, span: Span) -> ExprId {
+        self.add(ExprKind::Error, Ty::ERROR, span)
+    }
+
+    fn show(&self, ty: Ty) -> String {
+        self.program.types.display(ty, &self.program.names)
+    }
+
+    pub fn text(&self, name: Name) -> &str {
+        self.program.names.text(name)
+    }
+
+    #[inline]
+    fn types(&self) -> &Types {
+        &self.program.types
+    }
+
+    #[inline]
+    pub fn type_of(&self, expr: ExprId) -> Ty {
+        self.program.exprs[expr].ty
+    }
+
+    #[inline]
+    pub fn span_of(&self, expr: ExprId) -> Span {
+        self.program.exprs[expr].span
+    }
+
+    #[inline]
+    fn kind_of(&self, expr: ExprId) -> ExprKind {
+        self.program.exprs[expr].kind
+    }
+
+    #[inline]
+    fn add(&mut self, kind: ExprKind, ty: Ty, span: Span) -> ExprId {
+        self.program.exprs.push(Expr { kind, ty, span })
+    }
+
+    /// Adds an operation, or its result if all of `operands` are numbers.
+    #[inline]
+    fn add_folded(&mut self, kind: ExprKind, ty: Ty, span: Span, operands: &[ExprId]) -> ExprId {
+        let mut expr = Expr { kind, ty, span };
+        if operands.iter().all(|&operand| self.is_number(operand)) {
+            match Evaluator::new(&self.program, Objects::Opaque).compute(&expr) {
+                Some(Constant::Integer(value)) => expr.kind = ExprKind::Integer(value),
+                // Which NaN arithmetic makes is for the processor to say.
+                Some(Constant::Float(value)) if value.is_nan() && operands.len() == 2 => {}
+                Some(Constant::Float(value)) => expr.kind = ExprKind::Float(value),
+                _ => {}
+            }
+        }
+        self.program.exprs.push(expr)
+    }
+
+    #[inline]
+    fn is_number(&self, expr: ExprId) -> bool {
+        matches!(self.kind_of(expr), ExprKind::Integer(_) | ExprKind::Float(_))
+    }
+
+    pub fn integer(&mut self, value: i64, ty: Ty, span: Span) -> ExprId {
+        self.add(ExprKind::Integer(value), ty, span)
+    }
+
+    fn unsupported_expr(&mut self, what: &str, ty: Ty, span: Span) -> ExprId {
+        let what = self.program.names.intern(what);
+        self.add(ExprKind::Unsupported(what), ty, span)
+    }
+
+    /// The value of an integer constant expression.
+    fn try_integer_constant(&self, expr: ExprId) -> Option<i128> {
+        let integer = self.types().integer(self.type_of(expr))?;
+        match Evaluator::new(&self.program, Objects::Opaque).value(expr)? {
+            Constant::Integer(value) => Some(integer.exact(value)),
+            _ => None,
+        }
+    }
+
+    /// The same, with an error that names `what` must be one.
+    pub fn integer_constant(&mut self, expr: ExprId, what: &str) -> Option<i128> {
+        let expr = self.value(expr);
+        let value = self.try_integer_constant(expr);
+        if value.is_none() && !self.type_of(expr).is_error() {
+            self.error(self.span_of(expr), format!("{what} must be an integer constant"));
+        }
+        value
+    }
+
+    fn new_local(&mut self, name: Option<Name>, ty: Ty, span: Span) -> LocalId {
+        let (is_register, address_taken, used) = (false, false, name.is_none());
+        self.program.locals.push(Local {
+            name,
+            ty,
+            span,
+            align: 0,
+            is_register,
+            address_taken,
+            used,
+        })
+    }
+}
+
+/// From the start of `first` to the end of `last`, which a macro or an `#include` may have put
+/// elsewhere.
+#[inline]
+pub fn join(first: Span, last: Span) -> Span {
+    Span { start: first.start, end: first.end.max(last.end) }
+}

@@ -1,0 +1,228 @@
+//! Statements. Each is appended to the block that is open.
+
+use super::Checker;
+use super::convert::Destination;
+use super::function::BarrierId;
+use crate::front::tree::{
+    Case, ExprId, ExprKind, Label, LabelId, Loop, Stmt, StmtId, StmtKind, Switch,
+};
+use crate::front::types::Ty;
+use crate::source::Span;
+
+pub struct OpenSwitch {
+    value: ExprId,
+    barrier: Option<BarrierId>,
+    outer_loops: u32,
+    cases: Vec<Case>,
+    default: Option<(LabelId, Span)>,
+}
+
+/// The body of a loop that is being read.
+pub struct OpenLoop {
+    entries_before: u32,
+}
+
+impl Checker<'_> {
+    pub fn emit(&mut self, kind: StmtKind, span: Span) {
+        let statement = self.program.stmts.push(Stmt { kind, span });
+        self.statements.push(statement);
+    }
+
+    /// A mark from which statements can later be taken.
+    pub fn statement_count(&self) -> usize {
+        self.statements.len()
+    }
+
+    pub(super) fn take_block(&mut self, first: usize, span: Span) -> StmtId {
+        let statements = self.program.stmt_lists.add(self.statements.drain(first..));
+        self.program.stmts.push(Stmt { kind: StmtKind::Block(statements), span })
+    }
+
+    /// The statements from `first` on, as one.
+    pub fn take_statement(&mut self, first: usize, span: Span) -> StmtId {
+        if let [only] = self.statements[first..] {
+            self.statements.pop();
+            return only;
+        }
+        self.take_block(first, span)
+    }
+
+    /// Wraps the statements from `first` on in a block.
+    pub fn end_block(&mut self, first: usize, span: Span) {
+        let block = self.take_block(first, span);
+        self.statements.push(block);
+    }
+
+    pub fn expression_statement(&mut self, expr: ExprId, span: Span) {
+        let value = self.value(expr);
+        self.emit(StmtKind::Expr(value), span);
+    }
+
+    pub fn asm_statement(&mut self, span: Span) {
+        let refused = self.unsupported_expr("inline assembly", Ty::VOID, span);
+        self.emit(StmtKind::Expr(refused), span);
+    }
+
+    /// Called inside the scope of its block.
+    pub fn begin_statement_expression(&mut self, span: Span) {
+        self.function.open_barrier("a statement expression", span, false);
+    }
+
+    /// `has_value` says that the last statement is an expression statement.
+    pub fn end_statement_expression(
+        &mut self,
+        first: usize,
+        has_value: bool,
+        span: Span,
+    ) -> ExprId {
+        let last = self.statements[first..].last().map(|&last| self.program.stmts[last].kind);
+        let result = match last {
+            Some(StmtKind::Expr(result)) if has_value => self.statements.pop().and(Some(result)),
+            _ => None,
+        };
+        let statements = self.program.stmt_lists.add(self.statements.drain(first..));
+        let ty = result.map_or(Ty::VOID, |result| self.type_of(result).unqualified());
+        self.add(ExprKind::Statements(statements, result), ty, span)
+    }
+
+    /// An `if` with its `else if`s.
+    pub fn if_chain(&mut self, arms: &[(ExprId, StmtId, Span)], mut otherwise: Option<StmtId>) {
+        for &(condition, body, span) in arms.iter().rev() {
+            let kind = StmtKind::If(condition, body, otherwise);
+            otherwise = Some(self.program.stmts.push(Stmt { kind, span }));
+        }
+        self.statements.extend(otherwise);
+    }
+
+    pub fn begin_loop_body(&mut self) -> OpenLoop {
+        self.function.open_loops += 1;
+        OpenLoop { entries_before: self.function.loop_entries }
+    }
+
+    /// A loop around `body`, without a condition or a step.
+    pub fn end_loop_body(&mut self, open: OpenLoop, body: StmtId) -> Loop {
+        self.function.open_loops -= 1;
+        let has_label = self.function.loop_entries != open.entries_before;
+        Loop { condition: None, step: None, body, tests_first: true, has_label }
+    }
+
+    pub fn begin_switch(&mut self, expr: ExprId) {
+        let value = self.value(expr);
+        let is_integer = self.types().is_integer(self.type_of(value));
+        let value =
+            if is_integer { self.promote(value) } else { self.mismatch(value, "an integer") };
+        let (barrier, outer_loops) = (self.function.barrier, self.function.open_loops);
+        self.function.open_switches.push(OpenSwitch {
+            value,
+            barrier,
+            outer_loops,
+            cases: Vec::new(),
+            default: None,
+        });
+    }
+
+    pub fn end_switch(&mut self, body: StmtId, span: Span) {
+        let OpenSwitch { value, mut cases, default, .. } =
+            self.function.open_switches.pop().expect("a switch is open");
+        cases.sort_by_key(|case| case.low);
+        for pair in cases.windows(2).filter(|pair| pair[1].low <= pair[0].high) {
+            let (first, second) = (pair[0].span.min(pair[1].span), pair[0].span.max(pair[1].span));
+            self.conflict(second, format!("duplicate case value {}", pair[1].low), first);
+        }
+        let switch = self.program.switches.push(Switch {
+            value,
+            body,
+            cases,
+            default: default.map(|(label, _)| label),
+        });
+        self.emit(StmtKind::Switch(switch), span);
+    }
+
+    /// Places a label of the innermost switch.
+    fn switch_label(&mut self, keyword: &str, span: Span) -> Option<(LabelId, &mut OpenSwitch)> {
+        let Some(&OpenSwitch { barrier, outer_loops, .. }) = self.function.open_switches.last()
+        else {
+            self.error(span, format!("`{keyword}` is not inside a `switch`"));
+            return None;
+        };
+        self.function.loop_entries += u32::from(self.function.open_loops > outer_loops);
+        self.check_jump(barrier, self.function.barrier, span);
+        let label = self.program.labels.push(Label { live_arrays: 0, is_named: false });
+        self.place_label(label, span);
+        Some((label, self.function.open_switches.last_mut()?))
+    }
+
+    pub fn case(&mut self, low: ExprId, high: Option<ExprId>, span: Span) {
+        let low = self.integer_constant(low, "a case value");
+        let high = high.map_or(low, |high| self.integer_constant(high, "a case value"));
+        let Some((label, &mut OpenSwitch { value, .. })) = self.switch_label("case", span) else {
+            return;
+        };
+        let (Some(low), Some(high), Some(ty)) =
+            (low, high, self.types().integer(self.type_of(value)))
+        else {
+            return;
+        };
+        let [low, high] = [low, high].map(|bound| ty.exact(ty.wrap(bound as i64)));
+        match self.function.open_switches.last_mut() {
+            Some(switch) if low <= high => switch.cases.push(Case { low, high, label, span }),
+            _ => self.warn("switch", span, "the range of cases is empty"),
+        }
+    }
+
+    pub fn default(&mut self, span: Span) {
+        if let Some((label, switch)) = self.switch_label("default", span)
+            && let Some((_, previous)) = switch.default.replace((label, span))
+        {
+            self.conflict(span, "the `switch` already has a `default`".into(), previous);
+        }
+    }
+
+    pub fn break_statement(&mut self, span: Span) {
+        if self.function.open_loops == 0 && self.function.open_switches.is_empty() {
+            self.error(span, "`break` is not inside a loop or a `switch`");
+        }
+        self.emit(StmtKind::Break, span);
+    }
+
+    pub fn continue_statement(&mut self, span: Span) {
+        if self.function.open_loops == 0 {
+            self.error(span, "`continue` is not inside a loop");
+        }
+        self.emit(StmtKind::Continue, span);
+    }
+
+    pub fn computed_goto(&mut self, target: ExprId, span: Span) {
+        let mut target = self.value(target);
+        if self.types().pointee(self.type_of(target)).is_none() {
+            target = self.mismatch(target, "a pointer");
+        }
+        self.emit(StmtKind::ComputedGoto(target), span);
+    }
+
+    pub fn return_statement(&mut self, expr: Option<ExprId>, span: Span) {
+        let result = self.result_type();
+        let value = match expr {
+            Some(expr) if self.types().is_void(result) => {
+                let ty = self.type_of(expr);
+                if !self.types().is_void(ty) && !ty.is_error() {
+                    self.tolerate("return-mismatch", span, "a `void` function returns a value");
+                }
+                self.expression_statement(expr, span);
+                None
+            }
+            Some(expr) => Some(self.coerce(expr, result, Destination::Return)),
+            None => {
+                if !self.types().is_void(result) && !result.is_error() {
+                    self.warn(
+                        "return-mismatch",
+                        span,
+                        format!("`return` needs a value of type `{}`", self.show(result)),
+                    );
+                }
+                None
+            }
+        };
+        self.emit(StmtKind::Return(value), span);
+    }
+}

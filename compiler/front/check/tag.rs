@@ -1,0 +1,234 @@
+//! Declarations of structs, unions and enums.
+
+use super::scope::{Entity, Namespace};
+use super::{Checker, Declarator, Specifiers};
+use crate::front::attributes::{Attributes, Flag};
+use crate::front::names::Name;
+use crate::front::tree::ExprId;
+use crate::front::types::{
+    EnumId, Integer, Length, MemberDeclaration, Packing, Progress, Ty, TypeKind,
+};
+use crate::source::Span;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TagKind {
+    Struct,
+    Union,
+    Enum,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TagUse {
+    Reference,
+    /// `struct tag;`
+    Declaration,
+    Definition,
+}
+
+/// The enumerators so far.
+pub struct EnumBuilder {
+    id: EnumId,
+    next: i128,
+    lowest: i128,
+    highest: i128,
+}
+
+impl Checker<'_> {
+    pub fn tag(&mut self, kind: TagKind, name: Option<Name>, usage: TagUse, span: Span) -> Ty {
+        let previous = name.and_then(|name| match usage {
+            TagUse::Reference => self.scopes.visible(name, Namespace::Tags),
+            _ => self.scopes.in_innermost(name, Namespace::Tags),
+        });
+        if let Some(previous) = previous
+            && let Entity::Tag(ty) = previous.entity
+        {
+            let (earlier, is_defined) = match self.types().record(ty) {
+                Some(record) if record.is_union => {
+                    (TagKind::Union, record.progress != Progress::Declared)
+                }
+                Some(record) => (TagKind::Struct, record.progress != Progress::Declared),
+                None => (TagKind::Enum, self.types().is_complete(ty)),
+            };
+            let fault = match usage {
+                _ if earlier != kind => "is declared as another kind of tag",
+                TagUse::Definition if is_defined => "is already defined",
+                _ => return ty,
+            };
+            self.conflict(span, format!("`{}` {fault}", self.text(previous.name)), previous.span);
+            if usage != TagUse::Definition {
+                return Ty::ERROR;
+            }
+        }
+        let ty = match kind {
+            TagKind::Enum => self.program.types.new_enum(name, span),
+            _ => self.program.types.new_record(name, kind == TagKind::Union, span),
+        };
+        if let Some(name) = name {
+            self.scopes.bind(name, Entity::Tag(ty), span);
+        }
+        ty
+    }
+
+    pub fn begin_record(&mut self, record: Ty, span: Span) {
+        if let Some(id) = self.types().record_id(record) {
+            let record = &mut self.program.types.records[id];
+            (record.progress, record.span) = (Progress::BeingDefined, span);
+        }
+    }
+
+    pub fn member_declaration(
+        &mut self,
+        declarator: &Declarator,
+        width: Option<ExprId>,
+    ) -> MemberDeclaration {
+        let &Declarator { name, mut ty, span, attributes, .. } = declarator;
+        let types = self.types();
+        let fault = match types.kind(ty) {
+            TypeKind::Function(_) => Some("function"),
+            _ if types.is_variably_modified(ty) => Some("variably modified"),
+            TypeKind::Array(_, Length::Unknown) => None,
+            _ => (!types.is_complete(ty)).then_some("incomplete"),
+        };
+        if let Some(fault) = fault {
+            self.error(span, format!("a member cannot have the {fault} type `{}`", self.show(ty)));
+            ty = Ty::ERROR;
+        }
+        let width = width.and_then(|width| self.bit_field_declaration(name, ty, width));
+        MemberDeclaration {
+            name,
+            ty,
+            span,
+            width,
+            align: attributes.align,
+            packed: attributes.has(Flag::Packed),
+        }
+    }
+
+    /// A member declaration without a declarator.
+    pub fn anonymous_member(&mut self, specifiers: &Specifiers) -> Option<MemberDeclaration> {
+        let &Specifiers { ty, span, attributes, has_tag_keyword, .. } = specifiers;
+        let record = self.types().record(ty);
+        if has_tag_keyword
+            && record.is_some_and(|record| record.tag.is_none() && record.is_complete())
+        {
+            let (align, packed) = (attributes.align, attributes.has(Flag::Packed));
+            return Some(MemberDeclaration { name: None, ty, span, width: None, align, packed });
+        }
+        if !ty.is_error() {
+            self.warn("missing-declarations", span, "the declaration declares no member");
+        }
+        None
+    }
+
+    fn bit_field_declaration(&mut self, name: Option<Name>, ty: Ty, width: ExprId) -> Option<u8> {
+        let span = self.span_of(width);
+        let width =
+            self.integer_constant(width, "the width of a bit-field").filter(|_| !ty.is_error())?;
+        let most = self
+            .types()
+            .integer(ty)
+            .map(|ty| if ty == Integer::Bool { 1 } else { ty.bits().into() });
+        let fault = match most {
+            None => format!("a bit-field cannot have the type `{}`", self.show(ty)),
+            Some(_) if width == 0 && name.is_some() => {
+                "a bit-field of width zero cannot have a name".into()
+            }
+            Some(most) if (0..=most).contains(&width) => return Some(width as u8),
+            Some(most) => format!("the width of this bit-field must be between 0 and {most}"),
+        };
+        self.error(span, fault);
+        None
+    }
+
+    pub fn end_record(
+        &mut self,
+        ty: Ty,
+        members: &[MemberDeclaration],
+        attributes: Attributes,
+        cap: Option<u8>,
+    ) -> Ty {
+        let Some(id) = self.types().record_id(ty) else { return Ty::ERROR };
+        let (is_union, span) = (self.types().records[id].is_union, self.types().records[id].span);
+        if members.is_empty() {
+            self.pedantic(span, "a struct or union without members");
+        }
+        for (index, member) in members.iter().enumerate() {
+            let is_flexible =
+                matches!(self.types().kind(member.ty), TypeKind::Array(_, Length::Unknown));
+            if is_flexible && (is_union || index == 0 || index + 1 != members.len()) {
+                self.error(
+                    member.span,
+                    "a flexible array must be the last of several members of a struct",
+                );
+            }
+        }
+        self.refuse_attribute(attributes, span);
+        let packing =
+            Packing { packed: attributes.has(Flag::Packed), align: attributes.align, cap };
+        for (name, span) in self.program.types.define_record(id, members, packing) {
+            self.error(span, format!("duplicate member `{}`", self.text(name)));
+        }
+        let limited = self.limit_type(ty, span);
+        let record = &mut self.program.types.records[id];
+        record.transparent = attributes.has(Flag::TransparentUnion);
+        record.may_alias = attributes.has(Flag::MayAlias);
+        if limited.is_error() {
+            record.size = 1;
+        }
+        limited
+    }
+
+    pub(super) fn refuse_attribute(&mut self, attributes: Attributes, span: Span) {
+        if let Some(name) = attributes.refused {
+            self.error(span, format!("the attribute `{}` is not supported", self.text(name)));
+        }
+    }
+
+    pub fn begin_enum(&mut self, ty: Ty) -> EnumBuilder {
+        let TypeKind::Enum(id) = self.types().kind(ty) else {
+            unreachable!("a definition makes its type")
+        };
+        EnumBuilder { id, next: 0, lowest: 0, highest: 0 }
+    }
+
+    pub fn enumerator(
+        &mut self,
+        builder: &mut EnumBuilder,
+        name: Name,
+        value: Option<ExprId>,
+        span: Span,
+    ) {
+        let given =
+            value.and_then(|value| self.integer_constant(value, "the value of an enumerator"));
+        let value = given.unwrap_or(builder.next);
+        builder.next = value + 1;
+        (builder.lowest, builder.highest) = (builder.lowest.min(value), builder.highest.max(value));
+        let fits_all = |ty: Integer| ty.holds(builder.lowest) && ty.holds(builder.highest);
+        let wide =
+            [Integer::UInt, Integer::ULong, Integer::Long].into_iter().find(|&ty| fits_all(ty));
+        let ty = if Integer::Int.holds(value) { Some(Integer::Int) } else { wide };
+        if wide.is_none() {
+            self.error(span, "no integer type holds all values of this enum");
+        }
+        self.bind_unique(
+            name,
+            Entity::Enumerator(ty.map_or(Ty::ERROR, Ty::of), value as i64),
+            span,
+        );
+        self.program.types.enums[builder.id].enumerators.push((name, value as i64));
+    }
+
+    pub fn end_enum(&mut self, builder: EnumBuilder, attributes: Attributes) {
+        use crate::front::attributes::Retype::IntegerMode;
+        let least = match attributes.retype {
+            Some(IntegerMode(size)) => size.into(),
+            _ if attributes.has(Flag::Packed) => 1,
+            _ => 4,
+        };
+        let sizes = [1, 2, 4, 8].into_iter().filter(|&size| size >= least);
+        let mut candidates = sizes.map(|size| Integer::with_size(size, builder.lowest < 0));
+        let underlying =
+            candidates.find(|ty| ty.holds(builder.lowest) && ty.holds(builder.highest));
+        self.program.types.enums[builder.id].underlying = underlying.or(Some(Integer::Long));
+    }
+}

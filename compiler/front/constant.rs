@@ -1,0 +1,339 @@
+//! The values of constant expressions: numbers, and addresses that the linker can compute.
+
+use super::attributes::Flag;
+use super::limits;
+use super::pool::List;
+use super::tree::{
+    BinaryOp, BitOp, Connective, Definition, Expr, ExprId, ExprKind, GlobalId, Intrinsic, Program,
+    Relation,
+};
+use super::types::{Integer, Scalar, Ty, TypeKind};
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Constant {
+    Integer(i64),
+    Float(f64),
+    Address(Base, i64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Base {
+    Global(GlobalId),
+    String(List<u8>),
+}
+
+/// Whether the initial values of `const` objects count as constants.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Objects {
+    Opaque,
+    Readable,
+}
+
+pub struct Evaluator<'a> {
+    program: &'a Program,
+    objects: Objects,
+    depth: u32,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(program: &'a Program, objects: Objects) -> Self {
+        Evaluator { program, objects, depth: 0 }
+    }
+
+    pub fn value(&mut self, id: ExprId) -> Option<Constant> {
+        let expr = &self.program.exprs[id];
+        match expr.kind {
+            ExprKind::Integer(value) => Some(Constant::Integer(value)),
+            ExprKind::Float(value) => Some(Constant::Float(value)),
+            _ => self.nested(|this| this.compute(expr)),
+        }
+    }
+
+    fn nested(&mut self, evaluate: impl FnOnce(&mut Self) -> Option<Constant>) -> Option<Constant> {
+        self.depth += 1;
+        let value = if self.depth > limits::TREE_HEIGHT { None } else { evaluate(self) };
+        self.depth -= 1;
+        value
+    }
+
+    /// The value of an expression that need not be in the tree yet.
+    pub fn compute(&mut self, expr: &Expr) -> Option<Constant> {
+        let Program { types, exprs, expr_lists, .. } = self.program;
+        let truth = |holds: bool| Constant::Integer(holds.into());
+        match expr.kind {
+            ExprKind::Address(place) => self.address(&exprs[place]),
+            ExprKind::Global(_) | ExprKind::Deref(_) | ExprKind::Member(..) => self.read(expr),
+            ExprKind::Convert(operand) => {
+                let (from, to) = (types.scalar(exprs[operand].ty)?, types.scalar(expr.ty)?);
+                let value = self.value(operand)?;
+                match to {
+                    Scalar::Integer(Integer::Bool) => self.is_true(value).map(truth),
+                    _ => convert(value, from, to),
+                }
+            }
+            ExprKind::Negate(operand) => match (self.value(operand)?, types.scalar(expr.ty)?) {
+                (Constant::Integer(value), Scalar::Integer(integer)) => {
+                    Some(Constant::Integer(integer.wrap(value.wrapping_neg())))
+                }
+                (Constant::Float(value), _) => Some(Constant::Float(-value)),
+                _ => None,
+            },
+            ExprKind::Not(operand) => self.condition(operand).map(|holds| truth(!holds)),
+            ExprKind::Binary(op, left, right) => {
+                // The right operand first: a long chain that is no constant then fails early.
+                let (right, left) = (self.value(right)?, self.value(left)?);
+                self.binary(op, expr.ty, left, right)
+            }
+            ExprKind::Difference(left, right) => {
+                let bytes = distance(self.value(left)?, self.value(right)?)?;
+                bytes.checked_div(self.stride(exprs[left].ty)?).map(Constant::Integer)
+            }
+            ExprKind::Compare(relation, left, right) => {
+                let scalar = types.scalar(exprs[left].ty)?;
+                let (right, left) = (self.value(right)?, self.value(left)?);
+                self.compare(relation, scalar, left, right).map(truth)
+            }
+            ExprKind::Logical(connective, left, right) => {
+                let decisive = connective == Connective::Or;
+                let left = self.condition(left)?;
+                if left == decisive { Some(left) } else { self.condition(right) }.map(truth)
+            }
+            ExprKind::Conditional(condition, if_true, if_false) => {
+                let chosen = if self.condition(condition)? { if_true } else { if_false };
+                self.value(chosen)
+            }
+            ExprKind::Intrinsic(intrinsic, operands) => {
+                let &[operand] = &expr_lists[operands] else { return None };
+                apply(intrinsic, self.value(operand)?, types.scalar(exprs[operand].ty)?)
+            }
+            _ => None,
+        }
+    }
+
+    fn condition(&mut self, id: ExprId) -> Option<bool> {
+        let value = self.value(id)?;
+        self.is_true(value)
+    }
+
+    fn is_true(&self, value: Constant) -> Option<bool> {
+        match value {
+            Constant::Integer(value) => Some(value != 0),
+            Constant::Float(value) => Some(value != 0.0),
+            Constant::Address(Base::Global(global), _) => {
+                (!self.program.globals[global].attributes.has(Flag::Weak)).then_some(true)
+            }
+            Constant::Address(Base::String(_), _) => Some(true),
+        }
+    }
+
+    fn address(&mut self, place: &Expr) -> Option<Constant> {
+        let Program { types, exprs, .. } = self.program;
+        match place.kind {
+            ExprKind::Global(global) => Some(Constant::Address(Base::Global(global), 0)),
+            ExprKind::String(bytes) => Some(Constant::Address(Base::String(bytes), 0)),
+            ExprKind::Deref(pointer) => self.value(pointer),
+            ExprKind::Member(record, member) if types.members[member].bit_field.is_none() => {
+                let record = self.nested(|this| this.address(&exprs[record]))?;
+                displace(record, types.members[member].offset as i64)
+            }
+            _ => None,
+        }
+    }
+
+    /// A scalar inside a string or inside a `const` object with an initializer.
+    fn read(&mut self, place: &Expr) -> Option<Constant> {
+        if self.objects == Objects::Opaque || place.ty.is_volatile() {
+            return None;
+        }
+        let program = self.program;
+        let (scalar, size) = (program.types.scalar(place.ty)?, program.types.size(place.ty)?);
+        let Constant::Address(base, offset) = self.address(place)? else { return None };
+        let offset = u64::try_from(offset).ok()?;
+        let global = match (base, scalar) {
+            (Base::Global(global), _) => &program.globals[global],
+            (Base::String(bytes), Scalar::Integer(integer)) if size == 1 => {
+                let byte = *program.strings[bytes].get(offset as usize)?;
+                return Some(Constant::Integer(integer.wrap(byte.into())));
+            }
+            (Base::String(_), _) => return None,
+        };
+        let Definition::Data(initializer) = global.definition else { return None };
+        let is_fixed = global.ty.is_const() && !global.attributes.has(Flag::Weak);
+        if !is_fixed || offset + size > program.types.size(global.ty)? {
+            return None;
+        }
+        let items = &program.initializers[initializer].items;
+        let before_end = &items[..items.partition_point(|item| item.offset < offset + size)];
+        match before_end.last().filter(|item| program.item_bits(item).end > offset * 8) {
+            Some(item) => {
+                let matches = item.offset == offset
+                    && item.bit_field.is_none()
+                    && program.types.scalar(program.exprs[item.value].ty) == Some(scalar);
+                matches.then(|| self.value(item.value)).flatten()
+            }
+            // A string that starts earlier may cover a byte.
+            None if size == 1 => None,
+            None => convert(Constant::Integer(0), Scalar::Integer(Integer::Int), scalar),
+        }
+    }
+
+    /// The step of a pointer. That of `void *` and of function pointers is one.
+    fn stride(&self, pointer: Ty) -> Option<i64> {
+        let types = &self.program.types;
+        let pointee = types.pointee(pointer)?;
+        match types.kind(pointee) {
+            TypeKind::Void | TypeKind::Function(_) => Some(1),
+            _ => types.size(pointee).map(|size| size as i64),
+        }
+    }
+
+    fn binary(&self, op: BinaryOp, ty: Ty, left: Constant, right: Constant) -> Option<Constant> {
+        use Constant::{Address, Float, Integer};
+        let types = &self.program.types;
+        let stride = if types.pointee(ty).is_some() { self.stride(ty)? } else { 1 };
+        match (types.scalar(ty)?, op, left, right) {
+            (Scalar::Integer(integer), _, Integer(left), Integer(right)) => {
+                integer_binary(op, integer, left, right.wrapping_mul(stride)).map(Integer)
+            }
+            (scalar, _, Float(left), Float(right)) => {
+                Some(Float(round(float_binary(op, left, right)?, scalar)))
+            }
+            (_, BinaryOp::Add, address, Integer(count))
+            | (_, BinaryOp::Add, Integer(count), address) => {
+                displace(address, count.wrapping_mul(stride))
+            }
+            (_, BinaryOp::Subtract, address, Integer(count)) => {
+                displace(address, count.wrapping_mul(-stride))
+            }
+            (_, BinaryOp::Subtract, Address(..), Address(..)) => distance(left, right).map(Integer),
+            _ => None,
+        }
+    }
+
+    fn compare(
+        &self,
+        relation: Relation,
+        ty: Scalar,
+        left: Constant,
+        right: Constant,
+    ) -> Option<bool> {
+        use Constant::{Address, Float, Integer};
+        let ordering = match (left, right, ty) {
+            (Integer(a), Integer(b), Scalar::Integer(ty)) => Some(ty.exact(a).cmp(&ty.exact(b))),
+            (Float(a), Float(b), _) => a.partial_cmp(&b),
+            (address @ Address(..), Integer(0), _) | (Integer(0), address @ Address(..), _)
+                if matches!(relation, Relation::Equal | Relation::NotEqual) =>
+            {
+                self.is_true(address)?;
+                None
+            }
+            _ => Some(distance(left, right)?.cmp(&0)),
+        };
+        Some(match relation {
+            Relation::Equal => ordering == Some(Ordering::Equal),
+            Relation::NotEqual => ordering != Some(Ordering::Equal),
+            Relation::Less => ordering.is_some_and(Ordering::is_lt),
+            Relation::LessEqual => ordering.is_some_and(Ordering::is_le),
+            Relation::Greater => ordering.is_some_and(Ordering::is_gt),
+            Relation::GreaterEqual => ordering.is_some_and(Ordering::is_ge),
+        })
+    }
+}
+
+fn displace(pointer: Constant, bytes: i64) -> Option<Constant> {
+    match pointer {
+        Constant::Integer(value) => Some(Constant::Integer(value.wrapping_add(bytes))),
+        Constant::Address(base, offset) => {
+            Some(Constant::Address(base, offset.wrapping_add(bytes)))
+        }
+        Constant::Float(_) => None,
+    }
+}
+
+fn distance(left: Constant, right: Constant) -> Option<i64> {
+    use Constant::{Address, Integer};
+    match (left, right) {
+        (Integer(left), Integer(right)) => Some(left.wrapping_sub(right)),
+        (Address(Base::Global(a), left), Address(Base::Global(b), right)) if a == b => {
+            Some(left.wrapping_sub(right))
+        }
+        _ => None,
+    }
+}
+
+/// Rounding twice is harmless here: a `double` has more than twice the digits of a `float`.
+fn round(value: f64, ty: Scalar) -> f64 {
+    if ty == Scalar::Float { f64::from(value as f32) } else { value }
+}
+
+fn convert(value: Constant, from: Scalar, to: Scalar) -> Option<Constant> {
+    Some(match (value, from, to) {
+        (Constant::Integer(value), _, Scalar::Integer(to)) => Constant::Integer(to.wrap(value)),
+        (Constant::Integer(value), Scalar::Integer(from), Scalar::Float) => {
+            Constant::Float((from.exact(value) as f32).into())
+        }
+        (Constant::Integer(value), Scalar::Integer(from), _) => {
+            Constant::Float(from.exact(value) as f64)
+        }
+        (Constant::Float(value), _, Scalar::Integer(to)) => {
+            // Out of range the result is undefined, and gcc saturates.
+            let half = 1i128 << (to.bits() - 1);
+            let (low, high) = if to.is_signed() { (-half, half - 1) } else { (0, 2 * half - 1) };
+            Constant::Integer((value as i128).clamp(low, high) as i64)
+        }
+        (Constant::Float(value), ..) => Constant::Float(round(value, to)),
+        (Constant::Address(..), _, Scalar::Integer(to)) if to.size() == 8 => value,
+        _ => return None,
+    })
+}
+
+fn integer_binary(op: BinaryOp, ty: Integer, left: i64, right: i64) -> Option<i64> {
+    let count = right as u32 % ty.bits();
+    Some(ty.wrap(match op {
+        BinaryOp::Add => left.wrapping_add(right),
+        BinaryOp::Subtract => left.wrapping_sub(right),
+        BinaryOp::Multiply => left.wrapping_mul(right),
+        BinaryOp::Divide => ty.exact(left).checked_div(ty.exact(right))? as i64,
+        BinaryOp::Remainder => ty.exact(left).checked_rem(ty.exact(right))? as i64,
+        BinaryOp::And => left & right,
+        BinaryOp::Or => left | right,
+        BinaryOp::Xor => left ^ right,
+        BinaryOp::ShiftLeft => left << count,
+        BinaryOp::ShiftRight => (ty.exact(left) >> count) as i64,
+    }))
+}
+
+fn float_binary(op: BinaryOp, left: f64, right: f64) -> Option<f64> {
+    let result = match op {
+        BinaryOp::Add => left + right,
+        BinaryOp::Subtract => left - right,
+        BinaryOp::Multiply => left * right,
+        BinaryOp::Divide => left / right,
+        _ => return None,
+    };
+    // The sign of a NaN must not depend on the host.
+    Some(if result.is_nan() { f64::NAN } else { result })
+}
+
+fn apply(intrinsic: Intrinsic, operand: Constant, ty: Scalar) -> Option<Constant> {
+    Some(match (intrinsic, operand, ty) {
+        (Intrinsic::FloatAbs, Constant::Float(value), _) => Constant::Float(value.abs()),
+        (Intrinsic::FloatBits, Constant::Float(value), Scalar::Float) => {
+            Constant::Integer(((value as f32).to_bits() as i32).into())
+        }
+        (Intrinsic::FloatBits, Constant::Float(value), _) => {
+            Constant::Integer(value.to_bits() as i64)
+        }
+        (Intrinsic::Bits(op), Constant::Integer(value), Scalar::Integer(ty)) => {
+            let (bits, spare) = (value as u64, 64 - ty.bits());
+            Constant::Integer(match op {
+                BitOp::LeadingZeros => (bits.leading_zeros() - spare).into(),
+                BitOp::TrailingZeros => bits.trailing_zeros().min(ty.bits()).into(),
+                BitOp::CountOnes => bits.count_ones().into(),
+                BitOp::SwapBytes => (bits.swap_bytes() >> spare) as i64,
+            })
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,147 @@
+//! What is known of the C and SysY libraries without a declaration.
+
+use crate::ir::Purity;
+
+/// A function that may become instructions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expansion {
+    Abs,
+    FloatAbs,
+    CopySign,
+    Sqrt,
+    MemCopy,
+    MemMove,
+    MemSet,
+    StringLength,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct LibraryFunction {
+    /// The result and then the parameters, a letter each: `v`oid, `i`nt, `l`ong, si`z`e_t, `f`loat,
+    /// `d`ouble, `p`ointer to void, `s`tring, `I` and `F` for pointers to int and float. `P` and `S`
+    /// point to const, and a final `.` is an ellipsis.
+    pub signature: &'static str,
+    pub purity: Purity,
+    pub no_return: bool,
+    pub expansion: Option<Expansion>,
+}
+
+const fn function(signature: &'static str, purity: Purity) -> LibraryFunction {
+    LibraryFunction { signature, purity, no_return: false, expansion: None }
+}
+
+pub fn c_function(name: &str) -> Option<LibraryFunction> {
+    use Expansion::*;
+    let leaf = |signature| function(signature, Purity::Leaf);
+    let reads = |signature| function(signature, Purity::ReadOnly);
+    let constant = |signature| function(signature, Purity::Const);
+    let ends =
+        |signature| LibraryFunction { no_return: true, ..function(signature, Purity::Unknown) };
+    let expands = |expansion, base| LibraryFunction { expansion: Some(expansion), ..base };
+    Some(match name {
+        "abort" => ends("v"),
+        "exit" | "_Exit" | "quick_exit" => ends("vi"),
+        "abs" => expands(Abs, constant("ii")),
+        "labs" | "llabs" => expands(Abs, constant("ll")),
+        "malloc" => leaf("pz"),
+        "calloc" | "aligned_alloc" => leaf("pzz"),
+        "realloc" => leaf("ppz"),
+        "free" => leaf("vp"),
+        "atoi" => leaf("iS"),
+        "atol" | "atoll" => leaf("lS"),
+        "atof" => leaf("dS"),
+        "strtol" | "strtoll" => leaf("lSpi"),
+        "strtoul" | "strtoull" => leaf("zSpi"),
+        "strtod" => leaf("dSp"),
+        "strtof" => leaf("fSp"),
+        "rand" | "getchar" => leaf("i"),
+        "clock" => leaf("l"),
+        "time" => leaf("lp"),
+
+        "memcpy" => expands(MemCopy, leaf("ppPz")),
+        "memmove" => expands(MemMove, leaf("ppPz")),
+        "memset" => expands(MemSet, leaf("ppiz")),
+        "memcmp" => reads("iPPz"),
+        "memchr" => reads("pPiz"),
+        "strlen" => expands(StringLength, reads("zS")),
+        "strcmp" | "strcoll" => reads("iSS"),
+        "strncmp" => reads("iSSz"),
+        "strchr" | "strrchr" => reads("sSi"),
+        "strstr" | "strpbrk" => reads("sSS"),
+        "strspn" | "strcspn" => reads("zSS"),
+        "strcpy" | "strcat" => leaf("ssS"),
+        "strncpy" | "strncat" => leaf("ssSz"),
+        "isalnum" | "isalpha" | "isblank" | "iscntrl" | "isdigit" | "isgraph" | "islower"
+        | "isprint" | "ispunct" | "isspace" | "isupper" | "isxdigit" | "tolower" | "toupper" => {
+            reads("ii")
+        }
+
+        "printf" | "scanf" => leaf("iS."),
+        "fprintf" | "fscanf" => leaf("ipS."),
+        "sprintf" => leaf("isS."),
+        "sscanf" => leaf("iSS."),
+        "snprintf" => leaf("iszS."),
+        "vprintf" => leaf("iSp"),
+        "vfprintf" => leaf("ipSp"),
+        "vsprintf" => leaf("isSp"),
+        "vsnprintf" => leaf("iszSp"),
+        "puts" => leaf("iS"),
+        "putchar" => leaf("ii"),
+        "fputs" => leaf("iSp"),
+        "fputc" | "putc" | "ungetc" => leaf("iip"),
+        "fgetc" | "getc" | "fflush" => leaf("ip"),
+        "fgets" => leaf("ssip"),
+        "fread" => leaf("zpzzp"),
+        "fwrite" => leaf("zPzzp"),
+
+        "fabs" => expands(FloatAbs, constant("dd")),
+        "fabsf" => expands(FloatAbs, constant("ff")),
+        "copysign" => expands(CopySign, constant("ddd")),
+        "copysignf" => expands(CopySign, constant("fff")),
+        "sqrt" => expands(Sqrt, leaf("dd")),
+        "sqrtf" => expands(Sqrt, leaf("ff")),
+        "floor" | "ceil" | "trunc" | "round" => constant("dd"),
+        "floorf" | "ceilf" | "truncf" | "roundf" => constant("ff"),
+        "fmin" | "fmax" => constant("ddd"),
+        "fminf" | "fmaxf" => constant("fff"),
+        // These may set `errno`, or read the rounding mode.
+        "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" | "exp"
+        | "exp2" | "expm1" | "log" | "log2" | "log10" | "log1p" | "cbrt" | "rint" | "nearbyint" => {
+            leaf("dd")
+        }
+        "sinf" | "cosf" | "tanf" | "asinf" | "acosf" | "atanf" | "sinhf" | "coshf" | "tanhf"
+        | "expf" | "exp2f" | "logf" | "log2f" | "log10f" | "cbrtf" | "rintf" => leaf("ff"),
+        "pow" | "atan2" | "fmod" | "hypot" => leaf("ddd"),
+        "powf" | "atan2f" | "fmodf" | "hypotf" => leaf("fff"),
+        "fma" => leaf("dddd"),
+        "lround" | "lrint" | "llround" | "llrint" => leaf("ld"),
+        "ldexp" | "scalbn" => leaf("ddi"),
+        "frexp" => leaf("ddI"),
+        "modf" => leaf("ddp"),
+        _ => return None,
+    })
+}
+
+pub fn sysy_function(name: &str) -> Option<LibraryFunction> {
+    let signature = match name {
+        "getint" | "getch" => "i",
+        "getfloat" => "f",
+        "getarray" => "iI",
+        "getfarray" => "iF",
+        "putint" | "putch" | "_sysy_starttime" | "_sysy_stoptime" => "vi",
+        "putfloat" => "vf",
+        "putarray" => "viI",
+        "putfarray" => "viF",
+        "putf" => "vS.",
+        _ => return None,
+    };
+    Some(function(signature, Purity::Leaf))
+}
+
+/// Headers leave the attribute off these, since compilers know them by name.
+pub fn returns_twice(name: &str) -> bool {
+    matches!(
+        name.trim_start_matches('_'),
+        "setjmp" | "sigsetjmp" | "vfork" | "getcontext" | "savectx"
+    )
+}

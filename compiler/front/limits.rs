@@ -1,0 +1,18 @@
+//! Bounds on the recursion, time and memory of everything after the preprocessor.
+
+/// Expressions, statements, declarators, initializers and types inside one another.
+pub const NESTING: u32 = 10_000;
+/// The height of an expression's tree, which implicit conversions add to. Chains of binary
+/// operators do not count.
+pub const TREE_HEIGHT: u32 = 4 * NESTING;
+/// Bytes in a type.
+pub const TYPE_SIZE: u64 = 1 << 47;
+/// Bytes in one function's local variables together, and in an aggregate that is copied.
+pub const FRAME_SIZE: u64 = 1 << 30;
+pub const ALIGNMENT: u32 = 1 << 28;
+/// Values that designated ranges and constant aggregates copy into the initializers of a unit.
+pub const COPIED_INITIALIZERS: u64 = 1 << 22;
+/// Parsing stops at this many errors.
+pub const ERRORS: usize = 100;
+/// Further warnings are dropped.
+pub const WARNINGS: usize = 10_000;

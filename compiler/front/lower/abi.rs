@@ -1,0 +1,132 @@
+//! C's types as the IR and the calling conventions see them.
+
+use super::UnitLowering;
+use crate::front::types::{BitField, Integer, Length, RecordId, Scalar, Ty, TypeKind, Unsupported};
+use crate::ir::{Arch, Field, Layout, LayoutId, MemType, Type};
+
+/// No convention passes a larger aggregate in registers, unless it has at most two leaves.
+const LARGEST_IN_REGISTERS: u64 = 16;
+
+#[inline]
+pub fn value_type(scalar: Scalar) -> Type {
+    match scalar {
+        Scalar::Integer(integer) if integer.size() == 8 => Type::I64,
+        Scalar::Integer(_) => Type::I32,
+        Scalar::Float => Type::F32,
+        Scalar::Double => Type::F64,
+    }
+}
+
+#[inline]
+pub fn memory_type(scalar: Scalar) -> MemType {
+    let Scalar::Integer(integer) = scalar else { return value_type(scalar).into() };
+    match (integer.size(), integer.is_signed()) {
+        (1, true) => MemType::I8,
+        (1, false) => MemType::U8,
+        (2, true) => MemType::I16,
+        (2, false) => MemType::U16,
+        _ => value_type(scalar).into(),
+    }
+}
+
+pub fn unsigned(size: u32) -> Scalar {
+    Scalar::Integer(Integer::with_size(size, false))
+}
+
+/// Why the leaves of an aggregate were not all listed.
+enum Stop {
+    TooMany,
+    Unsupported(Unsupported),
+}
+
+impl UnitLowering<'_> {
+    pub(super) fn layout(&mut self, id: RecordId) -> Result<LayoutId, Unsupported> {
+        if let Some(&layout) = self.layouts.get(&id) {
+            return Ok(layout);
+        }
+        let record = &self.program.types.records[id];
+        let mut layout =
+            Layout { size: record.size, align: record.align, fields: Vec::new(), has_union: false };
+        match self.flatten_record(id, 0, &mut layout) {
+            Ok(()) => {}
+            Err(Stop::Unsupported(kind))
+                if record.size <= LARGEST_IN_REGISTERS || kind != Unsupported::LongDouble =>
+            {
+                return Err(kind);
+            }
+            Err(_) => layout.fields.clear(),
+        }
+        let layout = self.module.layouts.push(layout);
+        self.layouts.insert(id, layout);
+        Ok(layout)
+    }
+
+    fn flatten_record(&self, id: RecordId, offset: u64, layout: &mut Layout) -> Result<(), Stop> {
+        let types = &self.program.types;
+        layout.has_union |= types.records[id].is_union;
+        for member in types.records[id].members().map(|member| &types.members[member]) {
+            match member.bit_field {
+                Some(bits) => self.flatten_bit_field(bits, offset + member.offset, layout)?,
+                None => self.flatten(member.ty, offset + member.offset, layout)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn flatten(&self, ty: Ty, offset: u64, layout: &mut Layout) -> Result<(), Stop> {
+        let types = &self.program.types;
+        match (types.kind(ty), types.scalar(ty)) {
+            (_, Some(scalar)) => add_field(layout, offset, memory_type(scalar)),
+            (TypeKind::Unsupported(kind), _) => Err(Stop::Unsupported(kind)),
+            // RISC-V does not flatten a struct with a flexible array, as it does not a union.
+            (TypeKind::Array(_, Length::Unknown), _) => {
+                layout.has_union = true;
+                Ok(())
+            }
+            _ if types.size(ty) == Some(0) => Ok(()),
+            (TypeKind::Record(id), _) => self.flatten_record(id, offset, layout),
+            (TypeKind::Array(element, Length::Fixed(count)), _) => {
+                let stride = types.size(element).unwrap_or(0);
+                (0..count)
+                    .try_for_each(|index| self.flatten(element, offset + index * stride, layout))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn flatten_bit_field(
+        &self,
+        bits: BitField,
+        offset: u64,
+        layout: &mut Layout,
+    ) -> Result<(), Stop> {
+        if bits.width == 0 {
+            return Ok(());
+        }
+        let [first, last] =
+            [bits.shift, bits.shift + bits.width - 1].map(|bit| offset + u64::from(bit / 8));
+        if self.options.arch == Arch::X86_64 {
+            // Every eightbyte that it touches is an integer, however it is aligned.
+            add_field(layout, first, MemType::U8)?;
+            return if first / 8 == last / 8 {
+                Ok(())
+            } else {
+                add_field(layout, last, MemType::U8)
+            };
+        }
+        let size =
+            (last - first + 1).next_power_of_two().min(8).min(1 << (layout.size - first).ilog2());
+        add_field(layout, first, memory_type(unsigned(size as u32)))
+    }
+}
+
+fn add_field(layout: &mut Layout, offset: u64, ty: MemType) -> Result<(), Stop> {
+    let field = Field { offset: offset.try_into().map_err(|_| Stop::TooMany)?, ty };
+    if layout.size > LARGEST_IN_REGISTERS && layout.fields.len() == 2 {
+        return Err(Stop::TooMany);
+    }
+    if !layout.fields.contains(&field) {
+        layout.fields.push(field);
+    }
+    Ok(())
+}

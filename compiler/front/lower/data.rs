@@ -1,0 +1,134 @@
+//! Objects with static storage.
+
+use super::UnitLowering;
+use crate::front::constant::{Base, Constant, Evaluator, Objects};
+use crate::front::pool::List;
+use crate::front::tree::{Definition, ExprKind, Global, Item};
+use crate::front::types::{Scalar, Ty, Types};
+use crate::ir::{Chunk, Content, Data, Linkage, Symbol, SymbolId, SymbolKind, Traits};
+use crate::source::Span;
+
+/// A longer run of zeros ends a chunk.
+const LONGEST_GAP: u64 = 64;
+
+/// The alignment of a variable. System V promises 16 for large arrays, and it costs RISC-V nothing.
+pub fn variable_alignment(types: &Types, ty: Ty, asked: u32) -> u32 {
+    let is_large_array =
+        types.element(ty).is_some() && types.size(ty).is_some_and(|size| size >= 16);
+    types.align(ty).max(asked).max(if is_large_array { 16 } else { 1 })
+}
+
+impl UnitLowering<'_> {
+    pub(super) fn define_object(&mut self, global: &Global, symbol: SymbolId) {
+        let program = self.program;
+        let items = match global.definition {
+            Definition::Data(initializer) => &program.initializers[initializer].items[..],
+            _ => &[],
+        };
+        // An initializer may extend a flexible array.
+        let filled = items.last().map_or(0, |last| program.item_bits(last).end.div_ceil(8));
+        let chunks = self.chunks(items);
+        let size = program
+            .types
+            .size(global.ty)
+            .unwrap_or(0)
+            .max(filled)
+            .max(chunks.last().map_or(0, Chunk::end));
+        let align = variable_alignment(&program.types, global.ty, global.attributes.align);
+        let read_only = global.ty.is_const() && !global.ty.is_volatile();
+        self.module.data.push(Data { symbol, size, align, read_only, chunks });
+    }
+
+    pub(super) fn string(&mut self, bytes: List<u8>) -> SymbolId {
+        let bytes = &self.program.strings[bytes];
+        if let Some(&symbol) = self.strings.get(bytes) {
+            return symbol;
+        }
+        // Equal bytes share a symbol, so it suits the widest unit that they could end in.
+        let ends_in =
+            |&unit: &usize| bytes.len().is_multiple_of(unit) && bytes.ends_with(&[0; 4][..unit]);
+        let align = [4, 2].into_iter().find(ends_in).unwrap_or(1) as u32;
+        let chunks = vec![Chunk { offset: 0, content: Content::Bytes(bytes.to_vec()) }];
+        let symbol = self.constant_data(".Lstr", bytes.len() as u64, align, chunks);
+        self.strings.insert(bytes, symbol);
+        symbol
+    }
+
+    pub(super) fn constant_data(
+        &mut self,
+        stem: &str,
+        size: u64,
+        align: u32,
+        chunks: Vec<Chunk>,
+    ) -> SymbolId {
+        let name = self.numbered(stem);
+        let (kind, linkage, traits) = (SymbolKind::Data, Linkage::Internal, Traits::default());
+        let symbol = self.module.symbols.push(Symbol {
+            name,
+            kind,
+            linkage,
+            defined: true,
+            traits,
+            span: Span::NONE,
+        });
+        self.module.data.push(Data { symbol, size, align, read_only: true, chunks });
+        symbol
+    }
+
+    /// `items` must be constant.
+    pub(super) fn chunks(&mut self, items: &[Item]) -> Vec<Chunk> {
+        let program = self.program;
+        let mut chunks = Vec::new();
+        for item in items {
+            let (expr, bits) = (&program.exprs[item.value], program.item_bits(item));
+            let (offset, size) = (bits.start / 8, (bits.end.div_ceil(8) - bits.start / 8) as usize);
+            if let ExprKind::String(bytes) = expr.kind {
+                write(&mut chunks, offset, &program.strings[bytes][..size], |old, new| *old = new);
+                continue;
+            }
+            let pattern = match Evaluator::new(program, Objects::Readable)
+                .value(item.value)
+                .expect("it was checked")
+            {
+                Constant::Integer(value) => value as u64,
+                Constant::Float(value) if program.types.scalar(expr.ty) == Some(Scalar::Float) => {
+                    (value as f32).to_bits().into()
+                }
+                Constant::Float(value) => value.to_bits(),
+                Constant::Address(base, addend) => {
+                    let symbol = match base {
+                        Base::Global(global) => self.symbol(global, expr.span),
+                        Base::String(bytes) => self.string(bytes),
+                    };
+                    chunks.push(Chunk { offset, content: Content::Address(symbol, addend) });
+                    continue;
+                }
+            };
+            let field = u128::from(pattern) & ((1 << (bits.end - bits.start)) - 1);
+            let bytes = &(field << (bits.start % 8)).to_le_bytes()[..size];
+            match item.bit_field {
+                Some(_) => write(&mut chunks, offset, bytes, |old, new| *old |= new),
+                None => write(&mut chunks, offset, bytes, |old, new| *old = new),
+            }
+        }
+        chunks
+    }
+}
+
+/// `offset` is not before the start of the last chunk that holds anything but zeros.
+fn write(chunks: &mut Vec<Chunk>, offset: u64, bytes: &[u8], combine: impl Fn(&mut u8, u8)) {
+    let end = chunks.last().map_or(0, Chunk::end);
+    if offset >= end && bytes.iter().all(|&byte| byte == 0) {
+        return;
+    }
+    match chunks.last_mut() {
+        Some(Chunk { offset: start, content: Content::Bytes(content) })
+            if offset <= end + LONGEST_GAP =>
+        {
+            let at = (offset - *start) as usize;
+            content.resize(content.len().max(at + bytes.len()), 0);
+            content[at..].iter_mut().zip(bytes).for_each(|(old, &new)| combine(old, new));
+        }
+        _ => chunks.push(Chunk { offset, content: Content::Bytes(bytes.to_vec()) }),
+    }
+}

@@ -1,0 +1,217 @@
+//! One function: its parameters, its end, and what all parts of its lowering share.
+
+use super::UnitLowering;
+use super::abi::value_type;
+use super::code::{Code, Target};
+use super::place::{Home, Place};
+use super::statement::Exit;
+use crate::front::attributes::Flag;
+use crate::front::limits;
+use crate::front::tree::{Body, BodyId, Global, Linkage, Program};
+use crate::front::types::{Integer, LocalId, RecordId, Scalar, Ty, TypeKind};
+use crate::ir::{
+    self, AbiType, Arch, BinaryOp, Function, Inlining, LayoutId, Level, Op, Operand, Param,
+    SymbolId, Terminator, Type, Var,
+};
+use crate::source::Span;
+
+pub struct FunctionLowering<'u, 'a> {
+    pub(super) unit: &'u mut UnitLowering<'a>,
+    pub program: &'a Program,
+    pub body: &'a Body,
+    pub code: Code,
+    /// Named locals live in memory, for a debugger or for `longjmp` to find.
+    pub uses_slots: bool,
+    pub frame_size: u64,
+    pub breaks: Vec<Exit>,
+    pub continues: Vec<Exit>,
+    /// The stack pointer before each variable-length array that is alive.
+    pub stack_marks: Vec<Operand>,
+    /// All computed gotos share one `Switch`, which keeps the graph linear in size.
+    pub dispatch: Option<(Target, Var)>,
+    depth: u32,
+}
+
+pub(super) fn lower(
+    unit: &mut UnitLowering,
+    global: &Global,
+    body: BodyId,
+    symbol: SymbolId,
+) -> Function {
+    let (program, options) = (unit.program, unit.options);
+    let (body, signature) =
+        (&program.bodies[body], program.types.signature(global.ty).expect("a function"));
+    let mut function = Function::new(symbol, global.span);
+    function.variadic = signature.variadic;
+    function.inlining = match global.attributes {
+        attributes if attributes.has(Flag::NoInline) => Inlining::Never,
+        attributes if attributes.has(Flag::AlwaysInline) => Inlining::Always,
+        attributes if attributes.has(Flag::Inline) => Inlining::Hint,
+        _ => Inlining::Auto,
+    };
+    let is_main = unit.module.name(symbol) == "main"
+        && program.types.integer(signature.result) == Some(Integer::Int);
+    let mut lowering = FunctionLowering {
+        unit,
+        program,
+        body,
+        code: Code::new(function),
+        uses_slots: options.level == Level::O0 || body.calls_returns_twice,
+        frame_size: 0,
+        breaks: Vec::new(),
+        continues: Vec::new(),
+        stack_marks: Vec::new(),
+        dispatch: None,
+        depth: 0,
+    };
+    if !program.types.is_void(signature.result) {
+        lowering.code.function.result = Some(lowering.abi_type(signature.result, global.span));
+    }
+    // On x86-64, other compilers' callers need not have extended narrow arguments.
+    let extends = options.arch == Arch::X86_64 && global.linkage == Linkage::External;
+    for (&local, &passed) in
+        program.local_lists[body.params].iter().zip(&program.types.params[body.passed])
+    {
+        let param = lowering.parameter(local, passed, extends);
+        lowering.code.function.params.push(param);
+    }
+    lowering.statement(body.block);
+    lowering
+        .code
+        .terminate(Terminator::Return(is_main.then_some(Operand::Const(0))), body.closing_brace);
+    lowering.finish_dispatch();
+    lowering.code.finish()
+}
+
+impl FunctionLowering<'_, '_> {
+    fn parameter(&mut self, id: LocalId, passed: Ty, extends: bool) -> Param {
+        let local = &self.program.locals[id];
+        let (home, span) = (self.home(id), local.span);
+        if let (Some(record), Home::Slot(slot)) = (self.program.types.record_id(passed), home) {
+            return Param::Aggregate(self.layout(record, span), slot);
+        }
+        let (from, to) = (self.scalar(passed, span), self.scalar(local.ty, span));
+        let var = match home {
+            Home::Var(var) if value_type(from) == value_type(to) => var,
+            _ => self.code.function.new_temp(value_type(from)),
+        };
+        let place = self.local_place(id);
+        let is_stored_as_it_is = from == to && matches!(place, Place::Memory(_));
+        let value = if extends && !is_stored_as_it_is {
+            self.extend_low_bits(var.into(), from, span)
+        } else {
+            var.into()
+        };
+        let value = self.convert(value, from, to, span);
+        if !matches!(place, Place::Var(own) if value == own.into()) {
+            self.store(place, local.ty, value, span);
+        }
+        Param::Scalar(var)
+    }
+
+    /// Lowers one level of an expression, unless it cannot be reached.
+    #[inline]
+    pub fn nested<T>(&mut self, span: Span, skipped: T, lower: impl FnOnce(&mut Self) -> T) -> T {
+        if !self.code.is_reachable() {
+            return skipped;
+        }
+        if self.depth >= limits::TREE_HEIGHT {
+            self.error(
+                span,
+                format!("the expression is nested more than {} deep", limits::TREE_HEIGHT),
+            );
+            self.code.terminate(Terminator::Unreachable, span);
+            return skipped;
+        }
+        self.depth += 1;
+        let result = lower(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// What cannot be reached needs no lowering, and so is no error.
+    #[cold]
+    pub fn error(&mut self, span: Span, message: String) {
+        if self.code.is_reachable() {
+            self.unit.error(span, message);
+        }
+    }
+
+    #[inline]
+    pub fn scalar(&mut self, ty: Ty, span: Span) -> Scalar {
+        self.program.types.scalar(ty).unwrap_or_else(|| self.refuse_type(ty, span))
+    }
+
+    #[cold]
+    fn refuse_type(&mut self, ty: Ty, span: Span) -> Scalar {
+        let name = match self.program.types.kind(ty) {
+            TypeKind::Unsupported(kind) => kind.spelling().into(),
+            _ => self.program.types.display(ty, &self.program.names),
+        };
+        self.error(span, format!("`{name}` is not supported"));
+        Scalar::Integer(Integer::Int)
+    }
+
+    pub fn value_type(&mut self, ty: Ty, span: Span) -> Type {
+        value_type(self.scalar(ty, span))
+    }
+
+    pub fn abi_type(&mut self, ty: Ty, span: Span) -> AbiType {
+        match self.program.types.record_id(ty) {
+            Some(record) => AbiType::Aggregate(self.layout(record, span)),
+            None => AbiType::Scalar(self.value_type(ty, span)),
+        }
+    }
+
+    pub fn layout(&mut self, record: RecordId, span: Span) -> LayoutId {
+        self.copy_size(self.program.types.records[record].size, span);
+        self.unit.layout(record).unwrap_or_else(|kind| {
+            self.error(
+                span,
+                format!(
+                    "`{}` is not supported in an aggregate that is passed by value",
+                    kind.spelling()
+                ),
+            );
+            self.unit.module.layouts.push(ir::Layout {
+                size: 0,
+                align: 1,
+                fields: Vec::new(),
+                has_union: false,
+            })
+        })
+    }
+
+    pub fn copy_size(&mut self, size: u64, span: Span) -> u32 {
+        if size > limits::FRAME_SIZE {
+            self.error(
+                span,
+                format!("cannot copy an object of more than {} bytes", limits::FRAME_SIZE),
+            );
+        }
+        size as u32
+    }
+
+    #[inline]
+    pub fn binary(
+        &mut self,
+        op: BinaryOp,
+        ty: Type,
+        lhs: Operand,
+        rhs: Operand,
+        span: Span,
+    ) -> Operand {
+        self.code.value(Op::binary(op, ty, lhs, rhs), span)
+    }
+
+    pub fn with_constant(
+        &mut self,
+        op: BinaryOp,
+        ty: Type,
+        lhs: Operand,
+        rhs: i64,
+        span: Span,
+    ) -> Operand {
+        self.binary(op, ty, lhs, Operand::Const(ty.normalize(rhs)), span)
+    }
+}

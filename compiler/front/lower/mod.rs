@@ -1,0 +1,242 @@
+//! From the checked program to IR. Only what the unit's external definitions reach is lowered,
+//! and that is also where C that Mini-C lacks is refused.
+
+mod abi;
+mod alias;
+mod assign;
+mod call;
+mod code;
+mod condition;
+mod data;
+mod function;
+mod initializer;
+mod intrinsic;
+mod place;
+mod statement;
+mod value;
+
+use super::attributes::Flag;
+use super::limits;
+use super::names::Name;
+use super::options::{Dialect, Options};
+use super::tree::{Definition, Global, GlobalId, LabelId, Linkage, Program};
+use super::types::{LocalId, RecordId};
+use crate::index::IndexVec;
+use crate::ir::{self, Hook, Level, Module, Purity, Symbol, SymbolId, SymbolKind, Traits};
+use crate::source::{Diagnostic, SourceMap, Span};
+use rustc_hash::FxHashMap;
+
+struct UnitLowering<'a> {
+    program: &'a Program,
+    options: &'a Options,
+    module: Module,
+    errors: Vec<Diagnostic>,
+    symbols: IndexVec<GlobalId, Option<SymbolId>>,
+    /// Asm labels and `__builtin_` prefixes let several declarations name one symbol.
+    linked_symbols: FxHashMap<Name, SymbolId>,
+    strings: FxHashMap<&'a [u8], SymbolId>,
+    layouts: FxHashMap<RecordId, ir::LayoutId>,
+    leaves: FxHashMap<RecordId, alias::Leaves>,
+    /// Definitions that are reached, and not yet lowered.
+    worklist: Vec<(GlobalId, SymbolId)>,
+    made_up_names: u32,
+    /// A SysY program is whole, so its names need not be seen, nor clash with the C library's.
+    exports_only_main: bool,
+    homes: IndexVec<LocalId, Option<place::Home>>,
+    label_targets: IndexVec<LabelId, Option<code::Target>>,
+}
+
+pub fn lower(
+    program: &Program,
+    sources: &SourceMap,
+    options: &Options,
+) -> Result<Module, Vec<Diagnostic>> {
+    let main = program.names.find("main").and_then(|name| program.linked(name));
+    let defines_main =
+        main.is_some_and(|main| matches!(program.globals[main].definition, Definition::Body(_)));
+    let mut unit = UnitLowering {
+        program,
+        options,
+        module: Module::default(),
+        errors: Vec::new(),
+        symbols: IndexVec::filled(None, program.globals.len()),
+        linked_symbols: FxHashMap::default(),
+        strings: FxHashMap::default(),
+        layouts: FxHashMap::default(),
+        leaves: FxHashMap::default(),
+        worklist: Vec::new(),
+        made_up_names: 0,
+        exports_only_main: options.dialect == Dialect::SysY && defines_main,
+        homes: IndexVec::filled(None, program.locals.len()),
+        label_targets: IndexVec::filled(None, program.labels.len()),
+    };
+    for (id, global) in program.globals.entries() {
+        if global.definition != Definition::None && unit.is_root(global, sources) {
+            unit.symbol(id, global.span);
+        }
+    }
+    unit.lower_reached();
+    unit.errors.sort_by_key(|error| error.span);
+    if unit.errors.is_empty() { Ok(unit.module) } else { Err(unit.errors) }
+}
+
+impl UnitLowering<'_> {
+    fn is_root(&self, global: &Global, sources: &SourceMap) -> bool {
+        let Some(name) = global.name.map(|name| self.program.names.text(name)) else {
+            return false;
+        };
+        let is_exported = global.linkage == Linkage::External && !global.inline_only;
+        let is_wanted =
+            self.options.roots.as_ref().is_none_or(|roots| roots.iter().any(|root| root == name));
+        let is_inspectable = self.options.level == Level::O0
+            && global.linkage == Linkage::Internal
+            && !matches!(global.definition, Definition::Body(_));
+        global.attributes.keep_alive()
+            || (is_wanted && is_exported)
+            || (is_wanted
+                && (is_inspectable || self.options.keep_unreachable)
+                && !sources.is_system(global.span))
+    }
+
+    fn lower_reached(&mut self) {
+        let (mut functions, mut next) = (Vec::new(), 0);
+        while let Some(&(id, symbol)) = self.worklist.get(next) {
+            let global = &self.program.globals[id];
+            match global.definition {
+                Definition::Body(body) => {
+                    functions.push((body, function::lower(self, global, body, symbol)))
+                }
+                _ => self.define_object(global, symbol),
+            }
+            next += 1;
+        }
+        functions.sort_unstable_by_key(|&(body, _)| body);
+        self.module.functions = functions.into_iter().map(|(_, function)| function).collect();
+    }
+
+    #[cold]
+    fn error(&mut self, span: Span, message: String) {
+        let repeats = self.errors.last().is_some_and(|last| last.message == message);
+        if !repeats && self.errors.len() < limits::ERRORS {
+            self.errors.push(Diagnostic::error(span, message));
+        }
+    }
+
+    /// The declaration that defines what `id` names, if there is another that does.
+    fn definer(&self, id: GlobalId) -> GlobalId {
+        let global = &self.program.globals[id];
+        let name =
+            global.asm_label.or(global.name).filter(|_| global.definition == Definition::None);
+        let defines = |&other: &GlobalId| {
+            let other = &self.program.globals[other];
+            other.definition != Definition::None && other.asm_label.is_none()
+        };
+        name.and_then(|name| self.program.linked(name)).filter(defines).unwrap_or(id)
+    }
+
+    /// The symbol of a global, which is then reached, by a use at `span`.
+    fn symbol(&mut self, id: GlobalId, span: Span) -> SymbolId {
+        if let Some(symbol) = self.symbols[id] {
+            return symbol;
+        }
+        let definer = self.definer(id);
+        let symbol =
+            if definer == id { self.new_symbol(id, span) } else { self.symbol(definer, span) };
+        *self.symbols[id].insert(symbol)
+    }
+
+    fn new_symbol(&mut self, id: GlobalId, span: Span) -> SymbolId {
+        let (program, global) = (self.program, &self.program.globals[id]);
+        if let Some(attribute) = global.attributes.refused {
+            self.error(
+                global.span,
+                format!("the attribute `{}` is not supported", program.names.text(attribute)),
+            );
+        }
+        if global.attributes.has(Flag::ThreadLocal) {
+            self.error(span, "`_Thread_local` is not supported".into());
+        }
+        let linked_name =
+            global.asm_label.or(global.name).filter(|_| global.linkage != Linkage::None);
+        let description = self.describe(global);
+        let symbol = match linked_name.and_then(|name| self.linked_symbols.get(&name)) {
+            Some(&symbol) if !description.defined => return symbol,
+            Some(&symbol) if self.module.symbols[symbol].defined => {
+                self.error(
+                    global.span,
+                    format!("the symbol `{}` is already defined", description.name),
+                );
+                return symbol;
+            }
+            Some(&symbol) => {
+                self.module.symbols[symbol] = description;
+                symbol
+            }
+            None => self.module.symbols.push(description),
+        };
+        self.linked_symbols.extend(linked_name.map(|name| (name, symbol)));
+        if global.definition != Definition::None {
+            self.worklist.push((id, symbol));
+        }
+        if matches!(global.definition, Definition::Body(_)) {
+            let (attributes, hook) =
+                (global.attributes, |priority| Hook { function: symbol, priority });
+            self.module.constructors.extend(
+                attributes.has(Flag::Constructor).then(|| hook(attributes.constructor_priority)),
+            );
+            self.module.destructors.extend(
+                attributes.has(Flag::Destructor).then(|| hook(attributes.destructor_priority)),
+            );
+        }
+        symbol
+    }
+
+    fn describe(&mut self, global: &Global) -> Symbol {
+        let (attributes, defined) = (global.attributes, global.definition != Definition::None);
+        let is_function = self.program.types.is_function(global.ty);
+        let name = global
+            .asm_label
+            .or(global.name)
+            .map_or(".Lliteral", |name| self.program.names.text(name));
+        let is_private = self.exports_only_main && name != "main";
+        let linkage = match global.linkage {
+            Linkage::Internal | Linkage::None if defined => ir::Linkage::Internal,
+            _ if defined && is_private => ir::Linkage::Internal,
+            _ if defined && global.inline_only => ir::Linkage::InlineOnly,
+            _ if attributes.has(Flag::Weak) => ir::Linkage::Weak,
+            _ => ir::Linkage::External,
+        };
+        // Generated code may call these, and means the library's.
+        let is_reserved = is_private && matches!(name, "memcpy" | "memmove" | "memset");
+        let purity = match global.library() {
+            _ if !is_function || defined => Purity::Unknown,
+            _ if attributes.has(Flag::Const) => Purity::Const,
+            _ if attributes.has(Flag::Pure) => Purity::ReadOnly,
+            known => known.map_or(Purity::Unknown, |known| known.purity),
+        };
+        Symbol {
+            name: if global.linkage == Linkage::None || is_reserved {
+                self.numbered(name)
+            } else {
+                name.into()
+            },
+            kind: if is_function { SymbolKind::Function } else { SymbolKind::Data },
+            linkage,
+            defined,
+            traits: Traits {
+                hidden: attributes.has(Flag::Hidden) && linkage != ir::Linkage::Internal,
+                used: attributes.has(Flag::Used),
+                no_return: is_function && global.never_returns(),
+                returns_twice: attributes.has(Flag::ReturnsTwice),
+                cold: attributes.has(Flag::Cold),
+                purity,
+            },
+            span: global.span,
+        }
+    }
+
+    fn numbered(&mut self, stem: &str) -> Box<str> {
+        self.made_up_names += 1;
+        format!("{stem}.{}", self.made_up_names - 1).into()
+    }
+}

@@ -1,0 +1,227 @@
+//! Statements. A loop tests at its top, as it is written.
+
+use super::code::Target;
+use super::function::FunctionLowering;
+use super::place::Home;
+use crate::front::pool::List;
+use crate::front::tree::{ExprKind, LabelId, Loop, Stmt, StmtId, StmtKind, Switch};
+use crate::front::types::LocalId;
+use crate::ir::{self, BinaryOp, Case, Op, Operand, Terminator, Type};
+use crate::source::Span;
+
+/// What `StackAlloc` guarantees.
+const STACK_ALIGNMENT: u32 = 16;
+
+/// Where `break` or `continue` goes.
+#[derive(Clone, Copy)]
+pub struct Exit {
+    target: Target,
+    live_arrays: usize,
+}
+
+impl FunctionLowering<'_, '_> {
+    pub fn statement(&mut self, id: StmtId) {
+        let Stmt { kind, span } = self.program.stmts[id];
+        match kind {
+            StmtKind::Expr(expr) => self.effect(expr),
+            StmtKind::Declare(local, initializer) => match (self.home(local), initializer) {
+                (Home::Dynamic(_), _) => self.allocate_array(local, span),
+                (_, Some(initializer)) if self.code.is_reachable() => {
+                    self.initialize_local(local, initializer, span)
+                }
+                _ => {}
+            },
+            StmtKind::Block(statements) => {
+                let marks = self.open_block(statements);
+                self.close_block(marks, Span { start: span.end.saturating_sub(1), ..span });
+            }
+            StmtKind::If(..) => self.if_chain(id),
+            StmtKind::Loop(parts) => self.repeat(parts, span),
+            StmtKind::Switch(switch) => self.switch(&self.program.switches[switch], span),
+            StmtKind::Label(label) => match self.label_target(label) {
+                target if self.program.labels[label].is_named => {
+                    self.code.place_header(target, span)
+                }
+                target => self.code.place(target, span),
+            },
+            StmtKind::Goto(label) => {
+                let live_arrays = self.program.labels[label].live_arrays as usize;
+                let target = self.label_target(label);
+                self.leave(Exit { target, live_arrays }, span);
+            }
+            StmtKind::ComputedGoto(address) => {
+                let address = self.value(address);
+                let code = &mut self.code;
+                let (target, var) = *self.dispatch.get_or_insert_with(|| {
+                    (code.new_target(), code.function.new_temp(Type::ADDRESS))
+                });
+                code.assign(var, address, span);
+                code.jump(target, span);
+            }
+            StmtKind::Break => self.leave(self.breaks[self.breaks.len() - 1], span),
+            StmtKind::Continue => self.leave(self.continues[self.continues.len() - 1], span),
+            StmtKind::Return(result) => {
+                let result = result.map(|result| self.argument(result));
+                self.code.terminate(Terminator::Return(result), span);
+            }
+        }
+    }
+
+    /// Lowers the statements of a block, and gives what `close_block` needs.
+    pub fn open_block(&mut self, statements: List<StmtId>) -> usize {
+        let live_arrays = self.stack_marks.len();
+        self.program.stmt_lists[statements].iter().for_each(|&statement| self.statement(statement));
+        live_arrays
+    }
+
+    pub fn close_block(&mut self, live_arrays: usize, span: Span) {
+        self.free_arrays(live_arrays, span);
+        self.stack_marks.truncate(live_arrays);
+    }
+
+    fn free_arrays(&mut self, kept: usize, span: Span) {
+        if let Some(&mark) = self.stack_marks.get(kept) {
+            self.code.effect(Op::StackRestore { mark }, span);
+        }
+    }
+
+    fn allocate_array(&mut self, id: LocalId, span: Span) {
+        let (local, Home::Dynamic(var)) = (&self.program.locals[id], self.home(id)) else { return };
+        let slack = i64::from(self.program.types.align(local.ty).max(local.align)) - 1;
+        let mark = self.code.value(Op::StackSave, span);
+        self.stack_marks.push(mark);
+        let size = self.size_of(local.ty, span);
+        let address = if slack < STACK_ALIGNMENT.into() {
+            self.code.value(Op::StackAlloc { size }, span)
+        } else {
+            let size = self.with_constant(BinaryOp::Add, Type::I64, size, slack, span);
+            let start = self.code.value(Op::StackAlloc { size }, span);
+            let negated = self.binary(BinaryOp::Sub, Type::I64, Operand::Const(0), start, span);
+            let padding = self.with_constant(BinaryOp::And, Type::I64, negated, slack, span);
+            self.binary(BinaryOp::PtrAdd, Type::ADDRESS, start, padding, span)
+        };
+        self.code.assign(var, address, span);
+    }
+
+    fn label_target(&mut self, label: LabelId) -> Target {
+        *self.unit.label_targets[label].get_or_insert_with(|| self.code.new_target())
+    }
+
+    fn new_exit(&mut self) -> Exit {
+        Exit { target: self.code.new_target(), live_arrays: self.stack_marks.len() }
+    }
+
+    fn leave(&mut self, exit: Exit, span: Span) {
+        self.free_arrays(exit.live_arrays, span);
+        self.code.jump(exit.target, span);
+    }
+
+    fn if_chain(&mut self, first: StmtId) {
+        let end = self.code.new_target();
+        let mut rest = Some(first);
+        while let Some(Stmt { kind: StmtKind::If(condition, body, otherwise), span }) =
+            rest.map(|id| self.program.stmts[id])
+        {
+            let then = self.code.new_target();
+            let next = if otherwise.is_some() { self.code.new_target() } else { end };
+            self.branch(condition, [then, next], None);
+            self.code.place(then, span);
+            self.statement(body);
+            if otherwise.is_some() {
+                self.code.jump(end, Span::NONE);
+                self.code.place(next, span);
+            }
+            rest = otherwise;
+        }
+        rest.into_iter().for_each(|last| self.statement(last));
+        self.code.place(end, Span::NONE);
+    }
+
+    fn repeat(&mut self, parts: Loop, span: Span) {
+        let Loop { condition, step, body, tests_first, has_label } = parts;
+        let (top, exit, mut next) = (self.code.new_target(), self.new_exit(), self.new_exit());
+        let runs_once = condition
+            .is_some_and(|id| matches!(self.program.exprs[id].kind, ExprKind::Integer(0)))
+            && !tests_first;
+        if (self.code.is_reachable() || has_label) && !runs_once {
+            self.code.place_header(top, span);
+        }
+        if let Some(condition) = condition.filter(|_| tests_first) {
+            let inside = self.code.new_target();
+            self.branch(condition, [inside, exit.target], None);
+            self.code.place(inside, span);
+        }
+        let has_bottom = step.is_some() || !tests_first;
+        if !has_bottom {
+            next.target = top;
+        }
+        self.breaks.push(exit);
+        self.continues.push(next);
+        self.statement(body);
+        self.breaks.pop();
+        self.continues.pop();
+        if has_bottom {
+            self.code.place(next.target, span);
+        }
+        step.into_iter().for_each(|step| self.effect(step));
+        match condition.filter(|_| !tests_first) {
+            Some(condition) => self.branch(condition, [top, exit.target], None),
+            None => self.code.jump(top, span),
+        }
+        self.code.place(exit.target, span);
+    }
+
+    fn switch(&mut self, switch: &Switch, span: Span) {
+        let (value, ty) =
+            (self.value(switch.value), self.value_type(self.program.exprs[switch.value].ty, span));
+        let exit = self.new_exit();
+        let default = switch.default.map_or(exit.target, |label| self.label_target(label));
+        if let ExprKind::Integer(constant) = self.program.exprs[switch.value].kind {
+            let integer = self.program.types.integer(self.program.exprs[switch.value].ty);
+            let constant = integer.map_or(0, |integer| integer.exact(constant));
+            let case = switch.cases.iter().find(|case| (case.low..=case.high).contains(&constant));
+            let target = case.map_or(default, |case| self.label_target(case.label));
+            self.code.jump(target, span);
+        } else {
+            let mut cases = Vec::with_capacity(switch.cases.len());
+            for case in &switch.cases {
+                let target = self.label_target(case.label);
+                let (target, [low, high]) = (
+                    self.code.edge(target),
+                    [case.low, case.high].map(|bound| ty.normalize(bound as i64)),
+                );
+                // An unsigned range may cross the sign bit.
+                let lowest = i64::MIN >> (64 - ty.bits());
+                cases.push(Case { low, high: if low <= high { high } else { !lowest }, target });
+                cases.extend((low > high).then_some(Case { low: lowest, high, target }));
+            }
+            cases.sort_by_key(|case| case.low);
+            let default = self.code.edge(default);
+            self.code.terminate(
+                Terminator::Switch(Box::new(ir::Switch { ty, value, cases, default })),
+                span,
+            );
+        }
+        self.breaks.push(exit);
+        self.statement(switch.body);
+        self.breaks.pop();
+        self.code.place(exit.target, span);
+    }
+
+    /// The `Switch` that all computed gotos jump to.
+    pub fn finish_dispatch(&mut self) {
+        let Some((target, address)) = self.dispatch else { return };
+        let (span, nowhere) = (Span::NONE, self.code.new_target());
+        self.code.place(target, span);
+        let labels = self.body.address_taken_labels.iter().zip(1..);
+        let cases = labels.map(|(&label, number)| {
+            let target = self.label_target(label);
+            Case { low: number, high: number, target: self.code.edge(target) }
+        });
+        let (cases, default) = (cases.collect(), self.code.edge(nowhere));
+        let switch = ir::Switch { ty: Type::ADDRESS, value: address.into(), cases, default };
+        self.code.terminate(Terminator::Switch(Box::new(switch)), span);
+        self.code.place(nowhere, span);
+        self.code.terminate(Terminator::Unreachable, span);
+    }
+}

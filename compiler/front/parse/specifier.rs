@@ -1,0 +1,269 @@
+//! Declaration specifiers, and type names.
+
+use super::declarator::Naming;
+use super::{Parser, Result, is_punct};
+use crate::front::attributes::{Attributes, Flag};
+use crate::front::check::{Specifiers, Storage, TagKind};
+use crate::front::token::{Keyword, Punct, Token, TokenKind};
+use crate::front::types::{Integer, Qualifiers, Ty, Unsupported};
+
+/// The type specifiers so far.
+#[derive(Default)]
+struct Words {
+    base: Option<Base>,
+    shorts: u8,
+    longs: u8,
+    signed: Option<bool>,
+    complex: bool,
+    is_contradictory: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Base {
+    Char,
+    Int,
+    Int128,
+    Float,
+    Double,
+    /// A type that no other specifier modifies.
+    Whole(Ty),
+}
+
+impl Words {
+    fn is_empty(&self) -> bool {
+        self.base.is_none()
+            && self.shorts == 0
+            && self.longs == 0
+            && self.signed.is_none()
+            && !self.complex
+    }
+
+    fn set_base(&mut self, base: Base) {
+        self.is_contradictory |= self.base.replace(base).is_some();
+    }
+
+    /// False if `keyword` is not a type specifier on its own.
+    fn add(&mut self, keyword: Keyword) -> bool {
+        match keyword {
+            Keyword::Void => self.set_base(Base::Whole(Ty::VOID)),
+            Keyword::Bool => self.set_base(Base::Whole(Ty::of(Integer::Bool))),
+            Keyword::Char => self.set_base(Base::Char),
+            Keyword::Int => self.set_base(Base::Int),
+            Keyword::Int128 => self.set_base(Base::Int128),
+            Keyword::Float => self.set_base(Base::Float),
+            Keyword::Double => self.set_base(Base::Double),
+            Keyword::Short => self.shorts = self.shorts.saturating_add(1),
+            Keyword::Long => self.longs = self.longs.saturating_add(1),
+            Keyword::Signed | Keyword::Unsigned => {
+                self.is_contradictory |= self.signed.replace(keyword == Keyword::Signed).is_some();
+            }
+            Keyword::Complex => self.complex = true,
+            _ => return false,
+        }
+        true
+    }
+}
+
+pub(super) fn qualifier(keyword: Keyword) -> Option<Qualifiers> {
+    match keyword {
+        Keyword::Const => Some(Qualifiers::CONST),
+        Keyword::Volatile => Some(Qualifiers::VOLATILE),
+        Keyword::Restrict => Some(Qualifiers::RESTRICT),
+        _ => None,
+    }
+}
+
+fn storage_class(keyword: Keyword) -> Option<Storage> {
+    match keyword {
+        Keyword::Typedef => Some(Storage::Typedef),
+        Keyword::Extern => Some(Storage::Extern),
+        Keyword::Static => Some(Storage::Static),
+        Keyword::Auto => Some(Storage::Auto),
+        Keyword::Register => Some(Storage::Register),
+        _ => None,
+    }
+}
+
+impl Parser<'_> {
+    #[inline]
+    pub(super) fn starts_specifiers(&self, token: Token) -> bool {
+        use Keyword::*;
+        let TokenKind::Identifier(name) = token.kind else { return false };
+        match self.check.program.names.keyword(name) {
+            None => self.check.typedef_named(name).is_some(),
+            Some(
+                Alignof | Asm | Break | Case | Continue | Default | Do | Else | Extension | For
+                | Generic | Goto | If | Imag | Label | Real | Return | Sizeof | StaticAssert
+                | Switch | While,
+            ) => false,
+            Some(_) => true,
+        }
+    }
+
+    /// Whether a name that nothing declares is here meant as a type.
+    pub(super) fn is_unknown_type(&self, may_be_expression: bool) -> bool {
+        let Some(name) = self.name_of(self.token).filter(|&name| !self.check.is_declared(name))
+        else {
+            return false;
+        };
+        let stars =
+            (1..=4).take_while(|&distance| is_punct(self.peek(distance), Punct::Star)).count();
+        let names_something = self.name_of(self.peek(1 + stars)).filter(|&next| next != name);
+        match stars {
+            0 => names_something.is_some(),
+            _ => {
+                !may_be_expression
+                    || names_something.is_some_and(|next| !self.check.is_declared(next))
+            }
+        }
+    }
+
+    pub(super) fn specifiers(&mut self) -> Result<Specifiers> {
+        let start = self.token.span;
+        let mut found = Specifiers {
+            ty: Ty::ERROR,
+            storage: None,
+            attributes: Attributes::default(),
+            span: start,
+            is_inferred: false,
+            has_tag_keyword: false,
+        };
+        let (mut words, mut qualifiers, mut is_atomic) =
+            (Words::default(), Qualifiers::NONE, false);
+        while let TokenKind::Identifier(name) = self.token.kind {
+            match self.keyword {
+                None if !words.is_empty() => break,
+                None => match self.check.typedef_named(name) {
+                    Some(ty) => words.set_base(Base::Whole(ty)),
+                    None if self.is_unknown_type(false) => {
+                        self.check.error(
+                            self.token.span,
+                            format!("unknown type `{}`", self.check.text(name)),
+                        );
+                        words.set_base(Base::Whole(Ty::ERROR));
+                    }
+                    None => break,
+                },
+                Some(keyword) if words.add(keyword) => {}
+                Some(keyword) if let Some(one) = qualifier(keyword) => {
+                    qualifiers = qualifiers | one
+                }
+                Some(keyword) if let Some(storage) = storage_class(keyword) => {
+                    if found.storage.replace(storage).is_some() {
+                        self.check
+                            .error(self.token.span, "a declaration has at most one storage class");
+                    }
+                }
+                Some(Keyword::Inline) => found.attributes.set(Flag::Inline),
+                Some(Keyword::Noreturn) => found.attributes.set(Flag::NoReturn),
+                Some(Keyword::ThreadLocal) => found.attributes.set(Flag::ThreadLocal),
+                Some(Keyword::Extension) => {}
+                Some(Keyword::AutoType) => {
+                    found.is_inferred = true;
+                    words.set_base(Base::Whole(Ty::INT));
+                }
+                Some(Keyword::Atomic) if !is_punct(self.peek(1), Punct::LeftParen) => {
+                    is_atomic = true
+                }
+                Some(keyword) => {
+                    is_atomic |= keyword == Keyword::Atomic;
+                    if self
+                        .nested(|this| this.compound_specifier(keyword, &mut found, &mut words))?
+                    {
+                        continue;
+                    }
+                    break;
+                }
+            }
+            self.bump();
+        }
+        found.span = self.since(start);
+        let ty = self.resolve(&words, &found);
+        found.ty = if is_atomic { self.check.atomic(ty) } else { ty }.with(qualifiers);
+        Ok(found)
+    }
+
+    /// Reads a specifier of several tokens, if `keyword` starts one.
+    fn compound_specifier(
+        &mut self,
+        keyword: Keyword,
+        found: &mut Specifiers,
+        words: &mut Words,
+    ) -> Result<bool> {
+        match keyword {
+            Keyword::Attribute => self.attribute_list(&mut found.attributes)?,
+            Keyword::Struct | Keyword::Union | Keyword::Enum => {
+                let kind = match keyword {
+                    Keyword::Struct => TagKind::Struct,
+                    Keyword::Union => TagKind::Union,
+                    _ => TagKind::Enum,
+                };
+                found.has_tag_keyword = true;
+                words.set_base(Base::Whole(self.tag_specifier(kind)?));
+            }
+            Keyword::Typeof | Keyword::Atomic => {
+                self.bump();
+                let ty = self.parenthesized(|this| match this.starts_specifiers(this.token) {
+                    true => this.type_name(),
+                    false => this.expression().map(|operand| this.check.type_of_operand(operand)),
+                })?;
+                words.set_base(Base::Whole(ty));
+            }
+            Keyword::Alignas => {
+                let span = self.bump();
+                let align =
+                    self.parenthesized(|this| match this.starts_specifiers(this.token) {
+                        true => this.type_name().map(|ty| this.check.align_of_type(ty, span)),
+                        false => this.conditional(),
+                    })?;
+                found.attributes.align = found.attributes.align.max(self.check.alignment(align));
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn resolve(&mut self, words: &Words, found: &Specifiers) -> Ty {
+        let pick =
+            |signed, unsigned| Ty::of(if words.signed == Some(false) { unsigned } else { signed });
+        let real = match (words.base, words.shorts, words.longs, words.signed) {
+            _ if words.is_contradictory => None,
+            (Some(Base::Whole(ty)), 0, 0, None) => Some(ty),
+            (Some(Base::Char), 0, 0, None) => Some(Ty::CHAR),
+            (Some(Base::Char), 0, 0, _) => Some(pick(Integer::SChar, Integer::UChar)),
+            (None, 0, 0, None) if words.complex => Some(Ty::DOUBLE),
+            (None, 0, 0, None) => return self.check.missing_type(found.span),
+            (None | Some(Base::Int), 0, 0, _) => Some(pick(Integer::Int, Integer::UInt)),
+            (None | Some(Base::Int), 1, 0, _) => Some(pick(Integer::Short, Integer::UShort)),
+            (None | Some(Base::Int), 0, 1, _) => Some(pick(Integer::Long, Integer::ULong)),
+            (None | Some(Base::Int), 0, 2, _) => Some(pick(Integer::LongLong, Integer::ULongLong)),
+            (Some(Base::Int128), 0, 0, _) => {
+                Some(self.check.program.types.unsupported(Unsupported::Int128, 16, 16))
+            }
+            (Some(Base::Float), 0, 0, None) => Some(Ty::FLOAT),
+            (Some(Base::Double), 0, 0, None) => Some(Ty::DOUBLE),
+            (Some(Base::Double), 0, 1, None) => Some(Ty::LONG_DOUBLE),
+            _ => None,
+        };
+        match real {
+            Some(real) if words.complex => self.check.complex(real),
+            Some(real) => real,
+            None => {
+                self.check.error(found.span, "these type specifiers do not go together");
+                Ty::ERROR
+            }
+        }
+    }
+
+    pub(super) fn type_name(&mut self) -> Result<Ty> {
+        if !self.starts_specifiers(self.token) {
+            return self.expected("a type");
+        }
+        let specifiers = self.specifiers()?;
+        if specifiers.storage.is_some() || specifiers.is_inferred {
+            self.check
+                .error(specifiers.span, "a type name cannot have a storage class or `__auto_type`");
+        }
+        Ok(self.declarator(&specifiers, Naming::Abstract)?.ty)
+    }
+}

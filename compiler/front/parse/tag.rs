@@ -1,0 +1,96 @@
+//! `struct`, `union` and `enum` specifiers.
+
+use super::declarator::Naming;
+use super::{Parser, Result};
+use crate::front::attributes::Attributes;
+use crate::front::check::{TagKind, TagUse};
+use crate::front::token::{Keyword, Punct};
+use crate::front::types::{MemberDeclaration, Ty};
+
+impl Parser<'_> {
+    pub(super) fn tag_specifier(&mut self, kind: TagKind) -> Result<Ty> {
+        let mut span = self.bump();
+        let mut attributes = Attributes::default();
+        self.attributes(&mut attributes)?;
+        let name = self.name_of(self.token);
+        if name.is_some() {
+            span = self.bump();
+        }
+        let usage = match name {
+            _ if self.is(Punct::LeftBrace) => TagUse::Definition,
+            None => return self.expected("a name or `{`"),
+            Some(_) if self.is(Punct::Semicolon) => TagUse::Declaration,
+            Some(_) => TagUse::Reference,
+        };
+        let ty = self.check.tag(kind, name, usage, span);
+        if usage != TagUse::Definition {
+            return Ok(ty);
+        }
+        self.bump();
+        if kind == TagKind::Enum {
+            return self.enumerators(ty, attributes).map(|()| ty);
+        }
+        self.check.begin_record(ty, span);
+        let mut members = Vec::new();
+        while !self.is(Punct::RightBrace) && !self.at_end() {
+            self.recovering(|this| this.member_declaration(&mut members));
+        }
+        let cap = self.packs[..self.packs.partition_point(|&(from, _)| from <= self.at)]
+            .last()
+            .and_then(|&(_, cap)| cap);
+        self.expect(Punct::RightBrace)?;
+        self.attributes(&mut attributes)?;
+        Ok(self.check.end_record(ty, &members, attributes, cap))
+    }
+
+    fn member_declaration(&mut self, members: &mut Vec<MemberDeclaration>) -> Result<()> {
+        while self.eat_keyword(Keyword::Extension) {}
+        if self.is(Punct::Semicolon) {
+            let span = self.bump();
+            self.check.pedantic(span, "an extra `;` among members");
+            return Ok(());
+        }
+        if self.keyword == Some(Keyword::StaticAssert) {
+            return self.static_assert();
+        }
+        if !self.starts_specifiers(self.token) && !self.is_unknown_type(false) {
+            return self.expected("the type of a member");
+        }
+        let specifiers = self.specifiers()?;
+        if specifiers.storage.is_some() || specifiers.is_inferred {
+            self.check
+                .error(specifiers.span, "a member cannot have a storage class or `__auto_type`");
+        }
+        if self.eat(Punct::Semicolon) {
+            members.extend(self.check.anonymous_member(&specifiers));
+            return Ok(());
+        }
+        loop {
+            let naming = if self.is(Punct::Colon) { Naming::Abstract } else { Naming::Named };
+            let mut declarator = self.declarator(&specifiers, naming)?;
+            let width = if self.eat(Punct::Colon) { Some(self.conditional()?) } else { None };
+            self.attributes(&mut declarator.attributes)?;
+            members.push(self.check.member_declaration(&declarator, width));
+            if !self.eat(Punct::Comma) {
+                return self.expect(Punct::Semicolon).map(drop);
+            }
+        }
+    }
+
+    fn enumerators(&mut self, ty: Ty, mut attributes: Attributes) -> Result<()> {
+        let mut builder = self.check.begin_enum(ty);
+        let mut parse = || loop {
+            let (name, span) = self.expect_name()?;
+            self.attributes(&mut Attributes::default())?;
+            let value = if self.eat(Punct::Equal) { Some(self.conditional()?) } else { None };
+            self.check.enumerator(&mut builder, name, value, span);
+            if !self.eat(Punct::Comma) || self.is(Punct::RightBrace) {
+                self.expect(Punct::RightBrace)?;
+                return self.attributes(&mut attributes);
+            }
+        };
+        let parsed = parse();
+        self.check.end_enum(builder, attributes);
+        parsed
+    }
+}

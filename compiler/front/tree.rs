@@ -1,0 +1,361 @@
+//! The checked program. Names are resolved, every conversion is explicit, and constant
+//! subexpressions are folded.
+
+use super::attributes::{Attributes, Flag};
+use super::library::LibraryFunction;
+use super::names::{Name, Names};
+use super::pool::{List, Pool};
+use super::types::{LocalId, MemberId, Ty, Types};
+use crate::index::{IndexVec, define_id};
+use crate::source::Span;
+
+define_id!(ExprId, "expr");
+define_id!(StmtId, "stmt");
+define_id!(
+    /// A function, or an object with static storage.
+    GlobalId,
+    "global"
+);
+define_id!(
+    /// A named label, or that of a `case` or `default`.
+    LabelId,
+    "label"
+);
+define_id!(InitializerId, "initializer");
+define_id!(SwitchId, "switch");
+define_id!(BodyId, "body");
+
+#[derive(Debug)]
+pub struct Program {
+    pub names: Names,
+    pub types: Types,
+    pub globals: IndexVec<GlobalId, Global>,
+    /// The declaration with linkage of each name.
+    pub linked: IndexVec<Name, Option<GlobalId>>,
+    pub bodies: IndexVec<BodyId, Body>,
+    pub locals: IndexVec<LocalId, Local>,
+    pub labels: IndexVec<LabelId, Label>,
+    pub exprs: IndexVec<ExprId, Expr>,
+    pub stmts: IndexVec<StmtId, Stmt>,
+    pub switches: IndexVec<SwitchId, Switch>,
+    pub initializers: IndexVec<InitializerId, Initializer>,
+    pub expr_lists: Pool<ExprId>,
+    pub stmt_lists: Pool<StmtId>,
+    pub local_lists: Pool<LocalId>,
+    pub strings: Pool<u8>,
+}
+
+impl Program {
+    pub fn new(names: Names, types: Types, tokens: usize) -> Self {
+        Program {
+            linked: IndexVec::filled(None, names.count()),
+            names,
+            types,
+            globals: Vec::with_capacity(tokens / 32).into(),
+            bodies: IndexVec::new(),
+            locals: Vec::with_capacity(tokens / 12).into(),
+            labels: IndexVec::new(),
+            exprs: Vec::with_capacity(tokens / 2).into(),
+            stmts: IndexVec::new(),
+            switches: IndexVec::new(),
+            initializers: IndexVec::new(),
+            expr_lists: Pool::default(),
+            stmt_lists: Pool::default(),
+            local_lists: Pool::default(),
+            strings: Pool::default(),
+        }
+    }
+
+    pub fn linked(&self, name: Name) -> Option<GlobalId> {
+        self.linked.get(name).copied().flatten()
+    }
+
+    /// The bits that an initializer's item sets, from the start of the object.
+    pub fn item_bits(&self, item: &Item) -> std::ops::Range<u64> {
+        let start = item.offset * 8;
+        match item.bit_field.and_then(|member| self.types.members[member].bit_field) {
+            Some(bits) => start + u64::from(bits.shift)..start + u64::from(bits.shift + bits.width),
+            None => start..start + self.types.size(self.exprs[item.value].ty).unwrap_or(0) * 8,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    External,
+    Internal,
+    /// A static local, or a compound literal at file scope.
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Definition {
+    None,
+    /// Filled with zeros, unless an initializer follows.
+    Tentative,
+    Data(InitializerId),
+    Body(BodyId),
+}
+
+#[derive(Debug)]
+pub struct Global {
+    pub name: Option<Name>,
+    pub asm_label: Option<Name>,
+    pub ty: Ty,
+    /// The name in the definition, or else in the first declaration.
+    pub span: Span,
+    pub linkage: Linkage,
+    pub definition: Definition,
+    pub attributes: Attributes,
+    /// Every declaration so far leaves the function's external definition to another unit.
+    pub inline_only: bool,
+    /// Only a call has declared it.
+    pub implicit: bool,
+    pub used: bool,
+    /// Looked up at the first use. It holds only if the unit does not define the function.
+    pub library: Option<LibraryFunction>,
+}
+
+impl Global {
+    pub fn new(name: Option<Name>, ty: Ty, span: Span, linkage: Linkage) -> Self {
+        Global {
+            name,
+            asm_label: None,
+            ty,
+            span,
+            linkage,
+            definition: Definition::None,
+            attributes: Attributes::default(),
+            inline_only: false,
+            implicit: false,
+            used: false,
+            library: None,
+        }
+    }
+
+    pub fn library(&self) -> Option<LibraryFunction> {
+        self.library.filter(|_| self.definition == Definition::None)
+    }
+
+    pub fn never_returns(&self) -> bool {
+        self.attributes.has(Flag::NoReturn) || self.library().is_some_and(|known| known.no_return)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Local {
+    /// `None` for what the compiler made up, and for an unnamed parameter.
+    pub name: Option<Name>,
+    pub ty: Ty,
+    pub span: Span,
+    /// Zero if none was asked for.
+    pub align: u32,
+    pub is_register: bool,
+    pub address_taken: bool,
+    /// Named in an expression, or exempt from the warning about that.
+    pub used: bool,
+}
+
+#[derive(Debug)]
+pub struct Body {
+    pub params: List<LocalId>,
+    /// The types in which the arguments arrive. They differ in an old-style definition.
+    pub passed: List<Ty>,
+    pub block: StmtId,
+    pub closing_brace: Span,
+    /// The address of the label at index `n` is the integer `n + 1`.
+    pub address_taken_labels: Vec<LabelId>,
+    pub calls_returns_twice: bool,
+}
+
+#[derive(Debug)]
+pub struct Label {
+    /// How many variable-length arrays are alive here.
+    pub live_arrays: u32,
+    pub is_named: bool,
+}
+
+/// The values for an object, in ascending order. Whatever they leave out is zero. An item
+/// overlaps an earlier one only where it overrides part of a string or of a whole record.
+#[derive(Debug, Default)]
+pub struct Initializer {
+    pub items: Vec<Item>,
+    /// Items may share an expression, which is to be evaluated once.
+    pub has_ranges: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Item {
+    pub offset: u64,
+    /// Of the subobject's type. A string for an array is cut to fit.
+    pub value: ExprId,
+    pub bit_field: Option<MemberId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: Ty,
+    pub span: Span,
+}
+
+/// An lvalue that stands as the operand of anything but `Address`, `Member` or the left of an
+/// assignment is read.
+#[derive(Clone, Copy, Debug)]
+pub enum ExprKind {
+    Error,
+    /// An integer or a pointer, as `Integer::wrap` leaves it.
+    Integer(i64),
+    /// Already rounded, if the type is `float`.
+    Float(f64),
+    /// The bytes of the array, with the terminator.
+    String(List<u8>),
+    Global(GlobalId),
+    Local(LocalId),
+    CompoundLiteral(LocalId, InitializerId),
+    Deref(ExprId),
+    Member(ExprId, MemberId),
+    /// Also the decay of an array or a function.
+    Address(ExprId),
+    Convert(ExprId),
+    Negate(ExprId),
+    Not(ExprId),
+    /// Both operands have the result's type, except that a pointer adds or subtracts a `long`.
+    Binary(BinaryOp, ExprId, ExprId),
+    /// The number of elements between two pointers.
+    Difference(ExprId, ExprId),
+    Compare(Relation, ExprId, ExprId),
+    Logical(Connective, ExprId, ExprId),
+    Conditional(ExprId, ExprId, ExprId),
+    Comma(ExprId, ExprId),
+    Assign(ExprId, ExprId),
+    /// A compound assignment or an increment, computed in the type of `operand` unless the target
+    /// is a pointer.
+    Modify {
+        op: BinaryOp,
+        target: ExprId,
+        operand: ExprId,
+        yields_old: bool,
+    },
+    /// The callee is a pointer.
+    Call(ExprId, List<ExprId>),
+    /// The size of a variable-length array.
+    SizeOf(Ty),
+    /// A statement expression, and the expression that ends it.
+    Statements(List<StmtId>, Option<ExprId>),
+    /// `__builtin_expect`, with whether the value is likely to be other than zero.
+    Expect(ExprId, bool),
+    Intrinsic(Intrinsic, List<ExprId>),
+    /// Valid C that cannot be lowered, by its name.
+    Unsupported(Name),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryOp {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Equal,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    And,
+    Or,
+}
+
+/// A builtin that no other expression can stand for. A `va_list` operand is its address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsic {
+    Alloca,
+    Trap,
+    Unreachable,
+    VaStart,
+    VaArg,
+    VaCopy,
+    Bits(BitOp),
+    FloatAbs,
+    /// The bits of a float, as the signed integer of its size.
+    FloatBits,
+    /// Stores the wrapped result through the third operand, and tells whether it is inexact.
+    /// The first two operands are `long` or `unsigned long`.
+    Overflows(BinaryOp),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BitOp {
+    LeadingZeros,
+    TrailingZeros,
+    CountOnes,
+    SwapBytes,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum StmtKind {
+    Expr(ExprId),
+    /// The local is in scope to the end of the enclosing `Block`.
+    Declare(LocalId, Option<InitializerId>),
+    Block(List<StmtId>),
+    If(ExprId, StmtId, Option<StmtId>),
+    Loop(Loop),
+    Switch(SwitchId),
+    /// Labels whatever comes next.
+    Label(LabelId),
+    Goto(LabelId),
+    ComputedGoto(ExprId),
+    Break,
+    Continue,
+    Return(Option<ExprId>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Loop {
+    pub condition: Option<ExprId>,
+    pub step: Option<ExprId>,
+    pub body: StmtId,
+    /// False for `do`.
+    pub tests_first: bool,
+    /// A jump may enter the body from outside.
+    pub has_label: bool,
+}
+
+#[derive(Debug)]
+pub struct Switch {
+    pub value: ExprId,
+    pub body: StmtId,
+    /// Disjoint, and ascending in the value's type.
+    pub cases: Vec<Case>,
+    pub default: Option<LabelId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Case {
+    pub low: i128,
+    pub high: i128,
+    pub label: LabelId,
+    pub span: Span,
+}
+
+const _: () = assert!(size_of::<Expr>() == 32);
