@@ -1,4 +1,136 @@
 //! What the register allocator did with one function, as plain data for `explain`.
+//!
+//! Places in the code are points. Line `n` of the listing reads its operands at point `2n`, and
+//! writes its results at point `2n + 1`.
+
+use std::ops::Range;
+
+use super::{BlockId, LocalId, Origin, SlotId};
+use crate::index::{IndexVec, define_id};
+
+define_id!(ValueId, "v");
+define_id!(NodeId, "n");
+
+/// Ascending runs of points.
+pub type LiveRange = Vec<Range<u32>>;
+
+/// A physical register, by its name in assembly.
+pub type Register = &'static str;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Allocation {
+    /// What there was to hand out: the integer registers, then the float registers.
+    pub registers: [Vec<Register>; 2],
+    pub callee_saved: Vec<Register>,
+    /// The code before allocation, in the order that the allocator took it.
+    pub listing: Vec<Line>,
+    pub values: IndexVec<ValueId, Value>,
+    /// The source variables that are not kept in memory anyway.
+    pub variables: Vec<Variable>,
+    /// The interference graph, after spilling and before coalescing.
+    pub nodes: IndexVec<NodeId, Node>,
+    pub edges: Vec<[NodeId; 2]>,
+    pub events: Vec<Event>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    pub block: BlockId,
+    /// Each block starts with a line for its label.
+    pub text: String,
+    pub origin: Origin,
+    /// Estimated runs for each call of the function.
+    pub frequency: f32,
+    /// The instruction was dead, or a move within one value.
+    pub is_removed: bool,
+    /// How many integer and float values are live at its busier point, before spilling.
+    pub pressure: [u32; 2],
+}
+
+/// Virtual registers that moves connect, and that were allocated as one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Value {
+    /// As in the listing.
+    pub names: Vec<String>,
+    pub is_float: bool,
+    pub range: LiveRange,
+    /// Where it is, over all of its range.
+    pub locations: Vec<(Range<u32>, Location)>,
+    pub split: Option<Split>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Location {
+    Register(Register),
+    Slot(SlotId),
+    /// A constant is made again when it is needed. Any other value is never read from here on.
+    Nowhere,
+}
+
+/// One value that holds a source variable, and where it does so.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Variable {
+    pub local: LocalId,
+    pub value: ValueId,
+    pub range: LiveRange,
+}
+
+/// A part of a value's range that needs one register.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Node {
+    pub value: ValueId,
+    pub range: LiveRange,
+    pub register: Option<Register>,
+}
+
+/// The steps of the algorithm, in the order in which they were taken.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Event {
+    /// The operands of the move on this line became one value.
+    Merge {
+        line: u32,
+    },
+    /// A value was split or spilled. [`Value::split`] says why.
+    Spill {
+        value: ValueId,
+    },
+    /// Unless it was refused, the first node stands for both from here on.
+    Coalesce {
+        nodes: [NodeId; 2],
+        line: u32,
+        refusal: Option<Refusal>,
+    },
+    /// A node left the graph. If it had too many neighbours, that was optimistic.
+    Simplify {
+        node: NodeId,
+        degree: u32,
+        is_optimistic: bool,
+    },
+    Select {
+        node: NodeId,
+        register: Option<Register>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Split {
+    pub cause: SplitCause,
+    /// The first point at which the cause applies.
+    pub point: u32,
+    /// The code that was added for it, each with the line before which it runs.
+    pub code: Vec<(u32, SpillCode)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SpillCode {
+    Store,
+    Load,
+    /// A constant is made again.
+    Remake,
+    Move,
+    /// The instruction itself takes the slot or the constant.
+    Fold,
+}
 
 /// Why a value does not keep one register for all its life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use super::points::{Point, Segment, Step};
 use crate::analysis::{Adjacency, Cfg};
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::BlockId;
-use crate::machine::{Constant, Function, Instruction, Op, Reg, RegSet, Role};
+use crate::machine::{Constant, Function, Inst, Instruction, Op, Reg, RegSet, Role};
 
 define_id!(
     /// A virtual register that the code mentions or, once they are merged, a web of them.
@@ -38,6 +38,7 @@ pub struct StepInfo {
     first_operand: u32,
     operand_count: u8,
     pub is_move: bool,
+    pub is_call: bool,
     /// It may go if all that it writes is dead.
     pub is_removable: bool,
     /// It writes a physical register before it has read its operands.
@@ -164,6 +165,7 @@ impl Code {
             first_operand: self.operands.len() as u32,
             operand_count: 0,
             is_move: false,
+            is_call: false,
             is_removable: false,
             writes_early: false,
             is_dropped: false,
@@ -190,6 +192,7 @@ impl Code {
         }
         info.operand_count = operands.len() as u8;
         info.is_move = matches!(op, Op::Move { .. });
+        info.is_call = matches!(op, Op::Call(_));
         info.is_removable = op.is_removable() && (writes - allocatable).is_empty();
         let step = self.steps.push(info);
         self.fixed[step.read()] = reads & allocatable;
@@ -262,6 +265,11 @@ impl Code {
     #[inline]
     pub fn weight(&self, step: Step) -> Cost {
         self.blocks[self.steps[step].block].weight
+    }
+
+    /// The instruction of a step that is no label.
+    pub fn inst<'f, I>(&self, function: &'f Function<I>, step: Step) -> &'f Inst<I> {
+        &function.blocks[self.steps[step].block].insts[self.place_in_block(step)]
     }
 
     /// The place of an instruction in its block.

@@ -4,12 +4,16 @@
 //! registers there, and the prologue can move past them.
 
 use super::code::{Code, Cost, Edges};
+use super::pressure::Pressure;
 use crate::index::IndexVec;
 use crate::ir::BlockId;
 
 /// Marks the frameless blocks, if control often stays within them. Returns how often the frame
 /// is set up in that case.
-pub fn mark(code: &mut Code, edges: &Edges) -> Option<Cost> {
+pub fn mark(code: &mut Code, edges: &Edges, pressures: &[Option<Pressure>]) -> Option<Cost> {
+    for contest in pressures.iter().flatten().flat_map(|pressure| &pressure.contests) {
+        code.blocks[code.steps[contest.point.step()].block].needs_frame = true;
+    }
     let (cfg, entry) = (&code.cfg, code.cfg.order()[0]);
     if code.blocks[entry].needs_frame {
         return None;

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Context;
 use super::code::{Code, Value};
 use super::points::{Point, Segment, Step};
 use super::ranges::Mention;
@@ -51,9 +52,6 @@ impl Split {
         (stay.segment.start <= point).then_some(stay.piece)
     }
 }
-
-/// Tells whether an instruction can take a value from its slot, or as a constant.
-pub type CanFold<'a> = &'a dyn Fn(Step, Value) -> bool;
 
 pub struct Pieces {
     pub list: IndexVec<PieceId, Piece>,
@@ -113,9 +111,9 @@ impl Pieces {
     }
 
     /// Returns whether the instruction will do without a register for `value`.
-    pub fn try_fold(&mut self, value: Value, mention: &Mention, can_fold: CanFold) -> bool {
+    pub fn try_fold(&mut self, context: &Context, value: Value, mention: &Mention) -> bool {
         let step = mention.step();
-        let folds = !self.folds.contains_key(&step) && can_fold(step, value);
+        let folds = !self.folds.contains_key(&step) && (context.can_fold)(step, value);
         if folds {
             self.folds.insert(step, value);
         }

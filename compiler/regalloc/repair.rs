@@ -5,7 +5,7 @@
 //! is treated in the same way, down to single instructions.
 
 use super::Context;
-use super::code::{Cost, End, Value, union};
+use super::code::{Cost, End, Tie, Value, union};
 use super::palette::Palette;
 use super::pieces::{PieceId, Pieces, SplitId};
 use super::placement::{Placer, Prices};
@@ -47,7 +47,7 @@ pub fn repair(
     failed: &[PieceId],
 ) {
     let code = context.code;
-    let hint = |tie: &super::code::Tie| match (tie.dest, tie.source) {
+    let hint = |tie: &Tie| match (tie.dest, tie.source) {
         (End::Value(value), End::Physical(reg)) => Some((value, (tie.step.write(), reg))),
         (End::Physical(reg), End::Value(value)) => Some((value, (tie.step.read(), reg))),
         _ => None,
@@ -65,6 +65,7 @@ pub fn repair(
     while let Some(task) = repairer.tasks.pop() {
         repairer.run(task);
     }
+    pieces.sort_stays(|piece| piece.register.is_some());
 }
 
 impl Repairer<'_, '_> {
@@ -173,7 +174,7 @@ impl Repairer<'_, '_> {
     /// Serves one instruction alone.
     fn place_mention(&mut self, split: SplitId, mention: &Mention) {
         let value = self.pieces.splits[split].value;
-        if self.pieces.try_fold(value, mention, self.context.can_fold) {
+        if self.pieces.try_fold(self.context, value, mention) {
             return;
         }
         let range = [mention.span];

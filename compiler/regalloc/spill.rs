@@ -8,7 +8,7 @@
 use std::cmp::Reverse;
 
 use super::Context;
-use super::code::{Cost, Value};
+use super::code::{Cost, ONCE, Value};
 use super::idle::{self, Bans};
 use super::palette::Palette;
 use super::pieces::{Home, Pieces};
@@ -26,16 +26,41 @@ struct Candidate {
     priority: f32,
 }
 
-pub struct Spiller<'a, 'code> {
-    pub context: &'a Context<'a>,
-    pub placer: &'a mut Placer<'code>,
-    pub pieces: &'a mut Pieces,
+struct Spiller<'a, 'code> {
+    context: &'a Context<'a>,
+    placer: &'a mut Placer<'code>,
+    pieces: &'a mut Pieces,
+}
+
+/// Cuts the ranges into pieces that fit. There is a placer if any point is contested.
+pub fn spill(
+    context: &Context,
+    placer: Option<&mut Placer>,
+    pressures: &[Option<Pressure>; 2],
+    palette: &mut Palette,
+    frame_weight: Option<Cost>,
+) -> Pieces {
+    let Context { code, ranges, .. } = context;
+    let mut pieces = Pieces::new(code);
+    let Some(placer) = placer else {
+        for value in code.values.ids().filter(|&value| !ranges.of(value).is_empty()) {
+            pieces.add_whole(value, ranges.of(value));
+        }
+        return pieces;
+    };
+    let mut spiller = Spiller { context, placer, pieces: &mut pieces };
+    for pressure in pressures.iter().flatten() {
+        spiller.fit(pressure, palette, 2 * frame_weight.unwrap_or(ONCE));
+    }
+    spiller.keep_the_rest(pressures, frame_weight.is_some());
+    pieces.sort_stays(|_| true);
+    pieces
 }
 
 impl Spiller<'_, '_> {
     /// Plans the contested values of one class, and opens the callee-saved registers that they
     /// need. Saving and restoring one costs `save_cost`.
-    pub fn fit(&mut self, pressure: &Pressure, palette: &mut Palette, save_cost: Cost) {
+    fn fit(&mut self, pressure: &Pressure, palette: &mut Palette, save_cost: Cost) {
         let queue = self.candidates(pressure);
         let class = RegSet::of_class(pressure.class);
         let count = self.registers_worth_saving(pressure, &queue, palette, save_cost);
@@ -159,7 +184,7 @@ impl Spiller<'_, '_> {
                 return;
             }
             (_, Some(&header)) => (SplitCause::IdleInLoop, header),
-            (Some(point), None) if !(self.context.is_call)(point.step()) => {
+            (Some(point), None) if !code.steps[point.step()].is_call => {
                 (SplitCause::Pressure, point)
             }
             (Some(point), None) => {
@@ -183,12 +208,12 @@ impl Spiller<'_, '_> {
         point: Point,
         is_blocked: impl Fn(Segment) -> bool,
     ) -> Vec<Segment> {
-        let Context { code, ranges, can_fold, .. } = self.context;
+        let Context { code, ranges, .. } = self.context;
         let mentions = ranges.mentions(value);
         let prices = Prices::of(code, value, mentions);
         let mut resident = self.placer.place(ranges.of(value), mentions, prices, is_blocked);
         resident.retain(|&segment| match ranges.mentions_in(value, segment) {
-            [only] if only.span == segment => !self.pieces.try_fold(value, only, *can_fold),
+            [only] if only.span == segment => !self.pieces.try_fold(self.context, value, only),
             _ => true,
         });
         let split = self.pieces.split(value, cause, point);
@@ -200,7 +225,7 @@ impl Spiller<'_, '_> {
 
     /// Plans the values that have a register throughout. One that passes into or out of the frame
     /// gets a piece on each side, so that it needs no callee-saved register where none is saved.
-    pub fn keep_the_rest(&mut self, pressures: &[Option<Pressure>; 2], has_frameless: bool) {
+    fn keep_the_rest(&mut self, pressures: &[Option<Pressure>; 2], has_frameless: bool) {
         let Context { code, ranges, .. } = self.context;
         for (value, info) in code.values.entries() {
             let range = ranges.of(value);

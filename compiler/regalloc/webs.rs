@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 
 use super::code::{Code, End, Value};
 use super::liveness::Stretch;
+use super::log::{Event, Log};
 use super::points::Step;
 use super::sets::Sets;
 use crate::index::{IndexVec, define_id};
@@ -20,17 +21,17 @@ const CROWD: usize = 32;
 
 /// A move between two values.
 #[derive(Clone, Copy)]
-pub struct Move {
-    pub step: Step,
-    pub dest: Value,
-    pub source: Value,
+struct Move {
+    step: Step,
+    dest: Value,
+    source: Value,
 }
 
 /// Renames the values of `code`. Returns each value's leader, unless nothing could be merged.
 pub fn merge(
     code: &mut Code,
     stretches: &[Stretch],
-    mut merged: impl FnMut(Move),
+    log: &mut Log,
 ) -> Option<IndexVec<Value, Value>> {
     let is_variable = |value: Value| code.values[value].remake.is_none();
     let moves = code.ties.iter().filter(|tie| tie.rank == 0 && !code.steps[tie.step].is_dropped);
@@ -64,7 +65,7 @@ pub fn merge(
         webs.join(large, small);
         let conflicts = std::mem::take(&mut members[small].conflicts);
         members[large].conflicts.extend(conflicts);
-        merged(copy);
+        log.note(|| Event::Merge { step: copy.step });
     }
     let leaders = webs.into_leaders();
     code.rename(&leaders);
