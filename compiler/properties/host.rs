@@ -141,8 +141,8 @@ fn run(arch: Arch, executable: &[u8]) -> Verdict<Vec<i64>> {
     static STARTING: Mutex<()> = Mutex::new(());
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("random");
-    let mut command = Command::new("timeout");
-    command.arg("20");
+    let mut command = Command::new("sh");
+    command.args(["-c", "ulimit -c 0; ulimit -t 2; exec \"$@\"", "sh"]);
     let name = if arch == Arch::Riscv64 { "riscv64" } else { "x86_64" };
     if name != std::env::consts::ARCH {
         command.arg(format!("qemu-{name}"));

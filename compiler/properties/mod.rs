@@ -12,6 +12,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use crate::ir::text::parse_for_test;
 use crate::ir::{Arch, Module, PassPanic};
@@ -20,6 +21,7 @@ const ARCHES: [Arch; 2] = [Arch::Riscv64, Arch::X86_64];
 
 /// A campaign stops after this many failures, since shrinking them is slow.
 const MAX_FAILURES: usize = 3;
+const SHRINKING_TIME: Duration = Duration::from_secs(20);
 
 /// What went wrong, if anything.
 type Verdict<T = ()> = Result<T, String>;
@@ -71,10 +73,11 @@ fn shrink(seed: u64, property: impl Fn(&Module) -> Verdict) -> (String, String) 
     let mut omitted = BTreeSet::new();
     let mut program = random::program(seed, &omitted);
     let mut fault = property(&parse_for_test(&program.text)).expect_err("the failure repeats");
+    let start = Instant::now();
     loop {
         let before = omitted.len();
         for part in program.parts.clone() {
-            if !program.parts.contains(&part) {
+            if !program.parts.contains(&part) || start.elapsed() > SHRINKING_TIME {
                 continue;
             }
             omitted.insert(part);

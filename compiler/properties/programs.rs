@@ -8,8 +8,8 @@ use crate::ir::{Level, Module, Observer};
 use crate::opt;
 use crate::target::{self, RelocationModel};
 
-/// The smallest limits on registers that the allocator takes.
-const FEW_REGISTERS: [usize; 3] = [4, 5, 6];
+/// Limits on the registers of each class.
+const FEW_REGISTERS: [usize; 5] = [2, 3, 4, 5, 7];
 
 pub fn optimized(module: &Module, options: &opt::Options, disabled: &[&str]) -> Verdict<Module> {
     let disabled = disabled.iter().map(|&name| name.to_owned()).collect();
