@@ -14,6 +14,9 @@ pub const ARGUMENTS: [Reg; 3] = [Reg::int(0), Reg::int(1), Reg::int(2)];
 pub const CALLER_SAVED: RegSet = RegSet(0b1_1111 | 0b1111 << 32);
 pub const CALLEE_SAVED: RegSet = RegSet(0b111 << 5 | 0b1 << 36);
 
+const INT_NAMES: [&str; 9] = ["r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7", "sp"];
+const FLOAT_NAMES: [&str; 5] = ["f0", "f1", "f2", "f3", "f4"];
+
 #[rustfmt::skip]
 const REGISTERS: RegisterFile = RegisterFile {
     order: [
@@ -25,7 +28,7 @@ const REGISTERS: RegisterFile = RegisterFile {
     stack_pointer: Reg::int(8),
     frame_pointer: Reg::int(7),
     zero: None,
-    name: |reg| ["r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7", "sp"].get(reg.index()).unwrap_or(&"f"),
+    name: |reg| if reg.class() == Class::Int { INT_NAMES[reg.index()] } else { FLOAT_NAMES[reg.index() - 32] },
     dwarf: |reg| DwarfRegister(reg.index() as u16),
 };
 

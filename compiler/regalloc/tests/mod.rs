@@ -1,9 +1,16 @@
 mod mock;
+mod quality;
 mod random;
+
+use std::collections::BTreeSet;
+use std::ops::Range;
 
 use self::mock::{Mock, interpret};
 use super::check::{Witness, check};
 use super::{Settings, allocate, run};
+use crate::index::Id;
+use crate::ir::allocation::{Allocation, LiveRange, Location, NodeId};
+use crate::ir::decision::{Decision, Verdict};
 use crate::ir::{Level, Observer};
 use crate::machine::{Function, Op, Reg};
 
@@ -11,7 +18,32 @@ fn allocated(original: &Function<Mock>, level: Level, limit: Option<usize>) -> F
     let mut function = original.clone();
     let observer = Observer { verify: true, record_decisions: true, ..Observer::default() };
     allocate(&mut function, Settings { level, register_limit: limit }, &observer);
+    match &observer.take().decisions[..] {
+        [.., Decision { verdict: Verdict::Allocated(record), .. }] => check_record(record),
+        _ => panic!("the allocation was not recorded"),
+    }
     function
+}
+
+/// The graph has an edge exactly where two nodes overlap, and a value is always in one place.
+fn check_record(record: &Allocation) {
+    let points = |range: &LiveRange| range.iter().cloned().flatten().collect::<Vec<u32>>();
+    let edges: BTreeSet<[NodeId; 2]> = record.edges.iter().copied().collect();
+    for (a, first) in record.nodes.entries() {
+        for (b, second) in record.nodes.entries().take(a.index()) {
+            let meets =
+                |x: &Range<u32>| second.range.iter().any(|y| x.start < y.end && y.start < x.end);
+            let interferes = first.range.iter().any(meets)
+                && record.values[first.value].is_float == record.values[second.value].is_float;
+            assert_eq!(edges.contains(&[a, b]), interferes);
+            assert!(!interferes || first.register.is_none() || first.register != second.register);
+        }
+    }
+    for value in record.values.iter() {
+        let located = value.locations.iter().map(|(run, _)| run.clone()).collect();
+        assert_eq!(points(&located), points(&value.range));
+        assert!(value.split.is_some() || matches!(value.locations[0].1, Location::Register(_)));
+    }
 }
 
 /// Whether `changed` does all that `original` is known to do, on a few paths.
@@ -25,8 +57,7 @@ fn behaves_alike(original: &Function<Mock>, changed: &Function<Mock>) -> bool {
 
 #[test]
 fn random_functions_keep_their_meaning() {
-    let seeds = std::env::var("KEMPE_SEEDS").map_or(1500, |count| count.parse().unwrap());
-    for seed in 0..seeds {
+    for seed in 0..3000 {
         let original = random::function(seed);
         let level = if seed % 5 == 0 { Level::O0 } else { Level::O2 };
         for limit in [None, Some(1 + seed as usize % 6)] {
