@@ -81,7 +81,8 @@ impl<T: Target> Expander<'_, T> {
         if !Self::fits_in_a_row(size, align) {
             let stride = unit * ACCESSES_PER_ITERATION;
             let end = self.displace(to, (size - size % stride).into());
-            let (before, body, after) = (self.block, self.new_block(), self.new_block());
+            let before = self.block;
+            let [body, latch, after] = [(); 3].map(|()| self.new_block());
             self.terminate(Terminator::Jump(body));
             self.block = body;
 
@@ -98,7 +99,7 @@ impl<T: Target> Expander<'_, T> {
             let mut advanced: SmallVec<[Operand; 2]> = SmallVec::new();
             for (start, dest) in cursors {
                 let next = self.displace(dest.into(), stride.into());
-                let inputs = vec![(before, start), (body, next)];
+                let inputs = vec![(before, start), (latch, next)];
                 self.function.blocks[body].phis.push(Phi { dest, inputs });
                 advanced.push(next);
             }
@@ -107,7 +108,9 @@ impl<T: Target> Expander<'_, T> {
                 *from = advanced[1];
             }
             let test = Test { cond: Cond::Ne, ty: Type::ADDRESS, lhs: to, rhs: end };
-            self.branch(test, body, after);
+            self.branch(test, latch, after);
+            self.block = latch;
+            self.terminate(Terminator::Jump(body));
             self.block = after;
             size %= stride;
         }
