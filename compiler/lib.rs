@@ -28,6 +28,7 @@ mod index;
 mod ir;
 mod machine;
 mod opt;
+mod parallel;
 #[cfg(test)]
 mod properties;
 mod regalloc;

@@ -174,6 +174,20 @@ impl<I: Id> BitSet<I> {
         let (Ok(at) | Err(at)) = self.find(split(id).0);
         self.words.drain(..at);
     }
+
+    /// Drops the lowest members until at most `limit` are left, and says whether any went.
+    #[inline]
+    pub fn keep_last(&mut self, limit: usize) -> bool {
+        if self.words.len() * 64 <= limit {
+            return false;
+        }
+        let mut count = 0;
+        let excess = self.words.iter().rposition(|word| {
+            count += word.bits.count_ones() as usize;
+            count > limit
+        });
+        excess.map(|last| self.words.drain(..=last)).is_some()
+    }
 }
 
 fn members<I: Id>(Word { number, mut bits }: Word) -> impl Iterator<Item = I> {

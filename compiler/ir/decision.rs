@@ -1,7 +1,9 @@
 //! What passes decided, where and why. `explain` renders these.
 
+use std::sync::Arc;
+
 use super::allocation::Allocation;
-use super::{Origin, SymbolId};
+use super::{Operand, Origin, SymbolId, Type};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Decision {
@@ -16,5 +18,149 @@ pub enum Verdict {
     /// How the function's values got their registers.
     Allocated(Box<Allocation>),
     /// An analysis gave up precision, because `what` exceeded `limit`.
-    GaveUp { what: &'static str, limit: usize },
+    GaveUp {
+        what: &'static str,
+        limit: usize,
+    },
+    /// An assignment went, because its target is not strongly live. `effect_stays` for a call.
+    RemovedAssignment {
+        variable: Option<Arc<str>>,
+        effect_stays: bool,
+    },
+    /// A store went, because nothing reads it before it is overwritten or its memory ends.
+    RemovedStore {
+        place: Place,
+    },
+    /// No path from the entry leads here.
+    RemovedUnreachable,
+    /// The result is always this constant or fixed address.
+    Folded {
+        ty: Type,
+        value: Operand,
+    },
+    /// A branch or switch always goes the same way. A switch has no `holds`.
+    FoldedBranch {
+        holds: Option<bool>,
+    },
+    /// An expression was available from these evaluations or stores.
+    Reused {
+        from: Vec<Origin>,
+    },
+    /// A load is repeated, because of a store or call since the earlier one.
+    LoadedAgain {
+        place: Place,
+        culprit: Culprit,
+    },
+    Inlined {
+        callee: SymbolId,
+        reason: InlineReason,
+    },
+    NotInlined {
+        callee: SymbolId,
+        reason: NoInlineReason,
+    },
+    /// A local that lay in memory became this many variables.
+    SplitIntoScalars {
+        place: Place,
+        parts: usize,
+    },
+    /// Paths that decide this branch go around it.
+    Threaded,
+    /// Computed once, before the loop.
+    Hoisted,
+    /// A load stays in its loop, because of a store or call there.
+    NotHoisted {
+        place: Place,
+        culprit: Culprit,
+    },
+    /// An invariant operation stays in its loop, because it may trap where it would not have run.
+    NotHoistedMayTrap,
+    /// Held in a variable through the loop, and stored afterwards.
+    Promoted {
+        place: Place,
+    },
+    /// Moved down to the only paths that use it.
+    Sunk,
+    /// The loop's test was copied before it, so that the loop tests at the bottom.
+    Rotated,
+    /// The loop's body was copied. If `fully`, no loop is left.
+    Unrolled {
+        copies: usize,
+        fully: bool,
+    },
+    /// Computed by adding a step in each iteration.
+    StrengthReduced,
+    /// The loop tests another induction variable, so its counter could go.
+    ReplacedExitTest,
+    /// A division by a constant became multiplications or shifts.
+    ExpandedDivision,
+    /// A branch became a choice between two values.
+    BecameSelect,
+    /// A call became a jump: back to the function's start if `is_loop`.
+    TailCall {
+        is_loop: bool,
+    },
+}
+
+/// The memory that an access reaches, as far as it is known.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Place {
+    Global(SymbolId),
+    /// A temporary has no name.
+    Local(Option<Arc<str>>),
+    ThroughPointer,
+}
+
+/// An instruction that may change some memory.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Culprit {
+    pub origin: Origin,
+    pub kind: CulpritKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CulpritKind {
+    /// A store that names the same object.
+    Store,
+    StoreThroughPointer,
+    Call(SymbolId),
+    CallThroughPointer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum InlineReason {
+    Demanded,
+    OnlyCall,
+    /// Sizes are in IR instructions.
+    Small {
+        size: usize,
+        limit: usize,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NoInlineReason {
+    /// It is defined elsewhere, or weak.
+    NoBody,
+    Forbidden,
+    Recursive,
+    /// It takes variadic arguments, allocates stack at run time or calls `setjmp`.
+    NeedsOwnFrame,
+    /// The call's types are not those of the definition.
+    Mismatch,
+    TooLarge {
+        size: usize,
+        limit: usize,
+    },
+    FrameTooLarge {
+        bytes: u64,
+        limit: u64,
+    },
+    CallerTooLarge {
+        size: usize,
+        limit: usize,
+    },
+    TooDeep {
+        limit: usize,
+    },
 }

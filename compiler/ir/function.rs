@@ -135,6 +135,15 @@ impl Function {
         }
     }
 
+    pub fn local_name(&self, local: Option<LocalId>) -> Option<Arc<str>> {
+        local.map(|local| self.locals[local].name.clone())
+    }
+
+    /// The number of instructions and terminators.
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(|block| block.size() + 1).sum()
+    }
+
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.iter().flat_map(|block| &block.insts)
     }
@@ -151,6 +160,12 @@ impl Function {
 impl Block {
     pub fn new(terminator: Terminator, terminator_origin: Origin) -> Self {
         Block { phis: Vec::new(), insts: Vec::new(), terminator, terminator_origin }
+    }
+
+    /// The number of instructions, by which passes weigh the block.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.insts.len()
     }
 
     /// Visits the operands of the phis, the instructions and the terminator.

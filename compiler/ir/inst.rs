@@ -197,6 +197,14 @@ impl Call {
     pub fn direct_callee(&self) -> Option<SymbolId> {
         if let Operand::Global(symbol, 0) = self.callee { Some(symbol) } else { None }
     }
+
+    pub fn has_aggregate_result(&self) -> bool {
+        matches!(self.result, CallResult::Aggregate { .. })
+    }
+
+    pub fn passes_aggregates(&self) -> bool {
+        self.args.iter().any(|arg| matches!(arg.ty, AbiType::Aggregate(_)))
+    }
 }
 
 /// States the operands of each operation once, for the shared and the mutable visitor.
@@ -282,6 +290,22 @@ impl Op {
                 | Op::Compare(_)
                 | Op::Select(_)
         )
+    }
+
+    #[inline]
+    pub fn is_volatile(&self) -> bool {
+        matches!(self, Op::Load { access, .. } | Op::Store { access, .. } if access.volatile)
+    }
+
+    /// Whether it is pure and cannot trap, so that it may run where it did not before.
+    #[inline]
+    pub fn is_speculatable(&self) -> bool {
+        match *self {
+            Op::Binary { op, rhs, .. } if op.is_integer_division() => {
+                rhs.constant().is_some_and(|divisor| divisor != 0 && divisor != -1)
+            }
+            _ => self.is_pure(),
+        }
     }
 
     #[inline]

@@ -7,6 +7,7 @@ pub mod allocation;
 mod builder;
 mod config;
 pub mod decision;
+pub mod eval;
 mod function;
 mod inst;
 pub mod interpret;

@@ -25,6 +25,16 @@ impl Type {
         }
     }
 
+    /// The least signed integer of this width.
+    pub fn signed_min(self) -> i64 {
+        -1 << (self.bits() - 1)
+    }
+
+    /// The greatest signed integer of this width.
+    pub fn signed_max(self) -> i64 {
+        !self.signed_min()
+    }
+
     /// The one way to write a constant of this type: 32-bit patterns are sign-extended.
     pub fn normalize(self, bits: i64) -> i64 {
         if self.bits() == 32 { i64::from(bits as i32) } else { bits }
@@ -57,6 +67,26 @@ impl MemType {
             MemType::I16 | MemType::U16 => 2,
             MemType::I32 | MemType::F32 => 4,
             MemType::I64 | MemType::F64 => 8,
+        }
+    }
+
+    /// The constant that a load gives, where the low bytes of `bits` lie in memory.
+    pub fn extend(self, bits: i64) -> i64 {
+        match self {
+            MemType::I8 => (bits as i8).into(),
+            MemType::U8 => (bits as u8).into(),
+            MemType::I16 => (bits as i16).into(),
+            MemType::U16 => (bits as u16).into(),
+            _ => self.value_type().normalize(bits),
+        }
+    }
+
+    /// The unsigned type of the same size, for a narrow integer.
+    pub fn unsigned(self) -> Option<MemType> {
+        match self {
+            MemType::I8 | MemType::U8 => Some(MemType::U8),
+            MemType::I16 | MemType::U16 => Some(MemType::U16),
+            _ => None,
         }
     }
 

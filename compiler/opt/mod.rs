@@ -1,6 +1,40 @@
-//! Passes over the IR, and the table that orders them.
+//! Passes over the IR. `pipeline.rs` orders them; this file takes a module through it.
 
-use crate::ir::{Arch, Level, Module, Observer};
+mod compact;
+mod constants;
+mod context;
+mod control_flow;
+mod costs;
+mod cse;
+mod dead_code;
+mod dead_stores;
+mod edit;
+mod if_convert;
+mod inline;
+mod loops;
+mod pipeline;
+mod propagate;
+mod sccp;
+mod simplify;
+mod sink;
+mod sroa;
+mod ssa;
+mod tail_calls;
+mod thread;
+mod unused_symbols;
+
+use crate::analysis::{Callee, Effects, MAX_SUMMARY_GLOBALS};
+use crate::index::IndexVec;
+use crate::ir::decision::{Decision, Verdict};
+use crate::ir::{Arch, Level, Module, Observer, Op};
+use crate::parallel;
+use constants::ConstantData;
+use context::{Context, Program, Shape};
+use costs::Costs;
+use inline::Candidates;
+use pipeline::Step;
+
+const EFFECTS: &str = "effects";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -10,8 +44,82 @@ pub struct Options {
     pub whole_program: bool,
 }
 
-pub fn optimize(_module: &mut Module, _options: &Options, _observer: &Observer) {}
+pub fn optimize(module: &mut Module, options: &Options, observer: &Observer) {
+    if options.level == Level::O0 {
+        return;
+    }
+    forget_tail_calls(module);
+    if options.level == Level::O1 {
+        run_on_each(pipeline::O1, module, options, observer);
+    } else {
+        run_callees_first(pipeline::O2_EARLY, module, options, observer);
+        unused_symbols::remove(module, options.whole_program);
+        run_on_each(pipeline::O2_LATE, module, options, observer);
+    }
+    unused_symbols::remove(module, options.whole_program);
+}
 
 pub fn pass_names() -> Vec<&'static str> {
-    Vec::new()
+    pipeline::passes().iter().map(|pass| pass.name).collect()
+}
+
+/// IR text may come with marks that no longer hold once its calls have moved.
+fn forget_tail_calls(module: &mut Module) {
+    let blocks = module.functions.iter_mut().flat_map(|function| function.blocks.iter_mut());
+    for last in blocks.filter_map(|block| block.insts.last_mut()) {
+        if let Op::Call(call) = &mut last.op {
+            call.tail = false;
+        }
+    }
+}
+
+fn analyse(module: &Module, options: &Options, observer: &Observer) -> Effects {
+    let effects =
+        observer.run(EFFECTS, "the module", || Effects::new(module, options.whole_program));
+    for function in &module.functions {
+        let summary = effects.summary(Callee::Symbol(function.symbol));
+        if summary.writes.all_globals || summary.reads.all_globals {
+            let verdict =
+                Verdict::GaveUp { what: "globals in one summary", limit: MAX_SUMMARY_GLOBALS };
+            observer.decide(|| Decision {
+                function: function.symbol,
+                pass: EFFECTS,
+                origin: function.span.into(),
+                verdict,
+            });
+        }
+    }
+    effects
+}
+
+fn run_on_each(steps: &[Step], module: &mut Module, options: &Options, observer: &Observer) {
+    let effects = &analyse(module, options, observer);
+    let functions = std::mem::take(&mut module.functions);
+    let constants = ConstantData::new(module, effects);
+    let program = Program { module, options, observer, effects, constants, candidates: None };
+    module.functions = parallel::map(functions, |mut function| {
+        pipeline::run(steps, &mut function, &program);
+        function
+    });
+}
+
+fn run_callees_first(steps: &[Step], module: &mut Module, options: &Options, observer: &Observer) {
+    let effects = &analyse(module, options, observer);
+    let candidates = Candidates::new(module, effects);
+    let mut waiting: IndexVec<_, _> = module.functions.drain(..).map(Some).collect();
+    let constants = ConstantData::new(module, effects);
+    let program =
+        Program { module, options, observer, effects, constants, candidates: Some(&candidates) };
+    for wave in candidates.graph.waves() {
+        let mut take = |&id| (id, waiting[id].take().expect("a function is in one component"));
+        let components = wave.iter().map(|it| it.members.iter().map(&mut take).collect::<Vec<_>>());
+        parallel::map(components.collect(), |members| {
+            for (id, mut function) in members {
+                pipeline::run(steps, &mut function, &program);
+                candidates.publish(id, function, program.module);
+            }
+        });
+    }
+    let bodies = candidates.bodies.into_vec().into_iter().filter_map(|body| body.into_inner());
+    module.functions = bodies.map(|candidate| candidate.function).collect();
 }

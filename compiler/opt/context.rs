@@ -1,0 +1,95 @@
+//! What a pass may know beyond the function that it changes.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::Options;
+use super::constants::ConstantData;
+use super::inline::Candidates;
+use crate::analysis::{Cfg, Dominators, Effects, Loops, Memory};
+use crate::ir::decision::{Decision, Verdict};
+use crate::ir::{Arch, Function, Module, Observer, Origin, SymbolId};
+
+/// What all functions share. The module's bodies are taken out while they are optimized.
+pub struct Program<'p> {
+    pub module: &'p Module,
+    pub options: &'p Options,
+    pub observer: &'p Observer,
+    pub effects: &'p Effects,
+    pub constants: ConstantData<'p>,
+    pub candidates: Option<&'p Candidates>,
+}
+
+/// A function's control flow, analysed on demand and kept until an edge changes.
+pub struct Shape {
+    pub cfg: Cfg,
+    dominators: OnceCell<Dominators>,
+    loops: OnceCell<Loops>,
+}
+
+impl Shape {
+    pub fn dominators(&self) -> &Dominators {
+        self.dominators.get_or_init(|| Dominators::new(&self.cfg))
+    }
+
+    pub fn loops(&self) -> &Loops {
+        self.loops.get_or_init(|| Loops::new(&self.cfg, self.dominators()))
+    }
+}
+
+pub struct Context<'p> {
+    pub program: &'p Program<'p>,
+    pub pass: &'static str,
+    function: SymbolId,
+    shape: Option<Rc<Shape>>,
+}
+
+impl<'p> Context<'p> {
+    pub fn new(program: &'p Program<'p>, function: SymbolId) -> Self {
+        Context { program, pass: "", function, shape: None }
+    }
+
+    pub fn arch(&self) -> Arch {
+        self.program.options.arch
+    }
+
+    pub fn shape(&mut self, function: &Function) -> Rc<Shape> {
+        let analyse = || {
+            let cfg = Cfg::of(function);
+            Rc::new(Shape { cfg, dominators: OnceCell::new(), loops: OnceCell::new() })
+        };
+        self.shape.get_or_insert_with(analyse).clone()
+    }
+
+    /// A pass that adds, removes or redirects an edge must say so.
+    pub fn edges_changed(&mut self) {
+        self.shape = None;
+    }
+
+    /// Whether the kept analyses are those of `function`.
+    pub fn is_current(&self, function: &Function) -> bool {
+        self.shape.as_ref().is_none_or(|shape| {
+            let cfg = Cfg::of(function);
+            cfg.block_count() == shape.cfg.block_count()
+                && function.blocks.ids().all(|id| cfg.successors(id) == shape.cfg.successors(id))
+        })
+    }
+
+    pub fn memory(&self, function: &Function) -> Memory<'p> {
+        Memory::new(self.program.module, self.program.effects, function)
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.program.observer.record_decisions
+    }
+
+    #[inline]
+    pub fn decide(&self, origin: Origin, verdict: impl FnOnce() -> Verdict) {
+        let (function, pass) = (self.function, self.pass);
+        self.program.observer.decide(|| Decision { function, pass, origin, verdict: verdict() });
+    }
+
+    pub fn give_up(&self, origin: Origin, what: &'static str, limit: usize) {
+        self.decide(origin, || Verdict::GaveUp { what, limit });
+    }
+}

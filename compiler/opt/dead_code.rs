@@ -1,0 +1,117 @@
+//! Removes assignments whose targets are not strongly live, and stores to dead slots.
+//!
+//! Each block is walked backward from its OUT set. A dead assignment goes if its right side has
+//! no effect; otherwise the effect stays and the result is dropped. In SSA form a variable has one
+//! assignment, so following operands back from the instructions with effects finds the same.
+
+use super::Context;
+use crate::analysis::liveness::{Liveness, Storage};
+use crate::analysis::{Base, Definitions, Memory, Site};
+use crate::index::IndexVec;
+use crate::ir::decision::Verdict;
+use crate::ir::{Function, Inst, Op, Operand, Var};
+
+pub fn run(function: &mut Function, context: &mut Context) -> bool {
+    if function.ssa {
+        sweep_unmarked(function, context)
+    } else {
+        sweep_by_liveness(function, context)
+    }
+}
+
+/// In SSA form this removes only stores.
+pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool {
+    let shape = context.shape(function);
+    let memory = context.memory(function);
+    let liveness = Liveness::new(function, &memory);
+    let mut solution = liveness.strongly_live(&shape.cfg);
+    let (mut unneeded, mut unused) = (Vec::new(), Vec::new());
+    for &id in shape.cfg.order() {
+        let live = &mut solution.exit[id];
+        liveness.add_final_reads(id, live);
+        for (index, inst) in function.blocks[id].insts.iter().enumerate().rev() {
+            if !liveness.is_needed(inst, live) {
+                match liveness.stored_slot(&inst.op) {
+                    Some((slot, _)) => context.decide(inst.origin, || Verdict::RemovedStore {
+                        place: Base::Slot(slot).place(function),
+                    }),
+                    None => report(context, function, inst, false),
+                }
+                unneeded.push((id, index));
+                continue;
+            }
+            let is_dead = |dest| !live.contains(liveness.name(Storage::Var(dest)));
+            if !function.ssa && inst.dest.is_some_and(is_dead) && may_drop_result(&inst.op) {
+                report(context, function, inst, true);
+                unused.push((id, index));
+            }
+            liveness.step_back(inst, live);
+        }
+    }
+    unused.iter().for_each(|&(id, index)| function.blocks[id].insts[index].dest = None);
+    for run in unneeded.chunk_by(|a, b| a.0 == b.0) {
+        super::edit::remove_insts(&mut function.blocks[run[0].0], run.iter().rev().map(|at| at.1));
+    }
+    !unneeded.is_empty() || !unused.is_empty()
+}
+
+fn sweep_unmarked(function: &mut Function, context: &Context) -> bool {
+    let effects = context.program.effects;
+    let definitions = Definitions::new(function);
+    let mut live: IndexVec<Var, bool> = IndexVec::filled(false, function.vars.len());
+    let mut work = Vec::with_capacity(64);
+    let mut mark = |work: &mut Vec<Var>, operand: Operand| {
+        work.extend(operand.var().filter(|&var| !std::mem::replace(&mut live[var], true)));
+    };
+    for block in function.blocks.iter() {
+        for inst in block.insts.iter().filter(|inst| !Memory::is_removable(&inst.op, effects)) {
+            inst.op.for_each_operand(|operand| mark(&mut work, operand));
+        }
+        block.terminator.for_each_operand(|operand| mark(&mut work, operand));
+        while let Some(var) = work.pop() {
+            match definitions.site(var) {
+                Site::Entry => {}
+                Site::Phi(block, index) => {
+                    let inputs = &function.blocks[block].phis[index as usize].inputs;
+                    inputs.iter().for_each(|&(_, value)| mark(&mut work, value));
+                }
+                Site::Inst(block, index) => {
+                    let op = &function.blocks[block].insts[index as usize].op;
+                    op.for_each_operand(|operand| mark(&mut work, operand));
+                }
+            }
+        }
+    }
+
+    let mut changed = false;
+    let mut blocks = std::mem::take(&mut function.blocks);
+    for block in blocks.iter_mut() {
+        let count = block.phis.len() + block.insts.len();
+        block.phis.retain(|phi| live[phi.dest]);
+        block.insts.retain_mut(|inst| {
+            if inst.dest.is_some_and(|dest| live[dest]) {
+                return true;
+            }
+            let stays = !Memory::is_removable(&inst.op, effects);
+            if !stays || (inst.dest.is_some() && may_drop_result(&inst.op)) {
+                report(context, function, inst, stays);
+                inst.dest = None;
+            }
+            stays
+        });
+        changed |= count != block.phis.len() + block.insts.len();
+    }
+    function.blocks = blocks;
+    changed
+}
+
+fn may_drop_result(op: &Op) -> bool {
+    matches!(op, Op::Call(_) | Op::VaArg { .. })
+}
+
+fn report(context: &Context, function: &Function, inst: &Inst, effect_stays: bool) {
+    context.decide(inst.origin, || {
+        let variable = inst.dest.and_then(|dest| function.local_name(function.vars[dest].local));
+        Verdict::RemovedAssignment { variable, effect_stays }
+    });
+}

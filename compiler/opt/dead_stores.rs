@@ -1,0 +1,54 @@
+//! Removes stores that nothing can observe.
+//!
+//! A store to a slot goes if the slot is dead. A store to a global that nothing reads goes. Any
+//! other goes if its block overwrites it before anything may read it or leave. Assumes SSA form.
+
+use super::edit::remove_insts;
+use super::{Context, dead_code};
+use crate::analysis::{Base, Location, Mode};
+use crate::ir::Function;
+use crate::ir::decision::Verdict;
+
+/// How many later stores are kept in mind.
+const MAX_PENDING: usize = 16;
+
+pub fn run(function: &mut Function, context: &mut Context) -> bool {
+    let mut changed = !function.slots.is_empty() && dead_code::sweep_by_liveness(function, context);
+    let memory = context.memory(function);
+    let is_never_read = |base| {
+        matches!(base, Base::Global(global) if !memory.effects.exposure(global).read)
+            && !memory.is_exposed(base)
+    };
+    let mut overwritten: Vec<Location> = Vec::new();
+    let mut dead = Vec::new();
+    for id in function.blocks.ids() {
+        overwritten.clear();
+        for (index, inst) in function.blocks[id].insts.iter().enumerate().rev() {
+            if let Some(stored) = memory.pointers.plain_store(&inst.op) {
+                if is_never_read(stored.base) || overwritten.iter().any(|it| it.covers(&stored)) {
+                    let place = || stored.base.place(function);
+                    context.decide(inst.origin, || Verdict::RemovedStore { place: place() });
+                    dead.push(index);
+                    continue;
+                }
+                if overwritten.len() == MAX_PENDING {
+                    overwritten.remove(0);
+                }
+                // The earlier store may have any tag.
+                overwritten.push(stored.untagged());
+            }
+            if !memory.passes_quietly(&inst.op) {
+                overwritten.clear();
+            } else if !overwritten.is_empty() {
+                memory.for_each_touch(&inst.op, Mode::Read, |read| {
+                    overwritten.retain(|location| !memory.reaches(&read, location));
+                });
+            }
+        }
+        if !dead.is_empty() {
+            remove_insts(&mut function.blocks[id], dead.drain(..).rev());
+            changed = true;
+        }
+    }
+    changed
+}

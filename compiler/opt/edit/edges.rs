@@ -1,0 +1,38 @@
+//! Changes to edges that keep the phis in step.
+
+use crate::ir::{Block, BlockId, Function, Operand, Phi, Terminator};
+
+/// Puts an empty block on the edge, and returns it.
+pub fn split_edge(function: &mut Function, from: BlockId, to: BlockId) -> BlockId {
+    move_edges(function, &[from], to)
+}
+
+/// Sends the edges from `sources` to `target` through one new block, and returns it.
+pub fn move_edges(function: &mut Function, sources: &[BlockId], target: BlockId) -> BlockId {
+    let origin = function.blocks[sources[0]].terminator_origin;
+    let middle = function.blocks.push(Block::new(Terminator::Jump(target), origin));
+    sources.iter().for_each(|&from| function.blocks[from].terminator.redirect(target, middle));
+    let mut sorted = sources.to_vec();
+    sorted.sort_unstable();
+    let mut phis = std::mem::take(&mut function.blocks[target].phis);
+    for phi in &mut phis {
+        let is_moved = |input: &mut (BlockId, Operand)| sorted.binary_search(&input.0).is_ok();
+        let inputs: Vec<_> = phi.inputs.extract_if(.., is_moved).collect();
+        let mut value = inputs[0].1;
+        if inputs.iter().any(|input| input.1 != value) {
+            let dest = function.vars.push(function.vars[phi.dest]);
+            function.blocks[middle].phis.push(Phi { dest, inputs });
+            value = dest.into();
+        }
+        phi.inputs.push((middle, value));
+    }
+    function.blocks[target].phis = phis;
+    middle
+}
+
+/// Gives the phis of `target` an input from `copy`, the same as the one from `original`.
+pub fn copy_phi_inputs(function: &mut Function, target: BlockId, original: BlockId, copy: BlockId) {
+    for phi in &mut function.blocks[target].phis {
+        phi.inputs.push((copy, phi.input_from(original)));
+    }
+}

@@ -1,0 +1,235 @@
+//! Replaces calls by the bodies of their callees.
+//!
+//! Callees are optimized first, so their sizes are true, and the calls left in them have already
+//! been refused. A body is copied in if the source demands it, if this is its only call, or if it
+//! is small; a call in a loop or with constant arguments may be larger. Assumes SSA form.
+
+mod splice;
+
+use std::sync::OnceLock;
+
+use super::edit::Substitution;
+use super::pipeline::calls_setjmp;
+use super::{Context, control_flow};
+use crate::analysis::{CallGraph, Effects, FunctionId};
+use crate::index::IndexVec;
+use crate::ir::decision::{InlineReason, NoInlineReason, Verdict};
+use crate::ir::{
+    AbiType, Block, BlockId, Call, CallResult, Function, InlineId, Inlining, Inst, Linkage, Module,
+    Op, SymbolId, Terminator,
+};
+use splice::splice;
+
+/// Sizes are in IR instructions, beyond those that the call itself takes.
+const SMALL: usize = 14;
+const HINTED: usize = 60;
+const PER_CONSTANT_ARGUMENT: usize = 6;
+const IN_LOOP: usize = 40;
+const ONLY_CALL: usize = 2000;
+/// A caller of this size takes only bodies that are no larger than their calls.
+const MAX_CALLER: usize = 8000;
+/// Even a demand is refused here, which stops bodies from doubling without end.
+const MAX_DEMANDING_CALLER: usize = 100_000;
+/// Bodies nested this deep stay where they are, which keeps a long chain of calls linear.
+const MAX_DEPTH: usize = 12;
+/// Slots of different bodies share no room, and recursion multiplies them.
+const MAX_FRAME: u64 = 512;
+
+/// An optimized body, and what the inliner asks of it.
+pub struct Candidate {
+    pub function: Function,
+    size: usize,
+    depth: usize,
+    frame: u64,
+    obstacle: Option<NoInlineReason>,
+}
+
+pub struct Candidates {
+    pub graph: CallGraph,
+    pub bodies: IndexVec<FunctionId, OnceLock<Candidate>>,
+    /// Nothing but one call refers to it.
+    called_once: IndexVec<SymbolId, bool>,
+}
+
+impl Candidates {
+    pub fn new(module: &Module, effects: &Effects) -> Self {
+        let mut calls: IndexVec<SymbolId, u32> = IndexVec::filled(0, module.symbols.len());
+        for inst in module.functions.iter().flat_map(Function::insts) {
+            direct_call(inst).into_iter().for_each(|(callee, _)| calls[callee] += 1);
+        }
+        module.constructors.iter().for_each(|hook| calls[hook.function] += 2);
+        let is_once = |(symbol, &calls)| {
+            calls == 1 && !effects.exposure(symbol).is_exposed() && module.name(symbol) != "main"
+        };
+        Candidates {
+            graph: CallGraph::new(module),
+            bodies: module.functions.iter().map(|_| OnceLock::new()).collect(),
+            called_once: calls.entries().map(is_once).collect(),
+        }
+    }
+
+    pub fn publish(&self, id: FunctionId, function: Function, module: &Module) {
+        let mut depths: IndexVec<InlineId, usize> = IndexVec::new();
+        for call in function.inlined_calls.iter() {
+            depths.push(1 + call.site.inlined.map_or(0, |outer| depths[outer]));
+        }
+        let needs_frame =
+            |inst: &Inst| matches!(inst.op, Op::StackAlloc { .. } | Op::VaStart { .. });
+        let calls_itself =
+            |inst| direct_call(inst).is_some_and(|(callee, _)| callee == function.symbol);
+        let obstacle = if module.symbols[function.symbol].linkage == Linkage::Weak {
+            Some(NoInlineReason::NoBody)
+        } else if function.inlining == Inlining::Never {
+            Some(NoInlineReason::Forbidden)
+        } else if calls_setjmp(module, &function)
+            || function.variadic
+            || function.insts().any(needs_frame)
+        {
+            Some(NoInlineReason::NeedsOwnFrame)
+        } else {
+            function.insts().any(calls_itself).then_some(NoInlineReason::Recursive)
+        };
+        let depth = depths.iter().copied().max().unwrap_or(0);
+        let frame = function.slots.iter().map(|slot| slot.size).sum();
+        self.bodies[id].get_or_init(|| Candidate {
+            size: weight(&function),
+            depth,
+            frame,
+            obstacle,
+            function,
+        });
+    }
+}
+
+fn direct_call(inst: &Inst) -> Option<(SymbolId, &Call)> {
+    let Op::Call(call) = &inst.op else { return None };
+    Some((call.direct_callee()?, call))
+}
+
+fn call_weight(call: &Call) -> usize {
+    2 + call.args.len()
+}
+
+/// About how many machine instructions a body takes.
+fn weight(function: &Function) -> usize {
+    let of_block = |block: &Block| {
+        let calls = block.insts.iter().filter_map(|inst| match &inst.op {
+            Op::Call(call) => Some(call_weight(call) - 1),
+            _ => None,
+        });
+        let terminator = match &block.terminator {
+            Terminator::Branch { .. } => 2,
+            Terminator::Switch(switch) => 4 + switch.cases.len(),
+            _ => 0,
+        };
+        block.size() + calls.sum::<usize>() + terminator
+    };
+    function.blocks.iter().map(of_block).sum()
+}
+
+pub fn run(function: &mut Function, context: &mut Context) -> bool {
+    let Some(candidates) = context.program.candidates else { return false };
+    let shape = context.shape(function);
+    let mut size = weight(function);
+    let mut chosen = Vec::new();
+    for (id, block) in function.blocks.entries() {
+        for (index, inst) in block.insts.iter().enumerate() {
+            let Some((callee, call)) = direct_call(inst) else { continue };
+            let site = Site {
+                call,
+                callee,
+                in_loop: shape.cfg.has_cycle() && shape.loops().depth(id) > 0,
+                is_cold: block.terminator == Terminator::Unreachable
+                    || context.program.module.symbols[callee].traits.cold,
+            };
+            match judge(candidates, &site, size) {
+                Ok((candidate, reason)) => {
+                    context.decide(inst.origin, || Verdict::Inlined { callee, reason });
+                    size += candidate.size;
+                    chosen.push((id, index, &candidate.function));
+                }
+                Err(reason) => {
+                    context.decide(inst.origin, || Verdict::NotInlined { callee, reason })
+                }
+            }
+        }
+    }
+    if chosen.is_empty() {
+        return false;
+    }
+
+    let mut substitution = Substitution::default();
+    // Where the end of each split block has gone.
+    let mut ends: IndexVec<BlockId, BlockId> = function.blocks.ids().collect();
+    let old_blocks = ends.len();
+    for &(id, index, callee) in chosen.iter().rev() {
+        let rest = splice(function, id, index, callee, context.program.module, &mut substitution);
+        if ends[id] == id {
+            ends[id] = rest;
+        }
+    }
+    let phis = function.blocks.iter_mut().take(old_blocks).flat_map(|block| &mut block.phis);
+    phis.flat_map(|phi| &mut phi.inputs).for_each(|(from, _)| *from = ends[*from]);
+    substitution.apply(function);
+    control_flow::tidy(function, context);
+    true
+}
+
+struct Site<'a> {
+    call: &'a Call,
+    callee: SymbolId,
+    in_loop: bool,
+    is_cold: bool,
+}
+
+fn judge<'c>(
+    candidates: &'c Candidates,
+    site: &Site,
+    caller_size: usize,
+) -> Result<(&'c Candidate, InlineReason), NoInlineReason> {
+    let id = candidates.graph.body(site.callee).ok_or(NoInlineReason::NoBody)?;
+    // Only a member of the caller's own cycle can be unfinished.
+    let candidate = candidates.bodies[id].get().ok_or(NoInlineReason::Recursive)?;
+    let Candidate { ref function, size, depth, frame, obstacle } = *candidate;
+    obstacle.map_or(Ok(()), Err)?;
+    if !matches_definition(site.call, function) {
+        return Err(NoInlineReason::Mismatch);
+    }
+    let is_demanded = function.inlining == Inlining::Always;
+    let call = call_weight(site.call);
+    let limit = if is_demanded || size <= call { MAX_DEMANDING_CALLER } else { MAX_CALLER };
+    if caller_size + size > limit {
+        return Err(NoInlineReason::CallerTooLarge { size: caller_size, limit });
+    }
+    if depth >= MAX_DEPTH {
+        return Err(NoInlineReason::TooDeep { limit: MAX_DEPTH });
+    }
+    if is_demanded {
+        return Ok((candidate, InlineReason::Demanded));
+    }
+    if frame > MAX_FRAME {
+        return Err(NoInlineReason::FrameTooLarge { bytes: frame, limit: MAX_FRAME });
+    }
+    if candidates.called_once[site.callee] && size <= ONLY_CALL && !site.is_cold {
+        return Ok((candidate, InlineReason::OnlyCall));
+    }
+    let constants = site.call.args.iter().filter(|arg| arg.value.var().is_none()).count();
+    let allowance = if function.inlining == Inlining::Hint { HINTED } else { SMALL }
+        + constants * PER_CONSTANT_ARGUMENT
+        + if site.in_loop { IN_LOOP } else { 0 };
+    let limit = call + if site.is_cold { 0 } else { allowance };
+    if size > limit {
+        return Err(NoInlineReason::TooLarge { size, limit });
+    }
+    Ok((candidate, InlineReason::Small { size, limit }))
+}
+
+fn matches_definition(call: &Call, callee: &Function) -> bool {
+    let result = match call.result {
+        CallResult::Void => None,
+        CallResult::Scalar(ty) => Some(AbiType::Scalar(ty)),
+        CallResult::Aggregate { layout, .. } => Some(AbiType::Aggregate(layout)),
+    };
+    let params = callee.params.iter().map(|&param| callee.param_type(param));
+    result == callee.result && params.eq(call.args.iter().map(|arg| arg.ty))
+}

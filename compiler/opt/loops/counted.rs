@@ -1,0 +1,160 @@
+//! Recognizes the counters of a loop, and the test that ends it.
+
+use super::Loop;
+use crate::analysis::{Definitions, Outcomes, Range};
+use crate::ir::{
+    BinaryOp, BlockId, Cond, Function, Op, Operand, Overflow, Terminator, Test, Type, Var,
+};
+
+/// How many dominators are searched for the test that guards a loop.
+const MAX_GUARD_DISTANCE: usize = 12;
+/// Steps below this, times any 32-bit count, are far from overflowing an address.
+pub const MAX_STEP: u64 = 1 << 20;
+
+/// A phi of the header that grows by the same step in each iteration.
+#[derive(Clone, Copy, Debug)]
+pub struct Counter {
+    pub phi: Var,
+    /// The phi plus the step.
+    pub next: Var,
+    pub ty: Type,
+    pub start: Operand,
+    pub step: Operand,
+    pub is_pointer: bool,
+    /// It never overflows as a signed number.
+    pub is_exact: bool,
+}
+
+/// The loop goes on while `counter.next cond bound` at the end of its only latch.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub counter: Counter,
+    pub step: i64,
+    pub cond: Cond,
+    pub bound: Operand,
+    pub latch: BlockId,
+    pub exit: BlockId,
+}
+
+impl Loop<'_> {
+    pub(super) fn counters(&self, function: &Function, definitions: &Definitions) -> Vec<Counter> {
+        let Some(latch) = self.only_latch() else { return Vec::new() };
+        let phis = function.blocks[self.header].phis.iter();
+        phis.filter_map(|phi| {
+            let next = phi.input_from(latch);
+            let &Op::Binary { op: op @ (BinaryOp::Add | BinaryOp::PtrAdd), ty, overflow, lhs, rhs } = definitions.op(function, next)? else {
+                return None;
+            };
+            let step = match phi.dest.into() {
+                own if lhs == own => rhs,
+                own if rhs == own && op == BinaryOp::Add => lhs,
+                _ => return None,
+            };
+            self.is_invariant(definitions, step).then_some(Counter {
+                phi: phi.dest,
+                next: next.var()?,
+                ty,
+                start: phi.input_from(self.preheader),
+                step,
+                is_pointer: op == BinaryOp::PtrAdd,
+                is_exact: overflow == Overflow::Never,
+            })
+        })
+        .collect()
+    }
+
+    pub(super) fn limit(
+        &self,
+        function: &Function,
+        definitions: &Definitions,
+        counters: &[Counter],
+    ) -> Option<Limit> {
+        let latch = self.only_latch()?;
+        let Terminator::Branch { test, if_true, if_false, .. } = function.blocks[latch].terminator
+        else {
+            return None;
+        };
+        let (cond, exit) = if if_true == self.header {
+            (test.cond, if_false)
+        } else {
+            (test.cond.negated()?, if_true)
+        };
+        let sides = [(test.lhs, cond, test.rhs), (test.rhs, cond.swapped(), test.lhs)];
+        let (tested, cond, mut bound) =
+            sides.into_iter().find(|side| self.is_invariant(definitions, side.2))?;
+        let counter =
+            *counters.iter().find(|it| tested == it.next.into() || tested == it.phi.into())?;
+        let step =
+            counter.step.constant().filter(|step| (1..MAX_STEP).contains(&step.unsigned_abs()))?;
+        if tested == counter.phi.into() {
+            let moved = bound.constant()?.checked_add(step)?;
+            let is_same = counter.ty.normalize(moved) == moved
+                && (cond == Cond::Ne || (counter.is_exact && is_signed(cond)));
+            bound = is_same.then_some(Operand::Const(moved))?;
+        }
+        (!self.contains(exit)).then_some(Limit { counter, step, cond, bound, latch, exit })
+    }
+
+    /// Whether `test` surely holds on entry.
+    fn is_guarded_by(&self, function: &Function, mut test: Test) -> bool {
+        if test.lhs.constant().is_some() {
+            test = Test { cond: test.cond.swapped(), lhs: test.rhs, rhs: test.lhs, ..test };
+        }
+        let range =
+            |operand: Operand| operand.constant().map_or(Range::full(test.ty), Range::exactly);
+        let mut outcomes = range(test.lhs).against(range(test.rhs));
+        let above =
+            std::iter::successors(Some(self.preheader), |&id| self.shape.dominators().parent(id));
+        for block in above.take(MAX_GUARD_DISTANCE) {
+            if let [from] = *self.shape.cfg.predecessors(block) {
+                let terminator = &function.blocks[from].terminator;
+                // An earlier loop's change may have led this edge elsewhere.
+                let mut is_edge = false;
+                terminator.for_each_successor(|to| is_edge |= to == block);
+                if is_edge {
+                    outcomes = outcomes.and(Outcomes::on_edge(&test, terminator, block));
+                }
+            }
+        }
+        outcomes.decide(test.cond) == Some(true)
+    }
+}
+
+fn is_signed(cond: Cond) -> bool {
+    matches!(cond, Cond::SLt | Cond::SLe | Cond::SGt | Cond::SGe)
+}
+
+impl Limit {
+    /// Whether the test means the same in 64 bits, where no nearby value overflows.
+    pub fn widens(&self) -> bool {
+        self.counter.ty == Type::I32
+            && self.counter.is_exact
+            && (is_signed(self.cond) || self.cond == Cond::Ne)
+    }
+
+    /// Whether the counter moves by one and the loop ends exactly when it meets the bound.
+    pub(super) fn meets_bound(&self, function: &Function, it: &Loop) -> bool {
+        match (self.step, self.cond) {
+            (1 | -1, Cond::Ne) => true,
+            (1, Cond::SLt | Cond::ULt) | (-1, Cond::SGt | Cond::UGt) => {
+                self.holds_at_start(function, it)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the test surely holds for the counter's first value too.
+    pub(super) fn holds_at_start(&self, function: &Function, it: &Loop) -> bool {
+        let Counter { ty, start, .. } = self.counter;
+        it.is_guarded_by(function, Test { cond: self.cond, ty, lhs: start, rhs: self.bound })
+    }
+
+    /// Whether the test is an order that the step moves towards breaking.
+    pub fn approaches(&self) -> bool {
+        use Cond::*;
+        matches!(
+            (self.step > 0, self.cond),
+            (true, SLt | SLe | ULt | ULe) | (false, SGt | SGe | UGt | UGe)
+        )
+    }
+}

@@ -1,0 +1,179 @@
+//! The passes and their order. This table also drives timing, dumps, `--disable` and verification.
+
+use super::loops::{hoist, increments, induction, rotate, unroll};
+use super::{
+    Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, propagate,
+    sccp, simplify, sink, sroa, ssa, tail_calls, thread,
+};
+use crate::ir::text::print_function;
+use crate::ir::verify::verify_function;
+use crate::ir::{Function, Module, Op};
+
+/// A pass says whether it changed the function.
+#[derive(Clone, Copy)]
+pub struct Pass {
+    pub name: &'static str,
+    run: fn(&mut Function, &mut Context) -> bool,
+    /// Later passes rely on it, so it cannot be switched off.
+    is_required: bool,
+}
+
+const fn pass(name: &'static str, run: fn(&mut Function, &mut Context) -> bool) -> Pass {
+    Pass { name, run, is_required: false }
+}
+
+const CONTROL_FLOW: Pass = Pass { is_required: true, ..pass("control-flow", control_flow::run) };
+const SSA: Pass = Pass { is_required: true, ..pass("ssa", ssa::run) };
+const PROPAGATE: Pass = pass("propagate", propagate::run);
+const SCCP: Pass = pass("sccp", sccp::run);
+const SIMPLIFY: Pass = pass("simplify", simplify::run);
+const CSE: Pass = pass("cse", cse::run);
+const DEAD_CODE: Pass = pass("dead-code", dead_code::run);
+const DEAD_STORES: Pass = pass("dead-stores", dead_stores::run);
+const INLINE: Pass = pass("inline", inline::run);
+const SROA: Pass = pass("sroa", sroa::run);
+const THREAD: Pass = pass("thread", thread::run);
+const TAIL_RECURSION: Pass = pass("tail-recursion", tail_calls::recursion_to_loop);
+const ROTATE: Pass = pass("rotate", rotate::run);
+const HOIST: Pass = pass("licm", hoist::run);
+const UNROLL_FULLY: Pass = pass("unroll-fully", unroll::fully);
+const INDUCTION: Pass = pass("induction", induction::run);
+const UNROLL: Pass = pass("unroll", unroll::partly);
+const DIVISION: Pass = pass("division", simplify::expand_divisions);
+const IF_CONVERT: Pass = pass("if-convert", if_convert::run);
+const FINISH: Pass = pass("finish", simplify::finish);
+const SINK: Pass = pass("sink", sink::run);
+const INCREMENTS: Pass = pass("increments", increments::run);
+const TAIL_CALLS: Pass = pass("tail-calls", tail_calls::mark);
+
+pub enum Step {
+    Run(Pass),
+    /// The clean-up runs only if the first steps changed something.
+    IfChanged(&'static [Step], &'static [Step]),
+    /// Only for a function with a cycle.
+    IfLoops(&'static [Step]),
+    /// Until nothing changes, or this many times.
+    Repeat(usize, &'static [Step]),
+}
+
+use Step::{IfChanged, IfLoops, Repeat, Run};
+
+pub const O1: &[Step] = &[
+    Run(CONTROL_FLOW),
+    Run(DEAD_CODE),
+    Repeat(4, &[Run(CSE), Run(PROPAGATE), Run(CONTROL_FLOW), Run(DEAD_CODE)]),
+    Run(CONTROL_FLOW),
+];
+
+/// Runs on callees first, and leaves what the inliner copies.
+pub const O2_EARLY: &[Step] = &[
+    Run(CONTROL_FLOW),
+    Run(SSA),
+    Run(SIMPLIFY),
+    IfChanged(&[Run(INLINE)], &[Run(SIMPLIFY)]),
+    IfChanged(&[Run(SROA)], &[Run(SIMPLIFY)]),
+    IfLoops(&[Run(SCCP)]),
+    Run(DEAD_CODE),
+    Run(CSE),
+    IfChanged(
+        &[Run(CONTROL_FLOW), Run(THREAD), Run(TAIL_RECURSION)],
+        &[Run(SIMPLIFY), Run(DEAD_CODE), Run(CONTROL_FLOW)],
+    ),
+];
+
+/// Runs on what is left after inlining, with fresh summaries.
+pub const O2_LATE: &[Step] = &[
+    IfLoops(&[
+        IfChanged(&[Run(ROTATE)], &[Run(SIMPLIFY)]),
+        Repeat(2, &[IfChanged(&[Run(UNROLL_FULLY)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(SROA)])]),
+        Run(HOIST),
+    ]),
+    Run(DIVISION),
+    Run(CSE),
+    Run(SIMPLIFY),
+    Run(DEAD_STORES),
+    Run(DEAD_CODE),
+    IfLoops(&[IfChanged(&[Run(INDUCTION)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(HOIST)])]),
+    Run(CONTROL_FLOW),
+    Run(THREAD),
+    Run(IF_CONVERT),
+    IfLoops(&[Run(UNROLL)]),
+    Run(FINISH),
+    IfLoops(&[Run(CSE)]),
+    Run(DEAD_CODE),
+    Run(SINK),
+    IfLoops(&[Run(INCREMENTS)]),
+    Run(CONTROL_FLOW),
+    Run(TAIL_CALLS),
+];
+
+/// Each pass once, in the order of first use.
+pub fn passes() -> Vec<Pass> {
+    fn gather(steps: &[Step], all: &mut Vec<Pass>) {
+        for step in steps {
+            match *step {
+                Run(pass) if all.iter().any(|other| other.name == pass.name) => {}
+                Run(pass) => all.push(pass),
+                IfChanged(first, then) => {
+                    [first, then].into_iter().for_each(|steps| gather(steps, all))
+                }
+                IfLoops(steps) | Repeat(_, steps) => gather(steps, all),
+            }
+        }
+    }
+    let mut all = Vec::new();
+    [O1, O2_EARLY, O2_LATE].into_iter().for_each(|steps| gather(steps, &mut all));
+    all
+}
+
+/// Control comes back into such a function along edges that its graph does not show.
+pub fn calls_setjmp(module: &Module, function: &Function) -> bool {
+    function.insts().any(|inst| {
+        matches!(&inst.op, Op::Call(call) if call.direct_callee().is_some_and(|it| module.symbols[it].traits.returns_twice))
+    })
+}
+
+pub fn run(steps: &[Step], function: &mut Function, program: &Program) {
+    if !calls_setjmp(program.module, function) {
+        run_steps(steps, function, &mut Context::new(program, function.symbol));
+        super::compact::compact(function);
+    }
+}
+
+fn run_steps(steps: &[Step], function: &mut Function, context: &mut Context) -> bool {
+    let mut changed = false;
+    for step in steps {
+        changed |= match *step {
+            Run(pass) => run_pass(pass, function, context),
+            IfChanged(first, then) => {
+                run_steps(first, function, context) && (run_steps(then, function, context) | true)
+            }
+            IfLoops(steps) => {
+                context.shape(function).cfg.has_cycle() && run_steps(steps, function, context)
+            }
+            Repeat(times, steps) => {
+                (0..times).take_while(|_| run_steps(steps, function, context)).count() > 0
+            }
+        };
+    }
+    changed
+}
+
+fn run_pass(pass: Pass, function: &mut Function, context: &mut Context) -> bool {
+    let Program { module, observer, .. } = *context.program;
+    if !pass.is_required && !observer.is_enabled(pass.name) {
+        return false;
+    }
+    context.pass = pass.name;
+    observer.run(pass.name, module.name(function.symbol), || {
+        let changed = (pass.run)(function, context);
+        observer.dump(pass.name, function.symbol, || print_function(module, function));
+        if observer.verify {
+            if let Err(fault) = verify_function(module, function) {
+                panic!("the pass left invalid IR: {}", fault.message);
+            }
+            assert!(context.is_current(function), "the pass changed an edge without saying so");
+        }
+        changed
+    })
+}

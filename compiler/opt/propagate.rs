@@ -1,0 +1,131 @@
+//! Constant and copy propagation outside SSA form, as a problem of available copies.
+//!
+//! `x = v` is available where every path has made that copy and assigned neither side since;
+//! there, `v` replaces `x`. An operation whose operands have become constants turns into a copy
+//! itself, which the same sweep carries on to the blocks after it.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Context;
+use crate::analysis::BitSet;
+use crate::analysis::solver::{self, Direction, Problem};
+use crate::index::{Id, IndexVec, define_id};
+use crate::ir::decision::Verdict;
+use crate::ir::{BlockId, Function, Inst, Op, Operand, Var};
+
+define_id!(CopyId, "copy");
+
+/// With more copies available at the end of a block than this, the oldest are forgotten.
+const MAX_AVAILABLE_COPIES: usize = 2048;
+
+struct Copies {
+    ids: FxHashMap<(Var, Operand), CopyId>,
+    sources: IndexVec<CopyId, Operand>,
+    /// The copies to each variable, and those from it.
+    to: IndexVec<Var, BitSet<CopyId>>,
+    from: IndexVec<Var, BitSet<CopyId>>,
+}
+
+impl Copies {
+    fn name(&mut self, inst: &Inst) -> Option<CopyId> {
+        let (Op::Copy { value, .. }, Some(dest)) = (&inst.op, inst.dest) else { return None };
+        Some(*self.ids.entry((dest, *value)).or_insert_with(|| {
+            let id = self.sources.push(*value);
+            self.to[dest].insert(id);
+            value.var().into_iter().for_each(|source| _ = self.from[source].insert(id));
+            id
+        }))
+        .filter(|_| *value != dest.into())
+    }
+
+    fn step(&mut self, inst: &Inst, available: &mut BitSet<CopyId>) {
+        let Some(dest) = inst.dest else { return };
+        for mentions in [&self.to[dest], &self.from[dest]] {
+            let killed: SmallVec<[CopyId; 4]> = available.common(mentions).collect();
+            killed.into_iter().for_each(|id| _ = available.remove(id));
+        }
+        self.name(inst).into_iter().for_each(|id| _ = available.insert(id));
+    }
+
+    /// Follows the available copies back, and says whether there was one.
+    fn resolve(&self, operand: &mut Operand, available: &BitSet<CopyId>) -> bool {
+        let original = *operand;
+        while let Some(id) = operand.var().and_then(|var| available.common(&self.to[var]).next()) {
+            *operand = self.sources[id];
+        }
+        *operand != original
+    }
+}
+
+struct Flow<'a> {
+    function: &'a Function,
+    copies: &'a mut Copies,
+    /// For each block, copies below this are forgotten. A fixed bound keeps the problem monotone.
+    horizons: IndexVec<BlockId, CopyId>,
+}
+
+impl Problem for Flow<'_> {
+    type Fact = BitSet<CopyId>;
+
+    const DIRECTION: Direction = Direction::Forward;
+
+    fn meet(&self, available: &mut Self::Fact, other: &Self::Fact) {
+        available.intersect_with(other);
+    }
+
+    fn transfer(&mut self, block: BlockId, available: &mut Self::Fact) {
+        self.function.blocks[block].insts.iter().for_each(|inst| self.copies.step(inst, available));
+        available.forget_before(self.horizons[block]);
+    }
+}
+
+pub fn run(function: &mut Function, context: &mut Context) -> bool {
+    if function.ssa {
+        return super::sccp::run(function, context);
+    }
+    let shape = context.shape(function);
+    let cfg = &shape.cfg;
+    let empty = || IndexVec::filled(BitSet::new(), function.vars.len());
+    let mut copies =
+        Copies { ids: FxHashMap::default(), sources: IndexVec::new(), to: empty(), from: empty() };
+    let mut horizons = IndexVec::filled(CopyId::new(0), function.blocks.len());
+    for &id in cfg.order() {
+        function.blocks[id].insts.iter().for_each(|inst| _ = copies.name(inst));
+        horizons[id] = CopyId::new(copies.sources.len().saturating_sub(MAX_AVAILABLE_COPIES));
+    }
+    if copies.sources.len() > MAX_AVAILABLE_COPIES {
+        context.give_up(function.span.into(), "copies in one function", MAX_AVAILABLE_COPIES);
+    }
+    let mut solution = solver::solve(cfg, &mut Flow { function, copies: &mut copies, horizons });
+
+    let mut changed = false;
+    for &id in cfg.order() {
+        let mut available = std::mem::take(&mut solution.entry[id]);
+        if let Some((&first, others)) =
+            cfg.predecessors(id).split_first().filter(|_| !cfg.closes_cycle(id))
+        {
+            available.clone_from(&solution.exit[first]);
+            others.iter().for_each(|&from| available.intersect_with(&solution.exit[from]));
+        }
+        let block = &mut function.blocks[id];
+        for inst in &mut block.insts {
+            inst.op.for_each_operand_mut(|operand| changed |= copies.resolve(operand, &available));
+            if let Some(value) = context.program.constants.fold(&inst.op)
+                && let Some(ty) = inst.op.result_type()
+                && !matches!(inst.op, Op::Copy { .. })
+            {
+                context.decide(inst.origin, || Verdict::Folded { ty, value });
+                inst.op = Op::Copy { ty, value };
+                changed = true;
+            }
+            copies.step(inst, &mut available);
+        }
+        block
+            .terminator
+            .for_each_operand_mut(|operand| changed |= copies.resolve(operand, &available));
+        available.keep_last(MAX_AVAILABLE_COPIES);
+        solution.exit[id] = available;
+    }
+    changed
+}

@@ -1,0 +1,196 @@
+//! Rules for masks, shifts and rotations.
+
+use super::{Binary, Rewrite, Simplifier, binary, constant, copy, immediate};
+use crate::ir::BinaryOp::{Add, And, Mul, Or, RotateLeft, SShr, Shl, Sub, UShr, Xor};
+use crate::ir::Operand::Const;
+use crate::ir::{Op, Operand, Overflow, Test, Type, UnaryOp, eval};
+
+/// How far [`Simplifier::possible_ones`] and [`Simplifier::demand`] look.
+const DEPTH: u32 = 3;
+
+impl Simplifier<'_> {
+    /// The bits of `value` that may be set.
+    pub(super) fn possible_ones(&self, value: Operand, ty: Type) -> i64 {
+        self.ones_within(value, ty, DEPTH)
+    }
+
+    fn ones_within(&self, value: Operand, ty: Type, depth: u32) -> i64 {
+        if let Const(bits) = value {
+            return bits;
+        }
+        let by_range = self.range(value, ty).mask();
+        let Some(it) = self.as_binary(value).filter(|_| depth > 0) else { return by_range };
+        let ones = |side| self.ones_within(side, ty, depth - 1);
+        by_range
+            & match (it.op, it.rhs) {
+                (And, _) => ones(it.lhs) & ones(it.rhs),
+                (Or | Xor, _) => ones(it.lhs) | ones(it.rhs),
+                (Shl | UShr, Const(count)) => {
+                    eval::binary(it.op, ty, ones(it.lhs), count).unwrap_or(-1)
+                }
+                (Mul, Const(factor)) if factor != 0 => -1 << factor.trailing_zeros(),
+                _ => -1,
+            }
+    }
+
+    /// A cheaper value that agrees with `value` on the bits of `mask`.
+    pub(super) fn demand(&mut self, value: Operand, ty: Type, mask: i64) -> Option<Operand> {
+        self.demand_within(value, ty, mask, DEPTH)
+    }
+
+    fn demand_within(
+        &mut self,
+        value: Operand,
+        ty: Type,
+        mask: i64,
+        depth: u32,
+    ) -> Option<Operand> {
+        match *self.definition(value)? {
+            Op::Unary { op: UnaryOp::Extend8, value, .. } if mask & !0xff == 0 => Some(value),
+            Op::Unary { op: UnaryOp::Extend16, value, .. } if mask & !0xffff == 0 => Some(value),
+            Op::Binary { op: And, lhs, rhs: Const(kept), .. } if mask & !kept == 0 => Some(lhs),
+            Op::Binary { op: Or | Xor, lhs, rhs: Const(set), .. } if mask & set == 0 => Some(lhs),
+            Op::Binary { op, lhs, rhs, .. } if depth > 0 && self.is_used_once(value) => {
+                let up_to_highest = (u64::MAX >> mask.leading_zeros().min(63)) as i64;
+                let (left, right) = match (op, rhs) {
+                    (And | Or | Xor, _) => (mask, mask),
+                    (Add | Sub | Mul, _) => (up_to_highest, up_to_highest),
+                    (Shl, Const(count)) => (eval::binary(UShr, ty, mask, count)?, -1),
+                    (UShr, Const(count)) => (eval::binary(Shl, ty, mask, count)?, -1),
+                    _ => return None,
+                };
+                let new_lhs = self.demand_within(lhs, ty, left, depth - 1);
+                let new_rhs = self.demand_within(rhs, ty, right, depth - 1);
+                new_lhs.or(new_rhs)?;
+                Some(self.emit_binary(op, ty, new_lhs.unwrap_or(lhs), new_rhs.unwrap_or(rhs)))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn and(&mut self, Binary { ty, lhs, rhs, .. }: Binary) -> Rewrite {
+        let Const(mask) = rhs else { return copy(ty, lhs).filter(|_| lhs == rhs) };
+        let ones = self.possible_ones(lhs, ty);
+        if ones & !mask == 0 {
+            return copy(ty, lhs);
+        }
+        if ones & mask == 0 {
+            return constant(ty, 0);
+        }
+        if let Some((value, first)) = self.with_constant(lhs, And) {
+            return immediate(And, ty, value, first & mask);
+        }
+        if let Some((value, count)) = self.with_constant(lhs, SShr)
+            && eval::binary(UShr, ty, -1, count) == Some(mask)
+        {
+            return immediate(UShr, ty, value, count);
+        }
+        if let Some(load) =
+            self.reloaded(lhs, ty, |loaded| loaded.unsigned().filter(|it| it.extend(-1) == mask))
+        {
+            return Some(load);
+        }
+        let cheaper = self.demand(lhs, ty, mask)?;
+        binary(And, ty, cheaper, rhs)
+    }
+
+    /// `Or` and `Xor`.
+    pub(super) fn or(&mut self, it: Binary) -> Rewrite {
+        let Binary { op, ty, lhs, rhs, .. } = it;
+        let Const(bits) = rhs else {
+            if lhs == rhs {
+                return if op == Or { copy(ty, lhs) } else { constant(ty, 0) };
+            }
+            for (first, second) in [(lhs, rhs), (rhs, lhs)] {
+                match self.sides(first, Xor).filter(|_| op == Xor) {
+                    Some((same, other) | (other, same)) if same == second => {
+                        return copy(ty, other);
+                    }
+                    _ => {}
+                }
+            }
+            return self.rotation(it);
+        };
+        if bits == 0 {
+            return copy(ty, lhs);
+        }
+        if op == Or && bits == -1 {
+            return constant(ty, -1);
+        }
+        if let Some((value, first)) = self.with_constant(lhs, op) {
+            return immediate(op, ty, value, eval::binary(op, ty, first, bits)?);
+        }
+        match *self.definition(lhs)? {
+            Op::Compare(test) if op == Xor && bits == 1 && self.is_used_once(lhs) => {
+                Some(Op::Compare(Test { cond: test.cond.negated()?, ..test }))
+            }
+            _ => None,
+        }
+    }
+
+    /// `x << n` joined with `x >> (width - n)`.
+    pub(super) fn rotation(&mut self, Binary { op, ty, lhs, rhs, .. }: Binary) -> Rewrite {
+        if !self.costs.rich_instructions {
+            return None;
+        }
+        let width = i64::from(ty.bits());
+        let halves = |left, right| self.sides(left, Shl).zip(self.sides(right, UShr));
+        let ((value, up), (same, down)) = halves(lhs, rhs).or_else(|| halves(rhs, lhs))?;
+        let is_complement = |count, other| matches!(self.sides(count, Sub), Some((Const(whole), part)) if whole % width == 0 && part == other);
+        let completes = match (up, down) {
+            (Const(up), Const(down)) => up > 0 && down > 0 && up.wrapping_add(down) == width,
+            // With a count of zero the halves overlap, which only `Or` forgives.
+            _ => op == Or && (is_complement(up, down) || is_complement(down, up)),
+        };
+        binary(RotateLeft, ty, value, up).filter(|_| value == same && completes)
+    }
+
+    pub(super) fn shift(&mut self, it: Binary) -> Rewrite {
+        let Binary { op, ty, lhs, rhs, .. } = it;
+        let width = i64::from(ty.bits());
+        if lhs == Const(0) {
+            return constant(ty, 0);
+        }
+        if op == SShr && self.range(lhs, ty).is_non_negative() {
+            return binary(UShr, ty, lhs, rhs);
+        }
+        let Const(count) = rhs else {
+            let cheaper = self.demand_within(rhs, ty, width - 1, 0)?;
+            return binary(op, ty, lhs, cheaper);
+        };
+        if count == 0 {
+            return copy(ty, lhs);
+        }
+        if !(0..width).contains(&count) {
+            return immediate(op, ty, lhs, count & (width - 1));
+        }
+        if op == Shl
+            && count < width - 1
+            && let Some(product) = self.rescale(it, 1 << count)
+        {
+            return Some(product);
+        }
+        let inner = self.as_binary(lhs)?;
+        let first = inner.rhs.constant()?;
+        let is_count = (0..width).contains(&first);
+        match (inner.op, op) {
+            (SShr, SShr) if is_count => {
+                immediate(SShr, ty, inner.lhs, (first + count).min(width - 1))
+            }
+            (UShr, UShr) if is_count && first + count < width => {
+                immediate(UShr, ty, inner.lhs, first + count)
+            }
+            (Shl, UShr) | (UShr | SShr, Shl) if first == count && self.is_used_once(lhs) => {
+                let mask = eval::binary(op, ty, -1, count)?;
+                immediate(And, ty, inner.lhs, mask).filter(|_| self.costs.takes_offset(mask))
+            }
+            (Shl, SShr) if first == count && inner.overflow == Overflow::Never => {
+                copy(ty, inner.lhs)
+            }
+            (And, Shl) if eval::binary(Shl, ty, !first, count) == Some(0) => {
+                binary(Shl, ty, inner.lhs, rhs)
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Rules for tests, and for the comparisons, selects and switches that hold them.
+
+use super::{Rewrite, Simplifier, constant, copy, immediate};
+use crate::analysis::Range;
+use crate::ir::BinaryOp::{Add, And, SRem, Sub, Xor};
+use crate::ir::Cond::{Eq, Ne, SGe, SGt, SLe, SLt, UGe, UGt, ULe, ULt};
+use crate::ir::Operand::Const;
+use crate::ir::Type::{F32, F64, I32, I64};
+use crate::ir::{BlockId, Cond, Conversion, Op, Select, Terminator, Test, eval};
+
+fn unsigned(cond: Cond) -> Cond {
+    match cond {
+        SLt => ULt,
+        SLe => ULe,
+        SGt => UGt,
+        SGe => UGe,
+        _ => cond,
+    }
+}
+
+impl Simplifier<'_> {
+    pub(super) fn decide(&self, test: &Test) -> Option<bool> {
+        if test.lhs == test.rhs && !test.ty.is_float() {
+            return Some(eval::compare(test.cond, test.ty, 0, 0));
+        }
+        if test.rhs == Const(0)
+            && matches!(test.cond, Eq | Ne)
+            && self.context.program.constants.is_non_null(test.lhs)
+        {
+            return Some(test.cond == Ne);
+        }
+        eval::test(*test).or_else(|| self.facts.outcomes(test).decide(test.cond))
+    }
+
+    /// A simpler test, and whether it gives the same answer or the opposite one.
+    pub(super) fn simplify_test(&mut self, mut test: Test) -> (Test, bool) {
+        let mut same = true;
+        while self.fuel > 0 {
+            self.fuel -= 1;
+            if let Some((inner, holds)) = self.unwrap_comparison(&test) {
+                let negated = inner.cond.negated().filter(|_| !holds);
+                test = Test { cond: negated.unwrap_or(inner.cond), ..inner };
+                same ^= !holds && negated.is_none();
+            } else if let Some(simpler) = self.rewrite_test(test) {
+                test = simpler;
+            } else {
+                break;
+            }
+            self.changed = true;
+        }
+        (test, same)
+    }
+
+    /// If `test` looks at the result of another: that one, and its answer when `test` holds.
+    fn unwrap_comparison(&self, test: &Test) -> Option<(Test, bool)> {
+        let bound = test.rhs.constant()?;
+        let (inner, if_true, if_false) = match *self.definition(test.lhs)? {
+            Op::Compare(inner) => (inner, 1, 0),
+            Op::Select(ref it) => (it.test, it.if_true.constant()?, it.if_false.constant()?),
+            _ => return None,
+        };
+        let [when_true, when_false] =
+            [if_true, if_false].map(|it| eval::compare(test.cond, test.ty, it, bound));
+        (when_true != when_false).then_some((inner, when_true))
+    }
+
+    fn rewrite_test(&mut self, test: Test) -> Option<Test> {
+        let Test { cond, ty, lhs, rhs } = test;
+        if lhs.var().is_none() && rhs.var().is_some() {
+            return Some(Test { cond: cond.swapped(), ty, lhs: rhs, rhs: lhs });
+        }
+        lhs.var()?;
+        match ty {
+            F32 => return None,
+            F64 => {
+                return Some(Test {
+                    cond,
+                    ty: F32,
+                    lhs: self.as_single(lhs)?,
+                    rhs: self.as_single(rhs)?,
+                });
+            }
+            I64 if let Some(narrow) = self.narrow_test(test) => return Some(narrow),
+            I32 | I64 => {}
+        }
+        let bound = rhs.constant()?;
+        let against =
+            |cond, lhs, bound| Some(Test { cond, ty, lhs, rhs: Const(ty.normalize(bound)) });
+        match (cond, bound) {
+            (SGe, 1) => return against(SGt, lhs, 0),
+            (SLt, 1) => return against(SLe, lhs, 0),
+            (SGt, -1) => return against(SGe, lhs, 0),
+            (SLe, -1) => return against(SLt, lhs, 0),
+            (UGt, 0) | (UGe, 1) => return against(Ne, lhs, 0),
+            (ULe, 0) | (ULt, 1) => return against(Eq, lhs, 0),
+            (Eq | Ne, _) => {}
+            _ => return None,
+        }
+        if bound.count_ones() == 1 && self.possible_ones(lhs, ty) == bound {
+            return against(cond.negated()?, lhs, 0);
+        }
+        let it = self.as_binary(lhs).filter(|_| self.is_used_once(lhs))?;
+        match (it.op, it.rhs) {
+            (Sub | Xor, rhs) if bound == 0 => Some(Test { cond, ty, lhs: it.lhs, rhs }),
+            (Add, Const(added)) if bound != 0 => against(cond, it.lhs, bound.wrapping_sub(added)),
+            (Xor, Const(flipped)) => against(cond, it.lhs, bound ^ flipped),
+            (And, Const(mask)) if mask == ty.signed_min() && bound == 0 => {
+                against(if cond == Eq { SGe } else { SLt }, it.lhs, 0)
+            }
+            // A positive remainder also needs a clear sign bit.
+            (SRem, Const(divisor))
+                if divisor.count_ones() == 1 && (0..divisor).contains(&bound) =>
+            {
+                let sign = if bound == 0 { 0 } else { ty.signed_min() };
+                against(cond, self.emit_immediate(And, ty, it.lhs, sign | (divisor - 1)), bound)
+            }
+            _ => None,
+        }
+    }
+
+    /// A test of extended values is a test of what they extend.
+    fn narrow_test(&self, Test { cond, lhs, rhs, .. }: Test) -> Option<Test> {
+        let (lhs, signed) = self.extended(lhs)?;
+        let rhs = match rhs {
+            Const(bound) => {
+                let narrow = I32.normalize(bound);
+                let again = if signed { narrow } else { I32.unsigned(narrow) as i64 };
+                Some(Const(narrow)).filter(|_| again == bound)?
+            }
+            _ => self.extended(rhs).filter(|other| other.1 == signed)?.0,
+        };
+        Some(Test { cond: if signed { cond } else { unsigned(cond) }, ty: I32, lhs, rhs })
+    }
+
+    pub(super) fn compare(&mut self, old: Test) -> Rewrite {
+        let (test, same) = self.simplify_test(old);
+        if let Some(holds) = self.decide(&test) {
+            return constant(I32, (holds == same).into());
+        }
+        if !same {
+            let opposite = self.emit(Op::Compare(test));
+            return immediate(Xor, I32, opposite, 1);
+        }
+        if test.ty == I32
+            && test.rhs == Const(0)
+            && self.range(test.lhs, I32).is_within(Range::new(0, 1))
+        {
+            match test.cond {
+                Ne => return copy(I32, test.lhs),
+                Eq => return immediate(Xor, I32, test.lhs, 1),
+                _ => {}
+            }
+        }
+        (test != old).then_some(Op::Compare(test))
+    }
+
+    pub(super) fn select(&mut self, old: Select) -> Rewrite {
+        let (test, same) = self.simplify_test(old.test);
+        let (if_true, if_false) =
+            if same { (old.if_true, old.if_false) } else { (old.if_false, old.if_true) };
+        let ty = old.ty;
+        if let Some(holds) = self.decide(&test).or((if_true == if_false).then_some(true)) {
+            return copy(ty, if holds { if_true } else { if_false });
+        }
+        if let (I32 | I64, Const(one @ (0 | 1)), Const(other)) = (ty, if_true, if_false)
+            && one ^ 1 == other
+        {
+            let bit = self.emit(Op::Compare(test));
+            let value = self.emit_immediate(Xor, I32, bit, other);
+            let op = Conversion::ZeroExtend;
+            return if ty == I32 {
+                copy(ty, value)
+            } else {
+                Some(Op::Convert { op, from: I32, to: ty, value })
+            };
+        }
+        let new = Select { test, ty, if_true, if_false };
+        (new != old).then(|| Op::Select(Box::new(new)))
+    }
+
+    /// Drops the cases that the value's range excludes. Returns the only target, if there is one.
+    pub(super) fn simplify_switch(&mut self) -> Option<BlockId> {
+        let Terminator::Switch(switch) = &mut self.function.blocks[self.block].terminator else {
+            return None;
+        };
+        let range = self.facts.range(switch.value, switch.ty);
+        let count = switch.cases.len();
+        switch.cases.retain(|case| case.low <= range.high && range.low <= case.high);
+        self.folded_edges |= switch.cases.len() != count;
+        if let [case] = switch.cases[..]
+            && case.low == case.high
+        {
+            let test = Test { cond: Eq, ty: switch.ty, lhs: switch.value, rhs: Const(case.low) };
+            let branch = Terminator::Branch {
+                test,
+                if_true: case.target,
+                if_false: switch.default,
+                expect: None,
+            };
+            self.function.blocks[self.block].terminator = branch;
+            self.folded_edges = true;
+            return None;
+        }
+        range.constant().map(|value| switch.target_of(value))
+    }
+}

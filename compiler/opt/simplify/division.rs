@@ -1,0 +1,138 @@
+//! Rules for quotients and remainders. Division by a constant becomes a multiplication by its
+//! scaled reciprocal, as Granlund and Montgomery showed.
+
+use super::{Binary, Rewrite, Simplifier, Stage, binary, constant, copy, immediate};
+use crate::ir::BinaryOp::{
+    Add, And, Mul, SDiv, SMulHigh, SRem, SShr, Sub, UDiv, UMulHigh, URem, UShr,
+};
+use crate::ir::Operand::Const;
+use crate::ir::Type::{I32, I64};
+use crate::ir::decision::Verdict;
+use crate::ir::{Conversion, Operand, Overflow, Type};
+
+/// The least `shift` from `least_shift` on, and its multiplier `m`, for which `x * m >> shift` is
+/// `x / divisor` for every `x` below `2^bits`. The divisor is no power of two, and below `2^63`.
+fn reciprocal(divisor: u64, bits: u32, least_shift: u32) -> (u128, u32) {
+    let divisor = u128::from(divisor);
+    let candidates =
+        (least_shift.max(bits)..128).map(|shift| ((1u128 << shift) / divisor + 1, shift));
+    let mut exact =
+        candidates.filter(|&(m, shift)| m * divisor - (1 << shift) <= 1 << (shift - bits));
+    exact.next().expect("the error is below the divisor, so 63 more bits suffice")
+}
+
+impl Simplifier<'_> {
+    pub(super) fn divide(&mut self, it: Binary) -> Rewrite {
+        let Binary { op, ty, lhs, rhs, .. } = it;
+        let (dividend, divisors) = (self.range(lhs, ty), self.range(rhs, ty));
+        let is_quotient = matches!(op, SDiv | UDiv);
+        if dividend.is_non_negative() && divisors.is_non_negative() {
+            if dividend.high < divisors.low {
+                return if is_quotient { constant(ty, 0) } else { copy(ty, lhs) };
+            }
+            if matches!(op, SDiv | SRem) {
+                return binary(if is_quotient { UDiv } else { URem }, ty, lhs, rhs);
+            }
+        }
+        let divisor = rhs.constant()?;
+        let magnitude = ty.unsigned(divisor);
+        match op {
+            SDiv | UDiv if divisor == 1 => return copy(ty, lhs),
+            SRem | URem if divisor == 1 => return constant(ty, 0),
+            UDiv if magnitude.is_power_of_two() => {
+                return immediate(UShr, ty, lhs, magnitude.ilog2().into());
+            }
+            URem if magnitude.is_power_of_two() => {
+                return immediate(And, ty, lhs, divisor.wrapping_sub(1));
+            }
+            _ if divisor < 2 => return None,
+            _ => {}
+        }
+        if let Some((product, factor)) = self.scaled(lhs)
+            && op == SDiv
+            && product.overflow == Overflow::Never
+            && factor % divisor == 0
+        {
+            return Some(Binary { op: Mul, rhs: Const(factor / divisor), ..product }.into());
+        }
+        let is_power = magnitude.is_power_of_two();
+        if self.stage < Stage::Expanding || !(is_power || self.costs.multiplies_to_divide) {
+            return None;
+        }
+        self.context.decide(self.origin, || Verdict::ExpandedDivision);
+        if is_power {
+            return self.divide_by_power(it, magnitude.ilog2().into());
+        }
+        let quotient = match op {
+            SDiv | SRem => self.signed_quotient(ty, lhs, magnitude),
+            _ => self.unsigned_quotient(ty, lhs, magnitude),
+        };
+        if is_quotient {
+            return copy(ty, quotient);
+        }
+        let whole = self.emit_binary(Mul, ty, quotient, rhs);
+        binary(Sub, ty, lhs, whole)
+    }
+
+    /// Signed: a negative dividend is first raised by all but one of the divisor.
+    fn divide_by_power(&mut self, Binary { op, ty, lhs, .. }: Binary, power: i64) -> Rewrite {
+        let width = i64::from(ty.bits());
+        let sign = if power == 1 { lhs } else { self.emit_immediate(SShr, ty, lhs, width - 1) };
+        let bias = self.emit_immediate(UShr, ty, sign, width - power);
+        let raised = self.emit_binary(Add, ty, lhs, bias);
+        if op == SDiv {
+            return immediate(SShr, ty, raised, power);
+        }
+        let low = self.emit_immediate(And, ty, raised, (1 << power) - 1);
+        binary(Sub, ty, low, bias)
+    }
+
+    fn signed_quotient(&mut self, ty: Type, dividend: Operand, divisor: u64) -> Operand {
+        let floor = if ty == I32 {
+            let (multiplier, shift) = reciprocal(divisor, 31, 32);
+            let wide = self.emit_convert(Conversion::SignExtend, I32, I64, dividend);
+            let product = self.emit_immediate(Mul, I64, wide, multiplier as i64);
+            let shifted = self.emit_immediate(SShr, I64, product, shift.into());
+            self.emit_convert(Conversion::Truncate, I64, I32, shifted)
+        } else {
+            let (multiplier, shift) = reciprocal(divisor, 63, 64);
+            let mut high = self.emit_immediate(SMulHigh, I64, dividend, multiplier as i64);
+            if (multiplier as i64) < 0 {
+                high = self.emit_binary(Add, I64, high, dividend);
+            }
+            self.emit_immediate(SShr, I64, high, i64::from(shift) - 64)
+        };
+        let sign = self.emit_immediate(SShr, ty, dividend, i64::from(ty.bits()) - 1);
+        self.emit_binary(Sub, ty, floor, sign)
+    }
+
+    fn unsigned_quotient(&mut self, ty: Type, dividend: Operand, divisor: u64) -> Operand {
+        let range = self.range(dividend, ty);
+        let bits = if range.is_non_negative() { range.mask().count_ones() } else { ty.bits() };
+        if ty == I32 {
+            let wide = self.emit_convert(Conversion::ZeroExtend, I32, I64, dividend);
+            let quotient = self.wide_quotient(wide, bits, divisor);
+            return self.emit_convert(Conversion::Truncate, I64, I32, quotient);
+        }
+        self.wide_quotient(dividend, bits, divisor)
+    }
+
+    /// Divides an `I64` below `2^bits`.
+    fn wide_quotient(&mut self, dividend: Operand, bits: u32, divisor: u64) -> Operand {
+        let (multiplier, shift) = reciprocal(divisor, bits, 0);
+        if shift < 64 && multiplier >> (64 - bits) == 0 {
+            let product = self.emit_immediate(Mul, I64, dividend, multiplier as i64);
+            return self.emit_immediate(UShr, I64, product, shift.into());
+        }
+        let (multiplier, shift) = reciprocal(divisor, bits, 64);
+        let high = self.emit_immediate(UMulHigh, I64, dividend, multiplier as i64);
+        if multiplier >> 64 == 0 {
+            return self.emit_immediate(UShr, I64, high, i64::from(shift) - 64);
+        }
+        // The multiplier has 65 bits: add the dividend once more, halving so as not to overflow.
+        let rest = self.emit_binary(Sub, I64, dividend, high);
+        let half = self.emit_immediate(UShr, I64, rest, 1);
+        let sum = self.emit_binary(Add, I64, half, high);
+        self.emit_immediate(UShr, I64, sum, i64::from(shift) - 65)
+    }
+}

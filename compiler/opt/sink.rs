@@ -1,0 +1,102 @@
+//! Moves a computation down into the only branch that uses it.
+//!
+//! Blocks and instructions are taken last first, so a whole expression follows its user. Nothing
+//! moves into a loop. A load moves only along edges that have no join and no write. Assumes SSA form.
+
+use super::{Context, Shape};
+use crate::index::IndexVec;
+use crate::ir::decision::Verdict;
+use crate::ir::{BlockId, Function, Inst, Op, Var};
+
+/// How many dominators may lie between an instruction and its uses.
+const MAX_DISTANCE: usize = 24;
+
+fn may_write(inst: &Inst) -> bool {
+    !inst.op.is_pure() && !matches!(inst.op, Op::Load { .. })
+}
+
+pub fn run(function: &mut Function, context: &mut Context) -> bool {
+    if function.blocks.len() == 1 {
+        return false;
+    }
+    let shape = context.shape(function);
+    let dominators = shape.dominators();
+    // The nearest block that dominates all the uses seen so far.
+    let mut needed_in: IndexVec<Var, Option<BlockId>> = IndexVec::filled(None, function.vars.len());
+    let need = |needed_in: &mut IndexVec<Var, Option<BlockId>>, var: Var, block| {
+        needed_in[var] =
+            Some(needed_in[var].map_or(block, |other| dominators.common(block, other)));
+    };
+    let writes: IndexVec<BlockId, bool> =
+        function.blocks.iter().map(|it| it.insts.iter().any(may_write)).collect();
+    for &id in shape.cfg.order().iter().rev() {
+        for &(from, value) in function.blocks[id].phis.iter().flat_map(|phi| &phi.inputs).rev() {
+            value.var().into_iter().for_each(|var| need(&mut needed_in, var, from));
+        }
+    }
+
+    let mut sunk: Vec<(BlockId, Inst)> = Vec::new();
+    let mut targets = Vec::new();
+    for &id in shape.cfg.order().iter().rev() {
+        let block = &mut function.blocks[id];
+        block.terminator.for_each_operand(|it| {
+            it.var().into_iter().for_each(|var| need(&mut needed_in, var, id))
+        });
+        let mut write_follows = false;
+        for inst in block.insts.iter().rev() {
+            let is_load =
+                matches!(inst.op, Op::Load { .. }) && !inst.op.is_volatile() && !write_follows;
+            let uses = inst.dest.and_then(|dest| needed_in[dest]).filter(|&uses| uses != id);
+            let target = uses
+                .filter(|_| is_load || inst.op.is_pure())
+                .and_then(|uses| destination(&shape, id, uses, is_load.then_some(&writes)));
+            inst.op.for_each_use(|var| need(&mut needed_in, var, target.unwrap_or(id)));
+            write_follows |= may_write(inst);
+            targets.push(target);
+        }
+        if targets.iter().any(Option::is_some) {
+            let start = sunk.len();
+            let mut goes = targets.iter().rev();
+            let leaving = block.insts.extract_if(.., |_| goes.next().is_some_and(Option::is_some));
+            sunk.extend(targets.iter().rev().flatten().copied().zip(leaving));
+            sunk[start..].reverse();
+        }
+        targets.clear();
+    }
+
+    sunk.reverse();
+    sunk.sort_by_key(|(target, _)| *target);
+    sunk.iter().for_each(|(_, inst)| context.decide(inst.origin, || Verdict::Sunk));
+    for group in sunk.chunk_by(|a, b| a.0 == b.0) {
+        function.blocks[group[0].0].insts.splice(0..0, group.iter().map(|(_, inst)| inst.clone()));
+    }
+    !sunk.is_empty()
+}
+
+/// The lowest arm of a branch on the way from `home` to `uses`. `writes` is given for a load.
+fn destination(
+    shape: &Shape,
+    home: BlockId,
+    uses: BlockId,
+    writes: Option<&IndexVec<BlockId, bool>>,
+) -> Option<BlockId> {
+    let (mut best, mut block) = (None, uses);
+    for _ in 0..MAX_DISTANCE {
+        if block == home {
+            return best;
+        }
+        let is_arm = shape.cfg.predecessors(block).len() == 1;
+        if writes.is_some_and(|writes| !is_arm || writes[block]) {
+            best = None;
+        }
+        let stays_out_of_loops = || {
+            !shape.cfg.has_cycle()
+                || shape.loops().around(block).is_none_or(|it| shape.loops().contains(it, home))
+        };
+        if best.is_none() && is_arm && stays_out_of_loops() {
+            best = Some(block);
+        }
+        block = shape.dominators().parent(block)?;
+    }
+    None
+}

@@ -1,0 +1,342 @@
+//! Scalar replacement of aggregates: splits slots into variables.
+//!
+//! A slot qualifies if it is only ever accessed at fixed offsets, by accesses that coincide or
+//! are disjoint. Copies and fills of it are first cut along the same lines, which spread from slot
+//! to slot. Where a call or a return takes the whole slot, the parts are stored before and loaded
+//! after. Assumes SSA form.
+
+use super::edit::{assign, stored_and_loaded};
+use super::{Context, ssa};
+use crate::analysis::Base;
+use crate::index::IndexVec;
+use crate::ir::decision::Verdict;
+use crate::ir::{
+    AbiType, Access, Builder, CallResult, Conversion, Function, Inst, MemType, Op, Operand, Origin,
+    Param, SlotId, Terminator, Type, Var, VarInfo,
+};
+
+const MAX_PARTS: usize = 64;
+/// The most bytes that are copied, filled or passed part by part.
+const MAX_WHOLE: u64 = 128;
+
+#[derive(Clone, Copy)]
+struct Part {
+    offset: i64,
+    ty: MemType,
+    var: Option<Var>,
+}
+
+impl Part {
+    fn end(&self) -> i64 {
+        self.offset + i64::from(self.ty.size())
+    }
+
+    fn overlaps(&self, other: &Part) -> bool {
+        self.offset < other.end() && other.offset < self.end()
+    }
+}
+
+/// The parts of each slot that still qualifies.
+struct Plan {
+    parts: IndexVec<SlotId, Option<Vec<Part>>>,
+}
+
+pub fn run(function: &mut Function, context: &mut Context) -> bool {
+    if function.slots.is_empty() {
+        return false;
+    }
+    let mut plan = Plan::new(function);
+    if plan.parts.iter().flatten().all(Vec::is_empty) {
+        return false;
+    }
+    plan.spread(function);
+    let cut = plan.cut_copies(function);
+    if cut {
+        plan = Plan::new(function);
+    }
+    let mut changed = false;
+    for (slot, parts) in plan.parts.entries_mut() {
+        let Some(parts) = parts.as_mut().filter(|parts| !parts.is_empty()) else { continue };
+        let whole = function.slots[slot];
+        let origin = whole.local.map_or(function.span, |local| function.locals[local].span).into();
+        context.decide(origin, || Verdict::SplitIntoScalars {
+            place: Base::Slot(slot).place(function),
+            parts: parts.len(),
+        });
+        for part in parts {
+            let local = whole.local.filter(|_| u64::from(part.ty.size()) == whole.size);
+            part.var = Some(function.vars.push(VarInfo { ty: part.ty.value_type(), local }));
+        }
+        changed = true;
+    }
+    if changed {
+        plan.rewrite(function);
+        ssa::repair(function, context);
+    }
+    changed || cut
+}
+
+impl Plan {
+    fn new(function: &Function) -> Self {
+        let mut plan = Plan { parts: IndexVec::filled(Some(Vec::new()), function.slots.len()) };
+        for block in function.blocks.iter() {
+            block
+                .phis
+                .iter()
+                .flat_map(|phi| &phi.inputs)
+                .for_each(|&(_, value)| plan.reject(value));
+            block.insts.iter().for_each(|inst| plan.scan(function, &inst.op));
+            match (&block.terminator, function.result) {
+                (&Terminator::Return(Some(from)), Some(AbiType::Aggregate(_))) => {
+                    plan.whole(function, from)
+                }
+                (terminator, _) => terminator.for_each_operand(|operand| plan.reject(operand)),
+            }
+        }
+        plan
+    }
+
+    fn reject(&mut self, operand: Operand) {
+        if let Operand::Slot(slot, _) = operand {
+            self.parts[slot] = None;
+        }
+    }
+
+    fn whole(&mut self, function: &Function, address: Operand) {
+        if matches!(address, Operand::Slot(slot, _) if function.slots[slot].size > MAX_WHOLE) {
+            self.reject(address);
+        }
+    }
+
+    fn scan(&mut self, function: &Function, op: &Op) {
+        match *op {
+            Op::Load { access, address, offset } | Op::Store { access, address, offset, .. }
+                if !access.volatile =>
+            {
+                if let Op::Store { value, .. } = *op {
+                    self.reject(value);
+                }
+                let Operand::Slot(slot, start) = address else { return };
+                let part =
+                    Part { offset: i64::from(start) + i64::from(offset), ty: access.ty, var: None };
+                if part.offset < 0
+                    || part.end() > function.slots[slot].size as i64
+                    || !self.add(slot, part)
+                {
+                    self.reject(address);
+                }
+            }
+            Op::MemCopy { .. } | Op::MemFill { .. } => {
+                op.for_each_operand(|it| self.whole(function, it))
+            }
+            Op::Call(ref call) => {
+                self.reject(call.callee);
+                for arg in &call.args {
+                    match arg.ty {
+                        AbiType::Scalar(_) => self.reject(arg.value),
+                        AbiType::Aggregate(_) => self.whole(function, arg.value),
+                    }
+                }
+                if let CallResult::Aggregate { to, .. } = call.result {
+                    self.whole(function, to);
+                }
+            }
+            _ => op.for_each_operand(|operand| self.reject(operand)),
+        }
+    }
+
+    /// Whether the slot has, or can take, a part with these bytes.
+    fn add(&mut self, slot: SlotId, part: Part) -> bool {
+        self.parts[slot].as_mut().is_some_and(|parts| add_part(parts, part))
+    }
+
+    /// The parts within `size` bytes at `address`, counted from there.
+    fn within(&self, address: Operand, size: u64) -> impl Iterator<Item = Part> {
+        let (parts, start) = match address {
+            Operand::Slot(slot, start) => (self.parts[slot].as_deref(), i64::from(start)),
+            _ => (None, 0),
+        };
+        let moved = parts
+            .into_iter()
+            .flatten()
+            .map(move |part| Part { offset: part.offset - start, ..*part });
+        moved.filter(move |part| part.offset >= 0 && part.end() <= size as i64)
+    }
+
+    /// Carries parts across copies, forward and then backward through the function.
+    fn spread(&mut self, function: &Function) {
+        let copies: Vec<_> = (function.insts())
+            .filter_map(|inst| match inst.op {
+                Op::MemCopy {
+                    to: to @ Operand::Slot(..),
+                    from: from @ Operand::Slot(..),
+                    size,
+                    ..
+                } => Some((to, from, size)),
+                _ => None,
+            })
+            .collect();
+        for &(to, from, size) in copies.iter().chain(copies.iter().rev()) {
+            for (source, target) in [(from, to), (to, from)] {
+                let Operand::Slot(slot, start) = target else { continue };
+                for part in self.within(source, size.into()).collect::<Vec<_>>() {
+                    self.add(slot, Part { offset: part.offset + i64::from(start), ..part });
+                }
+            }
+        }
+    }
+
+    /// Turns each copy or fill of some parts into loads and stores.
+    fn cut_copies(&self, function: &mut Function) -> bool {
+        let mut changed = false;
+        for id in function.blocks.ids() {
+            let is_block_op =
+                |inst: &Inst| matches!(inst.op, Op::MemCopy { .. } | Op::MemFill { .. });
+            if !function.blocks[id].insts.iter().any(is_block_op) {
+                continue;
+            }
+            for inst in std::mem::take(&mut function.blocks[id].insts) {
+                let Some((to, pieces)) = self.pieces(&inst.op) else {
+                    function.blocks[id].insts.push(inst);
+                    continue;
+                };
+                let mut builder = Builder::new(function, id, inst.origin);
+                for Part { offset, ty, .. } in pieces {
+                    let (access, offset) = (Access::plain(ty), offset as i32);
+                    let value = match inst.op {
+                        Op::MemFill { byte, .. } => {
+                            Operand::Const(ty.extend(i64::from_le_bytes([byte; 8])))
+                        }
+                        Op::MemCopy { from, .. } => builder.load(access, from, offset),
+                        _ => unreachable!("only copies and fills have pieces"),
+                    };
+                    builder.store(access, to, offset, value);
+                }
+                changed = true;
+            }
+        }
+        changed
+    }
+
+    /// The target of a copy or fill, and parts that cover it exactly.
+    fn pieces(&self, op: &Op) -> Option<(Operand, Vec<Part>)> {
+        let (Op::MemCopy { to, size, align, .. } | Op::MemFill { to, size, align, .. }) = *op
+        else {
+            return None;
+        };
+        let mut pieces = Vec::new();
+        op.for_each_operand(|side| {
+            self.within(side, size.into()).for_each(|it| _ = add_part(&mut pieces, it))
+        });
+        if pieces.is_empty() {
+            return None;
+        }
+        let mut offset = 0;
+        while offset < i64::from(size) {
+            let fits = |part: &Part| {
+                let bytes = part.ty.size();
+                bytes <= align.into()
+                    && offset % i64::from(bytes) == 0
+                    && part.end() <= size.into()
+                    && !pieces.iter().any(|other| other.overlaps(part))
+            };
+            let fillers = [MemType::I64, MemType::I32, MemType::U16, MemType::U8];
+            pieces.extend(fillers.map(|ty| Part { offset, ty, var: None }).into_iter().find(fits));
+            offset += 1;
+        }
+        pieces.sort_by_key(|part| part.offset);
+        (pieces.len() <= MAX_PARTS / 2).then_some((to, pieces))
+    }
+
+    fn part_at(&self, address: Operand, offset: i32) -> Option<(Var, Type)> {
+        let Operand::Slot(slot, start) = address else { return None };
+        let wanted = i64::from(start) + i64::from(offset);
+        let part = self.parts[slot].as_ref()?.iter().find(|part| part.offset == wanted)?;
+        Some((part.var?, part.ty.value_type()))
+    }
+
+    /// Stores the parts of the slot at `address`, or loads them.
+    fn synchronize(&self, insts: &mut Vec<Inst>, address: Operand, store: bool, origin: Origin) {
+        let Operand::Slot(slot, _) = address else { return };
+        for part in self.parts[slot].iter().flatten() {
+            let Some(var) = part.var else { continue };
+            let (access, address, offset) =
+                (Access::plain(part.ty), Operand::Slot(slot, part.offset as i32), 0);
+            insts.push(match store {
+                true => Inst {
+                    dest: None,
+                    op: Op::Store { access, address, offset, value: var.into() },
+                    origin,
+                },
+                false => assign(var, Op::Load { access, address, offset }, origin),
+            });
+        }
+    }
+
+    fn rewrite(&self, function: &mut Function) {
+        let retype = |from: Type, to: Type, value| match from == to {
+            true => Op::Copy { ty: to, value },
+            false => Op::Convert { op: Conversion::Bitcast, from, to, value },
+        };
+        for id in function.blocks.ids() {
+            let mut insts = Vec::with_capacity(function.blocks[id].insts.len());
+            for param in function.params.iter().filter(|_| id == function.entry()) {
+                if let Param::Aggregate(_, slot) = *param {
+                    self.synchronize(
+                        &mut insts,
+                        Operand::Slot(slot, 0),
+                        false,
+                        function.span.into(),
+                    );
+                }
+            }
+            let block = &mut function.blocks[id];
+            for mut inst in block.insts.drain(..) {
+                let (origin, mut written) = (inst.origin, None);
+                match inst.op {
+                    Op::Load { access, address, offset }
+                        if let Some((var, ty)) = self.part_at(address, offset) =>
+                    {
+                        inst.op = match access.ty.value_type() {
+                            same if same == ty => stored_and_loaded(access.ty, var.into()),
+                            other => retype(ty, other, var.into()),
+                        };
+                    }
+                    Op::Store { access, address, offset, value }
+                        if let Some((var, ty)) = self.part_at(address, offset) =>
+                    {
+                        inst = assign(var, retype(access.ty.value_type(), ty, value), origin);
+                    }
+                    Op::MemCopy { to, .. } | Op::MemFill { to, .. } => written = Some(to),
+                    Op::Call(ref call) if let CallResult::Aggregate { to, .. } = call.result => {
+                        written = Some(to)
+                    }
+                    _ => {}
+                }
+                // A slot that is written in part must hold its other parts too.
+                inst.op.for_each_operand(|operand| {
+                    self.synchronize(&mut insts, operand, true, origin)
+                });
+                insts.push(inst);
+                written.into_iter().for_each(|to| self.synchronize(&mut insts, to, false, origin));
+            }
+            let origin = block.terminator_origin;
+            block
+                .terminator
+                .for_each_operand(|operand| self.synchronize(&mut insts, operand, true, origin));
+            block.insts = insts;
+        }
+    }
+}
+
+/// Whether `parts` has, or can take, one with these bytes.
+fn add_part(parts: &mut Vec<Part>, part: Part) -> bool {
+    match parts.iter().find(|other| other.overlaps(&part)) {
+        Some(other) => (other.offset, other.end()) == (part.offset, part.end()),
+        None if parts.len() < MAX_PARTS => {
+            parts.push(part);
+            true
+        }
+        None => false,
+    }
+}
