@@ -23,7 +23,7 @@ pub enum Builtin {
     HasInclude,
     HasIncludeNext,
     HasAttribute,
-    HasBuiltin,
+    HasFunction,
 }
 
 const BUILTINS: [(&str, Builtin); 14] = [
@@ -40,7 +40,7 @@ const BUILTINS: [(&str, Builtin); 14] = [
     ("__has_include", Builtin::HasInclude),
     ("__has_include_next", Builtin::HasIncludeNext),
     ("__has_attribute", Builtin::HasAttribute),
-    ("__has_builtin", Builtin::HasBuiltin),
+    ("__has_builtin", Builtin::HasFunction),
 ];
 
 impl Preprocessor<'_> {
@@ -105,7 +105,7 @@ impl Preprocessor<'_> {
                 let found = self.find_header(&header, builtin == Builtin::HasIncludeNext);
                 self.truth(matches!(found, Ok(Some(_))), span)
             }
-            Builtin::HasAttribute | Builtin::HasBuiltin => {
+            Builtin::HasAttribute | Builtin::HasFunction => {
                 let operand = self.parenthesized(name, |this| Ok(this.operand()))?;
                 let Some(operand) = operand.name().map(|name| self.names.text(name)) else {
                     return error(span, format!("`{}` takes a name", name.text(&self.names)));
