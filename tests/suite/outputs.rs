@@ -35,10 +35,11 @@ fn no_input_is_overwritten() {
 #[test]
 fn devices_pipes_and_links_are_written_through() {
     let scratch = Scratch::with(&[("a.c", HELLO)]);
-    scratch.quietly("kempe a.c -o /dev/null; kempe -c a.c -o /dev/null; test -c /dev/null");
     scratch.quietly("kempe -c a.c; kempe -c a.c -o /dev/stdout > redirected; cmp a.o redirected");
     scratch.quietly("mkfifo pipe; kempe -c a.c -o pipe & cmp a.o pipe; wait $!; test -p pipe");
     scratch.quietly("ln -s real link; kempe -c a.c -o link; test -L link; cmp a.o real");
+    // Only after the pipe has survived, so that a fault cannot cost root the real device.
+    scratch.quietly("test -c /dev/null; kempe a.c -o /dev/null; test -c /dev/null");
     let modes = scratch.quietly("umask 027; kempe -c a.c; kempe a.o; stat -c %a a.o a.out");
     assert_eq!(modes, "640\n750\n");
 }

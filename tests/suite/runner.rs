@@ -6,7 +6,7 @@ use crate::support::{HELLO, Scratch};
 fn both_forms_of_expected_result_pass() {
     let scratch = Scratch::with(&[
         ("set/hello.c", HELLO),
-        ("set/hello.c.expected", "hello\n"),
+        ("set/hello.c.expected", "hello\r\n"),
         ("set/deep/echo.sy", "int main() { putint(getint()); return 259; }"),
         ("set/deep/echo.in", "12"),
         ("set/deep/echo.out", "12\n3"),

@@ -87,7 +87,7 @@ impl Scratch {
         stdin.write_all(input).and_then(|()| stdin.rewind()).unwrap();
         let own_dir = Path::new(KEMPE).parent().unwrap().display();
         let output = Command::new("timeout")
-            .args(["600", "sh", "-ec", script])
+            .args(["240", "sh", "-ec", script])
             .env("PATH", format!("{own_dir}:{}", std::env::var("PATH").unwrap()))
             .env("LC_ALL", "C")
             .current_dir(&self.0)

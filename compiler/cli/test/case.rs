@@ -118,7 +118,8 @@ impl Behaviour {
 
     fn lines(&self) -> impl Iterator<Item = &[u8]> {
         let lines = self.output.split_inclusive(|&byte| byte == b'\n');
-        lines.map(|line| line.strip_suffix(b"\n").unwrap_or(line))
+        // Git and editors change line endings, so the two kinds count as equal.
+        lines.map(|line| line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line))
     }
 }
 
