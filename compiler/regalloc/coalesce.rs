@@ -134,7 +134,8 @@ impl Coalescer<'_> {
 /// The node for both, unless one of them would give up more than the merge gains.
 fn merged(a: Node, b: Node, affinity: &Affinity) -> Result<Node, Refusal> {
     let (legal, planned) = (a.legal & b.legal, a.planned & b.planned);
-    let mut node = Node { legal, planned, wish: None, length: a.length + b.length, ..a };
+    let (length, mentions) = (a.length + b.length, a.mentions + b.mentions);
+    let mut node = Node { class: a.class, legal, planned, wish: None, length, mentions };
     // A piece that could do with many registers must not be dragged into a scarce few.
     let narrows = |own: RegSet| 2 * planned.len() <= own.len();
     if planned.is_empty() || narrows(a.planned) || narrows(b.planned) {

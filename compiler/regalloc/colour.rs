@@ -1,7 +1,6 @@
 //! Optimistic colouring, after Chaitin and Briggs: coalesce, simplify, select.
 
 use std::cell::OnceCell;
-use std::cmp::Reverse;
 
 use super::code::Cost;
 use super::graph::Graph;
@@ -25,11 +24,8 @@ pub fn colour(
     log.note_edges(graph);
     let leaders = if level > Level::O0 { coalesce::coalesce(graph, log) } else { None };
     let leader = |piece| leaders.as_ref().map_or(piece, |leaders| leaders[piece]);
-    let mentions = |piece: PieceId| {
-        let value = pieces.list[piece].value;
-        pieces.range(piece).iter().flat_map(move |&segment| ranges.mentions_in(value, segment))
-    };
-    let weight = |piece| -> Cost { mentions(piece).map(|it| code.weight(it.step())).sum() };
+    let weight =
+        |piece| -> Cost { pieces.mentions(ranges, piece).map(|it| code.weight(it.step())).sum() };
 
     let mut nodes: Vec<PieceId> = pieces.list.ids().filter(|&it| leader(it) == it).collect();
     if level > Level::O0 {
@@ -37,7 +33,10 @@ pub fn colour(
         // which so get the compact registers.
         nodes.sort_by_cached_key(|&piece| {
             let node = &graph.nodes[piece];
-            (node.wish.map_or(0, |(_, gain)| gain), Reverse(node.length))
+            (
+                node.wish.map_or(0, |(_, gain)| gain),
+                (node.mentions as f32 / node.length as f32).to_bits(),
+            )
         });
     }
     let costs = OnceCell::new();

@@ -4,6 +4,7 @@
 //! neighbours for each segment. Physical registers are no nodes: a piece just lacks those that
 //! the code occupies while it is live.
 
+use super::Context;
 use super::code::{Code, Cost, Edges, End};
 use super::palette::Palette;
 use super::pieces::{PieceId, Pieces};
@@ -24,6 +25,7 @@ pub struct Node {
     pub wish: Option<(Reg, Cost)>,
     /// How many points it covers.
     pub length: u32,
+    pub mentions: u32,
 }
 
 /// Two pieces that gain `weight` by sharing a register.
@@ -43,7 +45,8 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub fn new(code: &Code, pieces: &Pieces, palette: &Palette) -> Self {
+    pub fn new(context: &Context, pieces: &Pieces, palette: &Palette) -> Self {
+        let Context { code, ranges, .. } = context;
         let node = |id: PieceId| {
             let range = pieces.range(id);
             let class = code.values[pieces.list[id].value].reg.class();
@@ -56,7 +59,14 @@ impl Graph {
             if planned.is_empty() || !code.block_at(range[0].start).is_frameless {
                 planned |= legal & palette.opened;
             }
-            Node { class, legal, planned, wish: None, length }
+            Node {
+                class,
+                legal,
+                planned,
+                wish: None,
+                length,
+                mentions: pieces.mention_count(ranges, id),
+            }
         };
         let nodes: IndexVec<PieceId, Node> = pieces.list.ids().map(node).collect();
         let neighbours = Neighbours::new(nodes.len(), &overlaps(code, pieces, &nodes));

@@ -12,6 +12,7 @@ mod check;
 mod coalesce;
 mod code;
 mod colour;
+mod copies;
 mod frameless;
 mod graph;
 mod idle;
@@ -118,7 +119,7 @@ fn run<I: Instruction>(
     let mut pieces =
         spill::spill(&context, placer.as_mut(), &pressures, &mut palette, frame_weight);
 
-    let mut graph = Graph::new(code, &pieces, &palette);
+    let mut graph = Graph::new(&context, &pieces, &palette);
     if let Some(placer) = placer.as_ref().filter(|_| frame_weight.is_some()) {
         graph.add_frame_borders(code, &placer.edges, &pieces);
     }
@@ -149,4 +150,7 @@ fn run<I: Instruction>(
         decision(Verdict::Allocated(Box::new(allocation)))
     });
     Rewriter { function, code, pieces, slots, witness, scratch: None }.run(&transfers, edges);
+    if level > Level::O0 {
+        copies::remove_redundant(function);
+    }
 }

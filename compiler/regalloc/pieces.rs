@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::Context;
 use super::code::{Code, Value};
 use super::points::{Point, Segment, Step};
-use super::ranges::Mention;
+use super::ranges::{Mention, Ranges};
 use crate::index::{IndexVec, define_id};
 use crate::ir::allocation::SplitCause;
 use crate::machine::Reg;
@@ -77,6 +77,24 @@ impl Pieces {
     pub fn range(&self, piece: PieceId) -> &[Segment] {
         let (first, end) = self.list[piece].bounds;
         &self.segments[first as usize..end as usize]
+    }
+
+    pub fn mentions<'a>(
+        &'a self,
+        ranges: &'a Ranges,
+        piece: PieceId,
+    ) -> impl Iterator<Item = &'a Mention> {
+        let value = self.list[piece].value;
+        self.range(piece).iter().flat_map(move |&segment| ranges.mentions_in(value, segment))
+    }
+
+    #[inline]
+    pub fn mention_count(&self, ranges: &Ranges, piece: PieceId) -> u32 {
+        let value = self.list[piece].value;
+        match self.homes[value] {
+            Home::Whole(_) => ranges.mentions(value).len() as u32,
+            _ => self.mentions(ranges, piece).count() as u32,
+        }
     }
 
     #[inline]

@@ -193,7 +193,7 @@ impl<I: Instruction> Checker<'_, I> {
                 return Err(format!("a move from {source:?} to {dest:?} changes the class"));
             }
             (_, Ok(source)) => self.state.copy(dest, source),
-            (_, Err(value)) => self.state.put(dest, Name::Constant(value)),
+            (_, Err(value)) => self.state.make(dest, value),
         }
         Ok(())
     }

@@ -92,6 +92,15 @@ impl State {
         self.add(place, name);
     }
 
+    /// A constant that is held elsewhere already has its other names here too.
+    pub fn make(&mut self, place: Place, value: Constant) {
+        let name = Name::Constant(value);
+        match self.places.get(&name).and_then(|places| places.first()) {
+            Some(&holder) => self.copy(place, holder),
+            None => self.put(place, name),
+        }
+    }
+
     /// A copy in the allocated code.
     pub fn copy(&mut self, dest: Place, source: Place) {
         let names = self.names.get(&source).cloned().unwrap_or_default();
