@@ -155,8 +155,8 @@ pub struct Layout {
     /// The scalar leaves in order, with nested records and arrays flattened. Empty if the
     /// aggregate is over 16 bytes and has more than two: no convention looks inside those.
     pub fields: Vec<Field>,
-    /// Whether some part is a union.
-    pub has_union: bool,
+    /// Some part is a union, a pointer or a flexible array. RISC-V then uses no float registers.
+    pub opaque: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -7,6 +7,7 @@ mod folding;
 mod host;
 mod programs;
 mod random;
+mod summaries;
 
 use std::collections::BTreeSet;
 use std::ops::Range;

@@ -46,7 +46,7 @@ impl UnitLowering<'_> {
         }
         let record = &self.program.types.records[id];
         let mut layout =
-            Layout { size: record.size, align: record.align, fields: Vec::new(), has_union: false };
+            Layout { size: record.size, align: record.align, fields: Vec::new(), opaque: false };
         match self.flatten_record(id, 0, &mut layout) {
             Ok(()) => {}
             Err(Stop::Unsupported(kind))
@@ -63,7 +63,7 @@ impl UnitLowering<'_> {
 
     fn flatten_record(&self, id: RecordId, offset: u64, layout: &mut Layout) -> Result<(), Stop> {
         let types = &self.program.types;
-        layout.has_union |= types.records[id].is_union;
+        layout.opaque |= types.records[id].is_union;
         for member in types.records[id].members().map(|member| &types.members[member]) {
             match member.bit_field {
                 Some(bits) => self.flatten_bit_field(bits, offset + member.offset, layout)?,
@@ -75,12 +75,12 @@ impl UnitLowering<'_> {
 
     fn flatten(&self, ty: Ty, offset: u64, layout: &mut Layout) -> Result<(), Stop> {
         let types = &self.program.types;
+        layout.opaque |= matches!(types.kind(ty), TypeKind::Pointer(..));
         match (types.kind(ty), types.scalar(ty)) {
             (_, Some(scalar)) => add_field(layout, offset, memory_type(scalar)),
             (TypeKind::Unsupported(kind), _) => Err(Stop::Unsupported(kind)),
-            // RISC-V does not flatten a struct with a flexible array, as it does not a union.
             (TypeKind::Array(_, Length::Unknown), _) => {
-                layout.has_union = true;
+                layout.opaque = true;
                 Ok(())
             }
             _ if types.size(ty) == Some(0) => Ok(()),

@@ -177,7 +177,7 @@ impl FunctionLowering<'_, '_> {
                 size: 0,
                 align: 1,
                 fields: Vec::new(),
-                has_union: false,
+                opaque: false,
             })
         })
     }

@@ -122,7 +122,7 @@ impl<'t> Parser<'t> {
         let size = self.cursor.number()?;
         self.cursor.expect("align")?;
         let align = self.cursor.number()?;
-        let has_union = self.cursor.eat("union");
+        let opaque = self.cursor.eat("opaque");
         let mut fields = Vec::new();
         if self.cursor.eat("{") {
             while self.cursor.next_entry() {
@@ -131,7 +131,7 @@ impl<'t> Parser<'t> {
                 fields.push(Field { ty, offset: self.cursor.number()? });
             }
         }
-        let layout = Layout { size, align, fields, has_union };
+        let layout = Layout { size, align, fields, opaque };
         // Layouts have no span, so the verifier could not locate this.
         check_layout(&layout).map_err(|fault| Diagnostic::error(name.span, fault))?;
         self.scope.layouts.declare(name, self.scope.module.layouts.push(layout)).map(drop)

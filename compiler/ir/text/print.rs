@@ -33,7 +33,7 @@ pub fn print_function(module: &Module, function: &Function) -> String {
 
 fn print_layout(id: LayoutId, layout: &Layout) -> String {
     let mut text = format!("layout #{} size {} align {}", id.index(), layout.size, layout.align);
-    text += flag(layout.has_union, " union");
+    text += flag(layout.opaque, " opaque");
     if !layout.fields.is_empty() {
         let fields = layout.fields.iter().map(|at| format!("{} at {}", at.ty.keyword(), at.offset));
         text += &format!(" {{ {} }}", join(fields, ", "));

@@ -80,7 +80,7 @@ impl Cursor {
         let floats = classes().filter(|&class| class == Class::Float).count();
         let fits = floats <= self.free(Class::Float)
             && layout.fields.len() - floats <= self.free(Class::Int);
-        if layout.has_union || layout.fields.len() > 2 || floats == 0 || !fits {
+        if layout.opaque || layout.fields.len() > 2 || floats == 0 || !fits {
             return None;
         }
         let pieces = layout.fields.iter().zip(classes()).map(|(field, class)| Piece {

@@ -23,7 +23,7 @@ pub const PREPROCESSOR_WORDS: &str = "\n#define \n#undef \n#if \n#ifdef \n#elif 
     once pack( push_macro( /* */ // \" ' < > \\ \\u \\U0001F600 ??/ %: / % << ? : é \u{feff} \0";
 
 pub const IR_WORDS: &str = "ssa internal weak inline_only always_inline hidden used no_return pure \
-    read_only leaf returns_twice constant union volatile no_overflow tail likely ... ( ) { } [ ] , : \
+    read_only leaf returns_twice constant opaque volatile no_overflow tail likely ... ( ) { } [ ] , : \
     -> + - \n \" ; i8 u16 i32 i64 f32 f64 nan inf bits zero align size \nreturn\n \ntrap\n \
     \nunreachable\n @\"\" %\"\\xff\" #0 $0 %0 b0 b1";
 
