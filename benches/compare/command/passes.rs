@@ -17,7 +17,7 @@ pub struct Options {
     passes: Vec<String>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Code {
     instructions: f64,
     bytes: f64,
@@ -32,8 +32,11 @@ pub fn run(session: &Session, options: &Options) -> Result<()> {
     let without = |pass: &str| kempe.clone().with_flags(["--disable", pass]);
     let mut passes = options.passes.clone();
     if passes.is_empty() {
-        passes.extend(times.iter().map(|(pass, _)| pass.clone()));
-        passes.retain(|pass| accepts_its_flags(session, &without(pass)));
+        for (pass, _) in &times {
+            if accepts_its_flags(session, &without(pass))? {
+                passes.push(pass.clone());
+            }
+        }
     }
 
     let mut failures = Failures::default();
@@ -49,8 +52,13 @@ pub fn run(session: &Session, options: &Options) -> Result<()> {
 
     let columns = ["instructions", "worst program", "code size", "share of compile time"];
     let mut table = Table::new("switched off", columns);
+    let mut unchanged = Vec::new();
     for pass in &passes {
         let reduced = measure_all(&without(pass), &format!("without {pass}"));
+        if reduced == complete {
+            unchanged.push(pass.as_str());
+            continue;
+        }
         let ratios = |part: fn(Code) -> f64| {
             reduced.iter().zip(&complete).map(move |(a, b)| ratio(a.map(part), b.map(part)))
         };
@@ -67,6 +75,9 @@ pub fn run(session: &Session, options: &Options) -> Result<()> {
         table.row(pass, cells);
     }
     println!("{table}");
+    if !unchanged.is_empty() {
+        println!("These always run, or change none of the programs: {}.", unchanged.join(", "));
+    }
     failures.finish()
 }
 
@@ -97,8 +108,9 @@ fn times_by_pass(
     Ok(totals)
 }
 
-/// kempe refuses to switch off a pass that it cannot do without.
-fn accepts_its_flags(session: &Session, kempe: &Compiler) -> bool {
+/// Some of the timed phases, such as parsing, are not passes that `--disable` knows.
+fn accepts_its_flags(session: &Session, kempe: &Compiler) -> Result<bool> {
+    let empty = tempfile::Builder::new().suffix(".c").tempfile()?;
     let mut command = kempe.executable(session.common.target);
-    process::output(command.args(["-x", "c", "-S", "-o", "/dev/null", "/dev/null"])).is_ok()
+    Ok(process::output(command.args(["-S", "-o", "-"]).arg(empty.path())).is_ok())
 }
