@@ -68,6 +68,7 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
     observer.dump(EXPAND, symbol, || ir::text::print_function(module, &expanded.function));
     if source.ssa && context.wants(PREPARE) {
         observer.run(PREPARE, name, || {
+            prepare::forward_slots(&mut expanded.function, &expanded.slot_kinds, &shape);
             prepare::delay_increments(&mut expanded.function, &shape);
             if let Some(bits) = T::OFFSET_BITS {
                 prepare::share_far_offsets(&mut expanded.function, &shape, bits);

@@ -147,8 +147,9 @@ fn finish_pool<T: Target>(
     if out.code.pool.bytes.is_empty() {
         return;
     }
-    out.line(format_args!(".section .rodata"));
     let format = T::table_format(out.options.relocation_model);
+    let has_addresses = format.entry_size == 8 && !function.tables.is_empty();
+    out.line(format_args!(".section {}", if has_addresses { ".data.rel.ro" } else { ".rodata" }));
     let directive = if format.entry_size == 4 { ".long" } else { ".quad" };
     // Copies of a block share its table.
     let mut owners = IndexVec::filled(None, function.tables.len());

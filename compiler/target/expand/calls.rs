@@ -24,8 +24,6 @@ pub struct Pairs {
 #[derive(Default)]
 pub(super) struct CallState {
     pub pairs: Pairs,
-    /// Where aggregate parameters live whose slots are over-aligned.
-    pub realigned_params: FxHashMap<SlotId, Operand>,
     /// Room for the stack arguments of any call, if the function moves the stack pointer.
     pub outgoing_size: u32,
     outgoing: Option<SlotId>,
@@ -58,7 +56,9 @@ impl<T: Target> Expander<'_, T> {
         let signature = T::classify(self.module, &types, types.len(), original.result);
         if signature.result.by_reference {
             let piece = signature.result.pieces[0];
-            self.calls.result_address = Some(self.receive(piece, Type::ADDRESS, None));
+            let address = self.receive(piece, Type::ADDRESS, None);
+            self.calls.result_address = Some(address);
+            self.borrow_for_result(original, address);
         }
         for (&param, placement) in original.params.iter().zip(&signature.arguments) {
             self.parameter(param, placement);
@@ -97,11 +97,14 @@ impl<T: Target> Expander<'_, T> {
                 return;
             }
         };
-        let realigned = self.calls.realigned_params.get(&slot).copied();
+        let realigned = self.homes.get(&slot).copied();
         let to = realigned.unwrap_or(Operand::Slot(slot, 0));
         if placement.by_reference {
             let from = self.receive(placement.pieces[0], Type::ADDRESS, None);
-            return self.copy_memory(to, from, layout.size as u32, layout.align);
+            if !self.borrow(slot, from, layout) {
+                self.copy_memory(to, from, layout.size as u32, layout.align);
+            }
+            return;
         }
         let fits_in_place = |offset: u32| {
             let own = self.function.slots[slot];
@@ -177,7 +180,7 @@ impl<T: Target> Expander<'_, T> {
         if let Some(AbiType::Aggregate(layout)) = self.function.result {
             let layout = &self.module.layouts[layout];
             if let Some(to) = self.calls.result_address {
-                if let Some(from) = value {
+                if let Some(from) = value.filter(|&from| from != to) {
                     self.copy_memory(to, from, layout.size as u32, layout.align);
                 }
                 value = T::CONVENTION.returns_result_address.then_some(to);

@@ -2,6 +2,8 @@
 
 use std::marker::PhantomData;
 
+use rustc_hash::FxHashMap;
+
 use super::calls::CallState;
 use crate::index::IndexVec;
 use crate::ir::{
@@ -17,6 +19,8 @@ pub struct Expander<'a, T> {
     pub(super) function: Function,
     pub(super) slot_kinds: IndexVec<SlotId, SlotKind>,
     pub(super) calls: CallState,
+    /// The slots that live at a computed address.
+    pub(super) homes: FxHashMap<SlotId, Operand>,
     pub(super) block: BlockId,
     pub(super) origin: Origin,
     pub(super) target: PhantomData<T>,

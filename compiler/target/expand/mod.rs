@@ -12,6 +12,7 @@
 mod arithmetic;
 mod calls;
 mod expander;
+mod homes;
 mod memory;
 mod stack;
 mod switch;
@@ -62,11 +63,13 @@ pub fn expand<T: Target>(module: &Module, original: &Function) -> Expanded {
         origin: function.span.into(),
         function,
         calls: Default::default(),
+        homes: Default::default(),
         target: PhantomData,
     };
-    let realigned = code.with_aligned_slots(original);
-    let original = realigned.as_ref().unwrap_or(original);
+    code.align_slots();
     code.enter(original);
+    let moved = code.moved_to_homes(original);
+    let original = moved.as_ref().unwrap_or(original);
 
     let mut edges = Vec::new();
     let mut latest_edge = IndexVec::filled(None, original.blocks.len());
@@ -78,7 +81,7 @@ pub fn expand<T: Target>(module: &Module, original: &Function) -> Expanded {
             code.origin = block.terminator_origin;
             let mut terminator = block.terminator.clone();
             code.isolate_edges(id, &mut terminator, &mut edges, &mut latest_edge);
-            code.terminator(terminator);
+            code.terminator(terminator, has_dead_default(original, block));
         }
     }
     let Expander { mut function, slot_kinds, calls, .. } = code;
@@ -157,16 +160,23 @@ impl<T: Target> Expander<'_, T> {
         });
     }
 
-    fn terminator(&mut self, terminator: Terminator) {
+    /// `is_total` says of a switch that its default is never reached.
+    fn terminator(&mut self, terminator: Terminator, is_total: bool) {
         match terminator {
             Terminator::Branch { test, if_true, if_false, expect } => {
                 self.expected_branch(test, if_true, if_false, expect)
             }
-            Terminator::Switch(switch) => self.switch(&switch),
+            Terminator::Switch(switch) => self.switch(&switch, is_total),
             Terminator::Return(value) => self.leave(value),
             _ => self.terminate(terminator),
         }
     }
+}
+
+fn has_dead_default(function: &Function, block: &Block) -> bool {
+    let Terminator::Switch(switch) = &block.terminator else { return false };
+    let default = &function.blocks[switch.default];
+    default.insts.is_empty() && default.terminator == Terminator::Unreachable
 }
 
 /// Makes the phis of the first `count` blocks name their new predecessors.

@@ -113,12 +113,15 @@ fn essential_cases(switch: &Switch, (low, high): Bounds) -> Vec<Case> {
 }
 
 impl<T: Target> Expander<'_, T> {
-    pub(super) fn switch(&mut self, switch: &Switch) {
+    pub(super) fn switch(&mut self, switch: &Switch, is_total: bool) {
         if let Operand::Const(value) = switch.value {
             return self.terminate(Terminator::Jump(switch.target_of(value)));
         }
-        let bounds = self.known_bounds(switch);
+        let mut bounds = self.known_bounds(switch);
         let cases = essential_cases(switch, bounds);
+        if is_total && !cases.is_empty() {
+            bounds = bounds_of(&cases);
+        }
         let clusters = clusters(&cases);
         let mut work = vec![(self.block, &clusters[..], bounds)];
         while let Some((block, clusters, (low, high))) = work.pop() {

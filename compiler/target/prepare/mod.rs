@@ -3,7 +3,9 @@
 mod anchors;
 mod increments;
 mod offsets;
+mod slots;
 
 pub use anchors::Neighbours;
 pub use increments::delay_increments;
 pub use offsets::share_far_offsets;
+pub use slots::forward_slots;

@@ -206,6 +206,13 @@ impl Selector<'_> {
                 self.emit(Inst::Immediate { op: Andi, dest, source, value: scaled });
                 return true;
             }
+            if shift > count && small(mask).is_some() {
+                let source = self.reg(value, Type::I64);
+                let mask = self.reg(Operand::Const(mask << count), Type::I64);
+                let (shift, scale) = ((shift - count) as u8, count as u8);
+                self.emit(Inst::Field { dest, source, mask, shift, scale });
+                return true;
+            }
             if let (Some(width @ 12..), 0) = (low_mask_width(mask), shift)
                 && self.facts.leading_zeros(value) < 64 - width
             {

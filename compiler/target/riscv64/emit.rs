@@ -67,6 +67,16 @@ impl<'a> Encoder<'_, 'a> {
                 self.immediate(Slli, shifted, source, shift.into());
                 self.binary(op, dest, shifted, source);
             }
+            Inst::Field { dest, source, mask, shift, .. } => {
+                let shifted = if dest == mask { SCRATCH } else { dest };
+                self.immediate(Srli, shifted, source, shift.into());
+                self.binary(And, dest, shifted, mask);
+            }
+            Inst::Extract { dest, source, shift, mask, scale } => {
+                self.immediate(Srli, dest, source, shift.into());
+                self.immediate(Andi, dest, dest, mask);
+                self.immediate(Slli, dest, dest, scale.into());
+            }
             Inst::Unary { op, dest, source } => self.unary(op, dest, source),
             Inst::Load { op, dest, address, .. } => self.load_from(op, dest, address),
             Inst::Store { op, source, address } => self.store_to(op, source, address),

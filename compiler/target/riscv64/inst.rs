@@ -42,6 +42,22 @@ pub enum Inst {
         source: Reg,
         shift: u8,
     },
+    /// `(source >> shift) & mask`, where `mask` holds a small number shifted left by `scale`.
+    Field {
+        dest: Reg,
+        source: Reg,
+        mask: Reg,
+        shift: u8,
+        scale: u8,
+    },
+    /// The same without the register: `((source >> shift) & mask) << scale`.
+    Extract {
+        dest: Reg,
+        source: Reg,
+        shift: u8,
+        mask: i16,
+        scale: u8,
+    },
     Unary {
         op: Opcode,
         dest: Reg,
@@ -128,10 +144,14 @@ impl Instruction for Inst {
     #[inline]
     fn visit_operands(&mut self, mut visit: impl FnMut(&mut Reg, Role)) {
         let (first, second, dest) = match self {
-            Inst::Binary { dest, lhs, rhs, .. } => (Some(lhs), Some(rhs), Some(dest)),
+            Inst::Binary { dest, lhs, rhs, .. }
+            | Inst::Field { dest, source: lhs, mask: rhs, .. } => {
+                (Some(lhs), Some(rhs), Some(dest))
+            }
             Inst::Immediate { dest, source, .. }
             | Inst::Chain { dest, source, .. }
             | Inst::ShiftAdd { dest, source, .. }
+            | Inst::Extract { dest, source, .. }
             | Inst::Unary { dest, source, .. }
             | Inst::Load { dest, address: Address::Base(source, _), .. } => {
                 (Some(source), None, Some(dest))
@@ -181,6 +201,12 @@ impl Instruction for Inst {
                 if rhs == reg && lhs != reg =>
             {
                 Inst::with_constant(op, dest, lhs, bits)
+            }
+            (Inst::Field { dest, source, mask, shift, scale }, Constant::Bits(_, bits))
+                if mask == reg && source != reg =>
+            {
+                let (shift, mask) = (shift + scale, small(bits >> scale)?);
+                Some(Inst::Extract { dest, source, shift, mask, scale })
             }
             (_, Constant::Bits(ty, 0)) if !ty.is_float() => {
                 let mut folded = *self;

@@ -4,7 +4,7 @@ use super::immediate::{small, split};
 use super::inst::{Address, Inst};
 use super::opcode::Opcode::{self, *};
 use super::{Riscv64, Selector};
-use crate::ir::{Access, BinaryOp, MemType, Op, Operand, Type};
+use crate::ir::{Access, BinaryOp, Conversion, MemType, Op, Operand, Type};
 use crate::machine::{Class, Reg};
 use crate::target::isa::Target;
 use crate::target::select::Load;
@@ -62,6 +62,12 @@ impl Selector<'_> {
         // A float that is only stored need never be in a float register.
         if value.constant().is_some() && ty.value_type().is_float() {
             ty = if ty == MemType::F32 { MemType::I32 } else { MemType::I64 };
+        }
+        if let Some(&Op::Convert { op: Conversion::Bitcast, from, value: bits, .. }) =
+            self.def(value)
+            && ty.size() >= 4
+        {
+            (ty, value) = (from.into(), bits);
         }
         if ty.size() <= 2 {
             value = self.without_extension(value, 8 * ty.size());
@@ -126,10 +132,12 @@ impl Selector<'_> {
 
     pub(super) fn table_entry(&mut self, table: Reg, index: Operand) -> Reg {
         let (offset, entry) = (self.temp(Class::Int), self.temp(Class::Int));
-        self.binary(offset, BinaryOp::Shl, Type::I64, index, Operand::Const(2));
+        let format = Riscv64::table_format(self.options.relocation_model);
+        let scale = Operand::Const(format.entry_size.into());
+        self.binary(offset, BinaryOp::Mul, Type::I64, index, scale);
         let address = Address::Base(self.with_registers(Add, offset, table), 0);
-        self.emit(Inst::Load { op: Lw, dest: entry, address, volatile: false });
-        let is_relative = Riscv64::table_format(self.options.relocation_model).is_relative;
-        if is_relative { self.with_registers(Add, entry, table) } else { entry }
+        let op = if format.entry_size == 4 { Lw } else { Ld };
+        self.emit(Inst::Load { op, dest: entry, address, volatile: false });
+        if format.is_relative { self.with_registers(Add, entry, table) } else { entry }
     }
 }
