@@ -3,8 +3,6 @@
 //! A function learns what its callees clobber only if they are in an earlier wave of the call
 //! graph, so its code does not depend on which thread finishes first.
 
-use rayon::prelude::*;
-
 use super::Options;
 use super::isa::Target;
 use super::pipeline::{self, CLOBBERS, Context};
@@ -14,6 +12,7 @@ use crate::analysis::{CallGraph, FunctionId};
 use crate::index::{Id, IndexVec};
 use crate::ir::{Linkage, Module, Observer};
 use crate::machine::code::FunctionCode;
+use crate::parallel;
 
 /// Short calls reach 1 MiB. The rest is left for an assembler that encodes a listing less tightly.
 const SMALL_MODULE_BYTES: usize = 768 << 10;
@@ -64,12 +63,8 @@ fn compile_in_waves<T: Target>(
         wave.retain(|&id| module.symbols[function(id).symbol].linkage != Linkage::InlineOnly);
         let context =
             Context { module, options, observer, clobbers: &clobbers, neighbours, is_small_module };
-        let compile = |&id: &FunctionId| pipeline::compile::<T>(context, function(id));
-        let results: Vec<_> = match wave.len() {
-            0 | 1 => wave.iter().map(compile).collect(),
-            _ => wave.par_iter().with_max_len(1).map(compile).collect(),
-        };
-        for (id, (code, clobbered)) in wave.into_iter().zip(results) {
+        let results = parallel::map(wave, |id| (id, pipeline::compile::<T>(context, function(id))));
+        for (id, (code, clobbered)) in results {
             if options.relocation_model.is_final(&module.symbols[code.symbol]) {
                 clobbers[code.symbol] = Some(clobbered);
             }
