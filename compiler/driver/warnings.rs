@@ -16,6 +16,10 @@ const ALL: &[&str] = &[
     "unused-variable",
 ];
 
+/// Warnings of extensions that gcc passes in silence. They are shown, but a build that is clean
+/// under gcc's plain `-Werror` must not fail on them.
+const EXTENSIONS: &[&str] = &["pedantic", "pointer-arith", "pointer-sign"];
+
 #[derive(Default)]
 pub struct Policy<'a> {
     silent: bool,
@@ -54,7 +58,8 @@ impl<'a> Policy<'a> {
         if self.silent || !ask(&self.enabled).unwrap_or(self.all || !ALL.contains(&name)) {
             return None;
         }
-        if ask(&self.is_error).unwrap_or(self.all_are_errors) {
+        let counts = !EXTENSIONS.contains(&name) || ask(&self.enabled) == Some(true);
+        if ask(&self.is_error).unwrap_or(self.all_are_errors && counts) {
             diagnostic.severity = Severity::Error;
         }
         Some(diagnostic)
@@ -77,6 +82,8 @@ mod tests {
         let (warning, error) = (Some(Severity::Warning), Some(Severity::Error));
         assert_eq!(severity(&[], "overflow"), warning);
         assert_eq!(severity(&["error"], "unused-label"), None);
+        assert_eq!(severity(&["error"], "pointer-arith"), warning);
+        assert_eq!(severity(&["error", "pointer-arith"], "pointer-arith"), error);
         assert_eq!(severity(&["all", "error"], "unused-label"), error);
         assert_eq!(severity(&["no-unused-label", "all"], "unused-label"), None);
         assert_eq!(severity(&["all", "no-unused"], "unused-label"), None);

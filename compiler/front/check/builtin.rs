@@ -52,6 +52,8 @@ pub enum Builtin {
     Quiet(Relation),
     Stop(Intrinsic),
     Unordered,
+    /// Refused if it is ever lowered, so that a header may hold inline functions that use it.
+    Unsupported(Name),
     VaCopy,
     VaEnd,
     VaStart,
@@ -138,6 +140,7 @@ impl Builtin {
         use Builtin::*;
         match self {
             Infinity(_) | Stop(_) => (0, false),
+            Unsupported(_) => (0, true),
             Prefetch | VaStart => (1, true),
             AssumeAligned | Expect => (2, true),
             LessGreater | ObjectSize | Quiet(_) | Unordered | VaCopy => (2, false),
@@ -205,7 +208,11 @@ impl Checker<'_> {
     }
 
     pub fn builtin_named(&self, name: Name) -> Option<Builtin> {
-        Builtin::named(self.text(name))
+        let text = self.text(name);
+        let is_reserved =
+            ["__builtin_", "__atomic_", "__sync_"].iter().any(|prefix| text.starts_with(prefix));
+        Builtin::named(text)
+            .or_else(|| (is_reserved && !is_builtin(text)).then_some(Builtin::Unsupported(name)))
     }
 
     pub fn builtin_call(&mut self, builtin: Builtin, args: &[ExprId], span: Span) -> ExprId {
@@ -301,6 +308,9 @@ impl Checker<'_> {
                 })
             }),
             Builtin::Overflows(op, ty) => self.overflows(op, ty, args, span),
+            Builtin::Unsupported(name) => {
+                self.unsupported_expr(&format!("`{}`", self.text(name)), Ty::LONG, span)
+            }
             Builtin::Stop(intrinsic) => self.intrinsic(intrinsic, &[], Ty::VOID, span),
             Builtin::VaCopy => {
                 let lists = [self.va_list_address(args[0]), self.va_list_address(args[1])];

@@ -100,8 +100,6 @@ impl Checker<'_> {
             Some(library::sysy_function(text)?)
         } else if text.starts_with("__builtin_") {
             return self.prefixed_function(name, span);
-        } else if text.starts_with("__atomic_") || text.starts_with("__sync_") {
-            return None;
         } else {
             let known = library::c_function(text).filter(|_| self.options.builtins);
             self.warn(
@@ -126,7 +124,10 @@ impl Checker<'_> {
                 self.add_linked(name, Global { implicit: true, library: known, ..global })
             }
         };
-        self.scopes.bind(name, Entity::Global(function), span);
+        // SysY's library is outside every scope, so a block may reuse a name that it has called.
+        if !self.is_sysy() {
+            self.scopes.bind(name, Entity::Global(function), span);
+        }
         Some(function)
     }
 

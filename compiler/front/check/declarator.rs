@@ -185,6 +185,12 @@ impl Checker<'_> {
         Ty::INT
     }
 
+    pub fn require_restrictable(&mut self, ty: Ty, span: Span) {
+        if self.types().pointee(self.types().innermost(ty)).is_none() && !ty.is_error() {
+            self.error(span, format!("`restrict` needs a pointer, not `{}`", self.show(ty)));
+        }
+    }
+
     pub fn atomic(&mut self, ty: Ty) -> Ty {
         let size = self.types().size(ty).unwrap_or(1);
         let align =

@@ -3,6 +3,7 @@
 use super::scope::{Entity, Namespace};
 use super::{Checker, Declarator, Derivation, InitializerBuilder, Specifiers, Storage};
 use crate::front::attributes::Flag;
+use crate::front::limits;
 use crate::front::names::Name;
 use crate::front::options::Standard;
 use crate::front::tree::{Definition, ExprId, Global, GlobalId, Linkage, StmtKind};
@@ -390,11 +391,15 @@ impl Checker<'_> {
         }
     }
 
+    /// `ty`, if an object of that type can be defined.
     pub(super) fn require_complete(&mut self, ty: Ty, span: Span) -> Ty {
-        if self.types().is_complete(ty) {
-            return ty;
-        }
-        self.error(span, format!("an object cannot have the incomplete type `{}`", self.show(ty)));
+        let fault = match self.types().size(ty) {
+            Some(..=limits::OBJECT_SIZE) => return ty,
+            Some(_) => format!("the object is larger than {} bytes", limits::OBJECT_SIZE),
+            None if self.types().is_variable_length(ty) => return ty,
+            None => format!("an object cannot have the incomplete type `{}`", self.show(ty)),
+        };
+        self.error(span, fault);
         Ty::ERROR
     }
 

@@ -3,9 +3,10 @@
 use super::scope::{Binding, Entity, Namespace, OpenScope};
 use super::statement::OpenSwitch;
 use super::{Checker, Declarator, Parameters, Specifiers, Storage};
-use crate::front::attributes::Flag;
+use crate::front::attributes::{Attributes, Flag};
 use crate::front::names::Name;
 use crate::front::options::Standard;
+use crate::front::pool::List;
 use crate::front::tree::{Body, Definition, ExprId, GlobalId, Label, LabelId, StmtKind};
 use crate::front::types::{Signature, Ty};
 use crate::index::{IndexVec, define_id};
@@ -96,7 +97,7 @@ impl Checker<'_> {
     ) -> OpenFunction {
         let span = declarator.span;
         let earlier = self.program.linked(name).map(|id| &self.program.globals[id]);
-        let is_gnu_inline = |flags: crate::front::attributes::Attributes| {
+        let is_gnu_inline = |flags: Attributes| {
             flags.has(Flag::GnuInline) || self.options.standard == Standard::C89
         };
         let is_replaceable =
@@ -194,11 +195,7 @@ impl Checker<'_> {
             Definition::Body(self.program.bodies.push(body));
     }
 
-    fn passed_types(
-        &mut self,
-        function: GlobalId,
-        parameters: Parameters,
-    ) -> crate::front::pool::List<Ty> {
+    fn passed_types(&mut self, function: GlobalId, parameters: Parameters) -> List<Ty> {
         let signature = self.types().signature(self.program.globals[function].ty);
         let prototype =
             signature.filter(|own| own.prototyped && own.params.len() == parameters.locals.len());

@@ -6,7 +6,7 @@ use crate::front::attributes::Flag;
 use crate::front::library;
 use crate::front::names::Name;
 use crate::front::tree::{BinaryOp, Expr, ExprId, ExprKind, GlobalId, Linkage};
-use crate::front::types::{MemberId, Ty};
+use crate::front::types::{MemberId, Qualifiers, Ty};
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,20 +38,13 @@ impl Checker<'_> {
     fn undeclared(&mut self, name: Name, span: Span, is_called: bool) -> ExprId {
         if matches!(self.text(name), "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") {
             let text = [self.function_name().as_bytes(), b"\0"].concat();
-            return self.string_of(
-                &text,
-                Ty::CHAR.with(crate::front::types::Qualifiers::CONST),
-                span,
-            );
+            return self.string_of(&text, Ty::CHAR.with(Qualifiers::CONST), span);
         }
         if is_called && let Some(function) = self.declare_implicitly(name, span) {
             return self.use_global(function, span);
         }
         self.scopes.bind(name, Entity::Enumerator(Ty::ERROR, 0), span);
-        let text = self.text(name);
-        let is_builtin = ["__builtin_", "__atomic_", "__sync_"].iter().any(|p| text.starts_with(p));
-        let fault = if is_builtin { "is not supported" } else { "is not declared" };
-        self.invalid(span, format!("`{text}` {fault}"))
+        self.invalid(span, format!("`{}` is not declared", self.text(name)))
     }
 
     pub(super) fn use_global(&mut self, id: GlobalId, span: Span) -> ExprId {

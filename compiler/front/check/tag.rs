@@ -2,13 +2,14 @@
 
 use super::scope::{Entity, Namespace};
 use super::{Checker, Declarator, Specifiers};
-use crate::front::attributes::{Attributes, Flag};
+use crate::front::attributes::{Attributes, Flag, Retype};
+use crate::front::limits;
 use crate::front::names::Name;
 use crate::front::tree::ExprId;
 use crate::front::types::{
     EnumId, Integer, Length, MemberDeclaration, Packing, Progress, Ty, TypeKind,
 };
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TagKind {
@@ -60,7 +61,7 @@ impl Checker<'_> {
             }
         }
         let ty = match kind {
-            TagKind::Enum => self.program.types.new_enum(name, span),
+            TagKind::Enum => self.program.types.new_enum(name),
             _ => self.program.types.new_record(name, kind == TagKind::Union, span),
         };
         if let Some(name) = name {
@@ -111,6 +112,14 @@ impl Checker<'_> {
         if has_tag_keyword
             && record.is_some_and(|record| record.tag.is_none() && record.is_complete())
         {
+            if record.is_some_and(|record| record.anonymous_depth >= limits::ANONYMOUS_NESTING) {
+                let message = format!(
+                    "anonymous members are nested more than {} deep",
+                    limits::ANONYMOUS_NESTING
+                );
+                self.give_up(Diagnostic::error(span, message));
+                return None;
+            }
             let (align, packed) = (attributes.align, attributes.has(Flag::Packed));
             return Some(MemberDeclaration { name: None, ty, span, width: None, align, packed });
         }
@@ -219,9 +228,8 @@ impl Checker<'_> {
     }
 
     pub fn end_enum(&mut self, builder: EnumBuilder, attributes: Attributes) {
-        use crate::front::attributes::Retype::IntegerMode;
         let least = match attributes.retype {
-            Some(IntegerMode(size)) => size.into(),
+            Some(Retype::IntegerMode(size)) => size.into(),
             _ if attributes.has(Flag::Packed) => 1,
             _ => 4,
         };

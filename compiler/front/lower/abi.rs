@@ -34,7 +34,8 @@ pub fn unsigned(size: u32) -> Scalar {
 }
 
 /// Why the leaves of an aggregate were not all listed.
-enum Stop {
+#[derive(Clone, Copy)]
+pub enum Stop {
     TooMany,
     Unsupported(Unsupported),
 }
@@ -45,35 +46,39 @@ impl UnitLowering<'_> {
             return Ok(layout);
         }
         let record = &self.program.types.records[id];
-        let mut layout =
-            Layout { size: record.size, align: record.align, fields: Vec::new(), opaque: false };
-        match self.flatten_record(id, 0, &mut layout) {
-            Ok(()) => {}
+        let layout = match self.flattened(id) {
+            Ok(layout) => layout,
             Err(Stop::Unsupported(kind))
                 if record.size <= LARGEST_IN_REGISTERS || kind != Unsupported::LongDouble =>
             {
                 return Err(kind);
             }
-            Err(_) => layout.fields.clear(),
-        }
+            Err(_) => without_fields(record.size, record.align),
+        };
         let layout = self.module.layouts.push(layout);
         self.layouts.insert(id, layout);
         Ok(layout)
     }
 
-    fn flatten_record(&self, id: RecordId, offset: u64, layout: &mut Layout) -> Result<(), Stop> {
-        let types = &self.program.types;
-        layout.opaque |= types.records[id].is_union;
-        for member in types.records[id].members().map(|member| &types.members[member]) {
-            match member.bit_field {
-                Some(bits) => self.flatten_bit_field(bits, offset + member.offset, layout)?,
-                None => self.flatten(member.ty, offset + member.offset, layout)?,
-            }
+    /// Remembered, since unions of unions would otherwise take exponential time.
+    fn flattened(&mut self, id: RecordId) -> Result<Layout, Stop> {
+        if let Some(known) = self.flattened.get(&id) {
+            return known.clone();
         }
-        Ok(())
+        let (types, record) = (&self.program.types, &self.program.types.records[id]);
+        let mut layout =
+            Layout { opaque: record.is_union, ..without_fields(record.size, record.align) };
+        let listed =
+            record.members().map(|member| &types.members[member]).try_for_each(
+                |member| match member.bit_field {
+                    Some(bits) => self.flatten_bit_field(bits, member.offset, &mut layout),
+                    None => self.flatten(member.ty, member.offset, &mut layout),
+                },
+            );
+        self.flattened.entry(id).or_insert(listed.map(|()| layout)).clone()
     }
 
-    fn flatten(&self, ty: Ty, offset: u64, layout: &mut Layout) -> Result<(), Stop> {
+    fn flatten(&mut self, ty: Ty, offset: u64, layout: &mut Layout) -> Result<(), Stop> {
         let types = &self.program.types;
         layout.opaque |= matches!(types.kind(ty), TypeKind::Pointer(..));
         match (types.kind(ty), types.scalar(ty)) {
@@ -84,10 +89,17 @@ impl UnitLowering<'_> {
                 Ok(())
             }
             _ if types.size(ty) == Some(0) => Ok(()),
-            (TypeKind::Record(id), _) => self.flatten_record(id, offset, layout),
+            (TypeKind::Record(id), _) => {
+                let inner = self.flattened(id)?;
+                layout.opaque |= inner.opaque;
+                let mut fields = inner.fields.into_iter();
+                fields.try_for_each(|field| {
+                    add_field(layout, offset + u64::from(field.offset), field.ty)
+                })
+            }
             (TypeKind::Array(element, Length::Fixed(count)), _) => {
                 let stride = types.size(element).unwrap_or(0);
-                (0..count)
+                (0..count.min(LARGEST_IN_REGISTERS))
                     .try_for_each(|index| self.flatten(element, offset + index * stride, layout))
             }
             _ => Ok(()),
@@ -118,6 +130,10 @@ impl UnitLowering<'_> {
             (last - first + 1).next_power_of_two().min(8).min(1 << (layout.size - first).ilog2());
         add_field(layout, first, memory_type(unsigned(size as u32)))
     }
+}
+
+pub fn without_fields(size: u64, align: u32) -> Layout {
+    Layout { size, align, fields: Vec::new(), opaque: false }
 }
 
 fn add_field(layout: &mut Layout, offset: u64, ty: MemType) -> Result<(), Stop> {

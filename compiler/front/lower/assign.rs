@@ -292,7 +292,7 @@ impl FunctionLowering<'_, '_> {
         let expr = &self.program.exprs[id];
         self.nested(expr.span, (), |this| match expr.kind {
             ExprKind::Call(callee, args) => {
-                drop(this.call(expr, callee, args, Some(to), Usage::Value))
+                _ = this.call(expr, callee, args, Some(to), Usage::Value);
             }
             ExprKind::Conditional(condition, if_true, if_false) => {
                 this.choose(condition, [if_true, if_false], expr.span, |this, arm| {
@@ -302,7 +302,7 @@ impl FunctionLowering<'_, '_> {
             ExprKind::Intrinsic(Intrinsic::VaArg, operands) => {
                 this.aggregate_va_arg(expr, operands, to)
             }
-            _ if this.program.types.record_id(expr.ty).is_none() => drop(this.value(id)),
+            _ if this.program.types.record_id(expr.ty).is_none() => _ = this.value(id),
             _ => {
                 let from = this.memory(id);
                 this.copy(to, from, this.program.types.size(expr.ty).unwrap_or(0), expr.span);

@@ -7,9 +7,9 @@ use super::place::{Memory, align_at};
 use super::value::NO_VALUE;
 use crate::front::library::Expansion;
 use crate::front::pool::List;
-use crate::front::tree::{Expr, ExprId, ExprKind, GlobalId, Linkage};
+use crate::front::tree::{Definition, Expr, ExprId, ExprKind, GlobalId, Linkage};
 use crate::ir::{
-    AbiType, Access, Arch, Arg, BinaryOp, Call, CallResult, Cond, Conversion, Op, Operand,
+    AbiType, Access, Arch, Arg, BinaryOp, Call, CallResult, Cond, Conversion, Op, Operand, Select,
     Terminator, Test, Type, UnaryOp,
 };
 use crate::source::Span;
@@ -118,7 +118,7 @@ impl FunctionLowering<'_, '_> {
 
     fn takes_fixed_arguments(&self, function: GlobalId) -> bool {
         let function = &self.program.globals[function];
-        matches!(function.definition, crate::front::tree::Definition::Body(_))
+        matches!(function.definition, Definition::Body(_))
             && self
                 .program
                 .types
@@ -149,12 +149,7 @@ impl FunctionLowering<'_, '_> {
                 let negated = self.binary(BinaryOp::Sub, ty, Operand::Const(0), arg(0), span);
                 let test = Test { cond: Cond::SLt, ty, lhs: arg(0), rhs: Operand::Const(0) };
                 self.code.value(
-                    Op::Select(Box::new(crate::ir::Select {
-                        test,
-                        ty,
-                        if_true: negated,
-                        if_false: arg(0),
-                    })),
+                    Op::Select(Box::new(Select { test, ty, if_true: negated, if_false: arg(0) })),
                     span,
                 )
             }

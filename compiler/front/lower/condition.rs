@@ -151,6 +151,5 @@ impl FunctionLowering<'_, '_> {
 /// Whether this compares zero with what is itself a condition.
 fn is_zero_test(left: &Expr, right: &Expr) -> bool {
     use ExprKind::{Compare, Expect, Integer, Logical, Not};
-    matches!((left.kind, right.kind), (Expect(..) | Logical(..) | Not(_), Integer(0)))
-        || matches!((left.kind, right.kind), (Compare(relation, ..), Integer(0)) if !matches!(relation, Relation::Equal | Relation::NotEqual))
+    matches!((left.kind, right.kind), (Expect(..) | Logical(..) | Not(_) | Compare(..), Integer(0)))
 }

@@ -1,7 +1,7 @@
 //! One function: its parameters, its end, and what all parts of its lowering share.
 
 use super::UnitLowering;
-use super::abi::value_type;
+use super::abi::{value_type, without_fields};
 use super::code::{Code, Target};
 use super::place::{Home, Place};
 use super::statement::Exit;
@@ -10,8 +10,8 @@ use crate::front::limits;
 use crate::front::tree::{Body, BodyId, Global, Linkage, Program};
 use crate::front::types::{Integer, LocalId, RecordId, Scalar, Ty, TypeKind};
 use crate::ir::{
-    self, AbiType, Arch, BinaryOp, Function, Inlining, LayoutId, Level, Op, Operand, Param,
-    SymbolId, Terminator, Type, Var,
+    AbiType, Arch, BinaryOp, Function, Inlining, LayoutId, Level, Op, Operand, Param, SymbolId,
+    Terminator, Type, Var,
 };
 use crate::source::Span;
 
@@ -173,12 +173,7 @@ impl FunctionLowering<'_, '_> {
                     kind.spelling()
                 ),
             );
-            self.unit.module.layouts.push(ir::Layout {
-                size: 0,
-                align: 1,
-                fields: Vec::new(),
-                opaque: false,
-            })
+            self.unit.module.layouts.push(without_fields(0, 1))
         })
     }
 

@@ -1,10 +1,11 @@
 //! The initialization of automatic objects.
 
+use super::alias::Path;
 use super::function::FunctionLowering;
 use super::place::{Memory, Place};
 use crate::front::tree::{ExprKind, Initializer, InitializerId, Item};
 use crate::front::types::{LocalId, Qualifiers, Ty};
-use crate::ir::{Op, Operand};
+use crate::ir::{AliasTag, Op, Operand};
 use crate::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -40,10 +41,7 @@ impl FunctionLowering<'_, '_> {
     ) {
         let (program, items) = (self.program, &initializer.items[..]);
         let size = program.types.size(ty).unwrap_or(0);
-        let object = Memory {
-            address: object.address,
-            ..Memory::untyped(object.address.base, object.align)
-        };
+        let object = Memory { path: Path::Inside(AliasTag::ANY), ..object };
         let is_zero = |item: &Item| match program.exprs[item.value].kind {
             ExprKind::Integer(value) => value == 0,
             ExprKind::Float(value) => value.to_bits() == 0,

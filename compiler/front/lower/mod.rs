@@ -31,11 +31,14 @@ struct UnitLowering<'a> {
     options: &'a Options,
     module: Module,
     errors: Vec<Diagnostic>,
+    /// How many are of earlier definitions. Each definition says a thing once.
+    earlier_errors: usize,
     symbols: IndexVec<GlobalId, Option<SymbolId>>,
     /// Asm labels and `__builtin_` prefixes let several declarations name one symbol.
     linked_symbols: FxHashMap<Name, SymbolId>,
     strings: FxHashMap<&'a [u8], SymbolId>,
     layouts: FxHashMap<RecordId, ir::LayoutId>,
+    flattened: FxHashMap<RecordId, Result<ir::Layout, abi::Stop>>,
     leaves: FxHashMap<RecordId, alias::Leaves>,
     /// Definitions that are reached, and not yet lowered.
     worklist: Vec<(GlobalId, SymbolId)>,
@@ -59,10 +62,12 @@ pub fn lower(
         options,
         module: Module::default(),
         errors: Vec::new(),
+        earlier_errors: 0,
         symbols: IndexVec::filled(None, program.globals.len()),
         linked_symbols: FxHashMap::default(),
         strings: FxHashMap::default(),
         layouts: FxHashMap::default(),
+        flattened: FxHashMap::default(),
         leaves: FxHashMap::default(),
         worklist: Vec::new(),
         made_up_names: 0,
@@ -101,6 +106,7 @@ impl UnitLowering<'_> {
     fn lower_reached(&mut self) {
         let (mut functions, mut next) = (Vec::new(), 0);
         while let Some(&(id, symbol)) = self.worklist.get(next) {
+            self.earlier_errors = self.errors.len();
             let global = &self.program.globals[id];
             match global.definition {
                 Definition::Body(body) => {
@@ -116,7 +122,7 @@ impl UnitLowering<'_> {
 
     #[cold]
     fn error(&mut self, span: Span, message: String) {
-        let repeats = self.errors.last().is_some_and(|last| last.message == message);
+        let repeats = self.errors[self.earlier_errors..].iter().any(|own| own.message == message);
         if !repeats && self.errors.len() < limits::ERRORS {
             self.errors.push(Diagnostic::error(span, message));
         }

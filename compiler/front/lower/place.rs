@@ -1,5 +1,6 @@
 //! Where lvalues and aggregates are. Constant offsets are carried along, and never computed.
 
+use super::abi::value_type;
 use super::alias::Path;
 use super::data::variable_alignment;
 use super::function::FunctionLowering;
@@ -85,7 +86,7 @@ impl FunctionLowering<'_, '_> {
             || (self.uses_slots && local.is_some());
         match (types.scalar(declared.ty), types.size(declared.ty)) {
             (Some(scalar), _) if !needs_memory => {
-                Home::Var(function.vars.push(VarInfo { ty: super::abi::value_type(scalar), local }))
+                Home::Var(function.vars.push(VarInfo { ty: value_type(scalar), local }))
             }
             (_, Some(size)) => {
                 let align = variable_alignment(types, declared.ty, declared.align);

@@ -139,11 +139,11 @@ impl FunctionLowering<'_, '_> {
             ExprKind::Comma(..) => self.effect(id),
             ExprKind::Convert(operand) => self.effect(operand),
             ExprKind::Assign(target, source) if types.is_scalar(ty) => {
-                drop(self.assign(target, source, Usage::Discarded, span))
+                _ = self.assign(target, source, Usage::Discarded, span);
             }
-            ExprKind::Modify { .. } => drop(self.modify(expr, Usage::Discarded)),
+            ExprKind::Modify { .. } => _ = self.modify(expr, Usage::Discarded),
             ExprKind::Call(callee, args) => {
-                drop(self.call(expr, callee, args, None, Usage::Discarded))
+                _ = self.call(expr, callee, args, None, Usage::Discarded);
             }
             ExprKind::Conditional(condition, if_true, if_false) => {
                 self.choose(condition, [if_true, if_false], span, Self::effect)
@@ -159,12 +159,12 @@ impl FunctionLowering<'_, '_> {
             ExprKind::Deref(_) | ExprKind::Member(..)
                 if !ty.is_volatile() || !types.is_scalar(ty) =>
             {
-                drop(self.memory(id))
+                _ = self.memory(id);
             }
             _ if types.record_id(ty).is_some() || types.element(ty).is_some() => {
-                drop(self.memory(id))
+                _ = self.memory(id);
             }
-            _ => drop(self.value(id)),
+            _ => _ = self.value(id),
         }
     }
 

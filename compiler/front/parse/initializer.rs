@@ -2,6 +2,7 @@
 
 use super::{Parser, Result, is_punct};
 use crate::front::check::InitializerBuilder;
+use crate::front::options::Standard;
 use crate::front::token::Punct;
 
 impl Parser<'_> {
@@ -17,7 +18,7 @@ impl Parser<'_> {
     fn initializer_list(&mut self, builder: &mut InitializerBuilder) -> Result<()> {
         let open = self.bump();
         self.check.open_brace(builder, open);
-        if self.is(Punct::RightBrace) && self.check.options.standard < crate::front::Standard::C23 {
+        if self.is(Punct::RightBrace) && self.check.options.standard < Standard::C23 {
             self.check.pedantic(open, "an empty initializer before C23");
         }
         while !self.is(Punct::RightBrace) {

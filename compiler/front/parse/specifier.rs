@@ -179,6 +179,9 @@ impl Parser<'_> {
         }
         found.span = self.since(start);
         let ty = self.resolve(&words, &found);
+        if qualifiers.contains(Qualifiers::RESTRICT) {
+            self.check.require_restrictable(ty, found.span);
+        }
         found.ty = if is_atomic { self.check.atomic(ty) } else { ty }.with(qualifiers);
         Ok(found)
     }

@@ -11,7 +11,7 @@ pub use record::*;
 use super::names::Name;
 use super::pool::{List, Pool};
 use crate::index::{IndexVec, define_id};
-use crate::source::Span;
+
 use rustc_hash::FxHashMap;
 
 define_id!(EnumId, "enum");
@@ -155,7 +155,6 @@ pub enum Scalar {
 #[derive(Debug)]
 pub struct Enum {
     pub tag: Option<Name>,
-    pub span: Span,
     /// `None` until the closing brace.
     pub underlying: Option<Integer>,
     pub enumerators: Vec<(Name, i64)>,
@@ -262,8 +261,8 @@ impl Types {
         self.add(Entry::new(TypeKind::Unsupported(kind), Some(size), align))
     }
 
-    pub fn new_enum(&mut self, tag: Option<Name>, span: Span) -> Ty {
-        let id = self.enums.push(Enum { tag, span, underlying: None, enumerators: Vec::new() });
+    pub fn new_enum(&mut self, tag: Option<Name>) -> Ty {
+        let id = self.enums.push(Enum { tag, underlying: None, enumerators: Vec::new() });
         self.add(Entry::new(TypeKind::Enum(id), None, 0))
     }
 

@@ -26,6 +26,8 @@ pub struct Record {
     pub size: u64,
     pub align: u32,
     pub(super) depth: u32,
+    /// How deep its anonymous members nest.
+    pub anonymous_depth: u32,
     /// Some member, at any depth, is `const`.
     pub has_const: bool,
     /// An argument of any member's type converts to this union.
@@ -109,6 +111,7 @@ impl Types {
             size: 0,
             align: 1,
             depth: 0,
+            anonymous_depth: 0,
             has_const: false,
             transparent: false,
             may_alias: false,
@@ -142,6 +145,10 @@ impl Types {
             depth = depth.max(self.depth(member.ty) + 1);
             has_const |= member.ty.is_const()
                 || self.record(self.innermost(member.ty)).is_some_and(|inner| inner.has_const);
+            if let Some(inner) = self.record(member.ty).filter(|_| member.name.is_none()) {
+                self.records[id].anonymous_depth =
+                    self.records[id].anonymous_depth.max(inner.anonymous_depth + 1);
+            }
             let member = self.members.push(member);
             self.enter_names(id, member, member, &mut duplicates);
         }

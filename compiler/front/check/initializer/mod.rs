@@ -107,7 +107,9 @@ impl Checker<'_> {
         if self.types().is_variable_length(ty) {
             self.error(span, "a variable-length array cannot have an initializer");
             ty = Ty::ERROR;
-        } else if self.types().element(ty).is_none() {
+        } else if let TypeKind::Array(element, Length::Unknown) = self.types().kind(ty) {
+            ty = if self.require_complete(element, span).is_error() { Ty::ERROR } else { ty };
+        } else {
             ty = self.require_complete(ty, span);
         }
         InitializerBuilder {
@@ -163,9 +165,10 @@ impl Checker<'_> {
         match (next, types.kind(ty)) {
             (Position::Itself(bit_field), _) => Some(Subobject { ty, offset, bit_field }),
             (Position::Element(index), TypeKind::Array(element, length)) => {
-                let start = offset + index * types.size(element)?;
+                let start = offset
+                    + index * types.size(element).filter(|&size| size <= limits::OBJECT_SIZE)?;
                 if matches!(length, Length::Fixed(count) if index >= count)
-                    || start > limits::TYPE_SIZE
+                    || start > limits::OBJECT_SIZE
                 {
                     return None;
                 }
@@ -289,7 +292,7 @@ impl Checker<'_> {
                     if let Length::Fixed(count) = length {
                         count
                     } else {
-                        limits::TYPE_SIZE / stride.max(1)
+                        limits::OBJECT_SIZE / stride.max(1)
                     },
                 )
             }
@@ -383,6 +386,15 @@ impl Checker<'_> {
                             "the initializer of `{}` must be a list in braces",
                             self.show(object.ty)
                         ),
+                    );
+                }
+                TypeKind::Array(element, _)
+                    if types.is_integer(element)
+                        && matches!(self.kind_of(expr), ExprKind::String(_)) =>
+                {
+                    self.error(
+                        span,
+                        format!("this string cannot initialize `{}`", self.show(object.ty)),
                     );
                 }
                 TypeKind::Array(..) | TypeKind::Record(_) if !is_whole && !is_same_record => {

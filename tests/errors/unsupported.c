@@ -1,0 +1,25 @@
+// Each is refused by name where it is used, and costs nothing where it is only declared.
+long double extended;
+_Complex double complex;
+__int128 wide;
+_Atomic int atomic;
+_Thread_local extern int local;
+typedef int vector __attribute__((vector_size(16)));
+vector lanes;
+struct holder { long double value; } holder;
+void take(struct holder);
+int placed __attribute__((section(".mine"))); // error: the attribute `section` is not supported
+
+static inline int unreached(void) { __asm__(""); return extended + __sync_add_and_fetch(&placed, 1); }
+int measured(void) { return sizeof extended == 16 ? sizeof lanes : (int)extended; }
+
+int a(void) { return extended; } // error: `long double` is not supported
+int b(void) { return complex; } // error: `_Complex` is not supported
+int c(void) { return wide >> 64; } // error: `__int128` is not supported
+int d(void) { return ++atomic; } // error: `_Atomic` is not supported
+int e(void) { return local; } // error: `_Thread_local` is not supported
+void f(void) { lanes += lanes; } // error: `vector_size` is not supported
+void g(void) { __asm__ volatile("nop"); } // error: inline assembly is not supported
+void h(void) { take(holder); } // error: passed by value
+void i(void) { __sync_synchronize(); } // error: `__sync_synchronize` is not supported
+double j(void) { return 0.1L; } // error: `long double` is not supported
