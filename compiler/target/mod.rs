@@ -8,6 +8,7 @@ mod emit;
 mod expand;
 mod isa;
 mod likelihood;
+mod merge;
 mod options;
 mod pipeline;
 mod prepare;

@@ -5,13 +5,14 @@ use super::isa::Target;
 use super::prepare::Neighbours;
 use super::select::{self, Clobbers};
 use super::shape::Shape;
-use super::{Options, constants, expand, prepare, tune};
+use super::{Options, constants, expand, merge, prepare, tune};
 use crate::ir::{self, Level, Module, Observer};
 use crate::machine::code::FunctionCode;
 use crate::machine::{Frame, Function, Instruction, Op, RegSet};
 use crate::regalloc;
 
 const EXPAND: &str = "expand";
+const MERGE_BYTES: &str = "merge-bytes";
 const PREPARE: &str = "prepare";
 const SELECT: &str = "select";
 const HOIST_CONSTANTS: &str = "hoist-constants";
@@ -23,8 +24,19 @@ const EMIT: &str = "emit";
 /// No pass of its own: it lets callers keep values in registers that a callee leaves alone.
 pub const CLOBBERS: &str = "clobbers";
 
-pub const PASSES: [&str; 10] =
-    [EXPAND, PREPARE, SELECT, HOIST_CONSTANTS, ALLOCATE, TIDY, SHRINK_WRAP, LAYOUT, EMIT, CLOBBERS];
+pub const PASSES: [&str; 11] = [
+    EXPAND,
+    MERGE_BYTES,
+    PREPARE,
+    SELECT,
+    HOIST_CONSTANTS,
+    ALLOCATE,
+    TIDY,
+    SHRINK_WRAP,
+    LAYOUT,
+    EMIT,
+    CLOBBERS,
+];
 
 /// What all functions of a module are compiled with.
 #[derive(Clone, Copy)]
@@ -66,6 +78,11 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
         (expanded, shape)
     });
     observer.dump(EXPAND, symbol, || ir::text::print_function(module, &expanded.function));
+    if T::FAST_MISALIGNED && source.ssa && context.wants(MERGE_BYTES) {
+        let returned = expanded.pairs.returned;
+        observer.run(MERGE_BYTES, name, || merge::merge(&mut expanded.function, returned));
+        observer.dump(MERGE_BYTES, symbol, || ir::text::print_function(module, &expanded.function));
+    }
     if source.ssa && context.wants(PREPARE) {
         observer.run(PREPARE, name, || {
             prepare::forward_slots(&mut expanded.function, &expanded.slot_kinds, &shape);

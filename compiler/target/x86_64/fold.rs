@@ -121,3 +121,50 @@ fn test_operand(test: &mut Test, reg: Reg) -> Option<&mut Source> {
         TestKind::Bit => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::index::Id;
+    use crate::machine::Class;
+    use crate::target::x86_64::inst::FloatOp;
+
+    const A: Reg = Reg::new(Reg::PHYSICAL, Class::Int);
+    const B: Reg = Reg::new(Reg::PHYSICAL + 1, Class::Int);
+
+    fn spill(inst: X86, reg: Reg) -> Option<X86> {
+        slot(inst, reg, SlotId::new(0))
+    }
+
+    fn home() -> Address {
+        Address::slot(SlotId::new(0), 0)
+    }
+
+    #[test]
+    fn a_spilled_operand_moves_to_the_right() {
+        let folded = spill(X86::binary(Alu::Xor, Size::Dword, B, A, B), A);
+        assert_eq!(folded, Some(X86::binary(Alu::Xor, Size::Dword, B, B, home())));
+    }
+
+    #[test]
+    fn only_a_register_has_its_upper_half_cleared() {
+        let add = |size| spill(X86::binary(Alu::Add, size, A, B, A), A);
+        assert_eq!(add(Size::Qword), Some(X86::update(Alu::Add, Size::Qword, home(), B)));
+        assert_eq!(add(Size::Dword), None);
+    }
+
+    #[test]
+    fn a_register_that_would_remain_is_not_folded() {
+        assert_eq!(spill(X86::binary(Alu::Add, Size::Qword, A, A, A), A), None);
+        assert_eq!(spill(X86::binary(Alu::Add, Size::Qword, B, A, Address::at(B, 0)), A), None);
+    }
+
+    #[test]
+    fn a_sign_mask_stays_in_its_register() {
+        let [dest, mask] = [2, 3].map(|at| Reg::new(Reg::PHYSICAL + at, Class::Float));
+        let float = |op| X86::Float { op, size: Size::Qword, dest, lhs: dest, rhs: mask.into() };
+        let fold = |op| constant(float(op), mask, Constant::Bits(Type::F64, i64::MIN));
+        assert!(fold(FloatOp::Mul).is_some());
+        assert_eq!(fold(FloatOp::Xor), None);
+    }
+}

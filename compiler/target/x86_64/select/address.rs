@@ -28,7 +28,8 @@ impl<'a> Selector<'a> {
         let base = self.without_constants(operand, 1, &mut sum.offset);
         sum.base = Some(base);
         if let Some(&Op::Binary { op: BinaryOp::Add | BinaryOp::PtrAdd, lhs, rhs, .. }) =
-            self.address_def(base).filter(|_| self.uses(base) <= MAX_SHARED_USES)
+            self.address_def(base)
+            && (self.uses(base) <= MAX_SHARED_USES || self.is_displacement(lhs))
         {
             sum = self.sum(lhs, rhs, sum.offset);
         }

@@ -73,6 +73,13 @@ impl Selector<'_> {
     fn commutative(&mut self, op: Alu, ty: Type, dest: Reg, mut lhs: Operand, mut rhs: Operand) {
         let mut size = Size::from(ty);
         match (op, rhs) {
+            (Alu::Add, _)
+                if let Some(&Op::Binary {
+                    op: BinaryOp::Sub, lhs: Operand::Const(0), rhs, ..
+                }) = self.sole_def(rhs) =>
+            {
+                return self.subtract(ty, dest, lhs, rhs);
+            }
             (Alu::Add, _) if self.try_lea(ty, dest, lhs, rhs) => return,
             (Alu::Mul, Operand::Const(factor)) if self.try_scaling(ty, dest, lhs, factor) => return,
             (Alu::And, Operand::Const(0xff)) => {

@@ -3,12 +3,15 @@
 use super::Selector;
 use crate::ir::{Op, Operand, Type};
 use crate::target::x86_64::inst::X86;
-use crate::target::x86_64::operand::Address;
+use crate::target::x86_64::operand::{Address, Size};
 use crate::target::x86_64::registers::{RAX, RCX, RDI, RSI};
 
 const UNIT: u32 = 16;
 /// A string instruction takes about as long to start as it takes to move this many bytes.
 const MAX_IN_A_ROW: u32 = 256;
+/// A local this small has likely just been written field by field, and a load that spans two
+/// stores waits for both to reach the cache. It is copied eight bytes at a time.
+const MAX_FRESH: u32 = 32;
 
 /// How many leading bytes of a copy, or of a fill with a byte, are selected here.
 pub fn own_transfer_size(size: u32, fill: Option<u8>) -> u32 {
@@ -19,6 +22,17 @@ pub fn own_transfer_size(size: u32, fill: Option<u8>) -> u32 {
 impl Selector<'_> {
     pub(in crate::target::x86_64) fn transfer(&mut self, op: &Op) {
         match *op {
+            Op::MemCopy {
+                to, from: from @ Operand::Slot(..), size: size @ ..=MAX_FRESH, ..
+            } => {
+                let (to, from) = (self.range(to, size), self.range(from, size));
+                for offset in (0..size as i32).step_by(8) {
+                    let word = self.int_temp();
+                    self.emit(X86::load(Type::I64, word, from.plus(offset)));
+                    let (to, value) = (to.plus(offset), word.into());
+                    self.emit(X86::Store { size: Size::Qword, to, value });
+                }
+            }
             Op::MemCopy { to, from, size: size @ ..=MAX_IN_A_ROW, .. } => {
                 let (to, from) = (self.range(to, size), self.range(from, size));
                 for offset in (0..size as i32).step_by(UNIT as usize) {
