@@ -26,6 +26,9 @@ pub trait Target: Default + 'static {
     const FUNCTION_ALIGN: u32;
     /// Of the top of a hot loop.
     const LOOP_ALIGN: u32;
+    /// The processor fetches one aligned line of this many bytes at a time, so a hot loop that
+    /// fits in one is kept from straddling two.
+    const FETCH_LINE: Option<u32> = None;
 
     /// Places the arguments, of which the first `named` are not variadic, and the result.
     fn classify(

@@ -45,12 +45,19 @@ pub fn emit<T: Target>(
     let offsets = relax::settle::<T>(&mut gaps, function.blocks.len());
 
     let mut splicer = Splicer::new(&mut out);
-    for gap in &gaps {
+    let mut text_align = if out.options.level == Level::O0 { 2 } else { T::FUNCTION_ALIGN };
+    for (at, gap) in gaps.iter().enumerate() {
         splicer.copy_until(gap.mark, &mut out);
         match gap.kind {
-            GapKind::Block { align, .. } if gap.size > 0 => {
+            GapKind::Block { align: align @ 3.., .. } => {
                 debug_assert!((out.offset() + gap.size).is_multiple_of(align));
                 T::emit_padding(&mut out, gap.size);
+                out.line(format_args!(".balign {align}"));
+                text_align = text_align.max(align);
+                if let Some((size, line)) = relax::short_loop::<T>(&gaps[at..]) {
+                    out.line(format_args!(".balign {line},,{}", size - 1));
+                    text_align = text_align.max(line);
+                }
             }
             GapKind::Block { .. } => {}
             GapKind::Jump { branch, to } => {
@@ -64,10 +71,7 @@ pub fn emit<T: Target>(
     }
     splicer.finish(&mut out);
 
-    out.code.text.align = if out.options.level == Level::O0 { 2 } else { T::FUNCTION_ALIGN };
-    if layout.blocks.iter().any(|placed| placed.is_hot_loop) {
-        out.code.text.align = out.code.text.align.max(T::LOOP_ALIGN);
-    }
+    out.code.text.align = text_align;
     finish_pool::<T>(function, layout, &offsets, &mut out);
     out.finish()
 }
@@ -87,9 +91,6 @@ fn draft<T: Target>(
         let block = &function.blocks[placed.block];
         let align = if placed.is_hot_loop { T::LOOP_ALIGN } else { 1 };
         gaps.push(Gap::new(out, GapKind::Block { block: placed.block, align }));
-        if align > 2 {
-            out.line(format_args!(".balign {align}"));
-        }
         if placed.is_jump_target {
             out.label(out.block_label(placed.block));
         }

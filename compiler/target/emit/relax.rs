@@ -36,6 +36,28 @@ impl<I> Gap<I> {
     }
 }
 
+/// If the first gap starts a hot innermost loop that fits in a fetch line, its size and the line's.
+pub fn short_loop<T: Target>(gaps: &[Gap<T::Inst>]) -> Option<(u32, u32)> {
+    let (line, (first, rest)) = (T::FETCH_LINE?, gaps.split_first()?);
+    let GapKind::Block { block: top, align: 2.. } = first.kind else { return None };
+    let (mut jumps, mut size) = (0, None);
+    for gap in rest {
+        match gap.kind {
+            GapKind::Block { align: 2.., .. } => break,
+            GapKind::Block { .. } => {}
+            GapKind::Jump { to, .. } => {
+                jumps += gap.size;
+                let end = gap.mark.bytes - first.mark.bytes + jumps;
+                if end > line {
+                    break;
+                }
+                size = if to == top { Some(end) } else { size };
+            }
+        }
+    }
+    size.zip(Some(line))
+}
+
 /// Gives each gap its size, and returns the offset of each block.
 pub fn settle<T: Target>(gaps: &mut [Gap<T::Inst>], blocks: usize) -> IndexVec<BlockId, u32> {
     for gap in gaps.iter_mut() {
@@ -46,13 +68,18 @@ pub fn settle<T: Target>(gaps: &mut [Gap<T::Inst>], blocks: usize) -> IndexVec<B
     let mut offsets = IndexVec::filled(0, blocks);
     for round in 0u32.. {
         let mut added = 0;
-        for gap in gaps.iter_mut() {
-            if let GapKind::Block { block, align } = gap.kind {
-                let start = gap.mark.bytes + added;
-                offsets[block] = start.next_multiple_of(align);
-                gap.size = offsets[block] - start;
+        for at in 0..gaps.len() {
+            if let GapKind::Block { block, align } = gaps[at].kind {
+                let start = gaps[at].mark.bytes + added;
+                let mut offset = start.next_multiple_of(align);
+                if let Some((size, line)) = short_loop::<T>(&gaps[at..])
+                    && offset % line + size > line
+                {
+                    offset = offset.next_multiple_of(line);
+                }
+                (offsets[block], gaps[at].size) = (offset, offset - start);
             }
-            added += gap.size;
+            added += gaps[at].size;
         }
 
         let margin = round.saturating_sub(EXACT_ROUNDS).min(64);

@@ -35,6 +35,7 @@ impl Target for X86_64 {
     const FAST_MISALIGNED: bool = true;
     const FUNCTION_ALIGN: u32 = 16;
     const LOOP_ALIGN: u32 = 16;
+    const FETCH_LINE: Option<u32> = Some(64);
 
     fn classify(
         module: &Module,
