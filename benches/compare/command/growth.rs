@@ -88,6 +88,7 @@ pub fn run(session: &Session, options: &Options) -> Result<()> {
         let sources = [write(n)?, write(10 * n)?];
         let growths = compilers.iter().map(|compiler| {
             let label = format!("{name}, {}", compiler.name);
+            eprintln!("measuring {label}");
             let growth =
                 failures.note(&label, measure(session, compiler, &sources, scratch.path()));
             let cells = growth.as_ref().map_or(vec!["failed".to_owned()], Growth::cells);
