@@ -62,7 +62,10 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     if wants_library {
         linker.require("main");
         linker.search_archives();
-        library = session.runtime_object(&Needs::new(linker.imports(), |it| linker.defines(it)))?;
+        let mut needs = Needs::new(linker.imports(), |name| linker.defines(name));
+        needs.passes_floats = !binaries.is_empty()
+            || program.as_ref().is_some_and(|it| runtime::passes_variadic_float(&it.module));
+        library = session.runtime_object(&needs)?;
         linker.add(runtime::NAME, &library).map_err(|error| fail(session, vec![error]))?;
     }
     session.observer.run("link", "the program", || linker.finish()).map_err(|it| fail(session, it))

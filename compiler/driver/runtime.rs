@@ -13,7 +13,7 @@ use super::program::{ALLOCATOR, keep_exports};
 use super::reach::Reach;
 use super::session::{Session, Step};
 use super::{Input, Options};
-use crate::ir::{self, Linkage, Module, Symbol};
+use crate::ir::{self, AbiType, Arg, Function, Linkage, Module, Op, Symbol};
 
 /// What diagnostics call the library's object.
 pub const NAME: &str = "<kempe>/runtime";
@@ -21,17 +21,22 @@ pub const NAME: &str = "<kempe>/runtime";
 /// The function that the start-up routine calls.
 pub const START: &str = "__kempe_start";
 
+/// The larger part of `printf`. Where no float is ever a variadic argument, nothing can reach it.
+const PRINT_FLOAT: &str = "__kempe_print_float";
+
 /// What a program asks of the library.
 pub struct Needs<'a> {
     pub imports: Vec<&'a str>,
     /// The allocator's functions that the program brings, and that the library must then call.
     pub replaced: Vec<&'a str>,
+    /// Whether it may pass a float as a variadic argument.
+    pub passes_floats: bool,
 }
 
 impl<'a> Needs<'a> {
     pub fn new(imports: impl Iterator<Item = &'a str>, defines: impl Fn(&str) -> bool) -> Self {
         let replaced = ALLOCATOR.iter().copied().filter(|name| defines(name)).collect();
-        Needs { imports: imports.collect(), replaced }
+        Needs { imports: imports.collect(), replaced, passes_floats: true }
     }
 }
 
@@ -68,7 +73,22 @@ impl Session<'_> {
     }
 
     fn optimized_runtime(&mut self, needs: &Needs<'_>) -> Step<Module> {
-        let parts = self.gather(needs)?.into_iter().map(Reach::prune).collect();
+        let mut selection = Selection::default();
+        selection.skipped.extend(&needs.replaced);
+        selection.skipped.push(PRINT_FLOAT);
+        selection.add(self, &needs.imports)?;
+
+        let mut stand_in = None;
+        if selection.missed.contains(PRINT_FLOAT) {
+            if needs.passes_floats || selection.modules().any(passes_variadic_float) {
+                selection.skipped.pop();
+                selection.add(self, &[PRINT_FLOAT])?;
+            } else {
+                let source = format!("void {PRINT_FLOAT}(void *printer, double value) {{}}");
+                stand_in = Some(self.translate(&Input::memory("<kempe>/no_floats.c", source))?);
+            }
+        }
+        let parts = selection.parts.into_iter().map(Reach::prune).chain(stand_in).collect();
         let mut module = ir::link(parts).map_err(|errors| self.reject(errors))?;
         let imports: FxHashSet<_> = needs.imports.iter().copied().collect();
         keep_exports(&mut module, |symbol| imports.contains(&*symbol.name));
@@ -76,37 +96,65 @@ impl Session<'_> {
         self.optimize(&mut module, false);
         Ok(module)
     }
+}
 
-    fn gather(&mut self, needs: &Needs<'_>) -> Step<Vec<Reach>> {
-        let has_own_library = self.options.target.uses_system_library();
-        let mut parts: Vec<Reach> = Vec::new();
-        let mut positions = FxHashMap::default();
-        let mut wanted: Vec<Box<str>> = needs.imports.iter().map(|&name| name.into()).collect();
+/// The files that have been translated, and what is reached in each.
+#[derive(Default)]
+struct Selection<'a> {
+    parts: Vec<Reach>,
+    positions: FxHashMap<LibraryFile, usize>,
+    /// Symbols whose definitions are not wanted.
+    skipped: Vec<&'a str>,
+    /// Those of them that were asked for.
+    missed: FxHashSet<Box<str>>,
+}
+
+impl Selection<'_> {
+    fn modules(&self) -> impl Iterator<Item = &Module> {
+        self.parts.iter().map(Reach::module)
+    }
+
+    /// Takes in the definitions of `names`, and all that they reach.
+    fn add(&mut self, session: &mut Session<'_>, names: &[&str]) -> Step<()> {
+        let has_own_library = session.options.target.uses_system_library();
+        let mut wanted: Vec<Box<str>> = names.iter().map(|&name| name.into()).collect();
         while let Some(name) = wanted.pop() {
-            let Some(file) = LibraryFile::providing(&name) else { continue };
-            if needs.replaced.contains(&&*name) || has_own_library && !file.is_sysy() {
+            let file = LibraryFile::providing(&name);
+            let Some(file) = file.filter(|file| !has_own_library || file.is_sysy()) else {
+                continue;
+            };
+            if self.skipped.contains(&&*name) {
+                self.missed.insert(name);
                 continue;
             }
             let mut roots = Vec::new();
-            let position = *positions.entry(file).or_insert(parts.len());
-            if position == parts.len() {
+            let position = *self.positions.entry(file).or_insert(self.parts.len());
+            if position == self.parts.len() {
                 let input = Input::memory(format!("<kempe>/{}", file.name()), file.text());
-                let module = self.translate(&input)?;
+                let module = session.translate(&input)?;
                 let hooks = module.constructors.iter().chain(&module.destructors);
                 roots.extend(hooks.map(|hook| hook.function));
-                parts.push(Reach::new(module));
+                self.parts.push(Reach::new(module));
             }
-            let part = &mut parts[position];
+            let part = &mut self.parts[position];
             let symbols = &part.module().symbols;
             roots.extend(symbols.ids().find(|&id| symbols[id].name == name));
             let mut enter = |symbol: &Symbol| {
                 if !symbol.defined || symbol.linkage == Linkage::InlineOnly {
                     wanted.push(symbol.name.clone());
                 }
-                symbol.linkage == Linkage::Internal || !needs.replaced.contains(&&*symbol.name)
+                symbol.linkage == Linkage::Internal || !self.skipped.contains(&&*symbol.name)
             };
             roots.into_iter().for_each(|root| part.mark(root, &mut enter));
         }
-        Ok(parts)
+        Ok(())
     }
+}
+
+/// Whether a variadic or unprototyped call has a floating-point argument.
+pub fn passes_variadic_float(module: &Module) -> bool {
+    let is_float = |arg: &Arg| matches!(arg.ty, AbiType::Scalar(ty) if ty.is_float());
+    module.functions.iter().flat_map(Function::insts).any(|inst| {
+        matches!(&inst.op, Op::Call(call) if call.named_args.is_some() && call.args.iter().any(is_float))
+    })
 }

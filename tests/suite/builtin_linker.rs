@@ -135,3 +135,27 @@ fn damaged_objects_never_panic(processor: &str) {
 }
 
 on_both_processors!(damaged_objects_never_panic);
+
+#[test]
+fn floats_are_printed_by_whatever_path_they_come() {
+    let log = "#include <stdarg.h>\n#include <stdio.h>
+        void note(const char *format, ...) { va_list list; va_start(list, format); vprintf(format, list); }";
+    let scratch = Scratch::with(&[
+        ("note.c", log),
+        ("whole.c", "void note(const char *, ...); int main(void) { note(\"%d\", 5); }"),
+        ("unprototyped.c", "void note(); int main(void) { note(\"%g\", 0.5f); }"),
+        (
+            "pointer.c",
+            "void note(const char *, ...), (*volatile f)(const char *, ...) = note;
+            int main(void) { f(\"%g\", 0.5); }",
+        ),
+    ]);
+    let kempe = "kempe --target x86_64 -w";
+    scratch.quietly(&format!("{kempe} -c pointer.c"));
+    for main in ["unprototyped.c", "pointer.c", "pointer.o"] {
+        assert_eq!(scratch.quietly(&format!("{kempe} note.c {main}; ./a.out")), "0.5");
+    }
+    let with_floats = scratch.read("a.out").len();
+    assert_eq!(scratch.quietly(&format!("{kempe} note.c whole.c; ./a.out")), "5");
+    assert!(scratch.read("a.out").len() < with_floats);
+}
