@@ -51,8 +51,10 @@ fn judge(report: &Report) -> Verdict<Option<String>> {
 }
 
 impl Fuzzer {
-    fn mutant(&self, rng: &mut Rng) -> Sample {
-        let mut mutant = rng.choice(&self.samples).unwrap().clone();
+    /// Few start from a `refused` input, since those never reach the later passes.
+    fn mutant(&self, rng: &mut Rng, refused: &[Sample]) -> Sample {
+        let parent = rng.choice(refused).filter(|_| rng.u32(..6) == 0);
+        let mut mutant = parent.or(rng.choice(&self.samples)).unwrap().clone();
         for _ in 0..rng.choice([1, 1, 1, 2, 2, 4]).unwrap() {
             let donor = &rng.choice(&self.samples).unwrap().bytes;
             match self.words {
@@ -89,11 +91,11 @@ impl Fuzzer {
         let (start, end) = (Instant::now(), if seconds.is_some() { u64::MAX } else { seeds.end });
         let in_time = |_: &u64| seconds.is_none_or(|limit| start.elapsed().as_secs() < limit);
         let (mut messages, mut faults) = (HashSet::new(), BTreeMap::new());
-        let (mut count, mut accepted) = (0, 0);
+        let (mut count, mut accepted, mut refused) = (0, 0, Vec::new());
         let mut last = String::new();
         for seed in (seeds.start..end).take_while(in_time) {
             let mut rng = Rng::with_seed(seed);
-            let (mutant, options) = (self.mutant(&mut rng), self.options(&mut rng));
+            let (mutant, options) = (self.mutant(&mut rng, &refused), self.options(&mut rng));
             let flags = format!("{:?} at {:?}", options.target, options.level);
             // A hang, a stack overflow or an abort leaves this file behind.
             last = keep_failure(&format!("fuzz-{}-last", self.name), &mutant.bytes);
@@ -101,12 +103,11 @@ impl Fuzzer {
             count += 1;
             let verdict = verdicts.recv_timeout(PATIENCE);
             match verdict.unwrap_or_else(|error| panic!("{last}, {flags}: {error}")) {
-                Ok(error) => {
-                    accepted += usize::from(error.is_none());
-                    if error.map_or(rng.u32(..10) == 0, |message| messages.insert(kind(&message))) {
-                        self.samples.push(mutant);
-                    }
+                Ok(None) => {
+                    accepted += 1;
+                    self.samples.extend((rng.u32(..5) == 0).then_some(mutant));
                 }
+                Ok(Some(error)) => refused.extend(messages.insert(kind(&error)).then_some(mutant)),
                 Err(fault) => {
                     faults.entry(kind(&fault)).or_insert_with(|| {
                         let name = format!("fuzz-{}-{seed}.{}", self.name, mutant.ending);

@@ -31,8 +31,9 @@ pub const IR_WORDS: &str = "ssa internal weak inline_only always_inline hidden u
 enum Class {
     Space,
     Number,
-    /// With its first byte, so that like replaces like.
-    Word(u8),
+    /// With its sigil and the byte after it, so that like replaces like.
+    Word(u8, u8),
+    Operator,
     Other,
 }
 
@@ -41,11 +42,15 @@ fn tokens(text: &[u8]) -> Vec<(Class, Range<usize>)> {
     let (mut tokens, mut start) = (Vec::new(), 0);
     while let Some(&first) = text.get(start) {
         let word = 1 + text[start + 1..].iter().take_while(|byte| is_word(byte)).count();
+        let next = text.get(start + word).copied().unwrap_or(0);
         let (class, length) = match first {
             b'0'..=b'9' => (Class::Number, word),
-            b'%' | b'$' | b'@' | b'#' if word > 1 => (Class::Word(first), word),
-            _ if is_word(&first) => (Class::Word(b'a'), word),
+            b'%' | b'$' | b'@' | b'#' if word > 1 => (Class::Word(first, next), word),
+            _ if is_word(&first) => (Class::Word(0, next), word),
             _ if first.is_ascii_whitespace() => (Class::Space, 1),
+            b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^' | b'<' | b'>' => {
+                (Class::Operator, 1)
+            }
             _ => (Class::Other, 1),
         };
         if class != Class::Space {
@@ -86,9 +91,9 @@ pub fn text(rng: &mut Rng, text: &mut Vec<u8>, donor: &[u8], words: &str) {
     let (similar, number) = (find(class), find(Class::Number));
     let run = token.start..tokens[(index + rng.usize(..8)).min(tokens.len() - 1)].1.end;
     let (line, before) = (random_line(rng, text), token.start..token.start);
-    let (place, new) = match rng.u32(..24) {
-        0..=5 => (token, text[similar].to_vec()),
-        6..=9 => (number, word(rng, NUMBERS)),
+    let (place, new) = match rng.u32(..36) {
+        0..=5 | 24..=31 if class != Class::Other => (token, text[similar].to_vec()),
+        0..=9 | 24..=35 => (number, word(rng, NUMBERS)),
         10..=11 => (token, word(rng, words)),
         12..=14 => (before, word(rng, words)),
         15 => (run, Vec::new()),
