@@ -7,7 +7,8 @@ use crate::tools::{KEMPE, run_limited};
 const MILLION: usize = 1_000_000;
 /// Far more than any of these needs, even in an unoptimized build.
 const CPU_SECONDS: u32 = 60;
-const MAX_REPORT_SIZE: usize = 50_000;
+/// Room for the thousand warnings that kempe shows at most.
+const MAX_REPORT_SIZE: usize = 200_000;
 
 fn kempe(name: &str, source: &[u8], flags: &[&str]) -> Output {
     let folder = tempfile::tempdir().unwrap();
