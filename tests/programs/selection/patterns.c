@@ -88,7 +88,8 @@ OPAQUE static void memory(u64 a, u64 b) {
 #define CHANGE(field, op) cell.u64 = a, mix(0), cell.field op, mix(0), mix(cell.u64)
 #define FIELD(field) \
     LOOK(field, 0), LOOK(field, 127), LOOK(field, 128), LOOK(field, -1), LOOK(field, 256), \
-    LOOK(field, other.u8), LOOK(field, other.i16), mix(cell.field), mix((u32)cell.field), \
+    LOOK(field, other.u8), LOOK(field, other.i8), LOOK(field, other.i16), \
+    mix(cell.field), mix((u32)cell.field), \
     mix((cell.field & 0x180) != 0), mix(cell.field & 0xffff), CHANGE(field, += b), \
     CHANGE(field, -= 128u), CHANGE(field, += 128u), CHANGE(field, &= 0x1f0), CHANGE(field, ^= -1), \
     CHANGE(field, |= b), CHANGE(field, >>= 3), CHANGE(field, = b - cell.field)

@@ -17,6 +17,8 @@ struct Fact {
     width: u8,
     /// Some use needs the value in a register of its own.
     is_computed: bool,
+    /// What its only definition loads.
+    loaded: Option<MemType>,
 }
 
 const WHOLE: u8 = 64;
@@ -43,6 +45,16 @@ impl Facts {
             },
             Operand::Const(bits) => (64 - bits.leading_zeros() as u8).max(1),
             Operand::Slot(..) | Operand::Global(..) => WHOLE,
+        }
+    }
+
+    /// Whether an `I32` is surely what extending a `narrow` gives.
+    pub fn fits(&self, operand: Operand, narrow: MemType) -> bool {
+        let loaded = operand.var().and_then(|var| self.vars.get(var)?.loaded);
+        match narrow {
+            MemType::U8 | MemType::U16 => u32::from(self.width(operand)) <= 8 * narrow.size(),
+            MemType::I8 | MemType::I16 => loaded == Some(narrow),
+            _ => false,
         }
     }
 
@@ -86,6 +98,11 @@ impl Facts {
                 phi.inputs.iter().for_each(|&(_, value)| copy(self, phi.dest, value));
             }
             for inst in &block.insts {
+                if let (Some(dest), Op::Load { access, .. }, true) =
+                    (inst.dest, &inst.op, function.ssa)
+                {
+                    self.vars[dest].loaded = Some(access.ty);
+                }
                 match (inst.dest.filter(|&dest| is_narrow(dest)), &inst.op) {
                     (Some(dest), &Op::Copy { value, .. }) => copy(self, dest, value),
                     (Some(dest), op) => _ = self.raise(dest, result_width(op)),

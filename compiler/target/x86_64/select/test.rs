@@ -83,12 +83,12 @@ impl Selector<'_> {
 
     /// Only `lhs` may be read from memory.
     fn variable_test(&mut self, cond: Cond, ty: Type, lhs: Operand, rhs: Operand) -> Test {
-        let narrow = self.sole_load(lhs).map(|load| load.access.ty);
-        if let Some(narrow @ (MemType::U8 | MemType::U16)) = narrow
-            && u32::from(self.facts.width(rhs)) <= 8 * narrow.size()
-        {
+        let loaded = self.sole_load(lhs).map(|load| load.access.ty);
+        if let Some(narrow) = loaded.filter(|&narrow| self.facts.fits(rhs, narrow)) {
+            let is_signed = matches!(narrow, MemType::I8 | MemType::I16);
+            let cond = if is_signed { cond } else { unsigned(cond) };
             let (lhs, rhs) = (self.low_part(lhs, ty, narrow.into()), self.reg(rhs, ty));
-            return compare(unsigned(cond), narrow.into(), lhs, rhs.into());
+            return compare(cond, narrow.into(), lhs, rhs.into());
         }
         let (lhs, rhs) = (self.place(lhs, ty), self.reg(rhs, ty));
         compare(cond, ty.into(), lhs, rhs.into())
