@@ -109,7 +109,8 @@ impl Types {
         let nested = rng.choice(&self.0).filter(|it| it.leaves.len() <= MAX_NESTED_LEAVES);
         let ty = nested.filter(|_| rng.u32(..4) == 0).cloned().unwrap_or(scalar(rng, 55, false));
         let (suffix, elements) = match rng.usize(..16) {
-            length @ 1..=3 => {
+            // For an array of empty structs gcc 12 departs from the RISC-V psABI, which ignores it.
+            length @ 1..=3 if !ty.leaves.is_empty() => {
                 (format!("[{length}]"), (0..length).map(|at| format!("[{at}]")).collect())
             }
             _ => (String::new(), vec![String::new()]),
