@@ -64,6 +64,9 @@ impl<'a> Evaluator<'a> {
         match expr.kind {
             ExprKind::Address(place) => self.address(&exprs[place]),
             ExprKind::Global(_) | ExprKind::Deref(_) | ExprKind::Member(..) => self.read(expr),
+            ExprKind::Local(local) if self.objects == Objects::Readable => {
+                self.value(self.program.locals[local].constant?)
+            }
             ExprKind::Convert(operand) => {
                 let (from, to) = (types.scalar(exprs[operand].ty)?, types.scalar(expr.ty)?);
                 let value = self.value(operand)?;

@@ -12,6 +12,7 @@ pub enum Expansion {
     MemCopy,
     MemMove,
     MemSet,
+    Print,
     StringLength,
 }
 
@@ -76,7 +77,8 @@ pub fn c_function(name: &str) -> Option<LibraryFunction> {
             reads("ii")
         }
 
-        "printf" | "scanf" => leaf("iS."),
+        "printf" => expands(Print, leaf("iS.")),
+        "scanf" => leaf("iS."),
         "fprintf" | "fscanf" => leaf("ipS."),
         "sprintf" => leaf("isS."),
         "sscanf" => leaf("iSS."),

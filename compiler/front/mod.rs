@@ -12,6 +12,8 @@ mod options;
 mod parse;
 mod pool;
 pub mod preprocess;
+#[cfg(test)]
+mod tests;
 mod token;
 mod tree;
 mod types;

@@ -97,7 +97,8 @@ fn mix(hash: u64, word: u64) -> u64 {
 pub struct Names {
     /// An open-addressed table, at most a third full, whose size is a power of two.
     slots: Vec<Option<Name>>,
-    text: String,
+    /// UTF-8, which is checked only where a `str` is asked for.
+    text: Vec<u8>,
     extents: IndexVec<Name, Extent>,
     prefixes: IndexVec<Name, Prefix>,
     /// Keywords are interned first, so this table is short.
@@ -110,7 +111,7 @@ impl Names {
     pub fn new(options: &Options) -> Self {
         let mut names = Names {
             slots: vec![None; INITIAL_SLOTS],
-            text: String::with_capacity(INITIAL_SLOTS * 4),
+            text: Vec::with_capacity(INITIAL_SLOTS * 4),
             extents: Vec::with_capacity(INITIAL_SLOTS / 4).into(),
             prefixes: Vec::with_capacity(INITIAL_SLOTS / 4).into(),
             keywords: IndexVec::new(),
@@ -136,8 +137,12 @@ impl Names {
         self.keywords.get(name).copied()
     }
 
-    #[inline]
     pub fn text(&self, name: Name) -> &str {
+        str::from_utf8(self.bytes(name)).expect("identifiers are UTF-8")
+    }
+
+    #[inline]
+    pub fn bytes(&self, name: Name) -> &[u8] {
         &self.text[self.extents[name].range()]
     }
 
@@ -184,7 +189,7 @@ impl Names {
         loop {
             let name = self.slots[index].ok_or(index)?;
             if self.prefixes[name] == prefix
-                && (bytes.len() < Prefix::LENGTH || self.text(name).as_bytes() == bytes)
+                && (bytes.len() < Prefix::LENGTH || self.bytes(name) == bytes)
             {
                 return Ok(name);
             }
@@ -195,7 +200,7 @@ impl Names {
     #[inline(never)]
     fn insert(&mut self, bytes: &[u8], prefix: Prefix, slot: usize) -> Name {
         let start = self.text.len() as u32;
-        self.text.push_str(str::from_utf8(bytes).expect("identifiers are UTF-8"));
+        self.text.extend_from_slice(bytes);
         let name = self.extents.push(Extent { start, end: self.text.len() as u32 });
         self.prefixes.push(prefix);
         self.slots[slot] = Some(name);
@@ -210,9 +215,7 @@ impl Names {
         self.slots = vec![None; self.slots.len() * 4];
         for name in self.extents.ids() {
             let range = self.extents[name].range();
-            if let Err(slot) =
-                self.probe(Key::new(&self.text.as_bytes()[range.start..], range.len()))
-            {
+            if let Err(slot) = self.probe(Key::new(&self.text[range.start..], range.len())) {
                 self.slots[slot] = Some(name);
             }
         }

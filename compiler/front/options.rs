@@ -87,8 +87,7 @@ pub struct Options {
     /// Functions with the C library's names have the library's meaning.
     pub builtins: bool,
     pub signed_char: bool,
-    /// If given, only these external definitions, and what they reach, are lowered.
-    pub roots: Option<Vec<String>>,
+
     /// Lower the static and inline functions that nothing reaches, too.
     pub keep_unreachable: bool,
 }
@@ -113,7 +112,7 @@ impl Options {
             wrapv: false,
             builtins: true,
             signed_char: arch == Arch::X86_64,
-            roots: None,
+
             keep_unreachable: false,
         }
     }

@@ -70,6 +70,18 @@ impl Program {
         self.linked.get(name).copied().flatten()
     }
 
+    /// The bytes before the first zero of the string literal that `pointer` points to.
+    pub fn literal_text(&self, mut pointer: ExprId) -> Option<&[u8]> {
+        while let ExprKind::Convert(inner) = self.exprs[pointer].kind
+            && self.types.pointee(self.exprs[inner].ty).is_some()
+        {
+            pointer = inner;
+        }
+        let ExprKind::Address(literal) = self.exprs[pointer].kind else { return None };
+        let ExprKind::String(bytes) = self.exprs[literal].kind else { return None };
+        self.strings[bytes].split(|&byte| byte == 0).next()
+    }
+
     /// The bits that an initializer's item sets, from the start of the object.
     pub fn item_bits(&self, item: &Item) -> std::ops::Range<u64> {
         let start = item.offset * 8;
@@ -150,6 +162,8 @@ pub struct Local {
     pub span: Span,
     /// Zero if none was asked for.
     pub align: u32,
+    /// The number that initializes a `const` scalar.
+    pub constant: Option<ExprId>,
     pub is_register: bool,
     pub address_taken: bool,
     /// Named in an expression, or exempt from the warning about that.

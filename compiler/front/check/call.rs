@@ -74,7 +74,7 @@ impl Checker<'_> {
 
     /// The result of `strlen` on a string literal, which gcc takes for a constant.
     fn literal_length(&self, callee: ExprId, args: &[ExprId]) -> Option<usize> {
-        let (ExprKind::Global(function), &[mut arg]) = (self.kind_of(callee), args) else {
+        let (ExprKind::Global(function), &[arg]) = (self.kind_of(callee), args) else {
             return None;
         };
         let function = &self.program.globals[function];
@@ -84,13 +84,7 @@ impl Checker<'_> {
         {
             return None;
         }
-        while let ExprKind::Convert(inner) = self.kind_of(arg) {
-            arg =
-                Some(inner).filter(|&inner| self.types().pointee(self.type_of(inner)).is_some())?;
-        }
-        let ExprKind::Address(literal) = self.kind_of(arg) else { return None };
-        let ExprKind::String(bytes) = self.kind_of(literal) else { return None };
-        memchr::memchr(0, &self.program.strings[bytes])
+        self.program.literal_text(arg).map(<[u8]>::len)
     }
 
     /// Declares a function that is called without a declaration, where that is allowed.

@@ -177,18 +177,24 @@ impl Checker<'_> {
         })
     }
 
+    /// Qualifiers mean nothing on a function's type, so they are dropped.
+    pub fn qualified(&mut self, ty: Ty, qualifiers: Qualifiers, span: Span) -> Ty {
+        let types = self.types();
+        if qualifiers.contains(Qualifiers::RESTRICT)
+            && types.pointee(types.innermost(ty)).is_none()
+            && !ty.is_error()
+        {
+            self.error(span, format!("`restrict` needs a pointer, not `{}`", self.show(ty)));
+        }
+        if self.types().is_function(ty) { ty } else { ty.with(qualifiers) }
+    }
+
     /// What specifiers without a type stand for.
     pub fn missing_type(&mut self, span: Span) -> Ty {
         if self.options.standard > Standard::C89 {
             self.tolerate("implicit-int", span, "the declaration has no type");
         }
         Ty::INT
-    }
-
-    pub fn require_restrictable(&mut self, ty: Ty, span: Span) {
-        if self.types().pointee(self.types().innermost(ty)).is_none() && !ty.is_error() {
-            self.error(span, format!("`restrict` needs a pointer, not `{}`", self.show(ty)));
-        }
     }
 
     pub fn atomic(&mut self, ty: Ty) -> Ty {

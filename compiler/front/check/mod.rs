@@ -11,6 +11,7 @@ mod declarator;
 mod declare;
 mod function;
 mod initializer;
+mod linkage;
 mod literal;
 mod number;
 mod operand;
@@ -263,6 +264,7 @@ impl<'a> Checker<'a> {
             ty,
             span,
             align: 0,
+            constant: None,
             is_register,
             address_taken,
             used,

@@ -69,7 +69,7 @@ impl Lexeme {
 
     pub fn spelling(self, names: &Names) -> &[u8] {
         match self.kind {
-            TokenKind::Identifier(name) => names.text(name).as_bytes(),
+            TokenKind::Identifier(name) => names.bytes(name),
             TokenKind::Punct(punct) => {
                 digraph(punct).filter(|_| self.flags.digraph).unwrap_or(punct.spelling()).as_bytes()
             }

@@ -19,7 +19,7 @@ use super::names::Names;
 use super::token::{Punct, TokenKind};
 use crate::source::Span;
 use lexeme::{is_digraph, kind_of};
-use scan::{STARTS, Shape, Start, byte_at, quoted, run_end, scan, word_end};
+use scan::{STARTS, Shape, Start, byte_at, may_extend, quoted, run_end, scan, word_end};
 use splice::{scan_spliced, splice_end, splice_start};
 use std::mem::{replace, take};
 
@@ -70,6 +70,10 @@ impl Lexer {
         let mut digraph = false;
         let kind = match STARTS[usize::from(text[start])] {
             Start::Lone(punct) => {
+                self.at += 1;
+                TokenKind::Punct(punct)
+            }
+            Start::Short(punct) if !may_extend(byte_at(text, start + 1)) => {
                 self.at += 1;
                 TokenKind::Punct(punct)
             }

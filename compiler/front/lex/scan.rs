@@ -35,6 +35,8 @@ pub static IS_WORD_BYTE: [bool; 256] = {
 pub enum Start {
     Word,
     Lone(Punct),
+    /// This punctuator, unless the next byte is one that [`may_extend`] it.
+    Short(Punct),
     Other,
 }
 
@@ -44,6 +46,8 @@ pub static STARTS: [Start; 256] = {
     while byte < 128 {
         if let Some(punct) = lone_punct(byte) {
             table[byte as usize] = Start::Lone(punct);
+        } else if let Some(punct) = short_punct(byte) {
+            table[byte as usize] = Start::Short(punct);
         } else if IS_WORD_BYTE[byte as usize] && !byte.is_ascii_digit() {
             table[byte as usize] = Start::Word;
         }
@@ -86,6 +90,25 @@ const fn lone_punct(byte: u8) -> Option<Punct> {
         b'~' => Punct::Tilde,
         _ => return None,
     })
+}
+
+/// The commonest punctuators that longer ones start with.
+const fn short_punct(byte: u8) -> Option<Punct> {
+    Some(match byte {
+        b'#' => Punct::Hash,
+        b'*' => Punct::Star,
+        b'=' => Punct::Equal,
+        b'!' => Punct::Bang,
+        b'&' => Punct::Amp,
+        b'+' => Punct::Plus,
+        _ => return None,
+    })
+}
+
+/// Whether `byte` may make a [`Start::Short`] punctuator longer.
+#[inline(always)]
+pub fn may_extend(byte: u8) -> bool {
+    matches!(byte, b'#' | b'=' | b'&' | b'+' | b'\\')
 }
 
 /// The end of the run of ASCII word bytes at `at`.

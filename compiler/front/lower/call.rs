@@ -65,6 +65,13 @@ impl FunctionLowering<'_, '_> {
             .and_then(|ty| types.signature(ty))
             .expect("a function");
         let named = self.named_function(callee);
+        let expansion = named.and_then(|id| program.globals[id].library()?.expansion);
+        if expansion == Some(Expansion::Print)
+            && usage == Usage::Discarded
+            && self.print_line(args, span).is_some()
+        {
+            return NO_VALUE;
+        }
         // A function that is expanded gets no symbol.
         let computed = if named.is_none() { self.value(callee) } else { NO_VALUE };
         let args = program.expr_lists[args].iter().map(|&arg| {
@@ -86,9 +93,9 @@ impl FunctionLowering<'_, '_> {
         };
         let mut call = Call { callee: computed, args, result, named_args, tail: false };
         let global = named.map(|id| &program.globals[id]);
-        if let (Some(id), Some(global), true) = (named, global, self.code.is_reachable()) {
+        if let Some(id) = named.filter(|_| self.code.is_reachable()) {
             if let Some(value) =
-                global.library().and_then(|known| self.expand(known.expansion?, id, &call, span))
+                expansion.and_then(|expansion| self.expand(expansion, id, &call, span))
             {
                 return value;
             }
@@ -183,6 +190,39 @@ impl FunctionLowering<'_, '_> {
             }
             _ => return None,
         })
+    }
+
+    /// Calls `puts` for a `printf` that only writes a line, so that no formatter need be linked.
+    fn print_line(&mut self, args: List<ExprId>, span: Span) -> Option<()> {
+        let (program, args) = (self.program, &self.program.expr_lists[args]);
+        let format = program.literal_text(*args.first()?)?;
+        let puts = program.linked(program.names.find("puts")?)?;
+        let declared = &program.globals[puts];
+        if declared.definition != Definition::None
+            || declared.linkage != Linkage::External
+            || !program.types.is_function(declared.ty)
+        {
+            return None;
+        }
+        let value = match (format, args) {
+            (b"%s\n", &[_, line]) if program.types.pointee(program.exprs[line].ty).is_some() => {
+                self.value(line)
+            }
+            ([line @ .., b'\n'], [_]) if !line.contains(&b'%') => {
+                Operand::Global(self.unit.terminated(line), 0)
+            }
+            _ => return None,
+        };
+        let callee = Operand::Global(self.unit.symbol(puts, span), 0);
+        let (args, result) = (
+            vec![Arg { ty: AbiType::Scalar(Type::ADDRESS), value }],
+            CallResult::Scalar(Type::I32),
+        );
+        self.code.effect(
+            Op::Call(Box::new(Call { callee, args, result, named_args: None, tail: false })),
+            span,
+        );
+        Some(())
     }
 
     fn known_align(&self, address: Operand) -> u8 {

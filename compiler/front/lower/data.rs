@@ -18,7 +18,7 @@ pub fn variable_alignment(types: &Types, ty: Ty, asked: u32) -> u32 {
     types.align(ty).max(asked).max(if is_large_array { 16 } else { 1 })
 }
 
-impl UnitLowering<'_> {
+impl<'a> UnitLowering<'a> {
     pub(super) fn define_object(&mut self, global: &Global, symbol: SymbolId) {
         let program = self.program;
         let items = match global.definition {
@@ -40,17 +40,23 @@ impl UnitLowering<'_> {
     }
 
     pub(super) fn string(&mut self, bytes: List<u8>) -> SymbolId {
-        let bytes = &self.program.strings[bytes];
-        if let Some(&symbol) = self.strings.get(bytes) {
+        self.terminated(&self.program.strings[bytes][..bytes.len() - 1])
+    }
+
+    /// The string of `text` and a zero byte.
+    pub(super) fn terminated(&mut self, text: &'a [u8]) -> SymbolId {
+        if let Some(&symbol) = self.strings.get(text) {
             return symbol;
         }
+        let bytes = [text, &[0]].concat();
         // Equal bytes share a symbol, so it suits the widest unit that they could end in.
         let ends_in =
             |&unit: &usize| bytes.len().is_multiple_of(unit) && bytes.ends_with(&[0; 4][..unit]);
-        let align = [4, 2].into_iter().find(ends_in).unwrap_or(1) as u32;
-        let chunks = vec![Chunk { offset: 0, content: Content::Bytes(bytes.to_vec()) }];
-        let symbol = self.constant_data(".Lstr", bytes.len() as u64, align, chunks);
-        self.strings.insert(bytes, symbol);
+        let (size, align) =
+            (bytes.len() as u64, [4, 2].into_iter().find(ends_in).unwrap_or(1) as u32);
+        let chunks = vec![Chunk { offset: 0, content: Content::Bytes(bytes) }];
+        let symbol = self.constant_data(".Lstr", size, align, chunks);
+        self.strings.insert(text, symbol);
         symbol
     }
 

@@ -20,7 +20,7 @@ impl FunctionLowering<'_, '_> {
             (&self.program.locals[id], &self.program.initializers[initializer]);
         let last = initializer.items.last().map(|item| item.value);
         match self.local_place(id) {
-            Place::Memory(memory) if !self.program.types.is_scalar(local.ty) => {
+            Place::Memory(memory) if self.program.types.scalar(local.ty).is_none() => {
                 self.initialize(memory, local.ty, initializer, !local.address_taken, span);
             }
             place => {

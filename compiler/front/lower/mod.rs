@@ -87,19 +87,13 @@ pub fn lower(
 
 impl UnitLowering<'_> {
     fn is_root(&self, global: &Global, sources: &SourceMap) -> bool {
-        let Some(name) = global.name.map(|name| self.program.names.text(name)) else {
-            return false;
-        };
         let is_exported = global.linkage == Linkage::External && !global.inline_only;
-        let is_wanted =
-            self.options.roots.as_ref().is_none_or(|roots| roots.iter().any(|root| root == name));
         let is_inspectable = self.options.level == Level::O0
             && global.linkage == Linkage::Internal
             && !matches!(global.definition, Definition::Body(_));
-        global.attributes.keep_alive()
-            || (is_wanted && is_exported)
-            || (is_wanted
-                && (is_inspectable || self.options.keep_unreachable)
+        is_exported
+            || global.attributes.keep_alive()
+            || ((is_inspectable || self.options.keep_unreachable)
                 && !sources.is_system(global.span))
     }
 

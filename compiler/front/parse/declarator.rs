@@ -35,7 +35,17 @@ impl Parser<'_> {
             last_derivation: None,
         };
         let first = self.derivations.len();
-        self.derivations_of(&mut found, naming)?;
+        match self.name_of(self.token) {
+            // Most declarators are a name alone.
+            Some(name)
+                if naming != Naming::Abstract
+                    && !is_punct(self.peek(1), Punct::LeftParen)
+                    && !is_punct(self.peek(1), Punct::LeftBracket) =>
+            {
+                (found.name, found.span) = (Some(name), self.bump());
+            }
+            _ => self.derivations_of(&mut found, naming)?,
+        }
         if naming == Naming::Named && self.eat_keyword(Keyword::Asm) {
             let label = self.parenthesized(Self::string)?;
             found.asm_label = self.check.asm_label(label);
@@ -47,10 +57,11 @@ impl Parser<'_> {
         if found.attributes.has(Flag::MayAlias) {
             found.ty = self.check.program.types.aliasing_anything(found.ty);
         }
-        found.last_derivation = self.derivations[first..].last().copied();
-        for derivation in self.derivations.drain(first..) {
-            found.ty = self.check.derive(found.ty, derivation, found.span);
+        for derivation in &self.derivations[first..] {
+            found.ty = self.check.derive(found.ty, *derivation, found.span);
+            found.last_derivation = Some(*derivation);
         }
+        self.derivations.truncate(first);
         Ok(found)
     }
 

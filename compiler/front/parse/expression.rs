@@ -95,7 +95,8 @@ impl Parser<'_> {
 
     pub(super) fn conditional(&mut self) -> Result<ExprId> {
         let first = self.unary()?;
-        let condition = self.binary_chain(first, 0)?;
+        let condition =
+            if self.operator_above(0).is_some() { self.binary_chain(first, 0)? } else { first };
         if !self.eat(Punct::Question) {
             return Ok(condition);
         }

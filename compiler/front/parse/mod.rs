@@ -48,7 +48,8 @@ pub fn parse(
     sources: &SourceMap,
     options: &Options,
 ) -> (Program, Vec<Diagnostic>) {
-    let packs = remove_pragmas(&mut tokens);
+    let has_pragmas = tokens.iter().any(|token| matches!(token.kind, TokenKind::Pack(_)));
+    let packs = if has_pragmas { remove_pragmas(&mut tokens) } else { Vec::new() };
     let check = Checker::new(names, tokens.len(), sources, options);
     let mut parser = Parser {
         tokens: &tokens,

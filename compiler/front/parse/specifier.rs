@@ -178,11 +178,13 @@ impl Parser<'_> {
             self.bump();
         }
         found.span = self.since(start);
-        let ty = self.resolve(&words, &found);
-        if qualifiers.contains(Qualifiers::RESTRICT) {
-            self.check.require_restrictable(ty, found.span);
+        found.ty = self.resolve(&words, &found);
+        if is_atomic {
+            found.ty = self.check.atomic(found.ty);
         }
-        found.ty = if is_atomic { self.check.atomic(ty) } else { ty }.with(qualifiers);
+        if qualifiers != Qualifiers::NONE {
+            found.ty = self.check.qualified(found.ty, qualifiers, found.span);
+        }
         Ok(found)
     }
 

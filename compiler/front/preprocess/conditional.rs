@@ -104,22 +104,22 @@ impl Preprocessor<'_> {
         while self.frame.lexer.skip_to_directive(&self.frame.file.text, &mut self.names) {
             let token = self.lex();
             let Some(name) = token.name() else { continue };
-            let test = match (self.names.text(name), depth) {
-                ("if" | "ifdef" | "ifndef", _) => {
+            let test = match (self.names.bytes(name), depth) {
+                (b"if" | b"ifdef" | b"ifndef", _) => {
                     depth += 1;
                     continue;
                 }
-                ("endif", 1..) => {
+                (b"endif", 1..) => {
                     depth -= 1;
                     continue;
                 }
-                ("endif", 0) => {
+                (b"endif", 0) => {
                     return self.close_conditional(token.span).unwrap_or_else(|e| self.report(*e));
                 }
-                ("else", 0) => None,
-                ("elif", 0) => Some(Test::Expression),
-                ("elifdef", 0) => Some(Test::Defined),
-                ("elifndef", 0) => Some(Test::Undefined),
+                (b"else", 0) => None,
+                (b"elif", 0) => Some(Test::Expression),
+                (b"elifdef", 0) => Some(Test::Defined),
+                (b"elifndef", 0) => Some(Test::Undefined),
                 _ => continue,
             };
             match self.start_group(test.is_none(), token.span) {

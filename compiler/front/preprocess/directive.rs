@@ -40,45 +40,45 @@ impl Preprocessor<'_> {
         let token = self.lex();
         let span = token.span;
         let name = match token.kind {
-            TokenKind::Identifier(name) => self.names.text(name),
+            TokenKind::Identifier(name) => self.names.bytes(name),
             TokenKind::End => return Ok(Sequel::Nothing),
             TokenKind::Number(_) => return self.line(token, true).map(|()| Sequel::Nothing),
             _ => return error(span, "expected the name of a directive"),
         };
         match name {
-            "define" | "undef" if self.options.preprocessed => {}
-            "define" => {
+            b"define" | b"undef" if self.options.preprocessed => {}
+            b"define" => {
                 let (name, span) = self.macro_name()?;
                 self.define(name, span);
             }
-            "undef" => {
+            b"undef" => {
                 let (name, _) = self.macro_name()?;
                 self.macros.bind(name, None);
                 self.expect_end_of_line();
             }
-            "if" => return Ok(self.open_conditional(Test::Expression, hash, span)),
-            "ifdef" => return Ok(self.open_conditional(Test::Defined, hash, span)),
-            "ifndef" => return Ok(self.open_conditional(Test::Undefined, hash, span)),
-            "elif" | "elifdef" | "elifndef" => return self.next_group(false, span),
-            "else" => return self.next_group(true, span),
-            "endif" => self.close_conditional(span)?,
-            "include" => return self.include_directive(false),
-            "include_next" => return self.include_directive(true),
-            "line" => {
+            b"if" => return Ok(self.open_conditional(Test::Expression, hash, span)),
+            b"ifdef" => return Ok(self.open_conditional(Test::Defined, hash, span)),
+            b"ifndef" => return Ok(self.open_conditional(Test::Undefined, hash, span)),
+            b"elif" | b"elifdef" | b"elifndef" => return self.next_group(false, span),
+            b"else" => return self.next_group(true, span),
+            b"endif" => self.close_conditional(span)?,
+            b"include" => return self.include_directive(false),
+            b"include_next" => return self.include_directive(true),
+            b"line" => {
                 let number = self.next();
                 self.line(number, false)?;
             }
-            "pragma" => {
+            b"pragma" => {
                 let tokens = self.rest_of_line();
                 self.pragma(&tokens, span)?;
             }
-            "error" => return error(span, self.message("#error")),
-            "warning" => {
+            b"error" => return error(span, self.message("#error")),
+            b"warning" => {
                 let message = self.message("#warning");
                 self.warn_anywhere(Diagnostic::warning("cpp", span, message));
             }
-            "ident" | "sccs" => {}
-            _ => return error(span, format!("unknown directive `#{name}`")),
+            b"ident" | b"sccs" => {}
+            _ => return error(span, format!("unknown directive `#{}`", token.text(&self.names))),
         }
         Ok(Sequel::Nothing)
     }

@@ -132,7 +132,7 @@ impl Evaluator<'_> {
                 error(token.span, format!("`{name}` is not a function-like macro"))
             }
             TokenKind::Identifier(name) => Ok((self.options.standard >= Standard::C23
-                && self.names.text(name) == "true")
+                && self.names.bytes(name) == b"true")
                 .into()),
             TokenKind::Punct(Punct::LeftParen) => {
                 let value = self.nested(live, Self::sequence)?;

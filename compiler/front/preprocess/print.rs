@@ -129,9 +129,7 @@ impl Preprocessor<'_> {
         let mut text = Vec::new();
         for (name, id) in self.macros.defined().collect::<Vec<_>>() {
             if let Some(definition) = self.spell(id) {
-                text.extend(
-                    [b"#define ", self.names.text(name).as_bytes(), &definition, b"\n"].concat(),
-                );
+                text.extend([b"#define ", self.names.bytes(name), &definition, b"\n"].concat());
             }
         }
         text

@@ -1,5 +1,6 @@
 //! The types of C. Both targets are LP64, so only the sign of `char` and `va_list` differ.
 
+mod classify;
 mod compatible;
 mod display;
 mod integer;
@@ -292,7 +293,7 @@ impl Types {
     }
 
     /// `None` for an incomplete type, a function and a variable-length array.
-    #[inline]
+    #[inline(always)]
     pub fn size(&self, ty: Ty) -> Option<u64> {
         let entry = self.entry(ty);
         match entry.kind {
@@ -338,53 +339,6 @@ impl Types {
     }
 
     #[inline]
-    pub fn integer(&self, ty: Ty) -> Option<Integer> {
-        match self.entry(ty).kind {
-            TypeKind::Integer(integer) => Some(integer),
-            TypeKind::Enum(id) => Some(self.enums[id].underlying.unwrap_or(Integer::UInt)),
-            _ => None,
-        }
-    }
-
-    #[inline]
-    pub fn scalar(&self, ty: Ty) -> Option<Scalar> {
-        match self.entry(ty).kind {
-            TypeKind::Pointer(_) => Some(Scalar::Integer(Integer::ULong)),
-            TypeKind::Float => Some(Scalar::Float),
-            TypeKind::Double => Some(Scalar::Double),
-            _ => self.integer(ty).map(Scalar::Integer),
-        }
-    }
-
-    /// Whether the operators for integers apply.
-    pub fn is_integer(&self, ty: Ty) -> bool {
-        use Unsupported::{Atomic, Int128, Vector};
-        matches!(
-            self.entry(ty).kind,
-            TypeKind::Integer(_)
-                | TypeKind::Enum(_)
-                | TypeKind::Unsupported(Int128 | Atomic | Vector)
-        )
-    }
-
-    pub fn is_arithmetic(&self, ty: Ty) -> bool {
-        use TypeKind::*;
-        matches!(self.entry(ty).kind, Integer(_) | Enum(_) | Float | Double | Unsupported(_))
-    }
-
-    pub fn is_scalar(&self, ty: Ty) -> bool {
-        self.is_arithmetic(ty) || self.pointee(ty).is_some()
-    }
-
-    pub fn is_void(&self, ty: Ty) -> bool {
-        matches!(self.entry(ty).kind, TypeKind::Void)
-    }
-
-    pub fn is_function(&self, ty: Ty) -> bool {
-        matches!(self.entry(ty).kind, TypeKind::Function(_))
-    }
-
-    #[inline]
     pub fn pointee(&self, ty: Ty) -> Option<Ty> {
         if let TypeKind::Pointer(pointee) = self.entry(ty).kind { Some(pointee) } else { None }
     }
@@ -413,31 +367,5 @@ impl Types {
             ty = element;
         }
         ty
-    }
-
-    /// The integer promotions.
-    pub fn promoted(&self, ty: Ty) -> Ty {
-        match self.integer(ty) {
-            Some(integer) => Ty::of(integer.promoted()),
-            None => ty.unqualified(),
-        }
-    }
-
-    /// The default argument promotions.
-    pub fn promoted_argument(&self, ty: Ty) -> Ty {
-        if matches!(self.kind(ty), TypeKind::Float) { Ty::DOUBLE } else { self.promoted(ty) }
-    }
-
-    /// The usual arithmetic conversions.
-    pub fn common(&self, left: Ty, right: Ty) -> Ty {
-        if let (Some(left), Some(right)) = (self.integer(left), self.integer(right)) {
-            return Ty::of(left.common(right));
-        }
-        match (self.kind(left), self.kind(right)) {
-            (TypeKind::Unsupported(_), _) => left.unqualified(),
-            (_, TypeKind::Unsupported(_)) => right.unqualified(),
-            (TypeKind::Double, _) | (_, TypeKind::Double) => Ty::DOUBLE,
-            _ => Ty::FLOAT,
-        }
     }
 }

@@ -43,5 +43,6 @@ int main(void) {
     memmove(text + 1, text, 8);
     puts(memset(memcpy(text + 10, "XYZ", 3), '-', 1));
     printf("%s %g %d %ld\n", text, number, abs(-calls), labs(calls));
-    return 0;
+    printf("a plain line\n"), printf("%s\n", "100%"), printf("100%%\n"), printf("cut\n\0off");
+    return printf("counted\n");
 }

@@ -3,7 +3,7 @@
 
 typedef int T, T;
 typedef int operation(int);
-static operation twice, negate;
+static const operation twice, negate;
 static int twice(int x) { return 2 * x; }
 static int negate(int x) { return -x; }
 static int (*pick(int which))(int) { return which ? twice : negate; }
@@ -57,5 +57,9 @@ int main(void) {
     typeof(*inferred) copy = *inferred;
     printf("%zu %d %d\n", sizeof copy, __builtin_types_compatible_p(typeof(inferred), short *),
         _Generic("", char *: 1, const char *: 2));
+    const int limit = 4;
+    static int from_local = limit + 1;
+    struct { long double wide; int after; } zeroed = {0};
+    printf("%d %d\n", from_local, zeroed.after);
     renamed("renamed");
 }

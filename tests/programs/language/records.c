@@ -19,6 +19,8 @@ struct capped { char a; long b; int c : 20, d : 20; char z; };
 typedef int loose __attribute__((aligned(1)));
 struct lowered { char a; loose z; };
 
+_Static_assert(sizeof(int[1l << 32][1 << 28]) == 1l << 62, "a type may be larger than any object");
+
 struct fields { signed a : 3; unsigned b : 5; _Bool c : 1; unsigned d : 32; long e : 40; };
 struct __attribute__((packed)) spanning { unsigned a : 3; long b : 63; int c : 22; };
 struct shared { char before; int bits : 8; char after; };

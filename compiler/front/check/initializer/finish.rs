@@ -23,12 +23,9 @@ impl Checker<'_> {
             let value = self.constant_expr(constant, item.value);
             return self.push_item(builder, Item { value, ..item });
         }
-        let is_zero = matches!(kind, ExprKind::Convert(from) if matches!(self.kind_of(from), ExprKind::Integer(0)));
-        let source = self.constant_aggregate(item.value);
-        if is_zero || source.is_some() {
+        if let Some(source) = self.constant_aggregate(item.value) {
             builder.clear(item.offset, self.types().size(ty).unwrap_or(0));
-            let parts =
-                source.map_or(Vec::new(), |source| self.program.initializers[source].items.clone());
+            let parts = self.program.initializers[source].items.clone();
             if self.may_copy_initializers(parts.len() as u64, span) {
                 for part in parts {
                     self.set_constant(builder, Item { offset: item.offset + part.offset, ..part });

@@ -1,5 +1,8 @@
 //! The `__builtin_` functions and types. Most are spelled out here in ordinary operators.
 
+mod numbers;
+mod varargs;
+
 use super::convert::Destination;
 use super::scope::{Entity, Namespace};
 use super::{Checker, Operator};
@@ -8,7 +11,7 @@ use crate::front::names::Name;
 use crate::front::tree::{
     BinaryOp, BitOp, Connective, Definition, ExprId, ExprKind, Intrinsic, Linkage, Relation,
 };
-use crate::front::types::{Integer, Length, MemberDeclaration, Packing, Scalar, Ty, Unsupported};
+use crate::front::types::{Integer, Ty, Unsupported};
 use crate::ir::Arch;
 use crate::source::Span;
 
@@ -172,27 +175,6 @@ impl Checker<'_> {
         }
     }
 
-    fn system_v_va_list(&mut self) -> Ty {
-        let (names, types) = (&mut self.program.names, &mut self.program.types);
-        let fields = [
-            ("gp_offset", Ty::UINT),
-            ("fp_offset", Ty::UINT),
-            ("overflow_arg_area", Ty::VOID_POINTER),
-            ("reg_save_area", Ty::VOID_POINTER),
-        ];
-        let members = fields.map(|(name, ty)| {
-            let name = Some(names.intern(name));
-            MemberDeclaration { name, ty, span: Span::NONE, width: None, align: 0, packed: false }
-        });
-        let record = types.new_record(Some(names.intern("__va_list_tag")), false, Span::NONE);
-        types.define_record(
-            types.record_id(record).expect("a record"),
-            &members,
-            Packing::default(),
-        );
-        types.array_of(record, Length::Fixed(1))
-    }
-
     /// Whether the program has left `name` free to be a builtin's.
     pub fn may_be_builtin(&self, name: Name) -> bool {
         match self.scopes.visible(name, Namespace::Ordinary).map(|binding| binding.entity) {
@@ -201,7 +183,7 @@ impl Checker<'_> {
             Some(Entity::Global(id)) => {
                 let global = &self.program.globals[id];
                 (global.linkage, global.definition) == (Linkage::External, Definition::None)
-                    && self.text(name) == "alloca"
+                    && self.program.names.bytes(name) == b"alloca"
             }
             Some(_) => false,
         }
@@ -346,112 +328,6 @@ impl Checker<'_> {
         let (assignment, saved) = self.save(value);
         let result = build(self, saved);
         self.comma(assignment, result)
-    }
-
-    fn classify(&mut self, class: Class, args: &[ExprId], span: Span) -> ExprId {
-        let operand = args[args.len() - 1];
-        let ty = self.type_of(operand).unqualified();
-        let (smallest, bits_type) = match self.types().scalar(ty) {
-            Some(Scalar::Float) => (f32::MIN_POSITIVE.into(), Ty::INT),
-            Some(Scalar::Double) => (f64::MIN_POSITIVE, Ty::LONG),
-            None if self.types().is_arithmetic(ty) => {
-                return self.conversion(operand, Ty::INT, span);
-            }
-            _ => return self.mismatch(operand, "a floating-point number"),
-        };
-        self.reusing(operand, |this, value| {
-            let size = this.intrinsic(Intrinsic::FloatAbs, &[value], ty, span);
-            let mut test = |relation, operand, bound: f64| {
-                let bound = this.add(ExprKind::Float(bound), ty, span);
-                this.binary_at(Operator::Compare(relation), operand, bound, span)
-            };
-            let infinite = test(Relation::Equal, size, f64::INFINITY);
-            let finite = test(Relation::Less, size, f64::INFINITY);
-            let large = test(Relation::GreaterEqual, size, smallest);
-            let zero = test(Relation::Equal, value, 0.0);
-            let negative = test(Relation::Less, value, 0.0);
-            let nan = this.binary_at(Operator::Compare(Relation::NotEqual), value, value, span);
-            match class {
-                Class::Finite => finite,
-                Class::Infinite => infinite,
-                Class::Nan => nan,
-                Class::Normal => this.binary(Operator::Arithmetic(BinaryOp::And), finite, large),
-                Class::InfiniteSign => {
-                    let [minus, plus, none] =
-                        [-1, 1, 0].map(|value| this.integer(value, Ty::INT, span));
-                    let sign = this.conditional(negative, Some(minus), plus);
-                    this.conditional(infinite, Some(sign), none)
-                }
-                Class::Negative => {
-                    let bits = this.intrinsic(Intrinsic::FloatBits, &[value], bits_type, span);
-                    let zero = this.integer(0, bits_type, span);
-                    this.binary(Operator::Compare(Relation::Less), bits, zero)
-                }
-                Class::Any => {
-                    [(zero, args[4]), (large, args[2]), (infinite, args[1]), (nan, args[0])]
-                        .into_iter()
-                        .fold(args[3], |otherwise, (test, class)| {
-                            this.conditional(test, Some(class), otherwise)
-                        })
-                }
-            }
-        })
-    }
-
-    fn overflows(
-        &mut self,
-        op: BinaryOp,
-        demanded: Option<Ty>,
-        args: &[ExprId],
-        span: Span,
-    ) -> ExprId {
-        let mut operands = [args[0], args[1], self.value(args[2])];
-        for (index, operand) in operands[..2].iter_mut().enumerate() {
-            let value = match demanded {
-                Some(ty) => self.coerce(*operand, ty, Destination::Argument(index)),
-                None => self.value(*operand),
-            };
-            let Some(integer) = self.types().integer(self.type_of(value)) else {
-                return self.mismatch(value, "an integer");
-            };
-            *operand = self
-                .convert(value, if integer.holds(u64::MAX.into()) { Ty::ULONG } else { Ty::LONG });
-        }
-        let result = self.types().pointee(self.type_of(operands[2])).filter(|ty| !ty.is_const());
-        if result.and_then(|ty| self.types().integer(ty)).is_none_or(|ty| ty == Integer::Bool) {
-            return self.mismatch(operands[2], "a pointer to an integer");
-        }
-        self.intrinsic(Intrinsic::Overflows(op), &operands, Ty::of(Integer::Bool), span)
-    }
-
-    fn va_list_address(&mut self, list: ExprId) -> ExprId {
-        // Where the list is an array, a parameter of its type is a pointer.
-        let (address, wanted) = match self.types().element(self.va_list) {
-            Some(element) => (self.value(list), element),
-            None => (self.address_of(list, self.span_of(list)), self.va_list),
-        };
-        match self.types().pointee(self.type_of(address)) {
-            Some(pointee) if self.program.types.compatible(pointee.unqualified(), wanted) => {
-                address
-            }
-            _ if self.type_of(address).is_error() => address,
-            _ => self.mismatch(list, "a `va_list`"),
-        }
-    }
-
-    pub fn va_arg(&mut self, list: ExprId, ty: Ty, span: Span) -> ExprId {
-        let list = self.va_list_address(list);
-        if !self.types().is_complete(ty) || self.types().element(ty).is_some() {
-            return self.invalid(span, format!("no argument has the type `{}`", self.show(ty)));
-        }
-        let passed = self.types().promoted_argument(ty);
-        if self.types().size(passed) != self.types().size(ty) {
-            let message =
-                format!("`{}` is passed through `...` as `{}`", self.show(ty), self.show(passed));
-            self.warn("varargs", span, message);
-        }
-        let argument = self.intrinsic(Intrinsic::VaArg, &[list], passed, span);
-        self.convert(argument, ty)
     }
 
     /// The object at address zero, whose members `offsetof` measures.
