@@ -88,6 +88,10 @@ pub enum Verdict {
         copies: usize,
         fully: bool,
     },
+    /// The loop had no effect, and what it left could be computed directly.
+    RemovedLoop,
+    /// Two tests of one value became a single test of an interval.
+    MergedTests,
     /// Computed by adding a step in each iteration.
     StrengthReduced,
     /// The loop tests another induction variable, so its counter could go.

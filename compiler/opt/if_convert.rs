@@ -15,6 +15,19 @@ const MAX_SELECTS: usize = 2;
 const MAX_EDGES: usize = 64;
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
+    convert(function, context, |_| true)
+}
+
+/// Only choices between the operands of the test. These go first, before threading can take them
+/// apart: their branches are the ones that predict worst.
+pub fn min_and_max(function: &mut Function, context: &mut Context) -> bool {
+    let is_extreme = |it: &Select| {
+        [(it.if_true, it.if_false), (it.if_false, it.if_true)].contains(&(it.test.lhs, it.test.rhs))
+    };
+    Costs::of(context.arch()).rich_instructions && convert(function, context, is_extreme)
+}
+
+fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select) -> bool) -> bool {
     let shape = context.shape(function);
     let has_moves = Costs::of(context.arch()).rich_instructions;
     let mut changed = false;
@@ -69,7 +82,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             )
         };
         if real.clone().count() > MAX_SELECTS
-            || !real.all(|it| !it.ty.is_float() && (has_moves || is_flag(it)))
+            || !real.all(|it| !it.ty.is_float() && is_wanted(it) && (has_moves || is_flag(it)))
         {
             continue;
         }

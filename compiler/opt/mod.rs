@@ -12,6 +12,7 @@ mod edit;
 mod if_convert;
 mod inline;
 mod loops;
+mod merge_tests;
 mod pipeline;
 mod propagate;
 mod sccp;
@@ -20,6 +21,8 @@ mod sink;
 mod sroa;
 mod ssa;
 mod tail_calls;
+#[cfg(test)]
+mod tests;
 mod thread;
 mod unused_symbols;
 

@@ -1,9 +1,9 @@
 //! The passes and their order. This table also drives timing, dumps, `--disable` and verification.
 
-use super::loops::{hoist, increments, induction, rotate, unroll};
+use super::loops::{closed_form, hoist, increments, induction, rotate, unroll};
 use super::{
-    Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, propagate,
-    sccp, simplify, sink, sroa, ssa, tail_calls, thread,
+    Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, merge_tests,
+    propagate, sccp, simplify, sink, sroa, ssa, tail_calls, thread,
 };
 use crate::ir::text::print_function;
 use crate::ir::verify::verify_function;
@@ -37,6 +37,9 @@ const TAIL_RECURSION: Pass = pass("tail-recursion", tail_calls::recursion_to_loo
 const ROTATE: Pass = pass("rotate", rotate::run);
 const HOIST: Pass = pass("licm", hoist::run);
 const UNROLL_FULLY: Pass = pass("unroll-fully", unroll::fully);
+const CLOSED_FORM: Pass = pass("closed-form", closed_form::run);
+const MERGE_TESTS: Pass = pass("merge-tests", merge_tests::run);
+const MIN_MAX: Pass = pass("min-max", if_convert::min_and_max);
 const INDUCTION: Pass = pass("induction", induction::run);
 const UNROLL: Pass = pass("unroll", unroll::partly);
 const DIVISION: Pass = pass("division", simplify::expand_divisions);
@@ -76,7 +79,7 @@ pub const O2_EARLY: &[Step] = &[
     Run(DEAD_CODE),
     Run(CSE),
     IfChanged(
-        &[Run(CONTROL_FLOW), Run(THREAD), Run(TAIL_RECURSION)],
+        &[Run(CONTROL_FLOW), Run(MIN_MAX), Run(THREAD), Run(MERGE_TESTS), Run(TAIL_RECURSION)],
         &[Run(SIMPLIFY), Run(DEAD_CODE), Run(CONTROL_FLOW)],
     ),
 ];
@@ -93,7 +96,10 @@ pub const O2_LATE: &[Step] = &[
     Run(SIMPLIFY),
     Run(DEAD_STORES),
     Run(DEAD_CODE),
-    IfLoops(&[IfChanged(&[Run(INDUCTION)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(HOIST)])]),
+    IfLoops(&[
+        IfChanged(&[Run(CLOSED_FORM)], &[Run(SIMPLIFY), Run(DEAD_CODE)]),
+        IfChanged(&[Run(INDUCTION)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(HOIST)]),
+    ]),
     Run(CONTROL_FLOW),
     Run(THREAD),
     Run(IF_CONVERT),

@@ -18,6 +18,7 @@ use crate::ir::{
 const MAX_PARTS: usize = 64;
 /// The most bytes that are copied, filled or passed part by part.
 const MAX_WHOLE: u64 = 128;
+const MAX_FILL: u32 = 48;
 
 #[derive(Clone, Copy)]
 struct Part {
@@ -46,13 +47,16 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         return false;
     }
     let mut plan = Plan::new(function);
-    if plan.parts.iter().flatten().all(Vec::is_empty) {
+    if plan.parts.iter().all(Option::is_none) {
         return false;
     }
-    plan.spread(function);
-    let cut = plan.cut_copies(function);
-    if cut {
-        plan = Plan::new(function);
+    let mut cut = false;
+    for _ in 0..2 {
+        plan.spread(function);
+        if !plan.cut_copies(function) {
+            break;
+        }
+        (plan, cut) = (Plan::new(function), true);
     }
     let mut changed = false;
     for (slot, parts) in plan.parts.entries_mut() {
@@ -228,7 +232,9 @@ impl Plan {
         op.for_each_operand(|side| {
             self.within(side, size.into()).for_each(|it| _ = add_part(&mut pieces, it))
         });
-        if pieces.is_empty() {
+        // A small slot that is only filled and copied out, as by `*p = (T){0}`, need not exist.
+        let is_small_fill = matches!((op, to), (Op::MemFill { .. }, Operand::Slot(slot, _)) if self.parts[slot].is_some() && size <= MAX_FILL);
+        if pieces.is_empty() && !is_small_fill {
             return None;
         }
         let mut offset = 0;

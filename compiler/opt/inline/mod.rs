@@ -21,10 +21,11 @@ use crate::ir::{
 use splice::splice;
 
 /// Sizes are in IR instructions, beyond those that the call itself takes.
-const SMALL: usize = 14;
+const SMALL: usize = 13;
 const HINTED: usize = 60;
-const PER_CONSTANT_ARGUMENT: usize = 6;
-const IN_LOOP: usize = 40;
+const PER_CONSTANT_ARGUMENT: usize = 4;
+const IN_LOOP: usize = 10;
+const LEAF_IN_LOOP: usize = 36;
 const ONLY_CALL: usize = 2000;
 /// A caller of this size takes only bodies that are no larger than their calls.
 const MAX_CALLER: usize = 8000;
@@ -41,6 +42,8 @@ pub struct Candidate {
     size: usize,
     depth: usize,
     frame: u64,
+    /// It makes calls of its own, so inlining it saves less.
+    calls: bool,
     obstacle: Option<NoInlineReason>,
 }
 
@@ -90,9 +93,11 @@ impl Candidates {
             function.insts().any(calls_itself).then_some(NoInlineReason::Recursive)
         };
         let depth = depths.iter().copied().max().unwrap_or(0);
+        let calls = function.insts().any(|inst| matches!(inst.op, Op::Call(_)));
         let frame = function.slots.iter().map(|slot| slot.size).sum();
         self.bodies[id].get_or_init(|| Candidate {
             size: weight(&function),
+            calls,
             depth,
             frame,
             obstacle,
@@ -190,7 +195,7 @@ fn judge<'c>(
     let id = candidates.graph.body(site.callee).ok_or(NoInlineReason::NoBody)?;
     // Only a member of the caller's own cycle can be unfinished.
     let candidate = candidates.bodies[id].get().ok_or(NoInlineReason::Recursive)?;
-    let Candidate { ref function, size, depth, frame, obstacle } = *candidate;
+    let Candidate { ref function, size, depth, frame, obstacle, .. } = *candidate;
     obstacle.map_or(Ok(()), Err)?;
     if !matches_definition(site.call, function) {
         return Err(NoInlineReason::Mismatch);
@@ -216,7 +221,11 @@ fn judge<'c>(
     let constants = site.call.args.iter().filter(|arg| arg.value.var().is_none()).count();
     let allowance = if function.inlining == Inlining::Hint { HINTED } else { SMALL }
         + constants * PER_CONSTANT_ARGUMENT
-        + if site.in_loop { IN_LOOP } else { 0 };
+        + match (site.in_loop, candidate.calls) {
+            (true, false) => LEAF_IN_LOOP,
+            (true, true) => IN_LOOP,
+            (false, _) => 0,
+        };
     let limit = call + if site.is_cold { 0 } else { allowance };
     if size > limit {
         return Err(NoInlineReason::TooLarge { size, limit });

@@ -1,5 +1,6 @@
 //! Passes over natural loops. All assume SSA form.
 
+pub mod closed_form;
 mod counted;
 pub mod hoist;
 pub mod increments;

@@ -2,11 +2,11 @@
 //!
 //! A loop with a few iterations, known now, is replaced by that many copies of its body. A short
 //! loop of one block gets a second loop before it, which runs several copies for each test while
-//! that many iterations are left; the original then does the rest.
+//! that many iterations are left; the original then does the rest, unless there is none.
 
 use rustc_hash::FxHashMap;
 
-use super::counted::Limit;
+use super::counted::{Counter, Limit};
 use super::{Loop, Nest};
 use crate::analysis::Definitions;
 use crate::ir::Operand::Const;
@@ -19,17 +19,22 @@ use crate::opt::edit::copy_phi_inputs;
 use crate::opt::{Context, ssa};
 
 const MAX_FULL_COPIES: usize = 16;
-/// The most instructions that all copies together may have.
-const MAX_FULL_SIZE: usize = 72;
-const MAX_PARTIAL_SIZE: usize = 40;
-const PARTIAL_COPIES: usize = 4;
+/// The most instructions that all copies together may have, by depth: without a profile, only
+/// nesting says that a loop is worth the room.
+const FULL_ROOM: [usize; 3] = [24, 64, 96];
+const PARTIAL_ROOM: [usize; 3] = [0, 20, 36];
+
+fn room(it: &Loop, by_depth: [usize; 3]) -> usize {
+    by_depth[it.shape.loops().depth(it.header).min(3) as usize - 1]
+}
 
 pub fn fully(function: &mut Function, context: &mut Context) -> bool {
     unroll_each(function, context, |function, it, limit| {
+        let room = room(it, FULL_ROOM);
         // The counter's step and test go.
         let size = it.size(function).saturating_sub(2).max(1);
-        let copies = trip_count(limit, MAX_FULL_COPIES)
-            .filter(|&it| it == 1 || it * size <= MAX_FULL_SIZE)?;
+        let copies =
+            trip_count(limit, MAX_FULL_COPIES).filter(|&it| it == 1 || it * size <= room)?;
         let (first, last) = chain_copies(function, it, limit, copies);
         function.blocks[it.preheader].terminator = Terminator::Jump(first);
         function.blocks[last].terminator = Terminator::Jump(limit.exit);
@@ -40,18 +45,52 @@ pub fn fully(function: &mut Function, context: &mut Context) -> bool {
 pub fn partly(function: &mut Function, context: &mut Context) -> bool {
     unroll_each(function, context, |function, it, limit| {
         let body = &function.blocks[it.header];
-        let is_simple =
-            it.blocks.len() == 1 && !body.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)));
-        if !is_simple
-            || PARTIAL_COPIES * body.size() > MAX_PARTIAL_SIZE
-            || trip_count(limit, 2 * PARTIAL_COPIES).is_some()
-        {
+        if it.blocks.len() > 1 || body.insts.iter().any(|inst| matches!(inst.op, Op::Call(_))) {
             return None;
         }
-        let reserve = Reserve::of(function, it, limit)?;
-        add_main_loop(function, it, limit, reserve);
-        Some(Verdict::Unrolled { copies: PARTIAL_COPIES, fully: false })
+        let room = room(it, PARTIAL_ROOM);
+        let copies = [4, 2].into_iter().find(|copies| copies * body.size() <= room)?;
+        match known_trips(limit) {
+            Some(trips) if trips % copies as u64 == 0 => {
+                replace_by_copies(function, it, limit, copies)
+            }
+            Some(trips) if trips < 4 * copies as u64 => return None,
+            // Two copies do not repay a second loop.
+            _ if copies < 4 => return None,
+            _ => add_main_loop(function, it, limit, copies, Reserve::of(function, it, limit)?),
+        }
+        Some(Verdict::Unrolled { copies, fully: false })
     })
+}
+
+/// The number of iterations, if the counter's start is a known number of steps from its bound.
+fn known_trips(limit: &Limit) -> Option<u64> {
+    let Counter { ty, start, .. } = limit.counter;
+    let distance = eval::fold(&Op::binary(BinaryOp::Sub, ty, limit.bound, start))?.constant()?;
+    let is_strict =
+        matches!(limit.cond, Cond::SLt | Cond::SGt | Cond::ULt | Cond::UGt) && limit.approaches();
+    let is_entered = limit.counter.is_pointer
+        || eval::test(Test { cond: limit.cond, ty, lhs: start, rhs: limit.bound })?;
+    let meets_bound = (is_strict || limit.cond == Cond::Ne)
+        && is_entered
+        && distance.checked_rem(limit.step)? == 0;
+    u64::try_from(distance / limit.step).ok().filter(|&trips| meets_bound && trips > 0)
+}
+
+/// For a number of iterations that `copies` divides: only the last copy tests.
+fn replace_by_copies(function: &mut Function, it: &Loop, limit: &Limit, copies: usize) {
+    let (first, last) = chain_copies(function, it, limit, copies);
+    function.blocks[it.preheader].terminator = Terminator::Jump(first);
+    function.blocks[last].terminator.redirect(last, first);
+    close_chain(function, it, limit, first, last);
+}
+
+/// Gives the first copy's phis their inputs from the last.
+fn close_chain(function: &mut Function, it: &Loop, limit: &Limit, first: BlockId, last: BlockId) {
+    for index in 0..function.blocks[first].phis.len() {
+        let carried = function.blocks[it.header].phis[index].input_from(limit.latch);
+        function.blocks[first].phis[index].inputs.push((last, carried));
+    }
 }
 
 fn unroll_each(
@@ -163,10 +202,16 @@ impl Reserve {
     }
 }
 
-fn add_main_loop(function: &mut Function, it: &Loop, limit: &Limit, reserve: Reserve) {
-    let (first, last) = chain_copies(function, it, limit, PARTIAL_COPIES);
+fn add_main_loop(
+    function: &mut Function,
+    it: &Loop,
+    limit: &Limit,
+    copies: usize,
+    reserve: Reserve,
+) {
+    let (first, last) = chain_copies(function, it, limit, copies);
     let (ty, origin) = (limit.counter.ty, function.blocks[limit.latch].terminator_origin);
-    let margin = (PARTIAL_COPIES as i64 - 1) * limit.step;
+    let margin = (copies as i64 - 1) * limit.step;
     let widen = |builder: &mut Builder, value| match ty {
         Type::I32 => builder.convert(Conversion::SignExtend, ty, Type::I64, value),
         _ => value,
@@ -202,8 +247,5 @@ fn add_main_loop(function: &mut Function, it: &Loop, limit: &Limit, reserve: Res
     Builder::new(function, after, origin).terminate(own_test);
     copy_phi_inputs(function, it.header, limit.latch, after);
     copy_phi_inputs(function, limit.exit, limit.latch, after);
-    for index in 0..function.blocks[first].phis.len() {
-        let carried = function.blocks[it.header].phis[index].input_from(limit.latch);
-        function.blocks[first].phis[index].inputs.push((last, carried));
-    }
+    close_chain(function, it, limit, first, last);
 }

@@ -1,6 +1,8 @@
 //! Rules for quotients and remainders. Division by a constant becomes a multiplication by its
 //! scaled reciprocal, as Granlund and Montgomery showed.
 
+use rustc_hash::FxHashSet;
+
 use super::{Binary, Rewrite, Simplifier, Stage, binary, constant, copy, immediate};
 use crate::ir::BinaryOp::{
     Add, And, Mul, SDiv, SMulHigh, SRem, SShr, Sub, UDiv, UMulHigh, URem, UShr,
@@ -8,7 +10,7 @@ use crate::ir::BinaryOp::{
 use crate::ir::Operand::Const;
 use crate::ir::Type::{I32, I64};
 use crate::ir::decision::Verdict;
-use crate::ir::{Conversion, Operand, Overflow, Type};
+use crate::ir::{Conversion, Function, Op, Operand, Overflow, Type};
 
 /// The least `shift` from `least_shift` on, and its multiplier `m`, for which `x * m >> shift` is
 /// `x / divisor` for every `x` below `2^bits`. The divisor is no power of two, and below `2^63`.
@@ -19,6 +21,11 @@ fn reciprocal(divisor: u64, bits: u32, least_shift: u32) -> (u128, u32) {
     let mut exact =
         candidates.filter(|&(m, shift)| m * divisor - (1 << shift) <= 1 << (shift - bits));
     exact.next().expect("the error is below the divisor, so 63 more bits suffice")
+}
+
+pub fn quotients(function: &Function) -> FxHashSet<Op> {
+    let ops = function.insts().map(|inst| &inst.op);
+    ops.filter(|op| matches!(op, Op::Binary { op: SDiv | UDiv, .. })).cloned().collect()
 }
 
 impl Simplifier<'_> {
@@ -34,7 +41,7 @@ impl Simplifier<'_> {
                 return binary(if is_quotient { UDiv } else { URem }, ty, lhs, rhs);
             }
         }
-        let divisor = rhs.constant()?;
+        let Const(divisor) = rhs else { return self.remainder_from_quotient(it) };
         let magnitude = ty.unsigned(divisor);
         match op {
             SDiv | UDiv if divisor == 1 => return copy(ty, lhs),
@@ -70,6 +77,20 @@ impl Simplifier<'_> {
         if is_quotient {
             return copy(ty, quotient);
         }
+        let whole = self.emit_binary(Mul, ty, quotient, rhs);
+        binary(Sub, ty, lhs, whole)
+    }
+
+    /// Where the quotient is computed anyway, a second division can be saved.
+    fn remainder_from_quotient(&mut self, Binary { op, ty, lhs, rhs, .. }: Binary) -> Rewrite {
+        let division = Op::binary(if op == SRem { SDiv } else { UDiv }, ty, lhs, rhs);
+        if !matches!(op, SRem | URem)
+            || !self.costs.multiplies_to_divide
+            || !self.quotients.contains(&division)
+        {
+            return None;
+        }
+        let quotient = self.emit(division);
         let whole = self.emit_binary(Mul, ty, quotient, rhs);
         binary(Sub, ty, lhs, whole)
     }

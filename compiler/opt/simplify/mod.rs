@@ -14,6 +14,8 @@ mod division;
 mod facts;
 mod float;
 
+use rustc_hash::FxHashSet;
+
 use super::constants::fixed_target;
 use super::edit::Substitution;
 use super::{Context, Costs, control_flow};
@@ -44,8 +46,9 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
 }
 
 pub fn expand_divisions(function: &mut Function, context: &mut Context) -> bool {
-    let divides_by_constant = |inst: &Inst| matches!(inst.op, Op::Binary { op, rhs: Operand::Const(_), .. } if op.is_integer_division());
-    function.insts().any(divides_by_constant) && simplify(function, context, Stage::Expanding)
+    let divides =
+        |inst: &Inst| matches!(inst.op, Op::Binary { op, .. } if op.is_integer_division());
+    function.insts().any(divides) && simplify(function, context, Stage::Expanding)
 }
 
 pub fn finish(function: &mut Function, context: &mut Context) -> bool {
@@ -58,6 +61,11 @@ fn simplify(function: &mut Function, context: &mut Context, stage: Stage) -> boo
         definitions: Definitions::new(function),
         uses: count_uses(function),
         facts: Facts::new(function),
+        quotients: if stage == Stage::Expanding {
+            division::quotients(function)
+        } else {
+            FxHashSet::default()
+        },
         block: function.entry(),
         function,
         context,
@@ -91,6 +99,8 @@ struct Simplifier<'a> {
     /// Only a guide to what pays: it is not kept exact.
     uses: IndexVec<Var, u32>,
     facts: Facts,
+    /// The divisions that the function makes somewhere.
+    quotients: FxHashSet<Op>,
     substitution: Substitution,
     block: BlockId,
     origin: Origin,

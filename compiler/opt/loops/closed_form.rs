@@ -1,0 +1,122 @@
+//! Computes the last values of counters directly, and removes loops that do nothing else.
+//!
+//! A counter that moves by one until it meets its bound ends as that bound, so later code need
+//! not keep it alive. The number of iterations then gives the last value of any other counter. A
+//! loop without effects goes if it surely ends and leaves only such values.
+
+use super::counted::{Counter, Limit};
+use super::{Loop, Nest};
+use crate::analysis::{Definitions, Memory};
+use crate::index::IndexVec;
+use crate::ir::decision::Verdict;
+use crate::ir::{
+    BinaryOp, BlockId, Builder, Conversion, Function, Op, Operand, Terminator, Type, Var,
+};
+use crate::opt::edit::split_edge;
+use crate::opt::{Context, ssa};
+
+pub fn run(function: &mut Function, context: &mut Context) -> bool {
+    let nest = Nest::new(function, context);
+    if nest.ids.is_empty() {
+        return false;
+    }
+    let definitions = Definitions::new(function);
+    let outlives = find_outliving(function, &nest, &definitions);
+    let mut plans = Vec::new();
+    for it in nest.loops() {
+        let counters = it.counters(function, &definitions);
+        let Some(limit) = it.limit(function, &definitions, &counters) else { continue };
+        let meets_bound = limit.meets_bound(function, &it);
+        let ends = meets_bound || (limit.counter.is_exact && limit.approaches());
+        let is_known = |var| {
+            meets_bound
+                && counters.iter().any(|it| {
+                    (it.phi == var || it.next == var) && it.ty.bits() <= limit.counter.ty.bits()
+                })
+        };
+        if ends && is_idle(function, context, &it, &limit, |var| !outlives[var] || is_known(var)) {
+            plans.push((it, limit, if meets_bound { counters } else { Vec::new() }, true));
+        } else if meets_bound
+            && !limit.counter.is_pointer
+            && (outlives[limit.counter.next] || outlives[limit.counter.phi])
+        {
+            plans.push((it, limit, vec![limit.counter], false));
+        }
+    }
+    for (it, limit, counters, is_removed) in &plans {
+        let origin = function.blocks[limit.latch].terminator_origin;
+        let exit = split_edge(function, limit.latch, limit.exit);
+        let mut builder = Builder::new(function, exit, origin);
+        counters.iter().for_each(|counter| assign_last_values(&mut builder, limit, counter));
+        if *is_removed {
+            context.decide(origin, || Verdict::RemovedLoop);
+            function.blocks[it.preheader].terminator = Terminator::Jump(exit);
+        }
+    }
+    if !plans.is_empty() {
+        ssa::repair_after_copying(function, context);
+    }
+    !plans.is_empty()
+}
+
+/// The variables that are used outside the innermost loop that assigns them.
+fn find_outliving(
+    function: &Function,
+    nest: &Nest,
+    definitions: &Definitions,
+) -> IndexVec<Var, bool> {
+    let loops = nest.shape.loops();
+    let mut outlives = IndexVec::filled(false, function.vars.len());
+    for (id, block) in function.blocks.entries() {
+        block.for_each_operand(|operand| {
+            let home = definitions.block(operand).and_then(|home| loops.around(home));
+            if let Some((var, home)) = operand.var().zip(home) {
+                outlives[var] |= !loops.contains(home, id);
+            }
+        });
+    }
+    outlives
+}
+
+/// Whether the loop has one exit, no other cycle and no effect, and all that it assigns `may_go`.
+fn is_idle(
+    function: &Function,
+    context: &Context,
+    it: &Loop,
+    limit: &Limit,
+    may_go: impl Fn(Var) -> bool,
+) -> bool {
+    it.blocks.iter().all(|&id: &BlockId| {
+        let block = &function.blocks[id];
+        (id == it.header || !it.shape.cfg.closes_cycle(id))
+            && (id == limit.latch || !it.is_exiting(id))
+            && block.phis.iter().all(|phi| may_go(phi.dest))
+            && block.insts.iter().all(|inst| {
+                Memory::is_removable(&inst.op, context.program.effects)
+                    && inst.dest.is_none_or(&may_go)
+            })
+    })
+}
+
+/// Assigns the counter's variables again, for SSA repair to sort out.
+fn assign_last_values(builder: &mut Builder, limit: &Limit, counter: &Counter) {
+    let Counter { phi, next, ty, start, step, is_pointer, .. } = *counter;
+    let (tested, add) = (limit.counter, if is_pointer { BinaryOp::PtrAdd } else { BinaryOp::Add });
+    if ty.bits() > tested.ty.bits() {
+        return;
+    }
+    let last = if phi == tested.phi && !is_pointer {
+        Op::Copy { ty, value: limit.bound }
+    } else {
+        let (from, to) =
+            if limit.step > 0 { (tested.start, limit.bound) } else { (limit.bound, tested.start) };
+        let mut trips = builder.binary(BinaryOp::Sub, tested.ty, to, from);
+        if ty != tested.ty {
+            trips = builder.convert(Conversion::Truncate, Type::I64, ty, trips);
+        }
+        Op::binary(add, ty, start, builder.binary(BinaryOp::Mul, ty, trips, step))
+    };
+    builder.assign(next, last);
+    let back = builder.binary(BinaryOp::Sub, ty, Operand::Const(0), step);
+    builder.assign(phi, Op::binary(add, ty, next.into(), back));
+}
