@@ -150,7 +150,7 @@ pub struct Call {
     pub clobbers: RegSet,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Callee {
     Symbol(SymbolId),
     Reg(Reg),

@@ -69,6 +69,12 @@ impl Placement {
 }
 
 impl Piece {
+    /// The type that it arrives as. The bits beyond it are undefined, which those of an `I32` may
+    /// not be.
+    pub fn received_as(self, class: Class) -> Type {
+        if class == Class::Int { Type::I64 } else { self.carrier(class) }
+    }
+
     /// The type that carries it in a register of `class`.
     pub fn carrier(self, class: Class) -> Type {
         match (class, self.size <= 4) {

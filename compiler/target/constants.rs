@@ -108,8 +108,9 @@ impl<I: Instruction> Placer<'_, I> {
             let gain = |total: &Candidate| {
                 (total.frequency - frequency) * I::constant_cost(total.value).max(1) as f32
             };
-            // Across calls it needs a register that the function must save and restore.
-            let least_gain = if makes_calls { 2.0 * frequency } else { 0.25 * frequency };
+            // Across calls it needs a register that the function must save and restore, and
+            // such loops often run less than it seems.
+            let least_gain = if makes_calls { 8.0 * frequency } else { 0.25 * frequency };
             let mut best: Vec<_> =
                 totals.iter_mut().filter(|it| gain(&it.0) > least_gain).collect();
             best.sort_by(|a, b| gain(&b.0).total_cmp(&gain(&a.0)));

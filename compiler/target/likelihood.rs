@@ -6,11 +6,11 @@
 
 use crate::analysis::{Cfg, LoopId, Loops};
 use crate::index::IndexVec;
-use crate::ir::{Block, BlockId, Cond, Function, Module, Op, Operand, Terminator, Test, Type};
+use crate::ir::{Arg, Block, BlockId, Cond, Function, Module, Op, Operand, Terminator, Test, Type};
 
 const COLD_ODDS: f32 = 0.001;
 const EXPECTED_ODDS: f32 = 15.0;
-/// Of leaving a loop in one iteration, by any exit.
+/// Of leaving a loop by one of its exits.
 const EXIT_ODDS: f32 = 0.1;
 const MAX_ITERATIONS: f32 = 32.0;
 /// Deeper loops count as running once, which keeps the work linear and the numbers finite.
@@ -31,8 +31,9 @@ struct Guesser<'a> {
     loops: &'a Loops,
     /// Blocks from which every path leads to a cold call or a dead end.
     is_cold: IndexVec<BlockId, bool>,
-    calls: IndexVec<BlockId, bool>,
-    exit_counts: IndexVec<LoopId, u32>,
+    /// How much the calls that a block makes speak against it.
+    call_odds: IndexVec<BlockId, f32>,
+    has_warm_exit: IndexVec<LoopId, bool>,
 }
 
 pub fn estimate(
@@ -76,6 +77,17 @@ fn is_cold(module: &Module, block: &Block) -> bool {
     is_dead_end
 }
 
+/// A call is less likely than none, and one that is passed a string literal is often a complaint.
+fn call_odds(module: &Module, block: &Block) -> f32 {
+    let is_literal = |arg: &Arg| matches!(arg.value, Operand::Global(symbol, _) if module.name(symbol).starts_with(".L"));
+    let odds = block.insts.iter().filter_map(|inst| match &inst.op {
+        Op::Call(call) if call.args.iter().any(is_literal) => Some(0.15),
+        Op::Call(_) => Some(0.5),
+        _ => None,
+    });
+    odds.fold(1.0, f32::min)
+}
+
 /// Equality is rare, and so are negative numbers and null pointers.
 fn test_odds(test: Test) -> f32 {
     let is_zero = test.rhs == Operand::Const(0);
@@ -98,17 +110,17 @@ impl<'a> Guesser<'a> {
             cfg,
             loops,
             is_cold: IndexVec::filled(false, cfg.block_count()),
-            calls: IndexVec::filled(false, cfg.block_count()),
-            exit_counts: IndexVec::filled(0, loops.ids().len()),
+            call_odds: IndexVec::filled(1.0, cfg.block_count()),
+            has_warm_exit: IndexVec::filled(false, loops.ids().len()),
         };
         for &id in cfg.order().iter().rev() {
             let (block, successors) = (&function.blocks[id], cfg.successors(id));
-            guesser.calls[id] = block.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)));
+            guesser.call_odds[id] = call_odds(module, block);
             guesser.is_cold[id] = is_cold(module, block)
                 || !successors.is_empty() && successors.iter().all(|&to| guesser.is_cold[to]);
             if let Some(around) = loops.around(id) {
                 let is_exit = |&to: &BlockId| !loops.contains(around, to) && !guesser.is_cold[to];
-                guesser.exit_counts[around] += u32::from(successors.iter().any(is_exit));
+                guesser.has_warm_exit[around] |= successors.iter().any(is_exit);
             }
         }
         guesser
@@ -125,18 +137,24 @@ impl<'a> Guesser<'a> {
             && targets.iter().any(|&to| !self.loops.contains(around, to))
         {
             // A loop whose only way out is cold, as before a final `exit`, still ends.
-            let exits = self.exit_counts[around];
-            let leave = EXIT_ODDS / exits.clamp(1, 4) as f32;
-            let odds = ratio(&|to| if self.loops.contains(around, to) { 1.0 } else { leave });
-            return if coldness == 1.0 || exits == 0 { odds } else { coldness };
+            let odds = ratio(&|to| if self.loops.contains(around, to) { 1.0 } else { EXIT_ODDS });
+            return if coldness == 1.0 || !self.has_warm_exit[around] { odds } else { coldness };
         }
         coldness * test_odds(test) * ratio(&|to| self.appeal(block, to))
+    }
+
+    fn skip_jump(&self, block: BlockId) -> BlockId {
+        if let Terminator::Jump(next) = self.function.blocks[block].terminator {
+            next
+        } else {
+            block
+        }
     }
 
     /// Control tends to enter loops, and to avoid calls and early returns of a failure code.
     fn appeal(&self, from: BlockId, to: BlockId) -> f32 {
         let block = &self.function.blocks[to];
-        let next = if let Terminator::Jump(next) = block.terminator { next } else { to };
+        let next = self.skip_jump(to);
         if self.loops.depth(next) > self.loops.depth(from) {
             return 3.0;
         }
@@ -155,7 +173,7 @@ impl<'a> Guesser<'a> {
         match result {
             Some(Operand::Const(..0)) => 0.1,
             Some(Operand::Const(_)) => 0.5,
-            _ if self.calls[to] && self.cfg.predecessors(to).len() == 1 => 0.5,
+            _ if self.cfg.predecessors(to).len() == 1 => self.call_odds[to],
             _ => 1.0,
         }
     }

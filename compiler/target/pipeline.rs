@@ -19,12 +19,13 @@ const HOIST_CONSTANTS: &str = "hoist-constants";
 const ALLOCATE: &str = "allocate";
 const TIDY: &str = "tidy";
 const SHRINK_WRAP: &str = "shrink-wrap";
+const MERGE_TAILS: &str = "merge-tails";
 const LAYOUT: &str = "layout";
 const EMIT: &str = "emit";
 /// No pass of its own: it lets callers keep values in registers that a callee leaves alone.
 pub const CLOBBERS: &str = "clobbers";
 
-pub const PASSES: [&str; 11] = [
+pub const PASSES: [&str; 12] = [
     EXPAND,
     MERGE_BYTES,
     PREPARE,
@@ -33,6 +34,7 @@ pub const PASSES: [&str; 11] = [
     ALLOCATE,
     TIDY,
     SHRINK_WRAP,
+    MERGE_TAILS,
     LAYOUT,
     EMIT,
     CLOBBERS,
@@ -106,7 +108,7 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
         regalloc::Settings { level: options.level, register_limit: options.register_limit };
     context.run(ALLOCATE, function, |function| regalloc::allocate(function, settings, observer));
     if context.wants(TIDY) {
-        context.run(TIDY, function, tune::tidy);
+        context.run(TIDY, function, tune::skip_empty_blocks);
     }
     let frame = context.run(SHRINK_WRAP, function, |function| {
         let frame = Frame::new(function, T::FRAME);
@@ -117,6 +119,9 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
         }
         frame
     });
+    if context.wants(MERGE_TAILS) {
+        context.run(MERGE_TAILS, function, |function| tune::merge_tails(function, &frame));
+    }
     let optimize = context.wants(LAYOUT);
     let layout =
         context.run(LAYOUT, function, |function| tune::lay_out(function, &frame, optimize));

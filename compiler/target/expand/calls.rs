@@ -40,10 +40,10 @@ fn position<T: Target>(reg: Reg) -> usize {
     registers.iter().position(|&other| other == reg).expect("an argument register")
 }
 
-/// The pieces of a result that is returned in registers, each with the type that carries it.
-fn result_pieces(result: &Placement) -> impl Iterator<Item = (Piece, Type)> + '_ {
+/// The pieces of a result that is returned in registers, each with the class of its own.
+fn result_pieces(result: &Placement) -> impl Iterator<Item = (Piece, Class)> + '_ {
     result.pieces.iter().filter(|_| !result.by_reference).map(|&piece| match piece.home {
-        Home::Reg(reg) => (piece, piece.carrier(reg.class())),
+        Home::Reg(reg) => (piece, reg.class()),
         Home::Stack(_) => unreachable!("a result is in registers or passed by reference"),
     })
 }
@@ -121,7 +121,7 @@ impl<T: Target> Expander<'_, T> {
         for &piece in &placement.pieces {
             match piece.home {
                 Home::Reg(reg) => {
-                    let ty = piece.carrier(reg.class());
+                    let ty = piece.received_as(reg.class());
                     let value = self.receive(piece, ty, None);
                     self.store_bytes(ty, to, piece.offset as i32, piece.size, value);
                 }
@@ -186,7 +186,8 @@ impl<T: Target> Expander<'_, T> {
                 value = T::CONVENTION.returns_result_address.then_some(to);
             } else if let Some(from) = value.take() {
                 let result = self.calls.signature.result.clone();
-                for (piece, ty) in result_pieces(&result) {
+                for (piece, class) in result_pieces(&result) {
+                    let ty = piece.carrier(class);
                     let mark = self.function.vars.next_id();
                     let part = self.load_bytes(ty, from, piece.offset as i32, piece.size);
                     if value.is_none() {
@@ -232,9 +233,10 @@ impl<T: Target> Expander<'_, T> {
     pub(super) fn call(&mut self, dest: Option<Var>, call: &Call) -> bool {
         let mut lowered = Box::new(call.clone());
         lowered.tail &= !matches!(self.function.result, Some(AbiType::Aggregate(_)));
-        let mut signature = Signature::default();
+        let (mut signature, mut stack_mark) = (Signature::default(), None);
         if !Self::is_plain(call) {
             signature = self.classify(call);
+            stack_mark = self.align_arguments(call, &signature);
             lowered.args = self.arguments(call, &signature);
             lowered.tail &= signature.stack_size == 0
                 && !signature.arguments.iter().any(|placement| placement.by_reference);
@@ -243,16 +245,19 @@ impl<T: Target> Expander<'_, T> {
             let goes_on = !lowered.tail;
             let dest = dest.filter(|_| goes_on);
             self.push(Inst { dest, op: Op::Call(lowered), origin: self.origin });
+            stack_mark.into_iter().for_each(|mark| self.effect(Op::StackRestore { mark }));
             return goes_on;
         };
 
         let parts: SmallVec<[(Piece, Type, Var); 2]> = result_pieces(&signature.result)
+            .map(|(piece, class)| (piece, piece.received_as(class)))
             .map(|(piece, ty)| (piece, ty, self.function.new_temp(ty)))
             .collect();
         lowered.tail = false;
         lowered.result = parts.first().map_or(CallResult::Void, |part| CallResult::Scalar(part.1));
         let dest = parts.first().map(|part| part.2);
         self.push(Inst { dest, op: Op::Call(lowered), origin: self.origin });
+        stack_mark.into_iter().for_each(|mark| self.effect(Op::StackRestore { mark }));
         if let [(.., first), (.., second)] = parts[..] {
             self.calls.pairs.received.insert(first, second);
         }

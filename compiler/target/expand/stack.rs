@@ -1,8 +1,9 @@
 //! Stack memory that a plain slot cannot give: more alignment, or a size known only at run time.
 
 use super::Expander;
-use crate::ir::{BinaryOp, Op, Operand, SlotId, Type};
+use crate::ir::{AbiType, BinaryOp, Call, Op, Operand, SlotId, Type};
 use crate::machine::{STACK_ALIGN, SlotKind};
+use crate::target::abi::{Home, Piece, Signature};
 use crate::target::isa::Target;
 
 impl<T: Target> Expander<'_, T> {
@@ -20,6 +21,31 @@ impl<T: Target> Expander<'_, T> {
         slot.size += padding;
         let highest = self.displace(Operand::Slot(id, 0), padding as i64);
         self.immediate(BinaryOp::And, Type::ADDRESS, highest, -i64::from(align))
+    }
+
+    /// Lowers the stack pointer if an argument on the stack wants more alignment than it has.
+    /// Gives the mark to restore after the call.
+    pub(super) fn align_arguments(
+        &mut self,
+        call: &Call,
+        signature: &Signature,
+    ) -> Option<Operand> {
+        let aligns =
+            call.args.iter().zip(&signature.arguments).filter_map(|(arg, placement)| {
+                match (arg.ty, &placement.pieces[..]) {
+                    (AbiType::Aggregate(layout), [Piece { home: Home::Stack(_), .. }])
+                        if !placement.by_reference =>
+                    {
+                        Some(self.module.layouts[layout].align)
+                    }
+                    _ => None,
+                }
+            });
+        let align = aligns.max().filter(|&align| u64::from(align) > STACK_ALIGN)?;
+        let top = self.value(Op::StackSave);
+        let mark = self.immediate(BinaryOp::And, Type::ADDRESS, top, -i64::from(align));
+        self.effect(Op::StackRestore { mark });
+        Some(top)
     }
 
     /// The arguments of calls stay at the stack pointer, so new memory lies above room for them.

@@ -15,8 +15,10 @@ use crate::target::isa::Target;
 
 const MIN_TABLE_CASES: usize = 5;
 const MAX_ENTRIES_PER_CASE: u64 = 8;
-/// A table grows by this many entries to save a subtraction, or a range check.
-const MAX_PADDING: [u64; 2] = [8, 64];
+/// A table grows by this many entries to save a subtraction.
+const PADDING_FOR_SUBTRACTION: i64 = 8;
+/// A table grows by this many entries for each case to save a range check.
+const PADDING_FOR_CHECK: u64 = 12;
 /// How many cases past a dense run are tried before the run is ended.
 const LOOKAHEAD: usize = 32;
 /// This many clusters are tested in turn, rather than by halves.
@@ -198,13 +200,12 @@ impl<T: Target> Expander<'_, T> {
                 self.bit_tests(cases, index, low, default);
             }
             Cluster::Table(cases) => {
-                let [for_subtraction, for_check] = MAX_PADDING;
                 let is_last = otherwise == default;
-                if (1..=for_subtraction as i64).contains(&low) {
+                if (1..=PADDING_FOR_SUBTRACTION).contains(&low) {
                     low = 0;
                 }
                 let padding = bounds.1.abs_diff(high).saturating_add(low.abs_diff(bounds.0));
-                if is_last && padding <= for_check {
+                if is_last && padding <= PADDING_FOR_CHECK * cases.len() as u64 {
                     (low, high) = (low.min(bounds.0), bounds.1);
                 }
                 let index = self.checked_index(switch, low..=high, bounds, otherwise, Some(true));

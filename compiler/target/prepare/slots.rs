@@ -4,6 +4,7 @@
 //! registers. So a slot that is only ever loaded and stored directly is left with loads of what
 //! was just stored. Those take the value itself, and stores that nothing loads then go.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::analysis::Cfg;
@@ -58,8 +59,12 @@ pub fn forward_slots(function: &mut Function, kinds: &IndexVec<SlotId, SlotKind>
     if states.iter().all(|state| state.escapes || state.writers.is_empty()) {
         return;
     }
+    let mut constants = FxHashMap::default();
     for &id in shape.cfg.order() {
         for mut inst in std::mem::take(&mut function.blocks[id].insts) {
+            if let Op::Store { value, .. } = &mut inst.op {
+                *value = value.var().and_then(|var| constants.get(&var).copied()).unwrap_or(*value);
+            }
             if let Some((slot, part, value)) =
                 access_of(&inst.op).filter(|it| !states[it.0].escapes)
             {
@@ -86,6 +91,11 @@ pub fn forward_slots(function: &mut Function, kinds: &IndexVec<SlotId, SlotKind>
                         None => state.is_loaded = true,
                     }
                 }
+            }
+            if let (Some(dest), Op::Copy { value: value @ Operand::Const(_), .. }) =
+                (inst.dest, &inst.op)
+            {
+                constants.insert(dest, *value);
             }
             function.blocks[id].insts.push(inst);
         }

@@ -57,6 +57,8 @@ struct Fact {
     /// Some use reads the upper half of this `I32`.
     needs_sign: bool,
     is_zero_extended: bool,
+    /// How many loads and stores it is the address of.
+    accesses: u32,
 }
 
 /// Empty when not optimizing.
@@ -73,6 +75,7 @@ impl Facts {
             leading: Leading::of_type(info.ty),
             needs_sign: !selector.has_one_def(var),
             is_zero_extended: false,
+            accesses: 0,
         });
         let mut facts = Facts(facts.collect());
         let blocks = || selector.cfg.order().iter().map(|&block| &function.blocks[block]);
@@ -84,7 +87,9 @@ impl Facts {
             block.insts.iter().rev().for_each(|inst| facts.demand(inst.dest, &inst.op));
         }
 
-        for block in blocks() {
+        // A second sweep brings what the first has learnt around the loops.
+        let sweeps = if function.ssa && selector.cfg.has_cycle() { 2 } else { 1 };
+        for block in (0..sweeps).flat_map(|_| blocks()) {
             for phi in block.phis.iter().filter(|_| function.ssa) {
                 let inputs = phi.inputs.iter().map(|&(_, input)| facts.leading(input));
                 facts.0[phi.dest].leading =
@@ -112,6 +117,8 @@ impl Facts {
         let reads_upper_half = match *op {
             Op::Binary { op: And, rhs: Operand::Const(0..), .. } => false,
             Op::Binary { op: And | Or | Xor, .. } | Op::Copy { .. } => {
+                let is_zero_extended = dest.is_some_and(|dest| self.0[dest].is_zero_extended);
+                op.for_each_use(|var| self.0[var].is_zero_extended |= is_zero_extended);
                 dest.is_some_and(|dest| self.needs_sign(dest))
             }
             Op::Convert { op: Conversion::ZeroExtend, value: Operand::Var(var), .. } => {
@@ -119,7 +126,11 @@ impl Facts {
                 false
             }
             Op::Convert { op, .. } => op == Conversion::SignExtend,
-            Op::Binary { .. } | Op::Unary { .. } | Op::Load { .. } | Op::Store { .. } => false,
+            Op::Load { address, .. } | Op::Store { address, .. } => {
+                address.var().into_iter().for_each(|var| self.0[var].accesses += 1);
+                false
+            }
+            Op::Binary { .. } | Op::Unary { .. } => false,
             _ => true,
         };
         if reads_upper_half {
@@ -135,6 +146,11 @@ impl Facts {
     /// Whether a load of this `I32` is to fill the upper half with zeros.
     pub fn prefers_zeros(&self, var: Var) -> bool {
         self.0.get(var).is_some_and(|fact| fact.is_zero_extended && !fact.needs_sign)
+    }
+
+    /// How many loads and stores are known to have this address.
+    pub fn accesses(&self, address: Operand) -> u32 {
+        address.var().and_then(|var| self.0.get(var)).map_or(0, |fact| fact.accesses)
     }
 
     /// Whether the register of `operand` holds a sign-extended `I32`.

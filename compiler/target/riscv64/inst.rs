@@ -172,6 +172,23 @@ impl Instruction for Inst {
         }
     }
 
+    /// Compressed arithmetic writes to one of its operands.
+    #[inline]
+    fn for_each_tie(&self, mut visit: impl FnMut(Reg, Reg)) {
+        use Opcode::*;
+        match *self {
+            Inst::Binary { op: Add | Addw | And | Or | Xor, dest, lhs, rhs } => {
+                visit(dest, lhs);
+                visit(dest, rhs);
+            }
+            Inst::Binary { op: Sub | Subw, dest, lhs: source, .. }
+            | Inst::Immediate { op: Slli | Srli | Srai, dest, source, .. }
+            | Inst::Immediate { op: Addi | Addiw | Andi, dest, source, value: -32..32 }
+            | Inst::Chain { dest, source, .. } => visit(dest, source),
+            _ => {}
+        }
+    }
+
     #[inline]
     fn slot(&self) -> Option<SlotId> {
         match *self {

@@ -102,7 +102,7 @@ impl Selector<'_> {
             rhs: Operand::Const(step),
             ..
         }) = self.def(base)
-            && self.uses(base) == 1
+            && self.uses(base) <= self.facts.accesses(base).max(1)
             && let Some(sum) = small(offset.wrapping_add(step))
         {
             (base, offset) = (lhs, sum.into());

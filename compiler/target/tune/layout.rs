@@ -129,12 +129,7 @@ fn copy_tails<I: Instruction>(
     order: &[BlockId],
 ) -> bool {
     let size = |block: &Block<I>| {
-        let sizes = block.insts.iter().map(|inst| match inst.op {
-            Op::Prologue | Op::Epilogue => frame.saved.len() + 1,
-            Op::Constant { value, .. } => I::constant_cost(value) as usize,
-            Op::Call(_) | Op::TailCall(_) => 3,
-            _ => 1,
-        });
+        let sizes = block.insts.iter().map(|inst| super::size(&inst.op, frame));
         sizes.take(MAX_COPIED as usize + 1).sum::<usize>() as f32
     };
     let mut has_copied = false;

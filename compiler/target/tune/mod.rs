@@ -2,15 +2,26 @@
 
 mod flow;
 mod layout;
-mod liveness;
+mod tails;
 mod wrap;
 
-pub use flow::tidy;
+pub use flow::skip_empty_blocks;
 pub use layout::{Layout, lay_out};
+pub use tails::merge_tails;
 pub use wrap::{place_frame, shrink_wrap};
 
 use crate::analysis::Cfg;
-use crate::machine::Function;
+use crate::machine::{Frame, Function, Instruction, Op};
+
+/// About how many short instructions `op` is.
+fn size<I: Instruction>(op: &Op<I>, frame: &Frame) -> usize {
+    match *op {
+        Op::Prologue | Op::Epilogue => frame.saved.len() + 1,
+        Op::Constant { value, .. } => I::constant_cost(value) as usize,
+        Op::Call(_) | Op::TailCall(_) => 3,
+        _ => 1,
+    }
+}
 
 fn cfg_of<I>(function: &Function<I>) -> Cfg {
     Cfg::new(function.blocks.len(), |block, successors| {
