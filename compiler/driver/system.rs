@@ -77,7 +77,7 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
         words.extend(match &input.content {
             // All sources became one object, which stands where the first of them did.
             _ if input.language.is_some() => program.take().map(Word::Object),
-            Content::File(path) => Some(Word::Text(Path::new(".").join(path).into())),
+            Content::File(path) => Some(Word::Text(unlike_a_flag(path).into())),
             Content::Memory { bytes, .. } => Some(Word::Object(bytes.clone())),
             Content::LinkFlag(flag) => Some(Word::Text(flag.clone())),
         });
@@ -94,6 +94,11 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
 enum Word {
     Text(OsString),
     Object(Vec<u8>),
+}
+
+fn unlike_a_flag(path: &Path) -> PathBuf {
+    let is_like_one = matches!(path.as_os_str().as_encoded_bytes(), [b'-' | b'@', ..]);
+    if is_like_one { Path::new(".").join(path) } else { path.to_owned() }
 }
 
 fn run_cc(options: &Options, words: Vec<Word>, printed: &mut String) -> io::Result<Vec<u8>> {

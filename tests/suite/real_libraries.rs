@@ -14,7 +14,8 @@ fn check(processor: &str, build: &str) {
         let words = library.flags.iter().cloned().chain(sources.map(|it| it.display().to_string()));
         let words: String = words.map(|word| format!(" '{word}'")).collect();
         let scratch = Scratch::new();
-        scratch.quietly(&format!("set --{words}; {build}"));
+        // Not quietly: glibc has the linker warn of Lua's `tmpnam`, whoever compiles it.
+        scratch.sh(&format!("set --{words}; {build}")).succeeds();
 
         let input = fs::read(library.workload.with_extension("in")).unwrap_or_default();
         let ran = scratch.sh_with_input(&format!("{} ./a.out", qemu(processor)), &input);
@@ -44,5 +45,5 @@ on_both_processors!(at_o0, at_o2, as_a_whole_program);
 
 #[test]
 fn the_expected_results_are_gccs() {
-    check("x86_64", r#"gcc -w "$@" -lm 2> warnings"#);
+    check("x86_64", r#"gcc -w "$@" -lm"#);
 }
