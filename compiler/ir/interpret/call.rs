@@ -181,8 +181,8 @@ impl<'m, W: Watch> Machine<'m, '_, W> {
         let [depth, started_at, block, begun, height] =
             std::array::from_fn(|index| u64::from_le_bytes(words[index]) as usize);
         let is_live = self.frames.get(depth.wrapping_sub(1)).is_some_and(|frame| {
-            let has_place =
-                frame.function.blocks.iter().nth(block).is_some_and(|b| begun <= b.insts.len());
+            let blocks: &[_] = &frame.function.blocks;
+            let has_place = blocks.get(block).is_some_and(|block| begun <= block.insts.len());
             frame.started_at as usize == started_at && has_place
         });
         if !is_live {
