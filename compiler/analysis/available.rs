@@ -69,7 +69,10 @@ enum Event<'m> {
 /// The names of a function's expressions.
 pub struct Expressions<'m> {
     memory: &'m Memory<'m>,
-    names: HashTable<ExprId>,
+    /// The first few expressions over each variable, under their newest one. Most are found here,
+    /// without hashing and close to the last.
+    by_operand: IndexVec<Var, [Option<ExprId>; 3]>,
+    others: HashTable<ExprId>,
     pub all: IndexVec<ExprId, Expression<'m>>,
     /// The expressions that mention each variable. SSA needs none: there, nothing can be
     /// available where one of its operands is assigned.
@@ -82,9 +85,16 @@ impl<'m> Expressions<'m> {
     pub fn new(function: &Function, memory: &'m Memory<'m>) -> Self {
         let mentions =
             (!function.ssa).then(|| IndexVec::filled(BitSet::new(), function.vars.len()));
-        let size = function.size();
-        let (names, all) = (HashTable::with_capacity(size), Vec::with_capacity(size).into());
-        Expressions { memory, names, all, mentions, gave_up: None }
+        let by_operand = IndexVec::filled([None; 3], function.vars.len());
+        let all = Vec::with_capacity(function.size()).into();
+        Expressions {
+            memory,
+            by_operand,
+            others: HashTable::with_capacity(function.size() / 4),
+            all,
+            mentions,
+            gave_up: None,
+        }
     }
 
     /// The expression that `inst` evaluates or, for a store, makes available.
@@ -121,17 +131,30 @@ impl<'m> Expressions<'m> {
             ref op if op.is_pure() => (op.clone(), None),
             _ => return None,
         };
-        let Expressions { names, all, mentions, .. } = self;
-        let hash = |op: &Op| FxBuildHasher.hash_one(op);
-        let entry = names.entry(hash(&op), |&id| all[id].op == op, |&id| hash(&all[id].op));
-        let id = *entry.or_insert(all.next_id()).get();
-        if id == all.next_id() {
-            if let Some(mentions) = mentions {
+        let id = self.look_up(&op);
+        if id == self.all.next_id() {
+            if let Some(mentions) = &mut self.mentions {
                 op.for_each_use(|var| _ = mentions[var].insert(id));
             }
-            all.push(Expression { op, reads, killer: None, occurrences: 0 });
+            self.all.push(Expression { op, reads, killer: None, occurrences: 0 });
         }
         Some(id)
+    }
+
+    /// The name of `op`, which is the next free one if it is new.
+    fn look_up(&mut self, op: &Op) -> ExprId {
+        let Expressions { by_operand, others, all, .. } = self;
+        let mut newest = None;
+        op.for_each_use(|var| newest = newest.max(Some(var)));
+        if let Some(var) = newest.filter(|&var| by_operand.get(var).is_some())
+            && let Some(place) =
+                by_operand[var].iter_mut().find(|place| place.is_none_or(|id| all[id].op == *op))
+        {
+            return *place.get_or_insert(all.next_id());
+        }
+        let hash = |op: &Op| FxBuildHasher.hash_one(op);
+        let entry = others.entry(hash(op), |&id| all[id].op == *op, |&id| hash(&all[id].op));
+        *entry.or_insert(all.next_id()).get()
     }
 
     #[inline]

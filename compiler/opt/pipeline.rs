@@ -1,6 +1,6 @@
 //! The passes and their order. This table also drives timing, dumps, `--disable` and verification.
 
-use super::loops::{closed_form, hoist, increments, induction, rotate, unroll};
+use super::loops::{closed_form, hoist, induction, rotate, unroll};
 use super::{
     Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, merge_tests,
     propagate, sccp, simplify, sink, sroa, ssa, tail_calls, thread,
@@ -46,7 +46,7 @@ const DIVISION: Pass = pass("division", simplify::expand_divisions);
 const IF_CONVERT: Pass = pass("if-convert", if_convert::run);
 const FINISH: Pass = pass("finish", simplify::finish);
 const SINK: Pass = pass("sink", sink::run);
-const INCREMENTS: Pass = pass("increments", increments::run);
+
 const TAIL_CALLS: Pass = pass("tail-calls", tail_calls::mark);
 
 pub enum Step {
@@ -108,7 +108,6 @@ pub const O2_LATE: &[Step] = &[
     IfLoops(&[Run(CSE)]),
     Run(DEAD_CODE),
     Run(SINK),
-    IfLoops(&[Run(INCREMENTS)]),
     Run(CONTROL_FLOW),
     Run(TAIL_CALLS),
 ];

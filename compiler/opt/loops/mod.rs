@@ -3,7 +3,7 @@
 pub mod closed_form;
 mod counted;
 pub mod hoist;
-pub mod increments;
+
 pub mod induction;
 mod promote;
 pub mod rotate;

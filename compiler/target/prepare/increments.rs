@@ -172,11 +172,11 @@ impl Walk<'_> {
                     if let Some(Increment { next, step, .. }) = self.passed(*lhs, id) {
                         (*lhs, *overflow) = (next.into(), Overflow::Wraps);
                         *addend = ty.normalize(addend.wrapping_sub(step));
-                    } else if let Some(((old, _), next)) = own {
+                    }
+                    if let Some(((old, Operand::Const(step)), next)) = own {
                         // The last value may overflow, and is now used.
                         *overflow = Overflow::Wraps;
-                        self.roles[old].increment =
-                            Some(Increment { next, step: *addend, block: id });
+                        self.roles[old].increment = Some(Increment { next, step, block: id });
                     }
                 }
                 _ => {}
