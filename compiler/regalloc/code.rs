@@ -41,7 +41,9 @@ pub struct StepInfo {
     pub is_call: bool,
     /// It may go if all that it writes is dead.
     pub is_removable: bool,
-    /// It writes a physical register before it has read its operands.
+    /// The physical registers that it writes or clobbers.
+    pub writes: RegSet,
+    /// It writes one of them before it has read its operands.
     pub writes_early: bool,
     pub is_dropped: bool,
 }
@@ -115,8 +117,8 @@ pub struct Code {
     /// By a virtual register's place in `Function::virtuals`.
     value_of: Vec<Option<Value>>,
     pub ties: Vec<Tie>,
-    /// The physical registers that the code itself occupies. Before liveness has run, those that
-    /// it reads or writes right there.
+    /// The physical registers that the code itself occupies. Before liveness has run, only
+    /// those that it reads right there.
     pub fixed: IndexVec<Point, RegSet>,
 }
 
@@ -167,6 +169,7 @@ impl Code {
             is_move: false,
             is_call: false,
             is_removable: false,
+            writes: RegSet::EMPTY,
             writes_early: false,
             is_dropped: false,
         }
@@ -194,9 +197,9 @@ impl Code {
         info.is_move = matches!(op, Op::Move { .. });
         info.is_call = matches!(op, Op::Call(_));
         info.is_removable = op.is_removable() && (writes - allocatable).is_empty();
+        info.writes = writes & allocatable;
         let step = self.steps.push(info);
         self.fixed[step.read()] = reads & allocatable;
-        self.fixed[step.write()] = writes & allocatable;
 
         match op {
             Op::Move { dest, source } => self.add_tie(step, *dest, *source, 0),

@@ -1,15 +1,19 @@
 //! Optimistic colouring, after Chaitin and Briggs: coalesce, simplify, select.
 
 use std::cell::OnceCell;
+use std::cmp::Reverse;
 
-use super::code::Cost;
+use smallvec::SmallVec;
+
+use super::code::{Cost, union};
 use super::graph::Graph;
-use super::log::Log;
+use super::log::{Event, Log};
 use super::palette::Palette;
 use super::pieces::{PieceId, Pieces};
 use super::{Context, coalesce, select, simplify};
 use crate::index::IndexVec;
 use crate::ir::Level;
+use crate::machine::{Class, Reg, RegSet};
 
 /// Gives the pieces their registers. Returns those that got none, the most valuable last.
 pub fn colour(
@@ -56,4 +60,33 @@ pub fn colour(
     failed.sort_by_cached_key(|&piece| weight(piece));
     pieces.list.entries_mut().for_each(|(id, piece)| piece.register = colours[leader(id)]);
     failed
+}
+
+/// Swaps callee-saved registers, which are all alike, so that the most mentioned are compact.
+pub fn favour_compact(context: &Context, pieces: &mut Pieces, palette: &Palette, log: &mut Log) {
+    let (mut used, mut mentions) = (RegSet::EMPTY, [0; Reg::PHYSICAL]);
+    for (id, piece) in pieces.list.entries() {
+        if let Some(reg) = piece.register.filter(|&reg| palette.callee_saved.contains(reg)) {
+            used.insert(reg);
+            mentions[reg.index()] += pieces.mention_count(context.ranges, id);
+        }
+    }
+    if used.len() < 2 {
+        return;
+    }
+    used -= union(context.code.fixed.iter());
+    let mut swaps: [Reg; Reg::PHYSICAL] = std::array::from_fn(Reg::physical);
+    for class in Class::ALL {
+        let mut regs: SmallVec<[Reg; 16]> = palette.in_order(class, used).collect();
+        regs.sort_by_key(|reg| Reverse(mentions[reg.index()]));
+        regs.iter()
+            .zip(palette.in_order(class, used))
+            .for_each(|(old, new)| swaps[old.index()] = new);
+    }
+    let selected = log.events.iter_mut().filter_map(|event| match event {
+        Event::Select { colour, .. } => Some(colour),
+        _ => None,
+    });
+    let planned = pieces.list.iter_mut().map(|piece| &mut piece.register);
+    planned.chain(selected).flatten().for_each(|reg| *reg = swaps[reg.index()]);
 }

@@ -2,13 +2,14 @@
 //!
 //! The pressure fits by now, so one sweep along the code finds at most a register file's worth of
 //! neighbours for each segment. Physical registers are no nodes: a piece just lacks those that
-//! the code occupies while it is live.
+//! the code occupies while it is live. Colouring only ever walks the neighbours of a node, so
+//! lists serve at every size.
 
 use super::Context;
-use super::code::{Code, Cost, Edges, End};
+use super::code::{Code, Cost, Edges, End, Value};
 use super::palette::Palette;
 use super::pieces::{PieceId, Pieces};
-use super::points::{Point, Step};
+use super::points::{Point, Segment, Step};
 use super::region::Region;
 use crate::analysis::Adjacency;
 use crate::index::{Id, IndexVec};
@@ -71,28 +72,35 @@ impl Graph {
         let nodes: IndexVec<PieceId, Node> = pieces.list.ids().map(node).collect();
         let neighbours = Neighbours::new(nodes.len(), &overlaps(code, pieces, &nodes));
         let mut graph = Graph { nodes, neighbours, affinities: Vec::new(), hints: Vec::new() };
-        graph.add_ties(code, pieces);
+        graph.add_ties(code, pieces, palette);
         graph
     }
 
-    fn add_ties(&mut self, code: &Code, pieces: &Pieces) {
+    fn add_ties(&mut self, code: &Code, pieces: &Pieces, palette: &Palette) {
+        let mut tried: IndexVec<PieceId, RegSet> =
+            IndexVec::filled(RegSet::EMPTY, self.nodes.len());
         for tie in code.ties.iter().filter(|tie| !code.steps[tie.step].is_dropped) {
             let (step, weight) = (tie.step, code.weight(tie.step) * 4 / (4 + Cost::from(tie.rank)));
             let piece = |end, point| match end {
                 End::Value(value) => pieces.piece_at(value, point),
                 End::Physical(_) => None,
             };
-            match (
-                piece(tie.dest, step.write()),
-                piece(tie.source, step.read()),
-                tie.dest,
-                tie.source,
-            ) {
+            let (dest, source) = (piece(tie.dest, step.write()), piece(tie.source, step.read()));
+            match (dest, source, tie.dest, tie.source) {
                 (Some(a), Some(b), ..) if a != b => {
                     self.affinities.push(Affinity { pieces: [a, b], weight, step });
                 }
                 (Some(piece), _, _, End::Physical(reg))
                 | (_, Some(piece), End::Physical(reg), _) => {
+                    let node = &mut self.nodes[piece];
+                    if (palette.caller_saved - node.legal - tried[piece]).contains(reg) {
+                        tried[piece].insert(reg);
+                        let (value, range) = (pieces.list[piece].value, pieces.range(piece));
+                        if holds_only_copies(code, reg, value, range) {
+                            node.legal.insert(reg);
+                            node.planned.insert(reg);
+                        }
+                    }
                     self.add_hint(piece, reg, weight);
                 }
                 _ => {}
@@ -139,6 +147,28 @@ impl Node {
             _ => Some((reg, weight)),
         };
     }
+}
+
+/// Whether the code uses `reg` in `range` only for copies of `value`, such as a shift count. The
+/// value can then live there.
+fn holds_only_copies(code: &Code, reg: Reg, value: Value, range: &[Segment]) -> bool {
+    range.iter().all(|segment| {
+        let mut is_copy = false;
+        segment.indices().map(Point::new).all(|point| {
+            let (step, info) = (point.step(), &code.steps[point.step()]);
+            if point == step.write() && !info.is_dropped {
+                let mut own = code.operands(step).iter().filter(|operand| operand.value == value);
+                is_copy = if info.writes.contains(reg) {
+                    info.is_move && own.next().is_some()
+                } else {
+                    is_copy && !own.any(|operand| operand.role.writes())
+                };
+            }
+            let is_occupied = code.fixed[point].contains(reg);
+            is_copy &= is_occupied && !info.writes_early;
+            is_copy || !is_occupied
+        })
+    })
 }
 
 /// Pairs of pieces that overlap, once for each pair of segments.

@@ -69,7 +69,7 @@ fn drop_unread(code: &mut Code) {
         let is_read =
             |operand: &Operand| operand.role.writes() && code.values[operand.value].reads > 0;
         if code.steps[step].is_removable
-            && code.fixed[step.write()].is_empty()
+            && code.steps[step].writes.is_empty()
             && !code.operands(step).iter().any(is_read)
         {
             code.drop_step(step);
@@ -118,7 +118,7 @@ impl Walk {
     #[inline]
     fn step_back(&mut self, code: &mut Code, step: Step) {
         let info = code.steps[step];
-        let (reads, writes) = (code.fixed[step.read()], code.fixed[step.write()]);
+        let (reads, writes) = (code.fixed[step.read()], info.writes);
         let operands = code.operands(step);
         let is_needed =
             |operand: &Operand| operand.role.writes() && self.ends[operand.value].is_some();

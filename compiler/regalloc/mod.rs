@@ -29,6 +29,7 @@ mod record;
 mod region;
 mod repair;
 mod rewrite;
+mod room;
 mod select;
 mod sets;
 mod simplify;
@@ -128,6 +129,10 @@ fn run<I: Instruction>(
         let placer =
             placer.get_or_insert_with(|| Placer::new(code, Edges::new(function, &code.cfg)));
         repair::repair(&context, &palette, placer, &mut pieces, &failed);
+    }
+
+    if level > Level::O0 {
+        colour::favour_compact(&context, &mut pieces, &palette, &mut log);
     }
 
     let edges = placer.as_ref().map(|placer| &placer.edges);

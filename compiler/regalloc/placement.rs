@@ -93,6 +93,41 @@ impl<'a> Placer<'a> {
         }
     }
 
+    /// Pays for a visit to each block of `range`, if there is fuel for that.
+    pub fn can_afford(&mut self, range: &[Segment]) -> bool {
+        let position = |point: Point| self.code.cfg.position(self.code.steps[point.step()].block);
+        let blocks = |segment: &Segment| position(segment.end.previous()) - position(segment.start);
+        let rest = self.fuel.checked_sub(range.iter().map(blocks).sum());
+        self.fuel = rest.unwrap_or(self.fuel);
+        self.gave_up |= rest.is_none();
+        rest.is_some()
+    }
+
+    /// The points of `range` outside `gap` from which control enters it, or to which it leaves.
+    pub fn points_around(&mut self, gap: &[Segment], range: &[Segment]) -> Vec<Point> {
+        let code = self.code;
+        self.region.load(code, gap);
+        let mut around = Vec::new();
+        for (_, Part { block, segment, enters, exits }) in self.region.parts() {
+            if enters {
+                let above = code.cfg.predecessors(block).iter();
+                around.extend(above.map(|&from| code.blocks[from].terminator().write()));
+            } else {
+                around.push(segment.start.previous());
+            }
+            if exits {
+                around.extend(
+                    code.cfg.successors(block).iter().map(|&to| code.blocks[to].span.start),
+                );
+            } else {
+                around.push(segment.end);
+            }
+        }
+        let has = |range, point| points::segment_at(range, point).is_some();
+        around.retain(|&point| has(range, point) && !has(gap, point));
+        around
+    }
+
     pub fn components(&mut self, range: &[Segment]) -> Vec<Vec<Segment>> {
         self.region.load(self.code, range);
         self.region.components(self.code, &self.edges)
@@ -108,16 +143,11 @@ impl<'a> Placer<'a> {
         is_blocked: impl Fn(Segment) -> bool,
     ) -> Vec<Segment> {
         let code = self.code;
-        let position = |point: Point| code.cfg.position(code.steps[point.step()].block);
-        let blocks = |segment: &Segment| position(segment.end.previous()) - position(segment.start);
-        let work: usize = range.iter().map(blocks).sum();
         let mut resident = Vec::new();
-        if work > self.fuel {
-            self.gave_up = true;
+        if !self.can_afford(range) {
             join_mentions(code, mentions, &is_blocked, &mut resident);
             return resident;
         }
-        self.fuel -= work;
 
         self.region.load(code, range);
         self.cut.clear();

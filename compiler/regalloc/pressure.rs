@@ -6,8 +6,6 @@
 
 use std::ops::Range;
 
-use fixedbitset::FixedBitSet;
-
 use super::code::{Code, Cost};
 use super::palette::Palette;
 use super::points::{Point, Segment};
@@ -73,58 +71,5 @@ impl Pressure {
     pub fn weight(&self, range: &[Segment]) -> Cost {
         let contests = range.iter().map(|&segment| self.contests_in(segment));
         contests.map(|at| self.weights[at.end].wrapping_sub(self.weights[at.start])).sum()
-    }
-}
-
-/// How many registers are still to be had at each contested point.
-#[derive(Clone)]
-pub struct Room<'a> {
-    pressure: &'a Pressure,
-    left: Vec<i32>,
-    full: FixedBitSet,
-}
-
-impl<'a> Room<'a> {
-    pub fn new(code: &Code, pressure: &'a Pressure, regs: RegSet) -> Self {
-        let free = |contest: &Contest| (regs - code.fixed[contest.point]).len() as i32;
-        let left: Vec<i32> = pressure.contests.iter().map(free).collect();
-        let mut full = FixedBitSet::with_capacity(left.len());
-        full.extend((0..left.len()).filter(|&at| left[at] == 0));
-        Room { pressure, left, full }
-    }
-
-    #[inline]
-    pub fn is_blocked(&self, segment: Segment) -> bool {
-        let contests = self.pressure.contests_in(segment);
-        !contests.is_empty() && self.full.contains_any_in_range(contests)
-    }
-
-    /// The first point of `range` at which nothing is left.
-    pub fn first_blocked(&self, range: &[Segment]) -> Option<Point> {
-        let segment = range.iter().find(|&&segment| self.is_blocked(segment))?;
-        let at = self.pressure.contests_in(*segment).find(|&at| self.full[at])?;
-        Some(self.pressure.contests[at].point)
-    }
-
-    /// Returns the least that is then left at any contested point of `segment`.
-    #[inline]
-    pub fn take(&mut self, segment: Segment) -> i32 {
-        let mut least = i32::MAX;
-        for at in self.pressure.contests_in(segment) {
-            self.left[at] -= 1;
-            least = least.min(self.left[at]);
-            if self.left[at] == 0 {
-                self.full.insert(at);
-            }
-        }
-        least
-    }
-
-    #[inline]
-    pub fn give_back(&mut self, segment: Segment) {
-        for at in self.pressure.contests_in(segment) {
-            self.left[at] += 1;
-            self.full.set(at, self.left[at] <= 0);
-        }
     }
 }

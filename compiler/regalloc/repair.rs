@@ -7,7 +7,7 @@
 use super::Context;
 use super::code::{Cost, End, Tie, Value, union};
 use super::palette::Palette;
-use super::pieces::{PieceId, Pieces, SplitId};
+use super::pieces::{Piece, PieceId, Pieces, Split, SplitId};
 use super::placement::{Placer, Prices};
 use super::points::{self, Point, Segment};
 use super::ranges::Mention;
@@ -65,7 +65,10 @@ pub fn repair(
     while let Some(task) = repairer.tasks.pop() {
         repairer.run(task);
     }
-    pieces.sort_stays(|piece| piece.register.is_some());
+    let has_register = |piece: &Piece| piece.register.is_some();
+    repairer.pieces.sort_stays(has_register);
+    repairer.pieces.splits.ids().for_each(|split| repairer.close_gaps(split));
+    pieces.sort_stays(has_register);
 }
 
 impl Repairer<'_, '_> {
@@ -171,6 +174,39 @@ impl Repairer<'_, '_> {
         choices.iter().filter(|reg| Some(conflicts[reg.index()]) == least).collect()
     }
 
+    /// Undoes spills that made room for a piece which then went elsewhere: a value keeps its
+    /// register through each gap that has this register on all sides, and in which it is free.
+    fn close_gaps(&mut self, split: SplitId) {
+        let Context { code, ranges, .. } = self.context;
+        let Split { value, ref stays, cause, .. } = self.pieces.splits[split];
+        let stays: Vec<Segment> = stays.iter().map(|stay| stay.segment).collect();
+        let range = ranges.of(value);
+        if matches!(cause, SplitCause::NoColour | SplitCause::Frame)
+            || !self.placer.can_afford(range)
+        {
+            return;
+        }
+        let mut closed = Vec::new();
+        for gap in self.placer.components(&points::without(range, &stays)) {
+            let sides = self.placer.points_around(&gap, range);
+            let mut regs = sides.iter().map(|&point| self.pieces.register_at(value, point));
+            if let Some(Some(reg)) = regs.next()
+                && regs.all(|other| other == Some(reg))
+                && gap[0].start != range[0].start
+                && gap.iter().all(|&segment| !self.taken_in(segment).contains(reg))
+                && !code.block_at(gap[0].start).is_frameless
+            {
+                closed.push((gap, reg));
+            }
+        }
+        for (gap, reg) in closed {
+            for mention in gap.iter().flat_map(|&segment| ranges.mentions_in(value, segment)) {
+                self.pieces.folds.remove(&mention.step());
+            }
+            self.add(split, &gap, reg);
+        }
+    }
+
     /// Serves one instruction alone.
     fn place_mention(&mut self, split: SplitId, mention: &Mention) {
         let value = self.pieces.splits[split].value;
@@ -190,9 +226,10 @@ impl Repairer<'_, '_> {
     /// points of its step, and a different register is free at each.
     fn evict(&mut self, class: Class, mention: &Mention) -> Reg {
         let (code, step) = (self.context.code, mention.step());
+        let regs = RegSet::of_class(class) - code.fixed_in(step.span());
         let passes_by = |&piece: &PieceId| {
             let value = self.pieces.list[piece].value;
-            self.pieces.list[piece].register.is_some_and(|reg| reg.class() == class)
+            self.pieces.list[piece].register.is_some_and(|reg| regs.contains(reg))
                 && points::segment_at(self.pieces.range(piece), step.read())
                     .is_some_and(|segment| segment.end > step.write())
                 && code.operands(step).iter().all(|operand| operand.value != value)
@@ -200,8 +237,9 @@ impl Repairer<'_, '_> {
         let victim = self.pieces.list.ids().find(passes_by);
         let victim = victim.expect("an instruction has fewer operands than there are registers");
         let reg = self.pieces.list[victim].register.take().expect("the victim has a register");
-        for point in self.pieces.range(victim).iter().flat_map(|segment| segment.indices()) {
-            self.taken[Point::new(point)].remove(reg);
+        for point in self.pieces.range(victim).iter().flat_map(|it| it.indices()).map(Point::new) {
+            self.taken[point].remove(reg);
+            self.taken[point] |= code.fixed[point];
         }
         self.enqueue(victim);
         reg

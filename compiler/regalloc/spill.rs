@@ -14,7 +14,8 @@ use super::palette::Palette;
 use super::pieces::{Home, Pieces};
 use super::placement::{Placer, Prices};
 use super::points::{Point, Segment};
-use super::pressure::{Pressure, Room};
+use super::pressure::Pressure;
+use super::room::Room;
 use crate::ir::allocation::SplitCause;
 use crate::machine::RegSet;
 
@@ -48,9 +49,11 @@ pub fn spill(
         }
         return pieces;
     };
+    // A save and a restore, and a little for the further copies of the epilogue.
+    let save_cost = frame_weight.unwrap_or(ONCE) * 5 / 2;
     let mut spiller = Spiller { context, placer, pieces: &mut pieces };
     for pressure in pressures.iter().flatten() {
-        spiller.fit(pressure, palette, 2 * frame_weight.unwrap_or(ONCE));
+        spiller.fit(pressure, palette, save_cost);
     }
     spiller.keep_the_rest(pressures, frame_weight.is_some());
     pieces.sort_stays(|_| true);
@@ -120,7 +123,10 @@ impl Spiller<'_, '_> {
             (held, held_weight) = (mention.span.end, weight);
         }
         match remake {
-            Some(cost) => ((loads - cost * code.weight(start.step())).max(0), cost * occupied),
+            // Making a constant waits for nothing, so it counts for less than a load.
+            Some(cost) => {
+                ((loads * 5 / 8 - cost * code.weight(start.step())).max(0), cost * occupied * 5 / 8)
+            }
             None => (loads + stores, occupied + occupied.min(stores)),
         }
     }
@@ -146,6 +152,9 @@ impl Spiller<'_, '_> {
         let class = RegSet::of_class(pressure.class);
         let count = (palette.callee_saved & class).len();
         if count == 0 {
+            return 0;
+        }
+        if queue.iter().map(|candidate| candidate.loss).sum::<Cost>() < save_cost {
             return 0;
         }
         let mut room = self.reserve(pressure, queue, palette.usable() & class);

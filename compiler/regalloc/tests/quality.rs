@@ -179,3 +179,27 @@ fn the_limit_is_kept() {
     let used = insts.fold(RegSet::EMPTY, |used, inst| used | inst.op.writes());
     assert!(used.len() <= 3, "{function}");
 }
+
+#[test]
+fn a_value_may_live_in_the_register_that_it_is_copied_to() {
+    let (mut builder, [a, ..]) = Builder::new();
+    let count = builder.mix(Class::Int, a, a);
+    builder.push(Op::Move { dest: Reg::int(2), source: count });
+    builder.update(a, Reg::int(2));
+    builder.update(a, count);
+    builder.finish(a);
+    assert_eq!(total(&optimized(&builder), is_move), 0);
+}
+
+#[test]
+fn an_argument_that_is_passed_on_is_not_copied_back() {
+    let (mut builder, [a, ..]) = Builder::new();
+    builder.call(None, &[a], CALLER_SAVED);
+    let (body, after) = (builder.new_block(10.0), builder.new_block(1.0));
+    builder.jump(body);
+    let result = builder.call(None, &[], CALLER_SAVED);
+    builder.branch([a, result], 0.1, [after, body]);
+    builder.finish(result);
+    let function = optimized(&builder);
+    assert_eq!(total(&function, is_move), 1, "{function}");
+}

@@ -99,6 +99,12 @@ impl Generator {
                 self.builder.push(Op::Target(Mock::Pair(ARGUMENTS[0], ARGUMENTS[2], a)));
                 return self.readable.push(self.builder.copy(ARGUMENTS[2]));
             }
+            11 if self.random.bool() => {
+                let source = self.of_class(Class::Int);
+                self.builder.push(Op::Move { dest: ARGUMENTS[1], source });
+                self.builder.update(self.variables[0], a);
+                Op::Target(Mock::Update(Any::Reg(dest), ARGUMENTS[1]))
+            }
             12.. => return self.call(),
             _ => Op::Target(Mock::Show(a)),
         };
