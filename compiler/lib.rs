@@ -1,7 +1,8 @@
 //! An optimizing compiler from Mini-C and SysY to ELF for RISC-V and x86-64.
 //!
-//! [`compile`] translates one source, [`link`] builds an executable, and [`interpret`] runs a
-//! program without machine code. Each returns a [`Report`] that holds the output and the
+//! [`compile`] translates one source, [`link`] builds an executable, [`interpret`] runs a program
+//! without machine code, and [`explain()`] says what the compiler found and decided.
+//! Each returns a [`Report`] that holds the output and the
 //! diagnostics. None of them prints, exits or keeps state, and any number may run at once.
 //!
 //! ```
@@ -23,6 +24,7 @@
 mod analysis;
 mod driver;
 mod elf;
+pub mod explain;
 mod front;
 mod index;
 mod ir;
@@ -37,7 +39,7 @@ mod target;
 
 pub use driver::{
     Diagnostic, Dump, Emit, Failure, Header, HeaderDir, Input, InternalError, Language, Location,
-    Options, Process, Report, Target, UnknownTarget, compile, interpret, link, pass_names,
+    Options, Process, Report, Target, UnknownTarget, compile, explain, interpret, link, pass_names,
 };
 pub use front::{MacroOption as Macro, Pic, Standard};
 pub use ir::Level;

@@ -233,7 +233,7 @@ pub enum Universe {
 /// The dataflow problem of available expressions.
 pub struct Flow<'e, 'm> {
     expressions: &'e mut Expressions<'m>,
-    universe: Universe,
+    pub universe: Universe,
     events: Vec<Event<'m>>,
     ranges: IndexVec<BlockId, Range<usize>>,
     /// The last results, once a limit has been reached: forgetting is not monotone, so results
@@ -272,11 +272,23 @@ impl<'e, 'm> Flow<'e, 'm> {
         self.expressions
     }
 
+    /// The expressions that the sets may hold.
+    pub fn followed(&self) -> impl Iterator<Item = ExprId> {
+        self.expressions.all.ids().filter(|&id| self.follows(id))
+    }
+
+    #[inline]
+    fn follows(&self, id: ExprId) -> bool {
+        self.universe != Universe::Repeated || self.expressions.is_repeated(id)
+    }
+
     /// GEN: what the block surely evaluates and does not spoil afterwards.
     pub fn generated(&self, block: BlockId) -> Vec<ExprId> {
         let events = &self.events[self.ranges[block].clone()];
         let lasting = events.iter().enumerate().filter_map(|(at, event)| match *event {
-            Event::Evaluate(id) => (!events[at..].iter().any(|e| self.kills(e, id))).then_some(id),
+            Event::Evaluate(id) if self.follows(id) => {
+                (!events[at..].iter().any(|e| self.kills(e, id))).then_some(id)
+            }
             _ => None,
         });
         lasting.collect::<BitSet<_>>().iter().collect()
@@ -285,8 +297,7 @@ impl<'e, 'm> Flow<'e, 'm> {
     /// KILL: the function's expressions with an operand that the block may change.
     pub fn killed(&self, block: BlockId) -> Vec<ExprId> {
         let events = &self.events[self.ranges[block].clone()];
-        let all = self.expressions.all.ids();
-        all.filter(|&id| events.iter().any(|event| self.kills(event, id))).collect()
+        self.followed().filter(|&id| events.iter().any(|event| self.kills(event, id))).collect()
     }
 
     fn kills(&self, event: &Event, id: ExprId) -> bool {
@@ -324,9 +335,7 @@ impl Problem for Flow<'_, '_> {
 
     fn transfer(&mut self, block: BlockId, available: &mut Available) {
         for event in &self.events[self.ranges[block].clone()] {
-            let is_left_out = self.universe == Universe::Repeated
-                && matches!(*event, Event::Evaluate(id) if !self.expressions.is_repeated(id));
-            if !is_left_out {
+            if !matches!(*event, Event::Evaluate(id) if !self.follows(id)) {
                 self.expressions.apply(event, available);
             }
         }

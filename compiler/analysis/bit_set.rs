@@ -87,10 +87,6 @@ impl<I: Id> BitSet<I> {
         self.words.iter().map(|word| word.bits.count_ones() as usize).sum()
     }
 
-    pub fn clear(&mut self) {
-        self.words.clear();
-    }
-
     /// The members, ascending.
     pub fn iter(&self) -> impl Iterator<Item = I> + '_ {
         self.words.iter().flat_map(|&word| members(word))

@@ -61,10 +61,11 @@ impl Cfg {
         let mut starts = Vec::with_capacity(blocks + 1);
         let mut last_source: IndexVec<BlockId, Option<BlockId>> = IndexVec::filled(None, blocks);
         for block in last_source.ids() {
-            let mut kept = items.len();
-            starts.push(kept as u32);
+            let start = items.len();
+            starts.push(start as u32);
             push_successors(block, &mut items);
-            for at in kept..items.len() {
+            let mut kept = start;
+            for at in start..items.len() {
                 items[kept] = items[at];
                 kept += usize::from(last_source[items[at]].replace(block) != Some(block));
             }

@@ -144,7 +144,7 @@ impl Effects {
         let unknown = Summary { calls_unknown: true, ..declared_summary(Purity::Unknown) };
         own[Callee::Unknown.node()] = Some(Box::new(unknown));
         for (id, symbol) in module.symbols.entries() {
-            if symbol.kind == SymbolKind::Function && !has_final_body(module, id) {
+            if symbol.kind == SymbolKind::Function && !Effects::has_final_body(module, id) {
                 let summary = declared_summary(symbol.traits.purity);
                 own[Callee::Symbol(id).node()] = Some(Box::new(summary));
             }
@@ -210,14 +210,14 @@ impl Effects {
     pub fn hidden_calls(&self) -> &[(Callee, Callee)] {
         &self.hidden_calls
     }
-}
 
-/// Whether the module's body for a function is the one that every call runs.
-fn has_final_body(module: &Module, symbol: SymbolId) -> bool {
-    let symbol = &module.symbols[symbol];
-    symbol.kind == SymbolKind::Function
-        && symbol.defined
-        && matches!(symbol.linkage, Linkage::Internal | Linkage::External)
+    /// Whether the module's body for a function is the one that every call runs.
+    pub fn has_final_body(module: &Module, symbol: SymbolId) -> bool {
+        let symbol = &module.symbols[symbol];
+        symbol.kind == SymbolKind::Function
+            && symbol.defined
+            && matches!(symbol.linkage, Linkage::Internal | Linkage::External)
+    }
 }
 
 fn declared_summary(purity: Purity) -> Summary {
@@ -275,7 +275,8 @@ fn hidden_calls(
     whole_program: bool,
 ) -> Vec<(Callee, Callee)> {
     let is_unknown = |symbol| {
-        !has_final_body(module, symbol) && module.symbols[symbol].traits.purity == Purity::Unknown
+        !Effects::has_final_body(module, symbol)
+            && module.symbols[symbol].traits.purity == Purity::Unknown
     };
     let mut calls = Vec::new();
     for (id, symbol) in module.symbols.entries() {

@@ -13,6 +13,7 @@ mod loops;
 mod memory;
 mod range;
 pub mod solver;
+mod spoilers;
 mod summary;
 
 pub use alias::{Base, Location, Mode, Pointers};
@@ -25,4 +26,5 @@ pub use effects::{Callee, Effect, Effects, for_each_effect};
 pub use loops::{LoopId, Loops};
 pub use memory::{Memory, Touch};
 pub use range::{Outcomes, Range};
+pub use spoilers::{Spoiler, Spot, find_spoiler};
 pub use summary::{Footprint, MAX_SUMMARY_GLOBALS, Summary, TagSet};

@@ -45,6 +45,7 @@ impl Parser {
         self.request.command = match self.pending.front().and_then(|word| word.to_str()) {
             Some("run") => Command::Run,
             Some("test") => Command::Test,
+            Some("explain") => Command::Explain,
             _ => return,
         };
         self.pending.pop_front();
@@ -197,7 +198,8 @@ fn check_machine(request: &Request) -> Result<(), String> {
 }
 
 fn check_command(request: &Request) -> Result<(), &'static str> {
-    let builds = request.command == Command::Build;
+    let explains = request.command == Command::Explain;
+    let builds = request.command == Command::Build || explains;
     let from_stdin = request.paths().filter(|path| path.as_os_str() == STANDARD_STREAM).count();
     let writes = request.output.is_some() || request.depfile.headers.is_some();
     if builds && (request.interpret || request.always_qemu) {
@@ -206,6 +208,12 @@ fn check_command(request: &Request) -> Result<(), &'static str> {
         Err("`--timeout` belongs to `kempe test`")
     } else if !builds && (request.stage != Stage::Link || writes) {
         Err("`kempe run` and `kempe test` write no files, so they take no flags that ask for one")
+    } else if request.question.is_some() && !explains {
+        Err(
+            "`--function`, `--line`, `--show`, `--iterations` and `--format` belong to `kempe explain`",
+        )
+    } else if explains && (request.stage != Stage::Link || request.depfile.headers.is_some()) {
+        Err("`kempe explain` writes only its explanation; `--format` chooses the form")
     } else if request.interpret && request.always_qemu {
         Err("`--interpret` and `--qemu` exclude each other")
     } else if from_stdin > 1 {

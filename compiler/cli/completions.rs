@@ -2,7 +2,7 @@
 
 use super::flags::{self, Action, Flag};
 
-const COMMANDS: &str = "run test";
+const COMMANDS: &str = "run test explain";
 
 #[derive(Clone, Copy, Debug)]
 pub enum Shell {

@@ -4,10 +4,11 @@
 //! no argument-parsing crate accepts.
 
 use std::ffi::OsStr;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::str::FromStr;
 use std::time::Duration;
 
+use kempe::explain::{Format, Topic};
 use kempe::{Emit, HeaderDir, Language, Level, Macro, Pic, Standard};
 
 use super::completions::Shell;
@@ -69,6 +70,7 @@ pub const GROUPS: &[Group] = &[
     Group { title: "Diagnostics", flags: DIAGNOSTICS },
     Group { title: "Linking", flags: LINKING },
     Group { title: "Running and testing", flags: RUNNING },
+    Group { title: "Explaining", flags: EXPLAINING },
     Group { title: "Looking inside", flags: INSPECTION },
     Group { title: "About kempe", flags: QUERIES },
 ];
@@ -180,6 +182,15 @@ const RUNNING: &[Flag] = &[
     switch("--interpret", "Run the IR in the interpreter", |it| it.interpret = true),
     switch("--qemu", "Use QEMU for the host's processor too", |it| it.always_qemu = true),
     valued("--timeout", "SECONDS", "The time that test allows each program; the default is 60", timeout),
+];
+
+#[rustfmt::skip]
+const EXPLAINING: &[Flag] = &[
+    valued("--function", "NAME", "Explain only this function", |it, name| set(&mut it.question().function, Some(text(name)?))),
+    valued("--line", "N", "Say what happened to line N, and why", |it, line| set(&mut it.question().line, Some(positive::<NonZeroU32>(line)?.get()))),
+    valued("--show", "liveness|available|effects|registers|decisions", "Show only these topics, with commas between them", topics),
+    switch("--iterations", "Show each round of the solver, and each step of the allocator", |it| it.question().iterations = true),
+    valued("--format", "text|json|dot|html", "The form of the explanation; the default is text", format),
 ];
 
 #[rustfmt::skip]
@@ -303,8 +314,30 @@ fn pthread(request: &mut Request) {
 }
 
 fn timeout(request: &mut Request, value: &OsStr) -> Outcome {
-    let seconds: std::num::NonZeroU32 = positive(value)?;
+    let seconds: NonZeroU32 = positive(value)?;
     set(&mut request.timeout, Some(Duration::from_secs(seconds.get().into())))
+}
+
+fn topics(request: &mut Request, names: &OsStr) -> Outcome {
+    let choices = [
+        ("liveness", Topic::Liveness),
+        ("available", Topic::Available),
+        ("effects", Topic::Effects),
+        ("registers", Topic::Registers),
+        ("decisions", Topic::Decisions),
+    ];
+    let topics = &mut request.question().topics;
+    text(names)?.split(',').try_for_each(|name| add(topics, choose(name.as_ref(), &choices)?))
+}
+
+fn format(request: &mut Request, value: &OsStr) -> Outcome {
+    let choices = [
+        ("text", Format::Text),
+        ("json", Format::Json),
+        ("dot", Format::Dot),
+        ("html", Format::Html),
+    ];
+    set(&mut request.question().format, choose(value, &choices)?)
 }
 
 fn passes(list: &mut Vec<String>, names: &OsStr) -> Outcome {

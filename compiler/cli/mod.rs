@@ -5,6 +5,7 @@ mod build;
 mod completions;
 mod console;
 mod depfile;
+mod explain;
 mod flags;
 mod harmless;
 mod launch;
@@ -45,6 +46,7 @@ fn carry_out(request: &Request, console: Console) -> Result<ExitCode, Stop> {
         _ if request.paths().next().is_none() => Err("no input files; try `kempe --help`".into()),
         Command::Build => build::build(request, console).map(|()| ExitCode::SUCCESS),
         Command::Run => run::run(request, console),
+        Command::Explain => explain::explain(request, console).map(|()| ExitCode::SUCCESS),
         Command::Test => test::test(request),
     }
 }

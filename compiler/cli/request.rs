@@ -6,6 +6,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use kempe::explain::Question;
 use kempe::{Emit, Input, Language, Options};
 
 use super::completions::Shell;
@@ -21,6 +22,7 @@ pub enum Command {
     Build,
     Run,
     Test,
+    Explain,
 }
 
 /// A question about kempe itself, which replaces the command.
@@ -75,12 +77,18 @@ pub struct Request {
     pub interpret: bool,
     pub always_qemu: bool,
     pub timeout: Option<Duration>,
+    /// `None` unless a flag of `explain` was given.
+    pub question: Option<Question>,
     pub program_arguments: Vec<OsString>,
 }
 
 impl Request {
     pub fn stop_at(&mut self, stage: Stage) {
         self.stage = self.stage.min(stage);
+    }
+
+    pub fn question(&mut self) -> &mut Question {
+        self.question.get_or_insert_default()
     }
 
     pub fn files(&self) -> impl Iterator<Item = (&Path, Option<Language>)> {

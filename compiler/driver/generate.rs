@@ -41,7 +41,7 @@ impl Session<'_> {
         self.observer.run("write", name, || elf::write_listing(compiled)).into_bytes()
     }
 
-    fn code(&self, module: &Module, listing: bool) -> Vec<FunctionCode> {
+    pub fn code(&self, module: &Module, listing: bool) -> Vec<FunctionCode> {
         let options = target::Options {
             arch: self.options.target.arch(),
             level: self.options.level,
@@ -51,7 +51,7 @@ impl Session<'_> {
                 Pic::Library => RelocationModel::Pic,
             },
             listing,
-            debug: false,
+            debug: self.explains,
             register_limit: self.options.registers.map(usize::from),
         };
         let compile = || target::compile_module(module, &options, &self.observer);

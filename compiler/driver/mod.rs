@@ -26,7 +26,9 @@ pub use options::{HeaderDir, Options};
 pub use report::{Diagnostic, Dump, Failure, Header, InternalError, Location, Report};
 pub use triple::{Target, UnknownTarget};
 
+use crate::explain::{Evidence, Explanation, Question};
 use crate::front::preprocess::TextForm;
+use crate::source::Span;
 use crate::{ir, opt, target};
 use session::Session;
 
@@ -89,6 +91,34 @@ pub fn link(inputs: &[Input], options: &Options) -> Report {
 pub fn interpret(inputs: &[Input], options: &Options, process: Process<'_>) -> Report<u8> {
     let options = Options { target: options.target.embedded(), ..options.clone() };
     Session::run(&options, |session| interpret::interpret(session, inputs, process))
+}
+
+/// Compiles one source as for an object, and answers a question about what happened.
+pub fn explain(input: &Input, question: &Question, options: &Options) -> Report<Explanation> {
+    Session::run(options, |session| {
+        (session.explains, session.observer.record_decisions) = (true, true);
+        session.observer.print_after.extend(question.is_page().then(|| "all".to_owned()));
+        let (mut optimized, written) = session.translate_twice(input)?;
+        session.optimize(&mut optimized, false);
+        let evidence = Evidence {
+            code: session.code(&optimized, true),
+            observations: session.observer.take(),
+            sources: session.sources.clone(),
+            file: session.sources.file(Span { start: 1, end: 1 }).expect("the input came first"),
+            target: options.target.to_string(),
+            level: options.level,
+            written,
+            optimized,
+        };
+        let answer = || crate::explain::answer(&evidence, question);
+        let answer = session.observer.run("explain", &input.name(), answer);
+        let mut observations = evidence.observations;
+        observations
+            .dumps
+            .retain(|dump| options.print_after.iter().any(|it| it == dump.pass || it == "all"));
+        session.observer.collected = observations.into();
+        answer.map_err(|message| session.error(message))
+    })
 }
 
 /// The names that [`Options::print_after`] and [`Options::disabled_passes`] take.

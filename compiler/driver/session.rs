@@ -21,7 +21,9 @@ pub struct Session<'a> {
     pub observer: Observer,
     pub headers: Vec<Header>,
     pub linker_output: String,
-    policy: Policy<'a>,
+    pub policy: Policy<'a>,
+    /// Keep all that `explain` needs.
+    pub explains: bool,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -69,6 +71,7 @@ impl<'a> Session<'a> {
             headers: Vec::new(),
             linker_output: String::new(),
             policy: Policy::new(options),
+            explains: false,
             diagnostics: Vec::new(),
         }
     }
@@ -114,7 +117,7 @@ impl<'a> Session<'a> {
             diagnostics: self.diagnostics.into_iter().map(public).collect(),
             linker_output: self.linker_output,
             headers: self.headers,
-            dumps: dumps.map(|dump| Dump { pass: dump.pass, text: dump.text }).collect(),
+            dumps: dumps.map(|dump| Dump { pass: dump.pass, text: dump.listing.text }).collect(),
             times: observations.times,
         }
     }

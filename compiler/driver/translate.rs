@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::session::{Session, Step};
 use super::{Header, HeaderDir, Input, Language, Options, embedded, system, threads};
+use crate::explain::warnings;
 use crate::front::preprocess::{Dependency, TextForm, preprocess_to_text};
 use crate::front::{self, Dialect, IncludeDir, Library, Unit};
 use crate::ir::{self, Module};
@@ -29,6 +30,14 @@ impl Session<'_> {
 
     pub fn translate(&mut self, input: &Input) -> Step<Module> {
         self.accept_unit(self.unit(input))
+    }
+
+    /// The module, and the program as written.
+    pub fn translate_twice(&mut self, input: &Input) -> Step<(Module, Module)> {
+        let mut unit = self.unit(input);
+        let written = unit.written.take();
+        let module = self.accept_unit(unit)?;
+        Ok((module, written.expect("what can be lowered once can be lowered again")))
     }
 
     /// Translates in parallel, and reports on every input before it fails.
@@ -59,12 +68,22 @@ impl Session<'_> {
             (Ok(file), Some(language)) => return self.compile_c(&file, language),
         };
         let diagnostics = module.as_ref().err().into_iter().cloned().collect();
-        Unit { module: module.ok(), diagnostics, dependencies: Vec::new() }
+        let module = module.ok();
+        let written = module.as_ref().filter(|_| self.explains).cloned();
+        Unit { module, written, diagnostics, dependencies: Vec::new() }
     }
 
     fn compile_c(&self, file: &Arc<SourceFile>, language: Language) -> Unit {
-        let options = front_options(self.options, language);
-        let unit = front::compile(&self.sources, file, &options, &self.observer);
+        let warns = warnings::NAMES.iter().any(|name| self.policy.shows(name));
+        let options = front::Options {
+            as_written: warns || self.explains,
+            ..front_options(self.options, language)
+        };
+        let mut unit = front::compile(&self.sources, file, &options, &self.observer);
+        if let Some(written) = unit.written.as_ref().filter(|_| warns) {
+            let find = || warnings::find(&self.sources, written);
+            unit.diagnostics.extend(self.observer.run("warnings", &file.name, find));
+        }
         if let Some(module) = &unit.module
             && self.options.verify
         {

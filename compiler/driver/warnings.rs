@@ -3,22 +3,22 @@
 use rustc_hash::FxHashMap;
 
 use super::Options;
-use crate::source::{Diagnostic, Severity};
+use crate::source::{Diagnostic, Severity, Span};
 
 /// The warnings that are off until `-Wall` or their own flag asks for them.
 const ALL: &[&str] = &[
     "maybe-uninitialized",
+    "return-type",
     "uninitialized",
+    "unused-assignment",
     "unused-but-set-variable",
     "unused-function",
-    "unused-label",
-    "unused-value",
     "unused-variable",
 ];
 
-/// Warnings of extensions that gcc passes in silence. They are shown, but a build that is clean
+/// Warnings of what gcc passes in silence. They are shown, but a build that is clean
 /// under gcc's plain `-Werror` must not fail on them.
-const EXTENSIONS: &[&str] = &["pedantic", "pointer-arith", "pointer-sign"];
+const EXTENSIONS: &[&str] = &["pedantic", "pointer-arith", "pointer-sign", "unused-assignment"];
 
 #[derive(Default)]
 pub struct Policy<'a> {
@@ -49,6 +49,10 @@ impl<'a> Policy<'a> {
         policy
     }
 
+    pub fn shows(&self, name: &'static str) -> bool {
+        self.apply(Diagnostic::warning(name, Span::NONE, "")).is_some()
+    }
+
     /// `None` if the diagnostic is not to be shown.
     pub fn apply(&self, mut diagnostic: Diagnostic) -> Option<Diagnostic> {
         let Some(name) = diagnostic.warning_name else { return Some(diagnostic) };
@@ -69,7 +73,6 @@ impl<'a> Policy<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::source::Span;
 
     fn severity(flags: &[&str], name: &'static str) -> Option<Severity> {
         let warnings = flags.iter().map(|&flag| flag.to_owned()).collect();
@@ -81,13 +84,13 @@ mod tests {
     fn the_most_specific_flag_decides() {
         let (warning, error) = (Some(Severity::Warning), Some(Severity::Error));
         assert_eq!(severity(&[], "overflow"), warning);
-        assert_eq!(severity(&["error"], "unused-label"), None);
+        assert_eq!(severity(&["error"], "unused-function"), None);
         assert_eq!(severity(&["error"], "pointer-arith"), warning);
         assert_eq!(severity(&["error", "pointer-arith"], "pointer-arith"), error);
-        assert_eq!(severity(&["all", "error"], "unused-label"), error);
-        assert_eq!(severity(&["no-unused-label", "all"], "unused-label"), None);
-        assert_eq!(severity(&["all", "no-unused"], "unused-label"), None);
-        assert_eq!(severity(&["error=unused-label"], "unused-label"), error);
+        assert_eq!(severity(&["all", "error"], "unused-function"), error);
+        assert_eq!(severity(&["no-unused-function", "all"], "unused-function"), None);
+        assert_eq!(severity(&["all", "no-unused"], "unused-function"), None);
+        assert_eq!(severity(&["error=unused-function"], "unused-function"), error);
         assert_eq!(severity(&["no-error=overflow", "error"], "overflow"), warning);
         assert_eq!(severity(&["error", "no-error"], "overflow"), warning);
     }

@@ -20,7 +20,7 @@ mod types;
 
 pub use options::*;
 
-use crate::ir::{Module, Observer};
+use crate::ir::{Level, Module, Observer};
 use crate::source::{Diagnostic, Severity, SourceFile, SourceMap};
 use preprocess::{Dependency, Features, Preprocessed};
 use std::sync::Arc;
@@ -34,6 +34,8 @@ pub const FEATURES: Features =
 pub struct Unit {
     /// `None` after an error.
     pub module: Option<Module>,
+    /// The same at every level: each local that can be is a variable, and no function is left out.
+    pub written: Option<Module>,
     /// Every warning is here, whatever `-W` flags were given, unless it lies in a system header.
     pub diagnostics: Vec<Diagnostic>,
     pub dependencies: Vec<Dependency>,
@@ -50,7 +52,7 @@ pub fn compile(
             preprocess::preprocess(sources, file, options, FEATURES)
         });
     let is_error = |diagnostic: &Diagnostic| diagnostic.severity == Severity::Error;
-    let mut module = None;
+    let (mut module, mut written) = (None, None);
     if !diagnostics.iter().any(is_error) {
         let (program, found) =
             observer.run("parse", &file.name, || parse::parse(tokens, names, sources, options));
@@ -60,7 +62,16 @@ pub fn compile(
                 Ok(lowered) => module = Some(lowered),
                 Err(refusals) => diagnostics.extend(refusals),
             }
+            if options.as_written && module.is_some() {
+                // A function that nothing reaches may hold C that cannot be lowered.
+                written = [true, false].into_iter().find_map(|keep_unreachable| {
+                    let options = Options { level: Level::O1, keep_unreachable, ..options.clone() };
+                    observer
+                        .run("lower", &file.name, || lower::lower(&program, sources, &options))
+                        .ok()
+                });
+            }
         }
     }
-    Unit { module, diagnostics, dependencies }
+    Unit { module, written, diagnostics, dependencies }
 }

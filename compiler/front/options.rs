@@ -90,6 +90,8 @@ pub struct Options {
 
     /// Lower the static and inline functions that nothing reaches, too.
     pub keep_unreachable: bool,
+    /// Also fill in [`Unit::written`](super::Unit::written).
+    pub as_written: bool,
 }
 
 impl Options {
@@ -114,6 +116,7 @@ impl Options {
             signed_char: arch == Arch::X86_64,
 
             keep_unreachable: false,
+            as_written: false,
         }
     }
 }

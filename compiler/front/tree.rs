@@ -166,8 +166,11 @@ pub struct Local {
     pub constant: Option<ExprId>,
     pub is_register: bool,
     pub address_taken: bool,
-    /// Named in an expression, or exempt from the warning about that.
-    pub used: bool,
+    /// How often it is named, except as the target of an assignment statement. One more if it is
+    /// exempt from the warning about that.
+    pub uses: u32,
+    /// It is the target of such a statement.
+    pub is_set: bool,
 }
 
 #[derive(Debug)]

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::allocation::Allocation;
-use super::{Operand, Origin, SymbolId, Type};
+use super::{BinaryOp, InlineId, InlinedCall, Op, Operand, Origin, SymbolId, Type};
+use crate::index::IndexVec;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Decision {
@@ -17,6 +18,8 @@ pub struct Decision {
 pub enum Verdict {
     /// How the function's values got their registers.
     Allocated(Box<Allocation>),
+    /// The table that the function's origins point into, which outlives the function here.
+    InlinedCalls(IndexVec<InlineId, InlinedCall>),
     /// An analysis gave up precision, because `what` exceeded `limit`.
     GaveUp {
         what: &'static str,
@@ -27,6 +30,8 @@ pub enum Verdict {
         variable: Option<Arc<str>>,
         effect_stays: bool,
     },
+    /// A copy to a variable went, because its uses take the copied value.
+    Propagated,
     /// A store went, because nothing reads it before it is overwritten or its memory ends.
     RemovedStore {
         place: Place,
@@ -35,16 +40,18 @@ pub enum Verdict {
     RemovedUnreachable,
     /// The result is always this constant or fixed address.
     Folded {
+        operation: Operation,
         ty: Type,
         value: Operand,
     },
-    /// A branch or switch always goes the same way. A switch has no `holds`.
-    FoldedBranch {
-        holds: Option<bool>,
-    },
+    /// A branch or switch always goes the same way.
+    FoldedBranch,
     /// An expression was available from these evaluations or stores.
     Reused {
+        operation: Operation,
         from: Vec<Origin>,
+        /// It was added on the one path that lacked it.
+        is_partial: bool,
     },
     /// A load is repeated, because of a store or call since the earlier one.
     LoadedAgain {
@@ -67,7 +74,9 @@ pub enum Verdict {
     /// Paths that decide this branch go around it.
     Threaded,
     /// Computed once, before the loop.
-    Hoisted,
+    Hoisted {
+        operation: Operation,
+    },
     /// A load stays in its loop, because of a store or call there.
     NotHoisted {
         place: Place,
@@ -104,6 +113,34 @@ pub enum Verdict {
     TailCall {
         is_loop: bool,
     },
+}
+
+/// Tells an instruction from the others that one expression of the source became.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    Load,
+    Call,
+    Convert,
+    Address,
+    Arithmetic,
+}
+
+impl Operation {
+    pub fn of(op: &Op) -> Self {
+        match op {
+            Op::Load { .. } => Operation::Load,
+            Op::Call(_) => Operation::Call,
+            Op::Convert { .. } => Operation::Convert,
+            Op::Binary { op: BinaryOp::PtrAdd, .. } => Operation::Address,
+            _ => Operation::Arithmetic,
+        }
+    }
+}
+
+impl Verdict {
+    pub fn folded(op: &Op, ty: Type, value: Operand) -> Self {
+        Verdict::Folded { operation: Operation::of(op), ty, value }
+    }
 }
 
 /// The memory that an access reaches, as far as it is known.

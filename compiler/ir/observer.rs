@@ -8,8 +8,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::SymbolId;
 use super::decision::Decision;
+use super::{Origin, SymbolId};
 
 #[derive(Debug, Default)]
 pub struct Observer {
@@ -35,7 +35,22 @@ pub struct Observations {
 pub struct Dump {
     pub function: SymbolId,
     pub pass: &'static str,
+    pub listing: Listing,
+}
+
+/// Code as text, with the origin of each line.
+#[derive(Clone, Debug, Default)]
+pub struct Listing {
     pub text: String,
+    pub origins: Vec<Origin>,
+}
+
+impl Listing {
+    /// Adds one line or several.
+    pub fn push(&mut self, indent: &str, lines: &str, origin: Origin) {
+        self.text.extend([indent, lines, "\n"]);
+        self.origins.extend(lines.lines().map(|_| origin));
+    }
 }
 
 /// The payload of a panic that left [`Observer::run`]: a fault in the compiler.
@@ -68,10 +83,10 @@ impl Observer {
         result
     }
 
-    pub fn dump(&self, pass: &'static str, function: SymbolId, print: impl FnOnce() -> String) {
+    pub fn dump(&self, pass: &'static str, function: SymbolId, print: impl FnOnce() -> Listing) {
         if self.print_after.iter().any(|name| name == pass || name == "all") {
-            let text = print();
-            self.observations().dumps.push(Dump { function, pass, text });
+            let listing = print();
+            self.observations().dumps.push(Dump { function, pass, listing });
         }
     }
 

@@ -14,6 +14,8 @@ pub struct FunctionCode {
     pub unwind: Vec<(u32, UnwindStep)>,
     /// The origin of the code from each offset on. Empty unless debug information is asked for.
     pub origins: Vec<(u32, Origin)>,
+    /// The offset in the listing for each of the origins, if there is a listing.
+    pub listed_origins: Vec<u32>,
     /// The body and pool for GNU as, without the symbol's own directives. Only if asked for.
     pub listing: Option<String>,
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Callee, Function, Instruction, Op, Reg, RegSet};
+use crate::ir::{Listing, Origin};
 
 /// A register under its assembler name if it is physical.
 struct Named<I>(Reg, std::marker::PhantomData<I>);
@@ -47,19 +48,35 @@ impl<I: Instruction> fmt::Display for Op<I> {
     }
 }
 
-impl<I: Instruction> fmt::Display for Function<I> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl<I: Instruction> Function<I> {
+    pub fn listing(&self) -> Listing {
+        let mut listing = Listing::default();
         for (id, block) in self.blocks.entries() {
-            if block.body().is_empty() && block.terminator().op == Op::Unreachable {
+            let last = block.terminator();
+            if block.body().is_empty() && last.op == Op::Unreachable {
                 continue;
             }
-            write!(f, "{id:?}: ; frequency {:.3}", block.frequency)?;
-            block.insts.iter().try_for_each(|inst| write!(f, "\n    {}", inst.op))?;
-            if !block.successors.is_empty() {
-                write!(f, " -> {:?}", block.successors)?;
-            }
-            writeln!(f)?;
+            listing.push(
+                "",
+                &format!("{id:?}: ; frequency {:.3}", block.frequency),
+                Origin::default(),
+            );
+            block
+                .body()
+                .iter()
+                .for_each(|inst| listing.push("    ", &inst.op.to_string(), inst.origin));
+            let text = match &block.successors[..] {
+                [] => last.op.to_string(),
+                successors => format!("{} -> {successors:?}", last.op),
+            };
+            listing.push("    ", &text, last.origin);
         }
-        Ok(())
+        listing
+    }
+}
+
+impl<I: Instruction> fmt::Display for Function<I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.listing().text)
     }
 }

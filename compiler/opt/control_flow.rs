@@ -60,13 +60,11 @@ pub fn prune(function: &mut Function, context: &mut Context) {
 
 /// Makes `block` jump to `target`, one of its successors.
 pub fn fold_to(block: &mut Block, target: BlockId, context: &Context) {
-    let holds = match block.terminator {
-        Terminator::Branch { if_true, if_false, .. } if if_true != if_false => {
-            Some(target == if_true)
-        }
-        _ => None,
-    };
-    context.decide(block.terminator_origin, || Verdict::FoldedBranch { holds });
+    // A branch whose ways have become one, as when both were emptied, decided nothing.
+    if !matches!(block.terminator, Terminator::Branch { if_true, if_false, .. } if if_true == if_false)
+    {
+        context.decide(block.terminator_origin, || Verdict::FoldedBranch);
+    }
     block.terminator = Terminator::Jump(target);
 }
 

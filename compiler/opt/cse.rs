@@ -15,9 +15,9 @@ use super::edit::{Substitution, assign, insert_insts, split_edge, stored_and_loa
 use super::{Context, Shape, ssa};
 use crate::analysis::available::{Available, ExprId, Expressions, Flow, Universe};
 use crate::analysis::solver::{self, Solution};
-use crate::analysis::{Definitions, Memory, Touch};
+use crate::analysis::{Definitions, Memory, Spoiler, Spot, Touch, find_spoiler};
 use crate::index::{IndexVec, define_id};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::{Operation, Verdict};
 use crate::ir::{BlockId, Function, Inst, Op, Origin, Var};
 
 /// How many evaluations in other branches are passed over in search of a dominating one.
@@ -59,6 +59,7 @@ struct Rewriter<'a, 'm> {
     /// Evaluations to add on edges.
     completions: Vec<(BlockId, BlockId, Inst)>,
     reuses: Vec<(ExprId, BlockId, u32, Origin)>,
+    reloads: Vec<(ExprId, Spot)>,
     changed: bool,
 }
 
@@ -86,10 +87,13 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         substitution: Substitution::default(),
         completions: Vec::new(),
         reuses: Vec::new(),
+        reloads: Vec::new(),
         changed: false,
     };
     shape.cfg.order().iter().for_each(|&block| rewriter.rewrite_block(function, block));
-    rewriter.report(function);
+    if context.is_recording() {
+        rewriter.report(function);
+    }
     let has_holders = rewriter.assign_holders(function);
     let Rewriter { substitution, mut completions, changed, .. } = rewriter;
 
@@ -187,8 +191,9 @@ impl Rewriter<'_, '_> {
                     self.reuse(function, id, block, index, dest);
                 }
                 _ => {
-                    if dest.is_some() && self.context.is_recording() {
-                        self.report_reload(function, id, origin);
+                    let was_killed = self.expressions.all[id].killer.is_some();
+                    if dest.is_some() && was_killed && self.context.is_recording() {
+                        self.reloads.push((id, (block, index)));
                     }
                     self.record(id, block, Some(index as u32));
                 }
@@ -297,11 +302,24 @@ impl Rewriter<'_, '_> {
         self.histories.iter().any(|history| history.holder.is_some())
     }
 
-    fn report_reload(&self, function: &Function, id: ExprId, origin: Origin) {
-        let expression = &self.expressions.all[id];
-        if let (Some(Touch::At(location)), Some(culprit)) = (expression.reads, expression.killer) {
-            let place = location.base.place(function);
-            self.context.decide(origin, || Verdict::LoadedAgain { place, culprit });
+    fn report_reloads(&self, function: &Function) {
+        let mut evaluated = FxHashSet::default();
+        for id in self.histories.ids() {
+            let spots =
+                self.evaluations_of(id).filter_map(|it| Some((it.block, it.index? as usize)));
+            evaluated.extend(spots.map(|spot| (id, spot)));
+        }
+        for &(id, spot) in &self.reloads {
+            let (expression, cfg) = (&self.expressions.all[id], &self.shape.cfg);
+            let is_evaluation = |spot| evaluated.contains(&(id, spot));
+            if let Some(Touch::At(location)) = expression.reads
+                && let Some((_, Spoiler::Write(culprit))) =
+                    find_spoiler(function, cfg, self.memory, expression, spot, is_evaluation)
+            {
+                let origin = function.blocks[spot.0].insts[spot.1].origin;
+                let place = location.base.place(function);
+                self.context.decide(origin, || Verdict::LoadedAgain { place, culprit });
+            }
         }
     }
 
@@ -309,9 +327,13 @@ impl Rewriter<'_, '_> {
         if let Some((what, limit)) = self.expressions.gave_up {
             self.context.give_up(function.span.into(), what, limit);
         }
+        self.report_reloads(function);
+        let completed: FxHashSet<Origin> = self.completions.iter().map(|it| it.2.origin).collect();
         for &(id, block, index, origin) in &self.reuses {
             let from = self.reaching_evaluations(function, id, block, index);
-            self.context.decide(origin, || Verdict::Reused { from });
+            let operation = Operation::of(&self.expressions.all[id].op);
+            let is_partial = completed.contains(&origin);
+            self.context.decide(origin, || Verdict::Reused { operation, from, is_partial });
         }
     }
 

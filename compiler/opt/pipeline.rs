@@ -5,7 +5,8 @@ use super::{
     Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, merge_tests,
     propagate, sccp, simplify, sink, sroa, ssa, tail_calls, thread,
 };
-use crate::ir::text::print_function;
+use crate::ir::decision::Verdict;
+use crate::ir::text::Printer;
 use crate::ir::verify::verify_function;
 use crate::ir::{Function, Module, Op};
 
@@ -140,7 +141,10 @@ pub fn calls_setjmp(module: &Module, function: &Function) -> bool {
 
 pub fn run(steps: &[Step], function: &mut Function, program: &Program) {
     if !calls_setjmp(program.module, function) {
-        run_steps(steps, function, &mut Context::new(program, function.symbol));
+        let context = &mut Context::new(program, function.symbol);
+        run_steps(steps, function, context);
+        context
+            .decide(function.span.into(), || Verdict::InlinedCalls(function.inlined_calls.clone()));
         super::compact::compact(function);
     }
 }
@@ -172,7 +176,7 @@ fn run_pass(pass: Pass, function: &mut Function, context: &mut Context) -> bool 
     context.pass = pass.name;
     observer.run(pass.name, module.name(function.symbol), || {
         let changed = (pass.run)(function, context);
-        observer.dump(pass.name, function.symbol, || print_function(module, function));
+        observer.dump(pass.name, function.symbol, || Printer::new(module, function).listing());
         if observer.verify {
             if let Err(fault) = verify_function(module, function) {
                 panic!("the pass left invalid IR: {}", fault.message);

@@ -115,7 +115,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 && let Some(ty) = inst.op.result_type()
                 && !matches!(inst.op, Op::Copy { .. })
             {
-                context.decide(inst.origin, || Verdict::Folded { ty, value });
+                context.decide(inst.origin, || Verdict::folded(&inst.op, ty, value));
                 inst.op = Op::Copy { ty, value };
                 changed = true;
             }

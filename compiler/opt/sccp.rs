@@ -52,7 +52,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         for inst in function.insts().filter(|inst| !matches!(inst.op, Op::Copy { .. })) {
             let value = inst.dest.and_then(|dest| values[dest]).filter(|it| it.var().is_none());
             if let Some((ty, value)) = inst.op.result_type().zip(value) {
-                context.decide(inst.origin, || Verdict::Folded { ty, value });
+                context.decide(inst.origin, || Verdict::folded(&inst.op, ty, value));
             }
         }
     }

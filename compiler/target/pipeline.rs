@@ -6,6 +6,7 @@ use super::prepare::Neighbours;
 use super::select::{self, Clobbers};
 use super::shape::Shape;
 use super::{Options, constants, expand, merge, prepare, tune};
+use crate::ir::text::Printer;
 use crate::ir::{self, Level, Module, Observer};
 use crate::machine::code::FunctionCode;
 use crate::machine::{Frame, Function, Instruction, Op, RegSet};
@@ -64,7 +65,7 @@ impl Context<'_> {
         body: impl FnOnce(&mut Function<I>) -> R,
     ) -> R {
         let result = self.observer.run(pass, self.module.name(function.symbol), || body(function));
-        self.observer.dump(pass, function.symbol, || function.to_string());
+        self.observer.dump(pass, function.symbol, || function.listing());
         result
     }
 }
@@ -79,11 +80,11 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
         let shape = Shape::of(module, &expanded.function);
         (expanded, shape)
     });
-    observer.dump(EXPAND, symbol, || ir::text::print_function(module, &expanded.function));
+    observer.dump(EXPAND, symbol, || Printer::new(module, &expanded.function).listing());
     if T::FAST_MISALIGNED && source.ssa && context.wants(MERGE_BYTES) {
         let returned = expanded.pairs.returned;
         observer.run(MERGE_BYTES, name, || merge::merge(&mut expanded.function, returned));
-        observer.dump(MERGE_BYTES, symbol, || ir::text::print_function(module, &expanded.function));
+        observer.dump(MERGE_BYTES, symbol, || Printer::new(module, &expanded.function).listing());
     }
     if source.ssa && context.wants(PREPARE) {
         observer.run(PREPARE, name, || {
@@ -94,11 +95,11 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
                 neighbours.share_addresses(&mut expanded.function, bits);
             }
         });
-        observer.dump(PREPARE, symbol, || ir::text::print_function(module, &expanded.function));
+        observer.dump(PREPARE, symbol, || Printer::new(module, &expanded.function).listing());
     }
     let input = select::Input { module, options, expanded: &expanded, shape: &shape, clobbers };
     let mut function = observer.run(SELECT, name, || select::select::<T>(input));
-    observer.dump(SELECT, symbol, || function.to_string());
+    observer.dump(SELECT, symbol, || function.listing());
     drop(expanded);
 
     let function = &mut function;

@@ -293,7 +293,7 @@ impl Checker<'_> {
 
     fn bind_parameter(&mut self, name: Option<Name>, ty: Ty, span: Span) -> LocalId {
         let local = self.new_local(name, ty, span);
-        self.program.locals[local].used = true;
+        self.program.locals[local].uses += 1;
         if let Some(name) = name {
             self.bind_unique(name, Entity::Local(local), span);
         }

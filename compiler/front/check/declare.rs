@@ -182,7 +182,7 @@ impl Checker<'_> {
         let local = &mut self.program.locals[id];
         local.align = attributes.align;
         local.is_register = storage == Some(Storage::Register);
-        local.used = attributes.has(Flag::Unused) || ty.is_error();
+        local.uses = (attributes.has(Flag::Unused) || ty.is_error()).into();
         self.bind_unique(name, Entity::Local(id), span);
         id
     }

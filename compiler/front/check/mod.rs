@@ -258,7 +258,7 @@ impl<'a> Checker<'a> {
     }
 
     fn new_local(&mut self, name: Option<Name>, ty: Ty, span: Span) -> LocalId {
-        let (is_register, address_taken, used) = (false, false, name.is_none());
+        let (is_register, address_taken) = (false, false);
         self.program.locals.push(Local {
             name,
             ty,
@@ -267,7 +267,8 @@ impl<'a> Checker<'a> {
             constant: None,
             is_register,
             address_taken,
-            used,
+            uses: name.is_none().into(),
+            is_set: false,
         })
     }
 }

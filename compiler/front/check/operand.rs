@@ -24,7 +24,7 @@ impl Checker<'_> {
         match self.scopes.visible(name, Namespace::Ordinary).map(|binding| binding.entity) {
             Some(Entity::Local(id)) => {
                 let local = &mut self.program.locals[id];
-                local.used = true;
+                local.uses += 1;
                 let ty = local.ty;
                 self.add(ExprKind::Local(id), ty, span)
             }

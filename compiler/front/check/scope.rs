@@ -122,12 +122,15 @@ impl Checker<'_> {
     pub fn close_scope(&mut self, scope: OpenScope) {
         for at in self.scopes.start..self.scopes.bindings.len() {
             let Binding { name, entity, span, .. } = self.scopes.bindings[at];
-            if matches!(entity, Entity::Local(local) if !self.program.locals[local].used) {
-                self.warn(
-                    "unused-variable",
-                    span,
-                    format!("unused variable `{}`", self.text(name)),
-                );
+            if let Entity::Local(local) = entity
+                && self.program.locals[local].uses == 0
+            {
+                let name = self.text(name);
+                let (kind, message) = match self.program.locals[local].is_set {
+                    true => ("unused-but-set-variable", format!("`{name}` is set, but never read")),
+                    false => ("unused-variable", format!("unused variable `{name}`")),
+                };
+                self.warn(kind, span, message);
             }
         }
         self.scopes.close(scope.outer_start);

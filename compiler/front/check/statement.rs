@@ -54,6 +54,12 @@ impl Checker<'_> {
     }
 
     pub fn expression_statement(&mut self, expr: ExprId, span: Span) {
+        if let ExprKind::Assign(target, _) = self.program.exprs[expr].kind
+            && let ExprKind::Local(id) = self.program.exprs[target].kind
+        {
+            let local = &mut self.program.locals[id];
+            (local.uses, local.is_set) = (local.uses.saturating_sub(1), true);
+        }
         let value = self.value(expr);
         self.emit(StmtKind::Expr(value), span);
     }

@@ -17,7 +17,7 @@ mod scope;
 pub(super) mod tests;
 
 pub use parse::parse;
-pub use print::{print_function, print_module};
+pub use print::print_module;
 pub use print_function::Printer;
 
 /// The number in the first line of a file.

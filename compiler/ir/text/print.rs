@@ -5,7 +5,7 @@ use super::names::symbol_name;
 use super::print_data::data_entries;
 use super::{DEFAULT_ALIGN, Printer, VERSION};
 use crate::index::{Id, IndexVec};
-use crate::ir::{Data, Function, Hook, Layout, LayoutId, Module, Symbol, SymbolId, Type};
+use crate::ir::{Data, Hook, Layout, LayoutId, Module, Symbol, SymbolId, Type};
 
 pub fn print_module(module: &Module) -> String {
     let mut has_body = IndexVec::<SymbolId, _>::filled(false, module.symbols.len());
@@ -19,16 +19,11 @@ pub fn print_module(module: &Module) -> String {
         declared.map(|(_, symbol)| print_declaration(symbol)).collect(),
         module.data.iter().map(|data| print_data(module, data)).collect(),
     ];
-    paragraphs.extend(module.functions.iter().map(|function| print_function(module, function)));
+    paragraphs.extend(module.functions.iter().map(|it| Printer::new(module, it).listing().text));
     paragraphs.push(print_hooks(module, "constructor", &module.constructors));
     paragraphs.push(print_hooks(module, "destructor", &module.destructors));
     paragraphs.retain(|paragraph| !paragraph.is_empty());
     paragraphs.join("\n")
-}
-
-/// Needs only the module's symbols and layouts.
-pub fn print_function(module: &Module, function: &Function) -> String {
-    Printer::new(module, function).function()
 }
 
 fn print_layout(id: LayoutId, layout: &Layout) -> String {

@@ -6,8 +6,8 @@ use super::names::{Names, symbol_name};
 use super::print::{attributes, constant, displaced, flag, join, option};
 use crate::index::Id;
 use crate::ir::{
-    AbiType, Access, AliasTag, Call, CallResult, Function, Inst, LayoutId, Module, Op, Operand,
-    Overflow, Param, Phi, SlotId, Switch, SymbolId, Terminator, Test, Type, Var,
+    AbiType, Access, AliasTag, Call, CallResult, Function, Inst, LayoutId, Listing, Module, Op,
+    Operand, Origin, Overflow, Param, Phi, SlotId, Switch, SymbolId, Terminator, Test, Type, Var,
 };
 
 /// Prints the pieces of one function under the names that the whole function prints with.
@@ -24,24 +24,29 @@ impl<'m> Printer<'m> {
         Printer { module, function, names: Names::new(function) }
     }
 
-    pub fn function(&self) -> String {
-        let mut text = self.header() + " {\n";
-        let mut line = |indent: &str, line: String| text.extend([indent, &line, "\n"]);
+    pub fn listing(&self) -> Listing {
+        let (mut listing, nowhere) = (Listing::default(), Origin::default());
+        listing.push("", &(self.header() + " {"), self.function.span.into());
         for &id in &self.names.declared_slots {
             let slot = self.function.slots[id];
             let align = option("align", slot.align, DEFAULT_ALIGN);
-            line("    ", format!("slot {} size {}{align}", self.slot(id), slot.size));
+            listing.push(
+                "    ",
+                &format!("slot {} size {}{align}", self.slot(id), slot.size),
+                nowhere,
+            );
         }
         for &var in &self.names.declared_vars {
-            line("    ", format!("var {}", self.typed_var(var)));
+            listing.push("    ", &format!("var {}", self.typed_var(var)), nowhere);
         }
         for (id, block) in self.function.blocks.entries() {
-            line("", format!("{id:?}:"));
-            block.phis.iter().for_each(|phi| line("    ", self.phi(phi)));
-            block.insts.iter().for_each(|inst| line("    ", self.inst(inst)));
-            line("    ", self.terminator(&block.terminator));
+            listing.push("", &format!("{id:?}:"), nowhere);
+            block.phis.iter().for_each(|phi| listing.push("    ", &self.phi(phi), nowhere));
+            block.insts.iter().for_each(|inst| listing.push("    ", &self.inst(inst), inst.origin));
+            listing.push("    ", &self.terminator(&block.terminator), block.terminator_origin);
         }
-        text + "}\n"
+        listing.push("", "}", nowhere);
+        listing
     }
 
     fn header(&self) -> String {

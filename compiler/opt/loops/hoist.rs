@@ -8,7 +8,7 @@
 use super::{Loop, Nest, promote};
 use crate::analysis::{Definitions, Memory, Mode, Site, Touch};
 use crate::index::IndexVec;
-use crate::ir::decision::{Culprit, Verdict};
+use crate::ir::decision::{Culprit, Operation, Verdict};
 use crate::ir::{BinaryOp, BlockId, Function, Inst, Op, Operand, Type, Var};
 use crate::opt::{Context, Costs};
 
@@ -132,7 +132,9 @@ impl<'a> Hoister<'a> {
                     && self.pays(function, it, inst, &mut survey);
                 is_certain &= moves || self.memory.passes_quietly(&inst.op);
                 if let Some(dest) = inst.dest.filter(|_| moves) {
-                    self.context.decide(inst.origin, || Verdict::Hoisted);
+                    self.context.decide(inst.origin, || Verdict::Hoisted {
+                        operation: Operation::of(&inst.op),
+                    });
                     let preheader = &mut function.blocks[it.preheader].insts;
                     self.definitions.set(dest, Site::Inst(it.preheader, preheader.len() as u32));
                     self.hoisted_from[dest] = Some(it.header);

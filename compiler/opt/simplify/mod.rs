@@ -159,7 +159,12 @@ impl Simplifier<'_> {
             (self.origin, self.fuel) = (inst.origin, FUEL);
             self.rewrite_fully(&mut inst.op);
             match (inst.dest, &inst.op) {
-                (Some(dest), &Op::Copy { value, .. }) => self.replace(dest, value),
+                (Some(dest), &Op::Copy { value, .. }) => {
+                    if self.context.is_recording() && self.function.vars[dest].local.is_some() {
+                        self.context.decide(inst.origin, || Verdict::Propagated);
+                    }
+                    self.replace(dest, value);
+                }
                 _ => self.push(inst),
             }
         }
@@ -249,7 +254,7 @@ impl Simplifier<'_> {
         }
         if let Some(value) = self.context.program.constants.fold(op) {
             let ty = op.result_type()?;
-            self.context.decide(self.origin, || Verdict::Folded { ty, value });
+            self.context.decide(self.origin, || Verdict::folded(op, ty, value));
             return copy(ty, value);
         }
         match *op {

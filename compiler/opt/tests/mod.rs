@@ -10,7 +10,7 @@ use std::path::Path;
 use super::pipeline::{self, Step};
 use super::{Options, run_callees_first};
 use crate::analysis::{Cfg, Dominators, Loops};
-use crate::ir::text::{parse_for_test, print_function};
+use crate::ir::text::{Printer, parse_for_test};
 use crate::ir::{Arch, Function, Level, Module, Observer};
 
 fn optimized(text: &str, run: &str) -> Module {
@@ -34,7 +34,7 @@ fn lines(module: &Module, function: &Function) -> Vec<(String, bool)> {
     let cfg = Cfg::of(function);
     let loops = Loops::new(&cfg, &Dominators::new(&cfg));
     let (mut blocks, mut in_loop) = (function.blocks.ids(), false);
-    let text = print_function(module, function);
+    let text = Printer::new(module, function).listing().text;
     let body = text.lines().skip(1).map(|line| {
         if line.starts_with('b') {
             in_loop = blocks.next().is_some_and(|id| loops.depth(id) > 0);
@@ -69,7 +69,7 @@ fn check(path: &Path, faults: &mut Vec<String>) {
                     faults.push(format!(
                         "{}: `{directive}` fails on\n{}",
                         path.display(),
-                        print_function(module, function)
+                        Printer::new(module, function).listing().text
                     ));
                 }
             }

@@ -45,6 +45,7 @@ impl<'a> Assembler<'a> {
             pool: Piece { align: 1, ..Piece::default() },
             unwind: Vec::new(),
             origins: Vec::new(),
+            listed_origins: Vec::new(),
             listing: options.listing.then(String::new),
         };
         let (tables, literals) = Default::default();
@@ -121,6 +122,7 @@ impl<'a> Assembler<'a> {
         let offset = self.offset();
         if self.code.origins.last().is_none_or(|&(_, last)| last != origin) {
             self.code.origins.push((offset, origin));
+            self.code.listed_origins.extend(self.code.listing.as_ref().map(|it| it.len() as u32));
         }
     }
 

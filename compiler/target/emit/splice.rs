@@ -58,6 +58,8 @@ impl Splicer {
         code.unwind[range(|mark| mark.unwind)].iter_mut().for_each(|entry| entry.0 += shift);
         code.origins[range(|mark| mark.origins)].iter_mut().for_each(|entry| entry.0 += shift);
         if let Some(listing) = &mut code.listing {
+            let shift = listing.len() as u32 - from.listing;
+            code.listed_origins[range(|mark| mark.origins)].iter_mut().for_each(|it| *it += shift);
             listing.push_str(&self.listing[range(|mark| mark.listing)]);
         }
     }

@@ -8,7 +8,7 @@ use super::calls::CallState;
 use crate::index::IndexVec;
 use crate::ir::{
     Access, BinaryOp, BlockId, Conversion, Function, Inst, MemType, Module, Op, Operand, Origin,
-    Param, Phi, Select, Slot, SlotId, Terminator, Test, Type, UnaryOp, Var,
+    Param, Phi, Slot, SlotId, Terminator, Test, Type, UnaryOp, Var,
 };
 use crate::machine::SlotKind;
 use crate::target::isa::Target;
@@ -61,10 +61,6 @@ impl<T: Target> Expander<'_, T> {
 
     pub fn convert(&mut self, op: Conversion, from: Type, to: Type, value: Operand) -> Operand {
         self.value(Op::Convert { op, from, to, value })
-    }
-
-    pub fn select(&mut self, test: Test, ty: Type, if_true: Operand, if_false: Operand) -> Operand {
-        self.value(Op::Select(Box::new(Select { test, ty, if_true, if_false })))
     }
 
     pub fn load(&mut self, ty: impl Into<MemType>, address: Operand, offset: i32) -> Operand {

@@ -45,7 +45,7 @@ fn immediates(size: Size) -> impl Iterator<Item = Source> {
     let values = [0, 1, -1, 127, 128, -128, -129, 0x7fff, i32::MIN, i32::MAX];
     values
         .into_iter()
-        .filter(move |&value| size.wrap(value.into()) == value.into())
+        .filter(move |&value| size.wrap(value.into()) == i64::from(value))
         .map(Source::Imm)
 }
 

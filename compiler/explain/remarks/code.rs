@@ -1,0 +1,119 @@
+//! What a line became in the end: its registers, its spills and its instructions.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::{Writer, say};
+use crate::explain::evidence::Case;
+use crate::explain::tables::registers::Record;
+use crate::explain::text::{count, list};
+use crate::ir::Terminator;
+
+/// A remark quotes this many instructions.
+const MAX_QUOTED: usize = 12;
+/// Registers are named for each line only if lines times variables is less than this.
+const MAX_PAIRS: usize = 4_000_000;
+
+/// The instructions of each line, by the function that holds them. Those of an inlined body count
+/// for the line of the call too.
+pub type ByLine<'e> = FxHashMap<u32, BTreeMap<&'e str, Vec<String>>>;
+
+pub fn by_line<'e>(case: &Case<'e>) -> ByLine<'e> {
+    let mut lines = ByLine::default();
+    for name in case.evidence.code.iter().map(|code| case.name(code.symbol)) {
+        let fate = case.fate(name);
+        for (text, origin) in fate.assembly().into_iter().filter_map(|it| Some((it.0, it.1?))) {
+            let origins = fate.calls_to(origin).into_iter().map(|call| call.site).chain([origin]);
+            let mut own: Vec<u32> = origins.filter_map(|it| case.text.line(it.span)).collect();
+            own.dedup();
+            for line in own {
+                lines.entry(line).or_default().entry(name).or_default().push(text.clone());
+            }
+        }
+    }
+    lines
+}
+
+impl Writer<'_> {
+    pub fn code(&mut self) {
+        let study = self.study;
+        let mut lines = Vec::new();
+        for block in study.function.blocks.iter() {
+            let is_jump = matches!(block.terminator, Terminator::Jump(_));
+            let end = (!is_jump).then_some(block.terminator_origin);
+            let origins = block.insts.iter().map(|inst| inst.origin).chain(end);
+            lines.extend(origins.filter_map(|origin| self.wanted_line(origin)));
+        }
+        let extent = study.case.extent(study.function).into_iter().flatten();
+        lines.extend(extent.filter(|line| self.wants(*line) && self.index.code.contains_key(line)));
+        lines.sort_unstable();
+        lines.dedup();
+        for line in lines {
+            let Some(hosts) = self.index.code.get(&line) else {
+                self.add(
+                    line,
+                    Some("emit"),
+                    say("code", "no instruction is left that is this line's own"),
+                );
+                continue;
+            };
+            for (host, insts) in hosts.iter().take(MAX_QUOTED) {
+                let place =
+                    if *host == study.name { String::new() } else { format!("in `{host}` ") };
+                let quoted = insts[..insts.len().min(MAX_QUOTED)].join("; ");
+                let rest = if insts.len() > MAX_QUOTED { "; ..." } else { "" };
+                let size = count(insts.len(), "instruction");
+                let message = format!("{place}the line became {size}: `{quoted}{rest}`");
+                self.add(line, Some("emit"), say("code", message));
+            }
+        }
+    }
+
+    pub fn registers(&mut self, in_detail: bool) {
+        let Some(record) = Record::new(self.study) else { return };
+        let allocation = record.allocation;
+        for (id, value) in allocation.values.entries() {
+            let cause =
+                value.split.as_ref().map(|split| &allocation.listing[split.point as usize / 2]);
+            if let Some((line, reason)) =
+                cause.and_then(|it| record.source_line(it)).zip(record.spill(id))
+            {
+                let message =
+                    format!("`{}` does not keep its register: {reason}", record.values[id]);
+                self.add(line, Some("allocate"), say("spilled", message));
+            }
+        }
+        if !in_detail {
+            return;
+        }
+        let mut points: BTreeMap<u32, Vec<Range<u32>>> = BTreeMap::new();
+        for (index, inst) in (0..).zip(&allocation.listing).filter(|it| !it.1.text.ends_with(':')) {
+            if let Some(line) = record.source_line(inst).filter(|&line| self.wants(line)) {
+                let runs = points.entry(line).or_default();
+                match runs.last_mut() {
+                    Some(last) if last.end == 2 * index => last.end += 2,
+                    _ => runs.push(2 * index..2 * index + 2),
+                }
+            }
+        }
+        if points.values().map(Vec::len).sum::<usize>() * allocation.variables.len() > MAX_PAIRS {
+            return;
+        }
+        for (line, runs) in points {
+            let mut homes: BTreeMap<&str, Vec<String>> = BTreeMap::new();
+            for variable in &allocation.variables {
+                for location in runs.iter().flat_map(|run| record.locations(variable, run)) {
+                    let known = homes.entry(&record.locals[variable.local]).or_default();
+                    known.extend((!known.contains(&location)).then_some(location));
+                }
+            }
+            if !homes.is_empty() {
+                let homes =
+                    homes.iter().map(|(name, all)| format!("`{name}` is in {}", all.join(" or ")));
+                self.add(line, Some("allocate"), say("registers", list(homes)));
+            }
+        }
+    }
+}

@@ -1,0 +1,391 @@
+//! The passes' decisions, in sentences.
+//!
+//! A pass may run several times, and on several copies of the code. So a refusal counts only if
+//! nothing overturned it later, and a removal only if no copy is left.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::blame::Charge;
+use super::lives::{Dead, DeadAssignments};
+use super::{Ruling, Sentence, Writer, say};
+use crate::explain::notation::constant;
+use crate::explain::text::{count, list, quoted};
+use crate::ir::decision::{
+    Culprit, CulpritKind, Decision, InlineReason, NoInlineReason, Operation, Place, Verdict,
+};
+use crate::ir::{Level, Op, Operand, Origin, SymbolId, Type};
+use crate::source::Span;
+
+/// One piece of code: its function, and its origin there.
+type Site = (SymbolId, Origin);
+
+fn site(decision: &Decision) -> Site {
+    (decision.function, decision.origin)
+}
+
+impl Writer<'_> {
+    pub fn decisions(&mut self, dead: &DeadAssignments) {
+        let is_wanted = |it: &&Ruling| self.wanted_line(it.decision.origin).is_some();
+        let mut rulings: Vec<Ruling> = self.rulings().iter().filter(is_wanted).copied().collect();
+        rulings.sort_by_key(|ruling| ruling.decision.origin.inlined.is_some());
+
+        let mut settled: FxHashSet<Site> = FxHashSet::default();
+        let mut values: FxHashMap<(Site, Operation), Vec<String>> = FxHashMap::default();
+        let mut removals: FxHashMap<Span, &Decision> = FxHashMap::default();
+        for &Ruling { decision, .. } in &rulings {
+            match decision.verdict {
+                Verdict::Reused { operation: Operation::Load, .. }
+                | Verdict::Hoisted { operation: Operation::Load }
+                | Verdict::Promoted { .. } => _ = settled.insert(site(decision)),
+                Verdict::Folded { operation, ty, value } => {
+                    let (known, value) = (
+                        values.entry((site(decision), operation)).or_default(),
+                        self.value(ty, value),
+                    );
+                    known.extend((!known.contains(&value)).then_some(value));
+                }
+                Verdict::RemovedAssignment { variable: Some(_), .. }
+                | Verdict::RemovedStore { .. }
+                | Verdict::Propagated => {
+                    _ = removals.entry(decision.origin.span).or_insert(decision)
+                }
+                _ => {}
+            }
+        }
+
+        for (&span, dead) in dead {
+            if let Some(line) = self.wanted_line(span.into()) {
+                let removal = removals.get(&span);
+                self.add(line, removal.map(|it| it.pass), self.dead(dead, removal.copied()));
+            }
+        }
+        for ruling in rulings.into_iter().filter(|it| !dead.contains_key(&it.decision.origin.span))
+        {
+            let decision = ruling.decision;
+            let sentence = match decision.verdict {
+                Verdict::LoadedAgain { .. }
+                | Verdict::NotHoisted { .. }
+                | Verdict::NotHoistedMayTrap
+                    if settled.contains(&site(decision)) =>
+                {
+                    None
+                }
+                Verdict::Folded { operation, .. } => self.folded(
+                    decision.origin.span,
+                    operation,
+                    &values[&(site(decision), operation)],
+                ),
+                _ => self.sentence(ruling),
+            };
+            sentence.into_iter().for_each(|sentence| self.add_ruling(ruling, sentence));
+        }
+    }
+
+    /// Says where a copy was inlined, unless the same holds for the original.
+    fn add_ruling(&mut self, Ruling { decision, host }: Ruling, mut sentence: Sentence) {
+        let Some(line) = self.study.line(decision.origin) else { return };
+        if decision.origin.inlined.is_some() {
+            if self.said.contains(&(line, sentence.message.clone())) {
+                return;
+            }
+            let (case, call) = (self.study.case, host.own_span(decision.origin));
+            let (caller, place) = (case.name(decision.function), case.text.place(call));
+            sentence.message =
+                format!("where it is inlined in `{caller}` on {place}, {}", sentence.message);
+            sentence.related.push(call);
+        }
+        self.add(line, Some(decision.pass), sentence);
+    }
+
+    fn value(&self, ty: Type, value: Operand) -> String {
+        match value {
+            Operand::Const(bits) => constant(ty, bits),
+            Operand::Global(symbol, _) => {
+                format!("an address in `{}`", self.study.case.name(symbol))
+            }
+            Operand::Slot(..) | Operand::Var(_) => "an address in the frame".to_owned(),
+        }
+    }
+
+    fn dead(
+        &self,
+        Dead { variable, reason, related }: &Dead,
+        removal: Option<&Decision>,
+    ) -> Sentence {
+        let cause = format!("`{variable}` is dead: {reason}");
+        let sentence = match removal.map(|decision| &decision.verdict) {
+            Some(Verdict::RemovedAssignment { effect_stays: true, .. }) => say(
+                "removed",
+                format!("the call stays for its effect, but its result is dropped because {cause}"),
+            ),
+            Some(_) => say("removed", format!("the assignment was removed because {cause}")),
+            None if self.study.case.evidence.level == Level::O0 => {
+                say("dead", format!("-O0 removes nothing, but after the assignment {cause}"))
+            }
+            None => say("dead", format!("after the assignment {cause}")),
+        };
+        sentence.citing(related.iter().copied())
+    }
+
+    fn folded(&self, span: Span, operation: Operation, values: &[String]) -> Option<Sentence> {
+        let subject = Some(self.subject(span, operation)).filter(|it| it.is_whole)?.phrase;
+        let is_left = self.insts_of(span).count() == 1 && self.index.survivors.contains(&span);
+        Some(say(
+            "folded",
+            match values {
+                [value] if is_left => format!("a copy of {subject} was folded to {value}"),
+                [value] => format!("{subject} was folded to {value}"),
+                _ => format!("the copies of {subject} were folded to {}", list(values)),
+            },
+        ))
+    }
+
+    fn place(&self, place: &Place, span: Span) -> String {
+        match place {
+            Place::Global(global) => quoted(self.study.case.name(*global)),
+            Place::Local(Some(name)) => quoted(name),
+            Place::Local(None) => "a temporary".to_owned(),
+            Place::ThroughPointer => format!("the memory in {}", self.quote(span)),
+        }
+    }
+
+    fn sentence(&self, ruling: Ruling) -> Option<Sentence> {
+        let (span, case) = (ruling.decision.origin.span, self.study.case);
+        let subject = |operation| self.subject(span, operation).phrase;
+        let is_left = self.index.survivors.contains(&span);
+        let blamed = |kind, what: &str, place, culprit| {
+            let (reason, related) = self.blame(&self.charge(ruling, place, culprit));
+            say(kind, format!("{} {what} because {reason}", subject(Operation::Load)))
+                .citing(related)
+        };
+        Some(match ruling.decision.verdict {
+            Verdict::Allocated(_) | Verdict::InlinedCalls(_) | Verdict::Folded { .. } => {
+                return None;
+            }
+            Verdict::GaveUp { what, limit } => {
+                say("gave-up", format!("the pass gave up precision: more than {limit} {what}"))
+            }
+            Verdict::RemovedAssignment { effect_stays, .. } if effect_stays == is_left => {
+                self.removed_assignment(span, effect_stays)?
+            }
+            Verdict::Propagated => {
+                self.removed_assignment(span, false).filter(|it| it.kind == "propagated")?
+            }
+            Verdict::RemovedStore { ref place } if !is_left => {
+                let place = self.place(place, span);
+                say(
+                    "removed",
+                    format!("the store to {place} was removed: nothing reads what it stores"),
+                )
+            }
+            Verdict::RemovedUnreachable if !is_left => {
+                say("removed", "code here was removed: no path leads to it")
+            }
+            Verdict::RemovedAssignment { .. }
+            | Verdict::RemovedStore { .. }
+            | Verdict::RemovedUnreachable => {
+                return None;
+            }
+            Verdict::FoldedBranch => {
+                let branch = if is_left { "a copy of the branch" } else { "the branch" };
+                say("folded", format!("{branch} on {} went: its way is known", self.quote(span)))
+            }
+            Verdict::Reused { operation, ref from, is_partial } => {
+                self.reused(ruling, operation, from, is_partial)?
+            }
+            Verdict::LoadedAgain { ref place, culprit } => {
+                blamed("loaded-again", "is loaded again", place, culprit)
+            }
+            Verdict::NotHoisted { ref place, culprit } => {
+                blamed("not-hoisted", "is loaded in every round of the loop", place, culprit)
+            }
+            Verdict::Inlined { callee, reason } => {
+                let (callee, reason) = (case.name(callee), inline_reason(reason));
+                say("inlined", format!("the call of `{callee}` was inlined because {reason}"))
+            }
+            Verdict::NotInlined { callee, reason } => {
+                let (callee, reason) = (case.name(callee), no_inline_reason(reason));
+                say(
+                    "not-inlined",
+                    format!("the call of `{callee}` was not inlined because {reason}"),
+                )
+            }
+            Verdict::SplitIntoScalars { ref place, parts } => {
+                let (place, parts) = (self.place(place, span), count(parts, "variable"));
+                say("split", format!("{place} needs no memory: it became {parts}"))
+            }
+            Verdict::Threaded => say(
+                "threaded",
+                format!("paths that decide {} go around the test", self.quote(span)),
+            ),
+            Verdict::Hoisted { operation } => {
+                say("hoisted", format!("{} is computed once, before the loop", subject(operation)))
+            }
+            Verdict::NotHoistedMayTrap => {
+                let reason = "it might trap where it would not have run";
+                say(
+                    "not-hoisted",
+                    format!("{} stays in the loop because {reason}", self.quote(span)),
+                )
+            }
+            Verdict::Promoted { ref place } => {
+                let place = self.place(place, span);
+                say(
+                    "promoted",
+                    format!("{place} is held in a variable through the loop, and stored after it"),
+                )
+            }
+            Verdict::Sunk => {
+                say("sunk", format!("{} moved down to the paths that use it", self.quote(span)))
+            }
+            Verdict::Rotated => {
+                say("rotated", "the loop tests once before it starts, and then at its bottom")
+            }
+            Verdict::Unrolled { copies, fully: true } => say(
+                "unrolled",
+                format!("the loop was unrolled fully: it runs {}", count(copies, "time")),
+            ),
+            Verdict::Unrolled { copies, fully: false } => say(
+                "unrolled",
+                format!("the loop was unrolled: each round does the work of {copies}"),
+            ),
+            Verdict::StrengthReduced => {
+                let subject = subject(Operation::Arithmetic);
+                say(
+                    "strength-reduced",
+                    format!("{subject} is found by adding a step in each round"),
+                )
+            }
+            Verdict::ReplacedExitTest => say(
+                "strength-reduced",
+                "the loop tests another induction variable, so its counter can go",
+            ),
+            Verdict::ExpandedDivision => {
+                let subject = subject(Operation::Arithmetic);
+                say(
+                    "strength-reduced",
+                    format!("{subject} multiplies and shifts in place of dividing"),
+                )
+            }
+            Verdict::RemovedLoop => {
+                say("removed", "the loop was removed: its result is computed directly")
+            }
+            Verdict::MergedTests => {
+                say("folded", "two tests of one value became one test of an interval")
+            }
+            Verdict::BecameSelect => {
+                say("selected", "the branch became a choice between two values")
+            }
+            Verdict::TailCall { is_loop: true } => {
+                say("tail-call", "the recursive call became a loop")
+            }
+            Verdict::TailCall { is_loop: false } => {
+                say("tail-call", "the call is the last thing done, so it may be a jump")
+            }
+        })
+    }
+
+    /// For an assignment that is live as written. Temporaries go without a word.
+    fn removed_assignment(&self, span: Span, effect_stays: bool) -> Option<Sentence> {
+        let last = self.insts_of(span).last()?;
+        Some(match (self.assigned(last), &last.op) {
+            (Some(variable), &Op::Copy { ty, value }) => {
+                let value = self.study.notation.operand(value, ty);
+                say(
+                    "propagated",
+                    format!("the copy went: the uses of `{variable}` take `{value}` directly"),
+                )
+            }
+            (Some(variable), _) => {
+                let what = if effect_stays {
+                    "the call's result is dropped"
+                } else {
+                    "the assignment was removed"
+                };
+                say(
+                    "removed",
+                    format!("{what} because `{variable}` is dead once its uses are optimized"),
+                )
+            }
+            (None, Op::Call(_)) if !effect_stays => {
+                let reason = "it has no effect, and its result is not needed";
+                say("removed", format!("{} was removed because {reason}", self.quote(span)))
+            }
+            _ => return None,
+        })
+    }
+
+    fn reused(
+        &self,
+        ruling: Ruling,
+        operation: Operation,
+        from: &[Origin],
+        is_partial: bool,
+    ) -> Option<Sentence> {
+        let (span, text) = (ruling.decision.origin.span, &self.study.case.text);
+        let mut related: Vec<Span> = from.iter().map(|origin| origin.span).collect();
+        related.sort_unstable();
+        // Reuse among the copies that other passes made says nothing about the source.
+        if related.iter().all(|&earlier| earlier == span) {
+            return None;
+        }
+        let subject = self.subject(span, operation).phrase;
+        let mut message = format!("{subject} was reused from {}", text.places(related.clone()));
+        if is_partial {
+            message += ", and is now computed on the one path that lacked it";
+        }
+        let is_store = |origin: &&Origin| self.index.stores.contains(&origin.span);
+        let mut stores =
+            from.iter().filter(is_store).filter(|_| operation == Operation::Load).peekable();
+        if stores.peek().is_some() {
+            message += ": the stored value is forwarded, so nothing is loaded";
+        }
+        let inlined = stores.map(|&origin| {
+            self.charge(
+                ruling,
+                &Place::ThroughPointer,
+                Culprit { origin, kind: CulpritKind::Store },
+            )
+        });
+        if let Some(charge) = inlined.into_iter().find(|it: &Charge| !it.inlined.is_empty()) {
+            let (reason, spans) = self.blame(&charge);
+            message += &format!(", although {reason}");
+            related.extend(spans);
+        }
+        Some(say("reused", message).citing(related))
+    }
+}
+
+fn inline_reason(reason: InlineReason) -> String {
+    match reason {
+        InlineReason::Demanded => "it is marked `always_inline`".to_owned(),
+        InlineReason::OnlyCall => "this is its only call".to_owned(),
+        InlineReason::Small { size, limit } => {
+            format!("it is small: {}, and the limit here is {limit}", count(size, "instruction"))
+        }
+    }
+}
+
+fn no_inline_reason(reason: NoInlineReason) -> String {
+    match reason {
+        NoInlineReason::NoBody => {
+            "its definition is in another file, or may be replaced".to_owned()
+        }
+        NoInlineReason::Forbidden => "it is marked `noinline`".to_owned(),
+        NoInlineReason::Recursive => "it is recursive".to_owned(),
+        NoInlineReason::NeedsOwnFrame => {
+            "it needs a frame of its own, for `...`, `alloca` or `setjmp`".to_owned()
+        }
+        NoInlineReason::Mismatch => "the call's types are not those of the definition".to_owned(),
+        NoInlineReason::TooLarge { size, limit } => {
+            format!("of its size: {size} instructions, and the limit here is {limit}")
+        }
+        NoInlineReason::FrameTooLarge { bytes, limit } => {
+            format!("of the size of its frame: {bytes} bytes, and the limit is {limit}")
+        }
+        NoInlineReason::CallerTooLarge { size, limit } => {
+            format!("of the caller's size: {size} instructions, and the limit is {limit}")
+        }
+        NoInlineReason::TooDeep { limit } => format!("it already holds calls inlined {limit} deep"),
+    }
+}

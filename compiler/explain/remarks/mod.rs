@@ -1,0 +1,162 @@
+//! What happened to each line and why, in sentences.
+
+mod blame;
+mod code;
+mod decisions;
+mod lives;
+mod subjects;
+mod unavailable;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::chains::Chains;
+use super::evidence::{Case, Fate};
+use super::study::Study;
+use super::{Question, Remark, Topic};
+use crate::analysis::Spot;
+use crate::ir::decision::Decision;
+use crate::ir::{Op, Origin};
+use crate::source::Span;
+
+/// A decision about a function's code: in itself, or where it was inlined.
+#[derive(Clone, Copy)]
+struct Ruling<'e> {
+    decision: &'e Decision,
+    /// The function that the code was in at the time.
+    host: Fate<'e>,
+}
+
+/// What the remarks on all functions draw on.
+struct Index<'e> {
+    chains: &'e Chains<'e>,
+    /// By the function whose text they concern.
+    rulings: FxHashMap<&'e str, Vec<Ruling<'e>>>,
+    /// The source of every store, as written.
+    stores: FxHashSet<Span>,
+    /// The source of all that is left after optimization.
+    survivors: FxHashSet<Span>,
+    code: code::ByLine<'e>,
+}
+
+/// Collects the remarks on one function.
+struct Writer<'e> {
+    study: &'e Study<'e>,
+    index: &'e Index<'e>,
+    only_line: Option<u32>,
+    /// The instructions, as written, that each piece of source became.
+    spots: FxHashMap<Span, Vec<Spot>>,
+    remarks: Vec<Remark>,
+    said: FxHashSet<(u32, String)>,
+}
+
+/// A remark before it has a line.
+struct Sentence {
+    kind: &'static str,
+    message: String,
+    related: Vec<Span>,
+}
+
+fn say(kind: &'static str, message: impl Into<String>) -> Sentence {
+    Sentence { kind, message: message.into(), related: Vec::new() }
+}
+
+impl Sentence {
+    fn citing(self, spans: impl IntoIterator<Item = Span>) -> Self {
+        Sentence { related: spans.into_iter().collect(), ..self }
+    }
+}
+
+pub fn collect(
+    case: &Case,
+    chains: &Chains,
+    studies: &[Study],
+    question: &Question,
+) -> Vec<Remark> {
+    if !question.asks(Topic::Decisions) {
+        return Vec::new();
+    }
+    let in_detail = question.line.is_some() || question.is_page();
+    let index = Index::new(case, chains, in_detail);
+    let mut remarks = Vec::new();
+    for study in studies {
+        // A page opens at the line, and has the others too.
+        let mut writer = Writer::new(study, &index, question.line.filter(|_| !question.is_page()));
+        let lives = lives::Lives::new(study);
+        let dead = lives.as_ref().map(lives::Lives::dead_assignments).unwrap_or_default();
+        writer.decisions(&dead);
+        writer.unavailable(&dead);
+        writer.registers(in_detail);
+        if in_detail {
+            lives.iter().for_each(|lives| writer.live_variables(lives));
+            writer.code();
+        }
+        remarks.append(&mut writer.remarks);
+    }
+    remarks.sort_by_key(|remark| remark.line);
+    remarks
+}
+
+impl<'e> Index<'e> {
+    fn new(case: &'e Case<'e>, chains: &'e Chains<'e>, in_detail: bool) -> Self {
+        let evidence = case.evidence;
+        let mut rulings: FxHashMap<&str, Vec<Ruling>> = FxHashMap::default();
+        for decision in &evidence.observations.decisions {
+            let host = case.fate(case.name(decision.function));
+            let owner =
+                host.calls_to(decision.origin).last().map_or(decision.function, |it| it.callee);
+            rulings.entry(case.name(owner)).or_default().push(Ruling { decision, host });
+        }
+        let written = evidence.written.functions.iter().flat_map(|function| function.insts());
+        let stores = written.filter(|inst| matches!(inst.op, Op::Store { .. }));
+        let mut survivors = FxHashSet::default();
+        for block in evidence.optimized.functions.iter().flat_map(|it| it.blocks.iter()) {
+            survivors.extend(block.insts.iter().map(|inst| inst.origin.span));
+            let mut exits = 0;
+            block.terminator.for_each_successor(|_| exits += 1);
+            survivors.extend((exits != 1).then_some(block.terminator_origin.span));
+        }
+        Index {
+            chains,
+            rulings,
+            stores: stores.map(|inst| inst.origin.span).collect(),
+            survivors,
+            code: if in_detail { code::by_line(case) } else { Default::default() },
+        }
+    }
+}
+
+impl<'e> Writer<'e> {
+    fn new(study: &'e Study<'e>, index: &'e Index<'e>, only_line: Option<u32>) -> Self {
+        let mut spots: FxHashMap<Span, Vec<Spot>> = FxHashMap::default();
+        for (id, block) in study.function.blocks.entries() {
+            for (position, inst) in block.insts.iter().enumerate() {
+                spots.entry(inst.origin.span).or_default().push((id, position));
+            }
+        }
+        Writer { study, index, only_line, spots, remarks: Vec::new(), said: FxHashSet::default() }
+    }
+
+    fn rulings(&self) -> &'e [Ruling<'e>] {
+        self.index.rulings.get(self.study.name).map_or(&[], Vec::as_slice)
+    }
+
+    fn wants(&self, line: u32) -> bool {
+        self.only_line.is_none_or(|only| only == line)
+    }
+
+    /// The line of `origin`, if remarks on it are wanted.
+    fn wanted_line(&self, origin: Origin) -> Option<u32> {
+        self.study.line(origin).filter(|&line| self.wants(line))
+    }
+
+    fn add(&mut self, line: u32, pass: Option<&'static str>, sentence: Sentence) {
+        let Sentence { kind, message, related } = sentence;
+        if self.wants(line) && self.said.insert((line, message.clone())) {
+            let lines = related.into_iter().filter_map(|span| self.study.case.text.line(span));
+            let mut related: Vec<u32> = lines.collect();
+            related.dedup();
+            let function = self.study.name.to_owned();
+            self.remarks.push(Remark { line, function, kind, pass, message, related });
+        }
+    }
+}

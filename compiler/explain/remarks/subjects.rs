@@ -1,0 +1,79 @@
+//! Names what a decision is about, in the words of the source.
+//!
+//! One expression may become several instructions, as `a[i]` does, which all have its span. The
+//! kind of operation tells whether a decision concerns the whole of it.
+
+use super::Writer;
+use crate::explain::text::quoted;
+use crate::ir::decision::Operation;
+use crate::ir::{Inst, Op};
+use crate::source::Span;
+
+pub struct Subject {
+    pub phrase: String,
+    pub is_whole: bool,
+}
+
+impl<'e> Writer<'e> {
+    /// The instructions that the source at `span` became, as written.
+    pub fn insts_of(&self, span: Span) -> impl Iterator<Item = &'e Inst> {
+        let (spots, blocks) = (self.spots.get(&span), &self.study.function.blocks);
+        spots.into_iter().flatten().map(move |&(block, index)| &blocks[block].insts[index])
+    }
+
+    /// The source variable that `inst` assigns.
+    pub fn assigned(&self, inst: &Inst) -> Option<&'e str> {
+        let Writer { study, .. } = *self;
+        let dest = inst.dest.filter(|&dest| study.function.vars[dest].local.is_some())?;
+        Some(study.notation.var(dest))
+    }
+
+    pub fn quote(&self, span: Span) -> String {
+        quoted(self.study.case.text.snippet(span))
+    }
+
+    pub fn subject(&self, span: Span, operation: Operation) -> Subject {
+        let computes = |inst: &&Inst| inst.dest.is_some() && !matches!(inst.op, Op::Copy { .. });
+        let steps: Vec<&Inst> = self.insts_of(span).filter(computes).collect();
+        let is = |inst: &Inst, operation| Operation::of(&inst.op) == operation;
+        let main = steps.iter().rfind(|inst| !is(inst, Operation::Convert)).or(steps.last());
+        let alike: Vec<_> = steps.iter().filter(|inst| is(inst, operation)).collect();
+        let part = |phrase| Subject { phrase, is_whole: false };
+        match (main, &alike[..]) {
+            (Some(main), [only]) if is(main, operation) || operation == Operation::Load => {
+                Subject { phrase: quoted(self.expression(span, only)), is_whole: true }
+            }
+            (Some(main), _) if is(main, Operation::Load) && operation != Operation::Load => {
+                part(format!("the address of {}", quoted(self.expression(span, main))))
+            }
+            _ if operation == Operation::Convert => {
+                part(format!("a conversion in {}", self.quote(span)))
+            }
+            _ => part(format!("part of {}", self.quote(span))),
+        }
+    }
+
+    /// The source of what `inst` computes. The last step of an assignment has the span of all of it.
+    fn expression(&self, span: Span, inst: &Inst) -> String {
+        let source = self.study.case.text.snippet(span);
+        let assigns = |inst: &Inst| self.assigned(inst).is_some() || inst.dest.is_none();
+        if !self.insts_of(span).any(assigns) {
+            return source;
+        }
+        let is_load = matches!(inst.op, Op::Load { .. });
+        let Some((left, right)) = source.split_once('=') else {
+            let stepped = source.trim_matches(['+', '-']);
+            let is_step = is_load && stepped.len() + 2 == source.len();
+            return if is_step { stepped.to_owned() } else { self.study.notation.op(&inst.op) };
+        };
+        let target = left.trim_end_matches(['+', '-', '*', '/', '%', '&', '|', '^', '<', '>']);
+        match (&left[target.len()..], right.trim()) {
+            ("", value) => value.to_owned(),
+            _ if is_load => target.trim().to_owned(),
+            (operator, value) if value.contains(' ') => {
+                format!("{} {operator} ({value})", target.trim())
+            }
+            (operator, value) => format!("{} {operator} {value}", target.trim()),
+        }
+    }
+}

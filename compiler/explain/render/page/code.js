@@ -1,0 +1,57 @@
+// The IR after any pass, beside the assembly.
+
+import { chunked, linked, make, pane } from "./dom.js";
+import { showChosen } from "./links.js";
+import { page, state } from "./state.js";
+import { stepper } from "./stepper.js";
+
+/**
+ * @param {HTMLElement} root
+ * @returns {View}
+ */
+export function codeView(root) {
+  const { rows, stages, assembly } = page.code[state.subject];
+  const listing = make("div.scroll.listing");
+  const machineCode = assembly.length
+    ? chunked(assembly.map((at) => codeRow(rows[at], false)))
+    : [make("p.hint", "The function has no code of its own.")];
+  const ir = pane("IR", listing);
+  root.append(ir, pane("Assembly", make("div.scroll.listing", ...machineCode)));
+
+  const { element, step } = stepper("pass", stages.length - 1, (at) => {
+    const [before, now] = [Math.max(at - 1, 0), at].map((it) =>
+      stages[it].rows.map((r) => rows[r]),
+    );
+    const isNew = findNew(before, now);
+    listing.replaceChildren(...chunked(now.map((row, index) => codeRow(row, isNew[index]))));
+    showChosen();
+    if (at === 0) return ["As the front end made it."];
+    const added = isNew.filter(Boolean).length;
+    const removed = before.length + added - now.length;
+    return ["After ", make("code", stages[at].pass), `: ${added} lines new, ${removed} gone.`];
+  });
+  listing.before(element);
+  return { step };
+}
+
+/**
+ * @param {Row} row
+ * @param {boolean} isNew
+ */
+function codeRow([text, line, call], isNew) {
+  const number = make("span.number", `${line ?? ""}`);
+  const code = text.startsWith(" ") ? text.slice(2) : make("span.keyword", text);
+  return linked(make(isNew ? "div.row.new" : "div.row", number, code), line, call);
+}
+
+/**
+ * Which rows the listing before lacks. Passes renumber blocks and temporaries, which is no news.
+ * @param {Row[]} before
+ * @param {Row[]} now
+ */
+function findNew(before, now) {
+  const key = (/** @type {Row} */ [text, line]) =>
+    `${line} ${text.replace(/(%|\bb|\.)\d+/g, "$1")}`;
+  const unmatched = Map.groupBy(before, key);
+  return now.map((row) => unmatched.get(key(row))?.pop() === undefined);
+}

@@ -1,0 +1,103 @@
+// The interference graph, replayed through the allocator's steps.
+
+import { palette } from "./colours.js";
+import { make, place, prose, shape } from "./dom.js";
+import { fit } from "./graph.js";
+import { stepper } from "./stepper.js";
+
+/** In pixels: the least radius of the ring, each node's share of it, and the room around it. */
+const RING = { radius: 110, arc: 54, across: 62, down: 30 };
+
+/**
+ * @param {HTMLElement} frame
+ * @param {Registers} registers
+ * @param {number[]} shown The nodes to draw, in their order on the ring.
+ */
+export function drawInterference(frame, registers, shown) {
+  const isWhole = shown.length === registers.nodes.length;
+  const steps = registers.steps.filter((it) => isWhole || it.nodes.some((n) => shown.includes(n)));
+  const edges = registers.edges.filter((edge) => edge.every((node) => shown.includes(node)));
+  const colour = palette(registers);
+
+  const radius = Math.max(RING.radius, (shown.length * RING.arc) / (2 * Math.PI));
+  const [width, height] = [2 * (radius + RING.across), 2 * (radius + RING.down)];
+  /** @param {number} node */
+  function position(node) {
+    const angle = (2 * Math.PI * shown.indexOf(node)) / shown.length;
+    return { x: width / 2 + radius * Math.sin(angle), y: height / 2 - radius * Math.cos(angle) };
+  }
+  const [drawing, stackLine] = [make("div.drawing"), make("p.stack")];
+  frame.append(drawing);
+  frame.after(stackLine);
+
+  const control = stepper("step", steps.length, (count) => {
+    const { leader, stack, assigned } = replay(steps.slice(0, count), shown);
+    const current = count < steps.length ? steps[count - 1] : undefined;
+    const active = current?.nodes.map(leader) ?? [];
+    const canvas = shape("svg", { width, height });
+    /** @type {(ends: number[], kind: string) => void} */
+    const join = (ends, kind) => {
+      const [from, to] = ends.map(position);
+      canvas.append(shape("line", { x1: from.x, y1: from.y, x2: to.x, y2: to.y, class: kind }));
+    };
+    for (const ends of edges.map((edge) => edge.map(leader))) {
+      const isActive = ends.some((it) => active.includes(it));
+      const isGone = ends.some((it) => stack.includes(it) && !active.includes(it));
+      join(ends, isGone ? "gone" : isActive ? "active" : "");
+    }
+    if (current?.action === "refuse" && active.every((it) => shown.includes(it))) {
+      join(active, "move");
+    }
+
+    const nodes = [...Map.groupBy(shown, leader)].map(([id, members]) => {
+      const register = count === steps.length ? registers.nodes[id].register : assigned.get(id);
+      const names = members.map((it) => registers.nodes[it].name).join(" + ");
+      const node = make("div.value", make("span", names), register ? make("b", register) : null);
+      node.title = names;
+      if (register) node.classList.add(...colour(register));
+      node.classList.toggle("gone", stack.includes(id));
+      node.classList.toggle("active", active.includes(id));
+      return place(node, position(id));
+    });
+    drawing.replaceChildren(canvas, ...nodes);
+    const stacked = stack.map((it) => make("code", registers.nodes[it].name));
+    stackLine.replaceChildren(make("b", "Stack"), ...(stacked.length ? stacked : ["empty"]));
+
+    if (!current) {
+      return [count === steps.length ? "The colouring is done." : "Neighbours are live at once."];
+    }
+    const phase = ["merge", "refuse"].includes(current.action) ? "coalesce" : current.action;
+    return [make("span.kind", phase), prose(current.message)];
+  });
+  frame.before(control.element);
+  fit(drawing, frame, width, height);
+  return control.step;
+}
+
+/**
+ * The allocator's state after some steps.
+ * @param {Step[]} steps
+ * @param {number[]} shown
+ */
+function replay(steps, shown) {
+  /** @type {Map<number, number>} */
+  const mergedInto = new Map();
+  /** @type {Map<number, string | null>} */
+  const assigned = new Map();
+  /** @type {number[]} */
+  let stack = [];
+  for (const { action, nodes, register } of steps) {
+    if (action === "coalesce" && shown.includes(nodes[0])) mergedInto.set(nodes[1], nodes[0]);
+    if (action === "simplify") stack.push(nodes[0]);
+    if (action === "select") {
+      stack = stack.filter((it) => it !== nodes[0]);
+      assigned.set(nodes[0], register);
+    }
+  }
+  /** @type {(node: number) => number} */
+  const leader = (node) => {
+    const next = mergedInto.get(node);
+    return next === undefined ? node : leader(next);
+  };
+  return { leader, stack, assigned };
+}

@@ -1,0 +1,127 @@
+// Puts the page together, and turns the pointer and the keys into changes of state.
+
+import { effectsView } from "./calls.js";
+import { codeView } from "./code.js";
+import { availableView, livenessView } from "./dataflow.js";
+import { button, byId, make, pane, prose } from "./dom.js";
+import { light, linesUnder, showChosen } from "./links.js";
+import { registersView } from "./registers.js";
+import { drawRemarks, drawSource } from "./source.js";
+import { functionAt, functions, go, page, readAddress, state, writeAddress } from "./state.js";
+
+/** @type {Record<string, (root: HTMLElement, it: Explained) => View | null>} */
+const VIEWS = {
+  code: (root) => codeView(root),
+  liveness: (root, it) => it.liveness && livenessView(root, it.liveness),
+  available: (root, it) => it.available && availableView(root, it.available),
+  effects: (root, it) => it.effects && effectsView(root, it.effects),
+  registers: (root, it) => it.registers && registersView(root, it.registers),
+};
+
+const chooser = /** @type {HTMLSelectElement} */ (byId("function"));
+/** @type {View | null} */
+let shownView = null;
+
+function drawView() {
+  const [root, subject] = [byId("view"), functions[state.subject]];
+  if (!Object.hasOwn(VIEWS, state.view)) state.view = "code";
+  root.replaceChildren();
+  root.className = "";
+  shownView = subject ? VIEWS[state.view](root, subject) : null;
+  const notes = subject?.notes ?? ["the file defines no function"];
+  if (!shownView) {
+    const reasons = notes.length ? notes : ["`--show` left this topic out"];
+    root.append(pane("Nothing to show", ...reasons.map((it) => make("p.hint", prose(it)))));
+  }
+  chooser.selectedIndex = state.subject;
+  for (const tab of byId("views").children) tab.ariaCurrent = `${tab.textContent === state.view}`;
+}
+
+/** @param {Partial<typeof state>} change */
+function update(change) {
+  const { subject = state.subject, view = state.view, line = state.line, step } = change;
+  const isElsewhere = subject !== state.subject || view !== state.view || step !== undefined;
+  const redraws = isElsewhere || shownView?.misses?.(line);
+  Object.assign(state, { subject, view, line });
+  if (isElsewhere) state.step = step ?? Infinity;
+  if (redraws) drawView();
+  drawRemarks();
+  showChosen();
+  writeAddress();
+}
+
+/** @param {number} wanted A line of the source. Its function comes with it. */
+function chooseLine(wanted) {
+  const line = Math.max(1, Math.min(wanted, page.source.length));
+  go({ line, subject: functionAt(line) >= 0 ? functionAt(line) : state.subject });
+}
+
+/** @param {number} subject */
+function chooseFunction(subject) {
+  if (subject in functions) go({ subject, line: functions[subject].line ?? 0 });
+}
+
+function switchTheme() {
+  const { style } = document.documentElement;
+  const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  style.colorScheme = (style.colorScheme || preferred) === "dark" ? "light" : "dark";
+}
+
+/** @param {number} by */
+function moveLine(by) {
+  chooseLine(state.line ? state.line + by : (functions[state.subject]?.line ?? 1));
+}
+
+/** @type {Record<string, () => void>} */
+const KEYS = {
+  ArrowUp: () => moveLine(-1),
+  ArrowDown: () => moveLine(1),
+  ArrowLeft: () => shownView?.step?.(-1),
+  ArrowRight: () => shownView?.step?.(1),
+  Home: () => shownView?.step?.(-Infinity),
+  End: () => shownView?.step?.(Infinity),
+  "[": () => chooseFunction(state.subject - 1),
+  "]": () => chooseFunction(state.subject + 1),
+  t: switchTheme,
+  ...Object.fromEntries(Object.keys(VIEWS).map((view, at) => [at + 1, () => go({ view })])),
+};
+
+/** @param {KeyboardEvent} event */
+function press(event) {
+  // The list of functions has its own use for keys, and so has a pane that the reader tabbed to.
+  const owner = event.key.startsWith("Arrow") ? "select, .scroll:focus-visible" : "select";
+  const isTaken = event.target instanceof Element && event.target.matches(owner);
+  if (isTaken || event.ctrlKey || event.metaKey || event.altKey || !KEYS[event.key]) return;
+  event.preventDefault();
+  KEYS[event.key]();
+}
+
+function followAddress() {
+  readAddress();
+  update({ ...state });
+}
+
+function start() {
+  const { file, target, level } = page.explanation;
+  document.title = `${file}: kempe explain`;
+  byId("file").textContent = file;
+  byId("setting").textContent = `${target} -O${level}`;
+  for (const { name } of functions) chooser.append(make("option", name));
+  byId("views").append(...Object.keys(VIEWS).map((view) => button(view, () => go({ view }))));
+  drawSource();
+
+  chooser.addEventListener("change", () => chooseFunction(chooser.selectedIndex));
+  byId("theme").addEventListener("click", switchTheme);
+  byId("source").addEventListener("click", (event) => linesUnder(event).forEach(chooseLine));
+  byId("view").addEventListener("click", (event) => {
+    const [line] = linesUnder(event);
+    if (line) go({ line });
+  });
+  document.addEventListener("mouseover", (event) => light("hot", linesUnder(event)));
+  document.addEventListener("keydown", press);
+  document.addEventListener("go", (event) => update(/** @type {CustomEvent} */ (event).detail));
+  window.addEventListener("hashchange", followAddress);
+  followAddress();
+}
+
+start();

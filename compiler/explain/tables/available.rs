@@ -1,0 +1,55 @@
+//! GEN, KILL, IN and OUT.
+
+use super::{Legend, MAX_ENTRIES, sorted, too_large};
+use crate::analysis::available::{self, ExprId, Expressions, Flow, Universe};
+use crate::explain::notation::Namer;
+use crate::explain::study::Study;
+use crate::explain::{Available, AvailableSets};
+use crate::index::IndexVec;
+
+/// KILL pairs each expression with each instruction, and is not computed for more pairs than this.
+const MAX_PAIRS: usize = 50_000_000;
+
+pub fn tabulate(study: &Study, wants_rounds: bool, notes: &mut Vec<String>) -> Option<Available> {
+    let Study { function, cfg, memory, .. } = study;
+    let mut expressions = Expressions::new(function, memory);
+    let mut flow = Flow::new(function, cfg, &mut expressions, Universe::All);
+    let fits = |flow: &Flow, share: usize| {
+        let count = flow.followed().count();
+        count * cfg.block_count() <= MAX_ENTRIES / share && count * function.size() <= MAX_PAIRS
+    };
+    // The first guess and KILL each hold most of the expressions, in most blocks.
+    let is_whole = fits(&flow, 8);
+    if !is_whole {
+        flow.universe = Universe::Repeated;
+        if !fits(&flow, 1) {
+            notes.push(too_large("the sets of available expressions"));
+            return None;
+        }
+        notes.push(
+            "the function is large, so only expressions that occur twice are shown".to_owned(),
+        );
+    }
+
+    let mut namer = Namer::default();
+    let name = |it: &available::Expression| namer.unique(&study.notation.op(&it.op));
+    let texts: IndexVec<ExprId, String> = flow.expressions().all.iter().map(name).collect();
+    let names = |ids: &mut dyn Iterator<Item = ExprId>| sorted(ids.map(|id| texts[id].as_str()));
+    let legend = Legend {
+        size: &|it: &available::Available| it.values.len() + it.loads.len(),
+        names: &|it| names(&mut it.iter()),
+    };
+    let (solution, rounds) = legend.solve(study, &mut flow, wants_rounds && is_whole);
+    if wants_rounds && rounds.is_empty() {
+        notes.push(too_large("the rounds of available expressions"));
+    }
+    if let Some((what, limit)) = flow.expressions().gave_up {
+        notes.push(format!("the table lacks some expressions: more than {limit} {what}"));
+    }
+    let blocks = function.blocks.ids().zip(legend.flows(&solution)).map(|(block, ends)| {
+        let [generated, killed] =
+            [flow.generated(block), flow.killed(block)].map(|ids| names(&mut ids.into_iter()));
+        AvailableSets { generated, killed, flow: ends }
+    });
+    Some(Available { expressions: names(&mut flow.followed()), blocks: blocks.collect(), rounds })
+}
