@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::notation::{source_name, symbol_names};
 use super::text::Text;
-use crate::index::IndexVec;
+use crate::index::{Id, IndexVec};
 use crate::ir::allocation::Allocation;
 use crate::ir::decision::{Decision, Verdict};
 use crate::ir::{
@@ -53,6 +53,7 @@ pub struct Case<'e> {
     pub text: Text<'e>,
     /// The names of the symbols of the program as written.
     pub symbols: IndexVec<SymbolId, String>,
+    optimized_symbols: IndexVec<SymbolId, String>,
     written: FxHashMap<&'e str, &'e Function>,
     written_symbols: FxHashMap<(&'e str, Span), SymbolId>,
     fates: FxHashMap<&'e str, Fate<'e>>,
@@ -88,6 +89,7 @@ impl<'e> Case<'e> {
             evidence,
             text: Text::new(&evidence.sources, &evidence.file),
             symbols: symbol_names(written),
+            optimized_symbols: symbol_names(optimized),
             written: written
                 .functions
                 .iter()
@@ -112,6 +114,26 @@ impl<'e> Case<'e> {
     /// The name of a symbol of the optimized program.
     pub fn name(&self, symbol: SymbolId) -> &'e str {
         source_name(&self.evidence.optimized, symbol)
+    }
+
+    /// Machine code with names for the numbers of symbols (`@3`), and of the virtual registers
+    /// (`%3`) that `register` knows.
+    pub fn with_names<'n>(
+        &self,
+        mut rest: &str,
+        register: impl Fn(&str) -> Option<&'n str>,
+    ) -> String {
+        let mut text = String::new();
+        while let Some(start) = rest.find(['%', '@']) {
+            let digits = rest[start + 1..].bytes().take_while(u8::is_ascii_digit).count();
+            let (word, after) = rest[start..].split_at(1 + digits);
+            let number = word.strip_prefix('@').and_then(|it| it.parse().ok());
+            let symbol = number.and_then(|it| self.optimized_symbols.get(SymbolId::new(it)));
+            text += &rest[..start];
+            text += symbol.map(String::as_str).or(register(word)).unwrap_or(word);
+            rest = after;
+        }
+        text + rest
     }
 
     pub fn fate(&self, name: &str) -> Fate<'e> {

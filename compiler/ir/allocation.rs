@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{BlockId, LocalId, Origin, SlotId};
+use super::{LocalId, Origin, SlotId};
 use crate::index::{IndexVec, define_id};
 
 define_id!(ValueId, "v");
@@ -35,8 +35,7 @@ pub struct Allocation {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Line {
-    pub block: BlockId,
-    /// Each block starts with a line for its label.
+    pub kind: LineKind,
     pub text: String,
     pub origin: Origin,
     /// Estimated runs for each call of the function.
@@ -47,14 +46,23 @@ pub struct Line {
     pub pressure: [u32; 2],
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineKind {
+    /// Each block starts with one.
+    Label,
+    Move,
+    /// A block's terminator.
+    Exit,
+    Other,
+}
+
 /// Virtual registers that moves connect, and that were allocated as one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Value {
     /// As in the listing.
     pub names: Vec<String>,
     pub is_float: bool,
-    pub range: LiveRange,
-    /// Where it is, over all of its range.
+    /// Where it is, over all of its live range.
     pub locations: Vec<(Range<u32>, Location)>,
     pub split: Option<Split>,
 }

@@ -25,6 +25,8 @@ pub enum Verdict {
         what: &'static str,
         limit: usize,
     },
+    /// The function calls `setjmp`, so no pass touches it.
+    NotOptimized,
     /// An assignment went, because its target is not strongly live. `effect_stays` for a call.
     RemovedAssignment {
         variable: Option<Arc<str>>,

@@ -3,7 +3,7 @@
 //! Nothing but registers and memory carries a value from one instruction to the next. Condition
 //! flags live inside a single instruction, so a move or a spill fits between any two.
 
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
 
 use super::{Reg, RegSet, RegisterFile, TableId};
 use crate::ir::{Origin, SlotId, SymbolId, Type};
@@ -32,11 +32,11 @@ impl Role {
     }
 }
 
-/// A target's own instructions. Its `Debug` form appears in dumps.
+/// A target's own instructions. Its `Display` form appears in dumps and explanations.
 ///
 /// An operand that must be in a certain register names that physical register, with moves to and
 /// from it close by. Such a physical register is never live across blocks before allocation.
-pub trait Instruction: Copy + PartialEq + Debug + Send + Sync {
+pub trait Instruction: Copy + PartialEq + Debug + Display + Send + Sync {
     const REGISTERS: &'static RegisterFile;
 
     /// Visits every register operand, implicit ones too, always in the same order. A change to a

@@ -11,4 +11,5 @@ mod reg;
 pub use frame::*;
 pub use function::*;
 pub use inst::*;
+pub use print::displaced;
 pub use reg::*;

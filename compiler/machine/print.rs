@@ -2,30 +2,44 @@
 
 use std::fmt;
 
-use super::{Callee, Function, Instruction, Op, Reg, RegSet};
-use crate::ir::{Listing, Origin};
+use super::{Block, Callee, Constant, Function, Instruction, Op, Reg, RegSet, RegisterFile};
+use crate::ir::{Listing, Origin, eval};
 
-/// A register under its assembler name if it is physical.
-struct Named<I>(Reg, std::marker::PhantomData<I>);
+impl RegisterFile {
+    /// A register under its assembler name if it is physical.
+    pub fn show(&self, reg: Reg) -> String {
+        if reg.is_virtual() { format!("{reg:?}") } else { (self.name)(reg).to_owned() }
+    }
+}
 
-impl<I: Instruction> fmt::Display for Named<I> {
+/// `base`, `base+8` or `base-8`.
+pub fn displaced(base: String, offset: i32) -> String {
+    if offset == 0 { base } else { format!("{base}{offset:+}") }
+}
+
+impl fmt::Display for Constant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0.is_virtual() {
-            write!(f, "{:?}", self.0)
-        } else {
-            f.write_str((I::REGISTERS.name)(self.0))
+        match *self {
+            Constant::Bits(ty, bits) if ty.is_float() => {
+                write!(f, "{:?}", eval::to_float(ty, bits))
+            }
+            Constant::Bits(_, bits) => bits.fmt(f),
+            Constant::Symbol(symbol, at) => displaced(format!("&{symbol:?}"), at).fmt(f),
+            Constant::Got(symbol) => write!(f, "&{symbol:?} from the GOT"),
+            Constant::Slot(slot, at) => displaced(format!("&{slot:?}"), at).fmt(f),
+            Constant::Table(table) => write!(f, "&{table:?}"),
         }
     }
 }
 
 impl<I: Instruction> fmt::Display for Op<I> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = |reg: &Reg| Named::<I>(*reg, std::marker::PhantomData);
+        let name = |reg: &Reg| I::REGISTERS.show(*reg);
         let list = |regs: RegSet| regs.iter().map(I::REGISTERS.name).collect::<Vec<_>>().join(", ");
         match self {
-            Op::Target(inst) | Op::Branch(inst) => write!(f, "{inst:?}"),
+            Op::Target(inst) | Op::Branch(inst) => write!(f, "{inst}"),
             Op::Move { dest, source } => write!(f, "{} = {}", name(dest), name(source)),
-            Op::Constant { dest, value } => write!(f, "{} = {value:?}", name(dest)),
+            Op::Constant { dest, value } => write!(f, "{} = {value}", name(dest)),
             Op::Spill { source, slot } => write!(f, "spill {} to {slot:?}", name(source)),
             Op::Reload { dest, slot } => write!(f, "reload {} from {slot:?}", name(dest)),
             Op::Call(call) | Op::TailCall(call) => {
@@ -34,7 +48,8 @@ impl<I: Instruction> fmt::Display for Op<I> {
                     Callee::Symbol(symbol) => write!(f, "{symbol:?}")?,
                     Callee::Reg(address) => write!(f, "{}", name(address))?,
                 }
-                write!(f, "({}) -> ({})", list(call.uses), list(call.defs))
+                write!(f, "({})", list(call.uses))?;
+                if call.defs.is_empty() { Ok(()) } else { write!(f, " -> {}", list(call.defs)) }
             }
             Op::Entry { defs } => write!(f, "entry ({})", list(*defs)),
             Op::Prologue => f.write_str("prologue"),
@@ -45,6 +60,15 @@ impl<I: Instruction> fmt::Display for Op<I> {
             Op::Trap => f.write_str("trap"),
             Op::Unreachable => f.write_str("unreachable"),
         }
+    }
+}
+
+impl<I: Instruction> Block<I> {
+    /// The terminator, and where it may lead.
+    pub fn exit_text(&self) -> String {
+        let targets: Vec<_> = self.successors.iter().map(|to| format!("{to:?}")).collect();
+        let arrow = if targets.is_empty() { "" } else { " -> " };
+        format!("{}{arrow}{}", self.terminator().op, targets.join(", "))
     }
 }
 
@@ -65,11 +89,7 @@ impl<I: Instruction> Function<I> {
                 .body()
                 .iter()
                 .for_each(|inst| listing.push("    ", &inst.op.to_string(), inst.origin));
-            let text = match &block.successors[..] {
-                [] => last.op.to_string(),
-                successors => format!("{} -> {successors:?}", last.op),
-            };
-            listing.push("    ", &text, last.origin);
+            listing.push("    ", &block.exit_text(), last.origin);
         }
         listing
     }

@@ -140,13 +140,13 @@ pub fn calls_setjmp(module: &Module, function: &Function) -> bool {
 }
 
 pub fn run(steps: &[Step], function: &mut Function, program: &Program) {
-    if !calls_setjmp(program.module, function) {
-        let context = &mut Context::new(program, function.symbol);
-        run_steps(steps, function, context);
-        context
-            .decide(function.span.into(), || Verdict::InlinedCalls(function.inlined_calls.clone()));
-        super::compact::compact(function);
+    let context = &mut Context::new(program, function.symbol);
+    if calls_setjmp(program.module, function) {
+        return context.decide(function.span.into(), || Verdict::NotOptimized);
     }
+    run_steps(steps, function, context);
+    context.decide(function.span.into(), || Verdict::InlinedCalls(function.inlined_calls.clone()));
+    super::compact::compact(function);
 }
 
 fn run_steps(steps: &[Step], function: &mut Function, context: &mut Context) -> bool {

@@ -13,9 +13,9 @@ use super::ranges::Ranges;
 use super::transfers::{Action, Site, Transfer};
 use crate::index::{Id, IndexVec};
 use crate::ir::SlotId;
-use crate::ir::allocation::{self, Allocation, Line, LiveRange, Location, NodeId};
+use crate::ir::allocation::{self, Allocation, Line, LineKind, LiveRange, Location, NodeId};
 use crate::ir::allocation::{SpillCode, SplitCause, ValueId, Variable};
-use crate::machine::{Class, Function, Instruction, RegSet};
+use crate::machine::{Class, Function, Instruction, Op, RegSet};
 
 pub struct Recorder<'a, I> {
     /// Not yet rewritten.
@@ -111,9 +111,16 @@ impl<I: Instruction> Recorder<'_, I> {
             let (block, frequency) = (info.block, function.blocks[info.block].frequency);
             let is_label = code.blocks[block].label() == step;
             let inst = code.inst(function, if is_label { step.next() } else { step });
-            let text = if is_label { format!("{block:?}:") } else { inst.op.to_string() };
+            let (kind, text) = match inst.op {
+                _ if is_label => (LineKind::Label, format!("{block:?}:")),
+                _ if code.blocks[block].terminator() == step => {
+                    (LineKind::Exit, function.blocks[block].exit_text())
+                }
+                Op::Move { .. } => (LineKind::Move, inst.op.to_string()),
+                _ => (LineKind::Other, inst.op.to_string()),
+            };
             Line {
-                block,
+                kind,
                 text,
                 origin: inst.origin,
                 frequency,
@@ -145,7 +152,6 @@ impl<I: Instruction> Recorder<'_, I> {
         allocation::Value {
             names: Vec::new(),
             is_float: self.code.values[value].reg.class() == Class::Float,
-            range: live_range(range),
             locations: segments.iter().map(|segment| (run(*segment), location(segment))).collect(),
             split,
         }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Writer, say};
 use crate::explain::evidence::Case;
 use crate::explain::tables::registers::Record;
+use crate::explain::tables::why_no_code;
 use crate::explain::text::{count, list};
 use crate::ir::Terminator;
 
@@ -52,14 +53,17 @@ impl Writer<'_> {
         lines.dedup();
         for line in lines {
             let Some(hosts) = self.index.code.get(&line) else {
-                self.add(
-                    line,
-                    Some("emit"),
-                    say("code", "no instruction is left that is this line's own"),
-                );
+                let sentence = match study.fate.code {
+                    None if !study.fate.was_inlined => say("code", why_no_code(study)),
+                    _ => say("code", "no instruction is left for this line"),
+                };
+                self.add(line, Some("emit"), sentence);
                 continue;
             };
-            for (host, insts) in hosts.iter().take(MAX_QUOTED) {
+            let others = hosts.iter().filter(|it| *it.0 != study.name);
+            for (host, insts) in
+                hosts.get_key_value(study.name).into_iter().chain(others).take(MAX_QUOTED)
+            {
                 let place =
                     if *host == study.name { String::new() } else { format!("in `{host}` ") };
                 let quoted = insts[..insts.len().min(MAX_QUOTED)].join("; ");
@@ -75,13 +79,10 @@ impl Writer<'_> {
         let Some(record) = Record::new(self.study) else { return };
         let allocation = record.allocation;
         for (id, value) in allocation.values.entries() {
-            let cause =
-                value.split.as_ref().map(|split| &allocation.listing[split.point as usize / 2]);
-            if let Some((line, reason)) =
-                cause.and_then(|it| record.source_line(it)).zip(record.spill(id))
+            let line = value.split.as_ref().and_then(|split| record.line_at(split.point / 2));
+            if let Some((line, message)) =
+                line.filter(|&it| self.wants(it)).and_then(|it| Some((it, record.spill(id)?)))
             {
-                let message =
-                    format!("`{}` does not keep its register: {reason}", record.values[id]);
                 self.add(line, Some("allocate"), say("spilled", message));
             }
         }
@@ -89,7 +90,7 @@ impl Writer<'_> {
             return;
         }
         let mut points: BTreeMap<u32, Vec<Range<u32>>> = BTreeMap::new();
-        for (index, inst) in (0..).zip(&allocation.listing).filter(|it| !it.1.text.ends_with(':')) {
+        for (index, inst) in (0..).zip(&allocation.listing) {
             if let Some(line) = record.source_line(inst).filter(|&line| self.wants(line)) {
                 let runs = points.entry(line).or_default();
                 match runs.last_mut() {
@@ -103,15 +104,16 @@ impl Writer<'_> {
         }
         for (line, runs) in points {
             let mut homes: BTreeMap<&str, Vec<String>> = BTreeMap::new();
-            for variable in &allocation.variables {
+            for variable in allocation.variables.iter().filter(|it| record.is_own(it.local)) {
                 for location in runs.iter().flat_map(|run| record.locations(variable, run)) {
                     let known = homes.entry(&record.locals[variable.local]).or_default();
                     known.extend((!known.contains(&location)).then_some(location));
                 }
             }
             if !homes.is_empty() {
-                let homes =
-                    homes.iter().map(|(name, all)| format!("`{name}` is in {}", all.join(" or ")));
+                let homes = homes
+                    .iter()
+                    .map(|(name, all)| format!("`{name}` is in {}", all.join(" then ")));
                 self.add(line, Some("allocate"), say("registers", list(homes)));
             }
         }

@@ -3,17 +3,20 @@
 //! A pass may run several times, and on several copies of the code. So a refusal counts only if
 //! nothing overturned it later, and a removal only if no copy is left.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blame::Charge;
 use super::lives::{Dead, DeadAssignments};
+use super::subjects::Subject;
 use super::{Ruling, Sentence, Writer, say};
 use crate::explain::notation::constant;
 use crate::explain::text::{count, list, quoted};
 use crate::ir::decision::{
     Culprit, CulpritKind, Decision, InlineReason, NoInlineReason, Operation, Place, Verdict,
 };
-use crate::ir::{Level, Op, Operand, Origin, SymbolId, Type};
+use crate::ir::{Level, Op, Operand, Origin, Param, SymbolId, Type};
 use crate::source::Span;
 
 /// One piece of code: its function, and its origin there.
@@ -24,10 +27,12 @@ fn site(decision: &Decision) -> Site {
 }
 
 impl Writer<'_> {
-    pub fn decisions(&mut self, dead: &DeadAssignments) {
+    pub fn decisions(&mut self, dead: &DeadAssignments, in_detail: bool) {
         let is_wanted = |it: &&Ruling| self.wanted_line(it.decision.origin).is_some();
-        let mut rulings: Vec<Ruling> = self.rulings().iter().filter(is_wanted).copied().collect();
-        rulings.sort_by_key(|ruling| ruling.decision.origin.inlined.is_some());
+        let rulings: Vec<Ruling> = self.rulings().iter().filter(is_wanted).copied().collect();
+        let is_promotion = |it: &&Ruling| matches!(it.decision.verdict, Verdict::Promoted { .. });
+        let promoted: FxHashSet<Site> =
+            self.rulings().iter().filter(is_promotion).map(|it| site(it.decision)).collect();
 
         let mut settled: FxHashSet<Site> = FxHashSet::default();
         let mut values: FxHashMap<(Site, Operation), Vec<String>> = FxHashMap::default();
@@ -35,8 +40,9 @@ impl Writer<'_> {
         for &Ruling { decision, .. } in &rulings {
             match decision.verdict {
                 Verdict::Reused { operation: Operation::Load, .. }
-                | Verdict::Hoisted { operation: Operation::Load }
-                | Verdict::Promoted { .. } => _ = settled.insert(site(decision)),
+                | Verdict::Hoisted { operation: Operation::Load } => {
+                    _ = settled.insert(site(decision))
+                }
                 Verdict::Folded { operation, ty, value } => {
                     let (known, value) = (
                         values.entry((site(decision), operation)).or_default(),
@@ -59,6 +65,7 @@ impl Writer<'_> {
                 self.add(line, removal.map(|it| it.pass), self.dead(dead, removal.copied()));
             }
         }
+        let mut copies = Vec::new();
         for ruling in rulings.into_iter().filter(|it| !dead.contains_key(&it.decision.origin.span))
         {
             let decision = ruling.decision;
@@ -66,35 +73,54 @@ impl Writer<'_> {
                 Verdict::LoadedAgain { .. }
                 | Verdict::NotHoisted { .. }
                 | Verdict::NotHoistedMayTrap
-                    if settled.contains(&site(decision)) =>
+                    if settled.contains(&site(decision)) || !self.is_left(ruling) =>
                 {
                     None
                 }
-                Verdict::Folded { operation, .. } => self.folded(
-                    decision.origin.span,
-                    operation,
-                    &values[&(site(decision), operation)],
-                ),
+                Verdict::LoadedAgain { culprit, .. } | Verdict::NotHoisted { culprit, .. }
+                    if promoted.contains(&(decision.function, culprit.origin)) =>
+                {
+                    None
+                }
+                Verdict::NotInlined { reason: NoInlineReason::NoBody, .. } if !in_detail => None,
+                Verdict::Folded { operation, .. } => {
+                    self.folded(ruling, operation, &values[&(site(decision), operation)])
+                }
                 _ => self.sentence(ruling),
             };
-            sentence.into_iter().for_each(|sentence| self.add_ruling(ruling, sentence));
+            let Some((line, sentence)) = self.study.line(decision.origin).zip(sentence) else {
+                continue;
+            };
+            match decision.origin.inlined {
+                Some(_) => copies.push((line, ruling, sentence)),
+                None => self.add(line, Some(decision.pass).filter(|it| !it.is_empty()), sentence),
+            }
         }
+        self.add_for_copies(copies);
     }
 
-    /// Says where a copy was inlined, unless the same holds for the original.
-    fn add_ruling(&mut self, Ruling { decision, host }: Ruling, mut sentence: Sentence) {
-        let Some(line) = self.study.line(decision.origin) else { return };
-        if decision.origin.inlined.is_some() {
-            if self.said.contains(&(line, sentence.message.clone())) {
-                return;
-            }
-            let (case, call) = (self.study.case, host.own_span(decision.origin));
-            let (caller, place) = (case.name(decision.function), case.text.place(call));
-            sentence.message =
-                format!("where it is inlined in `{caller}` on {place}, {}", sentence.message);
-            sentence.related.push(call);
+    /// Says once what holds for several inlined copies, and not at all if it holds for the original.
+    fn add_for_copies(&mut self, copies: Vec<(u32, Ruling, Sentence)>) {
+        let case = self.study.case;
+        let mut calls: FxHashMap<(u32, String), BTreeMap<&str, Vec<Span>>> = FxHashMap::default();
+        for (line, Ruling { decision, host }, sentence) in &copies {
+            let callers = calls.entry((*line, sentence.message.clone())).or_default();
+            callers
+                .entry(case.name(decision.function))
+                .or_default()
+                .push(host.own_span(decision.origin));
         }
-        self.add(line, Some(decision.pass), sentence);
+        for (line, ruling, mut sentence) in copies {
+            let key = (line, sentence.message);
+            if let Some(callers) = calls.remove(&key).filter(|_| !self.said.contains(&key)) {
+                let places = callers.iter().map(|(caller, calls)| {
+                    format!("in `{caller}` on {}", case.text.places(calls.iter().copied()))
+                });
+                sentence.message = format!("inlined {}: {}", list(places), key.1);
+                sentence.related.extend(callers.into_values().flatten());
+                self.add(line, Some(ruling.decision.pass), sentence);
+            }
+        }
     }
 
     fn value(&self, ty: Type, value: Operand) -> String {
@@ -107,12 +133,7 @@ impl Writer<'_> {
         }
     }
 
-    fn dead(
-        &self,
-        Dead { variable, reason, related }: &Dead,
-        removal: Option<&Decision>,
-    ) -> Sentence {
-        let cause = format!("`{variable}` is dead: {reason}");
+    fn dead(&self, Dead { cause, related }: &Dead, removal: Option<&Decision>) -> Sentence {
         let sentence = match removal.map(|decision| &decision.verdict) {
             Some(Verdict::RemovedAssignment { effect_stays: true, .. }) => say(
                 "removed",
@@ -127,9 +148,10 @@ impl Writer<'_> {
         sentence.citing(related.iter().copied())
     }
 
-    fn folded(&self, span: Span, operation: Operation, values: &[String]) -> Option<Sentence> {
+    fn folded(&self, ruling: Ruling, operation: Operation, values: &[String]) -> Option<Sentence> {
+        let span = ruling.decision.origin.span;
         let subject = Some(self.subject(span, operation)).filter(|it| it.is_whole)?.phrase;
-        let is_left = self.insts_of(span).count() == 1 && self.index.survivors.contains(&span);
+        let is_left = self.insts_of(span).count() == 1 && self.is_left(ruling);
         Some(say(
             "folded",
             match values {
@@ -152,7 +174,7 @@ impl Writer<'_> {
     fn sentence(&self, ruling: Ruling) -> Option<Sentence> {
         let (span, case) = (ruling.decision.origin.span, self.study.case);
         let subject = |operation| self.subject(span, operation).phrase;
-        let is_left = self.index.survivors.contains(&span);
+        let is_left = self.is_left(ruling);
         let blamed = |kind, what: &str, place, culprit| {
             let (reason, related) = self.blame(&self.charge(ruling, place, culprit));
             say(kind, format!("{} {what} because {reason}", subject(Operation::Load)))
@@ -165,10 +187,14 @@ impl Writer<'_> {
             Verdict::GaveUp { what, limit } => {
                 say("gave-up", format!("the pass gave up precision: more than {limit} {what}"))
             }
+            Verdict::NotOptimized => say(
+                "gave-up",
+                "the function is not optimized, because `setjmp` may return twice in it",
+            ),
             Verdict::RemovedAssignment { effect_stays, .. } if effect_stays == is_left => {
                 self.removed_assignment(span, effect_stays)?
             }
-            Verdict::Propagated => {
+            Verdict::Propagated if self.meets_no_other_value(span) => {
                 self.removed_assignment(span, false).filter(|it| it.kind == "propagated")?
             }
             Verdict::RemovedStore { ref place } if !is_left => {
@@ -182,13 +208,17 @@ impl Writer<'_> {
                 say("removed", "code here was removed: no path leads to it")
             }
             Verdict::RemovedAssignment { .. }
+            | Verdict::Propagated
             | Verdict::RemovedStore { .. }
             | Verdict::RemovedUnreachable => {
                 return None;
             }
             Verdict::FoldedBranch => {
                 let branch = if is_left { "a copy of the branch" } else { "the branch" };
-                say("folded", format!("{branch} on {} went: its way is known", self.quote(span)))
+                say(
+                    "folded",
+                    format!("{branch} on {} was removed: its outcome is known", self.quote(span)),
+                )
             }
             Verdict::Reused { operation, ref from, is_partial } => {
                 self.reused(ruling, operation, from, is_partial)?
@@ -285,6 +315,20 @@ impl Writer<'_> {
         })
     }
 
+    /// A copy whose value may meet another at a join comes back as a move, so it is not truly gone.
+    fn meets_no_other_value(&self, span: Span) -> bool {
+        let last = self.spots.get(&span).and_then(|spots| spots.last());
+        last.is_some_and(|&(block, index)| {
+            let Some(dest) = self.study.function.blocks[block].insts[index].dest else {
+                return false;
+            };
+            let all = &self.assignments[dest];
+            let next = all.get(all.partition_point(|&it| it <= (block, index)));
+            let is_param = self.study.function.params.contains(&Param::Scalar(dest));
+            (all.len() == 1 && !is_param) || next.is_some_and(|it| it.0 == block)
+        })
+    }
+
     /// For an assignment that is live as written. Temporaries go without a word.
     fn removed_assignment(&self, span: Span, effect_stays: bool) -> Option<Sentence> {
         let last = self.insts_of(span).last()?;
@@ -293,7 +337,9 @@ impl Writer<'_> {
                 let value = self.study.notation.operand(value, ty);
                 say(
                     "propagated",
-                    format!("the copy went: the uses of `{variable}` take `{value}` directly"),
+                    format!(
+                        "the assignment was removed: the uses of `{variable}` take `{value}` directly"
+                    ),
                 )
             }
             (Some(variable), _) => {
@@ -329,29 +375,40 @@ impl Writer<'_> {
         if related.iter().all(|&earlier| earlier == span) {
             return None;
         }
-        let subject = self.subject(span, operation).phrase;
-        let mut message = format!("{subject} was reused from {}", text.places(related.clone()));
-        if is_partial {
-            message += ", and is now computed on the one path that lacked it";
+        let Subject { phrase: subject, is_whole } = self.subject(span, operation);
+        let is_near = related.iter().all(|&earlier| text.line(earlier) == text.line(span));
+        if is_near && !is_whole {
+            return None;
         }
-        let is_store = |origin: &&Origin| self.index.stores.contains(&origin.span);
-        let mut stores =
-            from.iter().filter(is_store).filter(|_| operation == Operation::Load).peekable();
-        if stores.peek().is_some() {
-            message += ": the stored value is forwarded, so nothing is loaded";
-        }
-        let inlined = stores.map(|&origin| {
+        let is_store = |origin: &&Origin| {
+            operation == Operation::Load && self.index.stores.contains(&origin.span)
+        };
+        let charge = |&origin: &Origin| {
             self.charge(
                 ruling,
                 &Place::ThroughPointer,
                 Culprit { origin, kind: CulpritKind::Store },
             )
-        });
-        if let Some(charge) = inlined.into_iter().find(|it: &Charge| !it.inlined.is_empty()) {
-            let (reason, spans) = self.blame(&charge);
-            message += &format!(", although {reason}");
+        };
+        let stores: Vec<Charge> = from.iter().filter(is_store).map(charge).collect();
+        let message = if let Some(charge) =
+            stores.iter().find(|it| !it.inlined.is_empty() && !is_partial)
+        {
+            let (reason, spans) = self.blame(charge);
             related.extend(spans);
-        }
+            format!(
+                "{subject} is not loaded again, although {reason}: the stored value is forwarded"
+            )
+        } else {
+            let source =
+                if is_near { "this same line".to_owned() } else { text.places(related.clone()) };
+            let detail = match (is_partial, stores.is_empty()) {
+                (true, _) => ", and is now evaluated on the one path that lacked it",
+                (false, false) => ": the stored value is forwarded, so nothing is loaded",
+                (false, true) => "",
+            };
+            format!("{subject} was reused from {source}{detail}")
+        };
         Some(say("reused", message).citing(related))
     }
 }

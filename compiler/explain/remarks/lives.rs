@@ -21,8 +21,8 @@ const MAX_PATHS: usize = 24;
 
 /// An assignment whose target is not strongly live.
 pub struct Dead {
-    pub variable: String,
-    pub reason: String,
+    /// "`x` is dead: ...".
+    pub cause: String,
     pub related: Vec<Span>,
 }
 
@@ -75,11 +75,11 @@ impl<'e> Lives<'e> {
                 if let Some((name, variable)) =
                     written.and_then(|it| Some((it, self.variable(it)?)))
                 {
-                    let (reason, related) =
+                    let (state, related) =
                         self.why_dead(name, live.contains(name), (block, index + 1));
                     found.insert(
                         inst.origin.span,
-                        Dead { variable: variable.to_owned(), reason, related },
+                        Dead { cause: format!("`{variable}` is {state}"), related },
                     );
                 }
                 liveness.step_back(inst, &mut live);
@@ -94,17 +94,17 @@ impl<'e> Lives<'e> {
     fn why_dead(&self, name: Name, is_live: bool, from: Spot) -> (String, Vec<Span>) {
         let found = self.search(name, from, if is_live { Sought::Read } else { Sought::Write });
         let place = found.as_ref().map(|it| self.study.case.text.place(it.span));
-        let reason = match (is_live, place) {
-            (true, Some(place)) => {
-                format!(
-                    "it is live but not strongly live, since {place} reads it only for a value that is never needed"
-                )
+        let state = match (is_live, place) {
+            (true, Some(place)) => format!(
+                "live but not strongly live: {place} reads it, but only for values that are never needed"
+            ),
+            (true, None) => "live but not strongly live".to_owned(),
+            (false, Some(place)) => {
+                format!("dead: nothing reads it before {place} assigns it again")
             }
-            (true, None) => "it is live but not strongly live".to_owned(),
-            (false, Some(place)) => format!("nothing reads it before {place} assigns it again"),
-            (false, None) => "nothing reads this value".to_owned(),
+            (false, None) => "dead: nothing reads this value".to_owned(),
         };
-        (reason, found.iter().map(|it| it.span).collect())
+        (state, found.iter().map(|it| it.span).collect())
     }
 
     /// Searches forward, breadth first, as far as the variable keeps its value.
@@ -207,15 +207,18 @@ impl Writer<'_> {
                 for (name, variable) in
                     end.live.iter().filter_map(|it| Some((it, lives.variable(it)?)))
                 {
-                    if !seen.insert(name) {
+                    if seen.contains(&name) {
                         continue;
                     }
-                    let found = (seen.len() <= MAX_PATHS)
+                    let found = (seen.len() < MAX_PATHS)
                         .then(|| lives.search(name, end.spot, Sought::Read));
                     match found.flatten() {
+                        // A line may have several blocks. What it keeps between them is no news.
+                        Some(found) if self.stays_on(line, &found) => continue,
                         Some(found) => self.live_path(line, variable, &found),
                         None => unexplained.push(variable),
                     }
+                    seen.insert(name);
                 }
             }
             if !unexplained.is_empty() {
@@ -232,8 +235,15 @@ impl Writer<'_> {
         }
     }
 
+    fn stays_on(&self, line: u32, Found { span, path, .. }: &Found) -> bool {
+        let (study, is_forward) = (self.study, |edge: &[BlockId]| {
+            self.study.cfg.position(edge[0]) < self.study.cfg.position(edge[1])
+        });
+        study.case.text.line(*span) == Some(line) && path.windows(2).all(is_forward)
+    }
+
     fn live_path(&mut self, line: u32, variable: &str, Found { span, path, is_indirect }: &Found) {
-        let (way, mut related) = self.path(path);
+        let (way, mut related) = self.path(path, *span);
         let place = self.study.case.text.place(*span);
         let goal = match is_indirect {
             true => format!("{place}, which may read it through a pointer"),
@@ -248,8 +258,8 @@ impl Writer<'_> {
         );
     }
 
-    /// "the path b1 → b2 → b4 (through lines 5 and 6)", and the code that it passes.
-    pub fn path(&self, blocks: &[BlockId]) -> (String, Vec<Span>) {
+    /// "the path b1 → b2 → b4 (through lines 5 and 6)", and the code that it passes on its way to `goal`.
+    pub fn path(&self, blocks: &[BlockId], goal: Span) -> (String, Vec<Span>) {
         const SHOWN: usize = 4;
         let mut names: Vec<_> = blocks.iter().map(|block| format!("{block:?}")).collect();
         if names.len() > 2 * SHOWN + 1 {
@@ -257,7 +267,9 @@ impl Writer<'_> {
         }
         let between = blocks.get(1..blocks.len() - 1).unwrap_or_default();
         let starts = between.iter().filter_map(|&block| self.study.origins(block).next());
-        let passed: Vec<Span> = starts.map(|it| it.span).filter(|&it| it != Span::NONE).collect();
+        let line = |span| self.study.case.text.line(span);
+        let is_news = |&it: &Span| it != Span::NONE && line(it) != line(goal);
+        let passed: Vec<Span> = starts.map(|it| it.span).filter(is_news).collect();
         let mut text = format!("the path {}", names.join(" → "));
         if !passed.is_empty() {
             text += &format!(" (through {})", self.study.case.text.places(passed.clone()));

@@ -1,6 +1,7 @@
 //! What happened to each line and why, in sentences.
 
 mod blame;
+mod calls;
 mod code;
 mod decisions;
 mod lives;
@@ -14,8 +15,9 @@ use super::evidence::{Case, Fate};
 use super::study::Study;
 use super::{Question, Remark, Topic};
 use crate::analysis::Spot;
+use crate::index::IndexVec;
 use crate::ir::decision::Decision;
-use crate::ir::{Op, Origin};
+use crate::ir::{Op, Origin, SymbolId, Terminator, Var};
 use crate::source::Span;
 
 /// A decision about a function's code: in itself, or where it was inlined.
@@ -35,6 +37,8 @@ struct Index<'e> {
     stores: FxHashSet<Span>,
     /// The source of all that is left after optimization.
     survivors: FxHashSet<Span>,
+    /// The same for each inlined copy, in the function that holds it.
+    inlined_survivors: FxHashSet<(SymbolId, Origin)>,
     code: code::ByLine<'e>,
 }
 
@@ -45,6 +49,8 @@ struct Writer<'e> {
     only_line: Option<u32>,
     /// The instructions, as written, that each piece of source became.
     spots: FxHashMap<Span, Vec<Spot>>,
+    /// Where each variable is assigned, ascending.
+    assignments: IndexVec<Var, Vec<Spot>>,
     remarks: Vec<Remark>,
     said: FxHashSet<(u32, String)>,
 }
@@ -83,10 +89,11 @@ pub fn collect(
         let mut writer = Writer::new(study, &index, question.line.filter(|_| !question.is_page()));
         let lives = lives::Lives::new(study);
         let dead = lives.as_ref().map(lives::Lives::dead_assignments).unwrap_or_default();
-        writer.decisions(&dead);
+        writer.decisions(&dead, in_detail);
         writer.unavailable(&dead);
         writer.registers(in_detail);
         if in_detail {
+            writer.calls();
             lives.iter().for_each(|lives| writer.live_variables(lives));
             writer.code();
         }
@@ -108,18 +115,22 @@ impl<'e> Index<'e> {
         }
         let written = evidence.written.functions.iter().flat_map(|function| function.insts());
         let stores = written.filter(|inst| matches!(inst.op, Op::Store { .. }));
-        let mut survivors = FxHashSet::default();
-        for block in evidence.optimized.functions.iter().flat_map(|it| it.blocks.iter()) {
-            survivors.extend(block.insts.iter().map(|inst| inst.origin.span));
-            let mut exits = 0;
-            block.terminator.for_each_successor(|_| exits += 1);
-            survivors.extend((exits != 1).then_some(block.terminator_origin.span));
+        let (mut survivors, mut inlined_survivors) = (FxHashSet::default(), FxHashSet::default());
+        for function in &evidence.optimized.functions {
+            let exits =
+                function.blocks.iter().filter(|it| !matches!(it.terminator, Terminator::Jump(_)));
+            let origins = function.insts().map(|inst| inst.origin);
+            for origin in origins.chain(exits.map(|block| block.terminator_origin)) {
+                survivors.insert(origin.span);
+                inlined_survivors.extend(origin.inlined.map(|_| (function.symbol, origin)));
+            }
         }
         Index {
             chains,
             rulings,
             stores: stores.map(|inst| inst.origin.span).collect(),
             survivors,
+            inlined_survivors,
             code: if in_detail { code::by_line(case) } else { Default::default() },
         }
     }
@@ -128,16 +139,34 @@ impl<'e> Index<'e> {
 impl<'e> Writer<'e> {
     fn new(study: &'e Study<'e>, index: &'e Index<'e>, only_line: Option<u32>) -> Self {
         let mut spots: FxHashMap<Span, Vec<Spot>> = FxHashMap::default();
+        let mut assignments = IndexVec::filled(Vec::new(), study.function.vars.len());
         for (id, block) in study.function.blocks.entries() {
             for (position, inst) in block.insts.iter().enumerate() {
                 spots.entry(inst.origin.span).or_default().push((id, position));
+                inst.dest.into_iter().for_each(|dest| assignments[dest].push((id, position)));
             }
         }
-        Writer { study, index, only_line, spots, remarks: Vec::new(), said: FxHashSet::default() }
+        Writer {
+            study,
+            index,
+            only_line,
+            spots,
+            assignments,
+            remarks: Vec::new(),
+            said: FxHashSet::default(),
+        }
     }
 
     fn rulings(&self) -> &'e [Ruling<'e>] {
         self.index.rulings.get(self.study.name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether any of the code that a ruling is about is still there in the end.
+    fn is_left(&self, Ruling { decision, host }: Ruling) -> bool {
+        match decision.origin.inlined.and(host.optimized) {
+            Some(_) => self.index.inlined_survivors.contains(&(decision.function, decision.origin)),
+            None => self.index.survivors.contains(&decision.origin.span),
+        }
     }
 
     fn wants(&self, line: u32) -> bool {
@@ -154,7 +183,8 @@ impl<'e> Writer<'e> {
         if self.wants(line) && self.said.insert((line, message.clone())) {
             let lines = related.into_iter().filter_map(|span| self.study.case.text.line(span));
             let mut related: Vec<u32> = lines.collect();
-            related.dedup();
+            let mut seen = FxHashSet::from_iter([line]);
+            related.retain(|&it| seen.insert(it));
             let function = self.study.name.to_owned();
             self.remarks.push(Remark { line, function, kind, pass, message, related });
         }

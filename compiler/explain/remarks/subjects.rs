@@ -39,7 +39,19 @@ impl<'e> Writer<'e> {
         let main = steps.iter().rfind(|inst| !is(inst, Operation::Convert)).or(steps.last());
         let alike: Vec<_> = steps.iter().filter(|inst| is(inst, operation)).collect();
         let part = |phrase| Subject { phrase, is_whole: false };
+        let source = self.study.case.text.snippet(span);
         match (main, &alike[..]) {
+            // A conversion that C makes without a cast has the span of its operand.
+            (Some(main), _) if is(main, Operation::Convert) && !source.starts_with('(') => {
+                part(format!("the conversion of `{source}`"))
+            }
+            (Some(main), _)
+                if is(main, Operation::Address)
+                    && source.ends_with(']')
+                    && !source.contains(['&', '=']) =>
+            {
+                part(format!("the address of `{source}`"))
+            }
             (Some(main), [only]) if is(main, operation) || operation == Operation::Load => {
                 Subject { phrase: quoted(self.expression(span, only)), is_whole: true }
             }
@@ -58,13 +70,17 @@ impl<'e> Writer<'e> {
         let source = self.study.case.text.snippet(span);
         let assigns = |inst: &Inst| self.assigned(inst).is_some() || inst.dest.is_none();
         if !self.insts_of(span).any(assigns) {
-            return source;
+            return unparenthesized(&source).to_owned();
         }
         let is_load = matches!(inst.op, Op::Load { .. });
         let Some((left, right)) = source.split_once('=') else {
             let stepped = source.trim_matches(['+', '-']);
-            let is_step = is_load && stepped.len() + 2 == source.len();
-            return if is_step { stepped.to_owned() } else { self.study.notation.op(&inst.op) };
+            let sign = if source.starts_with("++") || source.ends_with("++") { '+' } else { '-' };
+            return match (stepped.len() + 2 == source.len(), is_load) {
+                (true, true) => stepped.to_owned(),
+                (true, false) => format!("{stepped} {sign} 1"),
+                (false, _) => self.study.notation.op(&inst.op),
+            };
         };
         let target = left.trim_end_matches(['+', '-', '*', '/', '%', '&', '|', '^', '<', '>']);
         match (&left[target.len()..], right.trim()) {
@@ -76,4 +92,9 @@ impl<'e> Writer<'e> {
             (operator, value) => format!("{} {operator} {value}", target.trim()),
         }
     }
+}
+
+fn unparenthesized(source: &str) -> &str {
+    let inner = source.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+    inner.filter(|it| !it.contains(['(', ')'])).unwrap_or(source)
 }

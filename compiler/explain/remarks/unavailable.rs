@@ -68,6 +68,10 @@ impl Writer<'_> {
         expression: &Expression,
         (earlier, spoiler): (Origin, Spoiler),
     ) -> Option<Sentence> {
+        // What a later or enclosing expression left in the round before is no repetition.
+        if earlier.span.end > span.start {
+            return None;
+        }
         let text = &self.study.case.text;
         let subject =
             Some(self.subject(span, Operation::of(&expression.op))).filter(|it| it.is_whole)?;
@@ -85,7 +89,7 @@ impl Writer<'_> {
                 vec![span],
             ),
             Spoiler::Bypass(blocks) => {
-                let (path, passed) = self.path(&blocks);
+                let (path, passed) = self.path(&blocks, span);
                 (format!("{path} does not evaluate it"), passed)
             }
         };

@@ -109,7 +109,12 @@ fn code(study: &Study) -> Code {
     listings.dedup_by(|after, before| after.1.text == before.1.text);
     let stage = |(pass, listing): (_, &Listing)| {
         let lines = listing.text.lines().zip(&listing.origins);
-        Stage { pass, rows: lines.map(|(text, &origin)| intern(text.to_owned(), origin)).collect() }
+        Stage {
+            pass,
+            rows: lines
+                .map(|(text, &origin)| intern(case.with_names(text, |_| None), origin))
+                .collect(),
+        }
     };
     let stages = listings.into_iter().map(stage).collect();
     let assembly = fate.assembly().into_iter().map(|(text, origin)| match origin {

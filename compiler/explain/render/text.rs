@@ -48,7 +48,11 @@ fn line(out: &mut String, text: &Text, number: u32, remarks: &[Remark]) {
         let pass = pass.map(|pass| format!(" [{pass}]")).unwrap_or_default();
         *out += &format!("  - {message}{pass}\n");
     }
-    *out += if remarks.is_empty() { "  - the line has no code\n\n" } else { "\n" };
+    *out += if remarks.is_empty() {
+        "  - the line has no code, even before optimization\n\n"
+    } else {
+        "\n"
+    };
 }
 
 fn number(line: Option<u32>) -> String {

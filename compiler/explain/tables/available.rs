@@ -1,11 +1,14 @@
 //! GEN, KILL, IN and OUT.
 
+use rustc_hash::FxHashSet;
+
 use super::{Legend, MAX_ENTRIES, sorted, too_large};
 use crate::analysis::available::{self, ExprId, Expressions, Flow, Universe};
 use crate::explain::notation::Namer;
 use crate::explain::study::Study;
 use crate::explain::{Available, AvailableSets};
 use crate::index::IndexVec;
+use crate::ir::Op;
 
 /// KILL pairs each expression with each instruction, and is not computed for more pairs than this.
 const MAX_PAIRS: usize = 50_000_000;
@@ -32,7 +35,17 @@ pub fn tabulate(study: &Study, wants_rounds: bool, notes: &mut Vec<String>) -> O
     }
 
     let mut namer = Namer::default();
-    let name = |it: &available::Expression| namer.unique(&study.notation.op(&it.op));
+    // The analysis sorts the operands of `a * b`. The table has them as the listing does.
+    let written: FxHashSet<&Op> = function.insts().map(|inst| &inst.op).collect();
+    let name = |it: &available::Expression| {
+        let mut op = it.op.clone();
+        if let Op::Binary { lhs, rhs, .. } = &mut op
+            && !written.contains(&it.op)
+        {
+            std::mem::swap(lhs, rhs);
+        }
+        namer.unique(&study.notation.op(&op))
+    };
     let texts: IndexVec<ExprId, String> = flow.expressions().all.iter().map(name).collect();
     let names = |ids: &mut dyn Iterator<Item = ExprId>| sorted(ids.map(|id| texts[id].as_str()));
     let legend = Legend {

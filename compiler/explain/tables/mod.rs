@@ -4,6 +4,7 @@ mod available;
 mod effects;
 mod liveness;
 pub mod registers;
+mod steps;
 
 use super::chains::Chains;
 use super::study::Study;

@@ -1,5 +1,7 @@
 //! A small instruction set with every operand role, a builder for it, and an interpreter.
 
+use std::fmt;
+
 use rustc_hash::FxHashMap;
 
 use crate::index::Id;
@@ -75,6 +77,12 @@ impl Mock {
             Mock::Test(a, b) if b == Any::Reg(reg) && a != reg => Some(Mock::Test(a, new)),
             _ => None,
         }
+    }
+}
+
+impl fmt::Display for Mock {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self:?}")
     }
 }
 

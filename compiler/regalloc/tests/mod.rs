@@ -9,7 +9,7 @@ use self::mock::{Mock, interpret};
 use super::check::{Witness, check};
 use super::{Settings, allocate, run};
 use crate::index::Id;
-use crate::ir::allocation::{Allocation, LiveRange, Location, NodeId};
+use crate::ir::allocation::{Allocation, Location, NodeId};
 use crate::ir::decision::{Decision, Verdict};
 use crate::ir::{Level, Observer};
 use crate::machine::{Function, Op, Reg};
@@ -27,9 +27,11 @@ fn allocated(original: &Function<Mock>, level: Level, limit: Option<usize>) -> F
 
 /// The graph has an edge exactly where two nodes overlap, and a value is always in one place.
 fn check_record(record: &Allocation) {
-    let points = |range: &LiveRange| range.iter().cloned().flatten().collect::<Vec<u32>>();
     let edges: BTreeSet<[NodeId; 2]> = record.edges.iter().copied().collect();
     for (a, first) in record.nodes.entries() {
+        let stays = &record.values[first.value].locations;
+        let mut points = first.range.iter().cloned().flatten();
+        assert!(points.all(|point| stays.iter().any(|(stay, _)| stay.contains(&point))));
         for (b, second) in record.nodes.entries().take(a.index()) {
             let meets =
                 |x: &Range<u32>| second.range.iter().any(|y| x.start < y.end && y.start < x.end);
@@ -40,8 +42,7 @@ fn check_record(record: &Allocation) {
         }
     }
     for value in record.values.iter() {
-        let located = value.locations.iter().map(|(run, _)| run.clone()).collect();
-        assert_eq!(points(&located), points(&value.range));
+        assert!(value.locations.windows(2).all(|pair| pair[0].0.end <= pair[1].0.start));
         assert!(value.split.is_some() || matches!(value.locations[0].1, Location::Register(_)));
     }
 }

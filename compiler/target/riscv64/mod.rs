@@ -3,6 +3,7 @@
 mod abi;
 mod arithmetic;
 mod compare;
+mod display;
 mod emit;
 mod encode;
 mod extension;

@@ -1,6 +1,7 @@
 //! x86-64 with SSE2 and nothing later, under the System V ABI.
 
 mod abi;
+mod display;
 mod emit;
 mod fold;
 mod inst;

@@ -1,7 +1,5 @@
 //! What instructions operate on: sizes, addresses, sources and tests.
 
-use std::fmt;
-
 use crate::ir::{MemType, SlotId, SymbolId, Type};
 use crate::machine::{Reg, Role};
 
@@ -49,7 +47,7 @@ impl From<MemType> for Size {
 }
 
 /// `base + index + offset`.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Address {
     pub base: Base,
     pub index: Option<Index>,
@@ -123,26 +121,8 @@ impl Address {
     }
 }
 
-impl fmt::Debug for Address {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.base {
-            Base::None => write!(f, "[0"),
-            Base::Reg(base) => write!(f, "[{base:?}"),
-            Base::Slot(base) => write!(f, "[{base:?}"),
-            Base::Symbol(base) => write!(f, "[{base:?}"),
-        }?;
-        if let Some(Index { reg, scale }) = self.index {
-            write!(f, "+{reg:?}*{}", scale as u8)?;
-        }
-        if self.offset != 0 {
-            write!(f, "{:+}", self.offset)?;
-        }
-        write!(f, "]")
-    }
-}
-
 /// An operand that need not be a register. An instruction has at most one in memory.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
     Reg(Reg),
     /// Sign-extended to the size of the operation.
@@ -195,17 +175,6 @@ impl From<Address> for Source {
 impl From<i32> for Source {
     fn from(value: i32) -> Source {
         Source::Imm(value)
-    }
-}
-
-impl fmt::Debug for Source {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Source::Reg(reg) => reg.fmt(f),
-            Source::Imm(value) => value.fmt(f),
-            Source::Mem(address) => address.fmt(f),
-            Source::Literal(bytes) => write!(f, "[={:#x}]", u64::from_le_bytes(bytes)),
-        }
     }
 }
 

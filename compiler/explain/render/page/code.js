@@ -18,18 +18,30 @@ export function codeView(root) {
   const ir = pane("IR", listing);
   root.append(ir, pane("Assembly", make("div.scroll.listing", ...machineCode)));
 
-  const { element, step } = stepper("pass", stages.length - 1, (at) => {
+  const chooser = document.createElement("select");
+  chooser.ariaLabel = "Pass";
+  for (const [at, { pass }] of stages.entries())
+    chooser.append(make("option", at ? `after ${pass}` : "as written"));
+
+  /** @param {number} at */
+  function show(at) {
     const [before, now] = [Math.max(at - 1, 0), at].map((it) =>
       stages[it].rows.map((r) => rows[r]),
     );
     const isNew = findNew(before, now);
     listing.replaceChildren(...chunked(now.map((row, index) => codeRow(row, isNew[index]))));
+    chooser.selectedIndex = at;
     showChosen();
-    if (at === 0) return ["As the front end made it."];
+    if (at === 0) return ["The front end made this."];
     const added = isNew.filter(Boolean).length;
-    const removed = before.length + added - now.length;
-    return ["After ", make("code", stages[at].pass), `: ${added} lines new, ${removed} gone.`];
-  });
+    return [`Lines new: ${added}. Lines gone: ${before.length + added - now.length}.`];
+  }
+  // It opens at the last stage that is not yet machine code.
+  const selection = stages.findIndex((it) => it.pass === "select");
+  const opening = (selection < 0 ? stages.length : selection) - 1;
+  const { element, step, moveTo } = stepper("pass", stages.length - 1, show, opening);
+  chooser.addEventListener("change", () => moveTo(chooser.selectedIndex));
+  ir.querySelector("h2")?.append(chooser);
   listing.before(element);
   return { step };
 }

@@ -3,8 +3,8 @@
 import { make, place, shape } from "./dom.js";
 import { layOut } from "./layout.js";
 
-/** A drawing shrinks to fit its pane, but no further than this. */
-const MIN_ZOOM = 0.72;
+/** A drawing is scaled to fit its pane, within these bounds. */
+const ZOOM = { least: 0.75, most: 1.3 };
 
 /**
  * @param {HTMLElement} frame It must be in the document, so that the nodes can be measured.
@@ -15,7 +15,8 @@ const MIN_ZOOM = 0.72;
 export function drawGraph(frame, nodes, edges) {
   const drawing = make("div.drawing", ...nodes);
   frame.append(drawing);
-  const sizes = nodes.map((it) => ({ width: it.offsetWidth, height: it.offsetHeight }));
+  // Widths come rounded, and text that lacks half a pixel would wrap.
+  const sizes = nodes.map((it) => ({ width: it.offsetWidth + 1, height: it.offsetHeight }));
   const { boxes, routes, bounds } = layOut(sizes, edges);
   for (const [at, { x, y, width }] of boxes.entries()) {
     place(nodes[at], { x: x - bounds.x, y: y - bounds.y, width });
@@ -57,8 +58,8 @@ export function drawGraph(frame, nodes, edges) {
 export function fit(drawing, frame, width, height) {
   place(drawing, { width, height });
   const resize = () => {
-    const room = Math.min((frame.offsetWidth - 2) / width, (frame.offsetHeight - 2) / height);
-    drawing.style.zoom = `${Math.max(MIN_ZOOM, Math.min(room, 1))}`;
+    const room = Math.min((frame.offsetWidth - 16) / width, (frame.offsetHeight - 16) / height);
+    drawing.style.zoom = `${Math.max(ZOOM.least, Math.min(room, ZOOM.most))}`;
   };
   resize();
   new ResizeObserver(resize).observe(frame, { box: "border-box" });

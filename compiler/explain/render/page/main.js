@@ -43,7 +43,7 @@ function update(change) {
   const isElsewhere = subject !== state.subject || view !== state.view || step !== undefined;
   const redraws = isElsewhere || shownView?.misses?.(line);
   Object.assign(state, { subject, view, line });
-  if (isElsewhere) state.step = step ?? Infinity;
+  if (isElsewhere) state.step = step ?? -1;
   if (redraws) drawView();
   drawRemarks();
   showChosen();

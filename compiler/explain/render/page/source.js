@@ -5,7 +5,7 @@ import { light } from "./links.js";
 import { go, page, state } from "./state.js";
 
 /** Nearly every line has remarks of these kinds, so they earn no dot. */
-const ROUTINE_KINDS = ["live", "last-use", "registers", "code"];
+const ROUTINE_KINDS = ["live", "last-use", "effects", "registers", "code"];
 const KEYWORDS =
   "break case char const continue default do double else enum extern float for goto if inline int " +
   "long return short signed sizeof static struct switch typedef union unsigned void volatile while";

@@ -12,8 +12,8 @@ export const state = {
   view: "code",
   /** Zero for none. */
   line: 0,
-  /** The pass, round or step that the view is at. */
-  step: Infinity,
+  /** The pass, round or step that the view is at, or -1 for where it opens. */
+  step: -1,
 };
 
 /**
@@ -34,14 +34,14 @@ export function readAddress() {
   state.line = line >= 1 && line <= page.source.length ? line : 0;
   state.subject = named >= 0 ? named : Math.max(functionAt(state.line), 0);
   state.view = address.get("view") ?? "code";
-  state.step = step >= 0 ? step : Infinity;
+  state.step = step >= 0 ? step : -1;
 }
 
 export function writeAddress() {
   const address = new URLSearchParams({ view: state.view });
   if (functions.length > 0) address.set("function", functions[state.subject].name);
   if (state.line > 0) address.set("line", `${state.line}`);
-  if (state.step < Infinity) address.set("step", `${state.step}`);
+  if (state.step >= 0) address.set("step", `${state.step}`);
   history.replaceState(null, "", `#${address}`);
 }
 

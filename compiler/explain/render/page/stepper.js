@@ -8,7 +8,7 @@ import { state, writeAddress } from "./state.js";
  * @param {number} last
  * @param {(at: number) => Child[]} show Draws a position, and gives its caption.
  */
-export function stepper(noun, last, show) {
+export function stepper(noun, last, show, opening = last) {
   const slider = document.createElement("input");
   Object.assign(slider, { type: "range", min: 0, max: last, ariaLabel: noun });
   const [back, on] = [button("←", () => step(-1)), button("→", () => step(1))];
@@ -20,7 +20,7 @@ export function stepper(noun, last, show) {
   /** @param {number} wanted */
   function moveTo(wanted) {
     const at = Math.max(0, Math.min(wanted, last));
-    state.step = at === last ? Infinity : at;
+    state.step = at === opening ? -1 : at;
     slider.valueAsNumber = at;
     count.textContent = `${noun} ${at} of ${last}`;
     caption.replaceChildren(make("span", ...show(at)));
@@ -33,6 +33,10 @@ export function stepper(noun, last, show) {
   }
 
   slider.addEventListener("input", () => step(0));
-  moveTo(state.step);
-  return { element: make("div.stepper", make("div", back, on, slider, count), caption), step };
+  moveTo(state.step < 0 ? opening : state.step);
+  return {
+    element: make("div.stepper", make("div", back, on, slider, count), caption),
+    step,
+    moveTo,
+  };
 }
