@@ -65,5 +65,6 @@ prepare_tests() {
         gcc-riscv64-linux-gnu:riscv64-linux-gnu-gcc \
         libc6-dev-riscv64-cross:/usr/riscv64-linux-gnu/include/stdio.h \
         csmith:csmith libcsmith-dev:/usr/include/csmith/csmith.h \
+        gdb:gdb gdb-multiarch:gdb-multiarch llvm:llvm-dwarfdump \
         groff-base:groff zsh:zsh fish:fish "$@"
 }

@@ -28,6 +28,10 @@ pub fn parse(arguments: Vec<OsString>) -> Result<Request, Stop> {
     }
     let mut request = parser.request;
     request.options.source_date_epoch = source_date_epoch()?;
+    request.options.debug_info |= request.under_debugger;
+    if request.under_debugger && !request.has_level {
+        request.options.level = kempe::Level::O0;
+    }
     check_machine(&request)?;
     check_command(&request)?;
     Ok(request)
@@ -204,6 +208,8 @@ fn check_command(request: &Request) -> Result<(), &'static str> {
     let writes = request.output.is_some() || request.depfile.headers.is_some();
     if builds && (request.interpret || request.always_qemu) {
         Err("`--interpret` and `--qemu` belong to `kempe run` and `kempe test`")
+    } else if request.under_debugger && (request.command != Command::Run || request.interpret) {
+        Err("`--debug` belongs to `kempe run`, without `--interpret`; `-g` adds debug information")
     } else if request.timeout.is_some() && request.command != Command::Test {
         Err("`--timeout` belongs to `kempe test`")
     } else if !builds && (request.stage != Stage::Link || writes) {

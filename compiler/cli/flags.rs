@@ -91,6 +91,8 @@ const CODE: &[Flag] = &[
     valued("--target", "riscv64|x86_64|riscv64-linux-gnu|x86_64-linux-gnu", "The processor and C library; the default is the host's -gnu triple", target),
     valued("-target", "", "", target),
     glued("-O", "0|1|2", "The optimization level; the default is 2, as are 3, s, z and fast", level),
+    switch("-g", "Add debug information; the code stays the same", |it| it.options.debug_info = true),
+    glued("-g", "", "", debug_format),
     glued("-std=", "c89|c99|c11|c17|c23|gnu89|gnu99|gnu11|gnu17|gnu23", "The edition of C; the default is gnu17", standard),
     glued("--std=", "", "", standard),
     switch("-ansi", "", |it| (it.options.standard, it.options.gnu_extensions) = (Standard::C89, false)),
@@ -179,6 +181,7 @@ const LINKING: &[Flag] = &[
 
 #[rustfmt::skip]
 const RUNNING: &[Flag] = &[
+    switch("--debug", "Run under gdb, stopped at main; at -O0 unless a level is given", |it| it.under_debugger = true),
     switch("--interpret", "Run the IR in the interpreter", |it| it.interpret = true),
     switch("--qemu", "Use QEMU for the host's processor too", |it| it.always_qemu = true),
     valued("--timeout", "SECONDS", "The time that test allows each program; the default is 60", timeout),
@@ -264,12 +267,27 @@ fn target(request: &mut Request, value: &OsStr) -> Outcome {
 }
 
 fn level(request: &mut Request, value: &OsStr) -> Outcome {
+    request.has_level = true;
     request.options.level = match &*text(value)? {
         "0" | "g" => Level::O0,
         "" | "1" => Level::O1,
         "2" | "3" | "4" | "5" | "6" | "7" | "8" | "9" | "s" | "z" | "fast" => Level::O2,
         _ => return Err("the levels are 0, 1 and 2".to_owned()),
     };
+    Ok(())
+}
+
+/// Every level but zero, and every version of DWARF, gives the same.
+fn debug_format(request: &mut Request, value: &OsStr) -> Outcome {
+    let value = text(value)?;
+    match value.trim_end_matches(|c: char| c.is_ascii_digit()) {
+        "" | "gdb" | "dwarf" | "dwarf-" | "line-tables-only" => {
+            request.options.debug_info = !matches!(&*value, "0" | "gdb0")
+        }
+        "z" | "column-info" | "no-column-info" | "no-split-dwarf" => {}
+        "record-gcc-switches" | "no-record-gcc-switches" => {}
+        _ => return Err("the only format is DWARF".to_owned()),
+    }
     Ok(())
 }
 

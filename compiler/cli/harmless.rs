@@ -23,17 +23,9 @@ const FEATURES: &str = "plt semantic-interposition function-sections data-sectio
 const FEATURE_FAMILIES: &str = "stack-protector cf-protection lto inline unroll align- tree- \
     schedule- reorder- ipa- diagnostics- vectorize slp-vectorize";
 
-/// Each may follow `-g`, and be followed by a number.
-const DEBUG_FORMATS: &str = "gdb dwarf dwarf- z line-tables-only no-column-info column-info \
-    record-gcc-switches no-record-gcc-switches no-split-dwarf";
-
 pub fn is_harmless(flag: &str) -> bool {
     let is_in = |list: &str, word: &str| list.split(' ').any(|entry| entry == word);
     let starts_in = |list: &str, word: &str| list.split(' ').any(|entry| word.starts_with(entry));
-    if let Some(format) = flag.strip_prefix("-g") {
-        let format = format.trim_end_matches(|c: char| c.is_ascii_digit());
-        return format.is_empty() || is_in(DEBUG_FORMATS, format);
-    }
     let feature = flag.strip_prefix("-fno-").or(flag.strip_prefix("-f"));
     is_in(NAMES, flag)
         || starts_in(PREFIXES, flag)

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use rustix::fs::{MemfdFlags, memfd_create};
@@ -14,6 +14,8 @@ use super::request::Request;
 /// An executable in a file without a name, which no crash or signal can leave behind.
 pub struct Program {
     pub command: Command,
+    /// This process, and those that it starts, can open the executable by this name.
+    pub path: String,
     emulator: Option<String>,
     _file: File,
 }
@@ -24,21 +26,19 @@ impl Program {
         let file = store(image).map_err(|error| format!("cannot store the program: {error}"))?;
         let path = format!("/proc/self/fd/{}", file.as_raw_fd());
         let target = request.options.target;
-        let is_foreign = target.processor() != std::env::consts::ARCH;
-        let emulator =
-            (is_foreign || request.always_qemu).then(|| format!("qemu-{}", target.processor()));
+        let emulator = (is_foreign(request) || request.always_qemu)
+            .then(|| format!("qemu-{}", target.processor()));
 
         let mut command = Command::new(emulator.as_ref().unwrap_or(&path));
         if emulator.is_none() {
             command.arg0(name);
         } else {
-            if is_foreign && target.uses_system_library() {
-                let debian_root = Path::new("/usr").join(target.to_string());
-                command.arg("-L").arg(request.options.sysroot.as_ref().unwrap_or(&debian_root));
+            if let Some(root) = foreign_root(request) {
+                command.arg("-L").arg(root);
             }
-            command.arg("-0").arg(name).arg(path);
+            command.arg("-0").arg(name).arg(&path);
         }
-        Ok(Program { command, emulator, _file: file })
+        Ok(Program { command, path, emulator, _file: file })
     }
 
     pub fn explain(&self, error: &io::Error) -> String {
@@ -49,6 +49,18 @@ impl Program {
             _ => format!("cannot start the program: {error}"),
         }
     }
+}
+
+pub fn is_foreign(request: &Request) -> bool {
+    request.options.target.processor() != std::env::consts::ARCH
+}
+
+/// Where a foreign program's shared libraries are.
+pub fn foreign_root(request: &Request) -> Option<PathBuf> {
+    let target = request.options.target;
+    let debian_root = || Path::new("/usr").join(target.to_string());
+    (is_foreign(request) && target.uses_system_library())
+        .then(|| request.options.sysroot.clone().unwrap_or_else(debian_root))
 }
 
 fn store(image: &[u8]) -> io::Result<File> {

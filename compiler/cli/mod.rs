@@ -4,6 +4,7 @@ mod arguments;
 mod build;
 mod completions;
 mod console;
+mod debug;
 mod depfile;
 mod explain;
 mod flags;

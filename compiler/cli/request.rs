@@ -76,6 +76,8 @@ pub struct Request {
     pub verbose: bool,
     pub interpret: bool,
     pub always_qemu: bool,
+    pub under_debugger: bool,
+    pub has_level: bool,
     pub timeout: Option<Duration>,
     /// `None` unless a flag of `explain` was given.
     pub question: Option<Question>,

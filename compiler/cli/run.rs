@@ -8,6 +8,7 @@ use std::process::ExitCode;
 use kempe::Process;
 
 use super::console::{Console, Stop};
+use super::debug::debug;
 use super::launch::Program;
 use super::request::Request;
 
@@ -22,6 +23,9 @@ pub fn run(request: &Request, console: Console) -> Result<ExitCode, Stop> {
         return console.show(kempe::interpret(&inputs, &request.options, process)).map(Into::into);
     }
     let image = console.show(kempe::link(&inputs, &request.options))?;
+    if request.under_debugger {
+        return Err(debug(&image, &name, request).into());
+    }
     let mut program = Program::new(&image, &name, request)?;
     // With no process in between, streams, signals and the exit status need no forwarding.
     let error = program.command.args(&request.program_arguments).exec();

@@ -2,7 +2,7 @@
 
 use super::session::{Session, Step};
 use super::threads;
-use crate::elf::{self, Compiled};
+use crate::elf::{self, Compiled, Sources};
 use crate::front::Pic;
 use crate::ir::Module;
 use crate::machine::code::FunctionCode;
@@ -30,15 +30,26 @@ impl Session<'_> {
         module: &Module,
         code: &[FunctionCode],
     ) -> Step<Vec<u8>> {
-        let compiled = Compiled { name, arch: self.options.target.arch(), module, code };
-        let object = self.observer.run("write", name, || elf::write_object(compiled));
+        let object = self.write(name, module, code, elf::write_object);
         object.map_err(|error| self.reject([error]))
     }
 
     pub fn listing(&self, name: &str, module: &Module) -> Vec<u8> {
-        let code = &self.code(module, true);
-        let compiled = Compiled { name, arch: self.options.target.arch(), module, code };
-        self.observer.run("write", name, || elf::write_listing(compiled)).into_bytes()
+        self.write(name, module, &self.code(module, true), elf::write_listing).into_bytes()
+    }
+
+    fn write<T>(
+        &self,
+        name: &str,
+        module: &Module,
+        code: &[FunctionCode],
+        writer: fn(Compiled<'_>) -> T,
+    ) -> T {
+        let directory =
+            (!module.debug.is_empty()).then(|| std::env::current_dir().unwrap_or(".".into()));
+        let sources = directory.as_ref().map(|directory| Sources { map: &self.sources, directory });
+        let compiled = Compiled { name, arch: self.options.target.arch(), module, code, sources };
+        self.observer.run("write", name, || writer(compiled))
     }
 
     pub fn code(&self, module: &Module, listing: bool) -> Vec<FunctionCode> {
@@ -51,7 +62,7 @@ impl Session<'_> {
                 Pic::Library => RelocationModel::Pic,
             },
             listing,
-            debug: self.explains,
+            debug: self.explains || self.options.debug_info,
             register_limit: self.options.registers.map(usize::from),
         };
         let compile = || target::compile_module(module, &options, &self.observer);

@@ -17,6 +17,8 @@ pub struct Options {
     pub level: Level,
     /// What an object must be fit for. Linking chooses for itself, by what it makes.
     pub pic: Pic,
+    /// Add DWARF for debuggers and profilers, as with `-g`. The code stays the same.
+    pub debug_info: bool,
 
     /// The edition of C.
     pub standard: Standard,
@@ -84,6 +86,7 @@ impl Default for Options {
             target: Target::default(),
             level: Level::default(),
             pic: Pic::Executable,
+            debug_info: false,
             standard: Standard::C17,
             gnu_extensions: true,
             strict_aliasing: true,

@@ -10,7 +10,7 @@ use super::{Header, HeaderDir, Input, Language, Options, embedded, system, threa
 use crate::explain::warnings;
 use crate::front::preprocess::{Dependency, TextForm, preprocess_to_text};
 use crate::front::{self, Dialect, IncludeDir, Library, Unit};
-use crate::ir::{self, Module};
+use crate::ir::{self, Module, debug};
 use crate::source::{Diagnostic, SourceFile, Span};
 
 impl Session<'_> {
@@ -54,6 +54,15 @@ impl Session<'_> {
     }
 
     fn unit(&self, input: &Input) -> Unit {
+        let mut unit = self.nameless_unit(input);
+        if let Some(module) = unit.module.as_mut().filter(|_| self.options.debug_info) {
+            let described = module.debug.pop().unwrap_or_else(|| debug::Unit::of_functions(module));
+            module.debug.push(debug::Unit { name: input.name().into(), ..described });
+        }
+        unit
+    }
+
+    fn nameless_unit(&self, input: &Input) -> Unit {
         let unlocated = |message| Err(Diagnostic::error(Span::NONE, message));
         let module = match (self.load(input), input.language) {
             (Err(message), _) => unlocated(message),
@@ -77,6 +86,8 @@ impl Session<'_> {
         let warns = warnings::NAMES.iter().any(|name| self.policy.shows(name));
         let options = front::Options {
             as_written: warns || self.explains,
+            // States would tell apart origins that `explain` takes for the same.
+            debug_info: self.options.debug_info && !self.explains,
             ..front_options(self.options, language)
         };
         let mut unit = front::compile(&self.sources, file, &options, &self.observer);

@@ -1,13 +1,17 @@
 //! Writes a whole file for GNU as: the directives and data around each function's listing.
 
 use std::fmt::{self, Display, Formatter};
+use std::sync::Arc;
 
-use super::Compiled;
+use rustc_hash::FxHashMap;
+
 use super::placement::{self, DataSection, HookArray};
 use super::platform::RISCV_ISA;
+use super::{Compiled, dwarf};
 use crate::index::IndexVec;
-use crate::ir::{Arch, Content, Data, Linkage, SymbolId, SymbolKind};
+use crate::ir::{Arch, Content, Data, Function, Linkage, Module, SymbolId, SymbolKind};
 use crate::machine::code::{FunctionCode, RelocationTarget};
+use crate::source::{Position, SourceMap};
 
 const BYTES_PER_LINE: usize = 64;
 
@@ -20,12 +24,13 @@ struct Listing<'a>(Compiled<'a>);
 
 impl Display for Listing<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let Compiled { name, arch, module, code } = self.0;
+        let Compiled { name, arch, module, code, .. } = self.0;
         writeln!(out, "\t.file {}", Quoted(name.rsplit('/').next().unwrap_or(name).as_bytes()))?;
         if arch == Arch::Riscv64 {
             writeln!(out, "\t.attribute arch, \"{RISCV_ISA}\"\n\t.attribute stack_align, 16")?;
         }
-        code.iter().try_for_each(|code| self.function(out, code))?;
+        let mut lines = self.0.sources.map(|sources| LineDirectives::new(sources.map, module));
+        code.iter().try_for_each(|code| self.function(out, code, lines.as_mut()))?;
 
         let mut current = None;
         for (section, data) in placement::data_by_section(module) {
@@ -49,10 +54,19 @@ impl Listing<'_> {
         Name(self.0.module.name(symbol))
     }
 
-    fn function(&self, out: &mut Formatter<'_>, code: &FunctionCode) -> fmt::Result {
+    fn function(
+        &self,
+        out: &mut Formatter<'_>,
+        code: &FunctionCode,
+        lines: Option<&mut LineDirectives>,
+    ) -> fmt::Result {
         writeln!(out, "\n\t.text")?;
         self.label(out, code.symbol, code.text.align)?;
-        out.write_str(code.listing.as_deref().expect("listings were asked for"))?;
+        let listing = code.listing.as_deref().expect("listings were asked for");
+        match lines {
+            Some(lines) => lines.interleave(out, code, listing)?,
+            None => out.write_str(listing)?,
+        }
         if !code.pool.bytes.is_empty() {
             writeln!(out, "\t.text")?;
         }
@@ -128,6 +142,43 @@ impl Listing<'_> {
         }
         let mut imports = module.symbols.entries().filter(|&(id, it)| used[id] && !it.defined);
         imports.try_for_each(|(id, _)| self.binding(out, id))
+    }
+}
+
+/// Writes `.file` and `.loc`, from which the assembler makes a line table.
+struct LineDirectives<'a> {
+    sources: &'a SourceMap,
+    functions: FxHashMap<SymbolId, &'a Function>,
+    files: FxHashMap<Arc<str>, usize>,
+}
+
+impl<'a> LineDirectives<'a> {
+    fn new(sources: &'a SourceMap, module: &'a Module) -> Self {
+        let functions = module.functions.iter().map(|it| (it.symbol, it)).collect();
+        LineDirectives { sources, functions, files: FxHashMap::default() }
+    }
+
+    fn interleave(
+        &mut self,
+        out: &mut Formatter<'_>,
+        code: &FunctionCode,
+        listing: &str,
+    ) -> fmt::Result {
+        let mut written = 0;
+        for row in dwarf::rows(self.sources, self.functions[&code.symbol], code) {
+            let Position { file, line, column } = row.position;
+            let start = code.listed_origins[row.origin] as usize;
+            out.write_str(&listing[std::mem::replace(&mut written, start)..start])?;
+            let next = self.files.len() + 1;
+            let number = *self.files.entry(Arc::clone(&file)).or_insert(next);
+            if number == next {
+                writeln!(out, "\t.file {number} {}", Quoted(file.replace('\0', "").as_bytes()))?;
+            }
+            let (is_stmt, end) = (u8::from(row.is_statement), row.ends_prologue);
+            let end = if end { " prologue_end" } else { "" };
+            writeln!(out, "\t.loc {number} {line} {column} is_stmt {is_stmt}{end}")?;
+        }
+        out.write_str(&listing[written..])
     }
 }
 

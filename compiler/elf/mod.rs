@@ -1,5 +1,6 @@
 //! ELF: relocatable objects, the assembly that stands for them, and the static linker.
 
+mod dwarf;
 pub mod link;
 mod listing;
 mod object;
@@ -8,6 +9,7 @@ mod platform;
 mod unwind;
 
 pub use self::object::write_object;
+pub use dwarf::Sources;
 pub use listing::write_listing;
 
 use crate::ir::{Arch, Module};
@@ -24,4 +26,6 @@ pub struct Compiled<'a> {
     pub arch: Arch,
     pub module: &'a Module,
     pub code: &'a [FunctionCode],
+    /// Given if debug information is wanted.
+    pub sources: Option<Sources<'a>>,
 }

@@ -11,7 +11,7 @@ use object::{
 
 use super::placement::{self, DataSection, HookArray};
 use super::platform::{Platform, riscv_attributes};
-use super::{Compiled, MAX_FILE_SIZE, unwind};
+use super::{Compiled, MAX_FILE_SIZE, Sources, dwarf, unwind};
 use crate::index::IndexVec;
 use crate::ir::{Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind};
 use crate::machine::code::{FunctionCode, Piece, RelocationTarget};
@@ -21,7 +21,7 @@ use crate::source::Diagnostic;
 const MAX_ZERO_SIZE: u64 = 1 << 47;
 
 pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
-    let Compiled { name, arch, module, code } = compiled;
+    let Compiled { name, arch, module, code, sources } = compiled;
     let data = placement::data_by_section(module);
     check_sizes(module, &data)?;
 
@@ -39,6 +39,9 @@ pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
     }
     writer.add_hooks();
     writer.add_unwind_tables(arch, &functions);
+    if let Some(sources) = sources {
+        writer.add_debug_sections(sources, &functions);
+    }
     writer.add_notes(arch);
     Ok(writer.object.write().expect("every symbol and section has a kind that ELF knows"))
 }
@@ -287,6 +290,36 @@ impl<'a> Writer<'a> {
         for relocation in table.relocations {
             let at = Place { section, offset: relocation.offset as u64 };
             self.relocate(at, self.platform.relative32, text, relocation.addend);
+        }
+    }
+
+    fn add_debug_sections(&mut self, sources: Sources<'_>, functions: &[PlacedFunction<'_>]) {
+        use gimli::SectionId::{DebugLineStr, DebugStr};
+        use gimli::write::RelocationTarget::{Section, Symbol};
+        let code = functions.iter().map(|it| (it.code, it.text.offset));
+        let (mut ids, mut relocations) = (rustc_hash::FxHashMap::default(), Vec::new());
+        for (id, contents) in dwarf::sections(self.module, sources, code) {
+            let section = if matches!(id, DebugStr | DebugLineStr) {
+                self.object.add_section(Vec::new(), id.name().into(), SectionKind::DebugString)
+            } else {
+                self.add_section(id.name(), elf::SHT_PROGBITS, elf::SectionFlags(0))
+            };
+            self.object.set_section_data(section, contents.bytes.into_vec(), 1);
+            ids.insert(id, section);
+            relocations.extend(contents.relocations.into_iter().map(|it| (section, it)));
+        }
+        for (section, relocation) in relocations {
+            let to = match relocation.target {
+                Section(id) => self.reference_to_place(Place { section: ids[&id], offset: 0 }),
+                Symbol(number) => match dwarf::relocation_symbol(number) {
+                    Some(symbol) => self.reference_to_symbol(symbol),
+                    None => self.reference_to_place(Place { offset: 0, ..functions[0].text }),
+                },
+            };
+            let Platform { absolute32, absolute64, .. } = *self.platform;
+            let kind = if relocation.size == 4 { absolute32 } else { absolute64 };
+            let at = Place { section, offset: relocation.offset as u64 };
+            self.relocate(at, kind, to, relocation.addend);
         }
     }
 

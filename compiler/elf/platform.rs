@@ -14,6 +14,7 @@ pub struct Platform {
     /// Where an executable is loaded.
     pub base_address: u64,
     pub absolute64: RelocationType,
+    pub absolute32: RelocationType,
     pub relative32: RelocationType,
     /// A byte that traps when it is executed, for the gaps between functions.
     pub trap_byte: u8,
@@ -26,6 +27,7 @@ const RISCV64: Platform = Platform {
     flags: FileFlags(elf::EF_RISCV_RVC.0 | elf::EF_RISCV_FLOAT_ABI_DOUBLE.0),
     base_address: 0x1_0000,
     absolute64: elf::R_RISCV_64,
+    absolute32: elf::R_RISCV_32,
     relative32: elf::R_RISCV_32_PCREL,
     trap_byte: 0,
 };
@@ -37,6 +39,7 @@ const X86_64: Platform = Platform {
     flags: FileFlags(0),
     base_address: 0x40_0000,
     absolute64: elf::R_X86_64_64,
+    absolute32: elf::R_X86_64_32,
     relative32: elf::R_X86_64_PC32,
     trap_byte: 0xcc,
 };

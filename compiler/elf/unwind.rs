@@ -10,9 +10,16 @@ use crate::ir::Arch;
 use crate::machine::code::{FunctionCode, UnwindStep};
 
 /// A DWARF section, with the places that the linker must fill.
+#[derive(Clone)]
 pub struct DwarfSection {
     pub bytes: EndianVec<LittleEndian>,
     pub relocations: Vec<Relocation>,
+}
+
+impl DwarfSection {
+    pub fn new() -> Self {
+        DwarfSection { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() }
+    }
 }
 
 impl RelocateWriter for DwarfSection {
@@ -49,8 +56,7 @@ pub fn eh_frame<'a>(
         }
         table.add_fde(common, entry);
     }
-    let bytes = EndianVec::new(LittleEndian);
-    let mut section = EhFrame(DwarfSection { bytes, relocations: Vec::new() });
+    let mut section = EhFrame(DwarfSection::new());
     table.write_eh_frame(&mut section).expect("registers are saved at multiples of four");
     section.0
 }

@@ -65,7 +65,9 @@ pub fn compile(
             if options.as_written && module.is_some() {
                 // A function that nothing reaches may hold C that cannot be lowered.
                 written = [true, false].into_iter().find_map(|keep_unreachable| {
-                    let options = Options { level: Level::O1, keep_unreachable, ..options.clone() };
+                    let (level, debug_info) = (Level::O1, false);
+                    let options =
+                        Options { level, keep_unreachable, debug_info, ..options.clone() };
                     observer
                         .run("lower", &file.name, || lower::lower(&program, sources, &options))
                         .ok()

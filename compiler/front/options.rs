@@ -87,6 +87,7 @@ pub struct Options {
     /// Functions with the C library's names have the library's meaning.
     pub builtins: bool,
     pub signed_char: bool,
+    pub debug_info: bool,
 
     /// Lower the static and inline functions that nothing reaches, too.
     pub keep_unreachable: bool,
@@ -114,6 +115,7 @@ impl Options {
             wrapv: false,
             builtins: true,
             signed_char: arch == Arch::X86_64,
+            debug_info: false,
 
             keep_unreachable: false,
             as_written: false,

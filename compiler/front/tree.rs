@@ -334,6 +334,8 @@ pub enum StmtKind {
     Expr(ExprId),
     /// The local is in scope to the end of the enclosing `Block`.
     Declare(LocalId, Option<InitializerId>),
+    /// The same for a static local.
+    DeclareStatic(GlobalId),
     Block(List<StmtId>),
     If(ExprId, StmtId, Option<StmtId>),
     Loop(Loop),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::debug::Tracking;
 use super::{AbiType, Inst, LayoutId, Operand, Origin, SymbolId, Terminator, Type};
 use crate::index::{Id, IndexVec, define_id};
 use crate::source::Span;
@@ -33,6 +34,7 @@ pub struct Function {
     /// Each variable has one assignment, which dominates its uses. Only then may there be phis.
     /// Otherwise a variable may be read before it is set, which gives an unspecified value.
     pub ssa: bool,
+    pub debug: Option<Box<Tracking>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -112,6 +114,7 @@ impl Function {
             locals: IndexVec::new(),
             inlined_calls: IndexVec::new(),
             ssa: false,
+            debug: None,
         }
     }
 
@@ -166,6 +169,10 @@ impl Block {
     #[inline]
     pub fn size(&self) -> usize {
         self.insts.len()
+    }
+
+    pub fn origins_mut(&mut self) -> impl Iterator<Item = &mut Origin> {
+        self.insts.iter_mut().map(|inst| &mut inst.origin).chain([&mut self.terminator_origin])
     }
 
     /// Visits the operands of the phis, the instructions and the terminator.

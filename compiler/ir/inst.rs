@@ -1,5 +1,6 @@
 //! Instructions and their operands.
 
+use super::debug::StateId;
 use super::{
     AbiType, Access, BinaryOp, Cond, Conversion, InlineId, LayoutId, Overflow, SlotId, SymbolId,
     Type, UnaryOp, Var,
@@ -50,11 +51,20 @@ pub struct Origin {
     pub span: Span,
     /// The inlined call that brought it into this function.
     pub inlined: Option<InlineId>,
+    /// With debug information: the source's variables as they are when it runs.
+    pub state: Option<StateId>,
+}
+
+impl Origin {
+    /// The origin for code that does not run when the source would run it.
+    pub fn moved(self) -> Origin {
+        Origin { state: None, ..self }
+    }
 }
 
 impl From<Span> for Origin {
     fn from(span: Span) -> Self {
-        Origin { span, inlined: None }
+        Origin { span, inlined: None, state: None }
     }
 }
 

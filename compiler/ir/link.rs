@@ -139,6 +139,10 @@ impl Linker {
                 self.linked.data.push(data);
             }
         }
+        for mut unit in module.debug {
+            unit.renumber(symbols, |symbol| self.homes[symbol] == index);
+            self.linked.debug.push(unit);
+        }
         for hook in module.constructors {
             let hook = self.hook(hook, symbols[hook.function]);
             self.linked.constructors.push(hook);

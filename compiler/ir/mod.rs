@@ -6,6 +6,7 @@
 pub mod allocation;
 mod builder;
 mod config;
+pub mod debug;
 pub mod decision;
 pub mod eval;
 mod function;

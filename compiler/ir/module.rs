@@ -1,6 +1,6 @@
 //! A translation unit: symbols, and the functions and data that define some of them.
 
-use super::{Function, Layout, LayoutId};
+use super::{Function, Layout, LayoutId, debug};
 use crate::index::{IndexVec, define_id};
 use crate::source::Span;
 
@@ -16,6 +16,8 @@ pub struct Module {
     pub constructors: Vec<Hook>,
     /// Functions that run at exit.
     pub destructors: Vec<Hook>,
+    /// One for each source, if debug information is wanted. It is no part of the text form.
+    pub debug: Vec<debug::Unit>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -2,6 +2,7 @@
 
 use object::elf::RelocationType;
 
+use super::debug::Snapshots;
 use crate::ir::{Origin, SymbolId};
 
 #[derive(Clone, Debug)]
@@ -16,6 +17,8 @@ pub struct FunctionCode {
     pub origins: Vec<(u32, Origin)>,
     /// The offset in the listing for each of the origins, if there is a listing.
     pub listed_origins: Vec<u32>,
+    /// What the origins' states stand for, if the source has any.
+    pub snapshots: Option<Snapshots>,
     /// The body and pool for GNU as, without the symbol's own directives. Only if asked for.
     pub listing: Option<String>,
 }

@@ -35,6 +35,7 @@ pub struct Frame {
     pub is_dynamic: bool,
     /// From the stack pointer after the prologue.
     offsets: IndexVec<SlotId, i64>,
+    has_room: IndexVec<SlotId, bool>,
     outgoing: Option<SlotId>,
     registers: &'static RegisterFile,
     rules: &'static FrameRules,
@@ -48,6 +49,7 @@ impl Frame {
             saved: SmallVec::new(),
             is_dynamic: false,
             offsets: IndexVec::new(),
+            has_room: IndexVec::new(),
             outgoing: None,
             registers,
             rules,
@@ -60,7 +62,8 @@ impl Frame {
         frame.is_dynamic = function.dynamic_frame;
         frame.offsets = IndexVec::filled(0, function.slots.len());
 
-        let mut is_used = IndexVec::filled(false, function.slots.len());
+        let mut is_used: IndexVec<SlotId, _> =
+            function.slots.iter().map(|slot| slot.kind == SlotKind::Variable).collect();
         let (mut changed, mut calls) = (RegSet::EMPTY, false);
         for inst in function.blocks.iter().flat_map(|block| &block.insts) {
             changed |= inst.op.writes() | inst.op.clobbers();
@@ -80,7 +83,9 @@ impl Frame {
                 }
                 _ if !is_used[id] => {}
                 SlotKind::Incoming(offset) => top = top.max(offset.min(0).unsigned_abs().into()),
-                SlotKind::Object | SlotKind::Spill => locals.push((slot.size, id)),
+                SlotKind::Object | SlotKind::Variable | SlotKind::Spill => {
+                    locals.push((slot.size, id))
+                }
             }
         }
 
@@ -104,8 +109,10 @@ impl Frame {
         for (id, slot) in function.slots.entries() {
             if let SlotKind::Incoming(offset) = slot.kind {
                 frame.offsets[id] = frame.size as i64 + i64::from(offset);
+                is_used[id] = true;
             }
         }
+        frame.has_room = is_used;
         frame
     }
 
@@ -123,6 +130,11 @@ impl Frame {
         } else {
             (self.registers.stack_pointer, self.offsets[slot])
         }
+    }
+
+    /// A slot's offset from the canonical frame address, unless it takes no room.
+    pub fn distance_from_caller(&self, slot: SlotId) -> Option<i64> {
+        self.has_room[slot].then(|| self.offsets[slot] - self.size as i64)
     }
 
     /// The steps that turn the unwinding rules on entry into those after the prologue, or back.

@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::debug::Tracking;
 use super::{Class, Constant, Inst, Instruction, Op, Reg, RegSet};
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::{BlockId, LocalId, Origin, SlotId, SymbolId};
@@ -21,11 +22,12 @@ pub struct Function<I> {
     pub slots: IndexVec<SlotId, Slot>,
     /// Each entry is a position in the successors of the block that jumps through the table.
     pub tables: IndexVec<TableId, Vec<u32>>,
-    /// The stack pointer moves after the prologue, so the frame pointer is reserved.
+    /// The frame pointer is reserved, so the stack pointer may move after the prologue.
     pub dynamic_frame: bool,
     /// It calls something like `setjmp`. That call clobbers every register, and control may
     /// come back to it from any later call, so no two values may share a spill slot.
     pub returns_twice: bool,
+    pub debug: Option<Tracking>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +63,8 @@ pub struct Slot {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SlotKind {
     Object,
+    /// An object that takes room even if nothing mentions it, for a debugger to find.
+    Variable,
     /// Holds a register. Its address is never taken.
     Spill,
     /// At this distance from the caller's stack pointer: arguments on the stack, or, below them,
@@ -80,6 +84,7 @@ impl<I: Instruction> Function<I> {
             tables: IndexVec::new(),
             dynamic_frame: false,
             returns_twice: false,
+            debug: None,
         }
     }
 
@@ -138,7 +143,7 @@ impl<I: Instruction> Function<I> {
     /// removes it again if it stays empty.
     pub fn split_edge(&mut self, from: BlockId, edge: usize) -> BlockId {
         let source = &self.blocks[from];
-        let mut middle = Block::jump(source.successors[edge], source.terminator().origin);
+        let mut middle = Block::jump(source.successors[edge], source.terminator().origin.moved());
         middle.frequency = self.edge_frequency(from, edge);
         let middle = self.blocks.push(middle);
         self.blocks[from].successors[edge] = middle;

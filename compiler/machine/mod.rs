@@ -2,6 +2,7 @@
 
 pub mod code;
 pub mod data;
+pub mod debug;
 mod frame;
 mod function;
 mod inst;

@@ -28,4 +28,9 @@ pub fn compact(function: &mut Function) {
             Operand::Global(..) | Operand::Const(_) => {}
         });
     }
+    super::debug::rewrite(function, |value| match value {
+        Operand::Var(it) => var_ids[it].map(Operand::Var),
+        Operand::Slot(it, offset) => Some(Operand::Slot(slot_ids[it]?, offset)),
+        Operand::Global(..) | Operand::Const(_) => Some(value),
+    });
 }

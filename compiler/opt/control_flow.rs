@@ -247,7 +247,7 @@ fn renumber(function: &mut Function, cfg: &Cfg, join: bool) -> bool {
             let Block { phis, mut insts, terminator, terminator_origin } = take(next);
             for phi in phis {
                 let copy = Op::Copy { ty: function.vars[phi.dest].ty, value: phi.inputs[0].1 };
-                block.insts.push(assign(phi.dest, copy, block.terminator_origin));
+                block.insts.push(assign(phi.dest, copy, block.terminator_origin.moved()));
             }
             block.insts.append(&mut insts);
             (block.terminator, block.terminator_origin) = (terminator, terminator_origin);

@@ -229,7 +229,7 @@ impl Rewriter<'_, '_> {
         });
         if is_computable {
             let holder = self.holder(function, id);
-            self.completions.push((from, join, assign(holder, op, origin)));
+            self.completions.push((from, join, assign(holder, op, origin.moved())));
         }
         is_computable
     }

@@ -4,7 +4,7 @@
 //! no effect; otherwise the effect stays and the result is dropped. In SSA form a variable has one
 //! assignment, so following operands back from the instructions with effects finds the same.
 
-use super::Context;
+use super::{Context, debug};
 use crate::analysis::liveness::{Liveness, Storage};
 use crate::analysis::{Base, Definitions, Memory, Site};
 use crate::index::IndexVec;
@@ -25,7 +25,7 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
     let memory = context.memory(function);
     let liveness = Liveness::new(function, &memory);
     let mut solution = liveness.strongly_live(&shape.cfg);
-    let (mut unneeded, mut unused) = (Vec::new(), Vec::new());
+    let (mut unneeded, mut unused, mut spoiled) = (Vec::new(), Vec::new(), Vec::new());
     for &id in shape.cfg.order() {
         let live = &mut solution.exit[id];
         liveness.add_final_reads(id, live);
@@ -37,6 +37,7 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
                     }),
                     None => report(context, function, inst, false),
                 }
+                spoiled.extend(liveness.stored_slot(&inst.op).map(|(slot, _)| Base::Slot(slot)));
                 unneeded.push((id, index));
                 continue;
             }
@@ -48,6 +49,7 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
             liveness.step_back(inst, live);
         }
     }
+    spoiled.into_iter().for_each(|base| debug::spoil(function, base));
     unused.iter().for_each(|&(id, index)| function.blocks[id].insts[index].dest = None);
     for run in unneeded.chunk_by(|a, b| a.0 == b.0) {
         super::edit::remove_insts(&mut function.blocks[run[0].0], run.iter().rev().map(|at| at.1));
@@ -95,6 +97,7 @@ fn sweep_unmarked(function: &mut Function, context: &Context) -> bool {
             let stays = !Memory::is_removable(&inst.op, effects);
             if !stays || (inst.dest.is_some() && may_drop_result(&inst.op)) {
                 report(context, function, inst, stays);
+                debug::salvage(function, inst);
                 inst.dest = None;
             }
             stays

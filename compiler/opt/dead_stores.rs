@@ -4,7 +4,7 @@
 //! other goes if its block overwrites it before anything may read it or leave. Assumes SSA form.
 
 use super::edit::remove_insts;
-use super::{Context, dead_code};
+use super::{Context, dead_code, debug};
 use crate::analysis::{Base, Location, Mode};
 use crate::ir::Function;
 use crate::ir::decision::Verdict;
@@ -28,7 +28,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 if is_never_read(stored.base) || overwritten.iter().any(|it| it.covers(&stored)) {
                     let place = || stored.base.place(function);
                     context.decide(inst.origin, || Verdict::RemovedStore { place: place() });
-                    dead.push(index);
+                    dead.push((index, stored.base));
                     continue;
                 }
                 if overwritten.len() == MAX_PENDING {
@@ -46,7 +46,8 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             }
         }
         if !dead.is_empty() {
-            remove_insts(&mut function.blocks[id], dead.drain(..).rev());
+            dead.iter().for_each(|&(_, base)| debug::spoil(function, base));
+            remove_insts(&mut function.blocks[id], dead.drain(..).rev().map(|it| it.0));
             changed = true;
         }
     }

@@ -91,6 +91,7 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
         context.decide(origin, || Verdict::BecameSelect);
         for arm in arms() {
             let mut insts = std::mem::take(&mut function.blocks[arm].insts);
+            insts.iter_mut().for_each(|inst| inst.origin = inst.origin.moved());
             function.blocks[id].insts.append(&mut insts);
         }
         for (index, choice) in choices.into_iter().enumerate() {

@@ -8,6 +8,7 @@ mod costs;
 mod cse;
 mod dead_code;
 mod dead_stores;
+mod debug;
 mod edit;
 mod if_convert;
 mod inline;
@@ -97,6 +98,9 @@ fn analyse(module: &Module, options: &Options, observer: &Observer) -> Effects {
 
 fn run_on_each(steps: &[Step], module: &mut Module, options: &Options, observer: &Observer) {
     let effects = &analyse(module, options, observer);
+    if options.level == Level::O2 {
+        debug::forget_unread_globals(module, effects);
+    }
     let functions = std::mem::take(&mut module.functions);
     let constants = ConstantData::new(module, effects);
     let program = Program { module, options, observer, effects, constants, candidates: None };

@@ -7,12 +7,12 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Context;
+use super::{Context, debug};
 use crate::analysis::BitSet;
 use crate::analysis::solver::{self, Direction, Problem};
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::decision::Verdict;
-use crate::ir::{BlockId, Function, Inst, Op, Operand, Var};
+use crate::ir::{BlockId, Function, Inst, Op, Operand, Origin, Var};
 
 define_id!(CopyId, "copy");
 
@@ -109,7 +109,16 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             others.iter().for_each(|&from| available.intersect_with(&solution.exit[from]));
         }
         let block = &mut function.blocks[id];
+        let mut run = None;
+        let mut follow = |origin: Origin, copies: &Copies, available: &BitSet<CopyId>| {
+            if let Some((tracking, state)) = function.debug.as_mut().zip(origin.state)
+                && run.replace(state) != Some(state)
+            {
+                debug::fold_constants(tracking, state, |it| copies.resolve(it, available));
+            }
+        };
         for inst in &mut block.insts {
+            follow(inst.origin, &copies, &available);
             inst.op.for_each_operand_mut(|operand| changed |= copies.resolve(operand, &available));
             if let Some(value) = context.program.constants.fold(&inst.op)
                 && let Some(ty) = inst.op.result_type()
@@ -121,6 +130,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             }
             copies.step(inst, &mut available);
         }
+        follow(block.terminator_origin, &copies, &available);
         block
             .terminator
             .for_each_operand_mut(|operand| changed |= copies.resolve(operand, &available));

@@ -68,7 +68,8 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     sunk.sort_by_key(|(target, _)| *target);
     sunk.iter().for_each(|(_, inst)| context.decide(inst.origin, || Verdict::Sunk));
     for group in sunk.chunk_by(|a, b| a.0 == b.0) {
-        function.blocks[group[0].0].insts.splice(0..0, group.iter().map(|(_, inst)| inst.clone()));
+        let moved = |(_, inst): &(_, Inst)| Inst { origin: inst.origin.moved(), ..inst.clone() };
+        function.blocks[group[0].0].insts.splice(0..0, group.iter().map(moved));
     }
     !sunk.is_empty()
 }

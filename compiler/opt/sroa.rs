@@ -6,9 +6,10 @@
 //! after. Assumes SSA form.
 
 use super::edit::{assign, stored_and_loaded};
-use super::{Context, ssa};
+use super::{Context, debug, ssa};
 use crate::analysis::Base;
 use crate::index::IndexVec;
+use crate::ir::debug::Form;
 use crate::ir::decision::Verdict;
 use crate::ir::{
     AbiType, Access, Builder, CallResult, Conversion, Function, Inst, MemType, Op, Operand, Origin,
@@ -74,6 +75,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         changed = true;
     }
     if changed {
+        debug::split_slots(function, |slot| plan.bound_parts(slot));
         plan.rewrite(function);
         ssa::repair(function, context);
     }
@@ -252,6 +254,14 @@ impl Plan {
         }
         pieces.sort_by_key(|part| part.offset);
         (pieces.len() <= MAX_PARTS / 2).then_some((to, pieces))
+    }
+
+    /// The variables of a slot's parts, by ascending offset.
+    fn bound_parts(&self, slot: SlotId) -> Vec<(Form, Var)> {
+        let mut parts: Vec<_> = self.parts[slot].iter().flatten().collect();
+        parts.sort_by_key(|part| part.offset);
+        let form = |it: &Part| Form::Part { offset: it.offset as u32, size: it.ty.size() as u8 };
+        parts.into_iter().filter_map(|part| Some((form(part), part.var?))).collect()
     }
 
     fn part_at(&self, address: Operand, offset: i32) -> Option<(Var, Type)> {

@@ -6,7 +6,7 @@
 //! as assignments, so a pass may copy blocks without renaming anything and then call [`repair`].
 //! A variable that is read unset reads as zero. Assumes that every block is reachable.
 
-use super::{Context, Shape, control_flow};
+use super::{Context, Shape, control_flow, debug};
 use crate::analysis::solver::{self, UseDef};
 use crate::analysis::{Adjacency, Dominators};
 use crate::index::{IndexVec, define_id};
@@ -34,12 +34,15 @@ pub fn repair_after_copying(function: &mut Function, context: &mut Context) {
 }
 
 pub fn repair(function: &mut Function, context: &mut Context) {
-    function.ssa = true;
+    let was_ssa = std::mem::replace(&mut function.ssa, true);
     let shape = context.shape(function);
     let broken = Broken::find(function, shape.dominators());
     if !broken.vars.is_empty() {
         place_phis(function, &shape, &broken);
-        rename(function, shape.dominators(), &broken);
+        let originals = rename(function, shape.dominators(), &broken);
+        debug::rename(function, &shape, &originals);
+    } else if !was_ssa {
+        debug::rename(function, &shape, &[]);
     }
 }
 
@@ -143,7 +146,8 @@ fn place_phis(function: &mut Function, shape: &Shape, broken: &Broken) {
     }
 }
 
-fn rename(function: &mut Function, dominators: &Dominators, broken: &Broken) {
+/// Returns the variable that each new one stands for.
+fn rename(function: &mut Function, dominators: &Dominators, broken: &Broken) -> Vec<Var> {
     let mut inputs = Vec::new();
     for (id, block) in function.blocks.entries() {
         for (index, phi) in block.phis.iter().enumerate() {
@@ -161,6 +165,7 @@ fn rename(function: &mut Function, dominators: &Dominators, broken: &Broken) {
         broken.name(Some(param)).into_iter().for_each(|name| current[name] = param.into());
     }
     let mut shadowed: Vec<(BlockId, Name, Operand)> = Vec::new();
+    let mut originals = Vec::new();
     let Function { blocks, vars, .. } = function;
     for id in dominators.preorder() {
         while let Some((_, name, value)) = shadowed.pop_if(|last| !dominators.dominates(last.0, id))
@@ -169,6 +174,7 @@ fn rename(function: &mut Function, dominators: &Dominators, broken: &Broken) {
         }
         let mut define = |current: &mut IndexVec<Name, Operand>, dest: &mut Var| {
             if let Some(name) = broken.name(Some(*dest)) {
+                originals.push(*dest);
                 *dest = vars.push(vars[*dest]);
                 shadowed.push((id, name, std::mem::replace(&mut current[name], (*dest).into())));
             }
@@ -187,4 +193,5 @@ fn rename(function: &mut Function, dominators: &Dominators, broken: &Broken) {
             blocks[join].phis[phi as usize].inputs[input as usize].1 = current[name];
         }
     }
+    originals
 }

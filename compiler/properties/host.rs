@@ -113,7 +113,8 @@ pub fn code_options(arch: Arch, level: Level) -> target::Options {
 }
 
 fn object(arch: Arch, module: &Module, code: &[FunctionCode]) -> Vec<u8> {
-    write_object(Compiled { name: "random", arch, module, code }).expect("the object is small")
+    write_object(Compiled { name: "random", arch, module, code, sources: None })
+        .expect("the object is small")
 }
 
 fn compile(module: &Module, options: &target::Options) -> Vec<u8> {

@@ -17,6 +17,7 @@ mod frameless;
 mod graph;
 mod idle;
 mod liveness;
+mod locate;
 mod log;
 mod min_cut;
 mod palette;
@@ -43,6 +44,7 @@ mod webs;
 use self::check::Witness;
 use self::code::{Code, Edges, Value};
 use self::graph::Graph;
+use self::locate::Locator;
 use self::log::Log;
 use self::palette::Palette;
 use self::placement::{CUT_BUDGET, Placer};
@@ -154,6 +156,8 @@ fn run<I: Instruction>(
         let allocation = recorder.record(&palette, &stretches, &transfers, &log);
         decision(Verdict::Allocated(Box::new(allocation)))
     });
+    Locator { code, pieces, slots, stretches: &stretches, transfers: &transfers, edges }
+        .run(function);
     Rewriter { function, code, pieces, slots, witness, scratch: None }.run(&transfers, edges);
     if level > Level::O0 {
         copies::remove_redundant(function);

@@ -1,5 +1,7 @@
 //! Carries out the plan: puts registers into the instructions, and the transfers between them.
 
+use std::mem::swap;
+
 use smallvec::SmallVec;
 
 use super::check::{Fate, Witness};
@@ -63,6 +65,9 @@ impl<I: Instruction> Rewriter<'_, I> {
             let mut insts = Vec::new();
             self.emit(group, origin, &mut insts);
             let (block, at) = if only_jumps {
+                // The jump's state tells where values are before these transfers.
+                let jump = self.function.blocks[edge.from].insts.last_mut();
+                jump.into_iter().for_each(|jump| swap(&mut jump.origin, &mut insts[0].origin));
                 (edge.from, self.function.blocks[edge.from].body().len())
             } else if self.code.cfg.predecessors(edge.to).len() == 1 {
                 (edge.to, 0)
@@ -158,7 +163,7 @@ impl<I: Instruction> Rewriter<'_, I> {
 
     /// Emits the transfers of one site.
     fn emit(&mut self, transfers: &[Transfer], origin: Origin, insts: &mut Vec<Inst<I>>) {
-        let mut push = |op| insts.push(Inst { op, origin });
+        let mut push = |op| insts.push(Inst { op, origin: origin.moved() });
         let mut moves: SmallVec<[(Reg, Reg); 8]> = SmallVec::new();
         for transfer in transfers {
             match transfer.action {

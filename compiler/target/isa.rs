@@ -18,6 +18,8 @@ pub trait Target: Default + 'static {
 
     const CONVENTION: &'static Convention;
     const FRAME: &'static FrameRules;
+    /// Whether gdb needs a frame pointer to step over the code that stores the parameters.
+    const PROLOGUE_IS_KNOWN_BY_FRAME_POINTER: bool = false;
     /// Whether a misaligned load or store is as good as an aligned one.
     const FAST_MISALIGNED: bool;
     /// The width of the signed offset in a load or store, if it cannot hold every offset and symbol.

@@ -4,6 +4,7 @@
 
 mod abi;
 mod constants;
+mod debug;
 mod emit;
 mod expand;
 mod isa;

@@ -5,7 +5,7 @@ use super::isa::Target;
 use super::prepare::Neighbours;
 use super::select::{self, Clobbers};
 use super::shape::Shape;
-use super::{Options, constants, expand, merge, prepare, tune};
+use super::{Options, constants, debug, expand, merge, prepare, tune};
 use crate::ir::text::Printer;
 use crate::ir::{self, Level, Module, Observer};
 use crate::machine::code::FunctionCode;
@@ -97,7 +97,8 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
         });
         observer.dump(PREPARE, symbol, || Printer::new(module, &expanded.function).listing());
     }
-    let input = select::Input { module, options, expanded: &expanded, shape: &shape, clobbers };
+    let input =
+        select::Input { module, options, source, expanded: &expanded, shape: &shape, clobbers };
     let mut function = observer.run(SELECT, name, || select::select::<T>(input));
     observer.dump(SELECT, symbol, || function.listing());
     drop(expanded);
@@ -129,7 +130,8 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionC
     observer.run(EMIT, name, || {
         let mut out = Assembler::new(module, options, &frame, symbol);
         out.is_small_module = is_small_module;
-        (emit::emit::<T>(function, &layout, out), clobbered(function))
+        let snapshots = debug::settle(function, &layout, &frame);
+        (FunctionCode { snapshots, ..emit::emit::<T>(function, &layout, out) }, clobbered(function))
     })
 }
 

@@ -5,6 +5,7 @@ mod assembly;
 mod build_systems;
 mod builtin_linker;
 mod command_line;
+mod debugging;
 mod errors;
 mod outputs;
 mod programs;

@@ -113,6 +113,7 @@ impl Checker<'_> {
                     ..global
                 });
                 self.bind_unique(name, Entity::Global(id), span);
+                self.emit(StmtKind::DeclareStatic(id), span);
                 Declared::Static(id)
             }
             storage => Declared::Automatic(self.declare_automatic(name, storage, declarator)),

@@ -3,8 +3,9 @@
 //! A jump names a [`Target`], which gets its block when it is placed. A target that nothing jumps
 //! to starts no block, so that straight-line source stays one block.
 
+use super::debug::Tracker;
 use crate::index::{Id, IndexVec, define_id};
-use crate::ir::{Block, BlockId, Case, Function, Inst, Op, Operand, Terminator, Test, Var};
+use crate::ir::{Block, BlockId, Case, Function, Inst, Op, Operand, Origin, Terminator, Test, Var};
 use crate::source::Span;
 
 define_id!(Target, "target");
@@ -17,12 +18,14 @@ struct TargetState {
 
 pub struct Code {
     pub function: Function,
+    /// Only with debug information.
+    pub tracker: Option<Tracker>,
     targets: IndexVec<Target, TargetState>,
     /// The last block, while it has no terminator.
     open: Option<BlockId>,
     insts: Vec<Inst>,
     /// A jump that ends the open block, unless its target comes next.
-    jump: Option<(Target, Span)>,
+    jump: Option<(Target, Origin)>,
     /// Later code may jump back to the open block.
     is_header: bool,
     /// The temporary that the last instruction made, and that nothing has used.
@@ -30,10 +33,11 @@ pub struct Code {
 }
 
 impl Code {
-    pub fn new(function: Function) -> Self {
+    pub fn new(function: Function, tracker: Option<Tracker>) -> Self {
         let open = Some(function.entry());
         Code {
             function,
+            tracker,
             targets: IndexVec::new(),
             open,
             insts: Vec::new(),
@@ -52,8 +56,26 @@ impl Code {
     fn push(&mut self, dest: Option<Var>, op: Op, span: Span) {
         self.fresh = None;
         if self.is_reachable() {
-            self.insts.push(Inst { dest, op, origin: span.into() });
+            let origin = self.origin(span, matches!(op, Op::Call(_)));
+            if let Op::Store { address: to, .. } | Op::MemCopy { to, .. } | Op::MemFill { to, .. } =
+                op
+                && let Operand::Slot(..) = to
+            {
+                self.track(|tracker| tracker.note_write(to));
+            }
+            self.insts.push(Inst { dest, op, origin });
         }
+    }
+
+    #[inline]
+    fn origin(&mut self, span: Span, is_call: bool) -> Origin {
+        let state = self.tracker.as_mut().and_then(|tracker| tracker.state(is_call));
+        Origin { state, ..span.into() }
+    }
+
+    #[inline]
+    pub fn track(&mut self, event: impl FnOnce(&mut Tracker)) {
+        self.tracker.as_mut().map(event);
     }
 
     /// Appends `op`, and gives its result a new temporary.
@@ -80,11 +102,12 @@ impl Code {
         });
         match self.insts.last_mut() {
             Some(last) if is_fresh => {
-                (last.dest, last.origin) = (Some(dest), span.into());
+                (last.dest, last.origin.span) = (Some(dest), span);
                 self.function.vars.pop();
             }
             _ => self.push(Some(dest), Op::Copy { ty: self.function.vars[dest].ty, value }, span),
         }
+        self.track(|tracker| tracker.note_write(dest.into()));
     }
 
     pub fn new_target(&mut self) -> Target {
@@ -99,7 +122,8 @@ impl Code {
 
     pub fn jump(&mut self, target: Target, span: Span) {
         if self.is_reachable() {
-            self.jump = Some((target, span));
+            self.track(Tracker::sequence_point);
+            self.jump = Some((target, self.origin(span, false)));
         }
     }
 
@@ -116,20 +140,27 @@ impl Code {
 
     pub fn terminate(&mut self, terminator: Terminator, span: Span) {
         if self.is_reachable() {
-            let block = &mut self.function.blocks[self.open.take().expect("a block is open")];
-            // A jump that the source does not spell belongs to the code before it.
-            let last = self.insts.last().filter(|_| span == Span::NONE);
-            let span = last.map_or(span, |last| last.origin.span);
-            block.insts.append(&mut self.insts);
-            (block.terminator, block.terminator_origin) = (terminator, span.into());
-            self.fresh = None;
+            let origin = self.origin(span, false);
+            self.end_block(terminator, origin);
         }
     }
 
+    fn end_block(&mut self, terminator: Terminator, mut origin: Origin) {
+        let block = &mut self.function.blocks[self.open.take().expect("a block is open")];
+        // A jump that the source does not spell belongs to the code before it.
+        if let Some(last) = self.insts.last().filter(|_| origin.span == Span::NONE) {
+            origin = last.origin.moved();
+        }
+        block.insts.append(&mut self.insts);
+        (block.terminator, block.terminator_origin) = (terminator, origin);
+        self.fresh = None;
+        self.track(Tracker::sequence_point);
+    }
+
     fn flush_jump(&mut self) {
-        if let Some((target, span)) = self.jump.take() {
+        if let Some((target, origin)) = self.jump.take() {
             let edge = self.edge(target);
-            self.terminate(Terminator::Jump(edge), span);
+            self.end_block(Terminator::Jump(edge), origin);
         }
     }
 
@@ -137,29 +168,34 @@ impl Code {
     pub fn place(&mut self, target: Target, span: Span) {
         let jump = self.jump.take_if(|(to, _)| *to == target);
         if self.targets[target].is_used {
-            self.start_block(target, false, jump.map_or(span, |(_, span)| span));
+            self.start_block(target, false, jump.map_or(span.into(), |(_, origin)| origin));
         }
     }
 
     /// Puts `target` here, where later code may jump back to.
     pub fn place_header(&mut self, target: Target, span: Span) {
-        self.start_block(target, true, span);
+        self.track(Tracker::sequence_point);
+        let origin = self.origin(span, false);
+        self.start_block(target, true, origin);
     }
 
-    fn start_block(&mut self, target: Target, is_header: bool, span: Span) {
+    fn start_block(&mut self, target: Target, is_header: bool, origin: Origin) {
         // Two loops that shared a header would look like one.
         let may_share =
             self.is_reachable() && self.insts.is_empty() && !(is_header && self.is_header);
         if may_share && self.open != Some(self.function.entry()) {
             self.is_header |= is_header;
         } else {
-            self.jump(target, span);
+            if self.is_reachable() {
+                self.jump = Some((target, origin));
+            }
             self.flush_jump();
-            self.open =
-                Some(self.function.blocks.push(Block::new(Terminator::Unreachable, span.into())));
+            let block = Block::new(Terminator::Unreachable, origin.moved());
+            self.open = Some(self.function.blocks.push(block));
             self.is_header = is_header;
         }
         self.targets[target].block = self.open;
+        self.track(Tracker::sequence_point);
         self.fresh = None;
     }
 

@@ -3,12 +3,14 @@
 use super::UnitLowering;
 use super::abi::{value_type, without_fields};
 use super::code::{Code, Target};
+use super::debug::Tracker;
 use super::place::{Home, Place};
 use super::statement::Exit;
 use crate::front::attributes::Flag;
 use crate::front::limits;
 use crate::front::tree::{Body, BodyId, Global, Linkage, Program};
 use crate::front::types::{Integer, LocalId, RecordId, Scalar, Ty, TypeKind};
+use crate::ir::debug::VariableKind;
 use crate::ir::{
     AbiType, Arch, BinaryOp, Function, Inlining, LayoutId, Level, Op, Operand, Param, SymbolId,
     Terminator, Type, Var,
@@ -20,7 +22,7 @@ pub struct FunctionLowering<'u, 'a> {
     pub program: &'a Program,
     pub body: &'a Body,
     pub code: Code,
-    /// Named locals live in memory, for a debugger or for `longjmp` to find.
+    /// Locals live in memory, for a debugger or for `longjmp` to find.
     pub uses_slots: bool,
     pub frame_size: u64,
     pub breaks: Vec<Exit>,
@@ -55,7 +57,7 @@ pub(super) fn lower(
         unit,
         program,
         body,
-        code: Code::new(function),
+        code: Code::new(function, options.debug_info.then(Tracker::new)),
         uses_slots: options.level == Level::O0 || body.calls_returns_twice,
         frame_size: 0,
         breaks: Vec::new(),
@@ -74,12 +76,14 @@ pub(super) fn lower(
     {
         let param = lowering.parameter(local, passed, extends);
         lowering.code.function.params.push(param);
+        lowering.describe_local(local, VariableKind::Parameter, None);
     }
     lowering.statement(body.block);
     lowering
         .code
         .terminate(Terminator::Return(is_main.then_some(Operand::Const(0))), body.closing_brace);
     lowering.finish_dispatch();
+    lowering.describe_function(global);
     lowering.code.finish()
 }
 

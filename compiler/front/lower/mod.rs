@@ -8,6 +8,7 @@ mod call;
 mod code;
 mod condition;
 mod data;
+mod debug;
 mod function;
 mod initializer;
 mod intrinsic;
@@ -47,6 +48,7 @@ struct UnitLowering<'a> {
     exports_only_main: bool,
     homes: IndexVec<LocalId, Option<place::Home>>,
     label_targets: IndexVec<LabelId, Option<code::Target>>,
+    description: Option<debug::Description>,
 }
 
 pub fn lower(
@@ -74,6 +76,7 @@ pub fn lower(
         exports_only_main: options.dialect == Dialect::SysY && defines_main,
         homes: IndexVec::filled(None, program.locals.len()),
         label_targets: IndexVec::filled(None, program.labels.len()),
+        description: options.debug_info.then(Default::default),
     };
     for (id, global) in program.globals.entries() {
         if global.definition != Definition::None && unit.is_root(global, sources) {
@@ -81,6 +84,7 @@ pub fn lower(
         }
     }
     unit.lower_reached();
+    unit.finish_description(sources);
     unit.errors.sort_by_key(|error| error.span);
     if unit.errors.is_empty() { Ok(unit.module) } else { Err(unit.errors) }
 }

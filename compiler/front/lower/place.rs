@@ -81,9 +81,7 @@ impl FunctionLowering<'_, '_> {
                 .locals
                 .push(ir::Local { name: self.program.names.text(name).into(), span: declared.span })
         });
-        let needs_memory = declared.address_taken
-            || declared.ty.is_volatile()
-            || (self.uses_slots && local.is_some());
+        let needs_memory = declared.address_taken || declared.ty.is_volatile() || self.uses_slots;
         match (types.scalar(declared.ty), types.size(declared.ty)) {
             (Some(scalar), _) if !needs_memory => {
                 Home::Var(function.vars.push(VarInfo { ty: value_type(scalar), local }))
@@ -96,7 +94,7 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
-    fn new_slot(&mut self, slot: Slot, span: Span) -> SlotId {
+    pub fn new_slot(&mut self, slot: Slot, span: Span) -> SlotId {
         self.frame_size = self.frame_size.saturating_add(slot.size + u64::from(slot.align) - 1);
         if self.frame_size > limits::FRAME_SIZE {
             let message = format!(

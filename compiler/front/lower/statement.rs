@@ -1,12 +1,14 @@
 //! Statements. A loop tests at its top, as it is written.
 
 use super::code::Target;
+use super::debug::Tracker;
 use super::function::FunctionLowering;
 use super::place::Home;
 use crate::front::pool::List;
 use crate::front::tree::{ExprKind, LabelId, Loop, Stmt, StmtId, StmtKind, Switch};
 use crate::front::types::LocalId;
-use crate::ir::{self, BinaryOp, Case, Op, Operand, Terminator, Type};
+use crate::ir::debug::VariableKind;
+use crate::ir::{self, Access, BinaryOp, Case, Level, Op, Operand, Slot, SlotId, Terminator, Type};
 use crate::source::Span;
 
 /// What `StackAlloc` guarantees.
@@ -24,13 +26,19 @@ impl FunctionLowering<'_, '_> {
         let Stmt { kind, span } = self.program.stmts[id];
         match kind {
             StmtKind::Expr(expr) => self.effect(expr),
-            StmtKind::Declare(local, initializer) => match (self.home(local), initializer) {
-                (Home::Dynamic(_), _) => self.allocate_array(local, span),
-                (_, Some(initializer)) if self.code.is_reachable() => {
-                    self.initialize_local(local, initializer, span)
+            StmtKind::Declare(local, initializer) => {
+                let anchor = self.allocate_array(local, span);
+                if let Some(initializer) = initializer.filter(|_| self.code.is_reachable()) {
+                    self.initialize_local(local, initializer, span);
                 }
-                _ => {}
-            },
+                self.describe_local(local, VariableKind::Private, anchor);
+            }
+            StmtKind::DeclareStatic(global) => {
+                if self.unit.options.level == Level::O0 {
+                    self.unit.symbol(global, span);
+                }
+                self.describe_static(global);
+            }
             StmtKind::Block(statements) => {
                 let marks = self.open_block(statements);
                 self.close_block(marks, Span { start: span.end.saturating_sub(1), ..span });
@@ -65,18 +73,25 @@ impl FunctionLowering<'_, '_> {
                 self.code.terminate(Terminator::Return(result), span);
             }
         }
+        self.code.track(Tracker::sequence_point);
     }
 
     /// Lowers the statements of a block, and gives what `close_block` needs.
     pub fn open_block(&mut self, statements: List<StmtId>) -> usize {
         let live_arrays = self.stack_marks.len();
-        self.program.stmt_lists[statements].iter().for_each(|&statement| self.statement(statement));
+        let (all, statements) = (&self.program.stmts, &self.program.stmt_lists[statements]);
+        let declares = |&id: &StmtId| {
+            matches!(all[id].kind, StmtKind::Declare(..) | StmtKind::DeclareStatic(_))
+        };
+        self.code.track(|tracker| tracker.open_block(statements.iter().any(declares)));
+        statements.iter().for_each(|&statement| self.statement(statement));
         live_arrays
     }
 
     pub fn close_block(&mut self, live_arrays: usize, span: Span) {
         self.free_arrays(live_arrays, span);
         self.stack_marks.truncate(live_arrays);
+        self.code.track(Tracker::close_block);
     }
 
     fn free_arrays(&mut self, kept: usize, span: Span) {
@@ -85,8 +100,12 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
-    fn allocate_array(&mut self, id: LocalId, span: Span) {
-        let (local, Home::Dynamic(var)) = (&self.program.locals[id], self.home(id)) else { return };
+    /// Does nothing unless `id` has a variable length. Gives the slot, if any, in which a debugger
+    /// finds its address.
+    fn allocate_array(&mut self, id: LocalId, span: Span) -> Option<SlotId> {
+        let (local, Home::Dynamic(var)) = (&self.program.locals[id], self.home(id)) else {
+            return None;
+        };
         let slack = i64::from(self.program.types.align(local.ty).max(local.align)) - 1;
         let mark = self.code.value(Op::StackSave, span);
         self.stack_marks.push(mark);
@@ -101,6 +120,12 @@ impl FunctionLowering<'_, '_> {
             self.binary(BinaryOp::PtrAdd, Type::ADDRESS, start, padding, span)
         };
         self.code.assign(var, address, span);
+        self.uses_slots.then(|| {
+            let slot = self.new_slot(Slot { size: 8, align: 8, local: None }, span);
+            let (access, address) = (Access::plain(Type::ADDRESS), Operand::Slot(slot, 0));
+            self.code.effect(Op::Store { access, address, offset: 0, value: var.into() }, span);
+            slot
+        })
     }
 
     fn label_target(&mut self, label: LabelId) -> Target {

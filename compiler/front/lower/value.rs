@@ -2,6 +2,7 @@
 
 use super::abi::value_type;
 use super::assign::Usage;
+use super::debug::Tracker;
 use super::function::FunctionLowering;
 use crate::front::tree::{self, Expr, ExprId, ExprKind, Relation};
 use crate::front::types::{Integer, Scalar, Ty};
@@ -130,6 +131,7 @@ impl FunctionLowering<'_, '_> {
         }
         for id in std::iter::once(id).chain(later.into_iter().rev()) {
             self.nested(exprs[id].span, (), |this| this.discard(id, &exprs[id]));
+            self.code.track(Tracker::sequence_point);
         }
     }
 

@@ -102,7 +102,7 @@ impl Integer {
         self.exact(self.wrap(value as i64)) == value
     }
 
-    pub(super) fn spelling(self) -> &'static str {
+    pub fn spelling(self) -> &'static str {
         match self {
             Bool => "_Bool",
             PlainSigned | PlainUnsigned => "char",

@@ -281,6 +281,11 @@ impl Types {
         self.add(entry).with(target.qualifiers())
     }
 
+    /// The name and the unqualified meaning, if `ty` is spelled by a typedef.
+    pub fn typedef_of(&self, ty: Ty) -> Option<(Name, Ty)> {
+        self.entry(ty).typedef
+    }
+
     /// `ty` as a type whose accesses may touch an object of any type.
     pub fn aliasing_anything(&mut self, ty: Ty) -> Ty {
         let entry = Entry { may_alias: true, ..*self.entry(ty) };

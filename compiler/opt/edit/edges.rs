@@ -9,7 +9,7 @@ pub fn split_edge(function: &mut Function, from: BlockId, to: BlockId) -> BlockI
 
 /// Sends the edges from `sources` to `target` through one new block, and returns it.
 pub fn move_edges(function: &mut Function, sources: &[BlockId], target: BlockId) -> BlockId {
-    let origin = function.blocks[sources[0]].terminator_origin;
+    let origin = function.blocks[sources[0]].terminator_origin.moved();
     let middle = function.blocks.push(Block::new(Terminator::Jump(target), origin));
     sources.iter().for_each(|&from| function.blocks[from].terminator.redirect(target, middle));
     let mut sorted = sources.to_vec();

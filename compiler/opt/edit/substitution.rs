@@ -2,6 +2,7 @@
 
 use crate::index::IndexVec;
 use crate::ir::{Function, Operand, Var};
+use crate::opt::debug;
 
 #[derive(Debug, Default)]
 pub struct Substitution {
@@ -21,6 +22,7 @@ impl Substitution {
             self.values.resize(function.vars.len(), None);
         }
         self.values[var] = Some(value);
+        debug::replace(function, var, value);
         if let Operand::Var(heir) = value {
             function.vars[heir].local = function.vars[heir].local.or(function.vars[var].local);
         }

@@ -1,6 +1,9 @@
 //! Copies a callee's body into its caller.
 
+use rustc_hash::FxHashMap;
+
 use crate::index::{Id, IndexVec};
+use crate::ir::debug::{Binding, Instance, State, StateId};
 use crate::ir::{
     Block, BlockId, CallResult, Function, InlineId, InlinedCall, Inst, LayoutId, LocalId, Module,
     Op, Operand, Origin, Param, Phi, Slot, SlotId, Terminator, Var, VarInfo,
@@ -32,7 +35,7 @@ pub fn splice(
         let layout = &module.layouts[layout];
         let op =
             Op::MemCopy { to, from, size: layout.size as u32, align: layout.align.min(16) as u8 };
-        Inst { dest: None, op, origin }
+        Inst { dest: None, op, origin: origin.moved() }
     };
     for (&param, arg) in callee.params.iter().zip(&call.args) {
         match param {
@@ -76,6 +79,8 @@ struct Import<'c> {
     call: InlineId,
     /// The calls inlined in the callee. Only those that left code are taken over.
     nested: IndexVec<InlineId, Option<InlineId>>,
+    /// The callee's states that were taken over.
+    states: FxHashMap<StateId, StateId>,
 }
 
 impl<'c> Import<'c> {
@@ -87,6 +92,7 @@ impl<'c> Import<'c> {
             first_block: caller.blocks.len(),
             call: caller.inlined_calls.push(InlinedCall { callee: callee.symbol, site }),
             nested: IndexVec::filled(None, callee.inlined_calls.len()),
+            states: FxHashMap::default(),
         };
         let mut locals: IndexVec<LocalId, Option<LocalId>> =
             IndexVec::filled(None, callee.locals.len());
@@ -120,18 +126,41 @@ impl<'c> Import<'c> {
                 *self.nested[inner].insert(caller.inlined_calls.push(InlinedCall { callee, site }))
             })
         });
-        Origin { inlined: Some(inlined), ..origin }
+        let state = origin.state.and_then(|state| self.state(caller, state));
+        Origin { inlined: Some(inlined), state, ..origin }
+    }
+
+    /// A state of the callee, added to that of the call.
+    fn state(&mut self, caller: &mut Function, id: StateId) -> Option<StateId> {
+        if let Some(&known) = self.states.get(&id) {
+            return Some(known);
+        }
+        let (tracking, own) = (caller.debug.as_mut()?, &self.callee.debug.as_ref()?.states[id]);
+        let site = caller.inlined_calls[self.call].site.state;
+        let outer = site.iter().flat_map(|&site| &tracking.states[site].bindings).copied();
+        let inner = own.bindings.iter().filter_map(|&Binding { variable, form, mut value }| {
+            let inlined = variable.inlined.map_or(Some(self.call), |inner| self.nested[inner])?;
+            self.rename(&mut value);
+            Some(Binding { variable: Instance { inlined: Some(inlined), ..variable }, form, value })
+        });
+        let mut state = State { scope: own.scope, bindings: outer.chain(inner).collect() };
+        state.limit();
+        Some(*self.states.entry(id).or_insert(tracking.states.push(state)))
+    }
+
+    fn rename(&self, operand: &mut Operand) {
+        match operand {
+            Operand::Var(var) => *var = self.var(*var),
+            Operand::Slot(slot, _) => *slot = self.slot(*slot),
+            Operand::Global(..) | Operand::Const(_) => {}
+        }
     }
 
     fn block(&mut self, caller: &mut Function, original: &Block) -> Block {
         let mut block = original.clone();
         let first_block = self.first_block;
         let renumber = |id: &mut BlockId| *id = BlockId::new(first_block + id.index());
-        block.for_each_operand_mut(|operand| match operand {
-            Operand::Var(var) => *var = self.var(*var),
-            Operand::Slot(slot, _) => *slot = self.slot(*slot),
-            Operand::Global(..) | Operand::Const(_) => {}
-        });
+        block.for_each_operand_mut(|operand| self.rename(operand));
         for phi in &mut block.phis {
             phi.dest = self.var(phi.dest);
             phi.inputs.iter_mut().for_each(|(from, _)| renumber(from));

@@ -46,7 +46,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     for (it, limit, counters, is_removed) in &plans {
         let origin = function.blocks[limit.latch].terminator_origin;
         let exit = split_edge(function, limit.latch, limit.exit);
-        let mut builder = Builder::new(function, exit, origin);
+        let mut builder = Builder::new(function, exit, origin.moved());
         counters.iter().for_each(|counter| assign_last_values(&mut builder, limit, counter));
         if *is_removed {
             context.decide(origin, || Verdict::RemovedLoop);

@@ -138,7 +138,7 @@ impl<'a> Hoister<'a> {
                     let preheader = &mut function.blocks[it.preheader].insts;
                     self.definitions.set(dest, Site::Inst(it.preheader, preheader.len() as u32));
                     self.hoisted_from[dest] = Some(it.header);
-                    preheader.push(inst.clone());
+                    preheader.push(Inst { origin: inst.origin.moved(), ..inst.clone() });
                 }
                 !moves
             });

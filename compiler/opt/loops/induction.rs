@@ -81,7 +81,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         let header = &mut function.blocks[header];
         header.phis.retain(|phi| phi.dest != narrow);
         let op = Op::Convert { op: Truncate, from: I64, to: I32, value: wide.into() };
-        header.insts.insert(0, assign(narrow, op, header.terminator_origin));
+        header.insts.insert(0, assign(narrow, op, header.terminator_origin.moved()));
     }
     ledger.substitution.apply(function);
     ledger.changed
@@ -263,7 +263,7 @@ impl Reducer<'_> {
             _ => {}
         }
         op.for_each_use(|var| self.ledger.uses[var] += 1);
-        let origin = self.function.blocks[self.it.preheader].terminator_origin;
+        let origin = self.function.blocks[self.it.preheader].terminator_origin.moved();
         let value = Builder::new(self.function, self.it.preheader, origin).value(op);
         self.ledger.uses.resize(self.function.vars.len(), 0);
         value
@@ -316,7 +316,7 @@ impl Reducer<'_> {
         self.function.blocks[self.it.header].phis.push(Phi { dest: phi, inputs });
         let op = Op::binary(if is_pointer { PtrAdd } else { Add }, I64, phi.into(), step);
         let latch = &mut self.function.blocks[latch];
-        latch.insts.push(assign(next, op, latch.terminator_origin));
+        latch.insts.push(assign(next, op, latch.terminator_origin.moved()));
         // Used by at least itself and what it replaces.
         self.ledger.uses.resize(self.function.vars.len(), 2);
         [start, step]

@@ -10,7 +10,7 @@ use crate::analysis::{Base, Callee, Definitions, Location, Memory, Mode, Touch};
 use crate::ir::decision::Verdict;
 use crate::ir::{Access, AliasTag, Function, Inst, Op, Operand, Origin};
 use crate::opt::edit::{assign, split_edge, stored_and_loaded};
-use crate::opt::{Context, Costs, ssa};
+use crate::opt::{Context, Costs, debug, ssa};
 
 const MAX_EXITS: usize = 6;
 
@@ -135,7 +135,8 @@ fn candidates(
 
 fn promote(function: &mut Function, memory: &Memory, it: &Loop, candidate: &Candidate) {
     let Candidate { access, address, offset, origin, .. } = *candidate;
-    let ty = access.ty.value_type();
+    let (ty, origin) = (access.ty.value_type(), origin.moved());
+    debug::spoil(function, candidate.location.base);
     let held = function.new_temp(ty);
     function.blocks[it.preheader].insts.push(assign(
         held,

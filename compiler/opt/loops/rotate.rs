@@ -48,7 +48,7 @@ fn rotate(function: &mut Function, it: &Loop) {
     for phi in &header.phis {
         let start =
             Op::Copy { ty: function.vars[phi.dest].ty, value: phi.input_from(it.preheader) };
-        guard.insts.push(assign(phi.dest, start, header.terminator_origin));
+        guard.insts.push(assign(phi.dest, start, header.terminator_origin.moved()));
     }
     guard.insts.extend(header.insts);
     (guard.terminator, guard.terminator_origin) = (header.terminator, header.terminator_origin);

@@ -210,7 +210,7 @@ fn add_main_loop(
     reserve: Reserve,
 ) {
     let (first, last) = chain_copies(function, it, limit, copies);
-    let (ty, origin) = (limit.counter.ty, function.blocks[limit.latch].terminator_origin);
+    let (ty, origin) = (limit.counter.ty, function.blocks[limit.latch].terminator_origin.moved());
     let margin = (copies as i64 - 1) * limit.step;
     let widen = |builder: &mut Builder, value| match ty {
         Type::I32 => builder.convert(Conversion::SignExtend, ty, Type::I64, value),

@@ -45,6 +45,7 @@ impl<'a> Assembler<'a> {
             pool: Piece { align: 1, ..Piece::default() },
             unwind: Vec::new(),
             origins: Vec::new(),
+            snapshots: None,
             listed_origins: Vec::new(),
             listing: options.listing.then(String::new),
         };

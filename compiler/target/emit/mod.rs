@@ -101,8 +101,9 @@ fn draft<T: Target>(
 
         let next = layout.blocks.get(position + 1).map(|next| next.block);
         for inst in &block.insts {
-            let falls_through = inst.op == Op::Jump && Some(block.successors[0]) == next;
-            if out.options.debug && !falls_through {
+            let falls_through =
+                inst.op == Op::Jump && Some(block.successors[0]) == next && !placed.keeps_jump;
+            if out.options.debug {
                 out.set_origin(inst.origin);
             }
             let mut jump = |out: &Assembler, branch, to| {

@@ -54,6 +54,7 @@ pub fn expand<T: Target>(module: &Module, original: &Function) -> Expanded {
         params: Vec::new(),
         locals: IndexVec::new(),
         inlined_calls: IndexVec::new(),
+        debug: None,
         ..*original
     };
     let mut code = Expander::<T> {
@@ -150,8 +151,10 @@ impl<T: Target> Expander<'_, T> {
                 return edges.push((*to, Edge { from, jump: self.block }));
             }
             let edge = latest_edge[*to].filter(|edge| edge.from == from).unwrap_or_else(|| {
-                let jump =
-                    self.function.blocks.push(Block::new(Terminator::Jump(*to), self.origin));
+                let jump = self
+                    .function
+                    .blocks
+                    .push(Block::new(Terminator::Jump(*to), self.origin.moved()));
                 edges.push((*to, Edge { from, jump }));
                 Edge { from, jump }
             });

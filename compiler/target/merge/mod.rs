@@ -9,6 +9,8 @@ mod bytes;
 mod place;
 mod stores;
 
+use std::ops::RangeInclusive;
+
 use crate::index::IndexVec;
 use crate::ir::{
     Access, BinaryOp, BlockId, Conversion, Function, Inst, MemType, Op, Operand, Origin, Type,
@@ -25,7 +27,8 @@ pub fn merge(function: &mut Function, returned: Option<Var>) {
         return;
     }
     let sums = Sums::new(function);
-    let mut merger = Merger { function, sums, added: Vec::new(), removed: Vec::new() };
+    let mut merger =
+        Merger { function, sums, added: Vec::new(), removed: Vec::new(), overtaking: Vec::new() };
     let changed: Vec<_> = blocks.into_iter().filter(|&block| merger.block(block)).collect();
     if !changed.is_empty() {
         sweep(function, &changed, returned);
@@ -52,6 +55,8 @@ struct Merger<'f> {
     /// New instructions of the current block, each with the index of the one that it precedes.
     added: Vec<(usize, Inst)>,
     removed: Vec<usize>,
+    /// The instructions, by index, that now run before a store that used to precede them.
+    overtaking: Vec<RangeInclusive<usize>>,
 }
 
 /// Where new instructions go.
@@ -139,11 +144,14 @@ impl Merger<'_> {
 
     fn value(&mut self, op: Op, Cursor { before, origin }: Cursor) -> Operand {
         let dest = self.function.new_temp(op.result_type().expect("the operation has a result"));
-        self.added.push((before, Inst { dest: Some(dest), op, origin }));
+        self.added.push((before, Inst { dest: Some(dest), op, origin: origin.moved() }));
         dest.into()
     }
 
-    fn edited(&mut self, insts: Vec<Inst>) -> Vec<Inst> {
+    fn edited(&mut self, mut insts: Vec<Inst>) -> Vec<Inst> {
+        for index in self.overtaking.drain(..).flatten() {
+            insts[index].origin = insts[index].origin.moved();
+        }
         self.added.sort_by_key(|&(before, _)| before);
         self.removed.sort_unstable();
         let mut edited = Vec::with_capacity(insts.len() + self.added.len());

@@ -80,7 +80,9 @@ impl Merger<'_> {
             self.resize(field, from, ty, cursor)
         };
         let op = Op::Store { access, address, offset, value };
-        self.added.push((cursor.before, Inst { dest: None, op, origin: cursor.origin }));
+        self.added.push((cursor.before, Inst { dest: None, op, origin: cursor.origin.moved() }));
+        let first = group.iter().map(|store| store.cursor.before).min()?;
+        self.overtaking.push(first..=cursor.before);
         self.removed.extend(group.iter().map(|store| store.cursor.before));
         Some(())
     }

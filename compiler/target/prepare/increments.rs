@@ -125,7 +125,16 @@ impl Walk<'_> {
             let is_fresh = |step| insts.iter().rev().take(8).any(|it| it.dest == Some(step));
             let waits =
                 self.as_increment(&inst).is_some_and(|(_, step)| !step.var().is_some_and(is_fresh));
-            if waits && delayed.len() < MAX_AT_ONCE { delayed.push(inst) } else { insts.push(inst) }
+            if waits && delayed.len() < MAX_AT_ONCE {
+                delayed.push(inst)
+            } else {
+                let is_overtaken = |it: &&mut Inst| it.origin.state != inst.origin.state;
+                delayed
+                    .iter_mut()
+                    .filter(is_overtaken)
+                    .for_each(|it| it.origin = it.origin.moved());
+                insts.push(inst)
+            }
         }
         // The one that the branch tests goes last, where it may set the condition.
         delayed.sort_by_key(|inst| {
@@ -137,7 +146,7 @@ impl Walk<'_> {
 
     /// Rewrites the reads in one block that come after their variable's increment.
     fn reread(&mut self, id: BlockId, block: &mut Block, vars: &mut IndexVec<Var, VarInfo>) {
-        let origin = block.terminator_origin;
+        let origin = block.terminator_origin.moved();
         let mut remade: SmallVec<[(Operand, Inst); 2]> = SmallVec::new();
         let mut remake = |walk: &Self, operand: &mut Operand| {
             let Some(increment) = walk.passed_more_often(*operand, id) else { return };

@@ -13,14 +13,16 @@ use rustc_hash::FxHashMap;
 pub use calls::Clobbers;
 pub use selector::{Load, Selector};
 
-use super::Options;
 use super::expand::Expanded;
 use super::isa::Target;
 use super::likelihood::Estimate;
 use super::shape::Shape;
+use super::{Options, debug};
 use crate::index::IndexVec;
 use crate::ir::{self, BlockId, Cond, Level, Module, Operand, Origin, Terminator, Test, Type};
-use crate::machine::{Block, Class, Constant, Function, Inst, Instruction, Op, Slot, Virtual};
+use crate::machine::{
+    Block, Class, Constant, Function, Inst, Instruction, Op, Slot, SlotKind, Virtual,
+};
 use phis::PhiCopies;
 use values::Position;
 
@@ -29,6 +31,7 @@ use values::Position;
 pub struct Input<'a> {
     pub module: &'a Module,
     pub options: &'a Options,
+    pub source: &'a ir::Function,
     pub expanded: &'a Expanded,
     pub shape: &'a Shape,
     pub clobbers: &'a Clobbers,
@@ -64,6 +67,10 @@ pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
     }
     let mut copies = PhiCopies::new(function);
     cfg.order().iter().rev().for_each(|&block| selector.block(block, input, &mut copies));
+    let is_unoptimized = options.level == Level::O0 || selector.machine.returns_twice;
+    selector.machine.dynamic_frame |= is_unoptimized && T::PROLOGUE_IS_KNOWN_BY_FRAME_POINTER;
+    selector.machine.debug =
+        debug::select(input.source, |var| selector.home(selector.aliases[var]));
     selector.machine
 }
 
@@ -88,7 +95,12 @@ fn skeleton<I: Instruction>(input: Input) -> Function<I> {
         local: info.local,
     };
     machine.virtuals.extend(function.vars.iter().map(virtual_reg));
-    let slot = |(slot, &kind): (&ir::Slot, _)| Slot { size: slot.size, align: slot.align, kind };
+    let slot = |(slot, &kind): (&ir::Slot, _)| {
+        let is_inspectable = input.options.level == Level::O0 && slot.local.is_some();
+        let kind =
+            if is_inspectable && kind == SlotKind::Object { SlotKind::Variable } else { kind };
+        Slot { size: slot.size, align: slot.align, kind }
+    };
     machine.slots = function.slots.iter().zip(slot_kinds.iter()).map(slot).collect();
     machine
 }

@@ -30,6 +30,9 @@ pub struct Placed {
     pub is_hot_loop: bool,
     /// Whether the frame is set up on entry to it.
     pub has_frame: bool,
+    /// It jumps even to the next block. A breakpoint on a function that starts with a loop needs
+    /// an instruction that comes after the parameters are stored, and runs once.
+    pub keeps_jump: bool,
 }
 
 pub fn lay_out<I: Instruction>(
@@ -46,8 +49,13 @@ pub fn lay_out<I: Instruction>(
 
     let mut positions = IndexVec::filled(0, function.blocks.len());
     order.iter().enumerate().for_each(|(position, &block)| positions[block] = position);
-    let place =
-        |block| Placed { block, is_jump_target: false, is_hot_loop: false, has_frame: false };
+    let place = |block| Placed {
+        block,
+        is_jump_target: false,
+        is_hot_loop: false,
+        has_frame: false,
+        keeps_jump: false,
+    };
     let mut blocks: Vec<Placed> = order.into_iter().map(place).collect();
     for &id in cfg.order() {
         let (block, position) = (&function.blocks[id], positions[id]);
@@ -55,10 +63,12 @@ pub fn lay_out<I: Instruction>(
             matches!(inst.op, Op::Prologue) || has_frame && !matches!(inst.op, Op::Epilogue)
         });
         let is_table = matches!(block.terminator().op, Op::JumpTable { .. });
+        let keeps_jump = !optimize && position == 0 && block.terminator().op == Op::Jump;
+        blocks[position].keeps_jump = keeps_jump;
         for (edge, &to) in block.successors.iter().enumerate() {
             let target = &mut blocks[positions[to]];
             target.has_frame = has_frame;
-            target.is_jump_target |= is_table || positions[to] != position + 1;
+            target.is_jump_target |= is_table || keeps_jump || positions[to] != position + 1;
             if optimize && !is_table && positions[to] <= position {
                 let frequency = function.edge_frequency(id, edge);
                 target.is_hot_loop |= frequency >= HOT_LOOP_FREQUENCY

@@ -6,7 +6,7 @@ mod tails;
 mod wrap;
 
 pub use flow::skip_empty_blocks;
-pub use layout::{Layout, lay_out};
+pub use layout::{Layout, Placed, lay_out};
 pub use tails::merge_tails;
 pub use wrap::{place_frame, shrink_wrap};
 

@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::cfg_of;
 use super::flow::skip_empty_blocks;
-use crate::ir::BlockId;
+use crate::ir::{BlockId, Origin};
 use crate::machine::{Block, Frame, Function, Inst, Instruction, Op};
 
 /// The fewest instructions that are worth a jump.
@@ -115,10 +115,16 @@ fn share<I: Instruction>(function: &mut Function<I>, members: &[BlockId], length
     let mut shared = Block { frequency: 0.0, ..Block::empty() };
     for &member in members {
         let block = &mut function.blocks[member];
-        shared.insts = block.insts.split_off(block.insts.len() - length);
+        let mut tail = block.insts.split_off(block.insts.len() - length);
+        block.insts.push(Inst { op: Op::Jump, origin: tail[0].origin });
+        // What differs from one member to another is true of none.
+        for (own, other) in tail.iter_mut().zip(&shared.insts) {
+            let is_same = own.origin.moved() == other.origin.moved();
+            own.origin = if is_same { own.origin.moved() } else { Origin::default() };
+        }
+        shared.insts = tail;
         shared.successors = std::mem::replace(&mut block.successors, [id].into_iter().collect());
         shared.frequency += block.frequency;
-        block.insts.push(Inst { op: Op::Jump, origin: shared.insts[0].origin });
     }
     function.blocks.push(shared);
 }

@@ -126,6 +126,7 @@ fn insert<I: Instruction>(function: &mut Function<I>, framed: &BlockSet) {
             let to = function.blocks[id].successors[edge];
             if framed[to] != framed[id] {
                 let gate = *gates[to].get_or_insert_with(|| {
+                    let origin = origin.moved();
                     let mut gate = Block { frequency: 0.0, ..Block::jump(to, origin) };
                     gate.append(Inst {
                         op: if framed[to] { Op::Prologue } else { Op::Epilogue },

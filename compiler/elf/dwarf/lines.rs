@@ -1,0 +1,77 @@
+//! The line table.
+
+use std::sync::Arc;
+
+use super::{Placed, UnitWriter, stretches, text_address};
+use crate::index::IndexVec;
+use crate::ir::{Function, InlineId, Origin};
+use crate::machine::code::FunctionCode;
+use crate::source::{Position, SourceMap};
+
+pub struct Row {
+    /// The entry of `FunctionCode::origins` at which it starts.
+    pub origin: usize,
+    /// Line zero stands for code that belongs to no line.
+    pub position: Position,
+    /// A debugger stops here.
+    pub is_statement: bool,
+    pub ends_prologue: bool,
+}
+
+/// The rows of one function. Several may share an address, and the last of those owns the code.
+pub fn rows(sources: &SourceMap, function: &Function, code: &FunctionCode) -> Vec<Row> {
+    let Some(position) = sources.position(function.span) else { return Vec::new() };
+    let mut rows = vec![Row { origin: 0, position, is_statement: true, ends_prologue: false }];
+    let mut latest_stop: Option<(Arc<str>, u32, Option<InlineId>)> = None;
+    let mut is_entered = IndexVec::filled(false, function.inlined_calls.len());
+    let mut is_in_prologue = true;
+    for (index, stretch) in stretches(code).enumerate() {
+        latest_stop.take_if(|_| stretch.snapshot.is_some_and(|it| it.follows_label));
+        let is_statement =
+            stretch.snapshot.map_or(stretch.origin.span != function.span, |it| it.is_statement);
+        // gdb takes the second row for the end of the prologue when it steps into a function.
+        let is_preamble = rows.len() == 1 && !is_statement && stretch.origin.inlined.is_none();
+        if stretch.start == stretch.end || is_preamble {
+            continue;
+        }
+        // A line that only makes an inlined call has no code, but it should take a breakpoint.
+        let mut origins: Vec<Origin> = vec![stretch.origin];
+        while let Some(call) = origins[origins.len() - 1].inlined.filter(|_| is_statement)
+            && !std::mem::replace(&mut is_entered[call], true)
+        {
+            origins.push(function.inlined_calls[call].site);
+        }
+        for origin in origins.into_iter().rev() {
+            let last = &rows[rows.len() - 1].position;
+            let nowhere = || Position { file: Arc::clone(&last.file), line: 0, column: 0 };
+            let position = sources.position(origin.span).unwrap_or_else(nowhere);
+            let stop = || (Arc::clone(&position.file), position.line, origin.inlined);
+            let is_statement =
+                is_statement && position.line != 0 && latest_stop.replace(stop()) != Some(stop());
+            let ends_prologue = is_statement
+                && stretch.snapshot.is_none_or(|it| it.is_in_entry)
+                && std::mem::take(&mut is_in_prologue);
+            if is_statement || position != *last {
+                rows.push(Row { origin: index, position, is_statement, ends_prologue });
+            }
+        }
+    }
+    rows[0].ends_prologue = is_in_prologue;
+    rows
+}
+
+impl UnitWriter<'_> {
+    pub(super) fn line_sequence(&mut self, Placed { function, code, offset }: Placed) {
+        self.unit.line_program.begin_sequence(Some(text_address(offset)));
+        for row in rows(self.program.sources.map, function, code) {
+            let file = self.file(&row.position.file);
+            let next = self.unit.line_program.row();
+            next.address_offset = code.origins[row.origin].0.into();
+            (next.file, next.line) = (file, row.position.line.into());
+            next.column = row.position.column.into();
+            (next.is_statement, next.prologue_end) = (row.is_statement, row.ends_prologue);
+            self.unit.line_program.generate_row();
+        }
+        self.unit.line_program.end_sequence(code.text.bytes.len() as u64);
+    }
+}

@@ -1,0 +1,164 @@
+//! Location expressions and lists. The frame base is the canonical frame address.
+
+use gimli::Register;
+use gimli::write::{Address, Expression, Location, LocationList};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Placed, stretches};
+use crate::index::Id;
+use crate::ir::debug::{Binding, Form, Home, Instance};
+use crate::ir::{Linkage, Module, SlotId, Symbol, SymbolId};
+use crate::machine::debug::{Held, Holder};
+use crate::machine::{Constant, STACK_ALIGN};
+
+type Parts = SmallVec<[(Form, Holder); 1]>;
+
+/// Where a variable is within some bytes of a function.
+pub struct Stay {
+    start: u32,
+    end: u32,
+    parts: Parts,
+}
+
+/// The eight bytes at `offset` from the frame base.
+pub fn frame_word(offset: i64) -> Expression {
+    let mut expression = Expression::new();
+    expression.op_fbreg(offset);
+    expression.op_deref();
+    expression
+}
+
+/// `None` for a symbol that is not here: debug information must not ask the linker for more.
+pub fn symbol_address(module: &Module, symbol: SymbolId, offset: i32) -> Option<Address> {
+    let Symbol { defined, linkage, .. } = module.symbols[symbol];
+    let address = Address::Symbol { symbol: symbol.index() + 1, addend: offset.into() };
+    (defined && linkage != Linkage::InlineOnly).then_some(address)
+}
+
+impl Placed<'_> {
+    pub fn slot_offset(&self, slot: SlotId) -> Option<i64> {
+        *self.code.snapshots.as_ref()?.slots.get(slot)?
+    }
+
+    fn push_slot_address(&self, out: &mut Expression, slot: SlotId, offset: i32) -> Option<()> {
+        let (start, align) = (self.slot_offset(slot)?, u64::from(self.function.slots[slot].align));
+        if align <= STACK_ALIGN {
+            out.op_fbreg(start + i64::from(offset));
+            return Some(());
+        }
+        // The slot is padded, and the object lies at its first aligned address.
+        out.op_fbreg(start + (align - STACK_ALIGN) as i64);
+        out.op_consts(-(align as i64));
+        out.op(gimli::DW_OP_and);
+        out.op_consts(offset.into());
+        out.op(gimli::DW_OP_plus);
+        Some(())
+    }
+
+    pub fn frame_home(&self, home: Home) -> Option<Expression> {
+        let mut out = Expression::new();
+        match home {
+            Home::Slot(slot) => self.push_slot_address(&mut out, slot, 0).map(|()| out),
+            Home::Behind(slot) => self.slot_offset(slot).map(frame_word),
+            Home::None | Home::Symbol(_) => None,
+        }
+    }
+
+    pub fn stays(&self) -> FxHashMap<Instance, Vec<Stay>> {
+        let mut all: FxHashMap<Instance, Vec<Stay>> = FxHashMap::default();
+        for stretch in stretches(self.code).filter(|it| it.start < it.end) {
+            let bindings = stretch.snapshot.map_or(&[][..], |it| &it.state.bindings);
+            for own in bindings.chunk_by(|a, b| a.variable == b.variable) {
+                let stays = all.entry(own[0].variable).or_default();
+                let part = |it: &Binding<Held>| (it.form, it.value.holder);
+                let lasting: Parts =
+                    own.iter().filter(|it| !it.value.is_overwritten).map(part).collect();
+                let mut start = stretch.start;
+                if lasting.len() < own.len() {
+                    let parts = own.iter().map(part).collect();
+                    extend(stays, Stay { start, end: start + 1, parts });
+                    start += 1;
+                }
+                extend(stays, Stay { start, end: stretch.end, parts: lasting });
+            }
+        }
+        all
+    }
+
+    /// `base` is the offset in `.text` that the list counts from.
+    pub fn location_list(&self, module: &Module, stays: &[Stay], base: u64) -> LocationList {
+        let from_base = |offset: u32| self.offset - base + u64::from(offset);
+        let entries = stays.iter().filter_map(|stay| {
+            let data = self.location(module, &stay.parts)?;
+            Some(Location::OffsetPair {
+                begin: from_base(stay.start),
+                end: from_base(stay.end),
+                data,
+            })
+        });
+        LocationList(entries.collect())
+    }
+
+    fn location(&self, module: &Module, parts: &Parts) -> Option<Expression> {
+        let (mut out, mut covered) = (Expression::new(), 0);
+        for &(form, holder) in parts {
+            let Form::Part { offset, size } = form else {
+                return self.push_location(&mut out, module, form, holder).map(|()| out);
+            };
+            if covered < offset {
+                out.op_piece((offset - covered).into());
+            }
+            // A piece without a location is optimized out.
+            self.push_location(&mut out, module, form, holder);
+            out.op_piece(size.into());
+            covered = offset + u32::from(size);
+        }
+        Some(out)
+    }
+
+    /// Adds nothing if it fails.
+    fn push_location(
+        &self,
+        out: &mut Expression,
+        module: &Module,
+        form: Form,
+        holder: Holder,
+    ) -> Option<()> {
+        let is_address = form == Form::Address;
+        match holder {
+            Holder::Reg(reg) => {
+                let register = Register((self.code.snapshots.as_ref()?.dwarf)(reg).0);
+                if is_address { out.op_breg(register, 0) } else { out.op_reg(register) }
+            }
+            Holder::Spill(slot) => {
+                out.op_fbreg(self.slot_offset(slot)?);
+                if is_address {
+                    out.op_deref();
+                }
+            }
+            Holder::Constant(constant) => {
+                match constant {
+                    Constant::Bits(_, bits) => out.op_consts(bits),
+                    Constant::Slot(slot, offset) => self.push_slot_address(out, slot, offset)?,
+                    Constant::Symbol(symbol, offset) => {
+                        out.op_addr(symbol_address(module, symbol, offset)?)
+                    }
+                    Constant::Got(_) | Constant::Table(_) => return None,
+                }
+                if !is_address {
+                    out.op(gimli::DW_OP_stack_value);
+                }
+            }
+        }
+        Some(())
+    }
+}
+
+fn extend(stays: &mut Vec<Stay>, stay: Stay) {
+    match stays.last_mut() {
+        _ if stay.start == stay.end || stay.parts.is_empty() => {}
+        Some(last) if last.end == stay.start && last.parts == stay.parts => last.end = stay.end,
+        _ => stays.push(stay),
+    }
+}

@@ -1,0 +1,245 @@
+//! DWARF 5: one compilation unit for each source file of the module.
+//!
+//! No linker moves code within our `.text`, so a unit has one relocated base address, and its
+//! ranges and location lists count from there.
+
+mod lines;
+mod locations;
+mod routines;
+mod types;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use gimli::write::{
+    self, Address, AttributeValue, Dwarf, FileId, LineProgram, LineString, LineStringTable,
+    Sections, StringTable, UnitEntryId,
+};
+use gimli::{DwTag, Encoding, Format, LineEncoding, SectionId};
+use rustc_hash::FxHashMap;
+
+pub use lines::rows;
+
+use super::unwind::DwarfSection;
+use crate::index::{Id, IndexVec};
+use crate::ir::debug::{Home, Routine, TypeId, Variable};
+use crate::ir::{Function, Module, Origin, SymbolId};
+use crate::machine::code::FunctionCode;
+use crate::machine::debug::Snapshot;
+use crate::source::{SourceMap, Span};
+
+const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 5, address_size: 8 };
+const PRODUCER: &str = concat!("kempe ", env!("CARGO_PKG_VERSION"));
+
+/// What turns spans into places that a debugger can open.
+#[derive(Clone, Copy)]
+pub struct Sources<'a> {
+    pub map: &'a SourceMap,
+    /// Relative names start here.
+    pub directory: &'a Path,
+}
+
+/// A function's code, with its offset in `.text`.
+#[derive(Clone, Copy)]
+struct Placed<'a> {
+    function: &'a Function,
+    code: &'a FunctionCode,
+    offset: u64,
+}
+
+/// Some bytes of a function that have one origin.
+#[derive(Clone, Copy)]
+struct Stretch<'a> {
+    start: u32,
+    end: u32,
+    origin: Origin,
+    snapshot: Option<&'a Snapshot>,
+}
+
+/// Covers the code in order. Some are empty.
+fn stretches(code: &FunctionCode) -> impl Iterator<Item = Stretch<'_>> {
+    let ends = code.origins.iter().skip(1).map(|next| next.0).chain([code.text.bytes.len() as u32]);
+    code.origins.iter().zip(ends).map(|(&(start, origin), end)| {
+        let snapshot = code.snapshots.as_ref().zip(origin.state).map(|(it, id)| &it.all[id]);
+        Stretch { start, end, origin, snapshot }
+    })
+}
+
+/// The symbol that a relocation's number stands for, or `None` for the start of `.text`.
+pub fn relocation_symbol(number: usize) -> Option<SymbolId> {
+    number.checked_sub(1).map(SymbolId::new)
+}
+
+fn text_address(offset: u64) -> Address {
+    Address::Symbol { symbol: 0, addend: offset as i64 }
+}
+
+/// Takes each function with its offset in `.text`, and gives the sections that are not empty.
+pub fn sections<'a>(
+    module: &'a Module,
+    sources: Sources<'a>,
+    code: impl Iterator<Item = (&'a FunctionCode, u64)>,
+) -> Vec<(SectionId, DwarfSection)> {
+    let (mut routines, mut globals) = (FxHashMap::default(), FxHashMap::default());
+    for (index, unit) in module.debug.iter().enumerate() {
+        routines.extend(unit.routines.iter().map(|routine| (routine.symbol, (index, routine))));
+        for global in &unit.globals {
+            if let Home::Symbol(symbol) = global.home {
+                globals.insert(symbol, (index, global));
+            }
+        }
+    }
+    let functions: FxHashMap<_, _> = module.functions.iter().map(|it| (it.symbol, it)).collect();
+    let mut placed = vec![Vec::new(); module.debug.len()];
+    for (code, offset) in code {
+        let function = functions[&code.symbol];
+        placed[routines[&code.symbol].0].push(Placed { function, code, offset });
+    }
+
+    let mut dwarf = Dwarf::new();
+    let program = Program { module, sources, routines, globals };
+    for (index, placed) in placed.iter().enumerate() {
+        let Dwarf { strings, line_strings, .. } = &mut dwarf;
+        let unit = UnitWriter::new(&program, index, strings, line_strings).write(placed);
+        dwarf.units.add(unit);
+    }
+    let mut sections = Sections::new(DwarfSection::new());
+    dwarf.write(&mut sections).expect("each entry has a form in DWARF 5");
+    let mut written = Vec::new();
+    _ = sections.for_each_mut(|id, section| {
+        if !section.bytes.slice().is_empty() {
+            written.push((id, std::mem::replace(section, DwarfSection::new())));
+        }
+        Ok::<(), ()>(())
+    });
+    written
+}
+
+struct Program<'a> {
+    module: &'a Module,
+    sources: Sources<'a>,
+    /// Each with the position of its unit.
+    routines: FxHashMap<SymbolId, (usize, &'a Routine)>,
+    globals: FxHashMap<SymbolId, (usize, &'a Variable)>,
+}
+
+/// What a unit has inlined from others, it describes again itself.
+struct UnitWriter<'a> {
+    program: &'a Program<'a>,
+    index: usize,
+    unit: write::Unit,
+    strings: &'a mut StringTable,
+    line_strings: &'a mut LineStringTable,
+    files: FxHashMap<Arc<str>, FileId>,
+    /// By the position of the unit that declares them.
+    types: FxHashMap<usize, IndexVec<TypeId, Option<UnitEntryId>>>,
+    pending_types: Vec<(usize, TypeId, UnitEntryId)>,
+    abstract_routines: FxHashMap<SymbolId, UnitEntryId>,
+    /// The offset in `.text` that ranges count from.
+    base: u64,
+}
+
+/// A string ends at its first zero, and only `#line` can put one into a name.
+fn line_string(text: &str, table: &mut LineStringTable) -> LineString {
+    LineString::LineStringRef(table.add(text.replace('\0', "")))
+}
+
+impl<'a> UnitWriter<'a> {
+    fn new(
+        program: &'a Program<'a>,
+        index: usize,
+        strings: &'a mut StringTable,
+        line_strings: &'a mut LineStringTable,
+    ) -> Self {
+        let directory = line_string(&program.sources.directory.to_string_lossy(), line_strings);
+        let name = line_string(&program.module.debug[index].name, line_strings);
+        let lines =
+            LineProgram::new(ENCODING, LineEncoding::default(), directory, None, name, None);
+        UnitWriter {
+            program,
+            index,
+            unit: write::Unit::new(ENCODING, lines),
+            strings,
+            line_strings,
+            files: FxHashMap::default(),
+            types: FxHashMap::default(),
+            pending_types: Vec::new(),
+            abstract_routines: FxHashMap::default(),
+            base: 0,
+        }
+    }
+
+    fn write(mut self, functions: &[Placed<'a>]) -> write::Unit {
+        let (root, source) = (self.unit.root(), &self.program.module.debug[self.index]);
+        self.set_string(root, gimli::DW_AT_producer, PRODUCER);
+        self.set(root, gimli::DW_AT_language, AttributeValue::Language(gimli::DW_LANG_C11));
+        self.set_string(root, gimli::DW_AT_name, &source.name);
+        let directory = self.program.sources.directory.to_string_lossy();
+        self.set_string(root, gimli::DW_AT_comp_dir, &directory);
+        // A module keeps the functions of each unit together.
+        if let Some((first, last)) = functions.first().zip(functions.last()) {
+            self.base = first.offset;
+            self.set_extent(root, first.offset, last.offset + last.code.text.bytes.len() as u64);
+        }
+        source.globals.iter().for_each(|global| _ = self.variable(root, self.index, global));
+        self.finish_types(|_| None);
+        for &function in functions {
+            self.line_sequence(function);
+            self.function(function);
+        }
+        self.unit
+    }
+
+    fn add(&mut self, parent: UnitEntryId, tag: DwTag, name: Option<&str>) -> UnitEntryId {
+        let entry = self.unit.add(parent, tag);
+        name.into_iter().for_each(|name| self.set_string(entry, gimli::DW_AT_name, name));
+        entry
+    }
+
+    fn set(&mut self, entry: UnitEntryId, attribute: gimli::DwAt, value: AttributeValue) {
+        self.unit.get_mut(entry).set(attribute, value);
+    }
+
+    fn set_string(&mut self, entry: UnitEntryId, attribute: gimli::DwAt, text: &str) {
+        let text = self.strings.add(text.replace('\0', ""));
+        self.set(entry, attribute, AttributeValue::StringRef(text));
+    }
+
+    fn set_number(&mut self, entry: UnitEntryId, attribute: gimli::DwAt, number: impl Into<u64>) {
+        self.set(entry, attribute, AttributeValue::Udata(number.into()));
+    }
+
+    fn set_flag(&mut self, entry: UnitEntryId, attribute: gimli::DwAt, is_set: bool) {
+        if is_set {
+            self.set(entry, attribute, AttributeValue::FlagPresent);
+        }
+    }
+
+    fn set_extent(&mut self, entry: UnitEntryId, start: u64, end: u64) {
+        self.set(entry, gimli::DW_AT_low_pc, AttributeValue::Address(text_address(start)));
+        self.set_number(entry, gimli::DW_AT_high_pc, end - start);
+    }
+
+    fn set_place(&mut self, entry: UnitEntryId, [file, line]: [gimli::DwAt; 2], span: Span) {
+        if let Some(position) = self.program.sources.map.position(span) {
+            let id = self.file(&position.file);
+            self.set(entry, file, AttributeValue::FileIndex(Some(id)));
+            self.set_number(entry, line, position.line);
+        }
+    }
+
+    fn set_declaration(&mut self, entry: UnitEntryId, span: Span) {
+        self.set_place(entry, [gimli::DW_AT_decl_file, gimli::DW_AT_decl_line], span);
+    }
+
+    fn file(&mut self, name: &Arc<str>) -> FileId {
+        if let Some(&id) = self.files.get(name) {
+            return id;
+        }
+        let lines = &mut self.unit.line_program;
+        let id =
+            lines.add_file(line_string(name, self.line_strings), lines.default_directory(), None);
+        self.files.insert(Arc::clone(name), id);
+        id
+    }
+}

@@ -1,0 +1,89 @@
+//! The values of the source's variables at the points of one function.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ScopeId, VariableId};
+use crate::index::{IndexVec, define_id};
+use crate::ir::{InlineId, Operand, SlotId, SymbolId, Var};
+
+define_id!(StateId, "state");
+
+/// A state tells of this many variables at most, the latest to be declared.
+pub const MAX_BINDINGS: usize = 128;
+
+/// The source at one point. `V` says where a value is: an operand here, a register later on.
+///
+/// Instructions that follow each other in a block with the same state form a *run*, and the state
+/// describes the start of that run. A variable that it does not bind is optimized out.
+#[derive(Clone, Debug, PartialEq)]
+pub struct State<V> {
+    /// In the routine that the instruction comes from.
+    pub scope: ScopeId,
+    /// Those of the routines that it was inlined into come first. Parts of a variable ascend.
+    pub bindings: Vec<Binding<V>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Binding<V> {
+    pub variable: Instance,
+    pub form: Form,
+    /// This is no use: it keeps nothing alive, and its definition may be gone.
+    pub value: V,
+}
+
+/// A variable of the function itself, or of one call that was inlined into it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Instance {
+    pub inlined: Option<InlineId>,
+    pub id: VariableId,
+}
+
+/// What a bound value is to its variable. Only its low bytes count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Whole,
+    Part { offset: u32, size: u8 },
+    Address,
+}
+
+impl<V: Copy> State<V> {
+    /// The same state with other values, and without the bindings that get none.
+    pub fn map<W>(&self, mut new: impl FnMut(Binding<V>) -> Option<W>) -> State<W> {
+        let bindings = self.bindings.iter().filter_map(|&binding| {
+            Some(Binding { variable: binding.variable, form: binding.form, value: new(binding)? })
+        });
+        State { scope: self.scope, bindings: bindings.collect() }
+    }
+
+    pub fn limit(&mut self) {
+        self.bindings.drain(..self.bindings.len().saturating_sub(MAX_BINDINGS));
+    }
+}
+
+/// The states of a function, and what passes have done that bears on them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tracking {
+    pub states: IndexVec<StateId, State<Operand>>,
+    /// Variables of SSA form that have given way to other values.
+    pub replaced: FxHashMap<Var, Operand>,
+    /// Slots to which a store was dropped or delayed.
+    pub stale_slots: FxHashSet<SlotId>,
+    /// Globals to which a store was.
+    pub stale_globals: BTreeSet<SymbolId>,
+}
+
+impl Tracking {
+    /// What the value of a binding has become, if it is still true.
+    pub fn current(&self, binding: Binding<Operand>) -> Option<Operand> {
+        let mut value = binding.value;
+        while let Some(&heir) = value.var().and_then(|var| self.replaced.get(&var)) {
+            value = heir;
+        }
+        match (binding.form, value) {
+            (Form::Address, Operand::Slot(slot, _)) if self.stale_slots.contains(&slot) => None,
+            _ => Some(value),
+        }
+    }
+}

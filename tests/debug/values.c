@@ -1,0 +1,109 @@
+// Gives each optimization something to do. Every variable is set where it is declared.
+struct point { int x, y; };
+
+unsigned seed = 7;
+int sink;
+
+__attribute__((noinline)) int next(void) {
+    seed = seed * 75 % 65537;
+    return seed % 100;
+}
+
+__attribute__((noinline)) void use(int value) {
+    sink += value;
+}
+
+static int clamp(int value, int low, int high) {
+    int result = value;
+    if (value < low)
+        result = low;
+    else if (value > high)
+        result = high;
+    use(result);
+    return result;
+}
+
+__attribute__((noinline)) int gcd(int a, int b) {
+    if (b == 0)
+        return a;
+    int rest = a % b;
+    return gcd(b, rest);
+}
+
+__attribute__((noinline)) int dead_and_copied(int n) {
+    int copy = n;
+    int dead = n * 3;
+    use(copy);
+    dead = 5;
+    copy = next();
+    if (copy & 1)
+        dead = n;
+    use(n);
+    n = copy + 1;
+    use(n);
+    return n;
+}
+
+__attribute__((noinline)) long loops(int count) {
+    int cells[6] = {0};
+    long sum = 0;
+    for (int i = 0; i < count; i++) {
+        int scaled = count * 7;
+        cells[i] = next() + scaled;
+    }
+    int left = count;
+    while (left > 0) {
+        left--;
+        sum += cells[left];
+    }
+    for (int round = 0; round < 3; round++)
+        use(round);
+    int a = 1, b = 2;
+    for (int i = 0; i < count; i++) {
+        int old = a;
+        a = b;
+        b = old;
+        use(a);
+    }
+    return sum + b;
+}
+
+__attribute__((noinline)) double aggregates(double scale) {
+    struct point at = {next(), 4};
+    short stored[2] = {1, 2};
+    stored[at.x & 1] = 9;
+    use(stored[0]);
+    stored[1] = 3;
+    at.y += at.x;
+    use(at.y);
+    float half = scale / 2;
+    signed char small = at.x + 100;
+    use(small);
+    return half * at.y + scale;
+}
+
+__attribute__((noinline)) int pressure(void) {
+    int a = next(), b = next(), c = next(), d = next(), e = next(), f = next(), g = next();
+    int h = a ^ b, i = b ^ c, j = c ^ d, k = d ^ e, l = e ^ f, m = f ^ g, n = g ^ a;
+    for (int round = 0; round < a % 2 + 2; round++) {
+        a += h * next();
+        b -= i + j;
+        c ^= k + l;
+        use(m + n);
+    }
+    return a + b + c + d + e + f + g + h + i + j + k + l + m + n;
+}
+
+int main(void) {
+    int total = gcd(next() + 30, 18);
+    for (int turn = 0; turn < 2; turn++) {
+        int low = next() / 2;
+        total += clamp(next(), low, 60);
+        total += dead_and_copied(total);
+    }
+    total += loops(total % 2 + 4);
+    total += aggregates(total);
+    total += pressure();
+    use(total);
+    return 0;
+}
