@@ -85,15 +85,14 @@ fn harmless_flags_pass_and_others_do_not() {
     );
     scratch
         .quietly("kempe -c a.c --target=riscv64 -march=rv64imafdc_zba -mabi=lp64d -mcmodel=medany");
-    for flag in
-        ["-fshort-enums", "-m32", "-fopenmp", "-fsanitize=address", "-Wa,-x", "-good", "--cc"]
-    {
+    for flag in ["-fshort-enums", "-m32", "-fopenmp", "-fsanitize=address", "-Wa,-x", "--cc"] {
         scratch.fails(&format!("kempe -c a.c {flag}"), &["unknown flag", flag]);
     }
     for (flags, complaint) in [
         ("--verfy", "did you mean `--verify`"),
         ("-o", "`-o` needs a value"),
         ("-Ox", "the levels are"),
+        ("-gstabs", "the only format is DWARF"),
         ("-std=c++17", "the editions are"),
         ("--target arm", "the targets are"),
         ("--target riscv64 -march=rv64imac", "needs rv64gc"),

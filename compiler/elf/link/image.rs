@@ -14,6 +14,17 @@ use crate::elf::platform::{Platform, riscv_attributes};
 use crate::index::IndexVec;
 use crate::ir::Arch;
 
+const STACK: ProgramHeader = ProgramHeader {
+    p_type: elf::PT_GNU_STACK,
+    p_flags: elf::ProgramFlags(elf::PF_R.0 | elf::PF_W.0),
+    p_offset: 0,
+    p_vaddr: 0,
+    p_paddr: 0,
+    p_filesz: 0,
+    p_memsz: 0,
+    p_align: 16,
+};
+
 /// Where a section's name, header and bytes go.
 #[derive(Clone, Copy)]
 struct Slot {
@@ -44,16 +55,17 @@ fn write_image<'a: 'w, 'w>(
     contents: &Contents,
     e_entry: u64,
 ) -> object::write::Result<()> {
-    let segments = segments(layout);
+    let mut segments = segments(layout);
     let symbols = listed_symbols(linker, layout);
     let attributes = (linker.arch == Arch::Riscv64).then(riscv_attributes);
 
     writer.reserve_file_header();
-    writer.reserve_program_headers(segments.len() as u32);
+    writer.reserve_program_headers(segments.len() as u32 + u32::from(attributes.is_some()));
     let slots: IndexVec<OutputId, Slot> =
         layout.outputs.iter().map(|output| reserve_output(writer, output, layout.base)).collect();
     let attributes = attributes
         .map(|bytes| (reserve_section(writer, b".riscv.attributes", bytes.len() as u64), bytes));
+    segments.extend(attributes.iter().map(|(slot, bytes)| attributes_segment(slot.offset, bytes)));
     let names: Vec<_> =
         symbols.iter().map(|it| writer.add_string(linker.symbol(it.0).name)).collect();
     reserve_tables(writer, symbols.iter().map(|&(_, output)| slots[output].index))?;
@@ -164,17 +176,14 @@ fn segments(layout: &Layout<'_>) -> Vec<ProgramHeader> {
             });
         }
     }
-    segments.push(ProgramHeader {
-        p_type: elf::PT_GNU_STACK,
-        p_flags: elf::PF_R | elf::PF_W,
-        p_offset: 0,
-        p_vaddr: 0,
-        p_paddr: 0,
-        p_filesz: 0,
-        p_memsz: 0,
-        p_align: 16,
-    });
+    segments.push(STACK);
     segments
+}
+
+/// GNU strip would add it otherwise, and damage the first segment to make room.
+fn attributes_segment(p_offset: u64, bytes: &[u8]) -> ProgramHeader {
+    let (p_type, p_flags, p_filesz) = (elf::PT_RISCV_ATTRIBUTES, elf::PF_R, bytes.len() as u64);
+    ProgramHeader { p_type, p_flags, p_offset, p_filesz, p_align: 1, ..STACK }
 }
 
 /// The definitions in force that have a name worth showing, the local ones first.

@@ -17,8 +17,7 @@ use crate::index::{IndexVec, define_id};
 define_id!(OutputId, "output");
 
 pub const PAGE_SIZE: u64 = 4096;
-/// Room for the file header, three loadable segments, the stack's, and the one that GNU strip adds
-/// for RISC-V's attributes.
+/// Room for the file header, three loadable segments, the stack's and the attributes'.
 const HEADERS_SIZE: u64 = 64 + 5 * 56;
 const MAX_ADDRESS: u64 = 1 << 46;
 /// Each distinct debug section becomes a section of the executable, whose index must stay small.
