@@ -11,6 +11,8 @@ pub struct FunctionCode {
     pub text: Piece,
     /// Read-only bytes that only this function uses: float constants and jump tables.
     pub pool: Piece,
+    /// Some call reaches its target only if the module is small.
+    pub has_short_calls: bool,
     /// How to find the caller's frame, by ascending offset.
     pub unwind: Vec<(u32, UnwindStep)>,
     /// The origin of the code from each offset on. Empty unless debug information is asked for.

@@ -70,8 +70,10 @@ impl Context<'_> {
     }
 }
 
-/// Gives the code, and the registers that a call to it may change.
-pub fn compile<T: Target>(context: Context, source: &ir::Function) -> (FunctionCode, RegSet) {
+/// A function's code, and the registers that a call to it may change.
+pub type Compiled = (FunctionCode, RegSet);
+
+pub fn compile<T: Target>(context: Context, source: &ir::Function) -> Compiled {
     let Context { module, options, observer, clobbers, neighbours, is_small_module } = context;
     let (symbol, name) = (source.symbol, module.name(source.symbol));
 

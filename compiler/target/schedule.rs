@@ -5,7 +5,7 @@
 
 use super::Options;
 use super::isa::Target;
-use super::pipeline::{self, CLOBBERS, Context};
+use super::pipeline::{self, CLOBBERS, Compiled, Context};
 use super::prepare::Neighbours;
 use super::select::Clobbers;
 use crate::analysis::{CallGraph, FunctionId};
@@ -26,28 +26,36 @@ pub fn compile_all<T: Target>(
 ) -> Vec<FunctionCode> {
     let blocks = module.functions.iter().flat_map(|function| function.blocks.iter());
     let guess: usize = blocks.map(|block| GUESSED_BYTES * (block.insts.len() + 1)).sum();
-    if guess <= SMALL_MODULE_BYTES {
-        let code = compile_in_waves::<T>(module, options, observer, true);
-        let size = |code: &FunctionCode| code.text.bytes.len() + code.text.align as usize;
-        if code.iter().map(size).sum::<usize>() <= SMALL_MODULE_BYTES {
-            return code;
+    let is_small_module = guess <= SMALL_MODULE_BYTES;
+    let mut finished = IndexVec::filled(None, module.functions.len());
+    compile_in_waves::<T>(module, options, observer, is_small_module, &mut finished);
+
+    let size = |(code, _): &Compiled| code.text.bytes.len() + code.text.align as usize;
+    if is_small_module && finished.iter().flatten().map(size).sum::<usize>() > SMALL_MODULE_BYTES {
+        // The guess was wrong. Only the calls change, so the passes have nothing new to report.
+        for compiled in finished.iter_mut() {
+            compiled.take_if(|(code, _)| code.has_short_calls);
         }
+        let (verify, disabled) = (observer.verify, observer.disabled.clone());
+        let silent = Observer { verify, disabled, ..Observer::default() };
+        compile_in_waves::<T>(module, options, &silent, false, &mut finished);
     }
-    compile_in_waves::<T>(module, options, observer, false)
+    finished.into_vec().into_iter().flatten().map(|(code, _)| code).collect()
 }
 
+/// Compiles the functions that are not yet `finished`.
 fn compile_in_waves<T: Target>(
     module: &Module,
     options: &Options,
     observer: &Observer,
     is_small_module: bool,
-) -> Vec<FunctionCode> {
+    finished: &mut IndexVec<FunctionId, Option<Compiled>>,
+) {
     let neighbours = &match T::OFFSET_BITS {
         Some(_) => Neighbours::new(module, options.relocation_model),
         None => Neighbours::default(),
     };
     let mut clobbers = Clobbers::filled(None, module.symbols.len());
-    let mut finished: IndexVec<FunctionId, _> = IndexVec::filled(None, module.functions.len());
     let context =
         Context { module, options, observer, clobbers: &clobbers, neighbours, is_small_module };
     let waves: Vec<Vec<FunctionId>> = if context.wants(CLOBBERS) {
@@ -59,17 +67,22 @@ fn compile_in_waves<T: Target>(
     };
 
     let function = |id: FunctionId| &module.functions[id.index()];
-    for mut wave in waves {
-        wave.retain(|&id| module.symbols[function(id).symbol].linkage != Linkage::InlineOnly);
+    for wave in waves {
+        let mut pending = wave.clone();
+        pending.retain(|&id| {
+            finished[id].is_none()
+                && module.symbols[function(id).symbol].linkage != Linkage::InlineOnly
+        });
         let context =
             Context { module, options, observer, clobbers: &clobbers, neighbours, is_small_module };
-        let results = parallel::map(wave, |id| (id, pipeline::compile::<T>(context, function(id))));
-        for (id, (code, clobbered)) in results {
+        let compile = |id| (id, pipeline::compile::<T>(context, function(id)));
+        for (id, compiled) in parallel::map(pending, compile) {
+            finished[id] = Some(compiled);
+        }
+        for (code, clobbered) in wave.iter().filter_map(|&id| finished[id].as_ref()) {
             if options.relocation_model.is_final(&module.symbols[code.symbol]) {
-                clobbers[code.symbol] = Some(clobbered);
+                clobbers[code.symbol] = Some(*clobbered);
             }
-            finished[id] = Some(code);
         }
     }
-    finished.into_vec().into_iter().flatten().collect()
 }

@@ -159,3 +159,18 @@ fn floats_are_printed_by_whatever_path_they_come() {
     assert_eq!(scratch.quietly(&format!("{kempe} note.c whole.c; ./a.out")), "5");
     assert!(scratch.read("a.out").len() < with_floats);
 }
+
+#[test]
+fn calls_reach_across_a_module_that_is_larger_than_its_ir_suggests() {
+    let source = format!(
+        "struct block {{ long words[8]; }};
+        int first(int n) {{ return n + 1; }}
+        void bulk(struct block *to, struct block *from) {{ {} }}
+        int main(void) {{ return first(41); }}",
+        "*to = *from;".repeat(31_000)
+    );
+    let scratch = Scratch::with(&[("a.c", &source)]);
+    scratch.quietly("kempe --target riscv64 -O0 -c a.c");
+    assert!(scratch.read("a.o").len() > 1 << 20);
+    assert_eq!(scratch.sh("kempe run --target riscv64 a.o").status, 42);
+}

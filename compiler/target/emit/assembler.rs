@@ -43,6 +43,7 @@ impl<'a> Assembler<'a> {
             symbol: of,
             text: Piece::default(),
             pool: Piece { align: 1, ..Piece::default() },
+            has_short_calls: false,
             unwind: Vec::new(),
             origins: Vec::new(),
             snapshots: None,
@@ -51,6 +52,14 @@ impl<'a> Assembler<'a> {
         };
         let (tables, literals) = Default::default();
         Assembler { module, options, frame, is_small_module: false, code, tables, literals }
+    }
+
+    /// Whether a call to `callee` may take a form that reaches 1 MiB. If so, it is taken to.
+    pub fn claim_short_call(&mut self, callee: SymbolId) -> bool {
+        let is_near = self.is_small_module
+            && self.options.relocation_model.is_final(&self.module.symbols[callee]);
+        self.code.has_short_calls |= is_near;
+        is_near
     }
 
     pub fn finish(self) -> FunctionCode {

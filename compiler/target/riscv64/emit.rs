@@ -253,8 +253,7 @@ impl<'a> Encoder<'_, 'a> {
     /// Calls, or jumps if `link` is the zero register. One instruction reaches across a small module.
     pub fn call(&mut self, link: Reg, symbol: SymbolId) {
         let (target, start) = (RelocationTarget::Symbol(symbol), self.0.offset());
-        let model = self.0.options.relocation_model;
-        if self.0.is_small_module && model.is_final(&self.0.module.symbols[symbol]) {
+        if self.0.claim_short_call(symbol) {
             list!(self, "jal {}, {}", name(link), self.0.name(target));
             self.0.relocate(start, R_RISCV_JAL, target, 0);
             return self.word(u_type(JAL, link, 0));
