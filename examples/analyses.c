@@ -1,7 +1,7 @@
-/* One small function for each of kempe's analyses. Compare the code before and after:
+/* One small function for each of kempe's analyses. To see them at work:
  *
- *     kempe -O0 --emit ir -o - examples/analyses.c
- *     kempe -O1 --emit ir -o - examples/analyses.c
+ *     kempe explain examples/analyses.c --line 12
+ *     kempe explain examples/analyses.c --format html -o analyses.html
  */
 #include <stdio.h>
 

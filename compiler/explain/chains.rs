@@ -16,6 +16,12 @@ use crate::source::Span;
 const MAX_CHAIN: usize = 32;
 const MAX_VISITED: usize = 2048;
 
+/// A sentence names the first call of a chain, and this many of its last.
+const LAST_CALLS_TOLD: usize = 3;
+
+/// What a summary allows: a kind of effect, and the global that it is on.
+pub type Entry = (EffectKind, Option<SymbolId>);
+
 /// Something that a function does itself.
 #[derive(Clone, Copy)]
 pub struct Deed {
@@ -137,13 +143,13 @@ impl<'e> Chains<'e> {
         found
     }
 
-    /// A chain for each thing that a call of `start` may do.
-    pub fn find_all(&self, start: Callee) -> FxHashMap<(EffectKind, Option<SymbolId>), Chain> {
+    /// A chain for each of the `wanted` things that a call of `start` may do.
+    pub fn find_all(&self, start: Callee, mut wanted: FxHashSet<Entry>) -> FxHashMap<Entry, Chain> {
         let mut found = FxHashMap::default();
         self.search(start, |deed, chain| {
-            let global = deed.global.filter(|_| deed.kind != EffectKind::Loops);
-            found.entry((deed.kind, global)).or_insert_with(chain);
-            false
+            let entry = (deed.kind, deed.global.filter(|_| deed.kind != EffectKind::Loops));
+            found.extend(wanted.remove(&entry).then(|| (entry, chain())));
+            wanted.is_empty()
         });
         found
     }
@@ -165,7 +171,15 @@ impl<'e> Chains<'e> {
             Callee::Pointer => "a call through a pointer".to_owned(),
             Callee::Unknown => "unknown code".to_owned(),
         };
-        for pair in chain.links.windows(2) {
+        let last_skipped = chain.links.len().saturating_sub(2 + LAST_CALLS_TOLD);
+        for (step, pair) in chain.links.windows(2).enumerate() {
+            if last_skipped > 2 && (1..=last_skipped).contains(&step) {
+                if step == last_skipped {
+                    let reached = quoted(self.link(pair[1]).function);
+                    story += &format!(" leads through {last_skipped} calls to {reached}, which");
+                }
+                continue;
+            }
             story += &match (pair[0].0, pair[1].0) {
                 (_, Callee::Pointer) => " calls through a pointer, which".to_owned(),
                 (Callee::Pointer, Callee::Unknown) => " may reach unknown code, which".to_owned(),

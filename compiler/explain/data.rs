@@ -353,4 +353,6 @@ pub struct Remark {
     pub message: String,
     /// The other lines that it speaks of.
     pub related: Vec<u32>,
+    /// For the kind `code`, the first instructions that the line became.
+    pub instructions: Vec<String>,
 }

@@ -10,6 +10,7 @@ mod chains;
 mod data;
 mod evidence;
 mod notation;
+mod outcome;
 mod question;
 mod remarks;
 mod render;
@@ -39,7 +40,7 @@ pub(crate) fn answer(evidence: &Evidence, question: &Question) -> Result<Explana
         file: evidence.file.name.to_string(),
         target: evidence.target.clone(),
         level: evidence.level as u8,
-        functions: studies.iter().map(|it| tables::tabulate(it, &chains, question)).collect(),
+        functions: tables::tabulate_all(&studies, &chains, question),
         remarks: remarks::collect(&case, &chains, &studies, question),
         text: String::new(),
     };

@@ -62,21 +62,25 @@ impl<'e> Text<'e> {
         }
     }
 
-    /// The source of `span`, on one short line.
     pub fn snippet(&self, span: Span) -> String {
-        let Some(file) = self.sources.file(span) else { return String::new() };
-        let start = (span.start - file.base) as usize;
-        let end = (span.end.saturating_sub(file.base) as usize).clamp(start, file.text.len());
-        let words =
-            |bytes| String::from_utf8_lossy(bytes).split_whitespace().collect::<Vec<_>>().join(" ");
-        if end - start <= MAX_QUOTED {
-            return words(&file.text[start..end]);
-        }
-        let boundary = |at: usize| (start..=at).rfind(|&at| file.text[at] & 0xc0 != 0x80);
-        let cut = |at| boundary(at).unwrap_or(at);
-        let (head, tail) = (cut(start + MAX_QUOTED / 2), cut(end - MAX_QUOTED / 4));
-        format!("{} ... {}", words(&file.text[start..head]), words(&file.text[tail..end]))
+        snippet(self.sources, span)
     }
+}
+
+/// The source of `span`, on one short line.
+pub fn snippet(sources: &SourceMap, span: Span) -> String {
+    let Some(file) = sources.file(span) else { return String::new() };
+    let start = (span.start - file.base) as usize;
+    let end = (span.end.saturating_sub(file.base) as usize).clamp(start, file.text.len());
+    let words =
+        |bytes| String::from_utf8_lossy(bytes).split_whitespace().collect::<Vec<_>>().join(" ");
+    if end - start <= MAX_QUOTED {
+        return words(&file.text[start..end]);
+    }
+    let boundary = |at: usize| (start..=at).rfind(|&at| file.text[at] & 0xc0 != 0x80);
+    let cut = |at| boundary(at).unwrap_or(at);
+    let (head, tail) = (cut(start + MAX_QUOTED / 2), cut(end - MAX_QUOTED / 4));
+    format!("{} ... {}", words(&file.text[start..head]), words(&file.text[tail..end]))
 }
 
 pub fn quoted(code: impl Display) -> String {

@@ -51,7 +51,8 @@ pub enum LineKind {
     /// Each block starts with one.
     Label,
     Move,
-    /// A block's terminator.
+    TailCall,
+    /// Any other terminator.
     Exit,
     Other,
 }

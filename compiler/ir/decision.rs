@@ -104,7 +104,9 @@ pub enum Verdict {
     /// Two tests of one value became a single test of an interval.
     MergedTests,
     /// Computed by adding a step in each iteration.
-    StrengthReduced,
+    StrengthReduced {
+        operation: Operation,
+    },
     /// The loop tests another induction variable, so its counter could go.
     ReplacedExitTest,
     /// A division by a constant became multiplications or shifts.

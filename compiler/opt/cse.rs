@@ -9,6 +9,8 @@
 //! In SSA form, an expression that is available on all edges into a join but one is evaluated on
 //! that edge too, which removes the partial redundancy without making any path longer.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::edit::{Substitution, assign, insert_insts, split_edge, stored_and_loaded};
@@ -24,6 +26,11 @@ use crate::ir::{BlockId, Function, Inst, Op, Origin, Var};
 const MAX_SKIPPED: usize = 64;
 /// Partial redundancy is sought at joins of up to this many edges.
 const MAX_JOIN_WIDTH: usize = 8;
+/// How many blocks are searched for the evaluations that a report of a reuse names.
+const MAX_SEARCHED: usize = 1024;
+
+/// Each expression with each place where it is evaluated.
+type Evaluated = BTreeSet<(ExprId, BlockId, u32)>;
 
 define_id!(EvaluationId, "evaluation");
 
@@ -302,16 +309,11 @@ impl Rewriter<'_, '_> {
         self.histories.iter().any(|history| history.holder.is_some())
     }
 
-    fn report_reloads(&self, function: &Function) {
-        let mut evaluated = FxHashSet::default();
-        for id in self.histories.ids() {
-            let spots =
-                self.evaluations_of(id).filter_map(|it| Some((it.block, it.index? as usize)));
-            evaluated.extend(spots.map(|spot| (id, spot)));
-        }
+    fn report_reloads(&self, function: &Function, evaluated: &Evaluated) {
         for &(id, spot) in &self.reloads {
             let (expression, cfg) = (&self.expressions.all[id], &self.shape.cfg);
-            let is_evaluation = |spot| evaluated.contains(&(id, spot));
+            let is_evaluation =
+                |(block, index): Spot| evaluated.contains(&(id, block, index as u32));
             if let Some(Touch::At(location)) = expression.reads
                 && let Some((_, Spoiler::Write(culprit))) =
                     find_spoiler(function, cfg, self.memory, expression, spot, is_evaluation)
@@ -327,34 +329,42 @@ impl Rewriter<'_, '_> {
         if let Some((what, limit)) = self.expressions.gave_up {
             self.context.give_up(function.span.into(), what, limit);
         }
-        self.report_reloads(function);
+        let spots = self.histories.ids().flat_map(|id| {
+            self.evaluations_of(id).filter_map(move |it| Some((id, it.block, it.index?)))
+        });
+        let evaluated: Evaluated = spots.collect();
+        self.report_reloads(function, &evaluated);
         let completed: FxHashSet<Origin> = self.completions.iter().map(|it| it.2.origin).collect();
         for &(id, block, index, origin) in &self.reuses {
-            let from = self.reaching_evaluations(function, id, block, index);
+            let from = self.reaching_evaluations(function, &evaluated, id, block, index);
             let operation = Operation::of(&self.expressions.all[id].op);
             let is_partial = completed.contains(&origin);
             self.context.decide(origin, || Verdict::Reused { operation, from, is_partial });
         }
     }
 
-    /// Searches back from a reuse for the evaluations that its value may come from.
+    /// Searches back from a reuse for the evaluations that its value may come from. None are
+    /// named if the search is long.
     fn reaching_evaluations(
         &self,
         function: &Function,
+        evaluated: &Evaluated,
         id: ExprId,
         block: BlockId,
         index: u32,
     ) -> Vec<Origin> {
-        let evaluations: Vec<_> =
-            self.evaluations_of(id).filter_map(|it| Some((it.block, it.index?))).collect();
         let (mut origins, mut seen, mut work) =
             (Vec::new(), FxHashSet::default(), vec![(block, index)]);
         while let Some((block, before)) = work.pop() {
-            if let Some(&(_, at)) = evaluations.iter().find(|it| it.0 == block && it.1 < before) {
+            let predecessors = self.shape.cfg.predecessors(block);
+            if let Some(&(_, _, at)) =
+                evaluated.range((id, block, 0)..(id, block, before)).next_back()
+            {
                 origins.push(function.blocks[block].insts[at as usize].origin);
+            } else if seen.len() + predecessors.len() > MAX_SEARCHED {
+                return Vec::new();
             } else {
-                let unseen =
-                    self.shape.cfg.predecessors(block).iter().filter(|&&from| seen.insert(from));
+                let unseen = predecessors.iter().filter(|&&from| seen.insert(from));
                 work.extend(unseen.map(|&from| (from, u32::MAX)));
             }
         }

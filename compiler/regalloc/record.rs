@@ -113,6 +113,7 @@ impl<I: Instruction> Recorder<'_, I> {
             let inst = code.inst(function, if is_label { step.next() } else { step });
             let (kind, text) = match inst.op {
                 _ if is_label => (LineKind::Label, format!("{block:?}:")),
+                Op::TailCall(_) => (LineKind::TailCall, inst.op.to_string()),
                 _ if code.blocks[block].terminator() == step => {
                     (LineKind::Exit, function.blocks[block].exit_text())
                 }

@@ -1,5 +1,7 @@
 //! Says how an instruction may change some memory, through the calls that lead to the store.
 
+use std::sync::Arc;
+
 use super::{Ruling, Writer};
 use crate::analysis::{Base, Callee};
 use crate::explain::EffectKind;
@@ -14,6 +16,8 @@ pub struct Charge {
     pub load: Span,
     pub global: Option<SymbolId>,
     pub is_local: bool,
+    /// The name of that local, if the load may not show it.
+    pub local: Option<Arc<str>>,
     pub kind: CulpritKind,
     pub span: Span,
     /// The inlined calls that lead to the culprit, each with its site.
@@ -24,7 +28,7 @@ impl Charge {
     pub fn new(load: Span, base: Base, Culprit { origin, kind }: Culprit) -> Self {
         let global = if let Base::Global(global) = base { Some(global) } else { None };
         let is_local = matches!(base, Base::Slot(_));
-        Charge { load, global, is_local, kind, span: origin.span, inlined: Vec::new() }
+        Charge { load, global, is_local, local: None, kind, span: origin.span, inlined: Vec::new() }
     }
 }
 
@@ -46,6 +50,7 @@ impl Writer<'_> {
             load: ruling.decision.origin.span,
             global: if let Place::Global(global) = *place { written(global) } else { None },
             is_local: matches!(place, Place::Local(_)),
+            local: if let Place::Local(name) = place { name.clone() } else { None },
             kind: match culprit.kind {
                 CulpritKind::Call(callee) => {
                     written(callee).map_or(CulpritKind::CallThroughPointer, CulpritKind::Call)
@@ -94,7 +99,11 @@ impl Writer<'_> {
                     false => format!(", and other files can see {name}"),
                 }
             }
+            _ if let Some(name) = &charge.local => {
+                format!(", and the address of `{name}` is taken")
+            }
             _ if charge.is_local => ", and its address is taken".to_owned(),
+            _ if chain.deed.span == Span::NONE => String::new(),
             _ => ", which may lead to the same place".to_owned(),
         };
         match charge.inlined.first() {

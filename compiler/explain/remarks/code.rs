@@ -1,19 +1,22 @@
 //! What a line became in the end: its registers, its spills and its instructions.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::{Writer, say};
+use super::{Sentence, Writer, say};
 use crate::explain::evidence::Case;
 use crate::explain::tables::registers::Record;
 use crate::explain::tables::why_no_code;
 use crate::explain::text::{count, list};
 use crate::ir::Terminator;
+use crate::ir::allocation::{Split, SplitCause};
 
 /// A remark quotes this many instructions.
-const MAX_QUOTED: usize = 12;
+const MAX_QUOTED: usize = 24;
+/// A line's code is shown in this many of the functions that it was inlined in.
+const MAX_HOSTS: usize = 8;
 /// Registers are named for each line only if lines times variables is less than this.
 const MAX_PAIRS: usize = 4_000_000;
 
@@ -62,15 +65,15 @@ impl Writer<'_> {
             };
             let others = hosts.iter().filter(|it| *it.0 != study.name);
             for (host, insts) in
-                hosts.get_key_value(study.name).into_iter().chain(others).take(MAX_QUOTED)
+                hosts.get_key_value(study.name).into_iter().chain(others).take(MAX_HOSTS)
             {
                 let place =
                     if *host == study.name { String::new() } else { format!("in `{host}` ") };
-                let quoted = insts[..insts.len().min(MAX_QUOTED)].join("; ");
-                let rest = if insts.len() > MAX_QUOTED { "; ..." } else { "" };
+                let instructions = insts[..insts.len().min(MAX_QUOTED)].to_vec();
+                let rest = if insts.len() > MAX_QUOTED { ", which start with these" } else { "" };
                 let size = count(insts.len(), "instruction");
-                let message = format!("{place}the line became {size}: `{quoted}{rest}`");
-                self.add(line, Some("emit"), say("code", message));
+                let sentence = say("code", format!("{place}the line became {size}{rest}"));
+                self.add(line, Some("emit"), Sentence { instructions, ..sentence });
             }
         }
     }
@@ -79,10 +82,14 @@ impl Writer<'_> {
         let Some(record) = Record::new(self.study) else { return };
         let allocation = record.allocation;
         for (id, value) in allocation.values.entries() {
-            let line = value.split.as_ref().and_then(|split| record.line_at(split.point / 2));
-            if let Some((line, message)) =
-                line.filter(|&it| self.wants(it)).and_then(|it| Some((it, record.spill(id)?)))
-            {
+            let is_news = |split: &&Split| in_detail || split.cause != SplitCause::Frame;
+            let Some(split) = value.split.as_ref().filter(is_news) else { continue };
+            // In detail, the lines that pay for a spill have its reason too.
+            let code = split.code.iter().map(|code| code.0).filter(|_| in_detail);
+            let lines = code.chain([split.point / 2]).filter_map(|it| record.line_at(it));
+            let lines: BTreeSet<u32> = lines.filter(|&line| self.wants(line)).collect();
+            let message = lines.first().and_then(|_| record.spill(id));
+            for (line, message) in lines.into_iter().zip(message.iter().cycle()) {
                 self.add(line, Some("allocate"), say("spilled", message));
             }
         }

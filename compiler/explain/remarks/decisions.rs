@@ -35,6 +35,7 @@ impl Writer<'_> {
             self.rulings().iter().filter(is_promotion).map(|it| site(it.decision)).collect();
 
         let mut settled: FxHashSet<Site> = FxHashSet::default();
+        let mut rotated: FxHashSet<Site> = FxHashSet::default();
         let mut values: FxHashMap<(Site, Operation), Vec<String>> = FxHashMap::default();
         let mut removals: FxHashMap<Span, &Decision> = FxHashMap::default();
         for &Ruling { decision, .. } in &rulings {
@@ -43,6 +44,8 @@ impl Writer<'_> {
                 | Verdict::Hoisted { operation: Operation::Load } => {
                     _ = settled.insert(site(decision))
                 }
+                Verdict::TailCall { is_loop: true } => _ = settled.insert(site(decision)),
+                Verdict::Rotated => _ = rotated.insert(site(decision)),
                 Verdict::Folded { operation, ty, value } => {
                     let (known, value) = (
                         values.entry((site(decision), operation)).or_default(),
@@ -82,6 +85,18 @@ impl Writer<'_> {
                 {
                     None
                 }
+                Verdict::FoldedBranch
+                    if rotated.contains(&site(decision)) && self.is_left(ruling) =>
+                {
+                    let test = self.quote(decision.origin.span);
+                    Some(say(
+                        "folded",
+                        format!(
+                            "a copy of the loop's test {test} was removed: its outcome is known"
+                        ),
+                    ))
+                }
+                Verdict::NotInlined { .. } if settled.contains(&site(decision)) => None,
                 Verdict::NotInlined { reason: NoInlineReason::NoBody, .. } if !in_detail => None,
                 Verdict::Folded { operation, .. } => {
                     self.folded(ruling, operation, &values[&(site(decision), operation)])
@@ -174,6 +189,7 @@ impl Writer<'_> {
     fn sentence(&self, ruling: Ruling) -> Option<Sentence> {
         let (span, case) = (ruling.decision.origin.span, self.study.case);
         let subject = |operation| self.subject(span, operation).phrase;
+        let written = |operation| self.is_written(span, operation).then(|| subject(operation));
         let is_left = self.is_left(ruling);
         let blamed = |kind, what: &str, place, culprit| {
             let (reason, related) = self.blame(&self.charge(ruling, place, culprit));
@@ -198,7 +214,7 @@ impl Writer<'_> {
                 self.removed_assignment(span, false).filter(|it| it.kind == "propagated")?
             }
             Verdict::RemovedStore { ref place } if !is_left => {
-                let place = self.place(place, span);
+                let place = self.target(span).unwrap_or_else(|| self.place(place, span));
                 say(
                     "removed",
                     format!("the store to {place} was removed: nothing reads what it stores"),
@@ -210,7 +226,8 @@ impl Writer<'_> {
             Verdict::RemovedAssignment { .. }
             | Verdict::Propagated
             | Verdict::RemovedStore { .. }
-            | Verdict::RemovedUnreachable => {
+            | Verdict::RemovedUnreachable
+            | Verdict::SplitIntoScalars { place: Place::Local(None), .. } => {
                 return None;
             }
             Verdict::FoldedBranch => {
@@ -246,10 +263,10 @@ impl Writer<'_> {
             }
             Verdict::Threaded => say(
                 "threaded",
-                format!("paths that decide {} go around the test", self.quote(span)),
+                format!("paths on which {} is already decided skip the test", self.quote(span)),
             ),
             Verdict::Hoisted { operation } => {
-                say("hoisted", format!("{} is computed once, before the loop", subject(operation)))
+                say("hoisted", format!("{} is computed once, before the loop", written(operation)?))
             }
             Verdict::NotHoistedMayTrap => {
                 let reason = "it might trap where it would not have run";
@@ -259,7 +276,7 @@ impl Writer<'_> {
                 )
             }
             Verdict::Promoted { ref place } => {
-                let place = self.place(place, span);
+                let place = self.target(span).unwrap_or_else(|| self.place(place, span));
                 say(
                     "promoted",
                     format!("{place} is held in a variable through the loop, and stored after it"),
@@ -279,8 +296,8 @@ impl Writer<'_> {
                 "unrolled",
                 format!("the loop was unrolled: each round does the work of {copies}"),
             ),
-            Verdict::StrengthReduced => {
-                let subject = subject(Operation::Arithmetic);
+            Verdict::StrengthReduced { operation } => {
+                let subject = written(operation)?;
                 say(
                     "strength-reduced",
                     format!("{subject} is found by adding a step in each round"),
@@ -303,14 +320,17 @@ impl Writer<'_> {
             Verdict::MergedTests => {
                 say("folded", "two tests of one value became one test of an interval")
             }
-            Verdict::BecameSelect => {
-                say("selected", "the branch became a choice between two values")
-            }
+            Verdict::BecameSelect => say(
+                "selected",
+                format!("the branch on {} became a choice between two values", self.quote(span)),
+            ),
             Verdict::TailCall { is_loop: true } => {
                 say("tail-call", "the recursive call became a loop")
             }
             Verdict::TailCall { is_loop: false } => {
-                say("tail-call", "the call is the last thing done, so it may be a jump")
+                // The back end keeps the call if its arguments need the stack.
+                self.index.tail_calls.get(&site(ruling.decision))?;
+                say("tail-call", "the call is the last thing done, so it became a jump")
             }
         })
     }
@@ -333,6 +353,11 @@ impl Writer<'_> {
     fn removed_assignment(&self, span: Span, effect_stays: bool) -> Option<Sentence> {
         let last = self.insts_of(span).last()?;
         Some(match (self.assigned(last), &last.op) {
+            (Some(_), Op::Copy { value: Operand::Var(from), .. })
+                if self.study.function.vars[*from].local.is_none() =>
+            {
+                return None;
+            }
             (Some(variable), &Op::Copy { ty, value }) => {
                 let value = self.study.notation.operand(value, ty);
                 say(
@@ -371,13 +396,16 @@ impl Writer<'_> {
         let (span, text) = (ruling.decision.origin.span, &self.study.case.text);
         let mut related: Vec<Span> = from.iter().map(|origin| origin.span).collect();
         related.sort_unstable();
+        let Subject { phrase: subject, is_whole } = self.subject(span, operation);
+        if from.is_empty() {
+            return Some(say("reused", format!("{subject} was reused from far above")));
+        }
         // Reuse among the copies that other passes made says nothing about the source.
         if related.iter().all(|&earlier| earlier == span) {
             return None;
         }
-        let Subject { phrase: subject, is_whole } = self.subject(span, operation);
         let is_near = related.iter().all(|&earlier| text.line(earlier) == text.line(span));
-        if is_near && !is_whole {
+        if (is_near && !is_whole) || !self.is_written(span, operation) {
             return None;
         }
         let is_store = |origin: &&Origin| {

@@ -32,6 +32,7 @@ pub struct Lives<'e> {
     study: &'e Study<'e>,
     liveness: Liveness<'e>,
     solution: Solution<Live>,
+    strong: Solution<Live>,
     budget: Cell<usize>,
 }
 
@@ -40,6 +41,8 @@ struct Found {
     span: Span,
     path: Vec<BlockId>,
     is_indirect: bool,
+    /// The statement assigns the variable too.
+    feeds_itself: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +57,8 @@ impl<'e> Lives<'e> {
         (!study.function.ssa).then(|| {
             let liveness = Liveness::new(study.function, &study.memory);
             let solution = solver::solve(&study.cfg, &mut liveness.use_def());
-            Lives { study, liveness, solution, budget: Cell::new(SEARCH_BUDGET) }
+            let strong = liveness.strongly_live(&study.cfg);
+            Lives { study, liveness, solution, strong, budget: Cell::new(SEARCH_BUDGET) }
         })
     }
 
@@ -64,10 +68,10 @@ impl<'e> Lives<'e> {
 
     pub fn dead_assignments(&self) -> DeadAssignments {
         let Lives { study, liveness, .. } = self;
-        let mut strong = liveness.strongly_live(&study.cfg);
         let mut found = BTreeMap::new();
         for &block in study.cfg.order() {
-            let (strong, mut live) = (&mut strong.exit[block], self.solution.exit[block].clone());
+            let (strong, mut live) =
+                (&mut self.strong.exit[block].clone(), self.solution.exit[block].clone());
             liveness.add_final_reads(block, strong);
             liveness.add_final_reads(block, &mut live);
             for (index, inst) in study.function.blocks[block].insts.iter().enumerate().rev() {
@@ -95,9 +99,14 @@ impl<'e> Lives<'e> {
         let found = self.search(name, from, if is_live { Sought::Read } else { Sought::Write });
         let place = found.as_ref().map(|it| self.study.case.text.place(it.span));
         let state = match (is_live, place) {
-            (true, Some(place)) => format!(
-                "live but not strongly live: {place} reads it, but only for values that are never needed"
-            ),
+            (true, Some(place)) => {
+                let feeds_itself = found.as_ref().is_some_and(|it| it.feeds_itself);
+                let purpose = if feeds_itself { " to compute its next value" } else { "" };
+                format!(
+                    "live but not strongly live: {place} reads it{purpose}, but no result, store \
+                     or branch depends on it"
+                )
+            }
             (true, None) => "live but not strongly live".to_owned(),
             (false, Some(place)) => {
                 format!("dead: nothing reads it before {place} assigns it again")
@@ -114,11 +123,11 @@ impl<'e> Lives<'e> {
         let mut work = VecDeque::from([(start, None)]);
         let is_in_memory = matches!(liveness.storage(name), Storage::Slot(_));
         'paths: while let Some(((block, first), via)) = work.pop_front() {
-            let found = |span, is_indirect| {
+            let found = |span, is_indirect, feeds_itself| {
                 let earlier = std::iter::successors(via, |block| came_from[block]);
                 let mut path: Vec<_> = earlier.chain([start.0]).collect();
                 path.reverse();
-                Some(Found { span, path, is_indirect })
+                Some(Found { span, path, is_indirect, feeds_itself })
             };
             let insts = &study.function.blocks[block].insts;
             for index in first..=insts.len() {
@@ -127,7 +136,11 @@ impl<'e> Lives<'e> {
                 let Some(inst) = insts.get(index) else {
                     liveness.add_final_reads(block, &mut reads);
                     if sought == Sought::Read && reads.contains(name) {
-                        return found(study.function.blocks[block].terminator_origin.span, false);
+                        return found(
+                            study.function.blocks[block].terminator_origin.span,
+                            false,
+                            false,
+                        );
                     }
                     break;
                 };
@@ -136,10 +149,11 @@ impl<'e> Lives<'e> {
                     (Sought::Read, _) if reads.contains(name) => {
                         let is_load =
                             matches!(inst.op, Op::Load { address, .. } if address.var().is_none());
-                        return found(inst.origin.span, is_in_memory && !is_load);
+                        let feeds_itself = liveness.written(inst) == Some(name);
+                        return found(inst.origin.span, is_in_memory && !is_load, feeds_itself);
                     }
                     (Sought::Read, true) => continue 'paths,
-                    (Sought::Write, true) => return found(inst.origin.span, false),
+                    (Sought::Write, true) => return found(inst.origin.span, false, false),
                     (_, false) => {}
                 }
             }
@@ -162,6 +176,7 @@ impl<'e> Lives<'e> {
         for (id, block) in study.function.blocks.entries().filter(|it| study.cfg.is_reachable(it.0))
         {
             let mut live = self.solution.exit[id].clone();
+            let mut strong = self.strong.exit[id].clone();
             let mut open = None;
             let origins: Vec<_> = study.origins(id).collect();
             for (index, &origin) in origins.iter().enumerate().rev() {
@@ -170,8 +185,10 @@ impl<'e> Lives<'e> {
                 let is_jump = inst.is_none() && matches!(block.terminator, Terminator::Jump(_));
                 let line = study.line(origin).filter(|&line| wants(line) && !is_jump);
                 if let Some(line) = line.filter(|_| line != open) {
-                    let end =
-                        LineEnd { spot: (id, index + 1), live: live.clone(), read: Live::new() };
+                    let mut faint = live.clone();
+                    faint.subtract(&strong);
+                    let (spot, live) = ((id, index + 1), live.clone());
+                    let end = LineEnd { spot, live, faint, read: Live::new() };
                     ends.entry(line).or_default().push(end);
                 }
                 open = line;
@@ -180,8 +197,11 @@ impl<'e> Lives<'e> {
                     Some(inst) => {
                         read.into_iter().for_each(|read| liveness.add_reads(inst, read));
                         liveness.step_back(inst, &mut live);
+                        if liveness.is_needed(inst, &strong) {
+                            liveness.step_back(inst, &mut strong);
+                        }
                     }
-                    None => [read, Some(&mut live)]
+                    None => [read, Some(&mut live), Some(&mut strong)]
                         .into_iter()
                         .flatten()
                         .for_each(|set| liveness.add_final_reads(id, set)),
@@ -195,14 +215,23 @@ impl<'e> Lives<'e> {
 struct LineEnd {
     spot: Spot,
     live: Live,
+    /// The part of that which is not strongly live.
+    faint: Live,
     /// What the line's code before this place reads.
     read: Live,
+}
+
+/// What follows "is live here".
+struct Reason {
+    text: String,
+    related: Vec<Span>,
 }
 
 impl Writer<'_> {
     pub fn live_variables(&mut self, lives: &Lives) {
         for (line, ends) in lives.line_ends(|line| self.wants(line)) {
             let (mut seen, mut unexplained) = (FxHashSet::default(), Vec::new());
+            let mut groups: Vec<(Reason, Vec<&str>)> = Vec::new();
             for end in &ends {
                 for (name, variable) in
                     end.live.iter().filter_map(|it| Some((it, lives.variable(it)?)))
@@ -215,11 +244,23 @@ impl Writer<'_> {
                     match found.flatten() {
                         // A line may have several blocks. What it keeps between them is no news.
                         Some(found) if self.stays_on(line, &found) => continue,
-                        Some(found) => self.live_path(line, variable, &found),
+                        Some(found) => {
+                            let reason = self.reason(line, &found, end.faint.contains(name));
+                            match groups.iter_mut().find(|group| group.0.text == reason.text) {
+                                Some((_, variables)) => variables.push(variable),
+                                None => groups.push((reason, vec![variable])),
+                            }
+                        }
                         None => unexplained.push(variable),
                     }
                     seen.insert(name);
                 }
+            }
+            for (Reason { text, related }, variables) in groups {
+                let verb = if variables.len() == 1 { "is" } else { "are" };
+                let names = list(variables.into_iter().map(quoted));
+                let sentence = say("live", format!("{names} {verb} live here{text}"));
+                self.add(line, None, sentence.citing(related));
             }
             if !unexplained.is_empty() {
                 let names = list(unexplained.into_iter().map(quoted));
@@ -242,38 +283,16 @@ impl Writer<'_> {
         study.case.text.line(*span) == Some(line) && path.windows(2).all(is_forward)
     }
 
-    fn live_path(&mut self, line: u32, variable: &str, Found { span, path, is_indirect }: &Found) {
-        let (way, mut related) = self.path(path, *span);
-        let place = self.study.case.text.place(*span);
-        let goal = match is_indirect {
-            true => format!("{place}, which may read it through a pointer"),
-            false => format!("its use on {place}"),
+    fn reason(&self, line: u32, found: &Found, is_faint: bool) -> Reason {
+        let (way, passed) = self.path(line, &found.path, found.span);
+        let place = self.study.case.text.place(found.span);
+        let goal = match found.is_indirect {
+            true => format!("{place}, which may read through a pointer"),
+            false => format!("the use on {place}"),
         };
-        let cause = if path.len() == 1 { goal } else { format!("{way} to {goal}") };
-        related.push(*span);
-        self.add(
-            line,
-            None,
-            say("live", format!("`{variable}` is live here because of {cause}")).citing(related),
-        );
-    }
-
-    /// "the path b1 → b2 → b4 (through lines 5 and 6)", and the code that it passes on its way to `goal`.
-    pub fn path(&self, blocks: &[BlockId], goal: Span) -> (String, Vec<Span>) {
-        const SHOWN: usize = 4;
-        let mut names: Vec<_> = blocks.iter().map(|block| format!("{block:?}")).collect();
-        if names.len() > 2 * SHOWN + 1 {
-            names.splice(SHOWN..blocks.len() - SHOWN, ["...".to_owned()]);
-        }
-        let between = blocks.get(1..blocks.len() - 1).unwrap_or_default();
-        let starts = between.iter().filter_map(|&block| self.study.origins(block).next());
-        let line = |span| self.study.case.text.line(span);
-        let is_news = |&it: &Span| it != Span::NONE && line(it) != line(goal);
-        let passed: Vec<Span> = starts.map(|it| it.span).filter(is_news).collect();
-        let mut text = format!("the path {}", names.join(" → "));
-        if !passed.is_empty() {
-            text += &format!(" (through {})", self.study.case.text.places(passed.clone()));
-        }
-        (text, passed)
+        let cause = if found.path.len() == 1 { goal } else { format!("{way} to {goal}") };
+        let degree = if is_faint { ", but not strongly," } else { "" };
+        let related = [found.span].into_iter().chain(passed).collect();
+        Reason { text: format!("{degree} because of {cause}"), related }
     }
 }

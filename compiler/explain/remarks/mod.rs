@@ -5,6 +5,7 @@ mod calls;
 mod code;
 mod decisions;
 mod lives;
+mod paths;
 mod subjects;
 mod unavailable;
 
@@ -16,7 +17,8 @@ use super::study::Study;
 use super::{Question, Remark, Topic};
 use crate::analysis::Spot;
 use crate::index::IndexVec;
-use crate::ir::decision::Decision;
+use crate::ir::allocation::LineKind;
+use crate::ir::decision::{Decision, Verdict};
 use crate::ir::{Op, Origin, SymbolId, Terminator, Var};
 use crate::source::Span;
 
@@ -39,6 +41,8 @@ struct Index<'e> {
     survivors: FxHashSet<Span>,
     /// The same for each inlined copy, in the function that holds it.
     inlined_survivors: FxHashSet<(SymbolId, Origin)>,
+    /// The calls that became jumps.
+    tail_calls: FxHashSet<(SymbolId, Origin)>,
     code: code::ByLine<'e>,
 }
 
@@ -60,10 +64,11 @@ struct Sentence {
     kind: &'static str,
     message: String,
     related: Vec<Span>,
+    instructions: Vec<String>,
 }
 
 fn say(kind: &'static str, message: impl Into<String>) -> Sentence {
-    Sentence { kind, message: message.into(), related: Vec::new() }
+    Sentence { kind, message: message.into(), related: Vec::new(), instructions: Vec::new() }
 }
 
 impl Sentence {
@@ -107,7 +112,12 @@ impl<'e> Index<'e> {
     fn new(case: &'e Case<'e>, chains: &'e Chains<'e>, in_detail: bool) -> Self {
         let evidence = case.evidence;
         let mut rulings: FxHashMap<&str, Vec<Ruling>> = FxHashMap::default();
+        let mut tail_calls = FxHashSet::default();
         for decision in &evidence.observations.decisions {
+            if let Verdict::Allocated(allocation) = &decision.verdict {
+                let jumps = allocation.listing.iter().filter(|it| it.kind == LineKind::TailCall);
+                tail_calls.extend(jumps.map(|line| (decision.function, line.origin)));
+            }
             let host = case.fate(case.name(decision.function));
             let owner =
                 host.calls_to(decision.origin).last().map_or(decision.function, |it| it.callee);
@@ -131,6 +141,7 @@ impl<'e> Index<'e> {
             stores: stores.map(|inst| inst.origin.span).collect(),
             survivors,
             inlined_survivors,
+            tail_calls,
             code: if in_detail { code::by_line(case) } else { Default::default() },
         }
     }
@@ -179,14 +190,22 @@ impl<'e> Writer<'e> {
     }
 
     fn add(&mut self, line: u32, pass: Option<&'static str>, sentence: Sentence) {
-        let Sentence { kind, message, related } = sentence;
+        let Sentence { kind, message, related, instructions } = sentence;
         if self.wants(line) && self.said.insert((line, message.clone())) {
             let lines = related.into_iter().filter_map(|span| self.study.case.text.line(span));
             let mut related: Vec<u32> = lines.collect();
             let mut seen = FxHashSet::from_iter([line]);
             related.retain(|&it| seen.insert(it));
             let function = self.study.name.to_owned();
-            self.remarks.push(Remark { line, function, kind, pass, message, related });
+            self.remarks.push(Remark {
+                line,
+                function,
+                kind,
+                pass,
+                message,
+                related,
+                instructions,
+            });
         }
     }
 }

@@ -9,6 +9,9 @@ use crate::ir::decision::Operation;
 use crate::ir::{Inst, Op};
 use crate::source::Span;
 
+/// What may stand before the `=` of an assignment.
+const OPERATORS: [char; 10] = ['+', '-', '*', '/', '%', '&', '|', '^', '<', '>'];
+
 pub struct Subject {
     pub phrase: String,
     pub is_whole: bool,
@@ -32,6 +35,11 @@ impl<'e> Writer<'e> {
         quoted(self.study.case.text.snippet(span))
     }
 
+    /// Passes also make code of their own, under the span of what it serves.
+    pub fn is_written(&self, span: Span, operation: Operation) -> bool {
+        self.insts_of(span).any(|inst| inst.dest.is_some() && Operation::of(&inst.op) == operation)
+    }
+
     pub fn subject(&self, span: Span, operation: Operation) -> Subject {
         let computes = |inst: &&Inst| inst.dest.is_some() && !matches!(inst.op, Op::Copy { .. });
         let steps: Vec<&Inst> = self.insts_of(span).filter(computes).collect();
@@ -40,16 +48,13 @@ impl<'e> Writer<'e> {
         let alike: Vec<_> = steps.iter().filter(|inst| is(inst, operation)).collect();
         let part = |phrase| Subject { phrase, is_whole: false };
         let source = self.study.case.text.snippet(span);
+        let is_element = source.ends_with(']') && !source.contains(['&', '=']);
         match (main, &alike[..]) {
             // A conversion that C makes without a cast has the span of its operand.
             (Some(main), _) if is(main, Operation::Convert) && !source.starts_with('(') => {
                 part(format!("the conversion of `{source}`"))
             }
-            (Some(main), _)
-                if is(main, Operation::Address)
-                    && source.ends_with(']')
-                    && !source.contains(['&', '=']) =>
-            {
+            (Some(main), _) if is(main, Operation::Address) && is_element => {
                 part(format!("the address of `{source}`"))
             }
             (Some(main), [only]) if is(main, operation) || operation == Operation::Load => {
@@ -61,8 +66,26 @@ impl<'e> Writer<'e> {
             _ if operation == Operation::Convert => {
                 part(format!("a conversion in {}", self.quote(span)))
             }
+            // The code of a macro may have the span of an argument.
+            _ if operation == Operation::Load && is_name(&source) => {
+                part(format!("a value behind `{source}`"))
+            }
+            _ if operation == Operation::Load => part(format!("a value in `{source}`")),
             _ => part(format!("part of {}", self.quote(span))),
         }
+    }
+
+    /// The left side of the assignment at `span`, or the operand of its `++` or `--`.
+    pub fn target(&self, span: Span) -> Option<String> {
+        let source = self.study.case.text.snippet(span);
+        let stepped = source.trim_matches(['+', '-']);
+        let left = match source.split_once('=') {
+            Some((left, right)) if !right.starts_with('=') => left.trim_end_matches(OPERATORS),
+            None if stepped.len() + 2 == source.len() => stepped,
+            _ => return None,
+        };
+        let is_whole = left.matches(['(', '[']).count() == left.matches([')', ']']).count();
+        (is_whole && !left.contains("...")).then(|| quoted(left.trim()))
     }
 
     /// The source of what `inst` computes. The last step of an assignment has the span of all of it.
@@ -82,7 +105,7 @@ impl<'e> Writer<'e> {
                 (false, _) => self.study.notation.op(&inst.op),
             };
         };
-        let target = left.trim_end_matches(['+', '-', '*', '/', '%', '&', '|', '^', '<', '>']);
+        let target = left.trim_end_matches(OPERATORS);
         match (&left[target.len()..], right.trim()) {
             ("", value) => value.to_owned(),
             _ if is_load => target.trim().to_owned(),
@@ -92,6 +115,10 @@ impl<'e> Writer<'e> {
             (operator, value) => format!("{} {operator} {value}", target.trim()),
         }
     }
+}
+
+fn is_name(source: &str) -> bool {
+    source.chars().all(|it| it.is_alphanumeric() || it == '_')
 }
 
 fn unparenthesized(source: &str) -> &str {

@@ -7,8 +7,8 @@ use super::lives::DeadAssignments;
 use super::{Sentence, Writer, say};
 use crate::analysis::available::{ExprId, Expression, Expressions};
 use crate::analysis::{Base, Spoiler, Spot, Touch, find_spoiler};
-use crate::ir::Origin;
 use crate::ir::decision::{Operation, Verdict};
+use crate::ir::{BlockId, Origin};
 use crate::source::Span;
 
 impl Writer<'_> {
@@ -54,8 +54,11 @@ impl Writer<'_> {
                 spot,
                 is_evaluation,
             );
-            if let Some(sentence) =
-                found.and_then(|it| self.spoiled(inst.origin.span, expression, it))
+            // Nobody expects one `i++` to serve for another.
+            let is_step = |(earlier, spoiler): &(Origin, Spoiler)| matches!(*spoiler, Spoiler::Assignment(var, at) if at == *earlier && inst.dest == Some(var));
+            if let Some(sentence) = found
+                .filter(|it| !is_step(it))
+                .and_then(|it| self.spoiled(inst.origin.span, expression, it))
             {
                 self.add(line, None, sentence);
             }
@@ -89,7 +92,11 @@ impl Writer<'_> {
                 vec![span],
             ),
             Spoiler::Bypass(blocks) => {
-                let (path, passed) = self.path(&blocks, span);
+                // The way to the first branch is the same for all paths.
+                let is_straight = |&&it: &&BlockId| self.study.cfg.successors(it).len() == 1;
+                let blocks = &blocks[blocks.iter().take_while(is_straight).count()..];
+                let fork = self.study.function.blocks[*blocks.first()?].terminator_origin;
+                let (path, passed) = self.path(self.study.line(fork)?, blocks, span);
                 (format!("{path} does not evaluate it"), passed)
             }
         };

@@ -3,6 +3,7 @@
 mod dot;
 mod grid;
 mod html;
+mod remarks;
 mod text;
 
 use super::evidence::Case;

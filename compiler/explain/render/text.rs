@@ -1,11 +1,11 @@
 //! An explanation for a terminal.
 
 use super::grid::Grid;
-use super::{effect, printable, set};
+use super::{effect, printable, remarks, set};
 use crate::explain::text::{Text, count};
 use crate::explain::{
     Action, Available, Effects, Explanation, Flow, Function, Liveness, Mark, Question, Registers,
-    Remark, Topic, Value,
+    Topic, Value,
 };
 
 /// More live ranges than this are listed, not drawn.
@@ -25,34 +25,29 @@ pub fn render(explanation: &Explanation, text: &Text, question: &Question) -> St
         function.available.iter().for_each(|it| available(&mut out, function, it));
         function.effects.iter().for_each(|it| effects(&mut out, it));
         function.registers.iter().for_each(|it| registers(&mut out, explanation, it, question));
-        function.notes.iter().for_each(|note| out += &format!("Note: {note}.\n\n"));
-    }
-    if has_tables && !explanation.remarks.is_empty() {
-        out += &format!("== Decisions at -O{} ==\n\n", explanation.level);
-    }
-    for remarks in explanation.remarks.chunk_by(|a, b| a.line == b.line) {
-        line(&mut out, text, remarks[0].line, remarks);
+        notes(&mut out, function);
     }
     match question.line.filter(|_| question.asks(Topic::Decisions)) {
-        Some(number) if explanation.remarks.is_empty() => line(&mut out, text, number, &[]),
-        None if out.is_empty() => out += "There is nothing to explain.",
-        _ => {}
+        Some(number) => remarks::of_one_line(&mut out, text, explanation, number),
+        None if out.is_empty() && explanation.remarks.is_empty() => {
+            out += "There is nothing to explain.";
+        }
+        None => {
+            if has_tables && !explanation.remarks.is_empty() {
+                out += &format!("== Decisions at -O{} ==\n\n", explanation.level);
+            }
+            remarks::of_many_lines(&mut out, text, &explanation.remarks);
+        }
+    }
+    // A limit that the function met bears on each of its lines.
+    if !has_tables && question.line.is_some() {
+        explanation.functions.iter().for_each(|function| notes(&mut out, function));
     }
     printable(out.trim_end()) + "\n"
 }
 
-fn line(out: &mut String, text: &Text, number: u32, remarks: &[Remark]) {
-    *out += format!("line {number}: {}", text.source_line(number).trim()).trim_end();
-    *out += "\n";
-    for Remark { message, pass, .. } in remarks {
-        let pass = pass.map(|pass| format!(" [{pass}]")).unwrap_or_default();
-        *out += &format!("  - {message}{pass}\n");
-    }
-    *out += if remarks.is_empty() {
-        "  - the line has no code, even before optimization\n\n"
-    } else {
-        "\n"
-    };
+fn notes(out: &mut String, function: &Function) {
+    function.notes.iter().for_each(|note| *out += &format!("Note: {note}.\n\n"));
 }
 
 fn number(line: Option<u32>) -> String {
@@ -202,7 +197,7 @@ fn registers(
         let mut steps = registers.steps.iter().filter(|it| actions.contains(&it.action)).peekable();
         if steps.peek().is_some() {
             *out += &format!("{title}\n");
-            steps.for_each(|step| *out += &format!("  {}\n", step.message));
+            steps.for_each(|step| remarks::item(out, &step.message));
             *out += "\n";
         }
     };

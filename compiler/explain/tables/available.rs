@@ -19,7 +19,8 @@ pub fn tabulate(study: &Study, wants_rounds: bool, notes: &mut Vec<String>) -> O
     let mut flow = Flow::new(function, cfg, &mut expressions, Universe::All);
     let fits = |flow: &Flow, share: usize| {
         let count = flow.followed().count();
-        count * cfg.block_count() <= MAX_ENTRIES / share && count * function.size() <= MAX_PAIRS
+        let pairs = count * function.size() + flow.expressions().all.len() * cfg.block_count();
+        count * cfg.block_count() <= MAX_ENTRIES / share && pairs <= MAX_PAIRS
     };
     // The first guess and KILL each hold most of the expressions, in most blocks.
     let is_whole = fits(&flow, 8);

@@ -1,18 +1,26 @@
 //! A function's calls and its summary, with the chain behind each entry.
 
-use crate::analysis::{Callee, Footprint, Summary};
-use crate::explain::chains::Chains;
+use crate::analysis::{Callee, Footprint, MAX_SUMMARY_GLOBALS, Summary};
+use crate::explain::chains::{Chains, Entry};
 use crate::explain::study::Study;
 use crate::explain::{Effect, EffectKind, Effects};
-use crate::ir::SymbolId;
+
+/// How many globals the function's summary names.
+pub fn size(study: &Study, chains: &Chains) -> usize {
+    let Summary { writes, reads, .. } =
+        chains.effects.summary(Callee::Symbol(study.function.symbol));
+    writes.globals.len() + reads.globals.len()
+}
 
 pub fn tabulate(study: &Study, chains: &Chains) -> Effects {
     let (symbol, symbols) = (study.function.symbol, &study.case.symbols);
     let node = Callee::Symbol(symbol);
-    let found = chains.find_all(node);
     let mut entries = entries(chains.effects.summary(node));
+    let is_wholesale = |entry| matches!(entry, (EffectKind::Changes | EffectKind::Reads, None));
+    let found =
+        chains.find_all(node, entries.iter().copied().filter(|&it| !is_wholesale(it)).collect());
     entries.sort_by_key(|&(kind, global)| (kind as u8, global.map(|global| &symbols[global])));
-    let effect = |(kind, global): (EffectKind, Option<SymbolId>)| {
+    let effect = |(kind, global): Entry| {
         let chain = found.get(&(kind, global));
         Effect {
             kind,
@@ -20,6 +28,9 @@ pub fn tabulate(study: &Study, chains: &Chains) -> Effects {
             chain: chain.iter().flat_map(|it| &it.links).map(|&link| chains.link(link)).collect(),
             reason: match chain {
                 Some(chain) => chains.tell(chain, global),
+                None if is_wholesale((kind, global)) => {
+                    format!("it would name more than {MAX_SUMMARY_GLOBALS} globals")
+                }
                 None => "through more calls than are searched".to_owned(),
             },
         }
@@ -32,7 +43,7 @@ pub fn tabulate(study: &Study, chains: &Chains) -> Effects {
     }
 }
 
-fn entries(summary: &Summary) -> Vec<(EffectKind, Option<SymbolId>)> {
+fn entries(summary: &Summary) -> Vec<Entry> {
     let mut entries = Vec::new();
     let mut add_globals = |kind, footprint: &Footprint| {
         entries.extend(footprint.globals.iter().map(|global| (kind, Some(global))));

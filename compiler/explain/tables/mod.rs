@@ -17,7 +17,17 @@ use crate::ir::decision::Verdict;
 /// Tables grow with the product of blocks and names, so one with more entries is left out.
 const MAX_ENTRIES: usize = 1_000_000;
 
-pub fn tabulate(study: &Study, chains: &Chains, question: &Question) -> Function {
+/// Summaries grow with the product of functions and globals. If all together name more globals than
+/// the first number, those that name more than the second are left out.
+const MAX_SUMMARIES: (usize, usize) = (100_000, 16);
+
+pub fn tabulate_all(studies: &[Study], chains: &Chains, question: &Question) -> Vec<Function> {
+    let globals: usize = studies.iter().map(|it| effects::size(it, chains)).sum();
+    let max_globals = if globals > MAX_SUMMARIES.0 { MAX_SUMMARIES.1 } else { usize::MAX };
+    studies.iter().map(|it| tabulate(it, chains, question, max_globals)).collect()
+}
+
+fn tabulate(study: &Study, chains: &Chains, question: &Question, max_globals: usize) -> Function {
     let mut notes = Vec::new();
     let (asks, rounds) = (|topic| question.asks(topic), question.asks_rounds());
     let is_ssa = study.function.ssa;
@@ -30,6 +40,11 @@ pub fn tabulate(study: &Study, chains: &Chains, question: &Question) -> Function
     let available = (asks(Topic::Available) && !is_ssa)
         .then(|| available::tabulate(study, rounds, &mut notes))
         .flatten();
+    let fits = effects::size(study, chains) <= max_globals;
+    let effects = (asks(Topic::Effects) && fits).then(|| effects::tabulate(study, chains));
+    if asks(Topic::Effects) && !fits {
+        notes.push("the summary is long, and is shown only for this function alone".to_owned());
+    }
     let registers = asks(Topic::Registers).then(|| registers::tabulate(study)).flatten();
     if asks(Topic::Registers) && registers.is_none() {
         notes.push(why_no_code(study).to_owned());
@@ -48,7 +63,7 @@ pub fn tabulate(study: &Study, chains: &Chains, question: &Question) -> Function
         blocks: study.function.blocks.ids().map(|id| block(study, id)).collect(),
         liveness,
         available,
-        effects: asks(Topic::Effects).then(|| effects::tabulate(study, chains)),
+        effects,
         registers,
         notes,
     }

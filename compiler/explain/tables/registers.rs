@@ -15,7 +15,7 @@ use crate::ir::{Function, LocalId};
 const MAX_NAMESAKES: usize = 3;
 
 pub struct Record<'e> {
-    study: &'e Study<'e>,
+    pub study: &'e Study<'e>,
     /// As optimized.
     function: &'e Function,
     pub allocation: &'e Allocation,

@@ -1,5 +1,7 @@
 //! The allocator's steps and its reasons for spilling, in sentences.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::registers::Record;
@@ -9,6 +11,11 @@ use crate::index::Id;
 use crate::ir::allocation::{
     Allocation, Event, LineKind, Location, NodeId, Refusal, SpillCode, Split, SplitCause, ValueId,
 };
+use crate::source::Span;
+
+fn is_slot((_, location): &(Range<u32>, Location)) -> bool {
+    matches!(location, Location::Slot(_))
+}
 
 impl Record<'_> {
     pub fn steps(&self) -> Vec<Step> {
@@ -28,7 +35,7 @@ impl Record<'_> {
         let value = &self.allocation.values[id];
         let split = value.split.as_ref()?;
         let has = |kind| split.code.iter().any(|code| code.1 == kind);
-        let fate = if value.locations.iter().any(|it| matches!(it.1, Location::Slot(_))) {
+        let fate = if value.locations.iter().any(is_slot) {
             "is spilled"
         } else if has(SpillCode::Remake) || has(SpillCode::Fold) {
             "is a constant, and is made again"
@@ -36,7 +43,24 @@ impl Record<'_> {
             "changes registers"
         };
         let reason = self.cause(split, usize::from(value.is_float));
-        Some(format!("{} {fate} because {reason}{}", quoted(&self.values[id]), self.cost(split)))
+        Some(format!("{} {fate} because {reason}{}", self.introduce(id), self.cost(id, split)))
+    }
+
+    /// A value's name. That of a temporary says nothing, so it comes with the source that made it.
+    fn introduce(&self, id: ValueId) -> String {
+        let (value, text) = (&self.allocation.values[id], &self.study.case.text);
+        let name = quoted(&self.values[id]);
+        let starts = value.locations.iter().map(|it| it.0.start);
+        // Results are written at odd points.
+        let made = starts.filter(|point| point % 2 == 1).map(|point| point as usize / 2).next();
+        let span = made.map_or(Span::NONE, |line| self.allocation.listing[line].origin.span);
+        if self.values[id] != value.names[0]
+            || span == Span::NONE
+            || span == self.study.function.span
+        {
+            return name;
+        }
+        format!("{name}, a temporary of `{}` on {},", text.snippet(span), text.place(span))
     }
 
     fn cause(&self, split: &Split, class: usize) -> String {
@@ -64,30 +88,42 @@ impl Record<'_> {
             SplitCause::IdleInLoop => {
                 format!("the loop{place} is short of registers, and never mentions it")
             }
-            SplitCause::Frame => format!("an early exit{place} then needs no frame"),
+            SplitCause::Frame => "an early exit then needs no frame".to_owned(),
             SplitCause::NoColour => {
                 "its neighbours in the interference graph took every register".to_owned()
             }
         }
     }
 
-    fn cost(&self, split: &Split) -> String {
+    fn cost(&self, id: ValueId, split: &Split) -> String {
+        // A move that takes the slot or the constant itself is no longer a move.
+        let is_in_slot = self.allocation.values[id].locations.iter().any(is_slot);
+        let true_kind = |&(line, kind): &(u32, SpillCode)| {
+            let line = &self.allocation.listing[line as usize];
+            let dest = line.text.split(" = ").next().and_then(|it| self.owners.get(it));
+            match (kind, line.kind) {
+                (SpillCode::Fold, LineKind::Move) if !is_in_slot => SpillCode::Remake,
+                (SpillCode::Fold, LineKind::Move) if dest == Some(&id) => SpillCode::Store,
+                (SpillCode::Fold, LineKind::Move) => SpillCode::Load,
+                _ => kind,
+            }
+        };
         let kinds = [
             (SpillCode::Store, "store"),
             (SpillCode::Load, "load"),
             (SpillCode::Remake, "constant"),
             (SpillCode::Move, "move"),
-            (SpillCode::Fold, "direct operand"),
+            (SpillCode::Fold, if is_in_slot { "memory operand" } else { "immediate operand" }),
         ];
         let costs = kinds.into_iter().filter_map(|(kind, noun)| {
-            let number = split.code.iter().filter(|code| code.1 == kind).count();
+            let number = split.code.iter().filter(|code| true_kind(code) == kind).count();
             (number > 0).then(|| count(number, noun))
         });
         let frequency =
             |code: &(u32, SpillCode)| self.allocation.listing[code.0 as usize].frequency;
         let runs = match split.code.iter().map(frequency).sum::<f32>().round() as usize {
             0 => "rarely run".to_owned(),
-            runs => format!("about {} in each call", count(runs, "run")),
+            runs => format!("run about {} in each call", count(runs, "time")),
         };
         match list(costs) {
             none if none.is_empty() => none,
@@ -118,7 +154,7 @@ impl Record<'_> {
                     (None, LineKind::Other) => {
                         &format!("become one node, so instruction {line} can overwrite its operand")
                     }
-                    (None, LineKind::Label | LineKind::Exit) => {
+                    (None, LineKind::Label | LineKind::Exit | LineKind::TailCall) => {
                         "become one node, so no move joins them"
                     }
                     (Some(Refusal::Interference), _) => {

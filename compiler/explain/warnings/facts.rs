@@ -12,9 +12,6 @@ use smallvec::{SmallVec, smallvec};
 use crate::index::{Id, IndexVec};
 use crate::ir::{Cond, Function, Inst, Op, Operand, Test, Type, Var, eval};
 
-/// A path forgets its oldest facts beyond this many.
-const MAX_FACTS: usize = 24;
-
 /// A value, named by how it is computed from variables.
 #[derive(Clone, Debug, PartialEq)]
 enum Term {
@@ -103,11 +100,13 @@ impl Facts {
         if let Term::Constant(bits) = self.resolve(terms, operand) { Some(bits) } else { None }
     }
 
-    fn add(&mut self, fact: Fact) {
-        if self.0.len() == MAX_FACTS {
-            self.0.remove(0);
-        }
-        self.0.push(fact);
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Forgets all but the newest.
+    pub fn keep_last(&mut self, count: usize) {
+        self.0.drain(..self.0.len().saturating_sub(count));
     }
 
     pub fn step(&mut self, terms: &Terms, inst: &Inst) {
@@ -130,7 +129,7 @@ impl Facts {
             Some(Operand::Slot(..) | Operand::Global(..)) => (Cond::Ne, Term::Constant(0)),
             _ => return,
         };
-        self.add(Fact { lhs: term, cond, rhs, holds: true });
+        self.0.push(Fact { lhs: term, cond, rhs, holds: true });
     }
 
     /// A test with any constant on the right, and as one that holds if it has an opposite.
@@ -158,7 +157,7 @@ impl Facts {
         }
         let mut facts = self.clone();
         if !facts.0.contains(&new) {
-            facts.add(new);
+            facts.0.push(new);
         }
         Some(facts)
     }

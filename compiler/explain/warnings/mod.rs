@@ -98,10 +98,11 @@ impl Subject<'_> {
                 true => Step::Arrive,
                 false => Step::Pass,
             };
-        let path = paths.find(Goal { step: &step, may_enter: &|_| true })?;
+        let goal = Goal { step: &step, may_enter: &|_| true };
+        let path = paths.find(&goal)?;
         let name = self.module.name(self.function.symbol);
         let message = format!("control reaches the end of `{name}`, which must return a value");
         let warning = Diagnostic::warning(RETURN_TYPE, blocks[end].terminator_origin.span, message);
-        Some(self.with_path(warning, &path, self.function.span))
+        Some(self.with_path(warning, &path, &goal, self.function.span))
     }
 }

@@ -9,15 +9,19 @@ use super::Subject;
 use super::facts::{Facts, Terms};
 use crate::analysis::Spot;
 use crate::analysis::liveness::Storage;
-use crate::ir::{BlockId, Cond, Op, Operand, Terminator, Test};
+use crate::explain::outcome::outcome;
+use crate::explain::text::snippet;
+use crate::ir::{BinaryOp, Block, BlockId, Cond, Op, Operand, Switch, Terminator, Test};
 use crate::source::{Diagnostic, Span};
 
+/// The search keeps this many facts for each path. A path that it finds is checked with all.
+const MAX_FACTS: usize = 24;
 /// A block is entered with this many different sets of facts.
 const MAX_VISITS: usize = 8;
 /// All searches in a function look at this many statements for each that it has.
 const BUDGET_PER_STATEMENT: usize = 64;
-/// A warning shows the last branches of its path.
-const MAX_NOTES: usize = 6;
+/// A warning shows this many branches of its path.
+const MAX_NOTES: usize = 4;
 
 /// What a statement means to a search.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,7 +64,7 @@ impl<'m> Paths<'m> {
         self.budget.checked_sub(statements).map(|left| self.budget = left)
     }
 
-    pub fn find(&mut self, goal: Goal) -> Option<Path> {
+    pub fn find(&mut self, goal: &Goal) -> Option<Path> {
         let Subject { function, liveness, live, never_return, .. } = self.subject;
         let terms = &*self.terms.get_or_insert_with(|| Terms::new(function));
         let mut visits =
@@ -78,7 +82,10 @@ impl<'m> Paths<'m> {
                         let back = std::iter::successors(Some(current), |&it| visits[it].previous);
                         let mut blocks: Vec<_> = back.map(|it| visits[it].block).collect();
                         blocks.reverse();
-                        return Some(Path { blocks, end: (id, index) });
+                        if is_feasible(self.subject, terms, &blocks, &mut self.budget)? {
+                            return Some(Path { blocks, end: (id, index) });
+                        }
+                        continue 'visits;
                     }
                 }
                 let Some(inst) = block.insts.get(index) else { break };
@@ -87,11 +94,13 @@ impl<'m> Paths<'m> {
                     continue 'visits;
                 }
                 facts.step(terms, inst);
+                facts.keep_last(MAX_FACTS);
             }
-            let edges = exits(&block.terminator, &facts, terms, goal.may_enter);
+            let edges = exits(block, &facts, terms, goal.may_enter);
             self.budget = self.budget.checked_sub(edges.len())?;
             for (to, mut facts) in edges {
                 facts.keep(|var| live.entry[to].contains(liveness.name(Storage::Var(var))));
+                facts.keep_last(MAX_FACTS);
                 let earlier = entered.entry(to).or_default();
                 if earlier.len() < MAX_VISITS
                     && !earlier.iter().any(|&it| facts.include(&visits[it].facts))
@@ -105,9 +114,33 @@ impl<'m> Paths<'m> {
     }
 }
 
+/// Whether the path holds up when nothing is forgotten. `None` if the budget runs out.
+fn is_feasible(
+    Subject { function, liveness, live, .. }: &Subject,
+    terms: &Terms,
+    blocks: &[BlockId],
+    budget: &mut usize,
+) -> Option<bool> {
+    let mut facts = Facts::default();
+    for edge in blocks.windows(2) {
+        let block = &function.blocks[edge[0]];
+        *budget = budget.checked_sub((1 + block.insts.len()) * (1 + facts.len() / MAX_FACTS))?;
+        block.insts.iter().for_each(|inst| facts.step(terms, inst));
+        let mut ways = exits(block, &facts, terms, &|to| to == edge[1]);
+        match ways.len() {
+            0 => return Some(false),
+            1 => facts = ways.remove(0).1,
+            // Several cases of a switch lead there.
+            _ => {}
+        }
+        facts.keep(|var| live.entry[edge[1]].contains(liveness.name(Storage::Var(var))));
+    }
+    Some(true)
+}
+
 /// The edges that a path can take, with what it then knows.
 fn exits(
-    terminator: &Terminator,
+    block: &Block,
     facts: &Facts,
     terms: &Terms,
     may_enter: &dyn Fn(BlockId) -> bool,
@@ -116,7 +149,7 @@ fn exits(
         may_enter(to).then(|| Some((to, facts.assuming(terms, test, holds)?))).flatten()
     };
     let plain = |to| may_enter(to).then(|| (to, facts.clone()));
-    match *terminator {
+    match block.terminator {
         Terminator::Jump(to) => Vec::from_iter(plain(to)),
         Terminator::Branch { test, if_true, if_false, .. } => {
             edge(if_true, test, true).into_iter().chain(edge(if_false, test, false)).collect()
@@ -135,23 +168,64 @@ fn exits(
                 true => edge(case.target, is(case.low), true),
                 false => plain(case.target),
             });
-            cases.chain(plain(switch.default)).collect()
+            cases.chain(plain(switch.default).filter(|_| !is_exhaustive(block, switch))).collect()
         }
         Terminator::Return(_) | Terminator::Unreachable | Terminator::Trap => Vec::new(),
     }
 }
 
+/// Whether there is a case for each value that a mask or an unsigned remainder can leave.
+fn is_exhaustive(block: &Block, switch: &Switch) -> bool {
+    let last = block.insts.last().filter(|inst| inst.dest == switch.value.var());
+    let Some(&Op::Binary { op, rhs: Operand::Const(bound @ 1..=255), .. }) = last.map(|it| &it.op)
+    else {
+        return false;
+    };
+    let has_case = |value| switch.target_of(value) != switch.default;
+    match op {
+        BinaryOp::And => (0..=bound).all(|value| has_case(value & bound)),
+        BinaryOp::URem => (0..bound).all(has_case),
+        _ => false,
+    }
+}
+
 impl Subject<'_> {
-    /// Adds a note for each branch that the path takes after the source at `since`.
-    pub fn with_path(&self, mut warning: Diagnostic, path: &Path, since: Span) -> Diagnostic {
+    /// Adds a note for each branch that the path takes after the source at `since`. Of many, those
+    /// are shown where another edge would have missed the goal.
+    pub fn with_path(
+        &self,
+        mut warning: Diagnostic,
+        path: &Path,
+        goal: &Goal,
+        since: Span,
+    ) -> Diagnostic {
         let mut notes: Vec<(Span, String)> = Vec::new();
-        for edge in path.blocks.windows(2) {
+        let is_decisive = |edge: &&[BlockId]| {
+            self.cfg.successors(edge[0]).iter().any(|&other| !(goal.may_enter)(other))
+        };
+        let is_branch = |edge: &&[BlockId]| {
+            self.cfg.successors(edge[0]).len() > 1
+                && self.function.blocks[edge[0]].terminator_origin.span.start >= since.start
+        };
+        let mut edges: Vec<_> = path.blocks.windows(2).filter(is_branch).collect();
+        if edges.len() > MAX_NOTES && edges.iter().any(is_decisive) {
+            edges.retain(is_decisive);
+        }
+        for edge in edges {
             let block = &self.function.blocks[edge[0]];
             let span = block.terminator_origin.span;
             let note = match &block.terminator {
-                _ if span.start < since.start => continue,
                 Terminator::Switch(switch) if switch.default == edge[1] => {
                     "when no case matches".to_owned()
+                }
+                Terminator::Branch { if_true, .. }
+                    if let Some(outcome) = outcome(
+                        self.function,
+                        &snippet(self.sources, span),
+                        *if_true == edge[1],
+                    ) =>
+                {
+                    format!("when {outcome}")
                 }
                 Terminator::Switch(_) | Terminator::Branch { .. } => match self.first_line(edge[1])
                 {

@@ -2,16 +2,19 @@
 //!
 //! A local that is live at the entry, and is no parameter, is a suspect. It is reported if a path
 //! that a run could take leads to the read. Whatever is given a local's address counts as setting
-//! it, and a local in memory is reported only if nothing at all can have set it.
+//! it, and a load from a local in memory is reported only if nothing at all can have set its bytes.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::paths::{Goal, Paths, Step};
 use super::{MAYBE_UNINITIALIZED, Subject, UNINITIALIZED};
-use crate::analysis::liveness::Storage;
-use crate::analysis::{Base, Spot};
-use crate::ir::{BinaryOp, Inst, Op, Operand, Param};
+use crate::analysis::liveness::{Live, Storage};
+use crate::analysis::{Base, Location, Spot};
+use crate::ir::{BinaryOp, Inst, Local, Op, Operand, Param, Var};
 use crate::source::Diagnostic;
+
+/// Only the first few loads of the same bytes are looked into.
+const MAX_LOADS: u32 = 4;
 
 impl Subject<'_> {
     pub fn unset_reads(&self, paths: &mut Paths) -> Vec<Diagnostic> {
@@ -21,87 +24,124 @@ impl Subject<'_> {
         });
         let mut suspects = self.live.entry[self.function.entry()].clone();
         params.for_each(|param| _ = suspects.remove(param));
-        suspects
-            .iter()
-            .filter_map(|name| self.unset_read(self.liveness.storage(name), paths))
-            .collect()
+        let variables = suspects.iter().filter_map(|name| match self.liveness.storage(name) {
+            Storage::Var(var) => self.unset_variable(var, paths),
+            Storage::Slot(_) => None,
+        });
+        let mut warnings: Vec<_> = variables.collect();
+        warnings.extend(self.unset_memory(suspects, paths));
+        warnings
     }
 
-    fn unset_read(&self, storage: Storage, paths: &mut Paths) -> Option<Diagnostic> {
-        let local = &self.function.locals[self.local(storage)?];
-        let name = self.liveness.name(storage);
-        let path = paths.find(Goal {
-            step: &|spot| self.step(storage, spot),
-            may_enter: &|block| self.live.entry[block].contains(name),
-        })?;
-        let block = &self.function.blocks[path.end.0];
-        let span = block.insts.get(path.end.1).map_or(block.terminator_origin, |it| it.origin).span;
-        let (kind, verb) = match (self.may_be_set(storage, path.end, paths)?, storage) {
-            (false, _) => (UNINITIALIZED, "is"),
-            (true, Storage::Var(_)) => (MAYBE_UNINITIALIZED, "may be"),
-            (true, Storage::Slot(_)) => return None,
-        };
-        let message = format!("`{}` {verb} read before it is set", local.name);
-        let declared = format!("`{}` is declared here without a value", local.name);
-        let warning = Diagnostic::warning(kind, span, message).with_note(local.span, declared);
-        Some(if kind == UNINITIALIZED {
-            warning
-        } else {
-            self.with_path(warning, &path, local.span)
+    fn unset_variable(&self, var: Var, paths: &mut Paths) -> Option<Diagnostic> {
+        let local = &self.function.locals[self.local(Storage::Var(var))?];
+        let name = self.liveness.name(Storage::Var(var));
+        let is_unset = |block| self.live.entry[block].contains(name);
+        let goal = Goal { step: &|spot| self.step(var, spot), may_enter: &is_unset };
+        let path = paths.find(&goal)?;
+        Some(match self.may_precede(path.end, paths, |inst| inst.dest == Some(var))? {
+            false => self.unset(UNINITIALIZED, "", local, path.end),
+            true => {
+                let warning = self.unset(MAYBE_UNINITIALIZED, "", local, path.end);
+                self.with_path(warning, &path, &goal, local.span)
+            }
         })
     }
 
-    fn step(&self, storage: Storage, (block, index): Spot) -> Step {
+    fn step(&self, var: Var, (block, index): Spot) -> Step {
         let block = &self.function.blocks[block];
-        let mut reads = false;
-        match (block.insts.get(index), storage) {
-            (None, Storage::Var(var)) => {
-                block.terminator.for_each_operand(|it| reads |= it == var.into())
-            }
+        let (inst, mut reads) = (block.insts.get(index), false);
+        match inst {
+            None => block.terminator.for_each_operand(|it| reads |= it == var.into()),
             // `int x = x;` is how C programs ask for silence.
-            (Some(Inst { dest, op: Op::Copy { value, .. }, .. }), _) if value.var() == *dest => {}
-            (Some(inst), Storage::Var(var)) => inst.op.for_each_use(|it| reads |= it == var),
-            (Some(&Inst { op: Op::Load { address, .. }, origin, .. }), Storage::Slot(slot)) => {
-                // Storing to a bit-field loads its neighbours, as part of the same expression.
-                let rest = block.insts[index..].iter().take_while(|it| it.origin == origin);
-                reads = self.memory.pointers.base(address) == Base::Slot(slot)
-                    && !rest.into_iter().any(|inst| self.may_set(storage, inst));
-            }
-            (_, Storage::Slot(_)) => {}
+            Some(Inst { dest, op: Op::Copy { value, .. }, .. }) if value.var() == *dest => {}
+            Some(inst) => inst.op.for_each_use(|it| reads |= it == var),
         }
-        match block.insts.get(index) {
+        match inst {
             _ if reads => Step::Arrive,
-            Some(inst) if self.may_set(storage, inst) => Step::Stop,
+            Some(inst) if inst.dest == Some(var) => Step::Stop,
             _ => Step::Pass,
         }
     }
 
-    fn may_set(&self, storage: Storage, inst: &Inst) -> bool {
-        let slot = match storage {
-            Storage::Var(var) => return inst.dest == Some(var),
-            Storage::Slot(slot) => slot,
-        };
-        let leads_there = |it: Operand| self.memory.pointers.base(it) == Base::Slot(slot);
+    fn unset_memory(&self, mut suspects: Live, paths: &mut Paths) -> Vec<Diagnostic> {
+        let (mut warnings, mut loads) = (Vec::new(), FxHashMap::default());
+        for &block in self.cfg.order() {
+            let insts = &self.function.blocks[block].insts;
+            for (index, inst) in insts.iter().enumerate() {
+                let Op::Load { access, address, offset } = inst.op else { continue };
+                let bytes = self.memory.pointers.location(access, address, offset);
+                let Base::Slot(slot) = bytes.base else { continue };
+                let name = self.liveness.name(Storage::Slot(slot));
+                let Some(local) = self.function.slots[slot].local else { continue };
+                let count =
+                    loads.entry((slot, bytes.offset)).and_modify(|it| *it += 1).or_insert(1);
+                if *count > MAX_LOADS || !suspects.contains(name) {
+                    continue;
+                }
+                // Storing to a bit-field loads its neighbours, as part of the same expression.
+                let mut rest = insts[index..].iter().take_while(|it| it.origin == inst.origin);
+                let sets = |inst: &Inst| self.may_set(&bytes, inst);
+                let step = |spot| if spot == (block, index) { Step::Arrive } else { Step::Pass };
+                if !rest.any(sets)
+                    && self.may_precede((block, index), paths, sets) == Some(false)
+                    && paths.find(&Goal { step: &step, may_enter: &|_| true }).is_some()
+                {
+                    let is_whole = bytes.size == self.function.slots[slot].size;
+                    let (part, local) =
+                        (if is_whole { "" } else { "part of " }, &self.function.locals[local]);
+                    warnings.push(self.unset(UNINITIALIZED, part, local, (block, index)));
+                    suspects.remove(name);
+                }
+            }
+        }
+        warnings
+    }
+
+    fn may_set(&self, bytes: &Location, inst: &Inst) -> bool {
+        let pointers = &self.memory.pointers;
+        let leads_there = |it: Operand| pointers.base(it) == bytes.base;
         let only_points =
             matches!(inst.op, Op::Copy { .. } | Op::Binary { op: BinaryOp::PtrAdd, .. })
                 && inst.dest.is_some_and(|dest| leads_there(dest.into()));
-        let mut mentions = false;
-        inst.op.for_each_operand(|operand| mentions |= leads_there(operand));
-        mentions && !only_points && !matches!(inst.op, Op::Load { .. })
+        let stores_beside = pointers.plain_store(&inst.op).is_some_and(|it| {
+            bytes.pointer.is_none()
+                && it.has_anchor_of(bytes)
+                && (it.end() <= bytes.offset || bytes.end() <= it.offset)
+        });
+        let mut mentions = 0;
+        inst.op.for_each_operand(|operand| mentions += usize::from(leads_there(operand)));
+        mentions > usize::from(stores_beside) && !only_points && !matches!(inst.op, Op::Load { .. })
     }
 
-    /// Whether any path to `spot` may set the variable. `None` if the budget is spent.
-    fn may_be_set(&self, storage: Storage, spot: Spot, paths: &mut Paths) -> Option<bool> {
+    /// Whether any path to `spot` has an instruction that `sets`. `None` if the budget is spent.
+    fn may_precede(
+        &self,
+        spot: Spot,
+        paths: &mut Paths,
+        sets: impl Fn(&Inst) -> bool,
+    ) -> Option<bool> {
         let (mut seen, mut work) = (FxHashSet::default(), vec![spot]);
         while let Some((block, before)) = work.pop() {
-            let insts = &self.function.blocks[block].insts;
-            paths.spend(1 + insts.len())?;
-            if insts.iter().take(before).any(|inst| self.may_set(storage, inst)) {
-                return Some(true);
+            paths.spend(1)?;
+            for inst in self.function.blocks[block].insts.iter().take(before).rev() {
+                paths.spend(1)?;
+                if sets(inst) {
+                    return Some(true);
+                }
             }
             let unseen = self.cfg.predecessors(block).iter().filter(|&&from| seen.insert(from));
             work.extend(unseen.map(|&from| (from, usize::MAX)));
         }
         Some(false)
+    }
+
+    fn unset(&self, kind: &'static str, part: &str, local: &Local, spot: Spot) -> Diagnostic {
+        let block = &self.function.blocks[spot.0];
+        let span = block.insts.get(spot.1).map_or(block.terminator_origin, |it| it.origin).span;
+        let verb = if kind == UNINITIALIZED { "is" } else { "may be" };
+        let message = format!("{part}`{}` {verb} read before it is set", local.name);
+        let declared = format!("`{}` is declared here without a value", local.name);
+        Diagnostic::warning(kind, span, message).with_note(local.span, declared)
     }
 }

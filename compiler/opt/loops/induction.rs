@@ -16,7 +16,7 @@ use crate::ir::BinaryOp::{Add, Mul, PtrAdd, Shl, Sub};
 use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
 use crate::ir::Operand::Const;
 use crate::ir::Type::{I32, I64};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::{Operation, Verdict};
 use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Overflow, Phi, Terminator,
     Test, Var, eval,
@@ -329,7 +329,8 @@ impl Reducer<'_> {
 
     fn replace(&mut self, var: Var, counter: Var) {
         if let Some(inst) = self.ledger.definitions.inst(self.function, var.into()) {
-            self.context.decide(inst.origin, || Verdict::StrengthReduced);
+            let verdict = || Verdict::StrengthReduced { operation: Operation::of(&inst.op) };
+            self.context.decide(inst.origin, verdict);
         }
         self.ledger.substitution.insert(self.function, var, counter.into());
     }

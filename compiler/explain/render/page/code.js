@@ -34,11 +34,11 @@ export function codeView(root) {
     showChosen();
     if (at === 0) return ["The front end made this."];
     const added = isNew.filter(Boolean).length;
-    return [`Lines new: ${added}. Lines gone: ${before.length + added - now.length}.`];
+    return [`Lines new, in green: ${added}. Lines gone: ${before.length + added - now.length}.`];
   }
-  // It opens at the last stage that is not yet machine code.
-  const selection = stages.findIndex((it) => it.pass === "select");
-  const opening = (selection < 0 ? stages.length : selection) - 1;
+  // It opens at what the optimizer hands to the back end.
+  const backEnd = stages.findIndex((it) => it.pass === "expand" || it.pass === "select");
+  const opening = (backEnd < 0 ? stages.length : backEnd) - 1;
   const { element, step, moveTo } = stepper("pass", stages.length - 1, show, opening);
   chooser.addEventListener("change", () => moveTo(chooser.selectedIndex));
   ir.querySelector("h2")?.append(chooser);

@@ -40,7 +40,7 @@ export function drawGraph(frame, nodes, edges) {
   canvas.append(head, ...arrows);
   for (const [at, { label }] of edges.entries()) {
     if (!label) continue;
-    const text = shape("text", { x: routes[at].x + 5, y: routes[at].y + 12 });
+    const text = shape("text", { x: routes[at].x, y: routes[at].y + 12 });
     text.append(label);
     canvas.append(text);
   }

@@ -6,7 +6,9 @@ import { fit } from "./graph.js";
 import { stepper } from "./stepper.js";
 
 /** In pixels: the least radius of the ring, each node's share of it, and the room around it. */
-const RING = { radius: 110, arc: 54, across: 62, down: 30 };
+const RING = { radius: 110, arc: 44, across: 54, down: 32 };
+/** The ring is this much taller than wide, as its pane is. */
+const STRETCH = 1.45;
 
 /**
  * @param {HTMLElement} frame
@@ -20,11 +22,14 @@ export function drawInterference(frame, registers, shown) {
   const colour = palette(registers);
 
   const radius = Math.max(RING.radius, (shown.length * RING.arc) / (2 * Math.PI));
-  const [width, height] = [2 * (radius + RING.across), 2 * (radius + RING.down)];
+  const [width, height] = [2 * (radius + RING.across), 2 * (STRETCH * radius + RING.down)];
   /** @param {number} node */
   function position(node) {
-    const angle = (2 * Math.PI * shown.indexOf(node)) / shown.length;
-    return { x: width / 2 + radius * Math.sin(angle), y: height / 2 - radius * Math.cos(angle) };
+    const even = (2 * Math.PI * shown.indexOf(node)) / shown.length;
+    // Nodes are wider than tall, so they need more room at the top and the bottom.
+    const angle = even + 0.2 * Math.sin(2 * even);
+    const [x, y] = [radius * Math.sin(angle), -STRETCH * radius * Math.cos(angle)];
+    return { x: width / 2 + x, y: height / 2 + y };
   }
   const [drawing, stackLine] = [make("div.drawing"), make("p.stack")];
   frame.append(drawing);
@@ -40,7 +45,8 @@ export function drawInterference(frame, registers, shown) {
       const [from, to] = ends.map(position);
       canvas.append(shape("line", { x1: from.x, y1: from.y, x2: to.x, y2: to.y, class: kind }));
     };
-    for (const ends of edges.map((edge) => edge.map(leader))) {
+    const merged = edges.map((edge) => edge.map(leader).sort());
+    for (const [ends] of Map.groupBy(merged, String).values()) {
       const isActive = ends.some((it) => active.includes(it));
       const isGone = ends.some((it) => stack.includes(it) && !active.includes(it));
       join(ends, isGone ? "gone" : isActive ? "active" : "");
@@ -51,7 +57,7 @@ export function drawInterference(frame, registers, shown) {
 
     const nodes = [...Map.groupBy(shown, leader)].map(([id, members]) => {
       const register = count === steps.length ? registers.nodes[id].register : assigned.get(id);
-      const names = members.map((it) => registers.nodes[it].name).join(" + ");
+      const names = members.map((it) => registers.nodes[it].name).join(", ");
       const node = make("div.value", make("span", names), register ? make("b", register) : null);
       node.title = names;
       if (register) node.classList.add(...colour(register));

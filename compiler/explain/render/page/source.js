@@ -59,7 +59,7 @@ export function drawRemarks() {
 }
 
 /** @param {Remark} it */
-function remark({ kind, message, pass, related }) {
+function remark({ kind, message, pass, related, instructions }) {
   const step = page.code[state.subject].stages.findIndex((stage) => stage.pass === pass);
   const item = make(
     ROUTINE_KINDS.includes(kind) ? "li" : "li.decision",
@@ -68,6 +68,7 @@ function remark({ kind, message, pass, related }) {
       "div",
       prose(message),
       pass !== null && step >= 0 && button(pass, () => go({ view: "code", step })),
+      instructions.length > 0 && make("pre", instructions.join("\n")),
     ),
   );
   item.addEventListener("mouseenter", () => light("cited", related));

@@ -42,6 +42,7 @@ interface Remark {
   pass: string | null;
   message: string;
   related: number[];
+  instructions: string[];
 }
 
 interface Block {
