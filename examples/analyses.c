@@ -41,9 +41,19 @@ int effects(void) {
     return before * total;
 }
 
+/* Registers: under `--registers 5`, some
+ * of these values must wait in memory. */
+int horner(int *c, int n, int x, int bias) {
+    int sum = 0;
+    for (int i = 0; i < n; i++)
+        sum = sum * x + c[i];
+    return sum + bias;
+}
+
 int main(void) {
     printf("%u\n", strong_liveness(7, 3));
     printf("%d\n", available_expressions(6, 7, 0));
     printf("%d\n", effects());
+    printf("%d\n", horner((int[]){1, 2, 3}, 3, 10, 1000));
     return calls - 1;
 }

@@ -66,5 +66,6 @@ prepare_tests() {
         libc6-dev-riscv64-cross:/usr/riscv64-linux-gnu/include/stdio.h \
         csmith:csmith libcsmith-dev:/usr/include/csmith/csmith.h \
         gdb:gdb gdb-multiarch:gdb-multiarch llvm:llvm-dwarfdump \
+        chromium:chromium graphviz:dot jq:jq \
         groff-base:groff zsh:zsh fish:fish "$@"
 }

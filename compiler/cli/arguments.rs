@@ -215,9 +215,8 @@ fn check_command(request: &Request) -> Result<(), &'static str> {
     } else if !builds && (request.stage != Stage::Link || writes) {
         Err("`kempe run` and `kempe test` write no files, so they take no flags that ask for one")
     } else if request.question.is_some() && !explains {
-        Err(
-            "`--function`, `--line`, `--show`, `--iterations` and `--format` belong to `kempe explain`",
-        )
+        Err("`--function`, `--line`, `--show`, `--iterations`, `--whole-program` and `--format` \
+             belong to `kempe explain`")
     } else if explains && (request.stage != Stage::Link || request.depfile.headers.is_some()) {
         Err("`kempe explain` writes only its explanation; `--format` chooses the form")
     } else if request.interpret && request.always_qemu {

@@ -193,6 +193,7 @@ const EXPLAINING: &[Flag] = &[
     valued("--line", "N", "Say what happened to line N, and why", |it, line| set(&mut it.question().line, Some(positive::<NonZeroU32>(line)?.get()))),
     valued("--show", "liveness|available|effects|registers|decisions", "Show only these topics, with commas between them", topics),
     switch("--iterations", "Show each round of the solver, and each step of the allocator", |it| it.question().iterations = true),
+    switch("--whole-program", "Explain an executable, where only main is exported, not an object", |it| it.question().whole_program = true),
     valued("--format", "text|json|dot|html", "The form of the explanation; the default is text", format),
 ];
 

@@ -93,13 +93,17 @@ pub fn interpret(inputs: &[Input], options: &Options, process: Process<'_>) -> R
     Session::run(&options, |session| interpret::interpret(session, inputs, process))
 }
 
-/// Compiles one source as for an object, and answers a question about what happened.
+/// Compiles one source, and answers a question about what happened.
 pub fn explain(input: &Input, question: &Question, options: &Options) -> Report<Explanation> {
     Session::run(options, |session| {
         (session.explains, session.observer.record_decisions) = (true, true);
         session.observer.print_after.extend(question.is_page().then(|| "all".to_owned()));
-        let (mut optimized, written) = session.translate_twice(input)?;
-        session.optimize(&mut optimized, false);
+        let (mut optimized, mut written) = session.translate_twice(input)?;
+        if question.whole_program {
+            let is_sysy = input.language == Some(Language::SysY);
+            [&mut optimized, &mut written].into_iter().for_each(|it| session.close(it, is_sysy));
+        }
+        session.optimize(&mut optimized, question.whole_program);
         let evidence = Evidence {
             code: session.code(&optimized, true),
             observations: session.observer.take(),

@@ -63,15 +63,20 @@ impl Session<'_> {
         };
         let is_whole = inputs.iter().all(|input| input.language.is_some() || is_closed_flag(input));
         if is_whole {
-            // SysY reserves no names, so its `free` need not be an allocator.
             let is_sysy = sources.iter().all(|input| input.language == Some(Language::SysY));
-            let is_gnu = self.options.target.uses_system_library();
-            keep_exports(&mut module, |Symbol { name, traits, .. }| {
-                &**name == "main" || traits.used || !is_sysy && is_library_hook(name, is_gnu)
-            });
+            self.close(&mut module, is_sysy);
         }
         self.optimize(&mut module, is_whole);
         Ok(Some(Program { name, module }))
+    }
+
+    /// Hides from other code all that a whole program need not show.
+    pub fn close(&self, module: &mut Module, is_sysy: bool) {
+        let is_gnu = self.options.target.uses_system_library();
+        // SysY reserves no names, so its `free` need not be an allocator.
+        keep_exports(module, |Symbol { name, traits, .. }| {
+            &**name == "main" || traits.used || !is_sysy && is_library_hook(name, is_gnu)
+        });
     }
 }
 

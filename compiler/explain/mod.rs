@@ -31,7 +31,10 @@ use study::Study;
 /// Fails with a message if the question names a function or a line that does not exist.
 pub(crate) fn answer(evidence: &Evidence, question: &Question) -> Result<Explanation, String> {
     let case = Case::new(evidence);
-    let effects = analysis::Effects::new(&evidence.written, false);
+    if question.whole_program && case.written("main").is_none() {
+        return Err(format!("`{}` is no whole program: it has no `main`", evidence.file.name));
+    }
+    let effects = analysis::Effects::new(&evidence.written, question.whole_program);
     let chains = Chains::new(&case, &effects);
     let studies: Vec<_> =
         subjects(&case, question)?.into_iter().map(|it| Study::new(&case, &effects, it)).collect();

@@ -12,6 +12,8 @@ pub struct Question {
     pub topics: Vec<Topic>,
     /// Also the solver's rounds, and in text the allocator's steps.
     pub iterations: bool,
+    /// Compile the source as a whole executable, where only `main` is exported, not as an object.
+    pub whole_program: bool,
     /// The form of [`Explanation::text`](super::Explanation::text).
     pub format: Format,
 }

@@ -7,6 +7,7 @@ mod builtin_linker;
 mod command_line;
 mod debugging;
 mod errors;
+mod explain;
 mod outputs;
 mod programs;
 mod real_libraries;

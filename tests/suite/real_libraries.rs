@@ -1,7 +1,7 @@
 //! Lua and zlib, unmodified from their crates, give the results that they give under gcc.
 
 #[path = "../../benches/libraries/mod.rs"]
-mod libraries;
+pub mod libraries;
 
 use std::fs;
 

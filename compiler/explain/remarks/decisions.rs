@@ -296,6 +296,10 @@ impl Writer<'_> {
                 "unrolled",
                 format!("the loop was unrolled: each round does the work of {copies}"),
             ),
+            Verdict::StrengthReduced { operation: Operation::Convert } => {
+                let subject = written(Operation::Convert)?;
+                say("strength-reduced", format!("{subject} went: the loop counts in 64 bits"))
+            }
             Verdict::StrengthReduced { operation } => {
                 let subject = written(operation)?;
                 say(

@@ -66,6 +66,23 @@ impl<'e> Lives<'e> {
         self.study.notation.variable(self.liveness.storage(name))
     }
 
+    /// The variables of a set, with those first that are declared nearest above `line`. One in memory
+    /// comes late, since any call keeps it live, also outside its scope.
+    fn by_interest(&self, set: &Live, line: u32) -> Vec<(Name, &'e str)> {
+        let Study { function, case, .. } = self.study;
+        let mut variables: Vec<_> =
+            set.iter().filter_map(|it| Some((it, self.variable(it)?))).collect();
+        variables.sort_by_cached_key(|&(name, _)| {
+            let (is_in_memory, local) = match self.liveness.storage(name) {
+                Storage::Var(var) => (false, function.vars[var].local),
+                Storage::Slot(slot) => (true, function.slots[slot].local),
+            };
+            let declared = local.and_then(|it| case.text.line(function.locals[it].span));
+            (is_in_memory, line.wrapping_sub(declared.unwrap_or(0)))
+        });
+        variables
+    }
+
     pub fn dead_assignments(&self) -> DeadAssignments {
         let Lives { study, liveness, .. } = self;
         let mut found = BTreeMap::new();
@@ -233,9 +250,7 @@ impl Writer<'_> {
             let (mut seen, mut unexplained) = (FxHashSet::default(), Vec::new());
             let mut groups: Vec<(Reason, Vec<&str>)> = Vec::new();
             for end in &ends {
-                for (name, variable) in
-                    end.live.iter().filter_map(|it| Some((it, lives.variable(it)?)))
-                {
+                for (name, variable) in lives.by_interest(&end.live, line) {
                     if seen.contains(&name) {
                         continue;
                     }

@@ -16,6 +16,10 @@ const MAX_PAIRS: usize = 50_000_000;
 pub fn tabulate(study: &Study, wants_rounds: bool, notes: &mut Vec<String>) -> Option<Available> {
     let Study { function, cfg, memory, .. } = study;
     let mut expressions = Expressions::new(function, memory);
+    // A store makes a load available, which is of no interest unless the function has that load.
+    let insts = cfg.order().iter().flat_map(|&block| &function.blocks[block].insts);
+    let evaluated: FxHashSet<ExprId> =
+        insts.filter_map(|inst| expressions.name(inst).filter(|_| inst.dest.is_some())).collect();
     let mut flow = Flow::new(function, cfg, &mut expressions, Universe::All);
     let fits = |flow: &Flow, share: usize| {
         let count = flow.followed().count();
@@ -48,7 +52,9 @@ pub fn tabulate(study: &Study, wants_rounds: bool, notes: &mut Vec<String>) -> O
         namer.unique(&study.notation.op(&op))
     };
     let texts: IndexVec<ExprId, String> = flow.expressions().all.iter().map(name).collect();
-    let names = |ids: &mut dyn Iterator<Item = ExprId>| sorted(ids.map(|id| texts[id].as_str()));
+    let names = |ids: &mut dyn Iterator<Item = ExprId>| {
+        sorted(ids.filter(|id| evaluated.contains(id)).map(|id| texts[id].as_str()))
+    };
     let legend = Legend {
         size: &|it: &available::Available| it.values.len() + it.loads.len(),
         names: &|it| names(&mut it.iter()),

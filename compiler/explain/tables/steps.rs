@@ -123,6 +123,7 @@ impl Record<'_> {
             |code: &(u32, SpillCode)| self.allocation.listing[code.0 as usize].frequency;
         let runs = match split.code.iter().map(frequency).sum::<f32>().round() as usize {
             0 => "rarely run".to_owned(),
+            1 => "run about once in each call".to_owned(),
             runs => format!("run about {} in each call", count(runs, "time")),
         };
         match list(costs) {

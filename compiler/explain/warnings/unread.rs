@@ -1,7 +1,7 @@
 //! Assignments whose value nothing reads.
 //!
-//! Some are written on purpose, and pass in silence: zeros and null pointers, steps such as `p++`,
-//! and assignments inside macros. A variable that is never read at all is the front end's concern,
+//! Some are written on purpose, and pass in silence: zeros and null pointers, `x = x`, steps such as
+//! `p++`, and assignments inside macros. A variable that is never read at all is the front end's concern,
 //! because only it sees `(void)x` and the attribute `unused`.
 
 use super::{Subject, UNUSED_ASSIGNMENT};
@@ -52,9 +52,11 @@ impl Subject<'_> {
         let spells_it = self.with_source(inst.origin.span, |source| {
             let from_name = source.strip_prefix(local.name.as_bytes()).unwrap_or_default();
             let operator = from_name.trim_ascii_start();
-            operator.iter().find(|byte| !b"+-*/%&|^<>".contains(byte)) == Some(&b'=')
+            let is_step = operator.starts_with(b"++") || operator.starts_with(b"--");
+            !is_step && operator.iter().find(|byte| !b"+-*/%&|^<>".contains(byte)) == Some(&b'=')
         });
-        !is_zero && spells_it
+        let is_self = matches!(inst.op, Op::Copy { value, .. } if value.var() == inst.dest);
+        !is_zero && !is_self && spells_it
     }
 
     pub fn local(&self, storage: Storage) -> Option<LocalId> {

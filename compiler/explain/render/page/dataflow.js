@@ -134,9 +134,14 @@ function memberSet(members, limit, faint = []) {
  * @param {number} limit
  */
 function roundStack({ rounds, faint }, block, end, limit) {
+  const { statements } = functions[state.subject].blocks[block];
+  const words = new Set(statements.flatMap((it) => it.text.split(/[^\w']+/)));
   const versions = rounds.map((flows, round) => {
     const members = flows[block][end];
-    const set = memberSet(members, limit, round === rounds.length - 1 ? faint[block]?.[end] : []);
+    // A set that is cut short starts with what its block mentions.
+    const rank = (/** @type {string} */ it) => (members.length > limit && words.has(it) ? 0 : 1);
+    const ordered = members.toSorted((a, b) => rank(a) - rank(b));
+    const set = memberSet(ordered, limit, round === rounds.length - 1 ? faint[block]?.[end] : []);
     set.classList.toggle(
       "changed",
       round > 0 && `${members}` !== `${rounds[round - 1][block][end]}`,

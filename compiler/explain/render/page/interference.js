@@ -8,7 +8,9 @@ import { stepper } from "./stepper.js";
 /** In pixels: the least radius of the ring, each node's share of it, and the room around it. */
 const RING = { radius: 110, arc: 44, across: 54, down: 32 };
 /** The ring is this much taller than wide, as its pane is. */
-const STRETCH = 1.45;
+const STRETCH = 1.4;
+/** Edges bend this far towards the middle, so that none passes under a node on the ring. */
+const BEND = 0.3;
 
 /**
  * @param {HTMLElement} frame
@@ -23,11 +25,11 @@ export function drawInterference(frame, registers, shown) {
 
   const radius = Math.max(RING.radius, (shown.length * RING.arc) / (2 * Math.PI));
   const [width, height] = [2 * (radius + RING.across), 2 * (STRETCH * radius + RING.down)];
-  /** @param {number} node */
-  function position(node) {
-    const even = (2 * Math.PI * shown.indexOf(node)) / shown.length;
+  /** @param {number} turn A fraction of the way round. */
+  function onRing(turn) {
+    const even = 2 * Math.PI * turn;
     // Nodes are wider than tall, so they need more room at the top and the bottom.
-    const angle = even + 0.2 * Math.sin(2 * even);
+    const angle = even + 0.12 * Math.sin(2 * even);
     const [x, y] = [radius * Math.sin(angle), -STRETCH * radius * Math.cos(angle)];
     return { x: width / 2 + x, y: height / 2 + y };
   }
@@ -39,11 +41,17 @@ export function drawInterference(frame, registers, shown) {
     const { leader, stack, assigned } = replay(steps.slice(0, count), shown);
     const current = count < steps.length ? steps[count - 1] : undefined;
     const active = current?.nodes.map(leader) ?? [];
+    const groups = Map.groupBy(shown, leader);
+    const leaders = [...groups.keys()];
+    const position = (/** @type {number} */ id) => onRing(leaders.indexOf(id) / leaders.length);
     const canvas = shape("svg", { width, height });
     /** @type {(ends: number[], kind: string) => void} */
     const join = (ends, kind) => {
       const [from, to] = ends.map(position);
-      canvas.append(shape("line", { x1: from.x, y1: from.y, x2: to.x, y2: to.y, class: kind }));
+      const x = ((1 - BEND) * (from.x + to.x) + BEND * width) / 2;
+      const y = ((1 - BEND) * (from.y + to.y) + BEND * height) / 2;
+      const d = `M${from.x},${from.y} Q${x},${y} ${to.x},${to.y}`;
+      canvas.append(shape("path", { d, class: `edge ${kind}` }));
     };
     const merged = edges.map((edge) => edge.map(leader).sort());
     for (const [ends] of Map.groupBy(merged, String).values()) {
@@ -55,10 +63,11 @@ export function drawInterference(frame, registers, shown) {
       join(active, "move");
     }
 
-    const nodes = [...Map.groupBy(shown, leader)].map(([id, members]) => {
+    const nodes = [...groups].map(([id, members]) => {
       const register = count === steps.length ? registers.nodes[id].register : assigned.get(id);
       const names = members.map((it) => registers.nodes[it].name).join(", ");
-      const node = make("div.value", make("span", names), register ? make("b", register) : null);
+      const colourName = register === undefined ? null : make("b", register ?? "none");
+      const node = make("div.value", make("span", names), colourName);
       node.title = names;
       if (register) node.classList.add(...colour(register));
       node.classList.toggle("gone", stack.includes(id));

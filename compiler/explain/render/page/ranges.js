@@ -65,7 +65,7 @@ function gauge(live, supply, most) {
  */
 function bar({ start, end, location }, points, colour) {
   const [first, last] = [Math.max(start, points.start), Math.min(end, points.end)];
-  const element = make("div.bar", location?.replace(/^slot \d+/, "slot") ?? "");
+  const element = make("div.bar", location?.replace(/^slot \d+/, "mem") ?? "");
   element.classList.add(...colour(location));
   const [y, height] = [first - points.start, last - first].map((it) => it * POINT_HEIGHT);
   return place(element, { y, height });
