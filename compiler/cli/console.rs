@@ -96,8 +96,12 @@ impl Console {
     }
 
     fn uses_colour(self) -> bool {
+        self.uses_colour_on(std::io::stderr())
+    }
+
+    pub fn uses_colour_on(self, stream: impl IsTerminal) -> bool {
         self.colour.unwrap_or_else(|| {
-            std::io::stderr().is_terminal()
+            stream.is_terminal()
                 && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
                 && std::env::var_os("TERM").is_some_and(|name| name != "dumb")
         })

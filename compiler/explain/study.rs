@@ -3,7 +3,7 @@
 use super::evidence::{Case, Fate};
 use super::notation::{Notation, source_name};
 use crate::analysis::{Cfg, Effects, Memory};
-use crate::ir::{BlockId, Function, Origin};
+use crate::ir::{Block, BlockId, Function, Origin, Terminator};
 
 pub struct Study<'e> {
     pub case: &'e Case<'e>,
@@ -32,6 +32,16 @@ impl<'e> Study<'e> {
 
     pub fn line(&self, origin: Origin) -> Option<u32> {
         self.case.text.line(origin.span)
+    }
+
+    /// Whether a block ends in a jump that the source does not spell. Such a jump closes a loop or
+    /// a branch, and has the span of that whole statement.
+    pub fn ends_unspoken(&self, block: &Block) -> bool {
+        matches!(block.terminator, Terminator::Jump(_)) && {
+            let source = self.case.text.snippet(block.terminator_origin.span);
+            let word = source.split(|it: char| !it.is_alphanumeric() && it != '_').next();
+            !matches!(word, Some("break" | "continue" | "goto" | "jump"))
+        }
     }
 
     /// The origins of a block's instructions, and last of its terminator.

@@ -213,6 +213,14 @@ double spilled(double x) {
     return x;
 }
 
+int leaves(int n) {
+    for (;; n++)
+        if (unknown(n))
+            break;
+    // 012 live: `n` is live here because of the path 219 → 221 to the use on line 221
+    return n;
+}
+
 jmp_buf home;
 int jumps(void) { return setjmp(home); }
 // 12 gave-up: not optimized, because `setjmp` may return twice

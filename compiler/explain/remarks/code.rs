@@ -10,7 +10,7 @@ use crate::explain::evidence::Case;
 use crate::explain::tables::registers::Record;
 use crate::explain::tables::why_no_code;
 use crate::explain::text::{count, list};
-use crate::ir::Terminator;
+use crate::ir::Origin;
 use crate::ir::allocation::{Split, SplitCause};
 
 /// A remark quotes this many instructions.
@@ -20,17 +20,20 @@ const MAX_HOSTS: usize = 8;
 /// Registers are named for each line only if lines times variables is less than this.
 const MAX_PAIRS: usize = 4_000_000;
 
-/// The instructions of each line, by the function that holds them. Those of an inlined body count
-/// for the line of the call too.
-pub type ByLine<'e> = FxHashMap<u32, BTreeMap<&'e str, Vec<String>>>;
+/// The instructions of each line of each function, by the function that holds them in the end.
+/// Those of an inlined body count for the line of the call too.
+pub type ByLine<'e> = FxHashMap<(&'e str, u32), BTreeMap<&'e str, Vec<String>>>;
 
 pub fn by_line<'e>(case: &Case<'e>) -> ByLine<'e> {
     let mut lines = ByLine::default();
     for name in case.evidence.code.iter().map(|code| case.name(code.symbol)) {
         let fate = case.fate(name);
         for (text, origin) in fate.assembly().into_iter().filter_map(|it| Some((it.0, it.1?))) {
-            let origins = fate.calls_to(origin).into_iter().map(|call| call.site).chain([origin]);
-            let mut own: Vec<u32> = origins.filter_map(|it| case.text.line(it.span)).collect();
+            let calls = fate.calls_to(origin);
+            let owners = [name].into_iter().chain(calls.iter().map(|call| case.name(call.callee)));
+            let origins = calls.iter().map(|call| call.site).chain([origin]);
+            let place = |(owner, origin): (_, Origin)| Some((owner, case.text.line(origin.span)?));
+            let mut own: Vec<_> = owners.zip(origins).filter_map(place).collect();
             own.dedup();
             for line in own {
                 lines.entry(line).or_default().entry(name).or_default().push(text.clone());
@@ -42,20 +45,20 @@ pub fn by_line<'e>(case: &Case<'e>) -> ByLine<'e> {
 
 impl Writer<'_> {
     pub fn code(&mut self) {
-        let study = self.study;
+        let (study, index) = (self.study, self.index);
         let mut lines = Vec::new();
         for block in study.function.blocks.iter() {
-            let is_jump = matches!(block.terminator, Terminator::Jump(_));
-            let end = (!is_jump).then_some(block.terminator_origin);
+            let end = (!study.ends_unspoken(block)).then_some(block.terminator_origin);
             let origins = block.insts.iter().map(|inst| inst.origin).chain(end);
             lines.extend(origins.filter_map(|origin| self.wanted_line(origin)));
         }
         let extent = study.case.extent(study.function).into_iter().flatten();
-        lines.extend(extent.filter(|line| self.wants(*line) && self.index.code.contains_key(line)));
+        let code = |line| index.code.get(&(study.name, line));
+        lines.extend(extent.filter(|&line| self.wants(line) && code(line).is_some()));
         lines.sort_unstable();
         lines.dedup();
         for line in lines {
-            let Some(hosts) = self.index.code.get(&line) else {
+            let Some(hosts) = code(line) else {
                 let sentence = match study.fate.code {
                     None if !study.fate.was_inlined => say("code", why_no_code(study)),
                     _ => say("code", "no instruction is left for this line"),

@@ -11,7 +11,7 @@ use crate::analysis::liveness::{Live, Liveness, Name, Storage};
 use crate::analysis::solver::{self, Solution};
 use crate::explain::study::Study;
 use crate::explain::text::{list, quoted};
-use crate::ir::{BlockId, Op, Terminator};
+use crate::ir::{BlockId, Op};
 use crate::source::Span;
 
 /// The statements that all searches in one function may look at.
@@ -198,9 +198,8 @@ impl<'e> Lives<'e> {
             let origins: Vec<_> = study.origins(id).collect();
             for (index, &origin) in origins.iter().enumerate().rev() {
                 let inst = block.insts.get(index);
-                // A jump that closes a loop or a branch has the span of the whole statement.
-                let is_jump = inst.is_none() && matches!(block.terminator, Terminator::Jump(_));
-                let line = study.line(origin).filter(|&line| wants(line) && !is_jump);
+                let is_unspoken = inst.is_none() && study.ends_unspoken(block);
+                let line = study.line(origin).filter(|&line| wants(line) && !is_unspoken);
                 if let Some(line) = line.filter(|_| line != open) {
                     let mut faint = live.clone();
                     faint.subtract(&strong);

@@ -50,9 +50,8 @@ fn control_flow(id: usize, function: &Function) -> Vec<String> {
         lines.extend(available.map(|it| format!("available IN {}", set(&it.flow.entry))));
         lines.extend(block.statements.iter().map(|it| format!("    {}", it.text)));
         lines.extend(live.map(|it| format!("USE {}  DEF {}", set(&it.uses), set(&it.defs))));
-        lines.extend(
-            available.map(|it| format!("GEN {}  KILL {}", set(&it.generated), set(&it.killed))),
-        );
+        lines.extend(available.map(|it| format!("GEN {}", set(&it.generated))));
+        lines.extend(available.map(|it| format!("KILL {}", set(&it.killed))));
         lines.extend(live.map(|it| format!("live OUT {}", set(&it.flow.exit))));
         lines.extend(available.map(|it| format!("available OUT {}", set(&it.flow.exit))));
         statements.push(format!("f{id}b{index} [label={}]", quote(&(lines.join("\n") + "\n"))));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::explain::text::Text;
+use crate::explain::text::{Text, list, quoted};
 use crate::explain::{Explanation, Remark};
 
 const WIDTH: usize = 100;
@@ -32,7 +32,10 @@ pub fn of_many_lines(out: &mut String, text: &Text, remarks: &[Remark]) {
 
 pub fn of_one_line(out: &mut String, text: &Text, explanation: &Explanation, number: u32) {
     let Explanation { file, target, level, functions, remarks, .. } = explanation;
-    let owner = functions.first().map(|it| format!(" in `{}`,", it.name)).unwrap_or_default();
+    let owner = match list(functions.iter().map(|it| quoted(&it.name))) {
+        none if none.is_empty() => none,
+        names => format!(" in {names},"),
+    };
     *out += &format!("{file}:{number},{owner} for {target} at -O{level}\n\n");
     excerpt(out, text, number, remarks);
     for title in SECTIONS {
@@ -44,7 +47,8 @@ pub fn of_one_line(out: &mut String, text: &Text, explanation: &Explanation, num
         }
     }
     if remarks.is_empty() {
-        *out += "The line has no code, even before optimization.\n\n";
+        *out +=
+            "The line has no code, even as written: it does nothing, or no path leads to it.\n\n";
     }
 }
 

@@ -11,6 +11,7 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
+use kempe::explain::{Format, Question};
 use kempe::{Emit, Failure, Input, Level, Options, Report, Severity, Target};
 
 use crate::tools::{Verdict, keep_failure, seeds};
@@ -28,7 +29,7 @@ struct Fuzzer {
     words: Option<&'static str>,
     /// `None` takes both in turn.
     target: Option<Target>,
-    subject: fn(Input, &Options) -> Report,
+    subject: fn(Input, &Options) -> Verdict<Option<String>>,
 }
 
 /// The first words of a message, without its names and numbers.
@@ -38,7 +39,7 @@ fn kind(message: &str) -> String {
 }
 
 /// Gives the first error's message, if the input was refused.
-fn judge(report: &Report) -> Verdict<Option<String>> {
+fn judge<T>(report: &Report<T>) -> Verdict<Option<String>> {
     // Showing a diagnostic is part of the job.
     report.diagnostics.iter().take(5).for_each(|diagnostic| _ = diagnostic.render(false));
     let error = report.diagnostics.iter().find(|it| it.severity() == Severity::Error);
@@ -82,9 +83,7 @@ impl Fuzzer {
         let (outbox, verdicts) = mpsc::channel();
         let subject = self.subject;
         std::thread::spawn(move || {
-            inbox
-                .iter()
-                .try_for_each(|(input, options)| outbox.send(judge(&subject(input, &options))))
+            inbox.iter().try_for_each(|(input, options)| outbox.send(subject(input, &options)))
         });
         let seconds = std::env::var("KEMPE_SECONDS").ok().map(|it| it.parse::<u64>().unwrap());
         let seeds = seeds(self.default_cases);
@@ -124,8 +123,8 @@ impl Fuzzer {
     }
 }
 
-fn compile(input: Input, options: &Options) -> Report {
-    kempe::compile(&input, Emit::Object, options)
+fn compile(input: Input, options: &Options) -> Verdict<Option<String>> {
+    judge(&kempe::compile(&input, Emit::Object, options))
 }
 
 #[test]
@@ -138,7 +137,7 @@ fn sources() {
 #[test]
 fn preprocessor() {
     let (samples, words) = (samples::with_directives(), Some(mutate::PREPROCESSOR_WORDS));
-    let subject = |input, options: &_| kempe::compile(&input, Emit::Preprocessed, options);
+    let subject = |input, options: &_| judge(&kempe::compile(&input, Emit::Preprocessed, options));
     Fuzzer { name: "preprocessor", default_cases: 1000, samples, words, target: None, subject }
         .run();
 }
@@ -150,9 +149,32 @@ fn ir_text() {
         .run();
 }
 
+/// The page has every line in full detail, and the text has every table.
+fn explain(input: Input, options: &Options) -> Verdict<Option<String>> {
+    let mut question = Question::default();
+    question.iterations = true;
+    if let refusal @ Some(_) = judge(&kempe::explain(&input, &question, options))? {
+        return Ok(refusal);
+    }
+    question.format = Format::Html;
+    judge(&kempe::explain(&input, &question, options))
+}
+
+#[test]
+fn explained_sources() {
+    let (name, samples, words) = ("explained-sources", samples::sources(), Some(mutate::C_WORDS));
+    Fuzzer { name, default_cases: 40, samples, words, target: None, subject: explain }.run();
+}
+
+#[test]
+fn explained_ir() {
+    let (name, samples, words) = ("explained-ir", samples::ir(), Some(mutate::IR_WORDS));
+    Fuzzer { name, default_cases: 100, samples, words, target: None, subject: explain }.run();
+}
+
 fn fuzz_linker(name: &'static str, target: Target) {
     let (samples, target) = (samples::objects(name), Some(target));
-    let subject = |input, options: &_| kempe::link(&[input], options);
+    let subject = |input, options: &_| judge(&kempe::link(&[input], options));
     Fuzzer { name, default_cases: 300, samples, words: None, target, subject }.run();
 }
 

@@ -3,7 +3,7 @@
 use std::fs;
 
 use kempe::explain::Format;
-use kempe::{Input, Level};
+use kempe::{Emit, Input, Level};
 use serde_json::Value;
 
 use super::{HOSTILE, HOSTILE_NAME, TARGETS, explain, options};
@@ -95,7 +95,13 @@ fn flags_choose_functions_topics_and_the_output() {
     assert_eq!(shown("--line 2"), "");
     assert!(run("--show available").contains("{a * 7}"));
 
-    assert_eq!(run("-o out.txt"), "");
+    let coloured = run("--line 2 -fdiagnostics-color");
+    let plain = ["\x1b[0m", "\x1b[1m", "\x1b[36m"]
+        .iter()
+        .fold(coloured.clone(), |text, it| text.replace(it, ""));
+    assert!(coloured.contains("\x1b[36m`a`") && plain == run("--line 2"));
+
+    assert_eq!(run("-o out.txt -fdiagnostics-color"), "");
     assert_eq!(scratch.text("out.txt"), run("--threads 1"));
     assert_eq!(scratch.names(), ["a.c", "inc", "out.txt"]);
 }
@@ -144,6 +150,32 @@ fn source_text_stays_text() {
     let drawn: Vec<_> = operations.filter_map(|it| it["text"].as_str()).map(str::trim).collect();
     for expected in [call, "less: control flow", "less: interference", "puts()", "live IN {a, b}"] {
         assert!(drawn.contains(&expected), "{expected} is not among {drawn:?}");
+    }
+}
+
+#[test]
+fn the_code_that_is_explained_is_the_code_that_is_compiled() {
+    let input = Input::file(repository("examples/calculator.c"));
+    for (target, level) in TARGETS.into_iter().flat_map(|it| [(it, Level::O0), (it, Level::O2)]) {
+        let options = options(target, level);
+        let page = explain(&input, &options, |it| it.format = Format::Html).text;
+        let data =
+            page.split_once("application/json\">").unwrap().1.split_once("</script>").unwrap().0;
+        let data: Value = serde_json::from_str(data).unwrap();
+        let mut shown = Vec::new();
+        for code in data["code"].as_array().unwrap() {
+            let rows = code["assembly"].as_array().unwrap().iter();
+            let texts =
+                rows.map(|row| code["rows"][row.as_u64().unwrap() as usize][0].as_str().unwrap());
+            shown.extend(texts.filter_map(|it| it.strip_prefix("    ")));
+        }
+        let listing = kempe::compile(&input, Emit::Assembly, &options).output.unwrap();
+        let listing = String::from_utf8(listing).unwrap().replace('\t', " ");
+        let instructions = listing.lines().filter_map(|it| it.strip_prefix(' '));
+        let mut compiled: Vec<_> = instructions.filter(|it| !it.starts_with('.')).collect();
+        compiled.sort_unstable();
+        shown.sort_unstable();
+        assert!(shown.len() > 100 && shown == compiled, "{target} at {level:?}");
     }
 }
 
