@@ -93,6 +93,8 @@ const CODE: &[Flag] = &[
     glued("-O", "0|1|2", "The optimization level; the default is 2, as are 3, s, z and fast", level),
     switch("-g", "Add debug information; the code stays the same", |it| it.options.debug_info = true),
     glued("-g", "", "", debug_format),
+    glued("-fdebug-prefix-map=", "OLD=NEW", "In debug information, write NEW where a path starts with OLD", debug_prefix),
+    glued("-ffile-prefix-map=", "", "", debug_prefix),
     glued("-std=", "c89|c99|c11|c17|c23|gnu89|gnu99|gnu11|gnu17|gnu23", "The edition of C; the default is gnu17", standard),
     glued("--std=", "", "", standard),
     switch("-ansi", "", |it| (it.options.standard, it.options.gnu_extensions) = (Standard::C89, false)),
@@ -290,6 +292,12 @@ fn debug_format(request: &mut Request, value: &OsStr) -> Outcome {
         _ => return Err("the only format is DWARF".to_owned()),
     }
     Ok(())
+}
+
+fn debug_prefix(request: &mut Request, value: &OsStr) -> Outcome {
+    let value = text(value)?;
+    let (old, new) = value.rsplit_once('=').ok_or("expected OLD=NEW")?;
+    add(&mut request.options.debug_prefixes, (old.to_owned(), new.to_owned()))
 }
 
 fn standard(request: &mut Request, value: &OsStr) -> Outcome {

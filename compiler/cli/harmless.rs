@@ -7,8 +7,7 @@ const NAMES: &str = "-pipe -m64 -msse -msse2 -mfpmath=sse -mrelax -mno-relax -mr
     -fbuiltin -fhosted -fstrict-overflow -no-canonical-prefixes";
 
 const PREFIXES: &str = "-mtune= -Wa,-march= --param= -fvisibility= -ffp-contract= \
-    -fexcess-precision= -fmessage-length= -frandom-seed= -fdebug-prefix-map= -ffile-prefix-map= \
-    -ferror-limit=";
+    -fexcess-precision= -fmessage-length= -frandom-seed= -ferror-limit=";
 
 /// Each may follow `-f` or `-fno-`.
 const FEATURES: &str = "plt semantic-interposition function-sections data-sections ident \

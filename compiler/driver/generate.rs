@@ -47,7 +47,8 @@ impl Session<'_> {
     ) -> T {
         let directory =
             (!module.debug.is_empty()).then(|| std::env::current_dir().unwrap_or(".".into()));
-        let sources = directory.as_ref().map(|directory| Sources { map: &self.sources, directory });
+        let (map, prefixes) = (&self.sources, &self.options.debug_prefixes[..]);
+        let sources = directory.as_ref().map(|directory| Sources { map, directory, prefixes });
         let compiled = Compiled { name, arch: self.options.target.arch(), module, code, sources };
         self.observer.run("write", name, || writer(compiled))
     }

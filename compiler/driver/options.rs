@@ -19,6 +19,8 @@ pub struct Options {
     pub pic: Pic,
     /// Add DWARF for debuggers and profilers, as with `-g`. The code stays the same.
     pub debug_info: bool,
+    /// Starts of paths, and what debug information has in their place. The last that fits counts.
+    pub debug_prefixes: Vec<(String, String)>,
 
     /// The edition of C.
     pub standard: Standard,
@@ -87,6 +89,7 @@ impl Default for Options {
             level: Level::default(),
             pic: Pic::Executable,
             debug_info: false,
+            debug_prefixes: Vec::new(),
             standard: Standard::C17,
             gnu_extensions: true,
             strict_aliasing: true,

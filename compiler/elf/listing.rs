@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::placement::{self, DataSection, HookArray};
 use super::platform::RISCV_ISA;
-use super::{Compiled, dwarf};
+use super::{Compiled, Sources, dwarf};
 use crate::index::IndexVec;
 use crate::ir::{Arch, Content, Data, Function, Linkage, Module, SymbolId, SymbolKind};
 use crate::machine::code::{FunctionCode, RelocationTarget};
-use crate::source::{Position, SourceMap};
+use crate::source::Position;
 
 const BYTES_PER_LINE: usize = 64;
 
@@ -29,7 +29,7 @@ impl Display for Listing<'_> {
         if arch == Arch::Riscv64 {
             writeln!(out, "\t.attribute arch, \"{RISCV_ISA}\"\n\t.attribute stack_align, 16")?;
         }
-        let mut lines = self.0.sources.map(|sources| LineDirectives::new(sources.map, module));
+        let mut lines = self.0.sources.map(|sources| LineDirectives::new(sources, module));
         code.iter().try_for_each(|code| self.function(out, code, lines.as_mut()))?;
 
         let mut current = None;
@@ -147,13 +147,13 @@ impl Listing<'_> {
 
 /// Writes `.file` and `.loc`, from which the assembler makes a line table.
 struct LineDirectives<'a> {
-    sources: &'a SourceMap,
+    sources: Sources<'a>,
     functions: FxHashMap<SymbolId, &'a Function>,
     files: FxHashMap<Arc<str>, usize>,
 }
 
 impl<'a> LineDirectives<'a> {
-    fn new(sources: &'a SourceMap, module: &'a Module) -> Self {
+    fn new(sources: Sources<'a>, module: &'a Module) -> Self {
         let functions = module.functions.iter().map(|it| (it.symbol, it)).collect();
         LineDirectives { sources, functions, files: FxHashMap::default() }
     }
@@ -165,14 +165,18 @@ impl<'a> LineDirectives<'a> {
         listing: &str,
     ) -> fmt::Result {
         let mut written = 0;
-        for row in dwarf::rows(self.sources, self.functions[&code.symbol], code) {
+        for row in dwarf::rows(self.sources.map, self.functions[&code.symbol], code) {
             let Position { file, line, column } = row.position;
             let start = code.listed_origins[row.origin] as usize;
             out.write_str(&listing[std::mem::replace(&mut written, start)..start])?;
             let next = self.files.len() + 1;
             let number = *self.files.entry(Arc::clone(&file)).or_insert(next);
             if number == next {
-                writeln!(out, "\t.file {number} {}", Quoted(file.replace('\0', "").as_bytes()))?;
+                writeln!(
+                    out,
+                    "\t.file {number} {}",
+                    Quoted(self.sources.rename(&file).as_bytes())
+                )?;
             }
             let (is_stmt, end) = (u8::from(row.is_statement), row.ends_prologue);
             let end = if end { " prologue_end" } else { "" };

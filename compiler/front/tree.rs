@@ -43,6 +43,8 @@ pub struct Program {
     pub stmt_lists: Pool<StmtId>,
     pub local_lists: Pool<LocalId>,
     pub strings: Pool<u8>,
+    /// With debug information: the types that are declared outside functions.
+    pub file_types: Vec<(Ty, Span)>,
 }
 
 impl Program {
@@ -63,6 +65,7 @@ impl Program {
             stmt_lists: Pool::default(),
             local_lists: Pool::default(),
             strings: Pool::default(),
+            file_types: Vec::new(),
         }
     }
 
@@ -178,6 +181,8 @@ pub struct Body {
     pub params: List<LocalId>,
     /// The types in which the arguments arrive. They differ in an old-style definition.
     pub passed: List<Ty>,
+    /// These set the lengths of the arrays in the parameters' types.
+    pub parameter_lengths: List<ExprId>,
     pub block: StmtId,
     pub closing_brace: Span,
     /// The address of the label at index `n` is the integer `n + 1`.

@@ -37,6 +37,23 @@ pub struct Sources<'a> {
     pub map: &'a SourceMap,
     /// Relative names start here.
     pub directory: &'a Path,
+    /// Starts of paths, and what is written in their place. The last that fits counts.
+    pub prefixes: &'a [(String, String)],
+}
+
+impl Sources<'_> {
+    /// What a file or folder is called in the output.
+    pub fn rename(&self, path: &str) -> String {
+        let mut pairs = self.prefixes.iter().rev();
+        let renamed =
+            pairs.find_map(|(old, new)| Some(format!("{new}{}", path.strip_prefix(old)?)));
+        // A string ends at its first zero, and `#line` can put one into a name.
+        renamed.as_deref().unwrap_or(path).replace('\0', "")
+    }
+
+    fn directory(&self) -> String {
+        self.rename(&self.directory.to_string_lossy())
+    }
 }
 
 /// A function's code, with its offset in `.text`.
@@ -139,9 +156,8 @@ struct UnitWriter<'a> {
     base: u64,
 }
 
-/// A string ends at its first zero, and only `#line` can put one into a name.
-fn line_string(text: &str, table: &mut LineStringTable) -> LineString {
-    LineString::LineStringRef(table.add(text.replace('\0', "")))
+fn line_string(text: String, table: &mut LineStringTable) -> LineString {
+    LineString::LineStringRef(table.add(text))
 }
 
 impl<'a> UnitWriter<'a> {
@@ -151,8 +167,9 @@ impl<'a> UnitWriter<'a> {
         strings: &'a mut StringTable,
         line_strings: &'a mut LineStringTable,
     ) -> Self {
-        let directory = line_string(&program.sources.directory.to_string_lossy(), line_strings);
-        let name = line_string(&program.module.debug[index].name, line_strings);
+        let directory = line_string(program.sources.directory(), line_strings);
+        let name =
+            line_string(program.sources.rename(&program.module.debug[index].name), line_strings);
         let lines =
             LineProgram::new(ENCODING, LineEncoding::default(), directory, None, name, None);
         UnitWriter {
@@ -173,15 +190,15 @@ impl<'a> UnitWriter<'a> {
         let (root, source) = (self.unit.root(), &self.program.module.debug[self.index]);
         self.set_string(root, gimli::DW_AT_producer, PRODUCER);
         self.set(root, gimli::DW_AT_language, AttributeValue::Language(gimli::DW_LANG_C11));
-        self.set_string(root, gimli::DW_AT_name, &source.name);
-        let directory = self.program.sources.directory.to_string_lossy();
-        self.set_string(root, gimli::DW_AT_comp_dir, &directory);
+        self.set_string(root, gimli::DW_AT_name, &self.program.sources.rename(&source.name));
+        self.set_string(root, gimli::DW_AT_comp_dir, &self.program.sources.directory());
         // A module keeps the functions of each unit together.
         if let Some((first, last)) = functions.first().zip(functions.last()) {
             self.base = first.offset;
             self.set_extent(root, first.offset, last.offset + last.code.text.bytes.len() as u64);
         }
         source.globals.iter().for_each(|global| _ = self.variable(root, self.index, global));
+        source.declared.iter().for_each(|&ty| _ = self.type_entry(self.index, ty));
         self.finish_types(|_| None);
         for &function in functions {
             self.line_sequence(function);
@@ -237,8 +254,8 @@ impl<'a> UnitWriter<'a> {
             return id;
         }
         let lines = &mut self.unit.line_program;
-        let id =
-            lines.add_file(line_string(name, self.line_strings), lines.default_directory(), None);
+        let path = line_string(self.program.sources.rename(name), self.line_strings);
+        let id = lines.add_file(path, lines.default_directory(), None);
         self.files.insert(Arc::clone(name), id);
         id
     }

@@ -155,13 +155,16 @@ impl<'a> UnitWriter<'a> {
         self.set_flag(entry, gimli::DW_AT_external, variable.kind == VariableKind::External);
         self.set_declaration(entry, variable.span);
         self.set_type(entry, unit, variable.ty);
+        let mut location = Expression::new();
         if let Home::Symbol(symbol) = variable.home
             && let Some(address) = symbol_address(self.program.module, symbol, 0)
         {
-            let mut location = Expression::new();
             location.op_addr(address);
-            self.set(entry, gimli::DW_AT_location, AttributeValue::Exprloc(location));
+        } else if variable.kind != VariableKind::External {
+            return entry;
         }
+        // Without even an empty location, gdb would look for an external name in the symbol table.
+        self.set(entry, gimli::DW_AT_location, AttributeValue::Exprloc(location));
         entry
     }
 

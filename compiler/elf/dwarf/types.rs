@@ -16,7 +16,7 @@ impl UnitWriter<'_> {
         }
     }
 
-    fn type_entry(&mut self, unit: usize, ty: TypeId) -> UnitEntryId {
+    pub(super) fn type_entry(&mut self, unit: usize, ty: TypeId) -> UnitEntryId {
         let types = &self.program.module.debug[unit].types;
         let entries = self.types.entry(unit).or_insert_with(|| IndexVec::filled(None, types.len()));
         if let Some(entry) = entries[ty] {

@@ -161,6 +161,7 @@ impl Checker<'_> {
             }
         }
         self.scopes.bind(name, Entity::Typedef(named), span);
+        self.note_file_type(named, span);
         Declared::Other
     }
 

@@ -48,6 +48,7 @@ pub struct FunctionState {
     pub open_loops: u32,
     pub open_switches: Vec<OpenSwitch>,
     pub calls_returns_twice: bool,
+    parameter_lengths: Vec<ExprId>,
 }
 
 impl FunctionState {
@@ -164,7 +165,7 @@ impl Checker<'_> {
     }
 
     pub fn begin_body(&mut self, open: &OpenFunction) {
-        self.emit_lengths(0);
+        self.function.parameter_lengths = std::mem::take(&mut self.pending_lengths);
         for at in 0..open.parameters.locals.len() {
             let id = self.program.local_lists[open.parameters.locals][at];
             let local = self.program.locals[id];
@@ -181,11 +182,12 @@ impl Checker<'_> {
         self.check_label_uses();
         let params = open.parameters.locals;
         let passed = self.passed_types(open.global, open.parameters);
-        let FunctionState { address_taken_labels, calls_returns_twice, .. } =
+        let FunctionState { address_taken_labels, calls_returns_twice, parameter_lengths, .. } =
             std::mem::take(&mut self.function);
         let body = Body {
             params,
             passed,
+            parameter_lengths: self.program.expr_lists.add(parameter_lengths),
             block,
             closing_brace,
             address_taken_labels,

@@ -67,7 +67,15 @@ impl Checker<'_> {
         if let Some(name) = name {
             self.scopes.bind(name, Entity::Tag(ty), span);
         }
+        self.note_file_type(ty, span);
         ty
+    }
+
+    /// A debugger's expressions may name a type, or its enumerators, though no variable has it.
+    pub(super) fn note_file_type(&mut self, ty: Ty, span: Span) {
+        if self.options.debug_info && self.scopes.is_file_scope() {
+            self.program.file_types.push((ty, span));
+        }
     }
 
     pub fn begin_record(&mut self, record: Ty, span: Span) {

@@ -78,6 +78,7 @@ pub(super) fn lower(
         lowering.code.function.params.push(param);
         lowering.describe_local(local, VariableKind::Parameter, None);
     }
+    program.expr_lists[body.parameter_lengths].iter().for_each(|&length| lowering.effect(length));
     lowering.statement(body.block);
     lowering
         .code

@@ -23,6 +23,8 @@ impl ScopeId {
 pub struct Unit {
     pub name: Box<str>,
     pub types: IndexVec<TypeId, Type>,
+    /// The types that are wanted even if nothing refers to them.
+    pub declared: Vec<TypeId>,
     pub routines: Vec<Routine>,
     pub globals: Vec<Variable>,
 }

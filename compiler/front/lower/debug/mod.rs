@@ -56,8 +56,10 @@ impl UnitLowering<'_> {
         };
         let globals = self.program.globals.entries().filter(is_shown);
         let globals = globals.map(|(id, _)| self.static_variable(id, &mut types)).collect();
+        let declared = self.program.file_types.iter().filter(|it| !sources.is_system(it.1));
+        let declared = declared.filter_map(|it| types.id(&self.program.types, it.0)).collect();
         let types = types.finish(self);
-        self.module.debug.push(Unit { types, routines, globals, ..Unit::default() });
+        self.module.debug.push(Unit { types, declared, routines, globals, ..Unit::default() });
     }
 }
 
