@@ -5,7 +5,7 @@
 //! assignment, so following operands back from the instructions with effects finds the same.
 
 use super::{Context, debug};
-use crate::analysis::liveness::{Liveness, Storage};
+use crate::analysis::liveness::{Live, Liveness, Storage};
 use crate::analysis::{Base, Definitions, Memory, Site};
 use crate::index::IndexVec;
 use crate::ir::decision::Verdict;
@@ -26,9 +26,14 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
     let liveness = Liveness::new(function, &memory);
     let mut solution = liveness.strongly_live(&shape.cfg);
     let (mut unneeded, mut unused, mut spoiled) = (Vec::new(), Vec::new(), Vec::new());
+    let mut dead_slots = debug::DeadSlots::default();
+    let mut note_dead_slots = |origin, live: &Live| {
+        dead_slots.note(function, origin, |slot| live.contains(liveness.name(Storage::Slot(slot))));
+    };
     for &id in shape.cfg.order() {
         let live = &mut solution.exit[id];
         liveness.add_final_reads(id, live);
+        note_dead_slots(function.blocks[id].terminator_origin, live);
         for (index, inst) in function.blocks[id].insts.iter().enumerate().rev() {
             if !liveness.is_needed(inst, live) {
                 match liveness.stored_slot(&inst.op) {
@@ -37,7 +42,7 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
                     }),
                     None => report(context, function, inst, false),
                 }
-                spoiled.extend(liveness.stored_slot(&inst.op).map(|(slot, _)| Base::Slot(slot)));
+                spoiled.extend(liveness.stored_slot(&inst.op).map(|(slot, _)| slot));
                 unneeded.push((id, index));
                 continue;
             }
@@ -47,9 +52,10 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
                 unused.push((id, index));
             }
             liveness.step_back(inst, live);
+            note_dead_slots(inst.origin, live);
         }
     }
-    spoiled.into_iter().for_each(|base| debug::spoil(function, base));
+    spoiled.into_iter().for_each(|slot| dead_slots.spoil(function, slot));
     unused.iter().for_each(|&(id, index)| function.blocks[id].insts[index].dest = None);
     for run in unneeded.chunk_by(|a, b| a.0 == b.0) {
         super::edit::remove_insts(&mut function.blocks[run[0].0], run.iter().rev().map(|at| at.1));

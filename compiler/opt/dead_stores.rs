@@ -19,34 +19,39 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         matches!(base, Base::Global(global) if !memory.effects.exposure(global).read)
             && !memory.is_exposed(base)
     };
-    let mut overwritten: Vec<Location> = Vec::new();
+    // Each with the position of the earliest store that it makes dead, or else with its own.
+    let mut overwritten: Vec<(Location, usize)> = Vec::new();
     let mut dead = Vec::new();
     for id in function.blocks.ids() {
         overwritten.clear();
         for (index, inst) in function.blocks[id].insts.iter().enumerate().rev() {
             if let Some(stored) = memory.pointers.plain_store(&inst.op) {
-                if is_never_read(stored.base) || overwritten.iter().any(|it| it.covers(&stored)) {
+                let later = overwritten.iter_mut().find(|it| it.0.covers(&stored));
+                if later.is_some() || is_never_read(stored.base) {
                     let place = || stored.base.place(function);
                     context.decide(inst.origin, || Verdict::RemovedStore { place: place() });
-                    dead.push((index, stored.base));
+                    let until = later.map_or(index, |it| std::mem::replace(&mut it.1, index));
+                    dead.push((index, until, stored.base));
                     continue;
                 }
                 if overwritten.len() == MAX_PENDING {
                     overwritten.remove(0);
                 }
                 // The earlier store may have any tag.
-                overwritten.push(stored.untagged());
+                overwritten.push((stored.untagged(), index));
             }
             if !memory.passes_quietly(&inst.op) {
                 overwritten.clear();
             } else if !overwritten.is_empty() {
                 memory.for_each_touch(&inst.op, Mode::Read, |read| {
-                    overwritten.retain(|location| !memory.reaches(&read, location));
+                    overwritten.retain(|(location, _)| !memory.reaches(&read, location));
                 });
             }
         }
         if !dead.is_empty() {
-            dead.iter().for_each(|&(_, base)| debug::spoil(function, base));
+            for &(index, until, base) in dead.iter().filter(|it| !is_never_read(it.2)) {
+                debug::spoil(function, &memory, base, (id, index + 1..=until));
+            }
             remove_insts(&mut function.blocks[id], dead.drain(..).rev().map(|it| it.0));
             changed = true;
         }

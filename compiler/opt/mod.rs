@@ -59,6 +59,7 @@ pub fn optimize(module: &mut Module, options: &Options, observer: &Observer) {
         run_callees_first(pipeline::O2_EARLY, module, options, observer);
         unused_symbols::remove(module, options.whole_program);
         run_on_each(pipeline::O2_LATE, module, options, observer);
+        debug::hide_stale_globals(module);
     }
     unused_symbols::remove(module, options.whole_program);
 }

@@ -3,18 +3,31 @@
 //! An instruction without a state, such as spill code or one that was moved, is seen as being
 //! about to run the next one that has a state. What it does itself is undone to find the values.
 
+use super::expand::Expanded;
 use super::tune::{Layout, Placed};
 use crate::index::{Id, IndexVec};
 use crate::ir::debug::{Binding, Form, ScopeId, State, StateId};
 use crate::ir::{self, Operand, Origin, Type, Var};
 use crate::machine::debug::{Held, Holder, Snapshot, Snapshots, Tracking};
-use crate::machine::{Constant, Frame, Function, Instruction, Op, Reg};
+use crate::machine::{Constant, Frame, Function, Instruction, Op, Reg, STACK_ALIGN};
 
 /// The states of `source`, given the virtual register of each variable.
-pub fn select(source: &ir::Function, reg: impl Fn(Var) -> Reg) -> Option<Tracking> {
+pub fn select(
+    source: &ir::Function,
+    expanded: &Expanded,
+    reg: impl Fn(Var) -> Reg,
+) -> Option<Tracking> {
     let tracking = source.debug.as_ref()?;
-    let holder = |binding| {
-        Some(match tracking.current(binding)? {
+    let holder = |binding: Binding<Operand>| {
+        let mut value = tracking.current(binding.value);
+        // The place of an over-aligned object follows from its slot.
+        if let Operand::Slot(slot, offset) = value
+            && let Some(&home) = expanded.homes.get(&slot)
+            && u64::from(source.slots[slot].align) <= STACK_ALIGN
+        {
+            value = (offset == 0).then_some(home)?;
+        }
+        Some(match value {
             Operand::Var(var) => Holder::Reg(reg(var)),
             Operand::Const(bits) => Holder::Constant(Constant::Bits(Type::I64, bits)),
             Operand::Slot(slot, offset) => Holder::Constant(Constant::Slot(slot, offset)),

@@ -14,6 +14,7 @@ typedef struct node {
     unsigned high : 9;
     enum colour colour;
 } node;
+enum { UNUSED = 12 };
 struct pair { double weight; long count; };
 struct big { short cells[2][6]; };
 struct tail { int size; char text[]; };
@@ -40,6 +41,10 @@ static double by_value(struct pair pair, struct big big, char letter, int unused
     return pair.weight + big.cells[1][1] + letter + extra; // arguments
 }
 
+static int corner(int size, int grid[size][size]) {
+    return grid[size - 1][size - 1]; // corner
+}
+
 static int squares(int count) {
     static int calls;
     int table[count];
@@ -62,6 +67,7 @@ int main(void) {
     int total = function(4); // step
     total += squares(4); // next
     qsort(numbers, 3, sizeof *numbers, compare); // sort
+    total += corner(2, (int[2][2]){{1, 2}, {3, 0}});
     total += by_value((struct pair){1.5, 2}, (struct big){{{1}, {2, 3}}}, 'a', 8, ratios[0]);
     return total + flag + (int)huge + first.low + numbers[0] != 229; // end
 }

@@ -2,7 +2,7 @@
 struct point { int x, y; };
 
 unsigned seed = 7;
-int sink;
+int sink, counted;
 
 __attribute__((noinline)) int next(void) {
     seed = seed * 75 % 65537;
@@ -94,6 +94,27 @@ __attribute__((noinline)) int pressure(void) {
     return a + b + c + d + e + f + g + h + i + j + k + l + m + n;
 }
 
+// The stores in this loop wait for its end, and the first one after it is dropped.
+__attribute__((noinline)) int late_stores(int count) {
+    int odd = 1, even = 2;
+    int *chosen = count & 1 ? &odd : &even;
+    for (int i = 0; i < count; i++) {
+        *chosen += i + 1;
+        use(i);
+    }
+    *chosen = 70;
+    use(count);
+    *chosen = count;
+    return odd + even;
+}
+
+__attribute__((noinline)) void late_global(int count) {
+    for (int i = 0; i < count; i++) {
+        counted += i + 1;
+        use(next());
+    }
+}
+
 int main(void) {
     int total = gcd(next() + 30, 18);
     for (int turn = 0; turn < 2; turn++) {
@@ -104,6 +125,8 @@ int main(void) {
     total += loops(total % 2 + 4);
     total += aggregates(total);
     total += pressure();
-    use(total);
+    total += late_stores(total % 2 + 3);
+    late_global(total % 2 + 3);
+    use(total + counted);
     return 0;
 }

@@ -59,6 +59,8 @@ fn tour(flags: &str) {
         (&go("shadow"), &["squares (count=4)"]),
         ("print count\nprint table\nprint aligned\nprint calls", &["= 99\n", "= {0, 1, 4, 9}\n", "= -5\n", "= 1\n"]),
         ("tbreak compare\ncontinue\nbacktrace", &["#0  compare", &at("callback"), "qsort", "main ()", &at("sort")]),
+        ("tbreak corner\ncontinue\nprint *grid", &[&at("corner"), "= {1, 2}\n"]),
+        ("print UNUSED + BLUE", &["= 19\n"]),
         (&go("arguments"), &[]),
         ("info args", &["{weight = 1.5, count = 2}", "{2, 3, 0, 0, 0, 0}}", "letter = 97 'a'", "unused = 8"]),
         (&go("end"), &[]),
@@ -94,11 +96,12 @@ type Stop = (String, BTreeMap<String, Vec<Option<String>>>);
 
 /// Runs the program, stopping wherever a line starts.
 fn stops(flags: &str) -> Vec<Stop> {
-    let mut commands = String::from("define show\ninfo args\ninfo locals\nend\n");
+    let show = "info args\ninfo locals\necho counted =\\040\noutput counted\necho \\n";
+    let mut commands = String::from("set breakpoint always-inserted on\n");
     for (number, _) in (1..).zip(VALUES.lines()).filter(|it| it.1.starts_with("  ")) {
         commands += &format!("break {number}\n");
     }
-    commands += "while $_isvoid($_exitcode)\nshow\necho ~~~\ncontinue\nend\n";
+    commands += &format!("while $_isvoid($_exitcode)\n{show}\necho ~~~\ncontinue\nend\n");
     let number = |text: &str| {
         let value = text.rsplit("= ").next().unwrap().trim_matches(['{', '}']);
         (!value.contains("<optimized out>")).then(|| value.to_owned())
@@ -124,8 +127,8 @@ fn optimized_values_are_true(processor: &str) {
         for stop @ (line, variables) in &stops(&format!("--target {processor} {flags}")) {
             let agrees = |(_, true_values): &Stop| {
                 variables.iter().all(|(name, values)| {
-                    let mut pairs = values.iter().zip(&true_values[name]);
-                    pairs.all(|(shown, real)| shown.is_none() || shown == real)
+                    let mut shown = values.iter().enumerate().filter(|it| it.1.is_some());
+                    shown.all(|(index, value)| *value == true_values[name][index])
                 })
             };
             assert!(truth.iter().any(|it| it.0 == *line && agrees(it)), "{flags}: {stop:?}");
@@ -178,6 +181,25 @@ fn ir_text_is_its_own_source() {
     scratch.quietly("kempe -g -O0 --verify a.kir; llvm-dwarfdump --verify --quiet a.out");
     let listed = scratch.quietly("gdb -nx -batch -ex 'break main' -ex run a.out 2>&1");
     assert!(listed.contains("main () at a.kir:") && listed.contains("@puts"), "{listed}");
+}
+
+#[test]
+fn mapped_prefixes_hide_the_folder() {
+    let scratch = Scratch::with(&[("one/a.c", HELLO), ("two/a.c", HELLO)]);
+    scratch.quietly(
+        "for dir in one two; do (cd $dir; kempe -g -c $(pwd -P)/a.c -ffile-prefix-map=$(pwd -P)=/src); done
+        cmp one/a.o two/a.o; llvm-dwarfdump one/a.o | grep -q /src/a.c",
+    );
+}
+
+#[test]
+fn odd_file_names_are_written() {
+    let source = "#line 7 \"\"\nint f(void) { return 1; }\n\
+        #line 2147483647 \"a\\0\\\"b\"\nint main(void) { return f(); }\n";
+    Scratch::with(&[("a.c", source)]).quietly(
+        "kempe -g -O0 a.c; llvm-dwarfdump --verify --quiet a.out
+        kempe -g -S - < a.c -o a.s; as --fatal-warnings a.s",
+    );
 }
 
 #[test]

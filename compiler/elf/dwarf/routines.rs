@@ -35,7 +35,6 @@ impl<'a> UnitWriter<'a> {
         let (nodes, ids) = Default::default();
         let mut tree = Tree { placed, stays: placed.stays(), nodes, ids };
         let root = self.node(&mut tree, (None, ScopeId::outermost()));
-        self.hide_stale_globals(&tree, tree.nodes[root].entry);
         for stretch in stretches(placed.code).filter(|it| it.start < it.end) {
             let scope = stretch.snapshot.map_or(ScopeId::outermost(), |it| it.state.scope);
             let mut next = Some(self.node(&mut tree, (stretch.origin.inlined, scope)));
@@ -109,6 +108,9 @@ impl<'a> UnitWriter<'a> {
                 self.unit.get_mut(own).delete(gimli::DW_AT_location);
             }
         }
+        if routine.scopes[scope].outer.is_none() {
+            self.hide_stale_globals(tree, routine, entry);
+        }
         if outer.is_none() && routine.signature.as_ref().is_some_and(|it| it.is_variadic) {
             self.add(entry, gimli::DW_TAG_unspecified_parameters, None);
         }
@@ -168,16 +170,15 @@ impl<'a> UnitWriter<'a> {
         entry
     }
 
-    /// Shadows each global that the function keeps in a register by a local without a location.
-    fn hide_stale_globals(&mut self, tree: &Tree<'a>, function: UnitEntryId) {
-        let (_, routine) = self.program.routines[&tree.placed.function.symbol];
+    /// Shadows each global whose memory may be behind by a local without a location.
+    fn hide_stale_globals(&mut self, tree: &Tree<'a>, routine: &Routine, entry: UnitEntryId) {
         let own = &routine.scopes[ScopeId::outermost()].variables;
         for symbol in tree.stale_globals() {
             if let Some(&(unit, global)) = self.program.globals.get(symbol)
                 && own.iter().all(|&id| routine.variables[id].name != global.name)
             {
                 let (kind, home) = (VariableKind::Private, Home::None);
-                self.variable(function, unit, &Variable { kind, home, ..global.clone() });
+                self.variable(entry, unit, &Variable { kind, home, ..global.clone() });
             }
         }
     }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{ScopeId, VariableId};
 use crate::index::{IndexVec, define_id};
-use crate::ir::{InlineId, Operand, SlotId, SymbolId, Var};
+use crate::ir::{InlineId, Operand, SymbolId, Var};
 
 define_id!(StateId, "state");
 
@@ -68,22 +68,18 @@ pub struct Tracking {
     pub states: IndexVec<StateId, State<Operand>>,
     /// Variables of SSA form that have given way to other values.
     pub replaced: FxHashMap<Var, Operand>,
-    /// Slots to which a store was dropped or delayed.
-    pub stale_slots: FxHashSet<SlotId>,
-    /// Globals to which a store was.
+    /// Globals to which a store was dropped or delayed.
     pub stale_globals: BTreeSet<SymbolId>,
+    /// What may be called, if that is known, while such a global is behind.
+    pub stale_calls: Vec<(Option<SymbolId>, SymbolId)>,
 }
 
 impl Tracking {
-    /// What the value of a binding has become, if it is still true.
-    pub fn current(&self, binding: Binding<Operand>) -> Option<Operand> {
-        let mut value = binding.value;
+    /// What the value of a binding has become.
+    pub fn current(&self, mut value: Operand) -> Operand {
         while let Some(&heir) = value.var().and_then(|var| self.replaced.get(&var)) {
             value = heir;
         }
-        match (binding.form, value) {
-            (Form::Address, Operand::Slot(slot, _)) if self.stale_slots.contains(&slot) => None,
-            _ => Some(value),
-        }
+        value
     }
 }

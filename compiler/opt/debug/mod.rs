@@ -1,13 +1,14 @@
 //! Keeps the states of debug information true through the few edits that bear on them.
 
+mod memory;
 mod rename;
 
+pub use memory::{DeadSlots, forget_unread_globals, hide_stale_globals, spoil};
 pub use rename::rename;
 
-use crate::analysis::{Base, Effects};
 use crate::index::IndexVec;
-use crate::ir::debug::{Binding, Form, Home, StateId, Tracking};
-use crate::ir::{Conversion, Function, Inst, Module, Op, Operand, SlotId, Var};
+use crate::ir::debug::{Binding, Form, StateId, Tracking};
+use crate::ir::{Conversion, Function, Inst, Op, Operand, SlotId, Var};
 
 /// In SSA form: the low bytes of `value` stand for `var` from now on.
 #[inline]
@@ -27,27 +28,6 @@ pub fn salvage(function: &mut Function, inst: &Inst) {
     }
 }
 
-/// Says that a store to `base` was dropped or delayed, so that memory is no longer to be believed.
-pub fn spoil(function: &mut Function, base: Base) {
-    match (&mut function.debug, base) {
-        (Some(tracking), Base::Slot(slot)) => _ = tracking.stale_slots.insert(slot),
-        (Some(tracking), Base::Global(symbol)) => _ = tracking.stale_globals.insert(symbol),
-        _ => {}
-    }
-}
-
-/// Hides the globals that nothing reads, since no store to them need stay.
-pub fn forget_unread_globals(module: &mut Module, effects: &Effects) {
-    for variable in module.debug.iter_mut().flat_map(|unit| unit.variables_mut()) {
-        if let Home::Symbol(symbol) = variable.home
-            && !effects.exposure(symbol).read
-            && !effects.exposure(symbol).is_exposed()
-        {
-            variable.home = Home::None;
-        }
-    }
-}
-
 /// Gives each value of each state in use a new one, or none. The other states keep only a scope.
 pub fn rewrite(function: &mut Function, new: impl Fn(Operand) -> Option<Operand>) {
     let Some(tracking) = &mut function.debug else { return };
@@ -56,10 +36,9 @@ pub fn rewrite(function: &mut Function, new: impl Fn(Operand) -> Option<Operand>
     origins.filter_map(|origin| origin.state).for_each(|state| is_used[state] = true);
     for id in tracking.states.ids() {
         tracking.states[id] =
-            tracking.states[id].map(|it| new(tracking.current(it).filter(|_| is_used[id])?));
+            tracking.states[id].map(|it| new(is_used[id].then(|| tracking.current(it.value))?));
     }
     tracking.replaced.clear();
-    tracking.stale_slots.clear();
 }
 
 /// Binds the variables that live in split slots to their parts instead.

@@ -57,7 +57,7 @@ pub fn rename(function: &mut Function, shape: &Shape, originals: &[Var]) {
         for (origin, dest) in steps.chain([(&mut block.terminator_origin, None)]) {
             if let Some(old) = origin.state {
                 let (_, new) = run.filter(|run| run.0 == old).unwrap_or_else(|| {
-                    let renamed = tracking.states[old].map(|it| match tracking.current(it)? {
+                    let renamed = tracking.states[old].map(|it| match tracking.current(it.value) {
                         Operand::Var(var) => current[var]
                             .filter(|&(_, since)| since == join || !joins.anywhere.contains(&var))
                             .map(|(name, _)| name.into()),
@@ -91,7 +91,9 @@ impl Joins {
     ) -> Self {
         let mut is_read = IndexVec::filled(false, function.vars.len());
         let bindings = tracking.states.iter().flat_map(|state| &state.bindings);
-        bindings.filter_map(|&it| tracking.current(it)?.var()).for_each(|var| is_read[var] = true);
+        bindings
+            .filter_map(|it| tracking.current(it.value).var())
+            .for_each(|var| is_read[var] = true);
 
         let mut assignments: FxHashMap<Var, Vec<BlockId>> = FxHashMap::default();
         for (id, block) in function.blocks.entries() {

@@ -136,7 +136,6 @@ fn candidates(
 fn promote(function: &mut Function, memory: &Memory, it: &Loop, candidate: &Candidate) {
     let Candidate { access, address, offset, origin, .. } = *candidate;
     let (ty, origin) = (access.ty.value_type(), origin.moved());
-    debug::spoil(function, candidate.location.base);
     let held = function.new_temp(ty);
     function.blocks[it.preheader].insts.push(assign(
         held,
@@ -145,6 +144,8 @@ fn promote(function: &mut Function, memory: &Memory, it: &Loop, candidate: &Cand
     ));
     let mut exits = Vec::new();
     for &id in it.blocks {
+        let everywhere = (id, 0..=function.blocks[id].size());
+        debug::spoil(function, memory, candidate.location.base, everywhere);
         let block = &mut function.blocks[id];
         for inst in block.insts.iter_mut().filter(|inst| is_same(memory, &inst.op, candidate)) {
             match inst.op {

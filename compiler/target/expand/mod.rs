@@ -19,19 +19,23 @@ mod switch;
 
 use std::marker::PhantomData;
 
+use rustc_hash::FxHashMap;
+
 pub use calls::Pairs;
 pub use expander::Expander;
 
 use super::isa::Target;
 use crate::analysis::Adjacency;
 use crate::index::IndexVec;
-use crate::ir::{AbiType, Block, BlockId, Function, Inst, Module, Op, SlotId, Terminator};
+use crate::ir::{AbiType, Block, BlockId, Function, Inst, Module, Op, Operand, SlotId, Terminator};
 use crate::machine::SlotKind;
 
 pub struct Expanded {
     pub function: Function,
     pub slot_kinds: IndexVec<SlotId, SlotKind>,
     pub pairs: Pairs,
+    /// The addresses that stand for some slots.
+    pub homes: FxHashMap<SlotId, Operand>,
 }
 
 /// An edge of the original function, and the block that now jumps along it.
@@ -85,9 +89,9 @@ pub fn expand<T: Target>(module: &Module, original: &Function) -> Expanded {
             code.terminator(terminator, has_dead_default(original, block));
         }
     }
-    let Expander { mut function, slot_kinds, calls, .. } = code;
+    let Expander { mut function, slot_kinds, calls, homes, .. } = code;
     rename_phi_inputs(&mut function, &edges, original.blocks.len());
-    Expanded { function, slot_kinds, pairs: calls.pairs }
+    Expanded { function, slot_kinds, pairs: calls.pairs, homes }
 }
 
 impl<T: Target> Expander<'_, T> {

@@ -70,7 +70,7 @@ pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
     let is_unoptimized = options.level == Level::O0 || selector.machine.returns_twice;
     selector.machine.dynamic_frame |= is_unoptimized && T::PROLOGUE_IS_KNOWN_BY_FRAME_POINTER;
     selector.machine.debug =
-        debug::select(input.source, |var| selector.home(selector.aliases[var]));
+        debug::select(input.source, expanded, |var| selector.home(selector.aliases[var]));
     selector.machine
 }
 
