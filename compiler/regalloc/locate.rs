@@ -34,13 +34,13 @@ impl Locator<'_> {
     pub fn run<I: Instruction>(&self, function: &mut Function<I>) {
         let Some(tracking) = &mut function.debug else { return };
         let (code, old) = (self.code, std::mem::take(&mut tracking.states));
-        // The ranges of single registers, where `Ranges` has those of webs.
+        // The ranges of single registers, where `Ranges` and `Code::value` know only webs.
         let pairs: Vec<_> = self.stretches.iter().map(|it| (it.value, it.segment)).collect();
         let ranges: Adjacency<Value, Segment> = Adjacency::new(code.values.len(), &pairs);
-        let values: FxHashMap<Reg, Value> =
-            code.values.entries().map(|(value, info)| (info.reg, value)).collect();
+        let mut values = vec![None; Reg::PHYSICAL + function.virtuals.len()];
+        code.values.entries().for_each(|(value, info)| values[info.reg.index()] = Some(value));
         let is_live = |reg: Reg, step: Step| {
-            let segment = values.get(&reg).and_then(|&it| segment_at(ranges.of(it), step.read()));
+            let segment = values[reg.index()].and_then(|it| segment_at(ranges.of(it), step.read()));
             segment.is_some_and(|segment| segment.start < step.read())
         };
         let (before_steps, on_edges) = self.written_by_transfers();

@@ -19,7 +19,7 @@ pub fn select(
 ) -> Option<Tracking> {
     let tracking = source.debug.as_ref()?;
     let holder = |binding: Binding<Operand>| {
-        let mut value = tracking.current(binding.value);
+        let mut value = tracking.heirs.current(binding.value);
         // The place of an over-aligned object follows from its slot.
         if let Operand::Slot(slot, offset) = value
             && let Some(&home) = expanded.homes.get(&slot)
@@ -77,14 +77,17 @@ fn snapshots_of_block<I: Instruction>(
     let mut snapshots = Vec::with_capacity(insts.len());
     for (index, inst) in insts.iter().enumerate().rev() {
         has_frame ^= changes_frame(&inst.op);
+        let overwrites = overwritten_by(&inst.op, frame);
         if let Some(id) = inst.origin.state {
-            (state, next, is_statement) = (tracking.states[id].clone(), inst.origin, true);
+            state.scope = tracking.states[id].scope;
+            state.bindings.clone_from(&tracking.states[id].bindings);
+            (next, is_statement) = (inst.origin, true);
         } else {
-            state = state.map(|binding| undo(&inst.op, binding, frame));
+            state.update(|binding| undo(&inst.op, binding, overwrites(binding.value)));
             is_statement &= inst.origin == next.moved();
         }
         let mut held = state.map(|Binding { value: holder, .. }| {
-            let is_overwritten = overwrites(&inst.op, holder, frame);
+            let is_overwritten = overwrites(holder);
             (has_frame || !needs_frame(holder, frame)).then_some(Held { holder, is_overwritten })
         });
         if inst.origin.inlined != next.inlined || body_start.is_none_or(|start| index < start) {
@@ -102,7 +105,7 @@ fn snapshots_of_block<I: Instruction>(
 }
 
 /// Where a value is before `op`, given where it is afterwards.
-fn undo<I: Instruction>(op: &Op<I>, binding: Binding<Holder>, frame: &Frame) -> Option<Holder> {
+fn undo<I: Instruction>(op: &Op<I>, binding: Binding<Holder>, is_lost: bool) -> Option<Holder> {
     match (op, binding.value) {
         (&Op::Move { dest, source }, Holder::Reg(reg)) if reg == dest => Some(Holder::Reg(source)),
         (&Op::Reload { dest, slot }, Holder::Reg(reg)) if reg == dest => Some(Holder::Spill(slot)),
@@ -110,17 +113,18 @@ fn undo<I: Instruction>(op: &Op<I>, binding: Binding<Holder>, frame: &Frame) -> 
             Some(Holder::Reg(source))
         }
         (Op::Target(_) | Op::Call(_), _) if binding.form == Form::Address => {
-            op.is_removable().then_some(binding.value).filter(|&it| !overwrites(op, it, frame))
+            (op.is_removable() && !is_lost).then_some(binding.value)
         }
-        (_, holder) => (!overwrites(op, holder, frame)).then_some(holder),
+        (_, holder) => (!is_lost).then_some(holder),
     }
 }
 
-fn overwrites<I: Instruction>(op: &Op<I>, holder: Holder, frame: &Frame) -> bool {
-    match (op, holder) {
+fn overwritten_by<I: Instruction>(op: &Op<I>, frame: &Frame) -> impl Fn(Holder) -> bool {
+    let changed = op.writes() | op.clobbers();
+    move |holder| match (op, holder) {
         (Op::Epilogue, _) => needs_frame(holder, frame),
         (Op::Entry { .. }, _) | (_, Holder::Constant(_)) => false,
-        (_, Holder::Reg(reg)) => (op.writes() | op.clobbers()).contains(reg),
+        (_, Holder::Reg(reg)) => changed.contains(reg),
         (_, Holder::Spill(slot)) => op.slot() == Some(slot) && !op.is_removable(),
     }
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Placed, UnitWriter, stretches, text_address};
 use crate::index::IndexVec;
 use crate::ir::{Function, InlineId, Origin};
@@ -35,7 +37,7 @@ pub fn rows(sources: &SourceMap, function: &Function, code: &FunctionCode) -> Ve
             continue;
         }
         // A line that only makes an inlined call has no code, but it should take a breakpoint.
-        let mut origins: Vec<Origin> = vec![stretch.origin];
+        let mut origins: SmallVec<[Origin; 4]> = smallvec![stretch.origin];
         while let Some(call) = origins[origins.len() - 1].inlined.filter(|_| is_statement)
             && !std::mem::replace(&mut is_entered[call], true)
         {

@@ -3,7 +3,6 @@
 use gimli::Register;
 use gimli::write::{Address, Expression, Location, LocationList};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::{Placed, stretches};
 use crate::index::Id;
@@ -12,13 +11,21 @@ use crate::ir::{Linkage, Module, SlotId, Symbol, SymbolId};
 use crate::machine::debug::{Held, Holder};
 use crate::machine::{Constant, STACK_ALIGN};
 
-type Parts = SmallVec<[(Form, Holder); 1]>;
-
 /// Where a variable is within some bytes of a function.
-pub struct Stay {
+#[derive(Clone, Copy)]
+pub struct Stay<'a> {
     start: u32,
     end: u32,
-    parts: Parts,
+    bindings: &'a [Binding<Held>],
+    /// The instruction has not begun, so what it overwrites is still there.
+    is_before: bool,
+}
+
+impl Stay<'_> {
+    fn parts(&self) -> impl Iterator<Item = (Form, Holder)> {
+        let present = self.bindings.iter().filter(|it| self.is_before || !it.value.is_overwritten);
+        present.map(|it| (it.form, it.value.holder))
+    }
 }
 
 /// The eight bytes at `offset` from the frame base.
@@ -36,7 +43,7 @@ pub fn symbol_address(module: &Module, symbol: SymbolId, offset: i32) -> Option<
     (defined && linkage != Linkage::InlineOnly).then_some(address)
 }
 
-impl Placed<'_> {
+impl<'a> Placed<'a> {
     pub fn slot_offset(&self, slot: SlotId) -> Option<i64> {
         *self.code.snapshots.as_ref()?.slots.get(slot)?
     }
@@ -65,22 +72,23 @@ impl Placed<'_> {
         }
     }
 
-    pub fn stays(&self) -> FxHashMap<Instance, Vec<Stay>> {
+    pub fn stays(&self) -> FxHashMap<Instance, Vec<Stay<'a>>> {
         let mut all: FxHashMap<Instance, Vec<Stay>> = FxHashMap::default();
         for stretch in stretches(self.code).filter(|it| it.start < it.end) {
             let bindings = stretch.snapshot.map_or(&[][..], |it| &it.state.bindings);
             for own in bindings.chunk_by(|a, b| a.variable == b.variable) {
                 let stays = all.entry(own[0].variable).or_default();
-                let part = |it: &Binding<Held>| (it.form, it.value.holder);
-                let lasting: Parts =
-                    own.iter().filter(|it| !it.value.is_overwritten).map(part).collect();
-                let mut start = stretch.start;
-                if lasting.len() < own.len() {
-                    let parts = own.iter().map(part).collect();
-                    extend(stays, Stay { start, end: start + 1, parts });
-                    start += 1;
+                let mut stay = Stay {
+                    start: stretch.start,
+                    end: stretch.end,
+                    bindings: own,
+                    is_before: false,
+                };
+                if own.iter().any(|it| it.value.is_overwritten) {
+                    extend(stays, Stay { end: stay.start + 1, is_before: true, ..stay });
+                    stay.start += 1;
                 }
-                extend(stays, Stay { start, end: stretch.end, parts: lasting });
+                extend(stays, stay);
             }
         }
         all
@@ -90,7 +98,7 @@ impl Placed<'_> {
     pub fn location_list(&self, module: &Module, stays: &[Stay], base: u64) -> LocationList {
         let from_base = |offset: u32| self.offset - base + u64::from(offset);
         let entries = stays.iter().filter_map(|stay| {
-            let data = self.location(module, &stay.parts)?;
+            let data = self.location(module, stay)?;
             Some(Location::OffsetPair {
                 begin: from_base(stay.start),
                 end: from_base(stay.end),
@@ -100,9 +108,9 @@ impl Placed<'_> {
         LocationList(entries.collect())
     }
 
-    fn location(&self, module: &Module, parts: &Parts) -> Option<Expression> {
+    fn location(&self, module: &Module, stay: &Stay) -> Option<Expression> {
         let (mut out, mut covered) = (Expression::new(), 0);
-        for &(form, holder) in parts {
+        for (form, holder) in stay.parts() {
             let Form::Part { offset, size } = form else {
                 return self.push_location(&mut out, module, form, holder).map(|()| out);
             };
@@ -155,10 +163,12 @@ impl Placed<'_> {
     }
 }
 
-fn extend(stays: &mut Vec<Stay>, stay: Stay) {
+fn extend<'a>(stays: &mut Vec<Stay<'a>>, stay: Stay<'a>) {
     match stays.last_mut() {
-        _ if stay.start == stay.end || stay.parts.is_empty() => {}
-        Some(last) if last.end == stay.start && last.parts == stay.parts => last.end = stay.end,
+        _ if stay.start == stay.end || stay.parts().next().is_none() => {}
+        Some(last) if last.end == stay.start && last.parts().eq(stay.parts()) => {
+            last.end = stay.end
+        }
         _ => stays.push(stay),
     }
 }

@@ -25,7 +25,7 @@ struct Node {
 
 struct Tree<'a> {
     placed: Placed<'a>,
-    stays: FxHashMap<Instance, Vec<Stay>>,
+    stays: FxHashMap<Instance, Vec<Stay<'a>>>,
     nodes: IndexVec<NodeId, Node>,
     ids: FxHashMap<Key, NodeId>,
 }

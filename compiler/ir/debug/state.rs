@@ -2,10 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
 use super::{ScopeId, VariableId};
-use crate::index::{IndexVec, define_id};
+use crate::index::{Id, IndexVec, define_id};
 use crate::ir::{InlineId, Operand, SymbolId, Var};
 
 define_id!(StateId, "state");
@@ -50,11 +48,21 @@ pub enum Form {
 
 impl<V: Copy> State<V> {
     /// The same state with other values, and without the bindings that get none.
+    #[inline]
     pub fn map<W>(&self, mut new: impl FnMut(Binding<V>) -> Option<W>) -> State<W> {
-        let bindings = self.bindings.iter().filter_map(|&binding| {
-            Some(Binding { variable: binding.variable, form: binding.form, value: new(binding)? })
-        });
-        State { scope: self.scope, bindings: bindings.collect() }
+        let mut bindings = Vec::with_capacity(self.bindings.len());
+        for &binding @ Binding { variable, form, .. } in &self.bindings {
+            if let Some(value) = new(binding) {
+                bindings.push(Binding { variable, form, value });
+            }
+        }
+        State { scope: self.scope, bindings }
+    }
+
+    /// The same in place.
+    #[inline]
+    pub fn update(&mut self, mut new: impl FnMut(Binding<V>) -> Option<V>) {
+        self.bindings.retain_mut(|binding| new(*binding).map(|it| binding.value = it).is_some());
     }
 
     pub fn limit(&mut self) {
@@ -66,18 +74,27 @@ impl<V: Copy> State<V> {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tracking {
     pub states: IndexVec<StateId, State<Operand>>,
-    /// Variables of SSA form that have given way to other values.
-    pub replaced: FxHashMap<Var, Operand>,
+    pub heirs: Heirs,
     /// Globals to which a store was dropped or delayed.
     pub stale_globals: BTreeSet<SymbolId>,
     /// What may be called, if that is known, while such a global is behind.
     pub stale_calls: Vec<(Option<SymbolId>, SymbolId)>,
 }
 
-impl Tracking {
+/// The values to which variables of SSA form have given way, and of which states do not yet know.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Heirs(IndexVec<Var, Option<Operand>>);
+
+impl Heirs {
+    pub fn insert(&mut self, var: Var, heir: Operand) {
+        self.0.resize(self.0.len().max(var.index() + 1), None);
+        self.0[var] = Some(heir);
+    }
+
     /// What the value of a binding has become.
+    #[inline]
     pub fn current(&self, mut value: Operand) -> Operand {
-        while let Some(&heir) = value.var().and_then(|var| self.replaced.get(&var)) {
+        while let Some(&Some(heir)) = value.var().and_then(|var| self.0.get(var)) {
             value = heir;
         }
         value

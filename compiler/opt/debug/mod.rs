@@ -14,7 +14,7 @@ use crate::ir::{Conversion, Function, Inst, Op, Operand, SlotId, Var};
 #[inline]
 pub fn replace(function: &mut Function, var: Var, value: Operand) {
     if let Some(tracking) = &mut function.debug {
-        tracking.replaced.insert(var, value);
+        tracking.heirs.insert(var, value);
     }
 }
 
@@ -34,11 +34,14 @@ pub fn rewrite(function: &mut Function, new: impl Fn(Operand) -> Option<Operand>
     let mut is_used = IndexVec::filled(false, tracking.states.len());
     let origins = function.blocks.iter_mut().flat_map(|block| block.origins_mut());
     origins.filter_map(|origin| origin.state).for_each(|state| is_used[state] = true);
-    for id in tracking.states.ids() {
-        tracking.states[id] =
-            tracking.states[id].map(|it| new(is_used[id].then(|| tracking.current(it.value))?));
+    let heirs = std::mem::take(&mut tracking.heirs);
+    for (id, state) in tracking.states.entries_mut() {
+        if is_used[id] {
+            state.update(|binding| new(heirs.current(binding.value)));
+        } else {
+            state.bindings = Vec::new();
+        }
     }
-    tracking.replaced.clear();
 }
 
 /// Binds the variables that live in split slots to their parts instead.

@@ -20,6 +20,7 @@ pub fn rename(function: &mut Function, shape: &Shape, originals: &[Var]) {
     let first_new = function.vars.len() - originals.len();
     let original = |var: Var| var.index().checked_sub(first_new).map_or(var, |at| originals[at]);
     let joins = Joins::find(function, &tracking, shape, original);
+    let heirs = std::mem::take(&mut tracking.heirs);
 
     // Each new name comes with the nearest join above its assignment.
     let mut current: IndexVec<Var, Option<(Var, BlockId)>> = IndexVec::filled(None, first_new);
@@ -57,7 +58,7 @@ pub fn rename(function: &mut Function, shape: &Shape, originals: &[Var]) {
         for (origin, dest) in steps.chain([(&mut block.terminator_origin, None)]) {
             if let Some(old) = origin.state {
                 let (_, new) = run.filter(|run| run.0 == old).unwrap_or_else(|| {
-                    let renamed = tracking.states[old].map(|it| match tracking.current(it.value) {
+                    let renamed = tracking.states[old].map(|it| match heirs.current(it.value) {
                         Operand::Var(var) => current[var]
                             .filter(|&(_, since)| since == join || !joins.anywhere.contains(&var))
                             .map(|(name, _)| name.into()),
@@ -71,7 +72,6 @@ pub fn rename(function: &mut Function, shape: &Shape, originals: &[Var]) {
         }
     }
     tracking.states = states;
-    tracking.replaced.clear();
     function.debug = Some(tracking);
 }
 
@@ -92,7 +92,7 @@ impl Joins {
         let mut is_read = IndexVec::filled(false, function.vars.len());
         let bindings = tracking.states.iter().flat_map(|state| &state.bindings);
         bindings
-            .filter_map(|it| tracking.current(it.value).var())
+            .filter_map(|it| tracking.heirs.current(it.value).var())
             .for_each(|var| is_read[var] = true);
 
         let mut assignments: FxHashMap<Var, Vec<BlockId>> = FxHashMap::default();
