@@ -9,7 +9,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::solver::{Direction, Problem};
@@ -285,13 +285,17 @@ impl<'e, 'm> Flow<'e, 'm> {
     /// GEN: what the block surely evaluates and does not spoil afterwards.
     pub fn generated(&self, block: BlockId) -> Vec<ExprId> {
         let events = &self.events[self.ranges[block].clone()];
-        let lasting = events.iter().enumerate().filter_map(|(at, event)| match *event {
-            Event::Evaluate(id) if self.follows(id) => {
+        // Only the last evaluation of each can last.
+        let mut seen = FxHashSet::default();
+        let lasting = events.iter().enumerate().rev().filter_map(|(at, event)| match *event {
+            Event::Evaluate(id) if self.follows(id) && seen.insert(id) => {
                 (!events[at..].iter().any(|e| self.kills(e, id))).then_some(id)
             }
             _ => None,
         });
-        lasting.collect::<BitSet<_>>().iter().collect()
+        let mut lasting: Vec<_> = lasting.collect();
+        lasting.sort_unstable();
+        lasting
     }
 
     /// KILL: the function's expressions with an operand that the block may change.

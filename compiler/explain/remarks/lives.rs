@@ -16,6 +16,8 @@ use crate::source::Span;
 
 /// The statements that all searches in one function may look at.
 const SEARCH_BUDGET: usize = 4_000_000;
+/// The live variables of all lines of one function together.
+const MAX_VARIABLES: usize = 250_000;
 /// On one line, this many live variables get a path each.
 const MAX_PATHS: usize = 24;
 
@@ -245,7 +247,18 @@ struct Reason {
 
 impl Writer<'_> {
     pub fn live_variables(&mut self, lives: &Lives) {
-        for (line, ends) in lives.line_ends(|line| self.wants(line)) {
+        let mut variables = 0;
+        for (line, mut ends) in lives.line_ends(|line| self.wants(line)) {
+            if variables > MAX_VARIABLES {
+                let message = "the function is large, so only `--line` says what is live here";
+                self.add(line, None, say("live", message));
+                continue;
+            }
+            let fitting = ends.iter().take_while(|end| {
+                variables += end.live.len();
+                variables - end.live.len() <= MAX_VARIABLES
+            });
+            ends.truncate(fitting.count());
             let (mut seen, mut unexplained) = (FxHashSet::default(), Vec::new());
             let mut groups: Vec<(Reason, Vec<&str>)> = Vec::new();
             for end in &ends {
