@@ -7,7 +7,7 @@ use super::expand::Expanded;
 use super::tune::{Layout, Placed};
 use crate::index::{Id, IndexVec};
 use crate::ir::debug::{Binding, Form, ScopeId, State, StateId};
-use crate::ir::{self, Operand, Origin, Type, Var};
+use crate::ir::{self, Operand, Type, Var};
 use crate::machine::debug::{Held, Holder, Snapshot, Snapshots, Tracking};
 use crate::machine::{Constant, Frame, Function, Instruction, Op, Reg, STACK_ALIGN};
 
@@ -72,8 +72,11 @@ fn snapshots_of_block<I: Instruction>(
     let mut has_frame =
         insts.iter().fold(placed.has_frame, |has_frame, it| has_frame != changes_frame(&it.op));
 
-    let nothing = State { scope: ScopeId::outermost(), bindings: Vec::new() };
-    let (mut state, mut next, mut is_statement) = (nothing, Origin::default(), false);
+    // What follows the last state stays in its scope, and knows no values.
+    let mut next =
+        insts.iter().map(|it| it.origin).rfind(|it| it.state.is_some()).unwrap_or_default();
+    let scope = next.state.map_or(ScopeId::outermost(), |id| tracking.states[id].scope);
+    let (mut state, mut is_statement) = (State { scope, bindings: Vec::new() }, false);
     let mut snapshots = Vec::with_capacity(insts.len());
     for (index, inst) in insts.iter().enumerate().rev() {
         has_frame ^= changes_frame(&inst.op);

@@ -72,7 +72,7 @@ struct Build {
 impl Build {
     /// Both targets at `-O2`, and one of them in some other way.
     fn all(seed: u64) -> [Build; 3] {
-        let others: [&[&str]; 3] = [&["-O0"], &["-O1"], &["-O2", "--registers=5"]];
+        let others: [&[&str]; 3] = [&["-O0"], &["-O1"], &["-O2", "--registers=5", "-g"]];
         let turn = seed as usize / STYLES.len();
         let other = Build { arch: ARCHES[turn % 2], flags: others[turn % others.len()] };
         [

@@ -71,6 +71,7 @@ impl Fuzzer {
         let mut options = Options::default();
         options.target = self.target.or(rng.choice([Target::Riscv64, Target::X86_64])).unwrap();
         options.level = rng.choice([Level::O0, Level::O1, Level::O2, Level::O2]).unwrap();
+        options.debug_info = rng.bool();
         options.warnings = vec!["all".to_owned()];
         options.verify = true;
         options.threads = 1.try_into().ok();
@@ -95,7 +96,8 @@ impl Fuzzer {
         for seed in (seeds.start..end).take_while(in_time) {
             let mut rng = Rng::with_seed(seed);
             let (mutant, options) = (self.mutant(&mut rng, &refused), self.options(&mut rng));
-            let flags = format!("{:?} at {:?}", options.target, options.level);
+            let debug = if options.debug_info { " with -g" } else { "" };
+            let flags = format!("{:?} at {:?}{debug}", options.target, options.level);
             // A hang, a stack overflow or an abort leaves this file behind.
             last = keep_failure(&format!("fuzz-{}-last", self.name), &mutant.bytes);
             cases.send((mutant.input(), options)).unwrap();

@@ -13,13 +13,24 @@ use crate::ir::debug::{
     VariableId,
 };
 
+/// Deeper scopes are not described, since each lists the code of all those inside it.
+const MAX_DEPTH: usize = 128;
+
+#[derive(Clone, Copy)]
+struct OpenBlock {
+    scope: ScopeId,
+    /// Counts the blocks that declare something, up to this one.
+    depth: usize,
+    /// How much was visible before it.
+    visible: usize,
+}
+
 pub struct Tracker {
     scopes: IndexVec<ScopeId, Scope>,
     variables: IndexVec<VariableId, Variable>,
     tracking: Tracking,
     visible: Vec<Binding<Operand>>,
-    /// The scope of each open block, and how much was visible before it.
-    blocks: Vec<(ScopeId, usize)>,
+    blocks: Vec<OpenBlock>,
     state: Option<StateId>,
     /// The variables and slots that were written since the last sequence point.
     changed: SmallVec<[Operand; 4]>,
@@ -39,21 +50,22 @@ impl Tracker {
     }
 
     fn scope(&self) -> ScopeId {
-        self.blocks.last().map_or(ScopeId::outermost(), |&(scope, _)| scope)
+        self.blocks.last().map_or(ScopeId::outermost(), |block| block.scope)
     }
 
     pub fn open_block(&mut self, declares: bool) {
         let mut scope = self.scope();
-        if declares && !self.blocks.is_empty() {
+        let depth = self.blocks.last().map_or(0, |outer| outer.depth + usize::from(declares));
+        if declares && (1..=MAX_DEPTH).contains(&depth) {
             scope = self.scopes.push(Scope { outer: Some(scope), variables: Vec::new() });
         }
-        self.blocks.push((scope, self.visible.len()));
+        self.blocks.push(OpenBlock { scope, depth, visible: self.visible.len() });
         self.sequence_point();
     }
 
     /// The function's own block stays open, for the return at its closing brace.
     pub fn close_block(&mut self) {
-        if let [_, .., (_, visible)] = self.blocks[..] {
+        if let [_, .., OpenBlock { visible, .. }] = self.blocks[..] {
             self.blocks.pop();
             self.visible.truncate(visible);
         }
@@ -62,9 +74,11 @@ impl Tracker {
 
     pub fn declare(&mut self, variable: Variable, binding: Option<(Form, Operand)>) -> VariableId {
         let (id, scope) = (self.variables.push(variable), self.scope());
-        self.scopes[scope].variables.push(id);
-        let variable = Instance { inlined: None, id };
-        self.visible.extend(binding.map(|(form, value)| Binding { variable, form, value }));
+        if self.blocks.last().is_none_or(|block| block.depth <= MAX_DEPTH) {
+            self.scopes[scope].variables.push(id);
+            let variable = Instance { inlined: None, id };
+            self.visible.extend(binding.map(|(form, value)| Binding { variable, form, value }));
+        }
         id
     }
 
