@@ -8,6 +8,7 @@ mod lives;
 mod paths;
 mod subjects;
 mod unavailable;
+mod verdicts;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,0 +1,360 @@
+//! Each verdict of a pass, as a sentence.
+
+use super::blame::Charge;
+use super::lives::Dead;
+use super::subjects::Subject;
+use super::{Ruling, Sentence, Writer, say};
+use crate::explain::notation::constant;
+use crate::explain::text::{count, list, quoted};
+use crate::ir::decision::{
+    Culprit, CulpritKind, Decision, InlineReason, NoInlineReason, Operation, Place, Verdict,
+};
+use crate::ir::{Level, Op, Operand, Origin, Param, Type};
+use crate::source::Span;
+
+impl Writer<'_> {
+    pub fn value(&self, ty: Type, value: Operand) -> String {
+        match value {
+            Operand::Const(bits) => constant(ty, bits),
+            Operand::Global(symbol, _) => {
+                format!("an address in `{}`", self.study.case.name(symbol))
+            }
+            Operand::Slot(..) | Operand::Var(_) => "an address in the frame".to_owned(),
+        }
+    }
+
+    pub fn dead(&self, Dead { cause, related }: &Dead, removal: Option<&Decision>) -> Sentence {
+        let sentence = match removal.map(|decision| &decision.verdict) {
+            Some(Verdict::RemovedAssignment { effect_stays: true, .. }) => say(
+                "removed",
+                format!("the call stays for its effect, but its result is dropped because {cause}"),
+            ),
+            Some(_) => say("removed", format!("the assignment was removed because {cause}")),
+            None if self.study.case.evidence.level == Level::O0 => {
+                say("dead", format!("-O0 removes nothing, but after the assignment {cause}"))
+            }
+            None => say("dead", format!("after the assignment {cause}")),
+        };
+        sentence.citing(related.iter().copied())
+    }
+
+    pub fn folded(
+        &self,
+        ruling: Ruling,
+        operation: Operation,
+        values: &[String],
+    ) -> Option<Sentence> {
+        let span = ruling.decision.origin.span;
+        let subject = Some(self.subject(span, operation)).filter(|it| it.is_whole)?.phrase;
+        let is_left = self.insts_of(span).count() == 1 && self.is_left(ruling);
+        Some(say(
+            "folded",
+            match values {
+                [value] if is_left => format!("a copy of {subject} was folded to {value}"),
+                [value] => format!("{subject} was folded to {value}"),
+                _ => format!("the copies of {subject} were folded to {}", list(values)),
+            },
+        ))
+    }
+
+    fn place(&self, place: &Place, span: Span) -> String {
+        match place {
+            Place::Global(global) => quoted(self.study.case.name(*global)),
+            Place::Local(Some(name)) => quoted(name),
+            Place::Local(None) => "a temporary".to_owned(),
+            Place::ThroughPointer => format!("the memory in {}", self.quote(span)),
+        }
+    }
+
+    pub fn sentence(&self, ruling: Ruling) -> Option<Sentence> {
+        let (span, case) = (ruling.decision.origin.span, self.study.case);
+        let subject = |operation| self.subject(span, operation).phrase;
+        let written = |operation| self.is_written(span, operation).then(|| subject(operation));
+        let is_left = self.is_left(ruling);
+        let blamed = |kind, what: &str, place, culprit| {
+            let (reason, related) = self.blame(&self.charge(ruling, place, culprit));
+            say(kind, format!("{} {what} because {reason}", subject(Operation::Load)))
+                .citing(related)
+        };
+        Some(match ruling.decision.verdict {
+            Verdict::Allocated(_) | Verdict::InlinedCalls(_) | Verdict::Folded { .. } => {
+                return None;
+            }
+            Verdict::GaveUp { what, limit } => {
+                say("gave-up", format!("the pass gave up precision: more than {limit} {what}"))
+            }
+            Verdict::NotOptimized => say(
+                "gave-up",
+                "the function is not optimized, because `setjmp` may return twice in it",
+            ),
+            Verdict::RemovedAssignment { effect_stays, .. } if effect_stays == is_left => {
+                self.removed_assignment(span, effect_stays)?
+            }
+            Verdict::Propagated if self.meets_no_other_value(span) => {
+                self.removed_assignment(span, false).filter(|it| it.kind == "propagated")?
+            }
+            Verdict::RemovedStore { ref place } if !is_left => {
+                let place = self.target(span).unwrap_or_else(|| self.place(place, span));
+                say(
+                    "removed",
+                    format!("the store to {place} was removed: nothing reads what it stores"),
+                )
+            }
+            Verdict::RemovedUnreachable if !is_left => {
+                say("removed", "code here was removed: no path leads to it")
+            }
+            Verdict::RemovedAssignment { .. }
+            | Verdict::Propagated
+            | Verdict::RemovedStore { .. }
+            | Verdict::RemovedUnreachable
+            | Verdict::SplitIntoScalars { place: Place::Local(None), .. } => {
+                return None;
+            }
+            Verdict::FoldedBranch => {
+                let branch = if is_left { "a copy of the branch" } else { "the branch" };
+                say(
+                    "folded",
+                    format!("{branch} on {} was removed: its outcome is known", self.quote(span)),
+                )
+            }
+            Verdict::Reused { operation, ref from, is_partial } => {
+                self.reused(ruling, operation, from, is_partial)?
+            }
+            Verdict::LoadedAgain { ref place, culprit } => {
+                blamed("loaded-again", "is loaded again", place, culprit)
+            }
+            Verdict::NotHoisted { ref place, culprit } => {
+                blamed("not-hoisted", "is loaded in every round of the loop", place, culprit)
+            }
+            Verdict::Inlined { callee, reason } => {
+                let (callee, reason) = (case.name(callee), inline_reason(reason));
+                say("inlined", format!("the call of `{callee}` was inlined because {reason}"))
+            }
+            Verdict::NotInlined { callee, reason } => {
+                let (callee, reason) = (case.name(callee), no_inline_reason(reason));
+                say(
+                    "not-inlined",
+                    format!("the call of `{callee}` was not inlined because {reason}"),
+                )
+            }
+            Verdict::SplitIntoScalars { ref place, parts } => {
+                let (place, parts) = (self.place(place, span), count(parts, "variable"));
+                say("split", format!("{place} needs no memory: it became {parts}"))
+            }
+            Verdict::Threaded => say(
+                "threaded",
+                format!("paths on which {} is already decided skip the test", self.quote(span)),
+            ),
+            Verdict::Hoisted { operation } => {
+                say("hoisted", format!("{} is computed once, before the loop", written(operation)?))
+            }
+            Verdict::NotHoistedMayTrap => {
+                let reason = "it might trap where it would not have run";
+                say(
+                    "not-hoisted",
+                    format!("{} stays in the loop because {reason}", self.quote(span)),
+                )
+            }
+            Verdict::Promoted { ref place } => {
+                let place = self.target(span).unwrap_or_else(|| self.place(place, span));
+                say(
+                    "promoted",
+                    format!("{place} is held in a variable through the loop, and stored after it"),
+                )
+            }
+            Verdict::Sunk => {
+                say("sunk", format!("{} moved down to the paths that use it", self.quote(span)))
+            }
+            Verdict::Rotated => {
+                say("rotated", "the loop tests once before it starts, and then at its bottom")
+            }
+            Verdict::Unrolled { copies, fully: true } => say(
+                "unrolled",
+                format!("the loop was unrolled fully: it runs {}", count(copies, "time")),
+            ),
+            Verdict::Unrolled { copies, fully: false } => say(
+                "unrolled",
+                format!("the loop was unrolled: each round does the work of {copies}"),
+            ),
+            Verdict::StrengthReduced { operation: Operation::Convert } => {
+                let subject = written(Operation::Convert)?;
+                say("strength-reduced", format!("{subject} went: the loop counts in 64 bits"))
+            }
+            Verdict::StrengthReduced { operation } => {
+                let subject = written(operation)?;
+                say(
+                    "strength-reduced",
+                    format!("{subject} is found by adding a step in each round"),
+                )
+            }
+            Verdict::ReplacedExitTest => say(
+                "strength-reduced",
+                "the loop tests another induction variable, so its counter can go",
+            ),
+            Verdict::ExpandedDivision => {
+                let subject = subject(Operation::Arithmetic);
+                say(
+                    "strength-reduced",
+                    format!("{subject} multiplies and shifts in place of dividing"),
+                )
+            }
+            Verdict::RemovedLoop => {
+                say("removed", "the loop was removed: its result is computed directly")
+            }
+            Verdict::MergedTests => {
+                say("folded", "two tests of one value became one test of an interval")
+            }
+            Verdict::BecameSelect => say(
+                "selected",
+                format!("the branch on {} became a choice between two values", self.quote(span)),
+            ),
+            Verdict::TailCall { is_loop: true } => {
+                say("tail-call", "the recursive call became a loop")
+            }
+            Verdict::TailCall { is_loop: false } => {
+                // The back end keeps the call if its arguments need the stack.
+                self.index.tail_calls.get(&(ruling.decision.function, ruling.decision.origin))?;
+                say("tail-call", "the call is the last thing done, so it became a jump")
+            }
+        })
+    }
+
+    /// A copy whose value may meet another at a join comes back as a move, so it is not truly gone.
+    fn meets_no_other_value(&self, span: Span) -> bool {
+        let last = self.spots.get(&span).and_then(|spots| spots.last());
+        last.is_some_and(|&(block, index)| {
+            let Some(dest) = self.study.function.blocks[block].insts[index].dest else {
+                return false;
+            };
+            let all = &self.assignments[dest];
+            let next = all.get(all.partition_point(|&it| it <= (block, index)));
+            let is_param = self.study.function.params.contains(&Param::Scalar(dest));
+            (all.len() == 1 && !is_param) || next.is_some_and(|it| it.0 == block)
+        })
+    }
+
+    /// For an assignment that is live as written. Temporaries go without a word.
+    fn removed_assignment(&self, span: Span, effect_stays: bool) -> Option<Sentence> {
+        let last = self.insts_of(span).last()?;
+        Some(match (self.assigned(last), &last.op) {
+            (Some(_), Op::Copy { value: Operand::Var(from), .. })
+                if self.study.function.vars[*from].local.is_none() =>
+            {
+                return None;
+            }
+            (Some(variable), &Op::Copy { ty, value }) => {
+                let value = self.study.notation.operand(value, ty);
+                say(
+                    "propagated",
+                    format!(
+                        "the assignment was removed: the uses of `{variable}` take `{value}` directly"
+                    ),
+                )
+            }
+            (Some(variable), _) => {
+                let what = if effect_stays {
+                    "the call's result is dropped"
+                } else {
+                    "the assignment was removed"
+                };
+                say(
+                    "removed",
+                    format!("{what} because `{variable}` is dead once its uses are optimized"),
+                )
+            }
+            (None, Op::Call(_)) if !effect_stays => {
+                let reason = "it has no effect, and its result is not needed";
+                say("removed", format!("{} was removed because {reason}", self.quote(span)))
+            }
+            _ => return None,
+        })
+    }
+
+    fn reused(
+        &self,
+        ruling: Ruling,
+        operation: Operation,
+        from: &[Origin],
+        is_partial: bool,
+    ) -> Option<Sentence> {
+        let (span, text) = (ruling.decision.origin.span, &self.study.case.text);
+        let mut related: Vec<Span> = from.iter().map(|origin| origin.span).collect();
+        related.sort_unstable();
+        let Subject { phrase: subject, is_whole } = self.subject(span, operation);
+        if from.is_empty() {
+            return Some(say("reused", format!("{subject} was reused from far above")));
+        }
+        // Reuse among the copies that other passes made says nothing about the source.
+        if related.iter().all(|&earlier| earlier == span) {
+            return None;
+        }
+        let is_near = related.iter().all(|&earlier| text.line(earlier) == text.line(span));
+        if (is_near && !is_whole) || !self.is_written(span, operation) {
+            return None;
+        }
+        let is_store = |origin: &&Origin| {
+            operation == Operation::Load && self.index.stores.contains(&origin.span)
+        };
+        let charge = |&origin: &Origin| {
+            self.charge(
+                ruling,
+                &Place::ThroughPointer,
+                Culprit { origin, kind: CulpritKind::Store },
+            )
+        };
+        let stores: Vec<Charge> = from.iter().filter(is_store).map(charge).collect();
+        let message = if let Some(charge) =
+            stores.iter().find(|it| !it.inlined.is_empty() && !is_partial)
+        {
+            let (reason, spans) = self.blame(charge);
+            related.extend(spans);
+            format!(
+                "{subject} is not loaded again, although {reason}: the stored value is forwarded"
+            )
+        } else {
+            let source =
+                if is_near { "this same line".to_owned() } else { text.places(related.clone()) };
+            let detail = match (is_partial, stores.is_empty()) {
+                (true, _) => ", and is now evaluated on the one path that lacked it",
+                (false, false) => ": the stored value is forwarded, so nothing is loaded",
+                (false, true) => "",
+            };
+            format!("{subject} was reused from {source}{detail}")
+        };
+        Some(say("reused", message).citing(related))
+    }
+}
+
+fn inline_reason(reason: InlineReason) -> String {
+    match reason {
+        InlineReason::Demanded => "it is marked `always_inline`".to_owned(),
+        InlineReason::OnlyCall => "this is its only call".to_owned(),
+        InlineReason::Small { size, limit } => {
+            format!("it is small: {}, and the limit here is {limit}", count(size, "instruction"))
+        }
+    }
+}
+
+fn no_inline_reason(reason: NoInlineReason) -> String {
+    match reason {
+        NoInlineReason::NoBody => {
+            "its definition is in another file, or may be replaced".to_owned()
+        }
+        NoInlineReason::Forbidden => "it is marked `noinline`".to_owned(),
+        NoInlineReason::Recursive => "it is recursive".to_owned(),
+        NoInlineReason::NeedsOwnFrame => {
+            "it needs a frame of its own, for `...`, `alloca` or `setjmp`".to_owned()
+        }
+        NoInlineReason::Mismatch => "the call's types are not those of the definition".to_owned(),
+        NoInlineReason::TooLarge { size, limit } => {
+            format!("of its size: {size} instructions, and the limit here is {limit}")
+        }
+        NoInlineReason::FrameTooLarge { bytes, limit } => {
+            format!("of the size of its frame: {bytes} bytes, and the limit is {limit}")
+        }
+        NoInlineReason::CallerTooLarge { size, limit } => {
+            format!("of the caller's size: {size} instructions, and the limit is {limit}")
+        }
+        NoInlineReason::TooDeep { limit } => format!("it already holds calls inlined {limit} deep"),
+    }
+}
