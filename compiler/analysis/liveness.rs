@@ -15,7 +15,7 @@ define_id!(
     "name"
 );
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Storage {
     Slot(SlotId),
     Var(Var),

@@ -26,15 +26,18 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
     let liveness = Liveness::new(function, &memory);
     let mut solution = liveness.strongly_live(&shape.cfg);
     let (mut unneeded, mut unused, mut spoiled) = (Vec::new(), Vec::new(), Vec::new());
-    let mut dead_slots = debug::DeadSlots::default();
-    let mut note_dead_slots = |origin, live: &Live| {
-        dead_slots.note(function, origin, |slot| live.contains(liveness.name(Storage::Slot(slot))));
+    let mut dead_states = debug::DeadStates::default();
+    let mut start_run = |origin, live: &Live| {
+        dead_states.note(function, origin, |storage| live.contains(liveness.name(storage)));
     };
     for &id in shape.cfg.order() {
         let live = &mut solution.exit[id];
         liveness.add_final_reads(id, live);
-        note_dead_slots(function.blocks[id].terminator_origin, live);
+        let mut next = function.blocks[id].terminator_origin;
         for (index, inst) in function.blocks[id].insts.iter().enumerate().rev() {
+            if inst.origin.state != next.state {
+                start_run(std::mem::replace(&mut next, inst.origin), live);
+            }
             if !liveness.is_needed(inst, live) {
                 match liveness.stored_slot(&inst.op) {
                     Some((slot, _)) => context.decide(inst.origin, || Verdict::RemovedStore {
@@ -42,20 +45,22 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
                     }),
                     None => report(context, function, inst, false),
                 }
-                spoiled.extend(liveness.stored_slot(&inst.op).map(|(slot, _)| slot));
+                let slot = liveness.stored_slot(&inst.op).map(|(slot, _)| Storage::Slot(slot));
+                spoiled.extend(slot.or(inst.dest.map(Storage::Var)));
                 unneeded.push((id, index));
                 continue;
             }
             let is_dead = |dest| !live.contains(liveness.name(Storage::Var(dest)));
             if !function.ssa && inst.dest.is_some_and(is_dead) && may_drop_result(&inst.op) {
                 report(context, function, inst, true);
+                spoiled.extend(inst.dest.map(Storage::Var));
                 unused.push((id, index));
             }
             liveness.step_back(inst, live);
-            note_dead_slots(inst.origin, live);
         }
+        start_run(next, live);
     }
-    spoiled.into_iter().for_each(|slot| dead_slots.spoil(function, slot));
+    spoiled.into_iter().for_each(|storage| dead_states.spoil(function, storage));
     unused.iter().for_each(|&(id, index)| function.blocks[id].insts[index].dest = None);
     for run in unneeded.chunk_by(|a, b| a.0 == b.0) {
         super::edit::remove_insts(&mut function.blocks[run[0].0], run.iter().rev().map(|at| at.1));

@@ -115,6 +115,22 @@ __attribute__((noinline)) void late_global(int count) {
     }
 }
 
+// Once their dead assignments have gone, `fixed` looks constant and `first` stands in for `saved`.
+__attribute__((noinline)) int outlived(int turns) {
+    int fixed = 3;
+    int first = next();
+    int saved = first;
+    while (turns-- > 0) {
+        use(fixed);
+        use(first);
+    }
+    fixed = turns + 50;
+    first = turns + 60;
+    use(turns);
+    use(saved);
+    return 0;
+}
+
 int main(void) {
     int total = gcd(next() + 30, 18);
     for (int turn = 0; turn < 2; turn++) {
@@ -127,6 +143,6 @@ int main(void) {
     total += pressure();
     total += late_stores(total % 2 + 3);
     late_global(total % 2 + 3);
-    use(total + counted);
+    use(total + counted + outlived(total % 2 + 1));
     return 0;
 }

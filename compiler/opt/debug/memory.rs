@@ -8,8 +8,8 @@ use std::ops::RangeInclusive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::{Base, Effects, Memory};
-use crate::ir::debug::{Binding, Form, Home, StateId};
-use crate::ir::{BlockId, Function, Inst, Module, Op, Operand, Origin, SlotId, SymbolId};
+use crate::ir::debug::{Binding, Form, Home};
+use crate::ir::{BlockId, Function, Inst, Module, Op, Operand, SymbolId};
 
 /// The most globals that one function hides. Further ones are hidden in all functions.
 const MAX_STALE_GLOBALS: usize = 32;
@@ -37,33 +37,6 @@ pub fn spoil(
     let origin = |at: usize| block.insts.get(at).map_or(block.terminator_origin, |it| it.origin);
     for state in positions.filter_map(|at| origin(at).state) {
         tracking.states[state].bindings.retain(|binding| !may_be_hit(binding));
-    }
-}
-
-/// The states in which slots are dead. A slot that loses a dead store is still right elsewhere.
-#[derive(Default)]
-pub struct DeadSlots(FxHashMap<SlotId, Vec<StateId>>);
-
-impl DeadSlots {
-    #[inline]
-    pub fn note(&mut self, function: &Function, at: Origin, is_live: impl Fn(SlotId) -> bool) {
-        let Some((tracking, state)) = function.debug.as_ref().zip(at.state) else { return };
-        for binding in &tracking.states[state].bindings {
-            if let (Form::Address, Operand::Slot(slot, _)) = (binding.form, binding.value)
-                && !is_live(slot)
-            {
-                let states = self.0.entry(slot).or_default();
-                states.extend((states.last() != Some(&state)).then_some(state));
-            }
-        }
-    }
-
-    pub fn spoil(&mut self, function: &mut Function, slot: SlotId) {
-        let Some(tracking) = &mut function.debug else { return };
-        for state in self.0.remove(&slot).into_iter().flatten() {
-            let bindings = &mut tracking.states[state].bindings;
-            bindings.retain(|it| (it.form, it.value) != (Form::Address, Operand::Slot(slot, 0)));
-        }
     }
 }
 

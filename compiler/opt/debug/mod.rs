@@ -1,9 +1,11 @@
 //! Keeps the states of debug information true through the few edits that bear on them.
 
+mod dead;
 mod memory;
 mod rename;
 
-pub use memory::{DeadSlots, forget_unread_globals, hide_stale_globals, spoil};
+pub use dead::DeadStates;
+pub use memory::{forget_unread_globals, hide_stale_globals, spoil};
 pub use rename::rename;
 
 use crate::index::IndexVec;
