@@ -14,8 +14,17 @@ const INSTRUCTIONS_PER_THREAD: usize = 1000;
 
 impl Session<'_> {
     pub fn optimize(&self, module: &mut Module, whole_program: bool) {
+        self.optimize_with(module, whole_program, self.options.builtins);
+    }
+
+    /// The library calls `main`, so it is no whole program, and has only the parts that it named.
+    pub fn optimize_library(&self, module: &mut Module) {
+        self.optimize_with(module, false, false);
+    }
+
+    fn optimize_with(&self, module: &mut Module, whole_program: bool, has_library: bool) {
         let (level, arch) = (self.options.level, self.options.target.arch());
-        let options = opt::Options { level, arch, whole_program };
+        let options = opt::Options { level, arch, whole_program, has_library };
         let optimize = |module| opt::optimize(module, &options, &self.observer);
         threads::widened(useful_threads(module), self.options.threads, || optimize(module));
     }

@@ -92,8 +92,7 @@ impl Session<'_> {
         let mut module = ir::link(parts).map_err(|errors| self.reject(errors))?;
         let imports: FxHashSet<_> = needs.imports.iter().copied().collect();
         keep_exports(&mut module, |symbol| imports.contains(&*symbol.name));
-        // The library calls `main` and perhaps the allocator, so it is not a whole program.
-        self.optimize(&mut module, false);
+        self.optimize_library(&mut module);
         Ok(module)
     }
 }

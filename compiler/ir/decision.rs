@@ -68,6 +68,12 @@ pub enum Verdict {
         callee: SymbolId,
         reason: NoInlineReason,
     },
+    /// Every call passes this value for a parameter, which so is none any more.
+    ConstantArgument {
+        name: Option<Arc<str>>,
+        ty: Type,
+        value: Operand,
+    },
     /// A local that lay in memory became this many variables.
     SplitIntoScalars {
         place: Place,
@@ -101,6 +107,10 @@ pub enum Verdict {
     },
     /// The loop had no effect, and what it left could be computed directly.
     RemovedLoop,
+    /// The loop became a call of `memcpy`, or else of `memset`.
+    BecameCall {
+        is_copy: bool,
+    },
     /// Two tests of one value became a single test of an interval.
     MergedTests,
     /// Computed by adding a step in each iteration.
@@ -176,6 +186,8 @@ pub enum CulpritKind {
 pub enum InlineReason {
     Demanded,
     OnlyCall,
+    /// A small function took copies of itself.
+    Recursion,
     /// Sizes are in IR instructions.
     Small {
         size: usize,
@@ -189,6 +201,8 @@ pub enum NoInlineReason {
     NoBody,
     Forbidden,
     Recursive,
+    /// It goes through a pointer, whose value was not known when the functions were ordered.
+    FoundLate,
     /// It takes variadic arguments, allocates stack at run time or calls `setjmp`.
     NeedsOwnFrame,
     /// The call's types are not those of the definition.

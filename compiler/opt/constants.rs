@@ -42,6 +42,12 @@ impl<'m> ConstantData<'m> {
         }
     }
 
+    /// What the address of `symbol` is surely aligned to. Another definition may be less so.
+    pub fn align(&self, symbol: SymbolId) -> u32 {
+        let is_final = self.module.symbols[symbol].linkage == Linkage::Internal;
+        self.data[symbol].filter(|_| is_final).map_or(1, |data| data.align)
+    }
+
     /// Whether `location` surely lies within a slot or within data, so that a load cannot trap.
     pub fn is_in_bounds(&self, function: &Function, location: &Location) -> bool {
         let size = match location.base {

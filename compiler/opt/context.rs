@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::Options;
 use super::constants::ConstantData;
 use super::inline::Candidates;
+use super::library::Library;
 use crate::analysis::{Cfg, Dominators, Effects, Loops, Memory};
 use crate::ir::decision::{Decision, Verdict};
 use crate::ir::{Arch, Function, Module, Observer, Origin, SymbolId};
@@ -17,6 +18,7 @@ pub struct Program<'p> {
     pub observer: &'p Observer,
     pub effects: &'p Effects,
     pub constants: ConstantData<'p>,
+    pub library: Library,
     pub candidates: Option<&'p Candidates>,
 }
 

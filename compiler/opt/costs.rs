@@ -12,6 +12,8 @@ pub struct Costs {
     pub max_offset: i64,
     /// An address may add an index, scaled by up to eight, for free.
     pub scaled_index: bool,
+    /// A load or store need not be aligned to be fast.
+    pub fast_misaligned: bool,
     /// Conditional moves, rotates and byte swaps are single instructions.
     pub rich_instructions: bool,
     /// The 32-bit extension that costs nothing is the one with zeros.
@@ -29,6 +31,7 @@ impl Costs {
                 saved_registers: 12,
                 max_offset: 2047,
                 scaled_index: false,
+                fast_misaligned: false,
                 rich_instructions: false,
                 free_zero_extension: false,
                 multiplies_to_divide: false,
@@ -38,6 +41,7 @@ impl Costs {
                 saved_registers: 6,
                 max_offset: 1 << 27,
                 scaled_index: true,
+                fast_misaligned: true,
                 rich_instructions: true,
                 free_zero_extension: true,
                 multiplies_to_divide: true,

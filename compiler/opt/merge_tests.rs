@@ -1,53 +1,14 @@
 //! Joins two branches that together test one interval, as `c >= '0' && c <= '9'` does.
 //!
-//! The second must be alone in its block and share a target with the first. Intervals are taken
-//! round the circle of all values, so signed and unsigned tests, equalities and their opposites
-//! are all of one form: `x - start <= span`, unsigned. Assumes SSA form.
+//! The second must be alone in its block and share a target with the first. Assumes SSA form.
 
+use super::interval::Interval;
 use super::{Context, control_flow};
 use crate::ir::decision::Verdict;
 use crate::ir::{BinaryOp, BlockId, Builder, Cond, Function, Operand, Phi, Terminator, Test, Type};
 
 /// Joins wider than this are not searched.
 const MAX_EDGES: usize = 64;
-
-/// The values from `start` on, `span` more of them, wrapping round. Never all values.
-#[derive(Clone, Copy)]
-struct Interval {
-    start: u64,
-    span: u64,
-}
-
-impl Interval {
-    /// The values of the left operand for which `test` gives `holds`.
-    fn of(test: &Test, holds: bool) -> Option<Interval> {
-        let (bound, all) = (test.ty.unsigned(test.rhs.constant()?), test.ty.unsigned(-1));
-        let least = match test.cond {
-            Cond::SLt | Cond::SLe | Cond::SGt | Cond::SGe => test.ty.unsigned(test.ty.signed_min()),
-            _ => 0,
-        };
-        let (below, above) =
-            (bound.wrapping_sub(least) & all, least.wrapping_sub(1).wrapping_sub(bound) & all);
-        let (start, span) = match if holds { test.cond } else { test.cond.negated()? } {
-            Cond::Eq => (bound, 0),
-            Cond::Ne => (bound.wrapping_add(1), all - 1),
-            Cond::SLt | Cond::ULt => (least, below.checked_sub(1)?),
-            Cond::SLe | Cond::ULe => (least, below),
-            Cond::SGt | Cond::UGt => (bound.wrapping_add(1), above.checked_sub(1)?),
-            Cond::SGe | Cond::UGe => (bound, above),
-            _ => return None,
-        };
-        (span < all).then_some(Interval { start: start & all, span })
-    }
-
-    /// Both together, if `other` starts within or right after this one and they leave a gap.
-    fn followed_by(self, other: Interval, ty: Type) -> Option<Interval> {
-        let all = ty.unsigned(-1);
-        let distance = other.start.wrapping_sub(self.start) & all;
-        let span = distance.checked_add(other.span)?.max(self.span);
-        (distance <= self.span + 1 && span < all).then_some(Interval { span, ..self })
-    }
-}
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let shape = context.shape(function);
@@ -67,26 +28,11 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         let (ty, origin) = (value.1, function.blocks[first].terminator_origin);
         context.decide(origin, || Verdict::MergedTests);
         function.blocks[first].terminator = Terminator::Jump(second);
-        let all = ty.unsigned(-1);
-        let (interval, inside, outside) = match interval.span > all / 2 {
-            true => (
-                Interval {
-                    start: interval.start.wrapping_add(interval.span + 1),
-                    span: all - interval.span - 1,
-                },
-                other,
-                shared,
-            ),
-            false => (interval, shared, other),
-        };
-        let constant = |bits: u64| Operand::Const(ty.normalize(bits as i64));
+        let (start, span, is_same) = interval.as_test(ty);
+        let (inside, outside) = if is_same { (shared, other) } else { (other, shared) };
         let mut builder = Builder::new(function, second, origin);
-        let lhs = builder.binary(BinaryOp::Sub, ty, value.0, constant(interval.start));
-        builder.branch(
-            Test { cond: Cond::ULe, ty, lhs, rhs: constant(interval.span) },
-            inside,
-            outside,
-        );
+        let lhs = builder.binary(BinaryOp::Sub, ty, value.0, start);
+        builder.branch(Test { cond: Cond::ULe, ty, lhs, rhs: span }, inside, outside);
         changed = true;
     }
     if changed {
@@ -120,7 +66,7 @@ fn joint_test(
     }
     let (a, b) =
         (Interval::of(&early, shared == early_true)?, Interval::of(&late, shared == late_true)?);
-    let both = a.followed_by(b, late.ty).or(b.followed_by(a, late.ty))?;
+    let both = a.union(b, late.ty)?;
     Some((
         both,
         shared,

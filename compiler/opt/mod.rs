@@ -1,5 +1,6 @@
 //! Passes over the IR. `pipeline.rs` orders them; this file takes a module through it.
 
+mod arguments;
 mod compact;
 mod constants;
 mod context;
@@ -12,6 +13,8 @@ mod debug;
 mod edit;
 mod if_convert;
 mod inline;
+mod interval;
+mod library;
 mod loops;
 mod merge_tests;
 mod pipeline;
@@ -21,6 +24,7 @@ mod simplify;
 mod sink;
 mod sroa;
 mod ssa;
+mod state_machines;
 mod tail_calls;
 #[cfg(test)]
 mod tests;
@@ -36,9 +40,12 @@ use constants::ConstantData;
 use context::{Context, Program, Shape};
 use costs::Costs;
 use inline::Candidates;
+use library::Library;
 use pipeline::Step;
 
 const EFFECTS: &str = "effects";
+/// What an internal error names in place of a function.
+const MODULE: &str = "the module";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -46,6 +53,8 @@ pub struct Options {
     pub arch: Arch,
     /// The module is a whole executable, so only start-up code calls `main`.
     pub whole_program: bool,
+    /// `memset` and `memcpy` are the C library's, unless the module defines them.
+    pub has_library: bool,
 }
 
 pub fn optimize(module: &mut Module, options: &Options, observer: &Observer) {
@@ -53,19 +62,31 @@ pub fn optimize(module: &mut Module, options: &Options, observer: &Observer) {
         return;
     }
     forget_tail_calls(module);
+    let symbols = module.symbols.len();
     if options.level == Level::O1 {
-        run_on_each(pipeline::O1, module, options, observer);
+        run_on_each(pipeline::O1, module, options, Library::default(), observer);
     } else {
-        run_callees_first(pipeline::O2_EARLY, module, options, observer);
+        if observer.is_enabled(arguments::NAME) {
+            observer.run(arguments::NAME, MODULE, || {
+                arguments::run(module, options.whole_program, observer)
+            });
+        }
+        let library =
+            if options.has_library { Library::declare(module) } else { Library::default() };
+        run_callees_first(pipeline::O2_EARLY, module, options, library, observer);
         unused_symbols::remove(module, options.whole_program);
-        run_on_each(pipeline::O2_LATE, module, options, observer);
+        run_on_each(pipeline::O2_LATE, module, options, library, observer);
         debug::hide_stale_globals(module);
     }
     unused_symbols::remove(module, options.whole_program);
+    // A decision may name a call that has since gone.
+    if !observer.record_decisions {
+        Library::retract(module, symbols);
+    }
 }
 
 pub fn pass_names() -> Vec<&'static str> {
-    pipeline::passes().iter().map(|pass| pass.name).collect()
+    [arguments::NAME].into_iter().chain(pipeline::passes().iter().map(|pass| pass.name)).collect()
 }
 
 /// IR text may come with marks that no longer hold once its calls have moved.
@@ -79,8 +100,7 @@ fn forget_tail_calls(module: &mut Module) {
 }
 
 fn analyse(module: &Module, options: &Options, observer: &Observer) -> Effects {
-    let effects =
-        observer.run(EFFECTS, "the module", || Effects::new(module, options.whole_program));
+    let effects = observer.run(EFFECTS, MODULE, || Effects::new(module, options.whole_program));
     for function in &module.functions {
         let summary = effects.summary(Callee::Symbol(function.symbol));
         if summary.writes.all_globals || summary.reads.all_globals {
@@ -97,27 +117,47 @@ fn analyse(module: &Module, options: &Options, observer: &Observer) -> Effects {
     effects
 }
 
-fn run_on_each(steps: &[Step], module: &mut Module, options: &Options, observer: &Observer) {
+fn run_on_each(
+    steps: &[Step],
+    module: &mut Module,
+    options: &Options,
+    library: Library,
+    observer: &Observer,
+) {
     let effects = &analyse(module, options, observer);
     if options.level == Level::O2 {
         debug::forget_unread_globals(module, effects);
     }
     let functions = std::mem::take(&mut module.functions);
     let constants = ConstantData::new(module, effects);
-    let program = Program { module, options, observer, effects, constants, candidates: None };
+    let program =
+        Program { module, options, observer, effects, constants, library, candidates: None };
     module.functions = parallel::map(functions, |mut function| {
         pipeline::run(steps, &mut function, &program);
         function
     });
 }
 
-fn run_callees_first(steps: &[Step], module: &mut Module, options: &Options, observer: &Observer) {
+fn run_callees_first(
+    steps: &[Step],
+    module: &mut Module,
+    options: &Options,
+    library: Library,
+    observer: &Observer,
+) {
     let effects = &analyse(module, options, observer);
     let candidates = Candidates::new(module, effects);
     let mut waiting: IndexVec<_, _> = module.functions.drain(..).map(Some).collect();
     let constants = ConstantData::new(module, effects);
-    let program =
-        Program { module, options, observer, effects, constants, candidates: Some(&candidates) };
+    let program = Program {
+        module,
+        options,
+        observer,
+        effects,
+        constants,
+        library,
+        candidates: Some(&candidates),
+    };
     for wave in candidates.graph.waves() {
         let mut take = |&id| (id, waiting[id].take().expect("a function is in one component"));
         let components = wave.iter().map(|it| it.members.iter().map(&mut take).collect::<Vec<_>>());

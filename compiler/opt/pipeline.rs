@@ -1,9 +1,9 @@
 //! The passes and their order. This table also drives timing, dumps, `--disable` and verification.
 
-use super::loops::{closed_form, hoist, induction, rotate, unroll};
+use super::loops::{bulk, closed_form, hoist, induction, rotate, unroll};
 use super::{
     Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, merge_tests,
-    propagate, sccp, simplify, sink, sroa, ssa, tail_calls, thread,
+    propagate, sccp, simplify, sink, sroa, ssa, state_machines, tail_calls, thread,
 };
 use crate::ir::decision::Verdict;
 use crate::ir::text::Printer;
@@ -32,6 +32,7 @@ const CSE: Pass = pass("cse", cse::run);
 const DEAD_CODE: Pass = pass("dead-code", dead_code::run);
 const DEAD_STORES: Pass = pass("dead-stores", dead_stores::run);
 const INLINE: Pass = pass("inline", inline::run);
+const INLINE_RECURSION: Pass = pass("inline-recursion", inline::recursion::run);
 const SROA: Pass = pass("sroa", sroa::run);
 const THREAD: Pass = pass("thread", thread::run);
 const TAIL_RECURSION: Pass = pass("tail-recursion", tail_calls::recursion_to_loop);
@@ -39,6 +40,8 @@ const ROTATE: Pass = pass("rotate", rotate::run);
 const HOIST: Pass = pass("licm", hoist::run);
 const UNROLL_FULLY: Pass = pass("unroll-fully", unroll::fully);
 const CLOSED_FORM: Pass = pass("closed-form", closed_form::run);
+const BULK: Pass = pass("bulk-memory", bulk::run);
+const STATE_MACHINES: Pass = pass("state-machines", state_machines::run);
 const MERGE_TESTS: Pass = pass("merge-tests", merge_tests::run);
 const MIN_MAX: Pass = pass("min-max", if_convert::min_and_max);
 const INDUCTION: Pass = pass("induction", induction::run);
@@ -47,7 +50,6 @@ const DIVISION: Pass = pass("division", simplify::expand_divisions);
 const IF_CONVERT: Pass = pass("if-convert", if_convert::run);
 const FINISH: Pass = pass("finish", simplify::finish);
 const SINK: Pass = pass("sink", sink::run);
-
 const TAIL_CALLS: Pass = pass("tail-calls", tail_calls::mark);
 
 pub enum Step {
@@ -87,6 +89,7 @@ pub const O2_EARLY: &[Step] = &[
 
 /// Runs on what is left after inlining, with fresh summaries.
 pub const O2_LATE: &[Step] = &[
+    IfChanged(&[Run(INLINE_RECURSION)], &[Run(SIMPLIFY), Run(THREAD)]),
     IfLoops(&[
         IfChanged(&[Run(ROTATE)], &[Run(SIMPLIFY)]),
         Repeat(2, &[IfChanged(&[Run(UNROLL_FULLY)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(SROA)])]),
@@ -98,13 +101,13 @@ pub const O2_LATE: &[Step] = &[
     Run(DEAD_STORES),
     Run(DEAD_CODE),
     IfLoops(&[
-        IfChanged(&[Run(CLOSED_FORM)], &[Run(SIMPLIFY), Run(DEAD_CODE)]),
+        IfChanged(&[Run(CLOSED_FORM), Run(BULK)], &[Run(SIMPLIFY), Run(DEAD_CODE)]),
         IfChanged(&[Run(INDUCTION)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(HOIST)]),
     ]),
     Run(CONTROL_FLOW),
     Run(THREAD),
     Run(IF_CONVERT),
-    IfLoops(&[Run(UNROLL)]),
+    IfLoops(&[Run(UNROLL), Run(STATE_MACHINES)]),
     Run(FINISH),
     IfLoops(&[Run(CSE)]),
     Run(DEAD_CODE),

@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::edit::copy_phi_inputs;
+use super::edit::copy_path;
 use super::{Context, ssa};
 use crate::analysis::{Cfg, Definitions, Outcomes, Range};
 use crate::ir::decision::Verdict;
@@ -62,26 +62,11 @@ fn round(function: &mut Function, context: &mut Context) -> bool {
         let (join, ending, _) = group[0];
         context.decide(function.blocks[join].terminator_origin, || Verdict::Threaded);
         let sources: SmallVec<[BlockId; 4]> = group.iter().map(|thread| thread.2).collect();
-        copy_join(function, join, &sources, ending);
+        let target = if let Ending::Jump(target) = ending { Some(target) } else { None };
+        copy_path(function, &sources, &[join], target);
     }
     ssa::repair_after_copying(function, context);
     true
-}
-
-fn copy_join(function: &mut Function, join: BlockId, sources: &[BlockId], ending: Ending) {
-    let mut copy = function.blocks[join].clone();
-    for (phi, original) in copy.phis.iter_mut().zip(&mut function.blocks[join].phis) {
-        phi.inputs = original.inputs.extract_if(.., |(from, _)| sources.contains(from)).collect();
-    }
-    if let Ending::Jump(target) = ending {
-        copy.terminator = Terminator::Jump(target);
-    }
-    let mut targets: SmallVec<[BlockId; 2]> = SmallVec::new();
-    copy.terminator.for_each_successor(|target| targets.push(target));
-    targets.dedup();
-    let copy = function.blocks.push(copy);
-    targets.into_iter().for_each(|target| copy_phi_inputs(function, target, join, copy));
-    sources.iter().for_each(|&from| function.blocks[from].terminator.redirect(join, copy));
 }
 
 struct Finder<'a> {

@@ -29,7 +29,12 @@ fn compare(original: &Module, found: &[i64]) -> Verdict {
 }
 
 fn options(seed: u64, level: Level) -> opt::Options {
-    opt::Options { level, arch: ARCHES[seed as usize % 2], whole_program: seed % 4 < 2 }
+    opt::Options {
+        level,
+        arch: ARCHES[seed as usize % 2],
+        whole_program: seed % 4 < 2,
+        has_library: false,
+    }
 }
 
 #[test]
@@ -98,7 +103,8 @@ fn machine_code_gives_the_interpreters_result() {
     };
     for_all_programs("code", 60, variants, |module, code| {
         let whole_program = code.relocation_model == RelocationModel::Static;
-        let options = opt::Options { level: code.level, arch: code.arch, whole_program };
+        let options =
+            opt::Options { level: code.level, arch: code.arch, whole_program, has_library: false };
         compare(module, &execute(&optimized(module, &options, &[])?, code)?)
     });
 }

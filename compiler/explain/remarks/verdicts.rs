@@ -201,6 +201,16 @@ impl Writer<'_> {
             Verdict::RemovedLoop => {
                 say("removed", "the loop was removed: its result is computed directly")
             }
+            Verdict::BecameCall { is_copy: true } => {
+                say("bulk-memory", "the loop only copies memory, so a long one calls `memcpy`")
+            }
+            Verdict::BecameCall { is_copy: false } => {
+                say("bulk-memory", "the loop only fills memory, so a long one calls `memset`")
+            }
+            Verdict::ConstantArgument { ref name, ty, value } => {
+                let (name, value) = (name.as_ref()?, self.value(ty, value));
+                say("folded", format!("`{name}` is no longer passed: it is {value} in every call"))
+            }
             Verdict::MergedTests => {
                 say("folded", "two tests of one value became one test of an interval")
             }
@@ -328,6 +338,7 @@ impl Writer<'_> {
 fn inline_reason(reason: InlineReason) -> String {
     match reason {
         InlineReason::Demanded => "it is marked `always_inline`".to_owned(),
+        InlineReason::Recursion => "it is small, and a few levels can share a frame".to_owned(),
         InlineReason::OnlyCall => "this is its only call".to_owned(),
         InlineReason::Small { size, limit } => {
             format!("it is small: {}, and the limit here is {limit}", count(size, "instruction"))
@@ -341,6 +352,7 @@ fn no_inline_reason(reason: NoInlineReason) -> String {
             "its definition is in another file, or may be replaced".to_owned()
         }
         NoInlineReason::Forbidden => "it is marked `noinline`".to_owned(),
+        NoInlineReason::FoundLate => "the source calls it through a pointer".to_owned(),
         NoInlineReason::Recursive => "it is recursive".to_owned(),
         NoInlineReason::NeedsOwnFrame => {
             "it needs a frame of its own, for `...`, `alloca` or `setjmp`".to_owned()

@@ -1,5 +1,7 @@
 //! Changes to edges that keep the phis in step.
 
+use smallvec::SmallVec;
+
 use crate::ir::{Block, BlockId, Function, Operand, Phi, Terminator};
 
 /// Puts an empty block on the edge, and returns it.
@@ -34,5 +36,34 @@ pub fn move_edges(function: &mut Function, sources: &[BlockId], target: BlockId)
 pub fn copy_phi_inputs(function: &mut Function, target: BlockId, original: BlockId, copy: BlockId) {
     for phi in &mut function.blocks[target].phis {
         phi.inputs.push((copy, phi.input_from(original)));
+    }
+}
+
+/// Gives `sources` their own copy of `path`, a run of blocks that they enter. The copy ends with a
+/// jump to `target`, if there is one. It breaks SSA form, which the caller must repair.
+pub fn copy_path(
+    function: &mut Function,
+    sources: &[BlockId],
+    path: &[BlockId],
+    target: Option<BlockId>,
+) {
+    let mut entering: SmallVec<[BlockId; 4]> = sources.into();
+    for (at, &original) in path.iter().enumerate() {
+        let mut copy = function.blocks[original].clone();
+        for (phi, old) in copy.phis.iter_mut().zip(&mut function.blocks[original].phis) {
+            phi.inputs = old.inputs.extract_if(.., |(from, _)| entering.contains(from)).collect();
+        }
+        if let Some(target) = target.filter(|_| at + 1 == path.len()) {
+            copy.terminator = Terminator::Jump(target);
+        }
+        let mut targets: SmallVec<[BlockId; 2]> = SmallVec::new();
+        copy.terminator.for_each_successor(|target| targets.push(target));
+        targets.sort_unstable();
+        targets.dedup();
+        let copy = function.blocks.push(copy);
+        targets.into_iter().for_each(|target| copy_phi_inputs(function, target, original, copy));
+        for from in std::mem::replace(&mut entering, SmallVec::from_elem(copy, 1)) {
+            function.blocks[from].terminator.redirect(original, copy);
+        }
     }
 }

@@ -4,6 +4,7 @@
 //! been refused. A body is copied in if the source demands it, if this is its only call, or if it
 //! is small; a call in a loop or with constant arguments may be larger. Assumes SSA form.
 
+pub mod recursion;
 mod splice;
 
 use std::sync::OnceLock;
@@ -12,7 +13,7 @@ use super::edit::Substitution;
 use super::pipeline::calls_setjmp;
 use super::{Context, control_flow};
 use crate::analysis::{CallGraph, Effects, FunctionId};
-use crate::index::IndexVec;
+use crate::index::{Id, IndexVec};
 use crate::ir::decision::{InlineReason, NoInlineReason, Verdict};
 use crate::ir::{
     AbiType, Block, BlockId, Call, CallResult, Function, InlineId, Inlining, Inst, Linkage, Module,
@@ -50,6 +51,8 @@ pub struct Candidate {
 pub struct Candidates {
     pub graph: CallGraph,
     pub bodies: IndexVec<FunctionId, OnceLock<Candidate>>,
+    /// The wave in which each is optimized, and the first member of its component.
+    turns: IndexVec<FunctionId, (usize, FunctionId)>,
     /// Nothing but one call refers to it.
     called_once: IndexVec<SymbolId, bool>,
 }
@@ -64,8 +67,17 @@ impl Candidates {
         let is_once = |(symbol, &calls)| {
             calls == 1 && !effects.exposure(symbol).is_exposed() && module.name(symbol) != "main"
         };
+        let graph = CallGraph::new(module);
+        let mut turns: IndexVec<FunctionId, _> =
+            IndexVec::filled((0, FunctionId::new(0)), module.functions.len());
+        for (wave, components) in graph.waves().into_iter().enumerate() {
+            for members in components.into_iter().map(|it| &it.members) {
+                members.iter().for_each(|&id| turns[id] = (wave, members[0]));
+            }
+        }
         Candidates {
-            graph: CallGraph::new(module),
+            graph,
+            turns,
             bodies: module.functions.iter().map(|_| OnceLock::new()).collect(),
             called_once: calls.entries().map(is_once).collect(),
         }
@@ -76,18 +88,13 @@ impl Candidates {
         for call in function.inlined_calls.iter() {
             depths.push(1 + call.site.inlined.map_or(0, |outer| depths[outer]));
         }
-        let needs_frame =
-            |inst: &Inst| matches!(inst.op, Op::StackAlloc { .. } | Op::VaStart { .. });
         let calls_itself =
             |inst| direct_call(inst).is_some_and(|(callee, _)| callee == function.symbol);
         let obstacle = if module.symbols[function.symbol].linkage == Linkage::Weak {
             Some(NoInlineReason::NoBody)
         } else if function.inlining == Inlining::Never {
             Some(NoInlineReason::Forbidden)
-        } else if calls_setjmp(module, &function)
-            || function.variadic
-            || function.insts().any(needs_frame)
-        {
+        } else if needs_own_frame(module, &function) {
             Some(NoInlineReason::NeedsOwnFrame)
         } else {
             function.insts().any(calls_itself).then_some(NoInlineReason::Recursive)
@@ -104,6 +111,11 @@ impl Candidates {
             function,
         });
     }
+}
+
+fn needs_own_frame(module: &Module, function: &Function) -> bool {
+    let uses_frame = |inst: &Inst| matches!(inst.op, Op::StackAlloc { .. } | Op::VaStart { .. });
+    calls_setjmp(module, function) || function.variadic || function.insts().any(uses_frame)
 }
 
 fn direct_call(inst: &Inst) -> Option<(SymbolId, &Call)> {
@@ -142,6 +154,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             let Some((callee, call)) = direct_call(inst) else { continue };
             let site = Site {
                 call,
+                caller: function.symbol,
                 callee,
                 in_loop: shape.cfg.has_cycle() && shape.loops().depth(id) > 0,
                 is_cold: block.terminator == Terminator::Unreachable
@@ -159,10 +172,18 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             }
         }
     }
-    if chosen.is_empty() {
-        return false;
+    if !chosen.is_empty() {
+        splice_all(function, &chosen, context);
     }
+    !chosen.is_empty()
+}
 
+/// Replaces the calls at these ascending positions by these bodies.
+fn splice_all(
+    function: &mut Function,
+    chosen: &[(BlockId, usize, &Function)],
+    context: &mut Context,
+) {
     let mut substitution = Substitution::default();
     // Where the end of each split block has gone.
     let mut ends: IndexVec<BlockId, BlockId> = function.blocks.ids().collect();
@@ -177,11 +198,11 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     phis.flat_map(|phi| &mut phi.inputs).for_each(|(from, _)| *from = ends[*from]);
     substitution.apply(function);
     control_flow::tidy(function, context);
-    true
 }
 
 struct Site<'a> {
     call: &'a Call,
+    caller: SymbolId,
     callee: SymbolId,
     in_loop: bool,
     is_cold: bool,
@@ -193,6 +214,12 @@ fn judge<'c>(
     caller_size: usize,
 ) -> Result<(&'c Candidate, InlineReason), NoInlineReason> {
     let id = candidates.graph.body(site.callee).ok_or(NoInlineReason::NoBody)?;
+    // A call that has only now become direct may name what another thread is working on.
+    let caller = candidates.graph.body(site.caller).expect("the caller has a body");
+    let (own, theirs) = (candidates.turns[caller], candidates.turns[id]);
+    if theirs.0 >= own.0 && theirs != own {
+        return Err(NoInlineReason::FoundLate);
+    }
     // Only a member of the caller's own cycle can be unfinished.
     let candidate = candidates.bodies[id].get().ok_or(NoInlineReason::Recursive)?;
     let Candidate { ref function, size, depth, frame, obstacle, .. } = *candidate;
@@ -233,7 +260,7 @@ fn judge<'c>(
     Ok((candidate, InlineReason::Small { size, limit }))
 }
 
-fn matches_definition(call: &Call, callee: &Function) -> bool {
+pub fn matches_definition(call: &Call, callee: &Function) -> bool {
     let result = match call.result {
         CallResult::Void => None,
         CallResult::Scalar(ty) => Some(AbiType::Scalar(ty)),

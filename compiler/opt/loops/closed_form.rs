@@ -7,7 +7,6 @@
 use super::counted::{Counter, Limit};
 use super::{Loop, Nest};
 use crate::analysis::{Definitions, Memory};
-use crate::index::IndexVec;
 use crate::ir::decision::Verdict;
 use crate::ir::{
     BinaryOp, BlockId, Builder, Conversion, Function, Op, Operand, Terminator, Type, Var,
@@ -21,7 +20,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         return false;
     }
     let definitions = Definitions::new(function);
-    let outlives = find_outliving(function, &nest, &definitions);
+    let outlives = nest.outliving(function, &definitions);
     let mut plans = Vec::new();
     for it in nest.loops() {
         let counters = it.counters(function, &definitions);
@@ -57,25 +56,6 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         ssa::repair_after_copying(function, context);
     }
     !plans.is_empty()
-}
-
-/// The variables that are used outside the innermost loop that assigns them.
-fn find_outliving(
-    function: &Function,
-    nest: &Nest,
-    definitions: &Definitions,
-) -> IndexVec<Var, bool> {
-    let loops = nest.shape.loops();
-    let mut outlives = IndexVec::filled(false, function.vars.len());
-    for (id, block) in function.blocks.entries() {
-        block.for_each_operand(|operand| {
-            let home = definitions.block(operand).and_then(|home| loops.around(home));
-            if let Some((var, home)) = operand.var().zip(home) {
-                outlives[var] |= !loops.contains(home, id);
-            }
-        });
-    }
-    outlives
 }
 
 /// Whether the loop has one exit, no other cycle and no effect, and all that it assigns `may_go`.

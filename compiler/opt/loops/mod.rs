@@ -1,9 +1,9 @@
 //! Passes over natural loops. All assume SSA form.
 
+pub mod bulk;
 pub mod closed_form;
 mod counted;
 pub mod hoist;
-
 pub mod induction;
 mod promote;
 pub mod rotate;
@@ -17,7 +17,7 @@ use super::edit::move_edges;
 use super::{Context, Shape};
 use crate::analysis::{Definitions, LoopId};
 use crate::index::IndexVec;
-use crate::ir::{BlockId, Function, Operand};
+use crate::ir::{BlockId, Function, Operand, Var};
 
 /// A loop with more levels inside it is left alone: each level costs a walk of all within.
 const MAX_HEIGHT: usize = 12;
@@ -77,6 +77,21 @@ impl Nest {
             context.give_up(function.span.into(), "levels of loops", MAX_HEIGHT);
         }
         Nest { shape, ids }
+    }
+
+    /// The variables that are used outside the innermost loop that assigns them.
+    fn outliving(&self, function: &Function, definitions: &Definitions) -> IndexVec<Var, bool> {
+        let loops = self.shape.loops();
+        let mut outlives = IndexVec::filled(false, function.vars.len());
+        for (id, block) in function.blocks.entries() {
+            block.for_each_operand(|operand| {
+                let home = definitions.block(operand).and_then(|home| loops.around(home));
+                if let Some((var, home)) = operand.var().zip(home) {
+                    outlives[var] |= !loops.contains(home, id);
+                }
+            });
+        }
+        outlives
     }
 
     fn loops(&self) -> impl DoubleEndedIterator<Item = Loop<'_>> {

@@ -56,9 +56,7 @@ impl Simplifier<'_> {
         let is_free = || it.rhs.constant().is_some() || self.is_used_once(value);
         match it.op {
             Add if is_free() => part(it.lhs).wrapping_add(part(it.rhs)),
-            Sub if is_free() && it.lhs.constant().is_none() => {
-                part(it.lhs).wrapping_sub(part(it.rhs))
-            }
+            Sub if is_free() => part(it.lhs).wrapping_sub(part(it.rhs)),
             _ => self.scaled(value).map_or(0, |(_, factor)| part(it.lhs).wrapping_mul(factor)),
         }
     }

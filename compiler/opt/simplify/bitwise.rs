@@ -2,6 +2,7 @@
 
 use super::{Binary, Rewrite, Simplifier, binary, constant, copy, immediate};
 use crate::ir::BinaryOp::{Add, And, Mul, Or, RotateLeft, SShr, Shl, Sub, UShr, Xor};
+use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
 use crate::ir::Operand::Const;
 use crate::ir::{Op, Operand, Overflow, Test, Type, UnaryOp, eval};
 
@@ -50,6 +51,16 @@ impl Simplifier<'_> {
             Op::Unary { op: UnaryOp::Extend16, value, .. } if mask & !0xffff == 0 => Some(value),
             Op::Binary { op: And, lhs, rhs: Const(kept), .. } if mask & !kept == 0 => Some(lhs),
             Op::Binary { op: Or | Xor, lhs, rhs: Const(set), .. } if mask & set == 0 => Some(lhs),
+            Op::Convert {
+                op: op @ (Truncate | SignExtend | ZeroExtend),
+                from,
+                to,
+                value: inner,
+            } if depth > 0 && self.is_used_once(value) && (op == Truncate || mask >> 32 == 0) => {
+                let mask = from.normalize(mask & i64::from(u32::MAX));
+                let cheaper = self.demand_within(inner, from, mask, depth - 1)?;
+                Some(self.emit_convert(op, from, to, cheaper))
+            }
             Op::Binary { op, lhs, rhs, .. } if depth > 0 && self.is_used_once(value) => {
                 let up_to_highest = (u64::MAX >> mask.leading_zeros().min(63)) as i64;
                 let (left, right) = match (op, rhs) {
@@ -68,8 +79,11 @@ impl Simplifier<'_> {
         }
     }
 
-    pub(super) fn and(&mut self, Binary { ty, lhs, rhs, .. }: Binary) -> Rewrite {
-        let Const(mask) = rhs else { return copy(ty, lhs).filter(|_| lhs == rhs) };
+    pub(super) fn and(&mut self, it: Binary) -> Rewrite {
+        let Binary { ty, lhs, rhs, .. } = it;
+        let Const(mask) = rhs else {
+            return if lhs == rhs { copy(ty, lhs) } else { self.joint_comparison(it) };
+        };
         let ones = self.possible_ones(lhs, ty);
         if ones & !mask == 0 {
             return copy(ty, lhs);
@@ -109,7 +123,12 @@ impl Simplifier<'_> {
                     _ => {}
                 }
             }
-            return self.rotation(it);
+            if op == Or
+                && let Some(comparison) = self.joint_comparison(it)
+            {
+                return Some(comparison);
+            }
+            return self.common_mask(it).or_else(|| self.rotation(it));
         };
         if bits == 0 {
             return copy(ty, lhs);
@@ -126,6 +145,27 @@ impl Simplifier<'_> {
             }
             _ => None,
         }
+    }
+
+    /// `x & a` joined with `x & b`, or with `!x & b`, takes one operation less.
+    fn common_mask(&mut self, Binary { op, ty, lhs, rhs, .. }: Binary) -> Rewrite {
+        let masked = |side| self.sides(side, And).filter(|_| self.is_used_once(side));
+        let (left, right) = masked(lhs).zip(masked(rhs))?;
+        let orders = |(a, b)| [(a, b), (b, a)];
+        let pairs =
+            orders(left).map(|left| orders(right).map(|right| [(left, right), (right, left)]));
+        for &((mask, a), (other, b)) in pairs.as_flattened().as_flattened() {
+            if other == mask && mask.var().is_some() {
+                let both = self.emit_binary(op, ty, a, b);
+                return binary(And, ty, mask, both);
+            }
+            if self.with_constant(other, Xor) == Some((mask, -1)) {
+                let different = self.emit_binary(Xor, ty, a, b);
+                let flipped = self.emit_binary(And, ty, different, mask);
+                return binary(Xor, ty, flipped, b);
+            }
+        }
+        None
     }
 
     /// `x << n` joined with `x >> (width - n)`.

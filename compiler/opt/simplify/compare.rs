@@ -1,12 +1,13 @@
 //! Rules for tests, and for the comparisons, selects and switches that hold them.
 
-use super::{Rewrite, Simplifier, constant, copy, immediate};
+use super::{Binary, Rewrite, Simplifier, constant, copy, immediate};
 use crate::analysis::Range;
 use crate::ir::BinaryOp::{Add, And, SRem, Sub, Xor};
 use crate::ir::Cond::{Eq, Ne, SGe, SGt, SLe, SLt, UGe, UGt, ULe, ULt};
 use crate::ir::Operand::Const;
 use crate::ir::Type::{F32, F64, I32, I64};
-use crate::ir::{BlockId, Cond, Conversion, Op, Select, Terminator, Test, eval};
+use crate::ir::{BlockId, Cond, Conversion, Op, Overflow, Select, Terminator, Test, eval};
+use crate::opt::interval::Interval;
 
 fn unsigned(cond: Cond) -> Cond {
     match cond {
@@ -94,6 +95,11 @@ impl Simplifier<'_> {
             (UGt, 0) | (UGe, 1) => return against(Ne, lhs, 0),
             (ULe, 0) | (ULt, 1) => return against(Eq, lhs, 0),
             (Eq | Ne, _) => {}
+            (SLt | SLe | SGt | SGe, 0) => {
+                let it = self.as_binary(lhs).filter(|_| self.is_used_once(lhs))?;
+                let is_difference = it.op == Sub && it.overflow == Overflow::Never;
+                return is_difference.then_some(Test { cond, ty, lhs: it.lhs, rhs: it.rhs });
+            }
             _ => return None,
         }
         if bound.count_ones() == 1 && self.possible_ones(lhs, ty) == bound {
@@ -152,6 +158,26 @@ impl Simplifier<'_> {
             }
         }
         (test != old).then_some(Op::Compare(test))
+    }
+
+    /// `And` or `Or` of two comparisons that together test one interval.
+    pub(super) fn joint_comparison(&mut self, Binary { op, lhs, rhs, .. }: Binary) -> Rewrite {
+        let test = |side| match *self.definition(side)? {
+            Op::Compare(test) if self.is_used_once(side) => Some(test),
+            _ => None,
+        };
+        let (first, second) = test(lhs).zip(test(rhs)).filter(|(a, b)| a.lhs == b.lhs)?;
+        // Both hold where neither fails.
+        let (ty, holds) = (first.ty, op != And);
+        let either = Interval::of(&first, holds)?.union(Interval::of(&second, holds)?, ty)?;
+        let (start, span, is_same) = either.as_test(ty);
+        let lhs = self.emit_binary(Sub, ty, first.lhs, start);
+        Some(Op::Compare(Test {
+            cond: if is_same == holds { ULe } else { UGt },
+            ty,
+            lhs,
+            rhs: span,
+        }))
     }
 
     pub(super) fn select(&mut self, old: Select) -> Rewrite {

@@ -2,7 +2,7 @@
 
 use crate::analysis::{Cfg, Definitions, Dominators, Outcomes, Range};
 use crate::index::IndexVec;
-use crate::ir::{BlockId, Function, Op, Operand, Phi, Terminator, Test, Type, Var};
+use crate::ir::{BinaryOp, BlockId, Function, Op, Operand, Phi, Terminator, Test, Type, Var};
 
 /// How many of the nearest dominating tests are compared with a new one.
 const MAX_TESTS: usize = 16;
@@ -138,6 +138,45 @@ impl Facts {
             self.ranges[phi.dest] = if holds { all } else { full };
             if holds {
                 return;
+            }
+        }
+    }
+
+    /// A counter whose range is known bounds the iterations, and so the other counters of `header`.
+    pub fn bound_counters(
+        &mut self,
+        function: &Function,
+        definitions: &Definitions,
+        cfg: &Cfg,
+        header: BlockId,
+    ) {
+        let phis = &function.blocks[header].phis;
+        let &[entry, latch] = cfg.predecessors(header) else { return };
+        if phis.len() < 2 || !cfg.closes_cycle(header) {
+            return;
+        }
+        let step = |phi: &Phi| match *definitions.op(function, phi.input_from(latch))? {
+            Op::Binary { op: BinaryOp::Add, ty, lhs, rhs: Operand::Const(step), .. }
+                if lhs == phi.dest.into() && step != 0 =>
+            {
+                Some((phi.dest, ty, step))
+            }
+            _ => None,
+        };
+        let rounds = phis.iter().filter_map(step).filter_map(|(var, ty, step)| {
+            let range = self.ranges[var];
+            Range::never_overflows(BinaryOp::Add, ty, range, Range::exactly(step))
+                .then(|| range.high.abs_diff(range.low) / step.unsigned_abs())
+        });
+        let Some(rounds) = rounds.min().and_then(|it| i64::try_from(it).ok()) else { return };
+        for phi in phis {
+            if let Some((var, ty, step)) = step(phi)
+                && let Some(start) = phi.input_from(entry).constant()
+                && let Some(end) = rounds.checked_mul(step).and_then(|way| way.checked_add(start))
+                && ty.normalize(end) == end
+            {
+                let passed = Range::new(start.min(end), start.max(end));
+                self.ranges[var] = self.ranges[var].intersection(passed);
             }
         }
     }

@@ -13,6 +13,7 @@ mod convert;
 mod division;
 mod facts;
 mod float;
+mod transfer;
 
 use rustc_hash::FxHashSet;
 
@@ -158,6 +159,13 @@ impl Simplifier<'_> {
             inst.op.for_each_operand_mut(|operand| self.substitution.resolve(operand));
             (self.origin, self.fuel) = (inst.origin, FUEL);
             self.rewrite_fully(&mut inst.op);
+            if let Op::Call(call) = &inst.op
+                && let Some(transfer) = self.short_transfer(call)
+            {
+                inst.op = Op::Copy { ty: Type::ADDRESS, value: call.args[0].value };
+                self.push(Inst { dest: None, op: transfer, origin: inst.origin });
+                self.changed = true;
+            }
             match (inst.dest, &inst.op) {
                 (Some(dest), &Op::Copy { value, .. }) => {
                     if self.context.is_recording() && self.function.vars[dest].local.is_some() {
@@ -165,6 +173,7 @@ impl Simplifier<'_> {
                     }
                     self.replace(dest, value);
                 }
+                (None, Op::Copy { .. }) => {}
                 _ => self.push(inst),
             }
         }
@@ -193,6 +202,7 @@ impl Simplifier<'_> {
         for phi in &self.function.blocks[id].phis {
             self.facts.merge(self.function, &self.definitions, cfg, id, phi);
         }
+        self.facts.bound_counters(self.function, &self.definitions, cfg, id);
     }
 
     fn visit_terminator(&mut self) {

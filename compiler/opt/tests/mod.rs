@@ -8,7 +8,7 @@ use std::fs;
 use std::path::Path;
 
 use super::pipeline::{self, Step};
-use super::{Options, run_callees_first};
+use super::{Library, Options, arguments, run_callees_first};
 use crate::analysis::{Cfg, Dominators, Loops};
 use crate::ir::text::{Printer, parse_for_test};
 use crate::ir::{Arch, Function, Level, Module, Observer};
@@ -17,15 +17,16 @@ fn optimized(text: &str, run: &str) -> Module {
     let mut words = run.split_whitespace();
     let arch = if words.next() == Some("x86_64") { Arch::X86_64 } else { Arch::Riscv64 };
     let find = |name| pipeline::passes().into_iter().find(|pass| pass.name == name).expect(name);
-    let steps: Vec<Step> = words.map(|name| Step::Run(find(name))).collect();
+    let steps: Vec<Step> =
+        words.filter(|&it| it != arguments::NAME).map(|name| Step::Run(find(name))).collect();
     let mut module = parse_for_test(text);
-    let options = Options { level: Level::O2, arch, whole_program: false };
-    run_callees_first(
-        &steps,
-        &mut module,
-        &options,
-        &Observer { verify: true, ..Observer::default() },
-    );
+    let options = Options { level: Level::O2, arch, whole_program: false, has_library: true };
+    let observer = Observer { verify: true, ..Observer::default() };
+    if run.contains(arguments::NAME) {
+        arguments::run(&mut module, false, &observer);
+    }
+    let library = Library::declare(&mut module);
+    run_callees_first(&steps, &mut module, &options, library, &observer);
     module
 }
 

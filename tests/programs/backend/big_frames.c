@@ -2,7 +2,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 struct Block {
     long words[300];

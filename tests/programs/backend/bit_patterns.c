@@ -37,7 +37,7 @@ typedef unsigned long u64;
     X(through_floats, (u64)((double)x / 2 + (float)u) + (unsigned)(double)u)
 
 #define DEFINE(name, expression)                                                                   \
-    __attribute__((noinline)) static u64 name(u64 x, u64 y, unsigned *word) {                      \
+    __attribute__((noinline, used)) static u64 name(u64 x, u64 y, unsigned *word) {                      \
         unsigned u = x;                                                                            \
         int i = x;                                                                                 \
         return expression;                                                                         \

@@ -1,7 +1,7 @@
 // Paths that need no frame next to paths that do, with values kept across both kinds of call.
 #include <stdio.h>
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 static long total;
 

@@ -13,7 +13,7 @@
 
 // Each store takes two bytes when optimized, so neighbouring functions differ by the least step.
 #define SKIP(name, body)                                                                           \
-    __attribute__((noinline)) static int name(volatile int *p, int n, int limit) {                 \
+    __attribute__((noinline, used)) static int name(volatile int *p, int n, int limit) {                 \
         int rounds = 0;                                                                            \
         for (; n; n--) {                                                                           \
             if (n & 1) {                                                                           \

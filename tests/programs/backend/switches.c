@@ -2,7 +2,7 @@
 #include <limits.h>
 #include <stdio.h>
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 NOINLINE static int dense(int x) {
     int sum = 0;

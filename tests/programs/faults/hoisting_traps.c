@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 volatile int zero = 0, minus_one = -1, smallest = INT_MIN, three = 3;
 int *volatile null;

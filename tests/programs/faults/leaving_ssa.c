@@ -1,7 +1,7 @@
 // Phis that feed each other, or whose old value outlives the new, must survive becoming copies.
 #include <stdio.h>
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 NOINLINE int lost_copy(int limit) {
     int x = 1, previous;

@@ -16,7 +16,7 @@ static void show(double x) {
     printf(" %d%d%d%d", !(x < one), x >= one, !(x > one), x <= one);                          \
     printf(" %d%d%d%d\n", !x, (_Bool)x, x < one || x >= one, x < one || x > one)
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 NOINLINE void on_double(double x) { IDENTITIES(x, 0.0, 1.0); }
 NOINLINE void on_float(float x) { IDENTITIES(x, 0.0f, 1.0f); }

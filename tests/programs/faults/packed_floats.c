@@ -2,7 +2,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 struct __attribute__((packed)) tagged { char tag; double value; };
 struct __attribute__((packed)) skewed { float first; double second; };

@@ -13,7 +13,7 @@ struct odd { char a, rest[9], b; };
 #define D7 D4, double d4, double d5, double d6
 
 #define DEFINE(name, type, last, ...)                                                     \
-    __attribute__((noinline)) struct type name##_##type(                                  \
+    __attribute__((noinline, used)) struct type name##_##type(                                  \
         __VA_ARGS__, struct type x, long i, double d, struct type y, float f) {           \
         printf(#name " " #type ": %g %g %g", (double)last, (double)x.a, (double)x.b);     \
         printf(" %ld %g %g %g %g", i, d, (double)y.a, (double)y.b, f);                    \

@@ -3,7 +3,7 @@
 #include <setjmp.h>
 #include <stdio.h>
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 static jmp_buf outer, inner;
 static int global;

@@ -1,7 +1,7 @@
 // RISC-V keeps 32-bit values sign-extended, unsigned ones too; x86-64 zero-extends them.
 #include <stdio.h>
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 volatile unsigned words[] = {0, 1, 0x7fffffff, 0x80000000, 0x80000001, 0xffffffff};
 volatile signed char bytes[] = {0, 127, -128, -1};

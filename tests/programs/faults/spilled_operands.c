@@ -7,7 +7,7 @@
 volatile unsigned long seed = 12345;
 int calls;
 
-__attribute__((noinline)) void interrupt(void) { calls += printf("%s", ""); }
+__attribute__((noinline, used)) void interrupt(void) { calls += printf("%s", ""); }
 
 #define DECLARE(n) unsigned long i##n = seed * n; double f##n = seed % n / 64.0;
 #define SQUARE(n) i##n = i##n * i##n; f##n = f##n * f##n;

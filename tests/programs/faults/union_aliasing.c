@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#define NOINLINE __attribute__((noinline))
+#define NOINLINE __attribute__((noinline, used))
 
 union word {
     float real;

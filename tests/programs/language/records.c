@@ -46,7 +46,7 @@ static double total(int count, ...) {
 
 union number { float f; unsigned u; unsigned short halves[2]; };
 typedef unsigned __attribute__((may_alias)) any_word;
-__attribute__((noinline)) static unsigned pun(union number *n, float *f) {
+__attribute__((noinline, used)) static unsigned pun(union number *n, float *f) {
     n->u = 0, n->f = 1, n->halves[0] = 7;
     *f = 2;
     return n->u + *(any_word *)f;

@@ -6,7 +6,7 @@ typedef unsigned u32;
 typedef unsigned long u64;
 
 #define READ(name, value) \
-    __attribute__((noinline)) u64 name(u8 *p, u8 *q, long i, u64 x) { return value; }
+    __attribute__((noinline, used)) u64 name(u8 *p, u8 *q, long i, u64 x) { return value; }
 #define WRITE(name, effect) READ(name, (effect, 0))
 #define LITTLE(p) ((p)[0] | (p)[1] << 8 | (p)[2] << 16 | (u32)(p)[3] << 24)
 #define BIG(p) ((u32)(p)[0] << 24 | (p)[1] << 16 | (p)[2] << 8 | (p)[3])

@@ -8,7 +8,7 @@ typedef unsigned short u16;
 typedef unsigned u32;
 typedef unsigned long u64;
 
-#define OPAQUE __attribute__((noinline))
+#define OPAQUE __attribute__((noinline, used))
 #define COUNT(array) (int)(sizeof array / sizeof *array)
 
 static u64 values[] = {
