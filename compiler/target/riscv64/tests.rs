@@ -282,7 +282,8 @@ fn jumps_on_both_sides_of_each_reach() {
 fn jumps_beyond_a_mebibyte_go_through_a_register() {
     let branch = Inst::Branch { op: Opcode::Blt, lhs: A[0], rhs: A[1] };
     let (module, frame) = (module(), Frame::empty(&REGISTERS, Riscv64::FRAME));
-    for (size, overhead) in [((1 << 20) - 10, 8 + 4 + 2), ((1 << 20) - 6, 12 + 8 + 2)] {
+    // The entry's jump, which unoptimized code keeps, the branch, the jump back and the return.
+    for (size, overhead) in [((1 << 20) - 10, 2 + 8 + 4 + 2), ((1 << 20) - 6, 2 + 12 + 8 + 2)] {
         let mut function = loop_around(branch, size);
         let layout = tune::lay_out(&mut function, &frame, false);
         let out = Assembler::new(&module, &OPTIONS, &frame, function.symbol);
