@@ -131,6 +131,57 @@ __attribute__((noinline)) int outlived(int turns) {
     return 0;
 }
 
+// Loses `factor`, which is constant, and `spare`, which is unused.
+__attribute__((noinline)) static int scale(int spare, int value, int factor) {
+    use(value);
+    factor += value;
+    use(factor);
+    return value * factor;
+}
+
+__attribute__((noinline)) int fills(int count) {
+    char from[8] = {1, 2, 3, 4, 5, 6, 7, 8};
+    char to[8] = {0};
+    int done = 0;
+    while (done < count) {
+        to[done] = from[done];
+        done++;
+    }
+    use(to[count - 1]);
+    for (int i = 0; i < count; i++)
+        from[i] = 9;
+    use(from[count / 2]);
+    return done;
+}
+
+__attribute__((noinline)) int machine(int turns) {
+    int state = 0;
+    while (turns-- > 0) {
+        switch (state) {
+        case 0:
+            state = 2;
+            use(turns);
+            break;
+        case 1:
+            state = 0;
+            use(next());
+            break;
+        default:
+            state = 1;
+            use(-turns);
+        }
+    }
+    return state;
+}
+
+int fibonacci(int n) {
+    if (n < 2)
+        return n;
+    int older = fibonacci(n - 2);
+    int newer = fibonacci(n - 1);
+    return older + newer;
+}
+
 int main(void) {
     int total = gcd(next() + 30, 18);
     for (int turn = 0; turn < 2; turn++) {
@@ -143,6 +194,8 @@ int main(void) {
     total += pressure();
     total += late_stores(total % 2 + 3);
     late_global(total % 2 + 3);
+    total += scale(next(), total, 3) + scale(total, next(), 3);
+    total += fills(total % 2 + 5) + machine(total % 2 + 5) + fibonacci(total % 2 + 4);
     use(total + counted + outlived(total % 2 + 1));
     return 0;
 }

@@ -224,3 +224,10 @@ int leaves(int n) {
 jmp_buf home;
 int jumps(void) { return setjmp(home); }
 // 12 gave-up: not optimized, because `setjmp` may return twice
+
+void fills(int *row, int n) {
+    for (int i = 0; i < n; i++)
+        // 2 bulk-memory: the loop only fills memory, so a long one calls `memset`
+        // 01 no bulk-memory
+        row[i] = 0;
+}
