@@ -41,7 +41,18 @@ fn as_a_whole_program(processor: &str) {
     check(processor, &format!(r#"kempe --target {processor}-linux-gnu --verify "$@" -lm"#));
 }
 
-on_both_processors!(at_o0, at_o2, as_a_whole_program);
+fn with_debug_information(processor: &str) {
+    let kempe = format!("kempe --target {processor}-linux-gnu -Wl,--build-id=none");
+    let build = format!(
+        r#"{kempe} "$@" -lm -o plain; {kempe} --verify -g "$@" -lm
+        llvm-dwarfdump --verify --quiet a.out
+        llvm-dwarfdump a.out | grep -q DW_TAG_inlined_subroutine
+        {processor}-linux-gnu-strip plain a.out; cmp plain a.out"#
+    );
+    check(processor, &build);
+}
+
+on_both_processors!(at_o0, at_o2, as_a_whole_program, with_debug_information);
 
 #[test]
 fn the_expected_results_are_gccs() {
