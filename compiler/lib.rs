@@ -36,6 +36,7 @@ mod properties;
 mod regalloc;
 mod source;
 mod target;
+mod threads;
 
 pub use driver::{
     Diagnostic, Dump, Emit, Failure, Header, HeaderDir, Input, InternalError, Language, Location,

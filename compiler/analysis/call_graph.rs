@@ -21,7 +21,6 @@ pub struct Component<I = FunctionId> {
 #[derive(Clone, Debug)]
 pub struct CallGraph {
     bodies: IndexVec<SymbolId, Option<FunctionId>>,
-    /// One entry for each call.
     callees: Adjacency<FunctionId, FunctionId>,
     components: Vec<Component>,
 }
@@ -51,6 +50,16 @@ impl CallGraph {
     #[inline]
     pub fn body(&self, symbol: SymbolId) -> Option<FunctionId> {
         self.bodies.get(symbol).copied().flatten()
+    }
+
+    /// One entry for each call.
+    pub fn callees(&self, caller: FunctionId) -> &[FunctionId] {
+        self.callees.of(caller)
+    }
+
+    /// Each comes after those that it calls.
+    pub fn components(&self) -> &[Component] {
+        &self.components
     }
 
     /// The components in groups. Each calls only itself and earlier groups, so those of one group

@@ -120,13 +120,17 @@ struct Scan {
 impl Effects {
     /// In a `whole_program`, only `main` and the symbols marked as used are exported.
     pub fn new(module: &Module, whole_program: bool) -> Self {
-        let scans = parallel::map(module.functions.iter().collect(), |function| {
-            let pointers = Pointers::new(function);
-            let mut effects = Vec::new();
-            for_each_effect(module, function, &pointers, |effect, _| effects.push(effect));
-            let escaped = pointers.escaped_globals().clone();
-            Scan { effects, escaped, has_cycle: Cfg::of(function).has_cycle() }
-        });
+        let scans = parallel::map(
+            module.functions.iter().collect(),
+            |it| it.size(),
+            |function| {
+                let pointers = Pointers::new(function);
+                let mut effects = Vec::new();
+                for_each_effect(module, function, &pointers, |effect, _| effects.push(effect));
+                let escaped = pointers.escaped_globals().clone();
+                Scan { effects, escaped, has_cycle: Cfg::of(function).has_cycle() }
+            },
+        );
         let exposure = expose(module, &scans, whole_program);
         let hidden_calls = hidden_calls(module, &exposure, &scans, whole_program);
         let mut effects = Effects { exposure, summaries: IndexVec::new(), hidden_calls };

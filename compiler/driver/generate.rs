@@ -1,13 +1,12 @@
 //! From a module to an object or a listing.
 
 use super::session::{Session, Step};
-use super::threads;
 use crate::elf::{self, Compiled, Sources};
 use crate::front::Pic;
 use crate::ir::Module;
 use crate::machine::code::FunctionCode;
-use crate::opt;
 use crate::target::{self, RelocationModel};
+use crate::{opt, threads};
 
 /// A thread pays for its start once it has about this many instructions to work on.
 const INSTRUCTIONS_PER_THREAD: usize = 1000;

@@ -15,7 +15,6 @@ mod report;
 mod runtime;
 mod session;
 mod system;
-mod threads;
 mod translate;
 mod triple;
 mod warnings;

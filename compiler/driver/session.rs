@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::report::{self, Dump, Failure, Header, InternalError, Report};
 use super::warnings::Policy;
-use super::{Options, pass_names, threads};
+use super::{Options, pass_names};
 use crate::ir::{Observer, PassPanic};
 use crate::source::{Diagnostic, Severity, SourceMap, Span};
+use crate::threads;
 
 /// A step failed, and has reported why.
 #[derive(Debug)]

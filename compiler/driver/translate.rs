@@ -6,12 +6,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::session::{Session, Step};
-use super::{Header, HeaderDir, Input, Language, Options, embedded, system, threads};
+use super::{Header, HeaderDir, Input, Language, Options, embedded, system};
 use crate::explain::warnings;
 use crate::front::preprocess::{Dependency, TextForm, preprocess_to_text};
 use crate::front::{self, Dialect, IncludeDir, Library, Unit};
 use crate::ir::{self, Module, debug};
 use crate::source::{Diagnostic, SourceFile, Span};
+use crate::threads;
 
 impl Session<'_> {
     pub fn preprocess(&mut self, input: &Input, form: TextForm) -> Step<Vec<u8>> {
@@ -139,6 +140,7 @@ fn front_options(options: &Options, language: Language) -> front::Options {
         wrapv: options.wrapv,
         builtins: options.builtins,
         signed_char: options.signed_char.unwrap_or(defaults.signed_char),
+        threads: options.threads,
         ..defaults
     }
 }

@@ -12,6 +12,7 @@ mod options;
 mod parse;
 mod pool;
 pub mod preprocess;
+mod read;
 #[cfg(test)]
 mod tests;
 mod token;
@@ -47,33 +48,25 @@ pub fn compile(
     options: &Options,
     observer: &Observer,
 ) -> Unit {
-    let Preprocessed { output: tokens, names, mut diagnostics, dependencies } =
-        observer.run("preprocess", &file.name, || {
-            preprocess::preprocess(sources, file, options, FEATURES)
-        });
-    let is_error = |diagnostic: &Diagnostic| diagnostic.severity == Severity::Error;
+    let Preprocessed { output: program, mut diagnostics, dependencies } =
+        read::read(sources, file, options, observer);
     let (mut module, mut written) = (None, None);
-    if !diagnostics.iter().any(is_error) {
-        let (program, found) =
-            observer.run("parse", &file.name, || parse::parse(tokens, names, sources, options));
-        diagnostics.extend(found);
-        if !diagnostics.iter().any(is_error) {
-            match observer.run("lower", &file.name, || lower::lower(&program, sources, options)) {
-                Ok(lowered) => module = Some(lowered),
-                Err(refusals) => diagnostics.extend(refusals),
-            }
-            if options.as_written && module.is_some() {
-                // A function that nothing reaches may hold C that cannot be lowered.
-                written = [true, false].into_iter().find_map(|keep_unreachable| {
-                    let (level, debug_info) = (Level::O1, false);
-                    let options =
-                        Options { level, keep_unreachable, debug_info, ..options.clone() };
-                    observer
-                        .run("lower", &file.name, || lower::lower(&program, sources, &options))
-                        .ok()
-                });
-            }
+    if let Some(program) = &program {
+        let lower = |options: &Options| {
+            observer.run("lower", &file.name, || lower::lower(program, sources, options))
+        };
+        module = lower(options).map_err(|refusals| diagnostics.extend(refusals)).ok();
+        if options.as_written && module.is_some() {
+            // A function that nothing reaches may hold C that cannot be lowered.
+            written = [true, false].into_iter().find_map(|keep_unreachable| {
+                let (level, debug_info) = (Level::O1, false);
+                lower(&Options { level, keep_unreachable, debug_info, ..options.clone() }).ok()
+            });
         }
     }
     Unit { module, written, diagnostics, dependencies }
+}
+
+fn has_error(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
 }

@@ -1,6 +1,7 @@
 //! Interned identifiers, and the spellings of literals.
 
 use super::options::{Dialect, Options, Standard};
+use super::pool::{List, Pool};
 use super::token::Keyword;
 use crate::index::{Id, IndexVec, define_id};
 use std::hash::BuildHasher;
@@ -107,6 +108,20 @@ pub struct Names {
     literals: IndexVec<Literal, Extent>,
 }
 
+/// How much of a table another one has taken over.
+#[derive(Default)]
+pub struct Progress {
+    names: usize,
+    literals: usize,
+}
+
+/// The spellings that a table has gained.
+pub struct Additions {
+    text: Pool<u8>,
+    names: Vec<List<u8>>,
+    literals: Vec<List<u8>>,
+}
+
 impl Names {
     pub fn new(options: &Options) -> Self {
         let mut names = Names {
@@ -179,6 +194,28 @@ impl Names {
         let start = self.literal_text.len() as u32;
         self.literal_text.extend_from_slice(spelling);
         self.literals.push(Extent { start, end: self.literal_text.len() as u32 })
+    }
+
+    pub fn since(&self, progress: &mut Progress) -> Additions {
+        let mut text = Pool::default();
+        let mut copy = |extents: &[Extent], from: &[u8], done: &mut usize| {
+            let new = &extents[std::mem::replace(done, extents.len())..];
+            new.iter().map(|extent| text.add(from[extent.range()].iter().copied())).collect()
+        };
+        let names = copy(&self.extents, &self.text, &mut progress.names);
+        let literals = copy(&self.literals, &self.literal_text, &mut progress.literals);
+        Additions { text, names, literals }
+    }
+
+    /// Literals keep their numbers, provided that all come this way. Names may get other ones,
+    /// which are appended to `renamed`.
+    pub fn adopt(&mut self, additions: &Additions, renamed: &mut IndexVec<Name, Name>) {
+        for &name in &additions.names {
+            renamed.push(self.intern_bytes(&additions.text[name]));
+        }
+        for &literal in &additions.literals {
+            self.add_literal(&additions.text[literal]);
+        }
     }
 
     /// The name with this spelling, or else the free slot where it belongs.

@@ -1,6 +1,7 @@
 //! What the front end needs to know besides the source text.
 
 use crate::ir::{Arch, Level};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,6 +89,8 @@ pub struct Options {
     pub builtins: bool,
     pub signed_char: bool,
     pub debug_info: bool,
+    /// The most threads to use, or `None` for one a core.
+    pub threads: Option<NonZeroUsize>,
 
     /// Lower the static and inline functions that nothing reaches, too.
     pub keep_unreachable: bool,
@@ -113,6 +116,7 @@ impl Options {
             source_date_epoch: None,
             strict_aliasing: true,
             wrapv: false,
+            threads: None,
             builtins: true,
             signed_char: arch == Arch::X86_64,
             debug_info: false,

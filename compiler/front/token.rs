@@ -30,6 +30,10 @@ pub enum TokenKind {
     End,
 }
 
+pub fn ends_unit(tokens: &[Token]) -> bool {
+    tokens.last().is_some_and(|token| token.kind == TokenKind::End)
+}
+
 macro_rules! punctuators {
     ($($name:ident $spelling:literal)*) => {
         /// A punctuator. A digraph is the punctuator that it stands for.

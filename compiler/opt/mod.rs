@@ -34,7 +34,7 @@ mod unused_symbols;
 use crate::analysis::{Callee, Effects, MAX_SUMMARY_GLOBALS};
 use crate::index::IndexVec;
 use crate::ir::decision::{Decision, Verdict};
-use crate::ir::{Arch, Level, Module, Observer, Op};
+use crate::ir::{Arch, Function, Level, Module, Observer, Op};
 use crate::parallel;
 use constants::ConstantData;
 use context::{Context, Program, Shape};
@@ -132,7 +132,7 @@ fn run_on_each(
     let constants = ConstantData::new(module, effects);
     let program =
         Program { module, options, observer, effects, constants, library, candidates: None };
-    module.functions = parallel::map(functions, |mut function| {
+    module.functions = parallel::map(functions, Function::size, |mut function| {
         pipeline::run(steps, &mut function, &program);
         function
     });
@@ -158,15 +158,17 @@ fn run_callees_first(
         library,
         candidates: Some(&candidates),
     };
-    for wave in candidates.graph.waves() {
-        let mut take = |&id| (id, waiting[id].take().expect("a function is in one component"));
-        let components = wave.iter().map(|it| it.members.iter().map(&mut take).collect::<Vec<_>>());
-        parallel::map(components.collect(), |members| {
-            for (id, mut function) in members {
+    for wave in candidates.waves() {
+        let take = |id| (id, waiting[id].take().expect("a function is in one wave"));
+        let functions = wave.into_iter().map(take).collect();
+        parallel::map(
+            functions,
+            |(_, it)| it.size(),
+            |(id, mut function)| {
                 pipeline::run(steps, &mut function, &program);
                 candidates.publish(id, function, program.module);
-            }
-        });
+            },
+        );
     }
     let bodies = candidates.bodies.into_vec().into_iter().filter_map(|body| body.into_inner());
     module.functions = bodies.map(|candidate| candidate.function).collect();

@@ -76,7 +76,7 @@ fn compile_in_waves<T: Target>(
         let context =
             Context { module, options, observer, clobbers: &clobbers, neighbours, is_small_module };
         let compile = |id| (id, pipeline::compile::<T>(context, function(id)));
-        for (id, compiled) in parallel::map(pending, compile) {
+        for (id, compiled) in parallel::map(pending, |&id| function(id).size(), compile) {
             finished[id] = Some(compiled);
         }
         for (code, clobbered) in wave.iter().filter_map(|&id| finished[id].as_ref()) {

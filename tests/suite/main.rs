@@ -8,6 +8,7 @@ mod command_line;
 mod debugging;
 mod errors;
 mod explain;
+mod large_units;
 mod outputs;
 mod programs;
 mod real_libraries;

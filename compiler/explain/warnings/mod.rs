@@ -45,22 +45,26 @@ pub fn find(sources: &SourceMap, module: &Module) -> Vec<Diagnostic> {
     let never_return =
         module.functions.iter().filter(|it| !returns(it)).map(|it| it.symbol).collect();
     let functions = module.functions.iter().filter(|function| !sources.is_system(function.span));
-    let found = parallel::map(functions.collect(), |function| {
-        let (cfg, memory) = (&Cfg::of(function), &Memory::new(module, &effects, function));
-        let liveness = Liveness::new(function, memory);
-        let live = solver::solve(cfg, &mut liveness.use_def());
-        Subject {
-            sources,
-            module,
-            function,
-            cfg,
-            memory,
-            liveness,
-            live,
-            never_return: &never_return,
-        }
-        .warnings()
-    });
+    let found = parallel::map(
+        functions.collect(),
+        |it| it.size(),
+        |function| {
+            let (cfg, memory) = (&Cfg::of(function), &Memory::new(module, &effects, function));
+            let liveness = Liveness::new(function, memory);
+            let live = solver::solve(cfg, &mut liveness.use_def());
+            Subject {
+                sources,
+                module,
+                function,
+                cfg,
+                memory,
+                liveness,
+                live,
+                never_return: &never_return,
+            }
+            .warnings()
+        },
+    );
     let mut warnings: Vec<Diagnostic> = found.into_iter().flatten().collect();
     warnings.sort_by_key(|warning| warning.span);
     warnings.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));

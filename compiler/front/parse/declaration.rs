@@ -16,6 +16,7 @@ pub(super) enum Context {
 impl Parser<'_> {
     pub(super) fn translation_unit(&mut self) {
         while !self.at_end() {
+            self.forget_passed_tokens();
             self.check.begin_external_declaration();
             self.recovering(Self::external_declaration);
         }

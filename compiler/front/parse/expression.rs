@@ -272,8 +272,9 @@ impl Parser<'_> {
         if count == 0 {
             return self.expected("a string");
         }
+        let string = self.check.string(&rest[..count]);
         self.seek(self.at + count);
-        Ok(self.check.string(&rest[..count]))
+        Ok(string)
     }
 
     fn identifier(&mut self, name: Name) -> Result<ExprId> {

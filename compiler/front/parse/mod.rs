@@ -18,7 +18,8 @@ use super::check::{Checker, Derivation, join};
 use super::limits;
 use super::names::{Name, Names};
 use super::options::Options;
-use super::token::{Keyword, Punct, Token, TokenKind};
+use super::preprocess::Stream;
+use super::token::{Keyword, Punct, Token, TokenKind, ends_unit};
 use super::tree::Program;
 use crate::source::{Diagnostic, SourceMap, Span};
 
@@ -27,9 +28,16 @@ struct Reported;
 
 type Result<T> = std::result::Result<T, Reported>;
 
+/// Gives the next batch of tokens, and adds its names to the table.
+pub type Feed<'a> = dyn FnMut(&mut Names) -> Vec<Token> + 'a;
+
+/// A guess at the length of a unit that has several batches, for the tree's capacity.
+const GUESSED_BATCHES: usize = 16;
+
 struct Parser<'a> {
-    /// The last is `End`, which is never passed.
-    tokens: &'a [Token],
+    /// The last is `End`, which is never passed, or a `;` that has not been reached.
+    tokens: Vec<Token>,
+    feed: &'a mut Feed<'a>,
     at: usize,
     /// The token at `at`, and its keyword.
     token: Token,
@@ -43,20 +51,22 @@ struct Parser<'a> {
 }
 
 pub fn parse(
-    mut tokens: Vec<Token>,
-    names: Names,
+    mut names: Names,
+    feed: &mut Feed,
     sources: &SourceMap,
     options: &Options,
 ) -> (Program, Vec<Diagnostic>) {
-    let has_pragmas = tokens.iter().any(|token| matches!(token.kind, TokenKind::Pack(_)));
-    let packs = if has_pragmas { remove_pragmas(&mut tokens) } else { Vec::new() };
-    let check = Checker::new(names, tokens.len(), sources, options);
+    let (mut tokens, mut packs) = (feed(&mut names), Vec::new());
+    remove_pragmas(&mut tokens, 0, &mut packs);
+    let length =
+        tokens.len() + if ends_unit(&tokens) { 0 } else { GUESSED_BATCHES * Stream::BATCH };
     let mut parser = Parser {
-        tokens: &tokens,
-        at: 0,
         token: tokens[0],
+        tokens,
+        feed: &mut |names| feed(names),
+        at: 0,
         keyword: None,
-        check,
+        check: Checker::new(names, length, sources, options),
         depth: 0,
         packs,
         derivations: Vec::new(),
@@ -66,25 +76,51 @@ pub fn parse(
     parser.check.finish()
 }
 
-fn remove_pragmas(tokens: &mut Vec<Token>) -> Vec<(usize, Option<u8>)> {
-    let (mut packs, mut kept) = (Vec::new(), 0);
-    tokens.retain(|token| {
+/// `start` is the index that the batch's first token gets.
+fn remove_pragmas(batch: &mut Vec<Token>, start: usize, packs: &mut Vec<(usize, Option<u8>)>) {
+    let mut next = start;
+    batch.retain(|token| {
         if let TokenKind::Pack(cap) = token.kind {
-            packs.push((kept, cap));
+            packs.push((next, cap));
             return false;
         }
-        kept += 1;
+        next += 1;
         true
     });
-    packs
 }
 
 impl Parser<'_> {
     #[inline]
     fn seek(&mut self, at: usize) {
-        self.at = at.min(self.tokens.len() - 1);
+        self.at = at;
+        if at + 1 >= self.tokens.len() {
+            self.reach_last_token();
+        }
         self.token = self.tokens[self.at];
         self.keyword = self.keyword_of(self.token);
+    }
+
+    #[cold]
+    fn reach_last_token(&mut self) {
+        while self.at + 1 >= self.tokens.len() && !ends_unit(&self.tokens) {
+            let mut batch = (self.feed)(&mut self.check.program.names);
+            remove_pragmas(&mut batch, self.tokens.len(), &mut self.packs);
+            self.tokens.append(&mut batch);
+        }
+        self.at = self.at.min(self.tokens.len() - 1);
+    }
+
+    /// Between external declarations, where nothing else holds an index, this frees the room of
+    /// the tokens that were passed, but for the last.
+    fn forget_passed_tokens(&mut self) {
+        if self.at > self.tokens.len() / 2 && !ends_unit(&self.tokens) {
+            let passed = self.at - 1;
+            self.tokens.drain(..passed);
+            self.at = 1;
+            let over = self.packs.partition_point(|&(from, _)| from <= passed);
+            self.packs.drain(..over.saturating_sub(1));
+            self.packs.iter_mut().for_each(|(from, _)| *from = from.saturating_sub(passed));
+        }
     }
 
     #[inline]

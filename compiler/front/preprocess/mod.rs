@@ -23,7 +23,7 @@ mod tests;
 
 use super::names::Names;
 use super::options::Options;
-use super::token::{Token, TokenKind};
+use super::token::{Punct, Token, TokenKind};
 use crate::source::{Diagnostic, SourceFile, SourceMap};
 use print::Printer;
 use state::Preprocessor;
@@ -41,7 +41,6 @@ pub struct Dependency {
 #[derive(Debug)]
 pub struct Preprocessed<T> {
     pub output: T,
-    pub names: Names,
     /// After an error, the output is not worth parsing.
     pub diagnostics: Vec<Diagnostic>,
     pub dependencies: Vec<Dependency>,
@@ -55,28 +54,58 @@ pub struct Features {
     pub has_builtin: fn(&str) -> bool,
 }
 
-/// The tokens of `file`, the last of which is `End`.
-pub fn preprocess(
-    sources: &SourceMap,
-    file: &Arc<SourceFile>,
-    options: &Options,
-    features: Features,
-) -> Preprocessed<Vec<Token>> {
-    /// Room for the common system headers. What is not used is never touched.
-    const HEADER_TOKENS: usize = 1 << 15;
-    let mut preprocessor = Preprocessor::new(sources, file, options, features, None);
-    let mut tokens = Vec::with_capacity(HEADER_TOKENS + file.text.len() / 2);
-    loop {
-        let lexeme = preprocessor.next_expanded();
-        match lexeme.kind {
-            TokenKind::End if preprocessor.leave_file() => {}
-            TokenKind::End => {
-                tokens.push(lexeme.token());
-                return preprocessor.finish(tokens);
+/// The tokens of a unit, in batches.
+pub struct Stream<'a> {
+    preprocessor: Preprocessor<'a>,
+    /// For the next batch. What is not used is never touched.
+    capacity: usize,
+}
+
+impl<'a> Stream<'a> {
+    /// More than the common system headers and an ordinary source come to.
+    pub const BATCH: usize = 1 << 15;
+
+    pub fn new(
+        sources: &'a SourceMap,
+        file: &Arc<SourceFile>,
+        options: &'a Options,
+        features: Features,
+    ) -> Self {
+        let preprocessor = Preprocessor::new(sources, file, options, features, None);
+        Stream { preprocessor, capacity: 2 * Self::BATCH + file.text.len() / 2 }
+    }
+
+    /// The last ends with `End`. Any other ends with a `;` outside parentheses, since the parser
+    /// never looks ahead past one.
+    pub fn batch(&mut self) -> Vec<Token> {
+        let mut tokens = Vec::with_capacity(std::mem::replace(&mut self.capacity, 2 * Self::BATCH));
+        let mut open_parentheses = 0_usize;
+        loop {
+            let lexeme = self.preprocessor.next_expanded();
+            match lexeme.kind {
+                TokenKind::End if self.preprocessor.leave_file() => continue,
+                TokenKind::Stray(_) => {
+                    self.preprocessor.report_stray(lexeme);
+                    continue;
+                }
+                _ => tokens.push(lexeme.token()),
             }
-            TokenKind::Stray(_) => preprocessor.report_stray(lexeme),
-            _ => tokens.push(lexeme.token()),
+            let is = |punct| lexeme.kind == TokenKind::Punct(punct);
+            open_parentheses = (open_parentheses + usize::from(is(Punct::LeftParen)))
+                .saturating_sub(is(Punct::RightParen).into());
+            let is_full = tokens.len() >= Self::BATCH && open_parentheses == 0;
+            if is_full && is(Punct::Semicolon) || lexeme.kind == TokenKind::End {
+                return tokens;
+            }
         }
+    }
+
+    pub fn names(&self) -> &Names {
+        &self.preprocessor.names
+    }
+
+    pub fn finish(self) -> Preprocessed<Names> {
+        self.preprocessor.finish()
     }
 }
 
@@ -100,6 +129,7 @@ pub fn preprocess_to_text(
 ) -> Preprocessed<Vec<u8>> {
     let printer = Printer::new(form);
     let mut preprocessor = Preprocessor::new(sources, file, options, features, Some(printer));
-    let text = preprocessor.print_all();
-    preprocessor.finish(text)
+    let output = preprocessor.print_all();
+    let Preprocessed { diagnostics, dependencies, .. } = preprocessor.finish();
+    Preprocessed { output, diagnostics, dependencies }
 }

@@ -110,9 +110,9 @@ impl<'a> Preprocessor<'a> {
         preprocessor
     }
 
-    pub fn finish<T>(self, output: T) -> Preprocessed<T> {
+    pub fn finish(self) -> Preprocessed<Names> {
         let Preprocessor { names, diagnostics, headers, .. } = self;
-        Preprocessed { output, names, diagnostics, dependencies: headers.dependencies }
+        Preprocessed { output: names, diagnostics, dependencies: headers.dependencies }
     }
 
     /// The next token of the current file, as it is written.

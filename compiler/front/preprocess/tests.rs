@@ -26,10 +26,26 @@ fn options() -> Options {
     Options { include_dirs, source_date_epoch: Some(951_868_799), ..Options::new(Arch::X86_64) }
 }
 
+struct Unit {
+    output: Vec<Token>,
+    names: Names,
+    diagnostics: Vec<Diagnostic>,
+    dependencies: Vec<Dependency>,
+}
+
+fn preprocess(sources: &SourceMap, file: &Arc<SourceFile>, options: &Options) -> Unit {
+    let (mut stream, mut output) = (Stream::new(sources, file, options, FEATURES), Vec::new());
+    while !crate::front::token::ends_unit(&output) {
+        output.extend(stream.batch());
+    }
+    let Preprocessed { output: names, diagnostics, dependencies } = stream.finish();
+    Unit { output, names, diagnostics, dependencies }
+}
+
 /// The tokens with a space between them, or else the diagnostics with their places.
 fn outcome(text: &[u8], options: &Options) -> String {
     let sources = SourceMap::default();
-    let unit = preprocess(&sources, &sources.add("a.c", text.to_vec()), options, FEATURES);
+    let unit = preprocess(&sources, &sources.add("a.c", text.to_vec()), options);
     let mut parts: Vec<_> = (unit.diagnostics.iter())
         .map(|diagnostic| {
             let place = sources.position(diagnostic.span).map(|at| (at.line, at.column));
@@ -228,7 +244,7 @@ fn headers_on_disk_are_dependencies() {
     let options = Options { include_dirs: vec![IncludeDir::User(dir.path().into())], ..options() };
     let sources = SourceMap::default();
     let file = sources.add("a.c", b"#include <sub dir/a.h>".into());
-    let unit = preprocess(&sources, &file, &options, FEATURES);
+    let unit = preprocess(&sources, &file, &options);
     assert_eq!(unit.output.len(), 2);
     assert_eq!(
         unit.dependencies[1],
@@ -240,7 +256,7 @@ fn headers_on_disk_are_dependencies() {
 fn a_missing_header_points_to_the_system_library() {
     let sources = SourceMap::default();
     let file = sources.add("a.c", b"#include <pthread.h>".into());
-    let unit = preprocess(&sources, &file, &options(), FEATURES);
+    let unit = preprocess(&sources, &file, &options());
     assert!(unit.diagnostics[0].notes[0].1.contains("--target x86_64-linux-gnu"));
 }
 
@@ -288,7 +304,7 @@ fn options_define_macros() {
 fn arguments_keep_their_spans_and_bodies_take_the_invocation_s() {
     let sources = SourceMap::default();
     let file = sources.add("a.c", b"#define g 1\n#define f(x) g x\nf(y)".into());
-    let tokens = preprocess(&sources, &file, &options(), FEATURES).output;
+    let tokens = preprocess(&sources, &file, &options()).output;
     assert_eq!([tokens[0].span, tokens[1].span], [file.span(29, 30), file.span(31, 32)]);
 }
 
@@ -303,8 +319,7 @@ fn printed_text_reads_back_with_the_same_tokens_and_lines() {
     );
     let lines = |text: &str, options: &Options| {
         let sources = SourceMap::default();
-        let tokens =
-            preprocess(&sources, &sources.add("a.c", text.into()), options, FEATURES).output;
+        let tokens = preprocess(&sources, &sources.add("a.c", text.into()), options).output;
         let places =
             tokens[..tokens.len() - 1].iter().flat_map(|token| sources.position(token.span));
         (outcome(text.as_bytes(), options), places.map(|at| (at.file, at.line)).collect::<Vec<_>>())

@@ -13,7 +13,7 @@ use super::edit::Substitution;
 use super::pipeline::calls_setjmp;
 use super::{Context, control_flow};
 use crate::analysis::{CallGraph, Effects, FunctionId};
-use crate::index::{Id, IndexVec};
+use crate::index::IndexVec;
 use crate::ir::decision::{InlineReason, NoInlineReason, Verdict};
 use crate::ir::{
     AbiType, Block, BlockId, Call, CallResult, Function, InlineId, Inlining, Inst, Linkage, Module,
@@ -48,11 +48,19 @@ pub struct Candidate {
     obstacle: Option<NoInlineReason>,
 }
 
+/// When a function is optimized. It waits for those of its callees that have a lower rank.
+#[derive(Clone, Copy)]
+struct Turn {
+    /// Callees come first, as far as the cycles allow.
+    rank: usize,
+    component: usize,
+    wave: usize,
+}
+
 pub struct Candidates {
     pub graph: CallGraph,
     pub bodies: IndexVec<FunctionId, OnceLock<Candidate>>,
-    /// The wave in which each is optimized, and the first member of its component.
-    turns: IndexVec<FunctionId, (usize, FunctionId)>,
+    turns: IndexVec<FunctionId, Turn>,
     /// Nothing but one call refers to it.
     called_once: IndexVec<SymbolId, bool>,
 }
@@ -68,19 +76,20 @@ impl Candidates {
             calls == 1 && !effects.exposure(symbol).is_exposed() && module.name(symbol) != "main"
         };
         let graph = CallGraph::new(module);
-        let mut turns: IndexVec<FunctionId, _> =
-            IndexVec::filled((0, FunctionId::new(0)), module.functions.len());
-        for (wave, components) in graph.waves().into_iter().enumerate() {
-            for members in components.into_iter().map(|it| &it.members) {
-                members.iter().for_each(|&id| turns[id] = (wave, members[0]));
-            }
-        }
         Candidates {
+            turns: turns(&graph, module.functions.len()),
             graph,
-            turns,
             bodies: module.functions.iter().map(|_| OnceLock::new()).collect(),
             called_once: calls.entries().map(is_once).collect(),
         }
+    }
+
+    /// The functions in groups, each of which needs only the bodies of earlier groups.
+    pub fn waves(&self) -> Vec<Vec<FunctionId>> {
+        let count = self.turns.iter().map(|turn| turn.wave + 1).max().unwrap_or(0);
+        let mut waves = vec![Vec::new(); count];
+        self.turns.entries().for_each(|(id, turn)| waves[turn.wave].push(id));
+        waves
     }
 
     pub fn publish(&self, id: FunctionId, function: Function, module: &Module) {
@@ -111,6 +120,18 @@ impl Candidates {
             function,
         });
     }
+}
+
+fn turns(graph: &CallGraph, count: usize) -> IndexVec<FunctionId, Turn> {
+    let mut turns: IndexVec<FunctionId, Option<Turn>> = IndexVec::filled(None, count);
+    let components = graph.components().iter().enumerate();
+    let members = components.flat_map(|(index, it)| it.members.iter().map(move |&id| (index, id)));
+    for (rank, (component, id)) in members.enumerate() {
+        let earlier = graph.callees(id).iter().filter_map(|&callee| turns[callee]);
+        let wave = earlier.map(|turn| turn.wave + 1).max().unwrap_or(0);
+        turns[id] = Some(Turn { rank, component, wave });
+    }
+    turns.iter().flatten().copied().collect()
 }
 
 fn needs_own_frame(module: &Module, function: &Function) -> bool {
@@ -214,14 +235,16 @@ fn judge<'c>(
     caller_size: usize,
 ) -> Result<(&'c Candidate, InlineReason), NoInlineReason> {
     let id = candidates.graph.body(site.callee).ok_or(NoInlineReason::NoBody)?;
-    // A call that has only now become direct may name what another thread is working on.
     let caller = candidates.graph.body(site.caller).expect("the caller has a body");
     let (own, theirs) = (candidates.turns[caller], candidates.turns[id]);
-    if theirs.0 >= own.0 && theirs != own {
+    if theirs.component == own.component && theirs.rank >= own.rank {
+        return Err(NoInlineReason::Recursive);
+    }
+    // A call that has only now become direct may name what another thread is working on.
+    if theirs.wave >= own.wave {
         return Err(NoInlineReason::FoundLate);
     }
-    // Only a member of the caller's own cycle can be unfinished.
-    let candidate = candidates.bodies[id].get().ok_or(NoInlineReason::Recursive)?;
+    let candidate = candidates.bodies[id].get().expect("earlier waves are finished");
     let Candidate { ref function, size, depth, frame, obstacle, .. } = *candidate;
     obstacle.map_or(Ok(()), Err)?;
     if !matches_definition(site.call, function) {
