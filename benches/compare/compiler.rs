@@ -153,4 +153,10 @@ impl Compiler {
         let path = folders.lines().map(str::trim).find(|line| line.ends_with("libtcc1.a"));
         Ok(Some(path.context("tcc does not say where libtcc1.a is")?.into()))
     }
+
+    /// tcc types its undefined symbols as plain functions. GNU ld then forgets that glibc's weak
+    /// ones, such as `memcpy`, are indirect, and calls their resolvers instead.
+    pub fn link_flags(&self) -> &'static [&'static str] {
+        if matches!(self.family, Family::Tcc) { &["-fuse-ld=gold"] } else { &[] }
+    }
 }

@@ -117,10 +117,11 @@ impl Workshop {
         }
 
         let inputs = units.iter().map(|unit| objects.join(unit)).chain(support.iter().cloned());
-        let key = (Digest::of_files(inputs)?, self.baseline.digest(target)?);
+        let key = (Digest::of_files(inputs)?, self.baseline.digest(target)?, compiler.link_flags());
         let folder = self.cache.entry("executable", key, |folder| {
             let mut link = target.tool("gcc");
             link.current_dir(&objects).args(&units).args(&support).args(["-static", "-lm"]);
+            link.args(compiler.link_flags());
             link.args(["-Xlinker", "-Map", "-Xlinker"]).arg(folder.join("map"));
             process::output(link.arg("-o").arg(folder.join("program"))).map(drop)
         })?;
