@@ -40,7 +40,9 @@ impl Executable {
     /// The bytes of code that came from the program's own objects, after linker relaxation.
     pub fn code_size(&self) -> Result<u64> {
         let map = String::from_utf8(cache::read(&self.folder.join("map"))?)?;
-        let (_, layout) = map.split_once("Linker script and memory map").context("unknown map")?;
+        let headings = ["Linker script and memory map", "Memory map"];
+        let (_, layout) =
+            headings.iter().find_map(|it| map.split_once(it)).context("unknown map")?;
         let words: Vec<_> = layout.split_whitespace().collect();
         let sizes = words.windows(4).filter_map(|line| match line {
             [section, _address, size, file] if section.starts_with(".text") && is_unit(file) => {

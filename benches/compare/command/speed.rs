@@ -103,7 +103,8 @@ fn cores(session: &Session, libraries: &[Program], scratch: &Path) -> Result<Tab
 
     let mut table = Table::new("Lua as one file", ["one core", "two cores", "speed-up"]);
     for kempe in session.compilers(&["kempe-O2", "kempe-O0"])? {
-        let times = all(best_of(session.common.runs, &[1, 2], |&cores| {
+        // On a shared host, both cores are seldom undisturbed at once.
+        let times = all(best_of(session.common.runs * 20, &[1, 2], |&cores| {
             let object = scratch.join("one_lua.o");
             let mut command = kempe.compile(session.common.target, Language::C, &source, &object);
             command.args(&lua.flags);
