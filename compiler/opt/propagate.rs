@@ -4,6 +4,8 @@
 //! there, `v` replaces `x`. An operation whose operands have become constants turns into a copy
 //! itself, which the same sweep carries on to the blocks after it.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -18,6 +20,13 @@ define_id!(CopyId, "copy");
 
 /// With more copies available at the end of a block than this, the oldest are forgotten.
 const MAX_AVAILABLE_COPIES: usize = 2048;
+
+/// All that the solver needs of an instruction. Its rounds so touch little memory.
+#[derive(Clone, Copy)]
+struct Assignment {
+    dest: Var,
+    copy: Option<CopyId>,
+}
 
 struct Copies {
     ids: FxHashMap<(Var, Operand), CopyId>,
@@ -39,13 +48,16 @@ impl Copies {
         .filter(|_| *value != dest.into())
     }
 
-    fn step(&mut self, inst: &Inst, available: &mut BitSet<CopyId>) {
-        let Some(dest) = inst.dest else { return };
+    fn assignment(&mut self, inst: &Inst) -> Option<Assignment> {
+        Some(Assignment { dest: inst.dest?, copy: self.name(inst) })
+    }
+
+    fn step(&self, Assignment { dest, copy }: Assignment, available: &mut BitSet<CopyId>) {
         for mentions in [&self.to[dest], &self.from[dest]] {
             let killed: SmallVec<[CopyId; 4]> = available.common(mentions).collect();
             killed.into_iter().for_each(|id| _ = available.remove(id));
         }
-        self.name(inst).into_iter().for_each(|id| _ = available.insert(id));
+        copy.into_iter().for_each(|id| _ = available.insert(id));
     }
 
     /// Follows the available copies back, and says whether there was one.
@@ -59,8 +71,9 @@ impl Copies {
 }
 
 struct Flow<'a> {
-    function: &'a Function,
-    copies: &'a mut Copies,
+    copies: &'a Copies,
+    assignments: Vec<Assignment>,
+    ranges: IndexVec<BlockId, Range<usize>>,
     /// For each block, copies below this are forgotten. A fixed bound keeps the problem monotone.
     horizons: IndexVec<BlockId, CopyId>,
 }
@@ -75,7 +88,8 @@ impl Problem for Flow<'_> {
     }
 
     fn transfer(&mut self, block: BlockId, available: &mut Self::Fact) {
-        self.function.blocks[block].insts.iter().for_each(|inst| self.copies.step(inst, available));
+        let assignments = &self.assignments[self.ranges[block].clone()];
+        assignments.iter().for_each(|&assignment| self.copies.step(assignment, available));
         available.forget_before(self.horizons[block]);
     }
 }
@@ -90,14 +104,18 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let mut copies =
         Copies { ids: FxHashMap::default(), sources: IndexVec::new(), to: empty(), from: empty() };
     let mut horizons = IndexVec::filled(CopyId::new(0), function.blocks.len());
+    let (mut assignments, mut ranges) = (Vec::new(), IndexVec::filled(0..0, function.blocks.len()));
     for &id in cfg.order() {
-        function.blocks[id].insts.iter().for_each(|inst| _ = copies.name(inst));
+        let start = assignments.len();
+        assignments.extend(function.blocks[id].insts.iter().filter_map(|it| copies.assignment(it)));
+        ranges[id] = start..assignments.len();
         horizons[id] = CopyId::new(copies.sources.len().saturating_sub(MAX_AVAILABLE_COPIES));
     }
     if copies.sources.len() > MAX_AVAILABLE_COPIES {
         context.give_up(function.span.into(), "copies in one function", MAX_AVAILABLE_COPIES);
     }
-    let mut solution = solver::solve(cfg, &mut Flow { function, copies: &mut copies, horizons });
+    let mut solution =
+        solver::solve(cfg, &mut Flow { copies: &copies, assignments, ranges, horizons });
 
     let mut changed = false;
     for &id in cfg.order() {
@@ -128,7 +146,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 inst.op = Op::Copy { ty, value };
                 changed = true;
             }
-            copies.step(inst, &mut available);
+            copies.assignment(inst).into_iter().for_each(|it| copies.step(it, &mut available));
         }
         follow(block.terminator_origin, &copies, &available);
         block
