@@ -14,6 +14,8 @@ int negative[-1]; // error: cannot be negative
 int variable[defined]; // error: must be constant here
 char huge[1ul << 62][4]; // error: the type is larger than
 char large[1ul << 50]; // error: the object is larger than
+struct vast { char a, rest[-1ul / 2], b; struct { int c; }; }; // error: the type is larger than
+int use_vast(void) { struct vast v = {1, {2}, 3, .c = 4}; return v.b + v.c; }
 struct missing tentative; // error: the incomplete type `struct missing`
 int same(int a, int a); // error: `a` is already declared
 int nothing(int, void); // error: a parameter cannot have the type `void`

@@ -190,7 +190,7 @@ impl Checker<'_> {
         record.transparent = attributes.has(Flag::TransparentUnion);
         record.may_alias = attributes.has(Flag::MayAlias);
         if limited.is_error() {
-            record.size = 1;
+            self.program.types.abandon_layout(id);
         }
         limited
     }

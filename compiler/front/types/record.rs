@@ -164,6 +164,16 @@ impl Types {
         duplicates
     }
 
+    /// For a record beyond the limits, whose tag can still be used. No later arithmetic on its
+    /// size or on its members' offsets can then overflow.
+    pub fn abandon_layout(&mut self, id: RecordId) {
+        self.records[id].size = 1;
+        for index in self.records[id].members.clone() {
+            let member = &mut self.members[MemberId::new(index)];
+            *member = Member { ty: Ty::ERROR, offset: 0, bit_field: None, ..*member };
+        }
+    }
+
     /// Puts a member at or after `next_bit`, and gives the bit after it.
     fn place(
         &self,
