@@ -84,7 +84,8 @@ pub fn protect<'a>(
 
 /// Catches `kempe -o main.c util.c`, where the output's name was forgotten.
 pub fn protect_source(output: &Path) -> Result<(), String> {
-    let is_source = output.extension().is_some_and(|it| it == "c" || it == "h" || it == "sy");
+    let is_source =
+        output.extension().is_some_and(|it| ["c", "h", "sy", "SY"].iter().any(|own| it == *own));
     if is_source && output.metadata().is_ok_and(|metadata| metadata.len() > 0) {
         return Err(format!("the output would overwrite the source `{}`", output.display()));
     }

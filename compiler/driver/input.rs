@@ -65,8 +65,8 @@ impl Input {
         input.language = match input.ending() {
             Some("c" | "h") => Some(Language::C),
             Some("i") => Some(Language::PreprocessedC),
-            Some("sy") => Some(Language::SysY),
-            Some("kir") => Some(Language::Ir),
+            Some("sy" | "SY") => Some(Language::SysY),
+            Some("kir" | "KIR") => Some(Language::Ir),
             _ => None,
         };
         input
