@@ -49,7 +49,7 @@ impl Shape {
                 let definitions = each(&|i| format!("unsigned v{i} = p[{i}] * n + {i};"));
                 // The branches keep the values live across many blocks, and the call keeps
                 // their loads from sinking to the uses.
-                let uses = each(&|i| match i % 8 {
+                let uses = each(&|i| match i % 2 {
                     0 => format!("if (a & 1) b = probe(b + v{i});"),
                     _ => format!("a = a * 31 + v{i};"),
                 });

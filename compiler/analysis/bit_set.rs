@@ -102,6 +102,14 @@ impl<I: Id> BitSet<I> {
         })
     }
 
+    pub fn is_subset(&self, other: &Self) -> bool {
+        let mut theirs = other.words.iter();
+        self.words.iter().all(|word| {
+            let same = theirs.find(|it| it.number >= word.number);
+            same.is_some_and(|it| it.number == word.number && word.bits & !it.bits == 0)
+        })
+    }
+
     pub fn union_with(&mut self, other: &Self) {
         let (mine, mut at, mut missing) = (&mut self.words[..], 0, 0);
         for word in &other.words {
@@ -217,6 +225,8 @@ impl<I> PartialEq for BitSet<I> {
     }
 }
 
+impl<I> Eq for BitSet<I> {}
+
 impl<I: Id> FromIterator<I> for BitSet<I> {
     fn from_iter<Ids: IntoIterator<Item = I>>(ids: Ids) -> Self {
         let mut set = Self::new();
@@ -258,6 +268,8 @@ mod tests {
             check(&|set| set.intersect_with(&other), &a & &b);
             check(&|set| *set = set.common(&other).collect(), &a & &b);
             check(&|set| set.subtract(&other), &a - &b);
+            assert!(BitSet::from_iter(&a & &b).is_subset(&other));
+            assert_eq!(BitSet::from_iter(a.clone()).is_subset(&other), a.is_subset(&b));
             check(&|set| other.iter().for_each(|id| _ = set.remove(id)), &a - &b);
         }
     }

@@ -5,7 +5,7 @@
 //! For *strong* liveness, an instruction reads its operands only if it is needed itself.
 
 use super::solver::{self, Direction, Problem, Solution, UseDef};
-use super::{Base, BitSet, Cfg, Location, Memory, Mode, Touch};
+use super::{Base, Cfg, LiveSet, Location, Memory, Mode, Touch};
 use crate::index::{Id, define_id};
 use crate::ir::{AbiType, BlockId, Function, Inst, Op, Operand, SlotId, Terminator, Var};
 
@@ -21,7 +21,7 @@ pub enum Storage {
     Var(Var),
 }
 
-pub type Live = BitSet<Name>;
+pub type Live = LiveSet<Name>;
 
 /// Where a live range starts or ends: in `block`, after its first `position` instructions. The
 /// terminator counts as the last instruction.
@@ -72,7 +72,7 @@ impl<'f> Liveness<'f> {
     }
 
     fn read_operand(&self, operand: Operand, live: &mut Live) {
-        self.tracked(operand.var()).into_iter().for_each(|name| _ = live.insert(name));
+        self.tracked(operand.var()).into_iter().for_each(|name| live.insert(name));
     }
 
     fn read_memory(&self, touch: Touch, live: &mut Live) {
@@ -136,7 +136,7 @@ impl<'f> Liveness<'f> {
 
     /// Turns what is live after `inst` into what is live before it.
     pub fn step_back(&self, inst: &Inst, live: &mut Live) {
-        self.written(inst).into_iter().for_each(|name| _ = live.remove(name));
+        self.written(inst).into_iter().for_each(|name| live.remove(name));
         self.add_reads(inst, live);
     }
 
@@ -147,7 +147,7 @@ impl<'f> Liveness<'f> {
             self.add_final_reads(id, &mut sets.uses[id]);
             for inst in block.insts.iter().rev() {
                 self.step_back(inst, &mut sets.uses[id]);
-                self.written(inst).into_iter().for_each(|name| _ = sets.defs[id].insert(name));
+                self.written(inst).into_iter().for_each(|name| sets.defs[id].insert(name));
             }
             sets.defs[id].subtract(&sets.uses[id]);
         }

@@ -4,7 +4,7 @@
 //! block again only when a neighbour's result has changed. Transfer functions must be monotone.
 //! Unreachable blocks keep empty facts.
 
-use super::{BitSet, Cfg};
+use super::{Cfg, LiveSet};
 use crate::index::{Id, IndexVec};
 use crate::ir::BlockId;
 
@@ -118,14 +118,14 @@ impl<Fact> Solution<Fact> {
 #[derive(Clone, Debug)]
 pub struct UseDef<I: Id> {
     /// What a block may read before it writes it.
-    pub uses: IndexVec<BlockId, BitSet<I>>,
+    pub uses: IndexVec<BlockId, LiveSet<I>>,
     /// What a block surely writes.
-    pub defs: IndexVec<BlockId, BitSet<I>>,
+    pub defs: IndexVec<BlockId, LiveSet<I>>,
 }
 
 impl<I: Id> UseDef<I> {
     pub fn new(blocks: usize) -> Self {
-        let empty = || IndexVec::filled(BitSet::new(), blocks);
+        let empty = || IndexVec::filled(LiveSet::new(), blocks);
         UseDef { uses: empty(), defs: empty() }
     }
 
@@ -146,15 +146,15 @@ impl<I: Id> UseDef<I> {
 }
 
 impl<I: Id> Problem for UseDef<I> {
-    type Fact = BitSet<I>;
+    type Fact = LiveSet<I>;
 
     const DIRECTION: Direction = Direction::Backward;
 
-    fn meet(&self, live: &mut BitSet<I>, other: &BitSet<I>) {
+    fn meet(&self, live: &mut LiveSet<I>, other: &LiveSet<I>) {
         live.union_with(other);
     }
 
-    fn transfer(&mut self, block: BlockId, live: &mut BitSet<I>) {
+    fn transfer(&mut self, block: BlockId, live: &mut LiveSet<I>) {
         live.subtract(&self.defs[block]);
         live.union_with(&self.uses[block]);
     }

@@ -5,7 +5,7 @@
 
 use super::code::{Code, Operand, Value};
 use super::points::{Point, Segment, Step};
-use crate::analysis::BitSet;
+use crate::analysis::LiveSet;
 use crate::analysis::solver::{self, Solution, UseDef};
 use crate::index::{Id, IndexVec, define_id};
 use crate::machine::{RegSet, Role};
@@ -36,7 +36,7 @@ pub fn analyse(code: &mut Code) -> Vec<Stretch> {
         stretches: Vec::with_capacity(code.steps.len()),
         physical: RegSet::EMPTY,
     };
-    let (nothing, mut changed) = (BitSet::new(), BitSet::new());
+    let (nothing, mut changed) = (LiveSet::new(), LiveSet::new());
     let mut below = &nothing;
     for position in (0..code.cfg.order().len()).rev() {
         let block = code.cfg.order()[position];
@@ -77,7 +77,7 @@ fn drop_unread(code: &mut Code) {
     }
 }
 
-fn solve(code: &Code, globals: &IndexVec<Global, Value>) -> Solution<BitSet<Global>> {
+fn solve(code: &Code, globals: &IndexVec<Global, Value>) -> Solution<LiveSet<Global>> {
     let mut global_of: IndexVec<Value, Option<Global>> = IndexVec::filled(None, code.values.len());
     globals.entries().for_each(|(global, &value)| global_of[value] = Some(global));
     let mut problem = UseDef::new(code.blocks.len());

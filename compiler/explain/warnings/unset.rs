@@ -23,7 +23,7 @@ impl Subject<'_> {
             Param::Aggregate(_, slot) => self.liveness.name(Storage::Slot(slot)),
         });
         let mut suspects = self.live.entry[self.function.entry()].clone();
-        params.for_each(|param| _ = suspects.remove(param));
+        params.for_each(|param| suspects.remove(param));
         let variables = suspects.iter().filter_map(|name| match self.liveness.storage(name) {
             Storage::Var(var) => self.unset_variable(var, paths),
             Storage::Slot(_) => None,
