@@ -10,6 +10,7 @@ use super::asm::{Asm, Reference};
 use super::flags::Flags;
 use crate::ir::{MemType, SlotId};
 use crate::machine::{Callee, Class, Constant, Op, Reg};
+use crate::target::x86_64::fold::is_near;
 use crate::target::x86_64::inst::{Alu, BitOp, Conversion, FloatOp, X86};
 use crate::target::x86_64::operand::Size::{self, Qword};
 use crate::target::x86_64::operand::{Address, Base, Condition, Scale, Source, Test, TestKind};
@@ -42,8 +43,7 @@ impl Emitter<'_, '_> {
 
     fn slot(&self, slot: SlotId, offset: i32) -> Address {
         let (base, start) = self.out.frame.address(slot);
-        // Only an address outside the frame, which is of no use, can wrap.
-        Address::at(base, (start as i32).wrapping_add(offset))
+        Address::at(base, (start + i64::from(offset)).try_into().expect("the offset is near"))
     }
 
     fn copy(&mut self, dest: Reg, source: Reg) {
@@ -53,6 +53,12 @@ impl Emitter<'_, '_> {
     }
 
     fn constant(&mut self, dest: Reg, value: Constant) {
+        if let Constant::Slot(slot, offset) = value
+            && !is_near(offset)
+        {
+            self.constant(dest, Constant::Slot(slot, 0));
+            return self.put(Asm::lea(Qword, dest, Address::at(dest, offset)));
+        }
         let address_of = |reference| Asm::new(Lea_r64_m).reg(Qword, dest).relative(reference);
         self.put(match value {
             Constant::Bits(_, 0) => Asm::clear(dest),

@@ -131,7 +131,10 @@ impl<'a> Selector<'a> {
         let total = |own: i32| own.checked_add(offset);
         let address = match base {
             None => Address::new(Base::None, offset),
-            Some(Operand::Slot(slot, own)) if let Some(total) = total(own) => {
+            // The slot's place in the frame is yet to be added, and must not overflow.
+            Some(Operand::Slot(slot, own))
+                if let Some(total) = total(own).filter(|&it| is_near(it)) =>
+            {
                 Address::slot(slot, total)
             }
             Some(Operand::Const(own))
