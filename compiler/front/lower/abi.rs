@@ -47,7 +47,7 @@ impl UnitLowering<'_> {
         }
         let record = &self.program.types.records[id];
         let layout = match self.flattened(id) {
-            Ok(layout) => layout,
+            Ok(layout) => with_fields_inside(layout),
             Err(Stop::Unsupported(kind))
                 if record.size <= LARGEST_IN_REGISTERS || kind != Unsupported::LongDouble =>
             {
@@ -71,6 +71,7 @@ impl UnitLowering<'_> {
         let listed =
             record.members().map(|member| &types.members[member]).try_for_each(
                 |member| match member.bit_field {
+                    Some(bits) if record.is_union => Self::flatten_in_union(bits, &mut layout),
                     Some(bits) => self.flatten_bit_field(bits, member.offset, &mut layout),
                     None => self.flatten(member.ty, member.offset, &mut layout),
                 },
@@ -99,11 +100,24 @@ impl UnitLowering<'_> {
             }
             (TypeKind::Array(element, Length::Fixed(count)), _) => {
                 let stride = types.size(element).unwrap_or(0);
-                (0..count.min(LARGEST_IN_REGISTERS))
-                    .try_for_each(|index| self.flatten(element, offset + index * stride, layout))
+                (0..count.min(LARGEST_IN_REGISTERS)).try_for_each(|index| {
+                    let known = layout.fields.len();
+                    self.flatten(element, offset + index * stride, layout)?;
+                    if index > 0 && self.options.arch == Arch::X86_64 {
+                        forgive_misalignment(layout, known)?;
+                    }
+                    Ok(())
+                })
             }
             _ => Ok(()),
         }
+    }
+
+    /// As gcc has it on x86-64: the smallest integer that holds the bits, even if there are none.
+    /// RISC-V does not look inside a union.
+    fn flatten_in_union(bits: BitField, layout: &mut Layout) -> Result<(), Stop> {
+        let size = u32::from(bits.width.div_ceil(8)).next_power_of_two();
+        if layout.size == 0 { Ok(()) } else { add_field(layout, 0, memory_type(unsigned(size))) }
     }
 
     fn flatten_bit_field(
@@ -126,10 +140,32 @@ impl UnitLowering<'_> {
                 add_field(layout, last, MemType::U8)
             };
         }
-        let size =
-            (last - first + 1).next_power_of_two().min(8).min(1 << (layout.size - first).ilog2());
+        let size = (last - first + 1).next_power_of_two().min(8);
         add_field(layout, first, memory_type(unsigned(size as u32)))
     }
+}
+
+/// gcc checks the alignment of an array's first element alone. A later one is misaligned only if
+/// it is packed around a narrow integer, so its leaves, from `start` on, count as integers.
+fn forgive_misalignment(layout: &mut Layout, start: usize) -> Result<(), Stop> {
+    let is_misaligned = |field: &mut Field| !field.offset.is_multiple_of(field.ty.size());
+    for Field { offset, ty } in Vec::from_iter(layout.fields.extract_if(start.., is_misaligned)) {
+        add_field(layout, offset.into(), MemType::U8)?;
+        add_field(layout, (offset + ty.size() - 1).into(), MemType::U8)?;
+    }
+    Ok(())
+}
+
+/// The integer that stands for a bit-field may reach past the end of a packed record. It then
+/// shrinks, and the back end adds the bytes that are left.
+fn with_fields_inside(mut layout: Layout) -> Layout {
+    for field in &mut layout.fields {
+        let room = layout.size - u64::from(field.offset);
+        if u64::from(field.ty.size()) > room {
+            field.ty = memory_type(unsigned(1 << room.ilog2()));
+        }
+    }
+    layout
 }
 
 pub fn without_fields(size: u64, align: u32) -> Layout {

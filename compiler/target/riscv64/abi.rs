@@ -83,10 +83,12 @@ impl Cursor {
         if layout.opaque || layout.fields.len() > 2 || floats == 0 || !fits {
             return None;
         }
-        let pieces = layout.fields.iter().zip(classes()).map(|(field, class)| Piece {
-            offset: field.offset,
-            size: field.ty.size(),
-            home: self.take(class),
+        let pieces = layout.fields.iter().zip(classes()).map(|(field, class)| {
+            // A bit-field at the end of a packed struct may have 3, 5, 6 or 7 bytes.
+            let (own, rest) = (field.ty.size(), layout.size - u64::from(field.offset));
+            let takes_rest = class == Class::Int && rest < u64::from(2 * own).min(8);
+            let size = if takes_rest { rest as u32 } else { own };
+            Piece { offset: field.offset, size, home: self.take(class) }
         });
         Some(Placement { by_reference: false, pieces: pieces.collect() })
     }

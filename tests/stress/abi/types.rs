@@ -55,6 +55,19 @@ fn scalar(rng: &mut Rng, floats: u32, is_promoted: bool) -> CType {
     CType { name: name.to_owned(), leaves: vec![(String::new(), scalar)] }
 }
 
+type Leaf = (&'static str, Scalar);
+
+/// What chance seldom makes: each is a kind, a body, and its leaves.
+#[rustfmt::skip]
+const RARE: [(&str, &str, &[Leaf]); 6] = [
+    ("struct", "{ float f; unsigned b : 18; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(18))]),
+    ("struct", "{ double f; unsigned long b : 41; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(41))]),
+    ("struct", "{ struct { float f; unsigned b : 20; } PACKED s; } __attribute__((aligned(8)))", &[(".s.f", Scalar::Float), (".s.b", Scalar::Unsigned(20))]),
+    ("union", "{ int : 0; double f; }", &[(".f", Scalar::Float)]),
+    ("struct", "{ char c; union { unsigned long b : 34; } u; } PACKED", &[(".u.b", Scalar::Unsigned(34))]),
+    ("struct", "{ struct { short s; char c; } PACKED a[3]; }", &[(".a[1].s", Scalar::Signed(16)), (".a[2].s", Scalar::Signed(16))]),
+];
+
 pub struct Types(Vec<CType>);
 
 impl Types {
@@ -63,6 +76,12 @@ impl Types {
         for index in 0..AGGREGATES_PER_SEED {
             let aggregate = types.aggregate(rng, index, text);
             types.0.push(aggregate);
+        }
+        for (index, (kind, body, leaves)) in RARE.into_iter().enumerate() {
+            let name = format!("{kind} rare{index}");
+            *text += &format!("{name} {};\n", body.replace("PACKED", "__attribute__((packed))"));
+            let leaves = leaves.iter().map(|&(path, scalar)| (path.to_owned(), scalar)).collect();
+            types.0.push(CType { name, leaves });
         }
         types
     }
@@ -81,11 +100,17 @@ impl Types {
         let count = rng.choice([0, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 6]).unwrap();
         let mut members = String::new();
         let mut leaves: Vec<_> = (0..count).map(|at| self.member(rng, at, &mut members)).collect();
+        // gcc 12 departs from both psABIs for an aggregate of mere padding or alignment.
+        let is_empty = leaves.iter().all(Vec::is_empty);
+        if is_empty {
+            members.clear();
+        }
         if is_union {
             leaves = rng.choice(leaves).into_iter().collect();
         }
         let attribute = match rng.u32(..24) {
             0..=2 => " __attribute__((packed))",
+            _ if is_empty => "",
             3..=4 => " __attribute__((aligned(16)))",
             5 => " __attribute__((aligned(32)))",
             _ => "",
