@@ -117,6 +117,14 @@ pub struct Hook {
 }
 
 impl Module {
+    /// Control comes back into such a function along edges that its graph does not show.
+    pub fn calls_setjmp(&self, function: &Function) -> bool {
+        let returns_twice = |callee: SymbolId| self.symbols[callee].traits.returns_twice;
+        function.insts().any(|inst| {
+            matches!(&inst.op, super::Op::Call(call) if call.direct_callee().is_some_and(returns_twice))
+        })
+    }
+
     pub fn name(&self, symbol: SymbolId) -> &str {
         &self.symbols[symbol].name
     }

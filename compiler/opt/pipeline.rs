@@ -5,10 +5,10 @@ use super::{
     Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, merge_tests,
     propagate, sccp, simplify, sink, sroa, ssa, state_machines, tail_calls, thread,
 };
+use crate::ir::Function;
 use crate::ir::decision::Verdict;
 use crate::ir::text::Printer;
 use crate::ir::verify::verify_function;
-use crate::ir::{Function, Module, Op};
 
 /// A pass says whether it changed the function.
 #[derive(Clone, Copy)]
@@ -135,16 +135,9 @@ pub fn passes() -> Vec<Pass> {
     all
 }
 
-/// Control comes back into such a function along edges that its graph does not show.
-pub fn calls_setjmp(module: &Module, function: &Function) -> bool {
-    function.insts().any(|inst| {
-        matches!(&inst.op, Op::Call(call) if call.direct_callee().is_some_and(|it| module.symbols[it].traits.returns_twice))
-    })
-}
-
 pub fn run(steps: &[Step], function: &mut Function, program: &Program) {
     let context = &mut Context::new(program, function.symbol);
-    if calls_setjmp(program.module, function) {
+    if program.module.calls_setjmp(function) {
         return context.decide(function.span.into(), || Verdict::NotOptimized);
     }
     run_steps(steps, function, context);

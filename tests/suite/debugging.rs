@@ -174,6 +174,23 @@ on_both_processors!(
 );
 
 #[test]
+fn a_setjmp_that_is_never_reached_leaves_no_stale_slots() {
+    let source = "#include <setjmp.h>\nint printf(const char *, ...);\nint main(void) {
+        int unused = 1;
+        volatile int kept = 2;
+        printf(\"%d\", kept);
+        return 0;
+        setjmp(0);\n}\n";
+    for level in ["-O1", "-O2"] {
+        converse(
+            source,
+            &format!("--target x86_64 {level}"),
+            &[("tbreak 6\ncontinue\nprint unused", &["= <optimized out>"])],
+        );
+    }
+}
+
+#[test]
 fn ir_text_is_its_own_source() {
     let scratch = Scratch::with(&[("a.c", HELLO)]);
     scratch

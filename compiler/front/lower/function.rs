@@ -85,7 +85,13 @@ pub(super) fn lower(
         .terminate(Terminator::Return(is_main.then_some(Operand::Const(0))), body.closing_brace);
     lowering.finish_dispatch();
     lowering.describe_function(global);
-    lowering.code.finish()
+    let function = lowering.code.finish();
+    // It names `setjmp` but never reaches a call, so it will be optimized after all.
+    if body.calls_returns_twice && options.level > Level::O0 && !unit.module.calls_setjmp(&function)
+    {
+        unit.forget_frame_homes();
+    }
+    function
 }
 
 impl FunctionLowering<'_, '_> {

@@ -10,7 +10,6 @@ mod splice;
 use std::sync::OnceLock;
 
 use super::edit::Substitution;
-use super::pipeline::calls_setjmp;
 use super::{Context, control_flow};
 use crate::analysis::{CallGraph, Effects, FunctionId};
 use crate::index::IndexVec;
@@ -136,7 +135,7 @@ fn turns(graph: &CallGraph, count: usize) -> IndexVec<FunctionId, Turn> {
 
 fn needs_own_frame(module: &Module, function: &Function) -> bool {
     let uses_frame = |inst: &Inst| matches!(inst.op, Op::StackAlloc { .. } | Op::VaStart { .. });
-    calls_setjmp(module, function) || function.variadic || function.insts().any(uses_frame)
+    module.calls_setjmp(function) || function.variadic || function.insts().any(uses_frame)
 }
 
 fn direct_call(inst: &Inst) -> Option<(SymbolId, &Call)> {

@@ -42,6 +42,16 @@ impl UnitLowering<'_> {
         Variable { name: self.text(name), span, ty, kind, home: self.static_home(id) }
     }
 
+    /// For the function that was described last.
+    pub(super) fn forget_frame_homes(&mut self) {
+        let routine = self.description.as_mut().and_then(|it| it.routines.last_mut());
+        for variable in routine.into_iter().flat_map(|it| it.variables.iter_mut()) {
+            if let debug::Home::Slot(_) | debug::Home::Behind(_) = variable.home {
+                variable.home = debug::Home::None;
+            }
+        }
+    }
+
     pub(super) fn finish_description(&mut self, sources: &SourceMap) {
         let Some(Description { mut types, mut routines, statics }) = self.description.take() else {
             return;

@@ -8,6 +8,7 @@ use crate::front::types::{
     Integer, Length, Qualifiers, RecordId, Signature, Ty, TypeKind, Types, Unsupported,
 };
 use crate::index::IndexVec;
+use crate::ir::Level;
 use crate::ir::debug::{self, Count, Encoding, MaybeVoid, Member, Record, Type, TypeId};
 
 #[derive(Default)]
@@ -80,7 +81,10 @@ impl TypeTable {
                 element: self.id(types, element.with(ty.qualifiers())),
                 count: match length {
                     Length::Fixed(count) => Count::Fixed(count),
-                    Length::Variable(local) if let Some(Home::Slot(slot)) = unit.homes[local] => {
+                    Length::Variable(local)
+                        if unit.options.level == Level::O0
+                            && let Some(Home::Slot(slot)) = unit.homes[local] =>
+                    {
                         Count::Stored(slot)
                     }
                     Length::Variable(_) | Length::Unknown => Count::Unknown,
