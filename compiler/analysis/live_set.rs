@@ -7,6 +7,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::BitSet;
 use crate::index::Id;
 
@@ -16,7 +18,7 @@ const PAGE: usize = 2048;
 pub struct LiveSet<I: Id> {
     first: BitSet<I>,
     /// Ascending by number. None is empty.
-    later: Vec<Page<I>>,
+    later: SmallVec<[Page<I>; 1]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,7 +29,7 @@ struct Page<I: Id> {
 
 impl<I: Id> LiveSet<I> {
     pub fn new() -> Self {
-        LiveSet { first: BitSet::new(), later: Vec::new() }
+        LiveSet { first: BitSet::new(), later: SmallVec::new() }
     }
 
     fn find(&self, number: usize) -> Result<usize, usize> {
@@ -137,12 +139,16 @@ impl<I: Id> Default for LiveSet<I> {
 
 impl<I: Id> Clone for LiveSet<I> {
     fn clone(&self) -> Self {
-        LiveSet { first: self.first.clone(), later: self.later.clone() }
+        let later = if self.later.is_empty() { SmallVec::new() } else { self.later.clone() };
+        LiveSet { first: self.first.clone(), later }
     }
 
     fn clone_from(&mut self, source: &Self) {
         self.first.clone_from(&source.first);
-        self.later.clone_from(&source.later);
+        self.later.clear();
+        if !source.later.is_empty() {
+            self.later.extend(source.later.iter().cloned());
+        }
     }
 }
 
