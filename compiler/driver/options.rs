@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::Target;
 use crate::front::{MacroOption, Pic, Standard};
-use crate::ir::Level;
+use crate::ir::{CodeOptions, Level};
 
 /// How to compile. Start from `Options::default()`, and set the fields that matter.
 #[derive(Clone, Debug)]
@@ -17,6 +17,8 @@ pub struct Options {
     pub level: Level,
     /// What an object must be fit for. Linking chooses for itself, by what it makes.
     pub pic: Pic,
+    /// Finer choices about the code.
+    pub code: CodeOptions,
     /// Add DWARF for debuggers and profilers, as with `-g`. The code stays the same.
     pub debug_info: bool,
     /// Starts of paths, and what debug information has in their place. The last that fits counts.
@@ -88,6 +90,7 @@ impl Default for Options {
             target: Target::default(),
             level: Level::default(),
             pic: Pic::Executable,
+            code: CodeOptions::default(),
             debug_info: false,
             debug_prefixes: Vec::new(),
             standard: Standard::C17,

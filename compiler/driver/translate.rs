@@ -131,6 +131,7 @@ fn front_options(options: &Options, language: Language) -> front::Options {
         level: options.level,
         library: if is_gnu { Library::Glibc } else { Library::Embedded },
         pic: options.pic,
+        code: options.code,
         include_dirs: include_dirs(options),
         macros: options.macros.clone(),
         forced_includes: options.forced_includes.clone(),

@@ -120,7 +120,9 @@ impl Listing<'_> {
         if symbol.linkage == Linkage::Weak {
             writeln!(out, "\t.weak {}", self.name(id))?;
         }
-        if symbol.traits.hidden && symbol.linkage != Linkage::Internal {
+        if symbol.traits.visibility >= crate::ir::Visibility::Hidden
+            && symbol.linkage != Linkage::Internal
+        {
             writeln!(out, "\t.hidden {}", self.name(id))?;
         }
         Ok(())

@@ -177,7 +177,7 @@ impl<'a> Writer<'a> {
         let symbol = &self.module.symbols[id];
         let scope = match symbol.linkage {
             Linkage::Internal if section != SymbolSection::Undefined => SymbolScope::Compilation,
-            _ if symbol.traits.hidden => SymbolScope::Linkage,
+            _ if symbol.traits.visibility >= crate::ir::Visibility::Hidden => SymbolScope::Linkage,
             _ => SymbolScope::Dynamic,
         };
         let symbol = self.object.add_symbol(write::Symbol {

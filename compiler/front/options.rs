@@ -1,6 +1,6 @@
 //! What the front end needs to know besides the source text.
 
-use crate::ir::{Arch, Level};
+use crate::ir::{Arch, CodeOptions, Level};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -72,6 +72,7 @@ pub struct Options {
     pub level: Level,
     pub library: Library,
     pub pic: Pic,
+    pub code: CodeOptions,
     /// In the order of the search.
     pub include_dirs: Vec<IncludeDir>,
     /// `-D` and `-U`, in order.
@@ -109,6 +110,7 @@ impl Options {
             level: Level::default(),
             library: Library::Embedded,
             pic: Pic::Off,
+            code: CodeOptions::default(),
             include_dirs: Vec::new(),
             macros: Vec::new(),
             forced_includes: Vec::new(),

@@ -19,3 +19,71 @@ pub enum Level {
     #[default]
     O2,
 }
+
+/// Which components, executable or shared library, see a symbol. Later kinds are stricter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Visibility {
+    /// All see it, and in a shared library another component's definition may replace it.
+    #[default]
+    Default,
+    /// All see it, but its own component always means its own definition.
+    Protected,
+    /// Only its own component sees it.
+    Hidden,
+    /// Hidden, and no other component calls it, even through a pointer.
+    Internal,
+}
+
+/// The choices of gcc's `-f` and `-m` flags that bear on the code. Start from the default, and set
+/// the fields that matter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CodeOptions {
+    /// Never access memory at a misaligned address. `None` leaves the choice to the target.
+    pub strict_align: Option<bool>,
+    /// That of each definition which states none.
+    pub visibility: Visibility,
+    /// What replaces a shared library's function may behave differently.
+    pub semantic_interposition: bool,
+    /// Mathematical functions set `errno`.
+    pub math_errno: bool,
+    /// The program may test the floating-point exception flags.
+    pub trapping_math: bool,
+    /// No object lies at address zero.
+    pub null_is_invalid: bool,
+    /// A `switch` may jump through a table.
+    pub jump_tables: bool,
+    /// Calls to other components go through the procedure linkage table.
+    pub plt: bool,
+    /// The least alignment of a function, a power of two.
+    pub function_align: u32,
+    /// Data that is all zeros takes no room in the file.
+    pub zeros_in_bss: bool,
+    /// Each function has a section of its own.
+    pub function_sections: bool,
+    /// Each variable has a section of its own.
+    pub data_sections: bool,
+    /// Write `.eh_frame`.
+    pub unwind_tables: bool,
+}
+
+impl Default for CodeOptions {
+    fn default() -> Self {
+        CodeOptions {
+            strict_align: None,
+            visibility: Visibility::Default,
+            semantic_interposition: true,
+            math_errno: true,
+            trapping_math: true,
+            null_is_invalid: true,
+            jump_tables: true,
+            plt: true,
+            function_align: 1,
+            zeros_in_bss: true,
+            function_sections: false,
+            data_sections: false,
+            unwind_tables: true,
+        }
+    }
+}

@@ -25,6 +25,8 @@ pub struct Function {
     pub variadic: bool,
     pub result: Option<AbiType>,
     pub inlining: Inlining,
+    /// The least alignment of its address.
+    pub align: u32,
     /// The first block is the entry, and no edge leads to it.
     pub blocks: IndexVec<BlockId, Block>,
     pub vars: IndexVec<Var, VarInfo>,
@@ -108,6 +110,7 @@ impl Function {
             variadic: false,
             result: None,
             inlining: Inlining::Auto,
+            align: 1,
             blocks: vec![Block::new(Terminator::Unreachable, span.into())].into(),
             vars: IndexVec::new(),
             slots: IndexVec::new(),

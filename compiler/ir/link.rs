@@ -87,7 +87,7 @@ impl Linker {
             self.homes[id] = module;
         }
         let traits = &mut merged.traits;
-        traits.hidden |= other.hidden;
+        traits.visibility = traits.visibility.max(other.visibility);
         traits.used |= other.used;
         traits.no_return |= other.no_return;
         traits.returns_twice |= other.returns_twice;
@@ -138,6 +138,10 @@ impl Linker {
                 }
                 self.linked.data.push(data);
             }
+        }
+        for mut forbidden in module.forbidden_calls {
+            forbidden.callee = symbols[forbidden.callee];
+            self.linked.forbidden_calls.push(forbidden);
         }
         for mut unit in module.debug {
             unit.renumber(symbols, |symbol| self.homes[symbol] == index);

@@ -1,8 +1,8 @@
 //! A translation unit: symbols, and the functions and data that define some of them.
 
-use super::{Function, Layout, LayoutId, debug};
+use super::{Function, Layout, LayoutId, Visibility, debug};
 use crate::index::{IndexVec, define_id};
-use crate::source::Span;
+use crate::source::{Severity, Span};
 
 define_id!(SymbolId, "@");
 
@@ -16,6 +16,8 @@ pub struct Module {
     pub constructors: Vec<Hook>,
     /// Functions that run at exit.
     pub destructors: Vec<Hook>,
+    /// They are reported after optimization, and are no part of the text form.
+    pub forbidden_calls: Vec<ForbiddenCall>,
     /// One for each source, if debug information is wanted. It is no part of the text form.
     pub debug: Vec<debug::Unit>,
 }
@@ -51,8 +53,7 @@ pub enum Linkage {
 /// What a declaration promises or demands.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Traits {
-    /// Not visible outside the executable or shared library.
-    pub hidden: bool,
+    pub visibility: Visibility,
     /// Kept even if nothing refers to it.
     pub used: bool,
     pub no_return: bool,
@@ -114,6 +115,14 @@ pub struct Hook {
     pub function: SymbolId,
     /// Low priorities construct first and destruct last; `None` counts as the highest.
     pub priority: Option<u16>,
+}
+
+/// A function whose calls draw a diagnostic, unless the optimizer removes them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ForbiddenCall {
+    pub callee: SymbolId,
+    pub severity: Severity,
+    pub message: Box<str>,
 }
 
 impl Module {

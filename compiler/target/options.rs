@@ -1,6 +1,6 @@
 //! What the caller chooses about code generation.
 
-use crate::ir::{Arch, Level, Linkage, Symbol};
+use crate::ir::{Arch, Level, Linkage, Symbol, Visibility};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -34,7 +34,11 @@ impl RelocationModel {
             return false;
         }
         match self {
-            _ if symbol.linkage == Linkage::Internal || symbol.traits.hidden => true,
+            _ if symbol.linkage == Linkage::Internal
+                || symbol.traits.visibility != Visibility::Default =>
+            {
+                true
+            }
             RelocationModel::Static => true,
             RelocationModel::Pie => is_here,
             RelocationModel::Pic => false,

@@ -228,7 +228,11 @@ impl UnitLowering<'_> {
             linkage,
             defined,
             traits: Traits {
-                hidden: attributes.has(Flag::Hidden) && linkage != ir::Linkage::Internal,
+                visibility: if attributes.has(Flag::Hidden) && linkage != ir::Linkage::Internal {
+                    ir::Visibility::Hidden
+                } else {
+                    ir::Visibility::Default
+                },
                 used: attributes.has(Flag::Used),
                 no_return: is_function && global.never_returns(),
                 returns_twice: attributes.has(Flag::ReturnsTwice),

@@ -2,7 +2,7 @@
 
 use crate::ir::{
     BinaryOp, Cond, Conversion, Inlining, Linkage, MemType, Purity, SymbolKind, Traits, Type,
-    UnaryOp,
+    UnaryOp, Visibility,
 };
 
 pub trait Keyword: Sized {
@@ -56,13 +56,15 @@ keywords!(Cond {
 });
 keywords!(SymbolKind { Function "function", Data "data" });
 keywords!(Linkage { External "", Internal "internal", Weak "weak", InlineOnly "inline_only" });
+keywords!(Visibility {
+    Default "", Protected "protected", Hidden "hidden", Internal "hidden_internal",
+});
 keywords!(Purity { Unknown "", Leaf "leaf", ReadOnly "read_only", Const "pure" });
 keywords!(Inlining { Auto "", Never "no_inline", Hint "inline", Always "always_inline" });
 
 /// The traits that are on or off.
-pub fn flags(traits: &mut Traits) -> [(&'static str, &mut bool); 5] {
+pub fn flags(traits: &mut Traits) -> [(&'static str, &mut bool); 4] {
     [
-        ("hidden", &mut traits.hidden),
         ("used", &mut traits.used),
         ("no_return", &mut traits.no_return),
         ("returns_twice", &mut traits.returns_twice),

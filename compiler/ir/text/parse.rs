@@ -108,6 +108,8 @@ impl<'t> Parser<'t> {
             *flag = true;
         } else if let Some(linkage) = self.cursor.eat_keyword() {
             symbol.linkage = linkage;
+        } else if let Some(visibility) = self.cursor.eat_keyword() {
+            symbol.traits.visibility = visibility;
         } else if let Some(purity) = self.cursor.eat_keyword() {
             symbol.traits.purity = purity;
         } else {
@@ -201,6 +203,8 @@ impl<'t> Parser<'t> {
         loop {
             if let Some(inlining) = self.cursor.eat_keyword() {
                 scope.function.inlining = inlining;
+            } else if let Some(align) = self.cursor.option("align")? {
+                scope.function.align = align;
             } else if self.cursor.eat("ssa") {
                 scope.function.ssa = true;
             } else if !self.symbol_attribute(symbol) {

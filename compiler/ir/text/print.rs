@@ -68,7 +68,8 @@ fn print_hooks(module: &Module, keyword: &str, hooks: &[Hook]) -> String {
 /// The symbol's attributes and then `more`, each after a space.
 pub(super) fn attributes(symbol: &Symbol, more: &[&str]) -> String {
     let mut traits = symbol.traits;
-    let mut words = vec![symbol.linkage.keyword(), traits.purity.keyword()];
+    let mut words =
+        vec![symbol.linkage.keyword(), traits.purity.keyword(), traits.visibility.keyword()];
     words.extend(flags(&mut traits).map(|(word, is_set)| flag(*is_set, word)));
     words.extend(more);
     words.iter().filter(|word| !word.is_empty()).flat_map(|word| [" ", word]).collect()

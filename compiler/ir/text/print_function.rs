@@ -56,7 +56,8 @@ impl<'m> Printer<'m> {
         let result = function.result.map(|ty| format!(" -> {}", abi_type(ty))).unwrap_or_default();
         let more = [function.inlining.keyword(), flag(function.ssa, "ssa")];
         let attributes = attributes(&self.module.symbols[function.symbol], &more);
-        format!("function {}({params}){result}{attributes}", self.symbol(function.symbol))
+        let align = option("align", function.align, 1);
+        format!("function {}({params}){result}{attributes}{align}", self.symbol(function.symbol))
     }
 
     fn param(&self, param: Param) -> String {
