@@ -7,6 +7,7 @@ use std::io::Read;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 
 use super::console::Stop;
+use super::environment;
 use super::flags::{self, Action, Flag};
 use super::harmless::is_harmless;
 use super::request::{Command, Operand, Request, STANDARD_STREAM, Stage};
@@ -27,13 +28,17 @@ pub fn parse(arguments: Vec<OsString>) -> Result<Request, Stop> {
         parser.argument(&argument)?;
     }
     let mut request = parser.request;
-    request.options.source_date_epoch = source_date_epoch()?;
+    request.features.apply(&mut request.options);
+    if request.features.no_relax && request.options.target == kempe::Target::Riscv64Gnu {
+        request.operands.push(Operand::LinkFlag("-Wl,--no-relax".into()));
+    }
     request.options.debug_info |= request.under_debugger;
-    if request.under_debugger && !request.has_level {
+    if request.under_debugger && request.features.goal.is_none() {
         request.options.level = kempe::Level::O0;
     }
     check_machine(&request)?;
     check_command(&request)?;
+    environment::apply(&mut request)?;
     Ok(request)
 }
 
@@ -75,15 +80,24 @@ impl Parser {
 
     fn flag(&mut self, argument: &OsStr) -> Result<(), String> {
         let shown = argument.to_string_lossy();
+        let is_unmet = self.request.unmet.record(&shown);
         let candidates = flags::all().filter_map(|flag| Some((flag, glued_value(flag, argument)?)));
         let found = candidates.max_by_key(|(flag, _)| flag.name.len());
         // To `-W`, the assembler's flags would look like the names of warnings.
         let Some((flag, glued)) = found.filter(|_| !shown.starts_with("-Wa,")) else {
-            return if is_harmless(&shown) { Ok(()) } else { Err(unknown_flag(&shown)) };
+            return if is_unmet || is_harmless(&shown) {
+                Ok(())
+            } else {
+                Err(unknown_flag(&shown))
+            };
         };
         let (set, value) = match flag.action {
             Action::Switch(set) => {
                 set(&mut self.request);
+                return Ok(());
+            }
+            Action::Toggle(set) => {
+                set(&mut self.request, flags::polarity(&shown).1);
                 return Ok(());
             }
             Action::Valued(_, set) if argument == flag.name => {
@@ -129,10 +143,14 @@ impl Parser {
 
 /// What follows the name of `flag`, if `argument` is that flag.
 fn glued_value<'a>(flag: &Flag, argument: &'a OsStr) -> Option<&'a OsStr> {
+    if let Action::Toggle(_) = flag.action {
+        let is_same = |it: &str| flags::polarity(it).0 == flags::polarity(flag.name).0;
+        return argument.to_str().is_some_and(is_same).then_some(OsStr::new(""));
+    }
     let rest = argument.as_bytes().strip_prefix(flag.name.as_bytes())?;
     let value = match flag.action {
         _ if rest.is_empty() => rest,
-        Action::Switch(_) => return None,
+        Action::Switch(_) | Action::Toggle(_) => return None,
         Action::Valued(..) if flag.name.starts_with("--") => rest.strip_prefix(b"=")?,
         Action::Valued(..) | Action::Glued(..) => rest,
     };
@@ -170,12 +188,6 @@ fn split_words(text: &[u8]) -> Vec<OsString> {
         }
     }
     words.into_iter().chain(word).map(OsString::from_vec).collect()
-}
-
-fn source_date_epoch() -> Result<Option<u64>, &'static str> {
-    let value = std::env::var("SOURCE_DATE_EPOCH").ok().filter(|value| !value.is_empty());
-    let seconds = value.map(|value| value.parse()).transpose();
-    seconds.map_err(|_| "SOURCE_DATE_EPOCH must be a number of seconds")
 }
 
 /// Every x86-64 processor runs our code, but not every RISC-V one.

@@ -62,7 +62,8 @@ fn check_outputs(request: &Request, jobs: &[Job<'_>]) -> Result<(), String> {
             output::protect_source(path)?;
         }
         let is_stream = path.as_os_str() == STANDARD_STREAM || path == Path::new("/dev/null");
-        if !is_stream && !written.insert(path) {
+        let is_shared = request.depfile.appends && request.depfile.path.as_deref() == Some(path);
+        if !is_stream && !is_shared && !written.insert(path) {
             return Err(format!("two outputs would be written to `{}`", path.display()));
         }
     }
@@ -79,7 +80,8 @@ impl<'a> Job<'a> {
             Stage::Link => "a.out".into(),
         });
         let rules = &request.depfile;
-        let depfile = rules.headers.map(|_| match (&rules.path, named) {
+        let has_rule = !rules.appends || request.sources().next().is_some();
+        let depfile = rules.headers.filter(|_| has_rule).map(|_| match (&rules.path, named) {
             (Some(path), _) => path.clone(),
             (None, _) if rules.replaces_output => output.clone(),
             (None, Some(named)) if named.as_os_str() != STANDARD_STREAM => {
@@ -103,9 +105,13 @@ impl<'a> Job<'a> {
         }
         // The rule goes first: make would take a new output without one to be up to date for good.
         if let Some(path) = &self.depfile {
-            output::write(path, &self.rule(request, &headers), Kind::Plain)?;
+            let kind = if request.depfile.appends { Kind::Appended } else { Kind::Plain };
+            output::write(path, &self.rule(request, &headers), kind)?;
         }
-        if let Some(path) = &self.output {
+        // Asked for its version, say, the linker makes nothing.
+        if let Some(path) = &self.output
+            && (request.stage != Stage::Link || !bytes.is_empty())
+        {
             let kind = if request.stage == Stage::Link { Kind::Executable } else { Kind::Plain };
             output::write(path, &bytes, kind)?;
         }

@@ -67,7 +67,10 @@ impl Console {
         for dump in &report.dumps {
             self.print(&format!("; after {}\n{}\n", dump.pass, dump.text));
         }
-        self.print(&report.linker_output);
+        if !report.linker_stdout.is_empty() {
+            super::output::to_stdout(report.linker_stdout.as_bytes())?;
+        }
+        self.print(&report.linker_output[report.linker_stdout.len()..]);
         self.show_diagnostics(&report.diagnostics);
         self.show_times(&report.times);
         report.output.map_err(Stop::Failed)

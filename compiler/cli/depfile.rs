@@ -25,6 +25,9 @@ pub struct DepfileRequest {
     /// Ready for make.
     pub targets: Vec<OsString>,
     pub phony_headers: bool,
+    /// The rule is added to what the file holds.
+    pub appends: bool,
+    pub omits_sources: bool,
 }
 
 impl DepfileRequest {
@@ -36,7 +39,9 @@ impl DepfileRequest {
             .map(|header| header.path.strip_prefix(".").unwrap_or(&header.path))
             .filter(|&path| seen.insert(path))
             .collect();
-        let sources = sources.iter().filter(|path| path.as_os_str() != STANDARD_STREAM);
+        let sources = sources
+            .iter()
+            .filter(|path| !self.omits_sources && path.as_os_str() != STANDARD_STREAM);
 
         let mut rule = match &self.targets[..] {
             [] => quote(default_target.as_os_str()),

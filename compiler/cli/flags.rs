@@ -3,16 +3,18 @@
 //! Build systems speak gcc's dialect, with long names behind one dash and values glued on, which
 //! no argument-parsing crate accepts.
 
+use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::str::FromStr;
 use std::time::Duration;
 
 use kempe::explain::{Format, Topic};
-use kempe::{Emit, HeaderDir, Language, Level, Macro, Pic, Standard};
+use kempe::{Emit, HeaderDir, Language, Macro, Standard};
 
 use super::completions::Shell;
 use super::depfile::Headers;
+use super::features;
 use super::request::{Operand, Query, Request, Stage};
 
 pub struct Group {
@@ -31,6 +33,8 @@ pub struct Flag {
 #[derive(Clone, Copy)]
 pub enum Action {
     Switch(fn(&mut Request)),
+    /// Both `-fNAME` and `-fno-NAME`, or the same with `-m`. The function is told which.
+    Toggle(fn(&mut Request, bool)),
     /// The value follows the name directly.
     Glued(&'static str, Setter),
     /// The value is glued on (to a `--name` with `=`), or is the next argument.
@@ -38,17 +42,37 @@ pub enum Action {
 }
 
 type Setter = fn(&mut Request, &OsStr) -> Outcome;
-type Outcome = Result<(), String>;
+pub type Outcome = Result<(), String>;
 
 pub fn all() -> impl Iterator<Item = &'static Flag> {
     GROUPS.iter().flat_map(|group| group.flags)
 }
 
-const fn switch(name: &'static str, help: &'static str, set: fn(&mut Request)) -> Flag {
+/// The form of `flag` without `no-`, and whether that is the form given.
+pub fn polarity(flag: &str) -> (Cow<'_, str>, bool) {
+    match flag.split_at_checked("-fno-".len()) {
+        Some((start @ ("-fno-" | "-mno-"), name)) => {
+            (format!("{}{name}", &start[..2]).into(), false)
+        }
+        _ => (flag.into(), true),
+    }
+}
+
+pub const fn switch(name: &'static str, help: &'static str, set: fn(&mut Request)) -> Flag {
     Flag { name, action: Action::Switch(set), help }
 }
 
-const fn glued(name: &'static str, value: &'static str, help: &'static str, set: Setter) -> Flag {
+/// `name` is the form that `help` describes.
+pub const fn toggle(name: &'static str, help: &'static str, set: fn(&mut Request, bool)) -> Flag {
+    Flag { name, action: Action::Toggle(set), help }
+}
+
+pub const fn glued(
+    name: &'static str,
+    value: &'static str,
+    help: &'static str,
+    set: Setter,
+) -> Flag {
     Flag { name, action: Action::Glued(value, set), help }
 }
 
@@ -65,7 +89,8 @@ macro_rules! for_linker {
 
 pub const GROUPS: &[Group] = &[
     Group { title: "Output", flags: OUTPUT },
-    Group { title: "Code", flags: CODE },
+    Group { title: "Target and language", flags: TARGET },
+    Group { title: "Code", flags: features::FLAGS },
     Group { title: "Preprocessor", flags: PREPROCESSOR },
     Group { title: "Diagnostics", flags: DIAGNOSTICS },
     Group { title: "Linking", flags: LINKING },
@@ -87,35 +112,17 @@ const OUTPUT: &[Flag] = &[
 ];
 
 #[rustfmt::skip]
-const CODE: &[Flag] = &[
+const TARGET: &[Flag] = &[
     valued("--target", "riscv64|x86_64|riscv64-linux-gnu|x86_64-linux-gnu", "The processor and C library; the default is the host's -gnu triple", target),
     valued("-target", "", "", target),
-    glued("-O", "0|1|2", "The optimization level; the default is 2, as are 3, s, z and fast", level),
     switch("-g", "Add debug information; the code stays the same", |it| it.options.debug_info = true),
     glued("-g", "", "", debug_format),
     glued("-fdebug-prefix-map=", "OLD=NEW", "In debug information, write NEW where a path starts with OLD", debug_prefix),
-    glued("-ffile-prefix-map=", "", "", debug_prefix),
+    glued("-fmacro-prefix-map=", "OLD=NEW", "The same in __FILE__", macro_prefix),
+    glued("-ffile-prefix-map=", "OLD=NEW", "Both of these", |it, map| debug_prefix(it, map).and(macro_prefix(it, map))),
     glued("-std=", "c89|c99|c11|c17|c23|gnu89|gnu99|gnu11|gnu17|gnu23", "The edition of C; the default is gnu17", standard),
     glued("--std=", "", "", standard),
-    switch("-ansi", "", |it| (it.options.standard, it.options.gnu_extensions) = (Standard::C89, false)),
-    switch("-fPIC", "Make code that a shared library can hold", |it| it.options.pic = Pic::Library),
-    switch("-fpic", "", |it| it.options.pic = Pic::Library),
-    switch("-fPIE", "Make code that any executable can hold; the default", |it| it.options.pic = Pic::Executable),
-    switch("-fpie", "", |it| it.options.pic = Pic::Executable),
-    switch("-fno-pic", "Make code for an executable with a fixed address", |it| it.options.pic = Pic::Off),
-    switch("-fno-PIC", "", |it| it.options.pic = Pic::Off),
-    switch("-fno-pie", "", |it| it.options.pic = Pic::Off),
-    switch("-fno-PIE", "", |it| it.options.pic = Pic::Off),
-    switch("-fwrapv", "Let signed overflow wrap", |it| it.options.wrapv = true),
-    switch("-fno-wrapv", "", |it| it.options.wrapv = false),
-    switch("-fno-strict-overflow", "", |it| it.options.wrapv = true),
-    switch("-fno-strict-aliasing", "Let pointers of any two types alias", |it| it.options.strict_aliasing = false),
-    switch("-fstrict-aliasing", "", |it| it.options.strict_aliasing = true),
-    switch("-fno-builtin", "Assume nothing of functions that have the C library's names", |it| it.options.builtins = false),
-    glued("-fno-builtin-", "", "", |it, _| set(&mut it.options.builtins, false)),
-    switch("-ffreestanding", "", |it| it.options.builtins = false),
-    switch("-fsigned-char", "Make plain char signed", |it| it.options.signed_char = Some(true)),
-    switch("-funsigned-char", "Make plain char unsigned", |it| it.options.signed_char = Some(false)),
+    switch("-ansi", "", |it| _ = standard(it, "c89".as_ref())),
     glued("-march=", "ISA", "Check that ISA can run the target's code", |it, isa| set(&mut it.march, Some(text(isa)?))),
     glued("-mabi=", "ABI", "Check that ABI is the target's", |it, abi| set(&mut it.mabi, Some(text(abi)?))),
     valued("--threads", "N", "Use at most N threads; the output is the same", |it, count| set(&mut it.options.threads, Some(positive(count)?))),
@@ -153,10 +160,12 @@ const DIAGNOSTICS: &[Flag] = &[
     switch("-pedantic-errors", "", |it| it.options.warnings.push("error=pedantic".into())),
     switch("-w", "Show no warnings", |it| it.options.no_warnings = true),
     glued("-fmax-errors=", "N", "Show at most N errors; the default is 50, and 0 shows all", max_errors),
+    glued("-ferror-limit=", "", "", max_errors),
+    switch("-Wfatal-errors", "", |it| it.max_errors = Some(NonZeroUsize::MIN)),
     glued("-fdiagnostics-color=", "auto|always|never", "When to colour diagnostics", colour),
-    switch("-fdiagnostics-color", "", |it| it.colour = Some(true)),
-    switch("-fcolor-diagnostics", "", |it| it.colour = Some(true)),
-    switch("-fno-diagnostics-color", "", |it| it.colour = Some(false)),
+    toggle("-fdiagnostics-color", "", |it, on| it.colour = Some(on)),
+    toggle("-fcolor-diagnostics", "", |it, on| it.colour = Some(on)),
+    switch("-fdiagnostics-plain-output", "", |it| it.colour = Some(false)),
 ];
 
 #[rustfmt::skip]
@@ -164,7 +173,7 @@ const LINKING: &[Flag] = &[
     valued("-l", "NAME", "Link with the library NAME", |it, name| link_flag(it, "-l", name)),
     valued("-L", "DIR", "Search DIR for libraries", |it, dir| link_flag(it, "-L", dir)),
     glued("-Wl,", "ARGS", "Pass the comma-separated ARGS to the system's linker", |it, args| link_flag(it, "-Wl,", args)),
-    valued("-Xlinker", "", "", |it, arg| link_flag(it, "-Wl,", arg)),
+    valued("-Xlinker", "ARG", "Pass ARG to it, with any commas", linker_argument),
     glued("-fuse-ld=", "bfd|lld", "Choose the system's linker", |it, name| link_flag(it, "-fuse-ld=", name)),
     for_linker!("-shared", "Make a shared library"),
     for_linker!("-static", "Make a static executable"),
@@ -222,7 +231,7 @@ const QUERIES: &[Flag] = &[
     switch("-v", "Show the version, and how the system's linker is called", verbose),
 ];
 
-fn set<T>(field: &mut T, value: T) -> Outcome {
+pub fn set<T>(field: &mut T, value: T) -> Outcome {
     *field = value;
     Ok(())
 }
@@ -232,7 +241,7 @@ fn add<T>(list: &mut Vec<T>, item: T) -> Outcome {
     Ok(())
 }
 
-fn text(value: &OsStr) -> Result<String, String> {
+pub fn text(value: &OsStr) -> Result<String, String> {
     value.to_str().map(str::to_owned).ok_or_else(|| "it is not UTF-8".to_owned())
 }
 
@@ -240,7 +249,7 @@ fn positive<N: FromStr>(value: &OsStr) -> Result<N, String> {
     text(value)?.parse().map_err(|_| "expected a positive whole number".to_owned())
 }
 
-fn choose<T: Copy>(value: &OsStr, choices: &[(&str, T)]) -> Result<T, String> {
+pub fn choose<T: Copy>(value: &OsStr, choices: &[(&str, T)]) -> Result<T, String> {
     let chosen = choices.iter().find(|(name, _)| value == *name).map(|&(_, choice)| choice);
     chosen.ok_or_else(|| {
         let names: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
@@ -269,17 +278,6 @@ fn target(request: &mut Request, value: &OsStr) -> Outcome {
     set(&mut request.options.target, text(value)?.parse().map_err(|error| format!("{error}"))?)
 }
 
-fn level(request: &mut Request, value: &OsStr) -> Outcome {
-    request.has_level = true;
-    request.options.level = match &*text(value)? {
-        "0" | "g" => Level::O0,
-        "" | "1" => Level::O1,
-        "2" | "3" | "4" | "5" | "6" | "7" | "8" | "9" | "s" | "z" | "fast" => Level::O2,
-        _ => return Err("the levels are 0, 1 and 2".to_owned()),
-    };
-    Ok(())
-}
-
 /// Every level but zero, and every version of DWARF, gives the same.
 fn debug_format(request: &mut Request, value: &OsStr) -> Outcome {
     let value = text(value)?;
@@ -295,15 +293,25 @@ fn debug_format(request: &mut Request, value: &OsStr) -> Outcome {
 }
 
 fn debug_prefix(request: &mut Request, value: &OsStr) -> Outcome {
-    let value = text(value)?;
+    add(&mut request.options.debug_prefixes, prefix_map(value)?)
+}
+
+fn macro_prefix(request: &mut Request, value: &OsStr) -> Outcome {
+    add(&mut request.options.macro_prefixes, prefix_map(value)?)
+}
+
+/// What is not UTF-8 is replaced here as it is in the names of files, so the two still match.
+fn prefix_map(value: &OsStr) -> Result<(String, String), String> {
+    let value = value.to_string_lossy();
     let (old, new) = value.rsplit_once('=').ok_or("expected OLD=NEW")?;
-    add(&mut request.options.debug_prefixes, (old.to_owned(), new.to_owned()))
+    Ok((old.to_owned(), new.to_owned()))
 }
 
 fn standard(request: &mut Request, value: &OsStr) -> Outcome {
     let name = text(value)?;
     let year = ["gnu", "c", "iso9899:"].iter().find_map(|family| name.strip_prefix(family));
     request.options.gnu_extensions = name.starts_with("gnu");
+    request.features.is_c94 = year == Some("199409");
     request.options.standard = match year.unwrap_or_default() {
         "89" | "90" | "1990" | "199409" => Standard::C89,
         "99" | "9x" | "1999" => Standard::C99,
@@ -333,6 +341,11 @@ fn colour(request: &mut Request, value: &OsStr) -> Outcome {
 
 fn link_flag(request: &mut Request, name: &str, value: &OsStr) -> Outcome {
     add(&mut request.operands, Operand::LinkFlag([name.as_ref(), value].into_iter().collect()))
+}
+
+fn linker_argument(request: &mut Request, value: &OsStr) -> Outcome {
+    let has_comma = value.as_encoded_bytes().contains(&b',');
+    link_flag(request, if has_comma { "--for-linker=" } else { "-Wl," }, value)
 }
 
 fn pthread(request: &mut Request) {

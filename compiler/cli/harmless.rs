@@ -1,32 +1,109 @@
-//! gcc's flags that cannot change what a correct program does. They are accepted, and do nothing.
+//! gcc's flags that are accepted, and do nothing.
+//!
+//! Most cannot be observed, except as speed or size. Those that could be are *unmet*, and get a
+//! note. In the lists, a final `*` stands for any ending.
 
-const NAMES: &str = "-pipe -m64 -msse -msse2 -mfpmath=sse -mrelax -mno-relax -mred-zone \
-    -mcmodel=small -mcmodel=medany -mcmodel=medlow -mno-strict-align -mno-save-restore \
-    -momit-leaf-frame-pointer -mno-omit-leaf-frame-pointer -Wa,--noexecstack \
-    -fno-common -fno-trapv -fno-short-enums -fno-gnu89-inline -fno-rounding-math \
-    -fbuiltin -fhosted -fstrict-overflow -no-canonical-prefixes";
+use kempe::Macro;
 
-const PREFIXES: &str = "-mtune= -Wa,-march= --param= -fvisibility= -ffp-contract= \
-    -fexcess-precision= -fmessage-length= -frandom-seed= -ferror-limit=";
+use super::request::Request;
 
-/// Each may follow `-f` or `-fno-`.
-const FEATURES: &str = "plt semantic-interposition function-sections data-sections ident \
-    omit-frame-pointer exceptions unwind-tables asynchronous-unwind-tables stack-clash-protection \
-    stack-check fast-math math-errno trapping-math finite-math-only unsafe-math-optimizations \
-    signed-zeros delete-null-pointer-checks optimize-sibling-calls jump-tables merge-constants \
-    merge-all-constants expensive-optimizations strength-reduce gcse peel-loops fat-lto-objects \
-    use-linker-plugin var-tracking var-tracking-assignments zero-initialized-in-bss \
-    working-directory pch-preprocess show-column record-gcc-switches verbose-asm";
+/// `-fNAME` stands for `-fno-NAME` too, and likewise with `-m`.
+const UNOBSERVABLE: &[&str] = &[
+    // They tune or allow an optimization.
+    "-mtune=* --param=* -flto* -ffat-lto-objects -fuse-linker-plugin -finline* -funroll* -falign-* \
+     -ftree-* -fschedule-* -freorder-* -fipa-* -fvectorize* -fslp-vectorize* -fgcse \
+     -fexpensive-optimizations -fstrength-reduce -fmerge-constants -fmerge-all-constants \
+     -fvar-tracking -fvar-tracking-assignments -momit-leaf-frame-pointer",
+    // Each operation is rounded to its own type, which every value of these allows.
+    "-ffp-contract=* -fexcess-precision=*",
+    // They steer what kempe does not have: random names, precompiled headers, a `.comment`.
+    "-frandom-seed=* -fpch-preprocess -fident",
+    // They only lay out messages for people.
+    "-fdiagnostics-* -fmessage-length=* -fshow-column",
+];
 
-/// Each may follow `-f` or `-fno-`, and be followed by anything.
-const FEATURE_FAMILIES: &str = "stack-protector cf-protection lto inline unroll align- tree- \
-    schedule- reorder- ipa- diagnostics- vectorize slp-vectorize";
+/// These ask for what kempe does anyway. Their opposites are refused.
+const DEFAULTS: &str = "-pipe -no-canonical-prefixes -m64 -msse -msse2 -mfpmath=sse -mred-zone \
+    -mno-save-restore -Wa,--noexecstack -Wa,-march=* -fno-common -fno-trapv -fno-short-enums \
+    -fno-gnu89-inline -fno-rounding-math";
+
+/// Something that gcc can do, and kempe does not.
+struct Lack {
+    asks: &'static str,
+    /// These take the request back.
+    cancels: &'static str,
+    reason: &'static str,
+}
+
+const fn lack(asks: &'static str, cancels: &'static str, reason: &'static str) -> Lack {
+    Lack { asks, cancels, reason }
+}
+
+#[rustfmt::skip]
+const LACKS: &[Lack] = &[
+    lack("-fstack-protector*", "-fno-stack-protector*", "kempe adds no stack canaries"),
+    lack("-fstack-clash-protection", "-fno-stack-clash-protection", "kempe adds no stack probes"),
+    lack("-fstack-check", "-fno-stack-check", "kempe adds no stack probes"),
+    lack("-fcf-protection*", "-fcf-protection=none -fno-cf-protection*", "kempe marks no branch targets"),
+    lack("-fno-omit-frame-pointer", "-fomit-frame-pointer", "kempe keeps no chain of frame pointers"),
+    lack("-fexceptions", "-fno-exceptions", "no cleanup runs while the stack is unwound"),
+    lack("-mcmodel=medlow", "-mcmodel=medany -mcmodel=small", "kempe's code model is medany"),
+    lack("-frecord-gcc-switches", "-fno-record-gcc-switches", "kempe records no flags"),
+    lack("-grecord-gcc-switches", "-gno-record-gcc-switches", "kempe records no flags"),
+    lack("-fverbose-asm", "-fno-verbose-asm", "kempe's assembly has one form"),
+    lack("-fworking-directory", "-fno-working-directory", "no line marker names the working folder"),
+    lack("-fdiagnostics-format=*", "-fdiagnostics-format=text", "diagnostics are always text"),
+    lack("-fdiagnostics-parseable-fixits -fdiagnostics-generate-patch", "", "kempe suggests no edits"),
+    lack("-gdwarf-2 -gdwarf-3 -gdwarf-4", "-gdwarf-5 -g0", "the version of DWARF is 5"),
+    lack("-g3 -ggdb3", "-g0 -g1 -g2", "debug information holds no macros"),
+    lack("-gz", "-g0", "debug information is not compressed"),
+    lack("-I-", "", "-iquote does its job"),
+];
+
+/// The flag in force for each of `LACKS`.
+#[derive(Clone, Debug, Default)]
+pub struct Unmet([Option<String>; LACKS.len()]);
+
+impl Unmet {
+    /// Says whether `flag` asks for something that kempe lacks, or takes that back.
+    pub fn record(&mut self, flag: &str) -> bool {
+        let mut is_known = false;
+        for (lack, asked) in LACKS.iter().zip(&mut self.0) {
+            if is_in(lack.cancels, flag) {
+                (*asked, is_known) = (None, true);
+            } else if is_in(lack.asks, flag) {
+                (*asked, is_known) = (Some(flag.to_owned()), true);
+            }
+        }
+        is_known
+    }
+}
 
 pub fn is_harmless(flag: &str) -> bool {
-    let is_in = |list: &str, word: &str| list.split(' ').any(|entry| entry == word);
-    let starts_in = |list: &str, word: &str| list.split(' ').any(|entry| word.starts_with(entry));
-    let feature = flag.strip_prefix("-fno-").or(flag.strip_prefix("-f"));
-    is_in(NAMES, flag)
-        || starts_in(PREFIXES, flag)
-        || feature.is_some_and(|name| is_in(FEATURES, name) || starts_in(FEATURE_FAMILIES, name))
+    let (positive, _) = super::flags::polarity(flag);
+    is_in(DEFAULTS, flag) || UNOBSERVABLE.iter().any(|list| is_in(list, &positive))
+}
+
+/// A line for each flag that is not fully obeyed.
+pub fn notes(request: &Request) -> String {
+    let asked = LACKS.iter().zip(&request.unmet.0);
+    let flags = asked.filter_map(|(lack, flag)| Some((flag.as_deref()?, lack.reason)));
+    let fortify = fortifies(request).then_some(("-D_FORTIFY_SOURCE", "kempe checks no sizes"));
+    let note = |(flag, reason)| format!("note: `{flag}` is not obeyed: {reason}\n");
+    flags.chain(fortify).map(note).collect()
+}
+
+fn fortifies(request: &Request) -> bool {
+    let level = request.options.macros.iter().rev().find_map(|option| match option {
+        Macro::Define(definition) => definition.strip_prefix("_FORTIFY_SOURCE"),
+        Macro::Undefine(name) if name == "_FORTIFY_SOURCE" => Some("=0"),
+        _ => None,
+    });
+    request.features.claims_to_optimize() && matches!(level, Some("" | "=1" | "=2" | "=3"))
+}
+
+fn is_in(list: &str, flag: &str) -> bool {
+    let fits =
+        |entry: &str| entry.strip_suffix('*').map_or(entry == flag, |it| flag.starts_with(it));
+    list.split(' ').any(fits)
 }

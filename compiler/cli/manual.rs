@@ -26,7 +26,9 @@ const NOTES: [(&str, &str); 4] = [
     ),
     (
         "Other flags",
-        "gcc's flags that cannot change what a program does, such as -g and -pipe, are accepted.",
+        "Each -fNAME and -mNAME without a value has its opposite with no-, and the last one counts.\n\
+         gcc's flags that only tune the code, such as -flto and -mtune=, are accepted. So are its\n\
+         hardening flags, with a note that they are not obeyed.",
     ),
     (
         "Exit status",
@@ -45,7 +47,7 @@ impl Flag {
 
     fn synopsis(&self) -> String {
         match self.action {
-            Action::Switch(_) => self.name.to_owned(),
+            Action::Switch(_) | Action::Toggle(_) => self.name.to_owned(),
             Action::Glued(value, _) => format!("{}{value}", self.name),
             Action::Valued(value, _) => format!("{} {value}", self.name),
         }

@@ -6,7 +6,9 @@ mod completions;
 mod console;
 mod debug;
 mod depfile;
+mod environment;
 mod explain;
+mod features;
 mod flags;
 mod harmless;
 mod launch;
@@ -20,7 +22,7 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use console::{Console, Stop};
-use request::{Command, Query, Request};
+use request::{Command, Query, Request, Stage};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -41,6 +43,10 @@ fn carry_out(request: &Request, console: Console) -> Result<ExitCode, Stop> {
     }
     if request.verbose {
         console.print(&format!("kempe version {VERSION}\nTarget: {}\n", request.options.target));
+    }
+    let compiles = request.command == Command::Test || request.sources().next().is_some();
+    if compiles && request.stage > Stage::Check && !request.options.no_warnings {
+        console.print(&harmless::notes(request));
     }
     match request.command {
         _ if request.paths().next().is_none() && request.verbose => Ok(ExitCode::SUCCESS),

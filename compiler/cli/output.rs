@@ -6,6 +6,8 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use kempe::Language;
+
 use super::request::STANDARD_STREAM;
 
 /// As many as Linux follows.
@@ -15,6 +17,8 @@ const MAX_LINKS: usize = 40;
 pub enum Kind {
     Plain,
     Executable,
+    /// Added to the end of a file, which other processes may be doing too.
+    Appended,
 }
 
 pub fn to_stdout(bytes: &[u8]) -> Result<(), String> {
@@ -27,9 +31,13 @@ pub fn write(path: &Path, bytes: &[u8], kind: Kind) -> Result<(), String> {
     if path.as_os_str() == STANDARD_STREAM {
         return to_stdout(bytes);
     }
-    let written = match replaceable_file(path) {
+    let appends = kind == Kind::Appended;
+    let written = match replaceable_file(path).filter(|_| !appends) {
         Some(file) => replace(&file, bytes, kind),
-        None => fs::File::options().append(true).open(path).and_then(|mut it| it.write_all(bytes)),
+        None => {
+            let file = fs::File::options().append(true).create(appends).open(path);
+            file.and_then(|mut it| it.write_all(bytes))
+        }
     };
     // Only the kind is shown, since the full error would name the temporary file.
     written.map_err(|error| format!("cannot write `{}`: {}", path.display(), error.kind()))
@@ -84,8 +92,8 @@ pub fn protect<'a>(
 
 /// Catches `kempe -o main.c util.c`, where the output's name was forgotten.
 pub fn protect_source(output: &Path) -> Result<(), String> {
-    let is_source =
-        output.extension().is_some_and(|it| ["c", "h", "sy", "SY"].iter().any(|own| it == *own));
+    // The other languages are also outputs.
+    let is_source = matches!(Language::of(output), Some(Language::C | Language::SysY));
     if is_source && output.metadata().is_ok_and(|metadata| metadata.len() > 0) {
         return Err(format!("the output would overwrite the source `{}`", output.display()));
     }

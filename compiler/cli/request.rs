@@ -12,6 +12,8 @@ use kempe::{Emit, Input, Language, Options};
 use super::completions::Shell;
 use super::console::Stop;
 use super::depfile::DepfileRequest;
+use super::features::Features;
+use super::harmless::Unmet;
 
 /// The name that stands for standard input, or after `-o` for standard output.
 pub const STANDARD_STREAM: &str = "-";
@@ -61,6 +63,8 @@ pub struct Request {
     pub command: Command,
     pub query: Option<Query>,
     pub options: Options,
+    pub features: Features,
+    pub unmet: Unmet,
     pub operands: Vec<Operand>,
     /// The `-x` in force.
     pub language: Option<Language>,
@@ -77,7 +81,6 @@ pub struct Request {
     pub interpret: bool,
     pub always_qemu: bool,
     pub under_debugger: bool,
-    pub has_level: bool,
     pub timeout: Option<Duration>,
     /// `None` unless a flag of `explain` was given.
     pub question: Option<Question>,
@@ -102,6 +105,13 @@ impl Request {
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.files().map(|(path, _)| path)
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = &Path> {
+        let is_source = |&(path, language): &(&Path, Option<Language>)| {
+            language.or(Language::of(path)).is_some() || path == Path::new(STANDARD_STREAM)
+        };
+        self.files().filter(is_source).map(|(path, _)| path)
     }
 
     pub fn link_flags(&self) -> impl Iterator<Item = Input> {

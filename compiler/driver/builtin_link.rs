@@ -1,13 +1,15 @@
 //! Links with the built-in linker and the embedded library.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::program::{Program, has_flag};
+use super::link_flags::has_flag;
+use super::program::Program;
 use super::runtime::{self, Needs};
 use super::session::{Rejected, Session, Step};
 use super::{Input, Target};
@@ -39,24 +41,25 @@ const IMPLIED_FLAGS: &[&str] = &[
 pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     let target = session.options.target;
     let binaries = binaries(inputs, target).map_err(|message| session.error(message))?;
-    let program = session.program(inputs)?;
+    let programs = session.programs(inputs)?;
 
-    let mut files: Vec<(Cow<'_, str>, Cow<'_, [u8]>)> = Vec::new();
-    if let Some(Program { name, module }) = &program {
-        files.push((name.into(), session.object(name, module)?.into()));
+    let mut files: BTreeMap<usize, (Cow<'_, str>, Cow<'_, [u8]>)> = BTreeMap::new();
+    for Program { position, name, module } in &programs {
+        files.insert(*position, (name.into(), session.object(name, module)?.into()));
     }
-    for input in &binaries {
-        files.push((input.name(), input.read().map_err(|message| session.error(message))?));
+    for (position, input) in &binaries {
+        let bytes = input.read().map_err(|message| session.error(message))?;
+        files.insert(*position, (input.name(), bytes));
     }
     let wants_library = !has_flag(inputs, "-nostdlib");
     if wants_library {
-        files.push((runtime::NAME.into(), startup_object(session)?.into()));
+        files.insert(inputs.len(), (runtime::NAME.into(), startup_object(session)?.into()));
     }
 
-    let fail = |session: &mut Session<'_>, errors| explain(session, errors, program.as_ref());
+    let fail = |session: &mut Session<'_>, errors| explain(session, errors, &programs);
     let library;
     let mut linker = Linker::new(target.arch());
-    for (name, bytes) in &files {
+    for (name, bytes) in files.values() {
         linker.add(name, bytes).map_err(|error| fail(session, vec![error]))?;
     }
     if wants_library {
@@ -64,9 +67,12 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
         linker.search_archives();
         let mut needs = Needs::new(linker.imports(), |name| linker.defines(name));
         needs.passes_floats = !binaries.is_empty()
-            || program.as_ref().is_some_and(|it| runtime::passes_variadic_float(&it.module));
+            || programs.iter().any(|it| runtime::passes_variadic_float(&it.module));
         library = session.runtime_object(&needs)?;
         linker.add(runtime::NAME, &library).map_err(|error| fail(session, vec![error]))?;
+    }
+    if has_flag(inputs, "-s") {
+        linker.strip();
     }
     session.observer.run("link", "the program", || linker.finish()).map_err(|it| fail(session, it))
 }
@@ -83,16 +89,16 @@ fn startup_object(session: &mut Session<'_>) -> Step<Vec<u8>> {
     session.write_object("startup", &module, &code)
 }
 
-/// The objects and archives among `inputs`, with those that `-l` names.
-fn binaries(inputs: &[Input], target: Target) -> Result<Vec<Cow<'_, Input>>, String> {
+/// The objects and archives among `inputs`, with those that `-l` names, and their positions.
+fn binaries(inputs: &[Input], target: Target) -> Result<Vec<(usize, Cow<'_, Input>)>, String> {
     let after = |flag: &'_ OsStr, prefix: &[u8]| {
         flag.as_bytes().strip_prefix(prefix).map(|rest| OsStr::from_bytes(rest).to_owned())
     };
     let dirs: Vec<_> = inputs.iter().filter_map(|input| after(input.flag()?, b"-L")).collect();
     let mut binaries = Vec::new();
-    for input in inputs.iter().filter(|input| input.language.is_none()) {
+    for (position, input) in inputs.iter().enumerate().filter(|(_, it)| it.language.is_none()) {
         let Some(flag) = input.flag() else {
-            binaries.push(Cow::Borrowed(input));
+            binaries.push((position, Cow::Borrowed(input)));
             continue;
         };
         let is_among = |flags: &[&str]| flags.iter().any(|known| flag == *known);
@@ -109,18 +115,15 @@ fn binaries(inputs: &[Input], target: Target) -> Result<Vec<Cow<'_, Input>>, Str
             .unwrap_or_else(|| OsString::from_iter(["lib".as_ref(), &*library, ".a".as_ref()]));
         let found = dirs.iter().map(|dir| Path::new(dir).join(&file)).find(|path| path.exists());
         let missing = || format!("cannot find `{}` in a folder that -L names", file.display());
-        binaries.push(Cow::Owned(Input::file(found.ok_or_else(missing)?)));
+        binaries.push((position, Cow::Owned(Input::file(found.ok_or_else(missing)?))));
     }
     Ok(binaries)
 }
 
-fn explain(
-    session: &mut Session<'_>,
-    errors: Vec<LinkError>,
-    program: Option<&Program>,
-) -> Rejected {
+fn explain(session: &mut Session<'_>, errors: Vec<LinkError>, programs: &[Program]) -> Rejected {
     let target = session.options.target;
-    let first_uses = program.map(|program| first_uses(&program.module)).unwrap_or_default();
+    let first_uses: FxHashMap<_, _> =
+        programs.iter().rev().flat_map(|it| first_uses(&it.module)).collect();
     session.reject(errors.into_iter().map(|error| {
         let LinkError::Undefined { name, uses } = &error else {
             return Diagnostic::error(Span::NONE, error.to_string());
@@ -129,9 +132,11 @@ fn explain(
         let mut diagnostic = undefined_symbol(name, span, target);
         for site in uses.iter().rev().filter(|site| site.file != runtime::NAME) {
             // The merged sources go by the first one's name, which may not be where the use is.
-            let note = match program {
-                Some(program) if program.name == site.file => format!("used in `{}`", site.within),
-                _ => format!("used {site}"),
+            let is_source = programs.iter().any(|program| program.name == site.file);
+            let note = if is_source {
+                format!("used in `{}`", site.within)
+            } else {
+                format!("used {site}")
             };
             diagnostic.notes.insert(0, (Span::NONE, note));
         }

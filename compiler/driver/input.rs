@@ -20,6 +20,19 @@ pub enum Language {
     Ir,
 }
 
+impl Language {
+    /// The language that the ending of a file's name stands for.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()? {
+            "c" | "h" => Some(Language::C),
+            "i" => Some(Language::PreprocessedC),
+            "sy" | "SY" => Some(Language::SysY),
+            "kir" | "KIR" => Some(Language::Ir),
+            _ => None,
+        }
+    }
+}
+
 /// A source, an object, a library, or a flag for the linker.
 ///
 /// The ending of its name gives a source's [`Language`]. Any other file is for the linker.
@@ -62,23 +75,16 @@ impl Input {
 
     fn new(content: Content) -> Self {
         let mut input = Input { content, language: None };
-        input.language = match input.ending() {
-            Some("c" | "h") => Some(Language::C),
-            Some("i") => Some(Language::PreprocessedC),
-            Some("sy" | "SY") => Some(Language::SysY),
-            Some("kir" | "KIR") => Some(Language::Ir),
-            _ => None,
-        };
+        input.language = input.path().and_then(Language::of);
         input
     }
 
-    fn ending(&self) -> Option<&str> {
-        let path = match &self.content {
-            Content::File(path) => path,
-            Content::Memory { name, .. } => Path::new(name),
-            Content::LinkFlag(_) => return None,
-        };
-        path.extension()?.to_str()
+    pub(super) fn path(&self) -> Option<&Path> {
+        match &self.content {
+            Content::File(path) => Some(path),
+            Content::Memory { name, .. } => Some(Path::new(name)),
+            Content::LinkFlag(_) => None,
+        }
     }
 
     pub(super) fn name(&self) -> Cow<'_, str> {
@@ -100,7 +106,8 @@ impl Input {
 
     /// Fails for a source that gcc would compile and we cannot.
     pub(super) fn check_language(&self) -> Result<(), String> {
-        let language = match self.ending().filter(|_| self.language.is_none()) {
+        let ending = self.path().and_then(|path| path.extension()?.to_str());
+        let language = match ending.filter(|_| self.language.is_none()) {
             Some("s" | "S" | "sx" | "asm") => "assembly",
             Some("cc" | "cpp" | "cxx" | "c++" | "C" | "ii" | "hpp") => "C++",
             Some("m" | "mm") => "Objective-C",

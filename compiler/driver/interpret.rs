@@ -4,11 +4,11 @@ use std::ffi::OsString;
 use std::io::{Read, Write};
 use std::os::unix::ffi::OsStringExt;
 
-use super::Input;
-use super::program::{Program, is_closed_flag};
+use super::program::Program;
 use super::reach::Reach;
 use super::runtime::{Needs, START};
 use super::session::{Session, Step};
+use super::{Input, link_flags};
 use crate::ir::interpret::{self, Ending, Streams};
 use crate::ir::{self, Linkage, Module};
 
@@ -40,13 +40,15 @@ impl<'a> Process<'a> {
 }
 
 pub fn interpret(session: &mut Session<'_>, inputs: &[Input], process: Process<'_>) -> Step<u8> {
-    let is_usable = |input: &&Input| input.language.is_some() || is_closed_flag(input);
+    let target = session.options.target;
+    let is_usable =
+        |input: &&Input| input.language.is_some() || link_flags::is_closed(input, target);
     if let Some(input) = inputs.iter().find(|input| !is_usable(input)) {
         return Err(
             session.error(format!("only sources can be interpreted, not `{}`", input.name()))
         );
     }
-    let Some(Program { name, module }) = session.program(inputs)? else {
+    let Some(Program { name, module, .. }) = session.programs(inputs)?.pop() else {
         return Err(session.error("there is no source to interpret"));
     };
     let module = with_library(session, module)?;

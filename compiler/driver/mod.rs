@@ -1,18 +1,20 @@
 //! The pipeline from files to output, and the types of the public API.
 //!
 //! A source is translated to a module, which is optimized, compiled and written. To link, the
-//! modules of all sources are first merged into one, so that the optimizer sees across files.
+//! modules of neighbouring sources are merged, so that the optimizer sees across files.
 
 mod builtin_link;
 mod embedded;
 mod generate;
 mod input;
 mod interpret;
+mod link_flags;
 mod options;
 mod program;
 mod reach;
 mod report;
 mod runtime;
+mod search_path;
 mod session;
 mod system;
 mod translate;
@@ -71,9 +73,10 @@ pub fn compile(input: &Input, emit: Emit, options: &Options) -> Report {
 /// Builds an executable from sources, objects and libraries.
 ///
 /// For a `-gnu` target this runs the system's `cc` in a temporary folder, and the flags given as
-/// [`Input::link_flag`] may ask for something else, such as a shared library.
+/// [`Input::link_flag`] may ask for something else, such as a shared library. The output is
+/// empty if they only ask the linker a question.
 pub fn link(inputs: &[Input], options: &Options) -> Report {
-    let options = Options { pic: program::pic(inputs, options), ..options.clone() };
+    let options = Options { pic: link_flags::pic(inputs, options), ..options.clone() };
     Session::run(&options, |session| {
         if options.target.uses_system_library() {
             system::link(session, inputs)

@@ -39,6 +39,8 @@ pub struct Options {
 
     /// Applied in order.
     pub macros: Vec<MacroOption>,
+    /// Starts of paths, and what `__FILE__` has in their place. The last that fits counts.
+    pub macro_prefixes: Vec<(String, String)>,
     /// Searched kind by kind, and in this order within a kind.
     pub header_dirs: Vec<HeaderDir>,
     /// Search the headers of the compiler and of the C library.
@@ -100,6 +102,7 @@ impl Default for Options {
             builtins: true,
             signed_char: None,
             macros: Vec::new(),
+            macro_prefixes: Vec::new(),
             header_dirs: Vec::new(),
             standard_headers: true,
             forced_includes: Vec::new(),

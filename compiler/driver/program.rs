@@ -1,8 +1,7 @@
 //! Merges the sources of a program, and decides how much of it is known.
 
 use super::session::{Session, Step};
-use super::{Input, Language, Options};
-use crate::front::Pic;
+use super::{Input, Language, link_flags};
 use crate::ir::{self, Linkage, Module, Symbol};
 
 /// A C program that defines these replaces the C library's, for the library's own calls too.
@@ -23,51 +22,46 @@ pub const ALLOCATOR: &[&str] = &[
 const SHARED_WITH_GLIBC: &[&str] = &["environ", "optarg", "opterr", "optind", "optopt"];
 const SHARED_PREFIXES: &[&str] = &["_", "argp_", "error_", "obstack_", "program_invocation_"];
 
-/// The flags that bring in no code which could name a symbol of the program.
-const CLOSED_FLAGS: &[&str] = &[
-    "-lc",
-    "-lm",
-    "-ldl",
-    "-lrt",
-    "-lpthread",
-    "-pthread",
-    "-static",
-    "-static-pie",
-    "-pie",
-    "-no-pie",
-    "-s",
-    "-v",
-];
-
-/// All sources as one optimized module.
+/// Neighbouring sources as one optimized module.
 pub struct Program {
+    /// That of the first source among the inputs.
+    pub position: usize,
     /// That of the first source.
     pub name: String,
     pub module: Module,
 }
 
 impl Session<'_> {
-    /// `None` if no input is a source.
-    pub fn program(&mut self, inputs: &[Input]) -> Step<Option<Program>> {
+    /// Merges sources only where the linker could not tell: it binds weak names, searches archives
+    /// and orders constructors by the order of the files.
+    pub fn programs(&mut self, inputs: &[Input]) -> Step<Vec<Program>> {
         inputs.iter().try_for_each(Input::check_language).map_err(|message| self.error(message))?;
         let sources: Vec<_> = inputs.iter().filter(|input| input.language.is_some()).collect();
-        let Some(first) = sources.first() else { return Ok(None) };
-        let name = first.name().into_owned();
+        let target = self.options.target;
+        let is_whole =
+            inputs.iter().all(|it| it.language.is_some() || link_flags::is_closed(it, target));
+        let is_sysy = sources.iter().all(|input| input.language == Some(Language::SysY));
 
-        let mut modules = self.translate_all(&sources)?;
-        let mut module = if modules.len() == 1 {
-            modules.remove(0)
-        } else {
-            let merged = self.observer.run("merge", &name, || ir::link(modules));
-            merged.map_err(|errors| self.reject(errors))?
-        };
-        let is_whole = inputs.iter().all(|input| input.language.is_some() || is_closed_flag(input));
-        if is_whole {
-            let is_sysy = sources.iter().all(|input| input.language == Some(Language::SysY));
-            self.close(&mut module, is_sysy);
+        let mut modules = self.translate_all(&sources)?.into_iter();
+        let mut programs = Vec::new();
+        for (position, count) in runs_of_sources(inputs) {
+            let name = inputs[position].name().into_owned();
+            let mut module = self.merge(&name, modules.by_ref().take(count).collect())?;
+            if is_whole {
+                self.close(&mut module, is_sysy);
+            }
+            self.optimize(&mut module, is_whole);
+            programs.push(Program { position, name, module });
         }
-        self.optimize(&mut module, is_whole);
-        Ok(Some(Program { name, module }))
+        Ok(programs)
+    }
+
+    fn merge(&mut self, name: &str, mut modules: Vec<Module>) -> Step<Module> {
+        if modules.len() == 1 {
+            return Ok(modules.remove(0));
+        }
+        let merged = self.observer.run("merge", name, || ir::link(modules));
+        merged.map_err(|errors| self.reject(errors))
     }
 
     /// Hides from other code all that a whole program need not show.
@@ -80,8 +74,21 @@ impl Session<'_> {
     }
 }
 
-pub fn is_closed_flag(input: &Input) -> bool {
-    input.flag().is_some_and(|flag| CLOSED_FLAGS.iter().any(|closed| flag == *closed))
+/// Where each run of sources that may be merged starts, and how many it has.
+fn runs_of_sources(inputs: &[Input]) -> Vec<(usize, usize)> {
+    let merges = link_flags::allows_merging(inputs);
+    let (mut runs, mut is_open) = (Vec::new(), false);
+    for (position, input) in inputs.iter().enumerate() {
+        if input.language.is_none() {
+            is_open &= !link_flags::brings_code(input);
+        } else if let Some((_, count)) = runs.last_mut().filter(|_| is_open) {
+            *count += 1;
+        } else {
+            runs.push((position, 1));
+            is_open = merges;
+        }
+    }
+    runs
 }
 
 fn is_library_hook(name: &str, is_gnu: bool) -> bool {
@@ -98,23 +105,5 @@ pub fn keep_exports(module: &mut Module, is_export: impl Fn(&Symbol) -> bool) {
             _ if is_export(symbol) => symbol.traits.used |= &*symbol.name != "main",
             _ => symbol.linkage = Linkage::Internal,
         }
-    }
-}
-
-pub fn has_flag(inputs: &[Input], flag: &str) -> bool {
-    inputs.iter().any(|input| input.flag() == Some(flag.as_ref()))
-}
-
-/// The cheapest code that the linker's output can hold.
-pub fn pic(inputs: &[Input], options: &Options) -> Pic {
-    let has = |flag| has_flag(inputs, flag);
-    if has("-shared") {
-        Pic::Library
-    } else if has("-r") {
-        options.pic
-    } else if has("-static") || has("-no-pie") || !options.target.uses_system_library() {
-        Pic::Off
-    } else {
-        Pic::Executable
     }
 }

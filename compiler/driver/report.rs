@@ -18,6 +18,8 @@ pub struct Report<T = Vec<u8>> {
     pub diagnostics: Vec<Diagnostic>,
     /// What the system's linker printed, if it ran.
     pub linker_output: String,
+    /// The start of that, which it printed to standard output, such as a map.
+    pub linker_stdout: String,
     /// The headers that were read from disk.
     pub headers: Vec<Header>,
     /// What [`Options::print_after`](super::Options::print_after) asked for, function by function.

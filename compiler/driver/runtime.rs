@@ -13,7 +13,7 @@ use super::program::{ALLOCATOR, keep_exports};
 use super::reach::Reach;
 use super::session::{Session, Step};
 use super::{Input, Options};
-use crate::ir::{self, AbiType, Arg, Function, Linkage, Module, Op, Symbol};
+use crate::ir::{self, AbiType, Arg, CodeOptions, Function, Linkage, Module, Op, Symbol};
 
 /// What diagnostics call the library's object.
 pub const NAME: &str = "<kempe>/runtime";
@@ -61,6 +61,10 @@ impl Session<'_> {
             pic,
             verify,
             threads,
+            code: CodeOptions {
+                strict_align: self.options.code.strict_align,
+                ..CodeOptions::default()
+            },
             sysroot: self.options.sysroot.clone(),
             disabled_passes: self.options.disabled_passes.clone(),
             no_warnings: true,

@@ -21,7 +21,8 @@ pub struct Session<'a> {
     pub sources: Arc<SourceMap>,
     pub observer: Observer,
     pub headers: Vec<Header>,
-    pub linker_output: String,
+    /// What the system's linker printed to standard output and to standard error.
+    pub linker_output: [String; 2],
     pub policy: Policy<'a>,
     /// Keep all that `explain` needs.
     pub explains: bool,
@@ -70,7 +71,7 @@ impl<'a> Session<'a> {
             sources,
             observer,
             headers: Vec::new(),
-            linker_output: String::new(),
+            linker_output: Default::default(),
             policy: Policy::new(options),
             explains: false,
             diagnostics: Vec::new(),
@@ -116,7 +117,8 @@ impl<'a> Session<'a> {
         Report {
             output,
             diagnostics: self.diagnostics.into_iter().map(public).collect(),
-            linker_output: self.linker_output,
+            linker_output: self.linker_output.concat(),
+            linker_stdout: self.linker_output[0].clone(),
             headers: self.headers,
             dumps: dumps.map(|dump| Dump { pass: dump.pass, text: dump.listing.text }).collect(),
             times: observations.times,

@@ -1,5 +1,6 @@
 //! The `-gnu` targets: the system's headers, and its `cc` to link.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -13,7 +14,8 @@ use rustc_hash::FxHashSet;
 
 use super::embedded::LibraryFile;
 use super::input::Content;
-use super::program::{Program, has_flag};
+use super::link_flags::has_flag;
+use super::program::Program;
 use super::runtime::Needs;
 use super::session::{Session, Step};
 use super::{Input, Language, Options, Target};
@@ -21,6 +23,9 @@ use crate::source::{Diagnostic, Span};
 
 /// Set for the linker, to notice when `cc` is kempe under another name.
 const RECURSION_MARK: &str = "KEMPE_IS_LINKING";
+
+/// Linux takes at least 128 KiB of arguments and environment. More than this go into a file.
+const MAX_ARGUMENT_BYTES: usize = 1 << 16;
 
 pub fn header_dirs(options: &Options) -> Vec<PathBuf> {
     let target = options.target;
@@ -66,17 +71,17 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     if env::var_os(RECURSION_MARK).is_some() {
         return Err(session.error("`cc` leads back to kempe, which needs gcc or clang to link"));
     }
-    let mut program = match session.program(inputs)? {
-        Some(Program { name, module }) => Some(session.object(&name, &module)?),
-        None => None,
-    };
-    let sysy_library = sysy_library(session, inputs, program.as_deref())?;
+    let mut objects = BTreeMap::new();
+    for Program { position, name, module } in session.programs(inputs)? {
+        objects.insert(position, session.object(&name, &module)?);
+    }
+    let sysy_library = sysy_library(session, inputs, objects.values().map(|it| &**it).collect())?;
 
     let mut words = Vec::new();
-    for input in inputs {
+    for (position, input) in inputs.iter().enumerate() {
         words.extend(match &input.content {
-            // All sources became one object, which stands where the first of them did.
-            _ if input.language.is_some() => program.take().map(Word::Object),
+            // The object of merged sources stands where the first of them did.
+            _ if input.language.is_some() => objects.remove(&position).map(Word::Object),
             Content::File(path) => Some(Word::Text(unlike_a_flag(path).into())),
             Content::Memory { bytes, .. } => Some(Word::Object(bytes.clone())),
             Content::LinkFlag(flag) => Some(Word::Text(flag.clone())),
@@ -101,25 +106,18 @@ fn unlike_a_flag(path: &Path) -> PathBuf {
     if is_like_one { Path::new(".").join(path) } else { path.to_owned() }
 }
 
-fn run_cc(options: &Options, words: Vec<Word>, printed: &mut String) -> io::Result<Vec<u8>> {
+fn run_cc(options: &Options, words: Vec<Word>, printed: &mut [String; 2]) -> io::Result<Vec<u8>> {
     let target = options.target;
     let cc = if target.is_foreign() { format!("{target}-gcc") } else { "cc".to_owned() };
     let failed = |what: &str, error| io::Error::other(format!("cannot {what}: {error}"));
-    let scratch = tempfile::tempdir().map_err(|error| failed("make a temporary folder", error))?;
+    // Like gcc, pass over a `TMPDIR` that is of no use.
+    let scratch = tempfile::tempdir().or_else(|_| tempfile::tempdir_in("/tmp"));
+    let scratch = scratch.map_err(|error| failed("make a temporary folder", error))?;
     let output = scratch.path().join("output");
 
     let mut command = Command::new(&cc);
-    for (position, word) in words.into_iter().enumerate() {
-        match word {
-            Word::Text(text) => command.arg(text),
-            Word::Object(bytes) => {
-                let path = scratch.path().join(format!("{position}.o"));
-                fs::write(&path, bytes)
-                    .map_err(|error| failed("write a temporary object", error))?;
-                command.arg(path)
-            }
-        };
-    }
+    let arguments = arguments(words, scratch.path());
+    command.args(arguments.map_err(|error| failed("write a temporary file", error))?);
     if let Some(sysroot) = &options.sysroot {
         command.arg("--sysroot").arg(sysroot);
     }
@@ -130,11 +128,49 @@ fn run_cc(options: &Options, words: Vec<Word>, printed: &mut String) -> io::Resu
         }
         _ => failed(&format!("run `{cc}`"), error),
     })?;
-    printed.extend([&finished.stdout, &finished.stderr].map(|text| String::from_utf8_lossy(text)));
+    *printed = [&finished.stdout, &finished.stderr].map(|it| String::from_utf8_lossy(it).into());
     if !finished.status.success() {
         return Err(io::Error::other(format!("linking with `{cc}` failed")));
     }
+    if !output.exists() && !finished.stdout.is_empty() {
+        return Ok(Vec::new());
+    }
     fs::read(output).map_err(|error| failed(&format!("read what `{cc}` wrote"), error))
+}
+
+/// Writes the objects into `scratch`, and the arguments too if they are many.
+fn arguments(words: Vec<Word>, scratch: &Path) -> io::Result<Vec<OsString>> {
+    let mut arguments = Vec::new();
+    for (position, word) in words.into_iter().enumerate() {
+        arguments.push(match word {
+            Word::Text(text) => text,
+            Word::Object(bytes) => {
+                let path = scratch.join(format!("{position}.o"));
+                fs::write(&path, bytes)?;
+                path.into()
+            }
+        });
+    }
+    let size: usize = arguments.iter().map(|it| it.len() + size_of::<usize>()).sum();
+    if size <= MAX_ARGUMENT_BYTES {
+        return Ok(arguments);
+    }
+    let path = scratch.join("arguments");
+    fs::write(&path, response_file(&arguments))?;
+    Ok(vec![OsString::from_iter(["@".as_ref(), path.as_os_str()])])
+}
+
+fn response_file(arguments: &[OsString]) -> Vec<u8> {
+    let mut text = Vec::new();
+    for argument in arguments {
+        text.push(b'"');
+        for &byte in argument.as_encoded_bytes() {
+            text.extend(matches!(byte, b'"' | b'\\').then_some(b'\\'));
+            text.push(byte);
+        }
+        text.extend(b"\"\n");
+    }
+    text
 }
 
 /// The SysY functions that the program uses, if any part of it was written in SysY or in the IR
@@ -142,11 +178,11 @@ fn run_cc(options: &Options, words: Vec<Word>, printed: &mut String) -> io::Resu
 fn sysy_library(
     session: &mut Session<'_>,
     inputs: &[Input],
-    program: Option<&[u8]>,
+    programs: Vec<&[u8]>,
 ) -> Step<Option<Vec<u8>>> {
     let is_object = |input: &&Input| input.is_binary() && input.name().ends_with(".o");
     let objects: Vec<_> = inputs.iter().filter(is_object).filter_map(|it| it.read().ok()).collect();
-    let files = program.into_iter().chain(objects.iter().map(|bytes| &**bytes));
+    let files = programs.into_iter().chain(objects.iter().map(|bytes| &**bytes));
     let files: Vec<_> = files.filter_map(|it| ElfFile64::<LittleEndian>::parse(it).ok()).collect();
     let symbols = || {
         let symbols = files.iter().flat_map(|file| file.symbols());

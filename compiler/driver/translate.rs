@@ -1,15 +1,15 @@
 //! From an input to a module.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::session::{Session, Step};
-use super::{Header, HeaderDir, Input, Language, Options, embedded, system};
+use super::{Header, Input, Language, Options, search_path, system};
 use crate::explain::warnings;
 use crate::front::preprocess::{Dependency, TextForm, preprocess_to_text};
-use crate::front::{self, Dialect, IncludeDir, Library, Unit};
+use crate::front::{self, Dialect, Library, Unit};
 use crate::ir::{self, Module, debug};
 use crate::source::{Diagnostic, SourceFile, Span};
 use crate::threads;
@@ -17,11 +17,10 @@ use crate::threads;
 impl Session<'_> {
     pub fn preprocess(&mut self, input: &Input, form: TextForm) -> Step<Vec<u8>> {
         let file = self.load(input).map_err(|message| self.error(message))?;
-        let language = input.language.unwrap_or(Language::C);
-        if language == Language::Ir {
+        if input.language == Some(Language::Ir) {
             return Ok(file.text.clone());
         }
-        let options = front_options(self.options, language);
+        let options = front_options(self.options, input);
         let preprocessed = self.observer.run("preprocess", &file.name, || {
             preprocess_to_text(&self.sources, &file, &options, front::FEATURES, form)
         });
@@ -75,7 +74,7 @@ impl Session<'_> {
             (Ok(file), Some(Language::Ir)) => {
                 self.observer.run("parse", &file.name, || ir::text::parse(&file))
             }
-            (Ok(file), Some(language)) => return self.compile_c(&file, language),
+            (Ok(file), Some(_)) => return self.compile_c(&file, input),
         };
         let diagnostics = module.as_ref().err().into_iter().cloned().collect();
         let module = module.ok();
@@ -83,13 +82,13 @@ impl Session<'_> {
         Unit { module, written, diagnostics, dependencies: Vec::new() }
     }
 
-    fn compile_c(&self, file: &Arc<SourceFile>, language: Language) -> Unit {
+    fn compile_c(&self, file: &Arc<SourceFile>, input: &Input) -> Unit {
         let warns = warnings::NAMES.iter().any(|name| self.policy.shows(name));
         let options = front::Options {
             as_written: warns || self.explains,
             // States would tell apart origins that `explain` takes for the same.
             debug_info: self.options.debug_info && !self.explains,
-            ..front_options(self.options, language)
+            ..front_options(self.options, input)
         };
         let mut unit = front::compile(&self.sources, file, &options, &self.observer);
         if let Some(written) = unit.written.as_ref().filter(|_| warns) {
@@ -121,7 +120,8 @@ impl Session<'_> {
     }
 }
 
-fn front_options(options: &Options, language: Language) -> front::Options {
+fn front_options(options: &Options, input: &Input) -> front::Options {
+    let language = input.language.unwrap_or(Language::C);
     let defaults = front::Options::new(options.target.arch());
     let is_gnu = options.target.uses_system_library();
     front::Options {
@@ -132,7 +132,9 @@ fn front_options(options: &Options, language: Language) -> front::Options {
         library: if is_gnu { Library::Glibc } else { Library::Embedded },
         pic: options.pic,
         code: options.code,
-        include_dirs: include_dirs(options),
+        main_path: input.path().map(Path::to_owned),
+        include_dirs: search_path::include_dirs(options),
+        macro_prefixes: options.macro_prefixes.clone(),
         macros: options.macros.clone(),
         forced_includes: options.forced_includes.clone(),
         preprocessed: language == Language::PreprocessedC,
@@ -144,33 +146,4 @@ fn front_options(options: &Options, language: Language) -> front::Options {
         threads: options.threads,
         ..defaults
     }
-}
-
-/// gcc's order. A folder is searched once, and a system folder that `-I` names keeps its place.
-fn include_dirs(options: &Options) -> Vec<IncludeDir> {
-    let (mut quoted, mut user, mut system, mut last) = (vec![], vec![], vec![], vec![]);
-    for dir in &options.header_dirs {
-        match dir {
-            HeaderDir::Quote(dir) => quoted.push(IncludeDir::Quote(dir.clone())),
-            HeaderDir::User(dir) => user.push(dir),
-            HeaderDir::System(dir) => system.push(dir),
-            HeaderDir::Last(dir) => last.push(dir),
-        }
-    }
-    let is_gnu = options.target.uses_system_library();
-    let standard: Vec<PathBuf> =
-        if is_gnu && options.standard_headers { system::header_dirs(options) } else { Vec::new() };
-    system.retain(|dir| !standard.contains(dir));
-    user.retain(|dir| !standard.contains(dir) && !system.contains(dir));
-
-    let mut seen = rustc_hash::FxHashSet::<&Path>::default();
-    let mut dirs = quoted;
-    dirs.extend(user.into_iter().filter(|dir| seen.insert(dir)).cloned().map(IncludeDir::User));
-    dirs.extend(system.into_iter().filter(|dir| seen.insert(dir)).cloned().map(IncludeDir::System));
-    if options.standard_headers {
-        dirs.push(IncludeDir::Embedded(embedded::FREESTANDING_HEADERS));
-        dirs.extend((!is_gnu).then_some(IncludeDir::Embedded(embedded::LIBRARY_HEADERS)));
-    }
-    dirs.extend(standard.iter().chain(last).cloned().map(IncludeDir::System));
-    dirs
 }

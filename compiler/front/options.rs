@@ -73,10 +73,14 @@ pub struct Options {
     pub library: Library,
     pub pic: Pic,
     pub code: CodeOptions,
+    /// That of the source, whose name may have lost bytes that are not UTF-8.
+    pub main_path: Option<PathBuf>,
     /// In the order of the search.
     pub include_dirs: Vec<IncludeDir>,
     /// `-D` and `-U`, in order.
     pub macros: Vec<MacroOption>,
+    /// Starts of paths, and what `__FILE__` has in their place. The last that fits counts.
+    pub macro_prefixes: Vec<(String, String)>,
     /// `-include`, in order.
     pub forced_includes: Vec<PathBuf>,
     /// The input is the output of `-E`: no macro is expanded again.
@@ -111,8 +115,10 @@ impl Options {
             library: Library::Embedded,
             pic: Pic::Off,
             code: CodeOptions::default(),
+            main_path: None,
             include_dirs: Vec::new(),
             macros: Vec::new(),
+            macro_prefixes: Vec::new(),
             forced_includes: Vec::new(),
             preprocessed: false,
             source_date_epoch: None,

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const EXTENSIONS: [&str; 3] = ["c", "sy", "kir"];
+use kempe::Language;
 
 #[derive(Clone)]
 pub struct Case {
@@ -54,7 +54,7 @@ impl Cases {
             let path = entry.path();
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 self.search(&path)?;
-            } else if EXTENSIONS.iter().any(|it| path.extension() == Some(it.as_ref())) {
+            } else if is_program(&path) {
                 match Case::of(&path) {
                     Some(case) => self.cases.push(case),
                     None => self.skipped += 1,
@@ -121,6 +121,12 @@ impl Behaviour {
         // Git and editors change line endings, so the two kinds count as equal.
         lines.map(|line| line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line))
     }
+}
+
+/// A header or the output of `-E` may lie beside a program of the same name.
+fn is_program(path: &Path) -> bool {
+    Language::of(path).is_some_and(|language| language != Language::PreprocessedC)
+        && path.extension().is_some_and(|ending| ending != "h")
 }
 
 fn describe_difference(number: usize, expected: Option<&[u8]>, actual: Option<&[u8]>) -> String {

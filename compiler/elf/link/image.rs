@@ -56,7 +56,7 @@ fn write_image<'a: 'w, 'w>(
     e_entry: u64,
 ) -> object::write::Result<()> {
     let mut segments = segments(layout);
-    let symbols = listed_symbols(linker, layout);
+    let symbols = if linker.is_stripped { Vec::new() } else { listed_symbols(linker, layout) };
     let attributes = (linker.arch == Arch::Riscv64).then(riscv_attributes);
 
     writer.reserve_file_header();
@@ -68,7 +68,12 @@ fn write_image<'a: 'w, 'w>(
     segments.extend(attributes.iter().map(|(slot, bytes)| attributes_segment(slot.offset, bytes)));
     let names: Vec<_> =
         symbols.iter().map(|it| writer.add_string(linker.symbol(it.0).name)).collect();
-    reserve_tables(writer, symbols.iter().map(|&(_, output)| slots[output].index))?;
+    if !linker.is_stripped {
+        reserve_symbols(writer, symbols.iter().map(|&(_, output)| slots[output].index))?;
+    }
+    writer.reserve_shstrtab_section_index();
+    writer.reserve_shstrtab()?;
+    writer.reserve_section_headers();
 
     let Platform { machine: e_machine, flags: e_flags, .. } = *Platform::of(linker.arch);
     let (os_abi, e_type) = (elf::ELFOSABI_NONE, elf::ET_EXEC);
@@ -136,7 +141,7 @@ fn reserve_section<'w>(writer: &mut Writer<'w>, name: &'w [u8], size: u64) -> Sl
     Slot { name, index, offset: writer.reserve(size, 1) }
 }
 
-fn reserve_tables(
+fn reserve_symbols(
     writer: &mut Writer<'_>,
     symbol_sections: impl Iterator<Item = SectionIndex>,
 ) -> object::write::Result<()> {
@@ -147,11 +152,7 @@ fn reserve_tables(
     writer.reserve_symtab_section_index();
     writer.reserve_symtab();
     writer.reserve_strtab_section_index();
-    writer.reserve_strtab()?;
-    writer.reserve_shstrtab_section_index();
-    writer.reserve_shstrtab()?;
-    writer.reserve_section_headers();
-    Ok(())
+    writer.reserve_strtab()
 }
 
 /// One loadable segment for each run of sections with the same permissions, and the stack's.

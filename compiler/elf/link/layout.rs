@@ -223,7 +223,9 @@ fn group_sections<'a>(
     let mut inputs = Vec::new();
     for (file_id, file) in linker.files.entries() {
         for (id, section) in file.sections.entries() {
-            if let Some(region) = section.region {
+            if let Some(region) = section.region
+                && !(linker.is_stripped && region == Region::Debug)
+            {
                 let name = region.output_name(section.name);
                 inputs.push((region, name, region.rank(section), file_id, id));
             }

@@ -1,8 +1,8 @@
 //! The static linker: objects and archives in, an executable out.
 //!
 //! `input` checks each file once, so that the later steps can trust their indices. `symbols` binds
-//! names and loads the archive members that are needed, wherever the archive stands among the
-//! inputs. `layout` gives each section an address, `relocate` fills in the references, and `image`
+//! names and loads the archive members that are needed, where the archive stands and once more at
+//! the end. `layout` gives each section an address, `relocate` fills in the references, and `image`
 //! writes the file. No code is moved or shortened.
 
 mod error;

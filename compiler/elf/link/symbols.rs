@@ -1,5 +1,7 @@
 //! Binds names to definitions, and loads archive members on demand.
 
+use std::collections::BTreeSet;
+
 use object::read::archive::ArchiveFile;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -28,6 +30,9 @@ pub(super) enum Meaning {
     Missing,
 }
 
+/// Names, and the positions of archive members that define them.
+type Offers<'a> = FxHashMap<&'a [u8], usize>;
+
 pub struct Linker<'a> {
     pub(super) arch: Arch,
     pub(super) files: IndexVec<FileId, ObjectFile<'a>>,
@@ -38,9 +43,9 @@ pub struct Linker<'a> {
     /// Archive members; each is taken when it is loaded.
     members: Vec<Option<ObjectFile<'a>>>,
     /// The first member that defines each name.
-    offers: FxHashMap<&'a [u8], usize>,
-    /// How many of `needed` the archives were asked for.
-    searched: usize,
+    offers: Offers<'a>,
+    /// The executable gets neither symbols nor debug information.
+    pub(super) is_stripped: bool,
     errors: Vec<LinkError>,
 }
 
@@ -54,7 +59,7 @@ impl<'a> Linker<'a> {
             is_needed: FxHashSet::default(),
             members: Vec::new(),
             offers: FxHashMap::default(),
-            searched: 0,
+            is_stripped: false,
             errors: Vec::new(),
         }
     }
@@ -76,12 +81,30 @@ impl<'a> Linker<'a> {
         self.need(name.as_bytes());
     }
 
-    /// Loads the archive members that define what is needed, and those that they need.
+    pub fn strip(&mut self) {
+        self.is_stripped = true;
+    }
+
+    /// Searches all archives again, for what later files need.
     pub fn search_archives(&mut self) {
-        while let Some(&name) = self.needed.get(self.searched) {
-            self.searched += 1;
+        let offers = std::mem::take(&mut self.offers);
+        self.load_members(&offers);
+        self.offers = offers;
+    }
+
+    /// Loads the members that define what is needed, and those that they need. The order is that
+    /// of GNU ld, which goes through an archive again and again, since constructors run in it.
+    fn load_members(&mut self, offers: &Offers<'a>) {
+        let (mut wanted, mut asked, mut cursor) = (BTreeSet::new(), 0, (0, &[][..]));
+        loop {
+            let names = self.needed[asked..].iter();
+            wanted.extend(names.filter_map(|&name| Some((*offers.get(name)?, name))));
+            asked = self.needed.len();
+            let Some(&next) = wanted.range(cursor..).next().or(wanted.first()) else { return };
+            wanted.remove(&next);
+            cursor = next;
+            let (member, name) = next;
             if !self.definitions.contains_key(name)
-                && let Some(&member) = self.offers.get(name)
                 && let Some(file) = self.members[member].take()
             {
                 self.load(file);
@@ -104,6 +127,7 @@ impl<'a> Linker<'a> {
 
     fn add_archive(&mut self, name: &str, bytes: &'a [u8]) -> Result<(), LinkError> {
         let damaged = |error| LinkError::bad_input(name, format!("it is damaged ({error})"));
+        let mut offers = Offers::default();
         for member in ArchiveFile::parse(bytes).map_err(damaged)?.members() {
             let member = member.map_err(damaged)?;
             let name = format!("{name}({})", shown(member.name()));
@@ -113,11 +137,14 @@ impl<'a> Linker<'a> {
             }
             let file = ObjectFile::parse(name, contents, Platform::of(self.arch))?;
             for symbol in file.symbols.iter().filter(|symbol| symbol.is_exported()) {
-                self.offers.entry(symbol.name).or_insert(self.members.len());
+                offers.entry(symbol.name).or_insert(self.members.len());
             }
             self.members.push(Some(file));
         }
-        self.searched = 0;
+        self.load_members(&offers);
+        for (name, member) in offers {
+            self.offers.entry(name).or_insert(member);
+        }
         Ok(())
     }
 

@@ -1,11 +1,12 @@
 //! Macros whose replacement is computed.
 
 use super::macros::Form;
-use super::state::{Preprocessor, Result, error};
+use super::state::{Frame, Preprocessor, Result, error};
 use super::substitute::{escape, unescape};
 use crate::front::lex::Lexeme;
 use crate::front::token::{Punct, TokenKind};
 use crate::source::{Position, Span};
+use std::os::unix::ffi::OsStrExt;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,14 +74,17 @@ impl Preprocessor<'_> {
         let span = name.span;
         Ok(Some(match builtin {
             Builtin::Line => self.number(self.position(span).line.into(), span),
-            Builtin::File => self.string(&self.position(span).file, span),
+            Builtin::File => {
+                self.string(&self.file_name(&self.position(span).file, &self.frame), span)
+            }
             Builtin::FileName => {
-                let path = self.position(span).file;
-                self.string(path.rsplit('/').next().unwrap_or_default(), span)
+                let name = self.position(span).file;
+                let path = self.exact_name(&name, &self.frame).to_vec();
+                self.string(path.rsplit(|&byte| byte == b'/').next().unwrap_or_default(), span)
             }
             Builtin::BaseFile => {
-                let main = self.includers.first().unwrap_or(&self.frame).file.name.clone();
-                self.string(&main, span)
+                let main = self.includers.first().unwrap_or(&self.frame);
+                self.string(&self.file_name(&main.file.name, main), span)
             }
             Builtin::IncludeLevel => self.number(self.includers.len() as u64, span),
             Builtin::Counter => {
@@ -88,9 +92,8 @@ impl Preprocessor<'_> {
                 self.number(self.counter - 1, span)
             }
             Builtin::Date | Builtin::Time | Builtin::Timestamp => {
-                let clock = || SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-                let now = self.options.source_date_epoch.unwrap_or_else(|| clock().as_secs());
-                self.string(&format_moment(now, builtin), span)
+                let now = self.options.source_date_epoch.unwrap_or_else(|| self.clock(builtin));
+                self.string(format_moment(now, builtin).as_bytes(), span)
             }
             Builtin::Pragma => {
                 let operand = self.parenthesized(name, |this| Ok(this.operand()))?;
@@ -143,13 +146,44 @@ impl Preprocessor<'_> {
         self.sources.position(span).unwrap_or_else(|| self.frame.file.position(self.frame.lexer.at))
     }
 
+    /// What `__FILE__` says for the file of `frame`, which calls itself `name`.
+    fn file_name(&self, name: &str, frame: &Frame) -> Vec<u8> {
+        let exact = self.exact_name(name, frame);
+        let renamed = self.options.macro_prefixes.iter().rev().find_map(|(old, new)| {
+            let rest =
+                exact.strip_prefix(old.as_bytes()).or(name.strip_prefix(old).map(str::as_bytes));
+            Some([new.as_bytes(), rest?].concat())
+        });
+        renamed.unwrap_or_else(|| exact.to_vec())
+    }
+
+    /// `name` with the bytes that are not UTF-8, unless `#line` gave it.
+    fn exact_name<'n>(&'n self, name: &'n str, frame: &Frame) -> &'n [u8] {
+        let path =
+            self.headers[frame.header].path.as_ref().filter(|it| it.to_string_lossy() == name);
+        path.map_or(name.as_bytes(), |path| path.as_os_str().as_bytes())
+    }
+
+    /// The present, or for `__TIMESTAMP__` the last change to the file, in seconds since 1970.
+    fn clock(&self, builtin: Builtin) -> u64 {
+        let path = self.headers[self.frame.header].path.as_ref();
+        let changed = path
+            .filter(|_| builtin == Builtin::Timestamp)
+            .and_then(|it| it.metadata().ok()?.modified().ok());
+        changed
+            .unwrap_or_else(SystemTime::now)
+            .duration_since(UNIX_EPOCH)
+            .unwrap_or_default()
+            .as_secs()
+    }
+
     fn number(&mut self, value: u64, span: Span) -> Lexeme {
         Lexeme::new(TokenKind::Number(self.names.add_literal(value.to_string().as_bytes())), span)
     }
 
-    fn string(&mut self, content: &str, span: Span) -> Lexeme {
+    fn string(&mut self, content: &[u8], span: Span) -> Lexeme {
         let mut text = vec![b'"'];
-        escape(content.as_bytes(), &mut text);
+        escape(content, &mut text);
         text.push(b'"');
         self.charge(text.len(), span);
         Lexeme::new(TokenKind::String(self.names.add_literal(&text)), span)

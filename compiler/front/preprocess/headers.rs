@@ -85,7 +85,7 @@ impl<'a> Headers<'a> {
 
     pub fn add_main(&mut self, file: &Arc<SourceFile>) -> HeaderId {
         let id = self.add(Arc::clone(file), false);
-        self[id].path = Some(PathBuf::from(&*file.name));
+        self[id].path = self.options.main_path.clone().or_else(|| Some(PathBuf::from(&*file.name)));
         id
     }
 

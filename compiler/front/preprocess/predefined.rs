@@ -24,6 +24,8 @@ pub fn macros(options: &Options) -> Vec<u8> {
         Standard::C17 => "#define __STDC_VERSION__ 201710L\n",
         Standard::C23 => "#define __STDC_VERSION__ 202000L\n",
     };
+    let has_unicode_strings =
+        options.standard >= if options.gnu { Standard::C99 } else { Standard::C11 };
     let when = |condition, text| if condition { text } else { "" };
     let parts = [
         include_str!("predefined/common.h"),
@@ -31,6 +33,9 @@ pub fn macros(options: &Options) -> Vec<u8> {
         target,
         standard,
         when(options.standard > Standard::C89, "#define __GNUC_STDC_INLINE__ 1\n"),
+        when(has_unicode_strings, "#define __STDC_UTF_16__ 1\n#define __STDC_UTF_32__ 1\n"),
+        when(!options.code.math_errno, "#define __NO_MATH_ERRNO__ 1\n"),
+        when(!options.code.trapping_math, "#define __NO_TRAPPING_MATH__ 1\n"),
         when(options.gnu, "#define linux 1\n#define unix 1\n"),
         when(!options.gnu, "#define __STRICT_ANSI__ 1\n"),
         when(!options.signed_char, "#define __CHAR_UNSIGNED__ 1\n"),

@@ -4,13 +4,11 @@
 #define __GNUC_MINOR__ 2
 #define __GNUC_PATCHLEVEL__ 1
 #define __kempe__ 1
-// Keeps libraries from defining inline versions of their functions.
+// Keeps libraries from defining inline versions of their functions, until -O undefines it.
 #define __NO_INLINE__ 1
 
 #define __STDC__ 1
 #define __STDC_HOSTED__ 1
-#define __STDC_UTF_16__ 1
-#define __STDC_UTF_32__ 1
 #define __STDC_NO_ATOMICS__ 1
 #define __STDC_NO_COMPLEX__ 1
 #define __STDC_NO_THREADS__ 1
@@ -90,6 +88,21 @@
 #define __WCHAR_MIN__ (-__WCHAR_MAX__ - 1)
 #define __WINT_MAX__ 0xffffffffU
 #define __WINT_MIN__ 0U
+
+#define __SCHAR_WIDTH__ 8
+#define __SHRT_WIDTH__ 16
+#define __INT_WIDTH__ 32
+#define __LONG_WIDTH__ 64
+#define __LONG_LONG_WIDTH__ 64
+#define __INTMAX_WIDTH__ 64
+#define __INTPTR_WIDTH__ 64
+#define __PTRDIFF_WIDTH__ 64
+#define __SIZE_WIDTH__ 64
+#define __SIG_ATOMIC_WIDTH__ 32
+#define __WCHAR_WIDTH__ 32
+#define __WINT_WIDTH__ 32
+#define __SIG_ATOMIC_MAX__ 0x7fffffff
+#define __SIG_ATOMIC_MIN__ (-__SIG_ATOMIC_MAX__ - 1)
 
 #define __FINITE_MATH_ONLY__ 0
 

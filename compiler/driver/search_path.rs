@@ -1,0 +1,82 @@
+//! The folders of headers, in gcc's order.
+
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::{ffi::OsStr, fs};
+
+use rustc_hash::FxHashSet;
+
+use super::{HeaderDir, Options, embedded, system};
+use crate::front::{EmbeddedFiles, IncludeDir};
+
+/// With `_FORTIFY_SOURCE`, glibc's headers would call `__builtin___memcpy_chk` and its kin.
+const GLIBC_WRAPPERS: EmbeddedFiles = &[(
+    "features.h",
+    br#"#ifndef _FEATURES_H
+#pragma push_macro("_FORTIFY_SOURCE")
+#undef _FORTIFY_SOURCE
+#include_next <features.h>
+#pragma pop_macro("_FORTIFY_SOURCE")
+#endif
+"#,
+)];
+
+/// A folder is searched once, however it is spelled, or `#include_next` would find a header again.
+/// A system folder keeps its place even if `-I` names it.
+pub fn include_dirs(options: &Options) -> Vec<IncludeDir> {
+    let (mut quoted, mut user, mut system, mut last) = (vec![], vec![], vec![], vec![]);
+    for dir in &options.header_dirs {
+        let (list, dir) = match dir {
+            HeaderDir::Quote(dir) => (&mut quoted, dir),
+            HeaderDir::User(dir) => (&mut user, dir),
+            HeaderDir::System(dir) => (&mut system, dir),
+            HeaderDir::Last(dir) => (&mut last, dir),
+        };
+        list.push(under_sysroot(dir, options));
+    }
+    let uses_glibc = options.target.uses_system_library() && options.standard_headers;
+    if uses_glibc {
+        last.splice(..0, system::header_dirs(options));
+    }
+
+    let mut seen = FxHashSet::default();
+    keep_unseen(&mut system, &mut seen);
+    keep_unseen(&mut last, &mut seen);
+    keep_unseen(&mut quoted, &mut seen.clone());
+    keep_unseen(&mut user, &mut seen);
+    quoted.pop_if(|dir| user.first().is_some_and(|next| identity(next) == identity(dir)));
+
+    let mut dirs: Vec<_> = quoted.into_iter().map(IncludeDir::Quote).collect();
+    dirs.extend(user.into_iter().map(IncludeDir::User));
+    dirs.extend(uses_glibc.then_some(IncludeDir::Embedded(GLIBC_WRAPPERS)));
+    dirs.extend(system.into_iter().map(IncludeDir::System));
+    if options.standard_headers {
+        dirs.push(IncludeDir::Embedded(embedded::FREESTANDING_HEADERS));
+        dirs.extend((!uses_glibc).then_some(IncludeDir::Embedded(embedded::LIBRARY_HEADERS)));
+    }
+    dirs.extend(last.into_iter().map(IncludeDir::System));
+    dirs
+}
+
+/// A leading `=` or `$SYSROOT` stands for the system's root, if one is named.
+fn under_sysroot(dir: &Path, options: &Options) -> PathBuf {
+    let bytes = dir.as_os_str().as_bytes();
+    match (&options.sysroot, bytes.strip_prefix(b"=").or(bytes.strip_prefix(b"$SYSROOT"))) {
+        (Some(root), Some(rest)) => {
+            [root.as_os_str(), OsStr::from_bytes(rest)].join(OsStr::new("")).into()
+        }
+        _ => dir.to_owned(),
+    }
+}
+
+/// Drops the folders that do not exist, too.
+fn keep_unseen(dirs: &mut Vec<PathBuf>, seen: &mut FxHashSet<(u64, u64)>) {
+    dirs.retain(|dir| identity(dir).is_some_and(|identity| seen.insert(identity)));
+}
+
+/// The device and the inode.
+fn identity(dir: &Path) -> Option<(u64, u64)> {
+    let metadata = fs::metadata(Path::new(".").join(dir)).ok()?;
+    Some((metadata.dev(), metadata.ino()))
+}
