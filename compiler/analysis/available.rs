@@ -16,7 +16,7 @@ use super::solver::{Direction, Problem};
 use super::{Base, BitSet, Cfg, Memory, Mode, Touch};
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::decision::Culprit;
-use crate::ir::{AliasTag, BlockId, Function, Inst, Op, Var};
+use crate::ir::{Access, AliasTag, BlockId, Function, Inst, Op, Var};
 
 define_id!(ExprId, "expr");
 
@@ -56,6 +56,20 @@ pub struct Expression<'m> {
     /// The last write that killed it while it was available.
     pub killer: Option<Culprit>,
     occurrences: u32,
+    /// For a load, the least alignment that an access has promised. It is no part of the name.
+    align: u8,
+}
+
+impl Expression<'_> {
+    /// An operation that may stand for any of those that have this name.
+    pub fn evaluation(&self) -> Op {
+        match self.op {
+            Op::Load { access, address, offset } => {
+                Op::Load { access: Access { align: self.align, ..access }, address, offset }
+            }
+            ref op => op.clone(),
+        }
+    }
 }
 
 /// What an instruction does to the available set, in order.
@@ -99,6 +113,7 @@ impl<'m> Expressions<'m> {
 
     /// The expression that `inst` evaluates or, for a store, makes available.
     pub fn name(&mut self, inst: &Inst) -> Option<ExprId> {
+        let mut align = 0;
         let (op, reads) = match inst.op {
             Op::Copy { .. } => return None,
             Op::Load { mut access, address, offset }
@@ -112,6 +127,7 @@ impl<'m> Expressions<'m> {
                 {
                     access.tag = AliasTag::ANY;
                 }
+                align = std::mem::take(&mut access.align);
                 let location = self.memory.pointers.location(access, address, offset);
                 (Op::Load { access, address, offset }, Some(Touch::At(location)))
             }
@@ -136,8 +152,9 @@ impl<'m> Expressions<'m> {
             if let Some(mentions) = &mut self.mentions {
                 op.for_each_use(|var| _ = mentions[var].insert(id));
             }
-            self.all.push(Expression { op, reads, killer: None, occurrences: 0 });
+            self.all.push(Expression { op, reads, killer: None, occurrences: 0, align });
         }
+        self.all[id].align = self.all[id].align.min(align);
         Some(id)
     }
 

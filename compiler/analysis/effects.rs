@@ -4,14 +4,18 @@
 //! code, which may touch whatever is exported or has escaped and call back any exported or
 //! address-taken function, and "a pointer", which leads to any address-taken function. Summaries
 //! are then joined over its strongly connected components, callees first.
+//!
+//! `docs/assumptions.md` lists what this takes for granted of the code that it cannot see.
 
 use std::sync::Arc;
 
-use super::{Adjacency, Base, BitSet, Cfg, Component, Location, Mode, Pointers, Summary, TagSet};
+use super::{
+    Adjacency, Base, BitSet, Cfg, Component, Footprint, Location, Mode, Pointers, Summary, TagSet,
+};
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::{
-    AbiType, AliasTag, Call, Content, Function, Linkage, Module, Op, Origin, Purity, SymbolId,
-    SymbolKind, Terminator,
+    AbiType, AliasTag, Call, Callbacks, Content, Function, Linkage, Module, Op, Origin, Purity,
+    SymbolId, SymbolKind, Terminator,
 };
 use crate::parallel;
 
@@ -148,7 +152,7 @@ impl Effects {
         let unknown = Summary { calls_unknown: true, ..declared_summary(Purity::Unknown) };
         own[Callee::Unknown.node()] = Some(Box::new(unknown));
         for (id, symbol) in module.symbols.entries() {
-            if symbol.kind == SymbolKind::Function && !Effects::has_final_body(module, id) {
+            if symbol.kind == SymbolKind::Function && !symbol.is_final() {
                 let summary = declared_summary(symbol.traits.purity);
                 own[Callee::Symbol(id).node()] = Some(Box::new(summary));
             }
@@ -167,6 +171,11 @@ impl Effects {
         }
 
         let callees = Adjacency::new(nodes, &calls);
+        let mut called_back = None;
+        for id in module.symbols.ids().filter(|&id| Effects::reads_by_callback(module, id)) {
+            let reads = called_back.get_or_insert_with(|| reads_of_unknown_code(&own, &callees));
+            own[Callee::Symbol(id).node()].get_or_insert_default().reads.include(reads);
+        }
         self.summaries = IndexVec::filled(Arc::default(), nodes);
         let mut last_caller: IndexVec<Node, Option<Node>> = IndexVec::filled(None, nodes);
         for Component { members, is_recursive } in Component::find_all(nodes, &callees) {
@@ -217,11 +226,32 @@ impl Effects {
 
     /// Whether the module's body for a function is the one that every call runs.
     pub fn has_final_body(module: &Module, symbol: SymbolId) -> bool {
-        let symbol = &module.symbols[symbol];
-        symbol.kind == SymbolKind::Function
-            && symbol.defined
-            && matches!(symbol.linkage, Linkage::Internal | Linkage::External)
+        module.symbols[symbol].kind == SymbolKind::Function && module.symbols[symbol].is_final()
     }
+
+    /// Whether it is declared to change nothing, but may read whatever it can call back.
+    pub fn reads_by_callback(module: &Module, symbol: SymbolId) -> bool {
+        let symbol = &module.symbols[symbol];
+        symbol.traits.purity == Purity::ReadOnly
+            && symbol.traits.callbacks != Callbacks::None
+            && !symbol.is_final()
+    }
+}
+
+/// What unknown code may read, itself or by calling back.
+fn reads_of_unknown_code(
+    own: &IndexVec<Node, Option<Box<Summary>>>,
+    callees: &Adjacency<Node, Node>,
+) -> Footprint {
+    let (mut reads, mut seen) = (Footprint::default(), IndexVec::filled(false, own.len()));
+    let mut work = vec![Callee::Unknown.node()];
+    while let Some(node) = work.pop() {
+        if !std::mem::replace(&mut seen[node], true) {
+            own[node].iter().for_each(|summary| reads.include(&summary.reads));
+            work.extend(callees.of(node));
+        }
+    }
+    reads
 }
 
 fn declared_summary(purity: Purity) -> Summary {
@@ -229,7 +259,7 @@ fn declared_summary(purity: Purity) -> Summary {
     if purity != Purity::Const {
         summary.reads.through_pointer.insert(AliasTag::ANY);
     }
-    if matches!(purity, Purity::Unknown | Purity::Leaf) {
+    if purity == Purity::Unknown {
         summary.writes.through_pointer = TagSet::ALL;
         summary.acts = true;
     }
@@ -263,9 +293,7 @@ fn expose(module: &Module, scans: &[Scan], whole_program: bool) -> IndexVec<Symb
     }
     // `exit` calls the destructors.
     module.destructors.iter().for_each(|hook| exposure[hook.function].address_taken = true);
-    for data in
-        module.data.iter().filter(|data| module.symbols[data.symbol].linkage != Linkage::Weak)
-    {
+    for data in module.data.iter().filter(|data| module.symbols[data.symbol].is_final()) {
         let exposure = &mut exposure[data.symbol];
         exposure.constant = data.read_only || !(exposure.written || exposure.is_exposed());
     }
@@ -278,10 +306,28 @@ fn hidden_calls(
     scans: &[Scan],
     whole_program: bool,
 ) -> Vec<(Callee, Callee)> {
-    let is_unknown = |symbol| {
-        !Effects::has_final_body(module, symbol)
-            && module.symbols[symbol].traits.purity == Purity::Unknown
+    let may_call_back = |id: SymbolId, callbacks| {
+        let symbol = &module.symbols[id];
+        !Effects::has_final_body(module, id)
+            && symbol.traits.purity == Purity::Unknown
+            && symbol.traits.callbacks == callbacks
     };
+    // Only unknown code can hand out pointers to more of itself, or put a hook into the library.
+    let is_open = !whole_program
+        || scans.iter().flat_map(|scan| &scan.effects).any(|effect| {
+            matches!(*effect, Effect::Call(Callee::Symbol(to)) if may_call_back(to, Callbacks::Any))
+        })
+        || module.symbols.ids().any(|id| {
+            let is_function = module.symbols[id].kind == SymbolKind::Function;
+            is_function && exposure[id].address_taken && may_call_back(id, Callbacks::Any)
+        });
+    // The library also finds a replaced allocator by its name.
+    let has_hooks = is_open
+        || module.functions.iter().any(|it| {
+            exposure[it.symbol].exported && module.symbols[it.symbol].linkage != Linkage::InlineOnly
+        });
+    let is_unknown =
+        |id| may_call_back(id, Callbacks::Any) || has_hooks && may_call_back(id, Callbacks::Hooks);
     let mut calls = Vec::new();
     for (id, symbol) in module.symbols.entries() {
         let callee = Callee::Symbol(id);
@@ -297,12 +343,7 @@ fn hidden_calls(
             }
         }
     }
-    // Unknown code can hand out pointers to more of itself.
-    let mut effects = scans.iter().flat_map(|scan| &scan.effects);
-    if !whole_program
-        || effects
-            .any(|effect| matches!(*effect, Effect::Call(Callee::Symbol(to)) if is_unknown(to)))
-    {
+    if is_open {
         calls.push((Callee::Pointer, Callee::Unknown));
     }
     calls

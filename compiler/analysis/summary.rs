@@ -59,7 +59,7 @@ impl Footprint {
         !self.all_globals && self.globals.is_empty() && self.through_pointer.is_empty()
     }
 
-    fn include(&mut self, other: &Footprint) {
+    pub fn include(&mut self, other: &Footprint) {
         self.through_pointer.include(&other.through_pointer);
         self.to_exposed.include(&other.to_exposed);
         self.globals.union_with(&other.globals);

@@ -3,7 +3,7 @@
 use super::session::{Session, Step};
 use crate::elf::{self, Compiled, Sources};
 use crate::front::Pic;
-use crate::ir::Module;
+use crate::ir::{Linkage, Module, Visibility};
 use crate::machine::code::FunctionCode;
 use crate::target::{self, RelocationModel};
 use crate::{opt, threads};
@@ -23,7 +23,11 @@ impl Session<'_> {
 
     fn optimize_with(&self, module: &mut Module, whole_program: bool, has_library: bool) {
         let (level, arch) = (self.options.level, self.options.target.arch());
-        let options = opt::Options { level, arch, whole_program, has_library };
+        let code = self.options.code;
+        if self.options.pic == Pic::Library && code.semantic_interposition {
+            mark_interposable(module);
+        }
+        let options = opt::Options { level, arch, code, whole_program, has_library };
         let optimize = |module| opt::optimize(module, &options, &self.observer);
         threads::widened(useful_threads(module), self.options.threads, || optimize(module));
     }
@@ -57,7 +61,14 @@ impl Session<'_> {
             (!module.debug.is_empty()).then(|| std::env::current_dir().unwrap_or(".".into()));
         let (map, prefixes) = (&self.sources, &self.options.debug_prefixes[..]);
         let sources = directory.as_ref().map(|directory| Sources { map, directory, prefixes });
-        let compiled = Compiled { name, arch: self.options.target.arch(), module, code, sources };
+        let compiled = Compiled {
+            name,
+            arch: self.options.target.arch(),
+            options: &self.options.code,
+            module,
+            code,
+            sources,
+        };
         self.observer.run("write", name, || writer(compiled))
     }
 
@@ -70,12 +81,22 @@ impl Session<'_> {
                 Pic::Executable => RelocationModel::Pie,
                 Pic::Library => RelocationModel::Pic,
             },
+            code: self.options.code,
             listing,
             debug: self.explains || self.options.debug_info,
             register_limit: self.options.registers.map(usize::from),
         };
         let compile = || target::compile_module(module, &options, &self.observer);
         threads::widened(useful_threads(module), self.options.threads, compile)
+    }
+}
+
+/// The dynamic linker takes the first definition that it finds of what a library exports.
+fn mark_interposable(module: &mut Module) {
+    for symbol in
+        module.symbols.iter_mut().filter(|it| it.defined && it.linkage == Linkage::External)
+    {
+        symbol.traits.opaque |= symbol.traits.visibility == Visibility::Default;
     }
 }
 

@@ -1,15 +1,16 @@
 //! Writes a whole file for GNU as: the directives and data around each function's listing.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::placement::{self, DataSection, HookArray};
+use super::placement::{self, DataSection, HookArray, SectionNames};
 use super::platform::RISCV_ISA;
 use super::{Compiled, Sources, dwarf};
 use crate::index::IndexVec;
-use crate::ir::{Arch, Content, Data, Function, Linkage, Module, SymbolId, SymbolKind};
+use crate::ir::{Arch, Content, Data, Function, Linkage, Module, SymbolId, SymbolKind, Visibility};
 use crate::machine::code::{FunctionCode, RelocationTarget};
 use crate::source::Position;
 
@@ -17,25 +18,29 @@ const BYTES_PER_LINE: usize = 64;
 
 /// The code must have been compiled with listings.
 pub fn write_listing(compiled: Compiled<'_>) -> String {
-    Listing(compiled).to_string()
+    Listing(compiled, SectionNames::new(compiled)).to_string()
 }
 
-struct Listing<'a>(Compiled<'a>);
+struct Listing<'a>(Compiled<'a>, SectionNames<'a>);
 
 impl Display for Listing<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let Compiled { name, arch, module, code, .. } = self.0;
+        let Compiled { name, arch, options, module, code, sources } = self.0;
         writeln!(out, "\t.file {}", Quoted(name.rsplit('/').next().unwrap_or(name).as_bytes()))?;
         if arch == Arch::Riscv64 {
             writeln!(out, "\t.attribute arch, \"{RISCV_ISA}\"\n\t.attribute stack_align, 16")?;
         }
-        let mut lines = self.0.sources.map(|sources| LineDirectives::new(sources, module));
+        if !options.unwind_tables && sources.is_none() {
+            writeln!(out, "\t.cfi_sections .debug_frame")?;
+        }
+        let mut lines = sources.map(|sources| LineDirectives::new(sources, module));
         code.iter().try_for_each(|code| self.function(out, code, lines.as_mut()))?;
 
         let mut current = None;
-        for (section, data) in placement::data_by_section(module) {
-            if current.replace(section) != Some(section) {
-                writeln!(out, "\n\t.section {}", section.name())?;
+        for (section, data) in placement::data_by_section(module, options) {
+            let name = self.1.of(section.name(), data.symbol);
+            if current.replace(name.clone()).as_ref() != Some(&name) {
+                writeln!(out, "\n\t.section {}", Name(&name))?;
             }
             self.data(out, section, data)?;
         }
@@ -60,17 +65,30 @@ impl Listing<'_> {
         code: &FunctionCode,
         lines: Option<&mut LineDirectives>,
     ) -> fmt::Result {
-        writeln!(out, "\n\t.text")?;
+        match self.1.of(".text", code.symbol) {
+            Cow::Borrowed(shared) => writeln!(out, "\n\t{shared}")?,
+            Cow::Owned(own) => writeln!(out, "\n\t.section {},\"ax\",@progbits", Name(&own))?,
+        }
         self.label(out, code.symbol, code.text.align)?;
         let listing = code.listing.as_deref().expect("listings were asked for");
+        let has_pool = !code.pool.bytes.is_empty();
+        let (body, pool) =
+            listing.split_at(if has_pool { code.pool_listing } else { listing.len() });
         match lines {
-            Some(lines) => lines.interleave(out, code, listing)?,
-            None => out.write_str(listing)?,
+            Some(lines) => lines.interleave(out, code, body)?,
+            None => out.write_str(body)?,
         }
-        if !code.pool.bytes.is_empty() {
-            writeln!(out, "\t.text")?;
+        writeln!(out, "	.size {0}, .-{0}", self.name(code.symbol))?;
+        if has_pool {
+            let section = self.1.of(code.pool_section.name(), code.symbol);
+            write!(
+                out,
+                "	.section {}
+{pool}",
+                Name(&section)
+            )?;
         }
-        writeln!(out, "\t.size {0}, .-{0}", self.name(code.symbol))
+        Ok(())
     }
 
     fn data(&self, out: &mut Formatter<'_>, section: DataSection, data: &Data) -> fmt::Result {
@@ -120,12 +138,14 @@ impl Listing<'_> {
         if symbol.linkage == Linkage::Weak {
             writeln!(out, "\t.weak {}", self.name(id))?;
         }
-        if symbol.traits.visibility >= crate::ir::Visibility::Hidden
-            && symbol.linkage != Linkage::Internal
-        {
-            writeln!(out, "\t.hidden {}", self.name(id))?;
-        }
-        Ok(())
+        let directive = match symbol.traits.visibility {
+            _ if symbol.linkage == Linkage::Internal => return Ok(()),
+            Visibility::Default => return Ok(()),
+            Visibility::Protected => "protected",
+            Visibility::Hidden => "hidden",
+            Visibility::Internal => "internal",
+        };
+        writeln!(out, "	.{directive} {}", self.name(id))
     }
 
     /// Declares the symbols that are used here and defined elsewhere.

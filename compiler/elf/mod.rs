@@ -12,7 +12,7 @@ pub use self::object::write_object;
 pub use dwarf::Sources;
 pub use listing::write_listing;
 
-use crate::ir::{Arch, Module};
+use crate::ir::{Arch, CodeOptions, Module};
 use crate::machine::code::FunctionCode;
 
 /// The most bytes that an object or an executable may hold. Zero-filled data does not count.
@@ -24,6 +24,7 @@ pub struct Compiled<'a> {
     /// The file that it came from.
     pub name: &'a str,
     pub arch: Arch,
+    pub options: &'a CodeOptions,
     pub module: &'a Module,
     pub code: &'a [FunctionCode],
     /// Given if debug information is wanted.

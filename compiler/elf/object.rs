@@ -2,18 +2,22 @@
 
 use std::borrow::Cow;
 
+use gimli::SectionId::{DebugLineStr, DebugStr};
+use gimli::write::RelocationTarget::{Section, Symbol};
 use object::elf::{self, RelocationType};
-use object::write::{self, Object, SectionId, StandardSection, SymbolSection};
+use object::write::{self, Object, SectionId, SymbolSection};
 use object::{
     BinaryFormat, Endianness, FileFlags, RelocationFlags, SectionFlags, SectionKind, SymbolFlags,
     SymbolScope,
 };
 
-use super::placement::{self, DataSection, HookArray};
+use rustc_hash::FxHashMap;
+
+use super::placement::{self, DataSection, HookArray, SectionNames};
 use super::platform::{Platform, riscv_attributes};
 use super::{Compiled, MAX_FILE_SIZE, Sources, dwarf, unwind};
 use crate::index::IndexVec;
-use crate::ir::{Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind};
+use crate::ir::{Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind, Visibility};
 use crate::machine::code::{FunctionCode, Piece, RelocationTarget};
 use crate::source::Diagnostic;
 
@@ -21,11 +25,11 @@ use crate::source::Diagnostic;
 const MAX_ZERO_SIZE: u64 = 1 << 47;
 
 pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
-    let Compiled { name, arch, module, code, sources } = compiled;
-    let data = placement::data_by_section(module);
+    let Compiled { arch, options, module, code, sources, .. } = compiled;
+    let data = placement::data_by_section(module, options);
     check_sizes(module, &data)?;
 
-    let mut writer = Writer::new(name, arch, module);
+    let mut writer = Writer::new(compiled);
     let functions: Vec<_> = code.iter().map(|code| writer.place_function(code)).collect();
     let data: Vec<_> =
         data.iter().map(|&(section, data)| (data, writer.place_data(section, data))).collect();
@@ -38,7 +42,9 @@ pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
         writer.relocate_data(data, place);
     }
     writer.add_hooks();
-    writer.add_unwind_tables(arch, &functions);
+    if options.unwind_tables || sources.is_some() {
+        writer.add_unwind_tables(arch, &functions);
+    }
     if let Some(sources) = sources {
         writer.add_debug_sections(sources, &functions);
     }
@@ -93,23 +99,28 @@ struct Writer<'a> {
     object: Object<'static>,
     platform: &'static Platform,
     module: &'a Module,
+    names: SectionNames<'a>,
+    sections: FxHashMap<Cow<'static, str>, SectionId>,
+    /// The start of each section of code.
+    code_starts: FxHashMap<SectionId, Reference>,
     /// `None` until a symbol is placed or first used, so unused declarations leave no trace.
     references: IndexVec<SymbolId, Option<Reference>>,
 }
 
 impl<'a> Writer<'a> {
-    fn new(name: &str, arch: Arch, module: &'a Module) -> Self {
+    fn new(compiled @ Compiled { name, arch, module, .. }: Compiled<'a>) -> Self {
         let platform = Platform::of(arch);
         let mut object = Object::new(BinaryFormat::Elf, platform.architecture, Endianness::Little);
         object.flags =
             FileFlags::Elf { os_abi: elf::ELFOSABI_NONE, abi_version: 0, e_flags: platform.flags };
         object.add_file_symbol(name.rsplit('/').next().unwrap_or(name).replace('\0', "").into());
         let references = IndexVec::filled(None, module.symbols.len());
-        Writer { object, platform, module, references }
+        let (names, (sections, code_starts)) = (SectionNames::new(compiled), Default::default());
+        Writer { object, platform, module, names, sections, code_starts, references }
     }
 
     fn place_function<'code>(&mut self, code: &'code FunctionCode) -> PlacedFunction<'code> {
-        let section = self.object.section_id(StandardSection::Text);
+        let section = self.section(".text", SectionKind::Text, code.symbol);
         let end = self.object.section(section).data().len();
         let text = self.append(section, &code.text);
         self.object.section_mut(section).data_mut()[end..text.offset as usize]
@@ -118,10 +129,7 @@ impl<'a> Writer<'a> {
 
         let mut pool = text;
         if !code.pool.bytes.is_empty() {
-            let absolute = self.platform.absolute64;
-            let has_addresses = code.pool.relocations.iter().any(|it| it.kind == absolute);
-            let kind = if has_addresses { DataSection::Relocated } else { DataSection::ReadOnly };
-            let section = self.data_section(kind);
+            let section = self.data_section(code.pool_section, code.symbol);
             pool = self.append(section, &code.pool);
         }
         PlacedFunction { code, text, pool }
@@ -132,17 +140,25 @@ impl<'a> Writer<'a> {
         Place { section, offset: self.object.append_section_data(section, &piece.bytes, align) }
     }
 
-    fn data_section(&mut self, kind: DataSection) -> SectionId {
-        self.object.section_id(match kind {
-            DataSection::ReadOnly => StandardSection::ReadOnlyData,
-            DataSection::Relocated => StandardSection::ReadOnlyDataWithRel,
-            DataSection::Writable => StandardSection::Data,
-            DataSection::Zero => StandardSection::UninitializedData,
+    fn section(&mut self, shared: &'static str, kind: SectionKind, owner: SymbolId) -> SectionId {
+        let entry = self.sections.entry(self.names.of(shared, owner));
+        *entry.or_insert_with_key(|name| {
+            self.object.add_section(Vec::new(), name.as_bytes().into(), kind)
         })
     }
 
+    fn data_section(&mut self, section: DataSection, owner: SymbolId) -> SectionId {
+        let kind = match section {
+            DataSection::ReadOnly => SectionKind::ReadOnlyData,
+            DataSection::Relocated => SectionKind::ReadOnlyDataWithRel,
+            DataSection::Writable => SectionKind::Data,
+            DataSection::Zero => SectionKind::UninitializedData,
+        };
+        self.section(section.name(), kind, owner)
+    }
+
     fn place_data(&mut self, kind: DataSection, data: &Data) -> Place {
-        let section = self.data_section(kind);
+        let section = self.data_section(kind, data.symbol);
         let align = data.align.max(1).into();
         // Distinct objects need distinct addresses, even if they are empty.
         let size = data.size.max(1);
@@ -177,8 +193,14 @@ impl<'a> Writer<'a> {
         let symbol = &self.module.symbols[id];
         let scope = match symbol.linkage {
             Linkage::Internal if section != SymbolSection::Undefined => SymbolScope::Compilation,
-            _ if symbol.traits.visibility >= crate::ir::Visibility::Hidden => SymbolScope::Linkage,
             _ => SymbolScope::Dynamic,
+        };
+        let st_other = match symbol.traits.visibility {
+            _ if scope == SymbolScope::Compilation => elf::STV_DEFAULT,
+            Visibility::Default => elf::STV_DEFAULT,
+            Visibility::Protected => elf::STV_PROTECTED,
+            Visibility::Hidden => elf::STV_HIDDEN,
+            Visibility::Internal => elf::STV_INTERNAL,
         };
         let symbol = self.object.add_symbol(write::Symbol {
             name: symbol.name.as_bytes().to_vec(),
@@ -193,6 +215,11 @@ impl<'a> Writer<'a> {
             section,
             flags: SymbolFlags::None,
         });
+        if st_other != elf::STV_DEFAULT
+            && let SymbolFlags::Elf { st_other: own, .. } = self.object.symbol_flags_mut(symbol)
+        {
+            *own = st_other.into();
+        }
         Reference { symbol, addend: 0 }
     }
 
@@ -204,6 +231,18 @@ impl<'a> Writer<'a> {
 
     fn reference_to_place(&mut self, place: Place) -> Reference {
         Reference { symbol: self.object.section_symbol(place.section), addend: place.offset as i64 }
+    }
+
+    /// A RISC-V linker that shrinks code moves symbols, but no offset from a section's own symbol.
+    /// Nothing shrinks within our code, so a label at its start will do.
+    fn reference_to_code(&mut self, place: Place) -> Reference {
+        if self.platform.machine != elf::EM_RISCV {
+            return self.reference_to_place(place);
+        }
+        let start = self.code_starts.get(&place.section).copied();
+        let start = start.unwrap_or_else(|| self.label(Place { offset: 0, ..place }));
+        self.code_starts.insert(place.section, start);
+        Reference { addend: place.offset as i64, ..start }
     }
 
     /// A symbol at `place` itself. The name is the one that GNU tools know to hide.
@@ -238,7 +277,7 @@ impl<'a> Writer<'a> {
             let to = match relocation.target {
                 RelocationTarget::Symbol(symbol) => self.reference_to_symbol(symbol),
                 RelocationTarget::Text(at) if names_its_auipc => self.label(function.text.plus(at)),
-                RelocationTarget::Text(at) => self.reference_to_place(function.text.plus(at)),
+                RelocationTarget::Text(at) => self.reference_to_code(function.text.plus(at)),
                 RelocationTarget::Pool(at) => self.reference_to_place(function.pool.plus(at)),
             };
             self.relocate(place.plus(relocation.offset), relocation.kind, to, relocation.addend);
@@ -266,7 +305,7 @@ impl<'a> Writer<'a> {
     }
 
     fn add_hooks(&mut self) {
-        let mut sections = rustc_hash::FxHashMap::default();
+        let mut sections = FxHashMap::default();
         for (array, hook) in placement::hooks(self.module) {
             let sh_type = match array {
                 HookArray::Init => elf::SHT_INIT_ARRAY,
@@ -282,22 +321,25 @@ impl<'a> Writer<'a> {
     }
 
     fn add_unwind_tables(&mut self, arch: Arch, functions: &[PlacedFunction<'_>]) {
-        let Some(first) = functions.first() else { return };
-        let text = self.reference_to_place(Place { offset: 0, ..first.text });
-        let table = unwind::eh_frame(arch, functions.iter().map(|it| (it.code, it.text.offset)));
+        if functions.is_empty() {
+            return;
+        }
+        let table = unwind::eh_frame(arch, functions.iter().map(|it| it.code));
         let section = self.add_section(".eh_frame", elf::SHT_PROGBITS, elf::SHF_ALLOC);
         self.object.set_section_data(section, table.bytes.into_vec(), 8);
         for relocation in table.relocations {
             let at = Place { section, offset: relocation.offset as u64 };
-            self.relocate(at, self.platform.relative32, text, relocation.addend);
+            let Symbol(position) = relocation.target else {
+                unreachable!("entries name functions")
+            };
+            let to = self.reference_to_code(functions[position].text);
+            self.relocate(at, self.platform.relative32, to, 0);
         }
     }
 
     fn add_debug_sections(&mut self, sources: Sources<'_>, functions: &[PlacedFunction<'_>]) {
-        use gimli::SectionId::{DebugLineStr, DebugStr};
-        use gimli::write::RelocationTarget::{Section, Symbol};
-        let code = functions.iter().map(|it| (it.code, it.text.offset));
-        let (mut ids, mut relocations) = (rustc_hash::FxHashMap::default(), Vec::new());
+        let code = functions.iter().map(|it| (it.code, it.text.section, it.text.offset));
+        let (mut ids, mut relocations) = (FxHashMap::default(), Vec::new());
         for (id, contents) in dwarf::sections(self.module, sources, code) {
             let section = if matches!(id, DebugStr | DebugLineStr) {
                 self.object.add_section(Vec::new(), id.name().into(), SectionKind::DebugString)
@@ -311,9 +353,11 @@ impl<'a> Writer<'a> {
         for (section, relocation) in relocations {
             let to = match relocation.target {
                 Section(id) => self.reference_to_place(Place { section: ids[&id], offset: 0 }),
-                Symbol(number) => match dwarf::relocation_symbol(number) {
-                    Some(symbol) => self.reference_to_symbol(symbol),
-                    None => self.reference_to_place(Place { offset: 0, ..functions[0].text }),
+                Symbol(number) => match dwarf::Anchor::numbered(number) {
+                    dwarf::Anchor::Symbol(symbol) => self.reference_to_symbol(symbol),
+                    dwarf::Anchor::Code(position) => {
+                        self.reference_to_code(functions[position].text)
+                    }
                 },
             };
             let Platform { absolute32, absolute64, .. } = *self.platform;

@@ -38,17 +38,13 @@ impl RelocateWriter for DwarfSection {
     }
 }
 
-/// Describes each function, given with its offset in `.text`. Every relocation is a pc-relative
-/// word whose addend is such an offset.
-pub fn eh_frame<'a>(
-    arch: Arch,
-    functions: impl Iterator<Item = (&'a FunctionCode, u64)>,
-) -> DwarfSection {
+/// Every relocation is a pc-relative word, whose symbol is the position of a function.
+pub fn eh_frame<'a>(arch: Arch, functions: impl Iterator<Item = &'a FunctionCode>) -> DwarfSection {
     let (common, entry_register) = rules_on_entry(arch);
     let mut table = FrameTable::default();
     let common = table.add_cie(common);
-    for (code, offset) in functions.filter(|(code, _)| !code.text.bytes.is_empty()) {
-        let start = Address::Symbol { symbol: 0, addend: offset as i64 };
+    for (symbol, code) in functions.enumerate().filter(|(_, code)| !code.text.bytes.is_empty()) {
+        let start = Address::Symbol { symbol, addend: 0 };
         let mut entry = FrameDescriptionEntry::new(start, code.text.bytes.len() as u32);
         let mut frame_register = entry_register;
         for &(offset, step) in &code.unwind {

@@ -1,6 +1,6 @@
 //! What is known of the C and SysY libraries without a declaration.
 
-use crate::ir::Purity;
+use crate::ir::{Callbacks, Purity};
 
 /// A function that may become instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,31 +23,43 @@ pub struct LibraryFunction {
     /// point to const, and a final `.` is an ellipsis.
     pub signature: &'static str,
     pub purity: Purity,
+    pub callbacks: Callbacks,
     pub no_return: bool,
     pub expansion: Option<Expansion>,
 }
 
 const fn function(signature: &'static str, purity: Purity) -> LibraryFunction {
-    LibraryFunction { signature, purity, no_return: false, expansion: None }
+    LibraryFunction {
+        signature,
+        purity,
+        callbacks: Callbacks::None,
+        no_return: false,
+        expansion: None,
+    }
 }
 
 pub fn c_function(name: &str) -> Option<LibraryFunction> {
     use Expansion::*;
-    let leaf = |signature| function(signature, Purity::Leaf);
+    let leaf = |signature| function(signature, Purity::Unknown);
+    // It may allocate memory, or use a stream.
+    let hooked = |signature| LibraryFunction { callbacks: Callbacks::Hooks, ..leaf(signature) };
     let reads = |signature| function(signature, Purity::ReadOnly);
     let constant = |signature| function(signature, Purity::Const);
-    let ends =
-        |signature| LibraryFunction { no_return: true, ..function(signature, Purity::Unknown) };
+    let ends = |signature| LibraryFunction {
+        no_return: true,
+        callbacks: Callbacks::Any,
+        ..leaf(signature)
+    };
     let expands = |expansion, base| LibraryFunction { expansion: Some(expansion), ..base };
     Some(match name {
         "abort" => ends("v"),
         "exit" | "_Exit" | "quick_exit" => ends("vi"),
         "abs" => expands(Abs, constant("ii")),
         "labs" | "llabs" => expands(Abs, constant("ll")),
-        "malloc" => leaf("pz"),
-        "calloc" | "aligned_alloc" => leaf("pzz"),
-        "realloc" => leaf("ppz"),
-        "free" => leaf("vp"),
+        "malloc" => hooked("pz"),
+        "calloc" | "aligned_alloc" => hooked("pzz"),
+        "realloc" => hooked("ppz"),
+        "free" => hooked("vp"),
         "atoi" => leaf("iS"),
         "atol" | "atoll" => leaf("lS"),
         "atof" => leaf("dS"),
@@ -55,7 +67,7 @@ pub fn c_function(name: &str) -> Option<LibraryFunction> {
         "strtoul" | "strtoull" => leaf("zSpi"),
         "strtod" => leaf("dSp"),
         "strtof" => leaf("fSp"),
-        "rand" | "getchar" => leaf("i"),
+        "rand" => leaf("i"),
         "clock" => leaf("l"),
         "time" => leaf("lp"),
 
@@ -77,24 +89,25 @@ pub fn c_function(name: &str) -> Option<LibraryFunction> {
             reads("ii")
         }
 
-        "printf" => expands(Print, leaf("iS.")),
-        "scanf" => leaf("iS."),
-        "fprintf" | "fscanf" => leaf("ipS."),
-        "sprintf" => leaf("isS."),
-        "sscanf" => leaf("iSS."),
-        "snprintf" => leaf("iszS."),
-        "vprintf" => leaf("iSp"),
-        "vfprintf" => leaf("ipSp"),
-        "vsprintf" => leaf("isSp"),
-        "vsnprintf" => leaf("iszSp"),
-        "puts" => leaf("iS"),
-        "putchar" => leaf("ii"),
-        "fputs" => leaf("iSp"),
-        "fputc" | "putc" | "ungetc" => leaf("iip"),
-        "fgetc" | "getc" | "fflush" => leaf("ip"),
-        "fgets" => leaf("ssip"),
-        "fread" => leaf("zpzzp"),
-        "fwrite" => leaf("zPzzp"),
+        "printf" => expands(Print, hooked("iS.")),
+        "scanf" => hooked("iS."),
+        "fprintf" | "fscanf" => hooked("ipS."),
+        "sprintf" => hooked("isS."),
+        "sscanf" => hooked("iSS."),
+        "snprintf" => hooked("iszS."),
+        "vprintf" => hooked("iSp"),
+        "vfprintf" => hooked("ipSp"),
+        "vsprintf" => hooked("isSp"),
+        "vsnprintf" => hooked("iszSp"),
+        "puts" => hooked("iS"),
+        "getchar" => hooked("i"),
+        "putchar" => hooked("ii"),
+        "fputs" => hooked("iSp"),
+        "fputc" | "putc" | "ungetc" => hooked("iip"),
+        "fgetc" | "getc" | "fflush" => hooked("ip"),
+        "fgets" => hooked("ssip"),
+        "fread" => hooked("zpzzp"),
+        "fwrite" => hooked("zPzzp"),
 
         "fabs" => expands(FloatAbs, constant("dd")),
         "fabsf" => expands(FloatAbs, constant("ff")),
@@ -137,7 +150,7 @@ pub fn sysy_function(name: &str) -> Option<LibraryFunction> {
         "putf" => "vS.",
         _ => return None,
     };
-    Some(function(signature, Purity::Leaf))
+    Some(function(signature, Purity::Unknown))
 }
 
 /// Headers leave the attribute off these, since compilers know them by name.

@@ -70,20 +70,24 @@ pub struct CodeOptions {
 
 impl Default for CodeOptions {
     fn default() -> Self {
-        CodeOptions {
-            strict_align: None,
-            visibility: Visibility::Default,
-            semantic_interposition: true,
-            math_errno: true,
-            trapping_math: true,
-            null_is_invalid: true,
-            jump_tables: true,
-            plt: true,
-            function_align: 1,
-            zeros_in_bss: true,
-            function_sections: false,
-            data_sections: false,
-            unwind_tables: true,
-        }
+        CodeOptions::DEFAULT
     }
+}
+
+impl CodeOptions {
+    pub(crate) const DEFAULT: Self = CodeOptions {
+        strict_align: None,
+        visibility: Visibility::Default,
+        semantic_interposition: true,
+        math_errno: true,
+        trapping_math: true,
+        null_is_invalid: true,
+        jump_tables: true,
+        plt: true,
+        function_align: 1,
+        zeros_in_bss: true,
+        function_sections: false,
+        data_sections: false,
+        unwind_tables: true,
+    };
 }

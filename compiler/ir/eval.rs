@@ -1,7 +1,7 @@
 //! The results of operations on constants.
 //!
-//! `None` leaves the operation to run time: it is undefined, or the targets disagree on it, as
-//! they do on the bits of a new NaN.
+//! `None` leaves the operation to run time: it is undefined, or it raises an invalid operation, a
+//! division by zero or an overflow, which the program may be testing for.
 
 use super::{BinaryOp, Cond, Conversion, Op, Operand, Test, Type, UnaryOp};
 
@@ -101,6 +101,7 @@ pub fn unary(op: UnaryOp, ty: Type, value: i64) -> Option<i64> {
 
 pub fn binary(op: BinaryOp, ty: Type, lhs: i64, rhs: i64) -> Option<i64> {
     let (a, b) = (ty.unsigned(lhs), ty.unsigned(rhs));
+    let (x, y) = (to_float(ty, lhs), to_float(ty, rhs));
     let count = rhs as u32 % ty.bits();
     Some(ty.normalize(match op {
         BinaryOp::Add | BinaryOp::PtrAdd => lhs.wrapping_add(rhs),
@@ -120,16 +121,16 @@ pub fn binary(op: BinaryOp, ty: Type, lhs: i64, rhs: i64) -> Option<i64> {
         BinaryOp::UShr => (a >> count) as i64,
         BinaryOp::SShr => lhs >> count,
         BinaryOp::RotateLeft => (a << count | a >> ((ty.bits() - count) % ty.bits())) as i64,
-        BinaryOp::FAdd => from_float(ty, to_float(ty, lhs) + to_float(ty, rhs))?,
-        BinaryOp::FSub => from_float(ty, to_float(ty, lhs) - to_float(ty, rhs))?,
-        BinaryOp::FMul => from_float(ty, to_float(ty, lhs) * to_float(ty, rhs))?,
-        BinaryOp::FDiv => from_float(ty, to_float(ty, lhs) / to_float(ty, rhs))?,
+        BinaryOp::FAdd => rounded(ty, x + y, [x, y])?,
+        BinaryOp::FSub => rounded(ty, x - y, [x, y])?,
+        BinaryOp::FMul => rounded(ty, x * y, [x, y])?,
+        BinaryOp::FDiv => rounded(ty, x / y, [x, y])?,
     }))
 }
 
 pub fn convert(op: Conversion, from: Type, to: Type, value: i64) -> Option<i64> {
     // Straight to the target's precision: going through `f64` would round twice.
-    let rounded = |integer: i128| match to {
+    let nearest = |integer: i128| match to {
         Type::F32 => i64::from((integer as f32).to_bits()),
         _ => (integer as f64).to_bits() as i64,
     };
@@ -141,12 +142,18 @@ pub fn convert(op: Conversion, from: Type, to: Type, value: i64) -> Option<i64> 
     Some(to.normalize(match op {
         Conversion::SignExtend | Conversion::Truncate | Conversion::Bitcast => value,
         Conversion::ZeroExtend => from.unsigned(value) as i64,
-        Conversion::SignedToFloat => rounded(value.into()),
-        Conversion::UnsignedToFloat => rounded(from.unsigned(value).into()),
+        Conversion::SignedToFloat => nearest(value.into()),
+        Conversion::UnsignedToFloat => nearest(from.unsigned(value).into()),
         Conversion::FloatToSigned => truncated(to.signed_min().into())?,
         Conversion::FloatToUnsigned => truncated(0)?,
-        Conversion::FloatToFloat => from_float(to, to_float(from, value))?,
+        Conversion::FloatToFloat => rounded(to, to_float(from, value), [to_float(from, value)])?,
     }))
+}
+
+/// The bits of `result`, unless finite operands gave an infinity.
+fn rounded<const N: usize>(ty: Type, result: f64, operands: [f64; N]) -> Option<i64> {
+    let had_infinity = operands.iter().any(|it| it.is_infinite());
+    from_float(ty, result).filter(|&bits| had_infinity || to_float(ty, bits).is_finite())
 }
 
 pub fn to_float(ty: Type, bits: i64) -> f64 {

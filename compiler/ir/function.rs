@@ -98,6 +98,8 @@ pub struct Local {
 pub struct InlinedCall {
     pub callee: SymbolId,
     pub site: Origin,
+    /// What the callee's first slot became, as long as the function is not optimized.
+    pub first_slot: SlotId,
 }
 
 impl Function {

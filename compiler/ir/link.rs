@@ -9,8 +9,8 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    AbiType, CallResult, Content, Function, Hook, Layout, LayoutId, Linkage, Module, Op, Operand,
-    Param, Purity, Symbol, SymbolId, SymbolKind,
+    AbiType, CallResult, Callbacks, Content, Function, Hook, Layout, LayoutId, Linkage, Module, Op,
+    Operand, Param, Symbol, SymbolId, SymbolKind,
 };
 use crate::index::IndexVec;
 use crate::source::Diagnostic;
@@ -92,10 +92,10 @@ impl Linker {
         traits.no_return |= other.no_return;
         traits.returns_twice |= other.returns_twice;
         traits.cold |= other.cold;
+        traits.opaque |= other.opaque;
         // A leaf keeps out of one module, which says nothing of the others.
-        if traits.purity == Purity::Leaf && (merged.defined || other.purity != Purity::Leaf) {
-            traits.purity = Purity::Unknown;
-        }
+        traits.callbacks =
+            if merged.defined { Callbacks::Any } else { traits.callbacks.min(other.callbacks) };
     }
 
     fn rename_internal_symbols(&mut self) {

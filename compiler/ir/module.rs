@@ -54,6 +54,8 @@ pub enum Linkage {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Traits {
     pub visibility: Visibility,
+    /// Nothing may be assumed of its definition here, since another may take its place.
+    pub opaque: bool,
     /// Kept even if nothing refers to it.
     pub used: bool,
     pub no_return: bool,
@@ -63,18 +65,38 @@ pub struct Traits {
     pub cold: bool,
     /// A bound on what a function defined elsewhere does.
     pub purity: Purity,
+    /// A bound on what a function defined elsewhere calls.
+    pub callbacks: Callbacks,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Purity {
     #[default]
     Unknown,
-    /// Never calls back into this module, and reaches its memory only through pointers.
-    Leaf,
     /// Returns, and changes nothing.
     ReadOnly,
     /// Returns a result that depends on its arguments alone, and changes nothing.
     Const,
+}
+
+/// How a function defined elsewhere may come to run this module's. Later kinds promise more.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Callbacks {
+    #[default]
+    Any,
+    /// Only through what the program has put into the C library: an allocator, or a stream's
+    /// functions.
+    Hooks,
+    None,
+}
+
+impl Symbol {
+    /// Whether the definition in this module is the one that every reference means.
+    pub fn is_final(&self) -> bool {
+        self.defined
+            && matches!(self.linkage, Linkage::Internal | Linkage::External)
+            && !self.traits.opaque
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

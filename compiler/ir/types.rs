@@ -130,18 +130,32 @@ impl AliasTag {
     }
 }
 
-/// What a load or store moves. The address need not be aligned.
+/// The alignment that is left `offset` bytes past an address that is aligned to `align`.
+pub fn align_at(align: u32, offset: u64) -> u32 {
+    1 << (u64::from(align) | offset).trailing_zeros()
+}
+
+/// What a load or store moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Access {
     pub ty: MemType,
     /// A volatile access is never removed, repeated or moved past another.
     pub volatile: bool,
+    /// A power of two, at most the size, that the address with its offset is a multiple of. Zero
+    /// if IR text states none: that promises what one does, but keeps a volatile access whole.
+    pub align: u8,
     pub tag: AliasTag,
 }
 
 impl Access {
+    /// An access that is aligned to its size.
     pub fn plain(ty: impl Into<MemType>) -> Self {
-        Access { ty: ty.into(), volatile: false, tag: AliasTag::ANY }
+        let ty = ty.into();
+        Access { ty, volatile: false, align: ty.size() as u8, tag: AliasTag::ANY }
+    }
+
+    pub fn aligned_to(self, align: u32) -> Self {
+        Access { align: align.min(self.ty.size()) as u8, ..self }
     }
 }
 
@@ -162,7 +176,31 @@ pub struct Layout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
     pub offset: u32,
-    pub ty: MemType,
+    pub kind: FieldKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FieldKind {
+    Scalar(MemType),
+    /// This many bytes of an integer that no convention expects to be aligned, such as a bit-field.
+    Bytes(u8),
+}
+
+impl Field {
+    pub fn size(self) -> u32 {
+        match self.kind {
+            FieldKind::Scalar(ty) => ty.size(),
+            FieldKind::Bytes(count) => count.into(),
+        }
+    }
+
+    pub fn is_float(self) -> bool {
+        matches!(self.kind, FieldKind::Scalar(MemType::F32 | MemType::F64))
+    }
+
+    pub fn is_misaligned(self) -> bool {
+        matches!(self.kind, FieldKind::Scalar(ty) if !self.offset.is_multiple_of(ty.size()))
+    }
 }
 
 /// The type of an argument or a result. An operand of aggregate type is the object's address.

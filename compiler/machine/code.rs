@@ -2,6 +2,7 @@
 
 use object::elf::RelocationType;
 
+use super::data::DataSection;
 use super::debug::Snapshots;
 use crate::ir::{Origin, SymbolId};
 
@@ -11,6 +12,7 @@ pub struct FunctionCode {
     pub text: Piece,
     /// Read-only bytes that only this function uses: float constants and jump tables.
     pub pool: Piece,
+    pub pool_section: DataSection,
     /// Some call reaches its target only if the module is small.
     pub has_short_calls: bool,
     /// How to find the caller's frame, by ascending offset.
@@ -23,6 +25,8 @@ pub struct FunctionCode {
     pub snapshots: Option<Snapshots>,
     /// The body and pool for GNU as, without the symbol's own directives. Only if asked for.
     pub listing: Option<String>,
+    /// Where the pool starts in the listing, if there is one.
+    pub pool_listing: usize,
 }
 
 /// Bytes that the linker places as one.

@@ -1,8 +1,8 @@
-//! Where a module's data lies. Objects, listings and code that reaches one variable from the address
+//! Where a module's data and functions lie. Objects, listings and code that reaches one variable from the address
 //! of another agree because all ask here.
 
 use crate::index::IndexVec;
-use crate::ir::{Content, Data, Module, SymbolId};
+use crate::ir::{Arch, CodeOptions, Content, Data, Function, Module, SymbolId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum DataSection {
@@ -17,13 +17,13 @@ pub enum DataSection {
 const MAX_READ_ONLY_ZEROS: u64 = 1 << 16;
 
 impl DataSection {
-    pub fn of(data: &Data) -> Self {
+    pub fn of(data: &Data, options: &CodeOptions) -> Self {
         let contents = || data.chunks.iter().map(|chunk| &chunk.content);
         let is_zero = contents().all(|content| match content {
             Content::Bytes(bytes) => bytes.iter().all(|&byte| byte == 0),
             Content::Address(..) => false,
         });
-        if is_zero && (!data.read_only || data.size > MAX_READ_ONLY_ZEROS) {
+        if is_zero && options.zeros_in_bss && (!data.read_only || data.size > MAX_READ_ONLY_ZEROS) {
             DataSection::Zero
         } else if !data.read_only {
             DataSection::Writable
@@ -46,8 +46,12 @@ impl DataSection {
 
 /// The module's data by section. Zero-filled objects ascend in size, so that a huge array does not
 /// push the others out of the reach of 32-bit offsets.
-pub fn data_by_section(module: &Module) -> Vec<(DataSection, &Data)> {
-    let mut placed: Vec<_> = module.data.iter().map(|data| (DataSection::of(data), data)).collect();
+pub fn data_by_section<'m>(
+    module: &'m Module,
+    options: &CodeOptions,
+) -> Vec<(DataSection, &'m Data)> {
+    let mut placed: Vec<_> =
+        module.data.iter().map(|data| (DataSection::of(data, options), data)).collect();
     placed.sort_by_key(|&(section, data)| {
         (section, if section == DataSection::Zero { data.size } else { 0 })
     });
@@ -56,11 +60,14 @@ pub fn data_by_section(module: &Module) -> Vec<(DataSection, &Data)> {
 
 /// The place of each writable variable. Nothing else shares those sections, and each variable
 /// takes at least one byte.
-pub fn variable_offsets(module: &Module) -> IndexVec<SymbolId, Option<(DataSection, u64)>> {
+pub fn variable_offsets(
+    module: &Module,
+    options: &CodeOptions,
+) -> IndexVec<SymbolId, Option<(DataSection, u64)>> {
     let mut offsets = IndexVec::filled(None, module.symbols.len());
     let mut end = (DataSection::Writable, 0u64);
     for (section, data) in
-        data_by_section(module).into_iter().filter(|it| it.0 >= DataSection::Writable)
+        data_by_section(module, options).into_iter().filter(|it| it.0 >= DataSection::Writable)
     {
         let start = if section == end.0 { end.1 } else { 0 };
         let Some(offset) = start.checked_next_multiple_of(data.align.max(1).into()) else { break };
@@ -68,4 +75,10 @@ pub fn variable_offsets(module: &Module) -> IndexVec<SymbolId, Option<(DataSecti
         end = (section, offset.saturating_add(data.size.max(1)));
     }
     offsets
+}
+
+/// On RISC-V, a partial link may put code that later shrinks before a function in `.text`. Only
+/// the start of a section is then sure to stay aligned.
+pub fn has_own_section(function: &Function, arch: Arch, options: &CodeOptions) -> bool {
+    options.function_sections || arch == Arch::Riscv64 && function.align > 2
 }

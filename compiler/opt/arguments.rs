@@ -87,7 +87,7 @@ fn private_functions(module: &Module, whole_program: bool) -> (Private, usize) {
         let symbol = &module.symbols[function.symbol];
         let is_hidden = symbol.linkage == Linkage::Internal
             || (whole_program && symbol.linkage == Linkage::External);
-        if is_hidden && !symbol.traits.used && &*symbol.name != "main" {
+        if is_hidden && symbol.is_final() && !symbol.traits.used && &*symbol.name != "main" {
             bodies[function.symbol] = Some(function);
         }
     }

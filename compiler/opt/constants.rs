@@ -1,5 +1,6 @@
 //! Folds operations on constants, and loads from data that never changes.
 
+use super::Options;
 use crate::analysis::{Base, Effects, Location};
 use crate::index::IndexVec;
 use crate::ir::{BlockId, Function, Linkage};
@@ -9,13 +10,14 @@ pub struct ConstantData<'m> {
     module: &'m Module,
     effects: &'m Effects,
     data: IndexVec<SymbolId, Option<&'m Data>>,
+    null_is_invalid: bool,
 }
 
 impl<'m> ConstantData<'m> {
-    pub fn new(module: &'m Module, effects: &'m Effects) -> Self {
+    pub fn new(module: &'m Module, effects: &'m Effects, options: &Options) -> Self {
         let mut table = IndexVec::filled(None, module.symbols.len());
         module.data.iter().for_each(|data| table[data.symbol] = Some(data));
-        ConstantData { module, effects, data: table }
+        ConstantData { module, effects, data: table, null_is_invalid: options.code.null_is_invalid }
     }
 
     /// The result of `op`, if it is the same in every run.
@@ -36,7 +38,9 @@ impl<'m> ConstantData<'m> {
         match address {
             Operand::Slot(_, offset) => offset >= 0,
             Operand::Global(symbol, offset) => {
-                offset >= 0 && self.module.symbols[symbol].linkage != Linkage::Weak
+                offset >= 0
+                    && self.null_is_invalid
+                    && self.module.symbols[symbol].linkage != Linkage::Weak
             }
             Operand::Var(_) | Operand::Const(_) => false,
         }
@@ -53,7 +57,7 @@ impl<'m> ConstantData<'m> {
         let size = match location.base {
             _ if location.pointer.is_some() => return false,
             Base::Slot(slot) => function.slots[slot].size,
-            Base::Global(symbol) if self.is_non_null(Operand::Global(symbol, 0)) => {
+            Base::Global(symbol) if self.module.symbols[symbol].is_final() => {
                 self.data[symbol].map_or(0, |data| data.size)
             }
             Base::Global(_) | Base::Unknown => return false,

@@ -9,7 +9,7 @@ use super::inline::Candidates;
 use super::library::Library;
 use crate::analysis::{Cfg, Dominators, Effects, Loops, Memory};
 use crate::ir::decision::{Decision, Verdict};
-use crate::ir::{Arch, Function, Module, Observer, Origin, SymbolId};
+use crate::ir::{Arch, Function, Module, Observer, Op, Origin, SymbolId};
 
 /// What all functions share. The module's bodies are taken out while they are optimized.
 pub struct Program<'p> {
@@ -53,6 +53,12 @@ impl<'p> Context<'p> {
 
     pub fn arch(&self) -> Arch {
         self.program.options.arch
+    }
+
+    /// Whether `op` may run where the source would not have run it.
+    pub fn may_speculate(&self, op: &Op) -> bool {
+        op.is_total()
+            && !(self.program.options.code.trapping_math && op.may_raise_float_exception())
     }
 
     pub fn shape(&mut self, function: &Function) -> Rc<Shape> {

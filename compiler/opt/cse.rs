@@ -188,7 +188,7 @@ impl Rewriter<'_, '_> {
             let was_available = name.is_some_and(|id| available.contains(id));
             self.expressions.step(inst, name, &mut available);
             let (dest, origin) = (inst.dest, inst.origin);
-            let could_move = is_at_top || (inst.op.is_speculatable() && function.ssa);
+            let could_move = is_at_top || (function.ssa && self.context.may_speculate(&inst.op));
             is_at_top &= Memory::is_removable(&inst.op, self.memory.effects);
             let Some(id) = name else { continue };
             match dest {
@@ -226,7 +226,7 @@ impl Rewriter<'_, '_> {
         let mut lacking =
             predecessors.iter().filter(|&&from| !self.solution.exit[from].contains(id));
         let (Some(&from), None) = (lacking.next(), lacking.next()) else { return false };
-        let op = self.expressions.all[id].op.clone();
+        let op = self.expressions.all[id].evaluation();
         let mut is_computable = cfg.position(from) < cfg.position(join)
             && !matches!(op, Op::Call(_) | Op::Compare(_) | Op::Convert { .. })
             && cfg.successors(from).len() <= 2;

@@ -58,7 +58,7 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
         let mut work = arms().flat_map(|arm| &function.blocks[arm].insts);
         let size: usize = arms().map(|arm| function.blocks[arm].size()).sum();
         let is_cheap = |op: &Op| {
-            op.is_speculatable()
+            context.may_speculate(op)
                 && !op.result_type().is_some_and(|ty| ty.is_float())
                 && !matches!(op, Op::Binary { op, .. } if op.is_integer_division())
         };

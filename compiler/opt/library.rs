@@ -1,7 +1,7 @@
 //! The functions of the C library that passes know, and may add calls to.
 
 use crate::index::Id;
-use crate::ir::{Function, Linkage, Module, Op, Purity, Symbol, SymbolId, SymbolKind, Traits};
+use crate::ir::{Callbacks, Function, Linkage, Module, Op, Symbol, SymbolId, SymbolKind, Traits};
 use crate::source::Span;
 
 /// A function is missing if the module has a use of its own for the name.
@@ -35,7 +35,7 @@ fn declare(module: &mut Module, name: &str) -> Option<SymbolId> {
         kind: SymbolKind::Function,
         linkage: Linkage::External,
         defined: false,
-        traits: Traits { purity: Purity::Leaf, ..Traits::default() },
+        traits: Traits { callbacks: Callbacks::None, ..Traits::default() },
         span: Span::default(),
     };
     let own = module.symbols.entries().find(|(_, symbol)| symbol.name == library.name);

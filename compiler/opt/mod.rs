@@ -34,7 +34,7 @@ mod unused_symbols;
 use crate::analysis::{Callee, Effects, MAX_SUMMARY_GLOBALS};
 use crate::index::IndexVec;
 use crate::ir::decision::{Decision, Verdict};
-use crate::ir::{Arch, Function, Level, Module, Observer, Op};
+use crate::ir::{Arch, CodeOptions, Function, Level, Module, Observer, Op};
 use crate::parallel;
 use constants::ConstantData;
 use context::{Context, Program, Shape};
@@ -51,6 +51,7 @@ const MODULE: &str = "the module";
 pub struct Options {
     pub level: Level,
     pub arch: Arch,
+    pub code: CodeOptions,
     /// The module is a whole executable, so only start-up code calls `main`.
     pub whole_program: bool,
     /// `memset` and `memcpy` are the C library's, unless the module defines them.
@@ -58,6 +59,8 @@ pub struct Options {
 }
 
 pub fn optimize(module: &mut Module, options: &Options, observer: &Observer) {
+    let inlines_later = options.level == Level::O2 && observer.is_enabled(inline::NAME);
+    inline::demanded::run(module, inlines_later, observer);
     if options.level == Level::O0 {
         return;
     }
@@ -129,7 +132,7 @@ fn run_on_each(
         debug::forget_unread_globals(module, effects);
     }
     let functions = std::mem::take(&mut module.functions);
-    let constants = ConstantData::new(module, effects);
+    let constants = ConstantData::new(module, effects, options);
     let program =
         Program { module, options, observer, effects, constants, library, candidates: None };
     module.functions = parallel::map(functions, Function::size, |mut function| {
@@ -148,7 +151,7 @@ fn run_callees_first(
     let effects = &analyse(module, options, observer);
     let candidates = Candidates::new(module, effects);
     let mut waiting: IndexVec<_, _> = module.functions.drain(..).map(Some).collect();
-    let constants = ConstantData::new(module, effects);
+    let constants = ConstantData::new(module, effects, options);
     let program = Program {
         module,
         options,

@@ -13,7 +13,7 @@ use crate::ir::debug::Form;
 use crate::ir::decision::Verdict;
 use crate::ir::{
     AbiType, Access, Builder, CallResult, Conversion, Function, Inst, MemType, Op, Operand, Origin,
-    Param, SlotId, Terminator, Type, Var, VarInfo,
+    Param, SlotId, Terminator, Type, Var, VarInfo, align_at,
 };
 
 const MAX_PARTS: usize = 64;
@@ -202,13 +202,14 @@ impl Plan {
                 continue;
             }
             for inst in std::mem::take(&mut function.blocks[id].insts) {
-                let Some((to, pieces)) = self.pieces(&inst.op) else {
+                let Some((to, align, pieces)) = self.pieces(&inst.op) else {
                     function.blocks[id].insts.push(inst);
                     continue;
                 };
                 let mut builder = Builder::new(function, id, inst.origin);
                 for Part { offset, ty, .. } in pieces {
-                    let (access, offset) = (Access::plain(ty), offset as i32);
+                    let access = Access::plain(ty).aligned_to(align_at(align, offset as u64));
+                    let offset = offset as i32;
                     let value = match inst.op {
                         Op::MemFill { byte, .. } => {
                             Operand::Const(ty.extend(i64::from_le_bytes([byte; 8])))
@@ -224,8 +225,8 @@ impl Plan {
         changed
     }
 
-    /// The target of a copy or fill, and parts that cover it exactly.
-    fn pieces(&self, op: &Op) -> Option<(Operand, Vec<Part>)> {
+    /// The target of a copy or fill, its alignment, and parts that cover it exactly.
+    fn pieces(&self, op: &Op) -> Option<(Operand, u32, Vec<Part>)> {
         let (Op::MemCopy { to, size, align, .. } | Op::MemFill { to, size, align, .. }) = *op
         else {
             return None;
@@ -253,7 +254,7 @@ impl Plan {
             offset += 1;
         }
         pieces.sort_by_key(|part| part.offset);
-        (pieces.len() <= MAX_PARTS / 2).then_some((to, pieces))
+        (pieces.len() <= MAX_PARTS / 2).then_some((to, align.into(), pieces))
     }
 
     /// The variables of a slot's parts, by ascending offset.
@@ -276,8 +277,9 @@ impl Plan {
         let Operand::Slot(slot, _) = address else { return };
         for part in self.parts[slot].iter().flatten() {
             let Some(var) = part.var else { continue };
-            let (access, address, offset) =
-                (Access::plain(part.ty), Operand::Slot(slot, part.offset as i32), 0);
+            // The back end knows how a slot is aligned.
+            let access = Access::plain(part.ty).aligned_to(1);
+            let (address, offset) = (Operand::Slot(slot, part.offset as i32), 0);
             insts.push(match store {
                 true => Inst {
                     dest: None,

@@ -9,8 +9,8 @@ use super::{Context, control_flow, ssa};
 use crate::analysis::Pointers;
 use crate::ir::decision::Verdict;
 use crate::ir::{
-    AbiType, BinaryOp, Block, BlockId, Builder, Call, CallResult, Function, Inst, Linkage, Op,
-    Operand, Param, Terminator,
+    AbiType, BinaryOp, Block, BlockId, Builder, Call, CallResult, Function, Inst, Op, Operand,
+    Param, Terminator,
 };
 
 /// If `block` returns, itself or through a block that does nothing else: with what.
@@ -108,10 +108,7 @@ fn find_recursion(function: &Function, block: BlockId) -> Option<Recursion> {
 pub fn recursion_to_loop(function: &mut Function, context: &mut Context) -> bool {
     let mut found: Vec<_> =
         function.blocks.ids().filter_map(|id| find_recursion(function, id)).collect();
-    let may_be_replaced = matches!(
-        context.program.module.symbols[function.symbol].linkage,
-        Linkage::Weak | Linkage::InlineOnly
-    );
+    let may_be_replaced = !context.program.module.symbols[function.symbol].is_final();
     if found.is_empty() || may_be_replaced || function.variadic || !frame_is_private(function) {
         return false;
     }

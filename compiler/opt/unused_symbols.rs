@@ -2,10 +2,16 @@
 
 use crate::analysis::Adjacency;
 use crate::index::IndexVec;
-use crate::ir::{Content, Linkage, Module, Operand, SymbolId};
+use crate::ir::{Content, Linkage, Module, Operand, Symbol, SymbolId};
+
+pub fn remove(module: &mut Module, whole_program: bool) {
+    remove_unless(module, |_, symbol| {
+        symbol.linkage != Linkage::Internal && (!whole_program || &*symbol.name == "main")
+    });
+}
 
 /// Bodies that are there only for inlining go too.
-pub fn remove(module: &mut Module, whole_program: bool) {
+pub fn remove_unless(module: &mut Module, is_root: impl Fn(SymbolId, &Symbol) -> bool) {
     let is_borrowed =
         |module: &Module, symbol: SymbolId| module.symbols[symbol].linkage == Linkage::InlineOnly;
     let mut references = Vec::new();
@@ -25,11 +31,8 @@ pub fn remove(module: &mut Module, whole_program: bool) {
     }
     let references = Adjacency::new(module.symbols.len(), &references);
 
-    let roots = module.symbols.entries().filter(|(_, symbol)| {
-        let is_visible =
-            symbol.linkage != Linkage::Internal && (!whole_program || &*symbol.name == "main");
-        is_visible || symbol.traits.used
-    });
+    let roots =
+        module.symbols.entries().filter(|&(id, symbol)| is_root(id, symbol) || symbol.traits.used);
     let hooks = module.constructors.iter().chain(&module.destructors).map(|hook| hook.function);
     let mut work: Vec<SymbolId> = roots.map(|(id, _)| id).chain(hooks).collect();
     let mut kept: IndexVec<SymbolId, bool> = IndexVec::filled(false, module.symbols.len());

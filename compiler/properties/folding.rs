@@ -164,8 +164,13 @@ fn check(known: [bool; 2]) -> Module {
     let module = program(&tables, known);
     let expected = interpret(&module, ARCHES[0], &mut Strict).unwrap();
     let [first, _] = ARCHES.map(|arch| {
-        let options =
-            opt::Options { level: Level::O2, arch, whole_program: false, has_library: false };
+        let options = opt::Options {
+            level: Level::O2,
+            arch,
+            whole_program: false,
+            has_library: false,
+            code: Default::default(),
+        };
         let folded = optimized(&module, &options, &[]).unwrap();
         let runs = [
             ("the optimizer", interpret(&folded, arch, &mut Strict)),

@@ -109,12 +109,20 @@ pub fn code_options(arch: Arch, level: Level) -> target::Options {
         listing: false,
         debug: false,
         register_limit: None,
+        code: crate::ir::CodeOptions::DEFAULT,
     }
 }
 
 fn object(arch: Arch, module: &Module, code: &[FunctionCode]) -> Vec<u8> {
-    write_object(Compiled { name: "random", arch, module, code, sources: None })
-        .expect("the object is small")
+    write_object(Compiled {
+        name: "random",
+        arch,
+        options: &Default::default(),
+        module,
+        code,
+        sources: None,
+    })
+    .expect("the object is small")
 }
 
 fn compile(module: &Module, options: &target::Options) -> Vec<u8> {

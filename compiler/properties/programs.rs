@@ -34,6 +34,7 @@ fn options(seed: u64, level: Level) -> opt::Options {
         arch: ARCHES[seed as usize % 2],
         whole_program: seed % 4 < 2,
         has_library: false,
+        code: Default::default(),
     }
 }
 
@@ -103,8 +104,13 @@ fn machine_code_gives_the_interpreters_result() {
     };
     for_all_programs("code", 60, variants, |module, code| {
         let whole_program = code.relocation_model == RelocationModel::Static;
-        let options =
-            opt::Options { level: code.level, arch: code.arch, whole_program, has_library: false };
+        let options = opt::Options {
+            level: code.level,
+            arch: code.arch,
+            whole_program,
+            has_library: false,
+            code: Default::default(),
+        };
         compare(module, &execute(&optimized(module, &options, &[])?, code)?)
     });
 }

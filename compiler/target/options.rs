@@ -1,12 +1,13 @@
 //! What the caller chooses about code generation.
 
-use crate::ir::{Arch, Level, Linkage, Symbol, Visibility};
+use crate::ir::{Arch, CodeOptions, Level, Linkage, Symbol, Visibility};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub arch: Arch,
     pub level: Level,
     pub relocation_model: RelocationModel,
+    pub code: CodeOptions,
     /// Write assembly text next to the bytes.
     pub listing: bool,
     /// Record where each instruction came from.
@@ -17,7 +18,7 @@ pub struct Options {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RelocationModel {
-    /// An executable at a fixed address, in the lowest 2 GiB.
+    /// An executable at a fixed address, which on x86-64 lies in the lowest 2 GiB.
     Static,
     /// An executable at any address.
     Pie,
@@ -47,8 +48,6 @@ impl RelocationModel {
 
     /// Whether the symbol is sure to stand for the definition in this module.
     pub fn is_final(self, symbol: &Symbol) -> bool {
-        symbol.defined
-            && matches!(symbol.linkage, Linkage::Internal | Linkage::External)
-            && self.is_local(symbol)
+        symbol.is_final() && self.is_local(symbol)
     }
 }

@@ -6,8 +6,9 @@ use super::prepare::Neighbours;
 use super::select::{self, Clobbers};
 use super::shape::Shape;
 use super::{Options, constants, debug, expand, merge, prepare, tune};
+use crate::index::IndexVec;
 use crate::ir::text::Printer;
-use crate::ir::{self, Level, Module, Observer};
+use crate::ir::{self, Level, Module, Observer, SymbolId};
 use crate::machine::code::FunctionCode;
 use crate::machine::{Frame, Function, Instruction, Op, RegSet};
 use crate::regalloc;
@@ -49,6 +50,8 @@ pub struct Context<'a> {
     pub observer: &'a Observer,
     pub clobbers: &'a Clobbers,
     pub neighbours: &'a Neighbours,
+    /// What the address of each symbol is surely aligned to.
+    pub symbol_aligns: &'a IndexVec<SymbolId, u32>,
     pub is_small_module: bool,
 }
 
@@ -74,16 +77,20 @@ impl Context<'_> {
 pub type Compiled = (FunctionCode, RegSet);
 
 pub fn compile<T: Target>(context: Context, source: &ir::Function) -> Compiled {
-    let Context { module, options, observer, clobbers, neighbours, is_small_module } = context;
+    let Context { module, options, observer, clobbers, neighbours, is_small_module, .. } = context;
     let (symbol, name) = (source.symbol, module.name(source.symbol));
 
     let (mut expanded, shape) = observer.run(EXPAND, name, || {
-        let expanded = expand::expand::<T>(module, source);
+        let expanded = expand::expand::<T>(context, source);
         let shape = Shape::of(module, &expanded.function);
         (expanded, shape)
     });
     observer.dump(EXPAND, symbol, || Printer::new(module, &expanded.function).listing());
-    if T::FAST_MISALIGNED && source.ssa && context.wants(MERGE_BYTES) {
+    if T::FAST_MISALIGNED
+        && options.code.strict_align != Some(true)
+        && source.ssa
+        && context.wants(MERGE_BYTES)
+    {
         let returned = expanded.pairs.returned;
         observer.run(MERGE_BYTES, name, || merge::merge(&mut expanded.function, returned));
         observer.dump(MERGE_BYTES, symbol, || Printer::new(module, &expanded.function).listing());
@@ -133,7 +140,9 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> Compiled {
         let mut out = Assembler::new(module, options, &frame, symbol);
         out.is_small_module = is_small_module;
         let snapshots = debug::settle(function, &layout, &frame);
-        (FunctionCode { snapshots, ..emit::emit::<T>(function, &layout, out) }, clobbered(function))
+        let mut code = FunctionCode { snapshots, ..emit::emit::<T>(function, &layout, out) };
+        code.text.align = code.text.align.max(source.align).max(options.code.function_align);
+        (code, clobbered(function))
     })
 }
 

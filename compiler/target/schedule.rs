@@ -12,6 +12,7 @@ use crate::analysis::{CallGraph, FunctionId};
 use crate::index::{Id, IndexVec};
 use crate::ir::{Linkage, Module, Observer};
 use crate::machine::code::FunctionCode;
+use crate::machine::data::has_own_section;
 use crate::parallel;
 
 /// Short calls reach 1 MiB. The rest is left for an assembler that encodes a listing less tightly.
@@ -26,7 +27,10 @@ pub fn compile_all<T: Target>(
 ) -> Vec<FunctionCode> {
     let blocks = module.functions.iter().flat_map(|function| function.blocks.iter());
     let guess: usize = blocks.map(|block| GUESSED_BYTES * (block.insts.len() + 1)).sum();
-    let is_small_module = guess <= SMALL_MODULE_BYTES;
+    // A linker may put sections any distance apart.
+    let is_one_section =
+        module.functions.iter().all(|it| !has_own_section(it, options.arch, &options.code));
+    let is_small_module = is_one_section && guess <= SMALL_MODULE_BYTES;
     let mut finished = IndexVec::filled(None, module.functions.len());
     compile_in_waves::<T>(module, options, observer, is_small_module, &mut finished);
 
@@ -52,12 +56,28 @@ fn compile_in_waves<T: Target>(
     finished: &mut IndexVec<FunctionId, Option<Compiled>>,
 ) {
     let neighbours = &match T::OFFSET_BITS {
-        Some(_) => Neighbours::new(module, options.relocation_model),
+        Some(_) => Neighbours::new(module, options),
         None => Neighbours::default(),
     };
+    let mut symbol_aligns = IndexVec::filled(1, module.symbols.len());
+    for data in module
+        .data
+        .iter()
+        .filter(|it| options.relocation_model.is_final(&module.symbols[it.symbol]))
+    {
+        symbol_aligns[data.symbol] = data.align;
+    }
+    let symbol_aligns = &symbol_aligns;
     let mut clobbers = Clobbers::filled(None, module.symbols.len());
-    let context =
-        Context { module, options, observer, clobbers: &clobbers, neighbours, is_small_module };
+    let context = Context {
+        module,
+        options,
+        observer,
+        clobbers: &clobbers,
+        neighbours,
+        symbol_aligns,
+        is_small_module,
+    };
     let waves: Vec<Vec<FunctionId>> = if context.wants(CLOBBERS) {
         let graph = CallGraph::new(module);
         let waves = graph.waves().into_iter();
@@ -73,8 +93,15 @@ fn compile_in_waves<T: Target>(
             finished[id].is_none()
                 && module.symbols[function(id).symbol].linkage != Linkage::InlineOnly
         });
-        let context =
-            Context { module, options, observer, clobbers: &clobbers, neighbours, is_small_module };
+        let context = Context {
+            module,
+            options,
+            observer,
+            clobbers: &clobbers,
+            neighbours,
+            symbol_aligns,
+            is_small_module,
+        };
         let compile = |id| (id, pipeline::compile::<T>(context, function(id)));
         for (id, compiled) in parallel::map(pending, |&id| function(id).size(), compile) {
             finished[id] = Some(compiled);

@@ -31,6 +31,7 @@ pub fn routines<T: Target>(arch: Arch) -> (Module, Vec<FunctionCode>) {
         listing: false,
         debug: false,
         register_limit: None,
+        code: crate::ir::CodeOptions::DEFAULT,
     };
     let frame = Frame::empty(T::Inst::REGISTERS, T::FRAME);
     let code = routines.map(|(symbol, routine)| {

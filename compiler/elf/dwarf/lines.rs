@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Placed, UnitWriter, stretches, text_address};
+use super::{Placed, UnitWriter, stretches};
 use crate::index::IndexVec;
 use crate::ir::{Function, InlineId, Origin};
 use crate::machine::code::FunctionCode;
@@ -63,8 +63,8 @@ pub fn rows(sources: &SourceMap, function: &Function, code: &FunctionCode) -> Ve
 }
 
 impl UnitWriter<'_> {
-    pub(super) fn line_sequence(&mut self, Placed { function, code, offset }: Placed) {
-        self.unit.line_program.begin_sequence(Some(text_address(offset)));
+    pub(super) fn line_sequence(&mut self, placed @ Placed { function, code, .. }: Placed) {
+        self.unit.line_program.begin_sequence(Some(placed.address(0)));
         for row in rows(self.program.sources.map, function, code) {
             let file = self.file(&row.position.file);
             let next = self.unit.line_program.row();

@@ -4,7 +4,7 @@ use gimli::Register;
 use gimli::write::{Address, Expression, Location, LocationList};
 use rustc_hash::FxHashMap;
 
-use super::{Placed, stretches};
+use super::{Anchor, Placed, stretches};
 use crate::index::Id;
 use crate::ir::debug::{Binding, Form, Home, Instance};
 use crate::ir::{Linkage, Module, SlotId, Symbol, SymbolId};
@@ -39,7 +39,7 @@ pub fn frame_word(offset: i64) -> Expression {
 /// `None` for a symbol that is not here: debug information must not ask the linker for more.
 pub fn symbol_address(module: &Module, symbol: SymbolId, offset: i32) -> Option<Address> {
     let Symbol { defined, linkage, .. } = module.symbols[symbol];
-    let address = Address::Symbol { symbol: symbol.index() + 1, addend: offset.into() };
+    let address = Anchor::Symbol(symbol).address(offset.into());
     (defined && linkage != Linkage::InlineOnly).then_some(address)
 }
 
@@ -63,11 +63,13 @@ impl<'a> Placed<'a> {
         Some(())
     }
 
-    pub fn frame_home(&self, home: Home) -> Option<Expression> {
+    /// The slots of an inlined function start at `first`.
+    pub fn frame_home(&self, home: Home, first: usize) -> Option<Expression> {
+        let own = |slot: SlotId| SlotId::new(first + slot.index());
         let mut out = Expression::new();
         match home {
-            Home::Slot(slot) => self.push_slot_address(&mut out, slot, 0).map(|()| out),
-            Home::Behind(slot) => self.slot_offset(slot).map(frame_word),
+            Home::Slot(slot) => self.push_slot_address(&mut out, own(slot), 0).map(|()| out),
+            Home::Behind(slot) => self.slot_offset(own(slot)).map(frame_word),
             Home::None | Home::Symbol(_) => None,
         }
     }
@@ -94,9 +96,14 @@ impl<'a> Placed<'a> {
         all
     }
 
-    /// `base` is the offset in `.text` that the list counts from.
-    pub fn location_list(&self, module: &Module, stays: &[Stay], base: u64) -> LocationList {
-        let from_base = |offset: u32| self.offset - base + u64::from(offset);
+    /// The function lies `start` bytes past `base`, or else past the unit's base.
+    pub fn location_list(
+        &self,
+        module: &Module,
+        stays: &[Stay],
+        (base, start): (Option<Address>, u64),
+    ) -> LocationList {
+        let from_base = |offset: u32| start + u64::from(offset);
         let entries = stays.iter().filter_map(|stay| {
             let data = self.location(module, stay)?;
             Some(Location::OffsetPair {
@@ -105,7 +112,11 @@ impl<'a> Placed<'a> {
                 data,
             })
         });
-        LocationList(entries.collect())
+        let mut entries: Vec<_> = entries.collect();
+        if let Some(address) = base.filter(|_| !entries.is_empty()) {
+            entries.insert(0, Location::BaseAddress { address });
+        }
+        LocationList(entries)
     }
 
     fn location(&self, module: &Module, stay: &Stay) -> Option<Expression> {

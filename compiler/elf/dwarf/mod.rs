@@ -1,7 +1,8 @@
 //! DWARF 5: one compilation unit for each source file of the module.
 //!
-//! No linker moves code within our `.text`, so a unit has one relocated base address, and its
-//! ranges and location lists count from there.
+//! No linker moves code within one of our sections. So a unit whose functions share one has one
+//! relocated base address, from which its ranges and location lists count. Otherwise each list
+//! starts with the address of its function.
 
 mod lines;
 mod locations;
@@ -56,12 +57,24 @@ impl Sources<'_> {
     }
 }
 
-/// A function's code, with its offset in `.text`.
+/// A function's code, with its position among all, its section and its offset there.
 #[derive(Clone, Copy)]
 struct Placed<'a> {
     function: &'a Function,
     code: &'a FunctionCode,
+    position: usize,
+    section: object::write::SectionId,
     offset: u64,
+}
+
+impl Placed<'_> {
+    fn address(&self, offset: u32) -> Address {
+        Anchor::Code(self.position).address(offset.into())
+    }
+
+    fn size(&self) -> u64 {
+        self.code.text.bytes.len() as u64
+    }
 }
 
 /// Some bytes of a function that have one origin.
@@ -82,20 +95,35 @@ fn stretches(code: &FunctionCode) -> impl Iterator<Item = Stretch<'_>> {
     })
 }
 
-/// The symbol that a relocation's number stands for, or `None` for the start of `.text`.
-pub fn relocation_symbol(number: usize) -> Option<SymbolId> {
-    number.checked_sub(1).map(SymbolId::new)
+/// What a relocated address counts from. gimli knows it by a number.
+pub enum Anchor {
+    Symbol(SymbolId),
+    /// The code of the function at this position, which its symbol need not stand for.
+    Code(usize),
 }
 
-fn text_address(offset: u64) -> Address {
-    Address::Symbol { symbol: 0, addend: offset as i64 }
+impl Anchor {
+    pub fn numbered(number: usize) -> Anchor {
+        match number % 2 {
+            0 => Anchor::Symbol(SymbolId::new(number / 2)),
+            _ => Anchor::Code(number / 2),
+        }
+    }
+
+    fn address(self, addend: i64) -> Address {
+        let symbol = match self {
+            Anchor::Symbol(symbol) => 2 * symbol.index(),
+            Anchor::Code(position) => 2 * position + 1,
+        };
+        Address::Symbol { symbol, addend }
+    }
 }
 
-/// Takes each function with its offset in `.text`, and gives the sections that are not empty.
+/// Takes each function with its section and its offset there, and gives the sections that are not empty.
 pub fn sections<'a>(
     module: &'a Module,
     sources: Sources<'a>,
-    code: impl Iterator<Item = (&'a FunctionCode, u64)>,
+    code: impl Iterator<Item = (&'a FunctionCode, object::write::SectionId, u64)>,
 ) -> Vec<(SectionId, DwarfSection)> {
     let (mut routines, mut globals) = (FxHashMap::default(), FxHashMap::default());
     for (index, unit) in module.debug.iter().enumerate() {
@@ -108,9 +136,9 @@ pub fn sections<'a>(
     }
     let functions: FxHashMap<_, _> = module.functions.iter().map(|it| (it.symbol, it)).collect();
     let mut placed = vec![Vec::new(); module.debug.len()];
-    for (code, offset) in code {
+    for (position, (code, section, offset)) in code.enumerate() {
         let function = functions[&code.symbol];
-        placed[routines[&code.symbol].0].push(Placed { function, code, offset });
+        placed[routines[&code.symbol].0].push(Placed { function, code, position, section, offset });
     }
 
     let mut dwarf = Dwarf::new();
@@ -152,8 +180,8 @@ struct UnitWriter<'a> {
     types: FxHashMap<usize, IndexVec<TypeId, Option<UnitEntryId>>>,
     pending_types: Vec<(usize, TypeId, UnitEntryId)>,
     abstract_routines: FxHashMap<SymbolId, UnitEntryId>,
-    /// The offset in `.text` that ranges count from.
-    base: u64,
+    /// The offset that lists count from, if all functions are in one section.
+    base: Option<u64>,
 }
 
 fn line_string(text: String, table: &mut LineStringTable) -> LineString {
@@ -182,7 +210,7 @@ impl<'a> UnitWriter<'a> {
             types: FxHashMap::default(),
             pending_types: Vec::new(),
             abstract_routines: FxHashMap::default(),
-            base: 0,
+            base: None,
         }
     }
 
@@ -194,8 +222,16 @@ impl<'a> UnitWriter<'a> {
         self.set_string(root, gimli::DW_AT_comp_dir, &self.program.sources.directory());
         // A module keeps the functions of each unit together.
         if let Some((first, last)) = functions.first().zip(functions.last()) {
-            self.base = first.offset;
-            self.set_extent(root, first.offset, last.offset + last.code.text.bytes.len() as u64);
+            if functions.iter().all(|it| it.section == first.section) {
+                self.base = Some(first.offset);
+                self.set_extent(root, first.address(0), last.offset + last.size() - first.offset);
+            } else {
+                let range = |it: &Placed| write::Range::StartLength {
+                    begin: it.address(0),
+                    length: it.size(),
+                };
+                self.set_range_list(root, functions.iter().map(range).collect());
+            }
         }
         source.globals.iter().for_each(|global| _ = self.variable(root, self.index, global));
         source.declared.iter().for_each(|&ty| _ = self.type_entry(self.index, ty));
@@ -232,9 +268,19 @@ impl<'a> UnitWriter<'a> {
         }
     }
 
-    fn set_extent(&mut self, entry: UnitEntryId, start: u64, end: u64) {
-        self.set(entry, gimli::DW_AT_low_pc, AttributeValue::Address(text_address(start)));
-        self.set_number(entry, gimli::DW_AT_high_pc, end - start);
+    fn set_extent(&mut self, entry: UnitEntryId, start: Address, size: u64) {
+        self.set(entry, gimli::DW_AT_low_pc, AttributeValue::Address(start));
+        self.set_number(entry, gimli::DW_AT_high_pc, size);
+    }
+
+    fn set_range_list(&mut self, entry: UnitEntryId, ranges: Vec<write::Range>) {
+        let list = self.unit.ranges.add(write::RangeList(ranges));
+        self.set(entry, gimli::DW_AT_ranges, AttributeValue::RangeListRef(list));
+    }
+
+    /// The base address that a function's lists must state, if any, and its distance from the base.
+    fn list_base(&self, placed: Placed) -> (Option<Address>, u64) {
+        self.base.map_or((Some(placed.address(0)), 0), |base| (None, placed.offset - base))
     }
 
     fn set_place(&mut self, entry: UnitEntryId, [file, line]: [gimli::DwAt; 2], span: Span) {

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use gimli::write::{self, AttributeValue, Expression, RangeList, UnitEntryId};
+use gimli::write::{self, AttributeValue, Expression, UnitEntryId};
 use rustc_hash::FxHashMap;
 
 use super::locations::{Stay, symbol_address};
 use super::{Placed, UnitWriter, stretches};
-use crate::index::{IndexVec, define_id};
+use crate::index::{Id, IndexVec, define_id};
 use crate::ir::debug::{Home, Instance, Routine, ScopeId, Variable, VariableKind};
 use crate::ir::{InlineId, SymbolId};
 
@@ -48,22 +48,21 @@ impl<'a> UnitWriter<'a> {
         }
         // Padding before the first instruction with an origin belongs to the function too.
         tree.nodes[root].ranges = Vec::from_iter(Some(0..placed.code.text.bytes.len() as u32));
-        tree.nodes.iter().for_each(|node| self.set_ranges(node, placed.offset));
+        tree.nodes.iter().for_each(|node| self.set_ranges(node, placed));
         self.finish_types(|slot| placed.slot_offset(slot));
     }
 
-    fn set_ranges(&mut self, Node { entry, ranges, .. }: &Node, start: u64) {
-        let at = |offset: u32| start + u64::from(offset);
+    fn set_ranges(&mut self, Node { entry, ranges, .. }: &Node, placed: Placed) {
         if let [only] = &ranges[..] {
-            return self.set_extent(*entry, at(only.start), at(only.end));
+            return self.set_extent(*entry, placed.address(only.start), only.len() as u64);
         }
+        let (base, start) = self.list_base(placed);
         let pair = |range: &Range<u32>| write::Range::OffsetPair {
-            begin: at(range.start) - self.base,
-            end: at(range.end) - self.base,
+            begin: start + u64::from(range.start),
+            end: start + u64::from(range.end),
         };
-        let list = RangeList(ranges.iter().map(pair).collect());
-        let list = self.unit.ranges.add(list);
-        self.set(*entry, gimli::DW_AT_ranges, AttributeValue::RangeListRef(list));
+        let base = base.map(|address| write::Range::BaseAddress { address });
+        self.set_range_list(*entry, base.into_iter().chain(ranges.iter().map(pair)).collect());
     }
 
     fn node(&mut self, tree: &mut Tree<'a>, key @ (inlined, scope): Key) -> NodeId {
@@ -95,10 +94,16 @@ impl<'a> UnitWriter<'a> {
         for &id in &routine.scopes[scope].variables {
             let variable = &routine.variables[id];
             let own = self.variable(entry, unit, variable);
-            if let Some(location) = tree.placed.frame_home(variable.home) {
+            if let Some(location) =
+                tree.placed.frame_home(variable.home, call.map_or(0, |it| it.first_slot.index()))
+            {
                 self.set(own, gimli::DW_AT_location, AttributeValue::Exprloc(location));
             } else if let Some(stays) = tree.stays.get(&Instance { inlined, id }) {
-                let list = tree.placed.location_list(self.program.module, stays, self.base);
+                let list = tree.placed.location_list(
+                    self.program.module,
+                    stays,
+                    self.list_base(tree.placed),
+                );
                 if !list.0.is_empty() {
                     let list = self.unit.locations.add(list);
                     self.set(own, gimli::DW_AT_location, AttributeValue::LocationListRef(list));

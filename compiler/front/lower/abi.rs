@@ -1,8 +1,10 @@
 //! C's types as the IR and the calling conventions see them.
 
+use rustc_hash::FxHashSet;
+
 use super::UnitLowering;
 use crate::front::types::{BitField, Integer, Length, RecordId, Scalar, Ty, TypeKind, Unsupported};
-use crate::ir::{Arch, Field, Layout, LayoutId, MemType, Type};
+use crate::ir::{Field, FieldKind, Layout, LayoutId, MemType, Type};
 
 /// No convention passes a larger aggregate in registers, unless it has at most two leaves.
 const LARGEST_IN_REGISTERS: u64 = 16;
@@ -47,7 +49,7 @@ impl UnitLowering<'_> {
         }
         let record = &self.program.types.records[id];
         let layout = match self.flattened(id) {
-            Ok(layout) => with_fields_inside(layout),
+            Ok(layout) => layout,
             Err(Stop::Unsupported(kind))
                 if record.size <= LARGEST_IN_REGISTERS || kind != Unsupported::LongDouble =>
             {
@@ -68,14 +70,17 @@ impl UnitLowering<'_> {
         let (types, record) = (&self.program.types, &self.program.types.records[id]);
         let mut layout =
             Layout { opaque: record.is_union, ..without_fields(record.size, record.align) };
-        let listed =
-            record.members().map(|member| &types.members[member]).try_for_each(
-                |member| match member.bit_field {
-                    Some(bits) if record.is_union => Self::flatten_in_union(bits, &mut layout),
-                    Some(bits) => self.flatten_bit_field(bits, member.offset, &mut layout),
-                    None => self.flatten(member.ty, member.offset, &mut layout),
-                },
-            );
+        let listed = record.members().map(|member| &types.members[member]).try_for_each(|member| {
+            match member.bit_field {
+                Some(bits) if record.is_union => flatten_in_union(bits, &mut layout),
+                Some(bits) => flatten_bit_field(bits, member.offset, &mut layout),
+                None => self.flatten(member.ty, member.offset, &mut layout),
+            }?;
+            if record.is_union {
+                remove_repeats(&mut layout.fields);
+            }
+            Ok(())
+        });
         self.flattened.entry(id).or_insert(listed.map(|()| layout)).clone()
     }
 
@@ -83,7 +88,7 @@ impl UnitLowering<'_> {
         let types = &self.program.types;
         layout.opaque |= matches!(types.kind(ty), TypeKind::Pointer(..));
         match (types.kind(ty), types.scalar(ty)) {
-            (_, Some(scalar)) => add_field(layout, offset, memory_type(scalar)),
+            (_, Some(scalar)) => add_field(layout, offset, FieldKind::Scalar(memory_type(scalar))),
             (TypeKind::Unsupported(kind), _) => Err(Stop::Unsupported(kind)),
             (TypeKind::Array(_, Length::Unknown), _) => {
                 layout.opaque = true;
@@ -95,7 +100,7 @@ impl UnitLowering<'_> {
                 layout.opaque |= inner.opaque;
                 let mut fields = inner.fields.into_iter();
                 fields.try_for_each(|field| {
-                    add_field(layout, offset + u64::from(field.offset), field.ty)
+                    add_field(layout, offset + u64::from(field.offset), field.kind)
                 })
             }
             (TypeKind::Array(element, Length::Fixed(count)), _) => {
@@ -103,8 +108,10 @@ impl UnitLowering<'_> {
                 (0..count.min(LARGEST_IN_REGISTERS)).try_for_each(|index| {
                     let known = layout.fields.len();
                     self.flatten(element, offset + index * stride, layout)?;
-                    if index > 0 && self.options.arch == Arch::X86_64 {
-                        forgive_misalignment(layout, known)?;
+                    // Only the first element's alignment counts, as in gcc.
+                    let later = layout.fields[known..].iter_mut().filter(|_| index > 0);
+                    for field in later.filter(|field| field.is_misaligned()) {
+                        field.kind = FieldKind::Bytes(field.size() as u8);
                     }
                     Ok(())
                 })
@@ -112,73 +119,39 @@ impl UnitLowering<'_> {
             _ => Ok(()),
         }
     }
+}
 
-    /// As gcc has it on x86-64: the smallest integer that holds the bits, even if there are none.
-    /// RISC-V does not look inside a union.
-    fn flatten_in_union(bits: BitField, layout: &mut Layout) -> Result<(), Stop> {
-        let size = u32::from(bits.width.div_ceil(8)).next_power_of_two();
-        if layout.size == 0 { Ok(()) } else { add_field(layout, 0, memory_type(unsigned(size))) }
-    }
+/// As gcc has it: the smallest integer that holds the bits, even if there are none.
+fn flatten_in_union(bits: BitField, layout: &mut Layout) -> Result<(), Stop> {
+    let size = u32::from(bits.width.div_ceil(8)).next_power_of_two();
+    let kind = match u64::from(size) <= layout.size {
+        true => FieldKind::Scalar(memory_type(unsigned(size))),
+        false => FieldKind::Bytes(layout.size as u8),
+    };
+    if layout.size == 0 { Ok(()) } else { add_field(layout, 0, kind) }
+}
 
-    fn flatten_bit_field(
-        &self,
-        bits: BitField,
-        offset: u64,
-        layout: &mut Layout,
-    ) -> Result<(), Stop> {
-        if bits.width == 0 {
-            return Ok(());
-        }
-        let [first, last] =
-            [bits.shift, bits.shift + bits.width - 1].map(|bit| offset + u64::from(bit / 8));
-        if self.options.arch == Arch::X86_64 {
-            // Every eightbyte that it touches is an integer, however it is aligned.
-            add_field(layout, first, MemType::U8)?;
-            return if first / 8 == last / 8 {
-                Ok(())
-            } else {
-                add_field(layout, last, MemType::U8)
-            };
-        }
-        let size = (last - first + 1).next_power_of_two().min(8);
-        add_field(layout, first, memory_type(unsigned(size as u32)))
+fn flatten_bit_field(bits: BitField, offset: u64, layout: &mut Layout) -> Result<(), Stop> {
+    let (first, end) = (bits.shift / 8, (bits.shift + bits.width).div_ceil(8));
+    match bits.width {
+        0 => Ok(()),
+        _ => add_field(layout, offset + u64::from(first), FieldKind::Bytes(end - first)),
     }
 }
 
-/// gcc checks the alignment of an array's first element alone. A later one is misaligned only if
-/// it is packed around a narrow integer, so its leaves, from `start` on, count as integers.
-fn forgive_misalignment(layout: &mut Layout, start: usize) -> Result<(), Stop> {
-    let is_misaligned = |field: &mut Field| !field.offset.is_multiple_of(field.ty.size());
-    for Field { offset, ty } in Vec::from_iter(layout.fields.extract_if(start.., is_misaligned)) {
-        add_field(layout, offset.into(), MemType::U8)?;
-        add_field(layout, (offset + ty.size() - 1).into(), MemType::U8)?;
-    }
-    Ok(())
-}
-
-/// The integer that stands for a bit-field may reach past the end of a packed record. It then
-/// shrinks, and the back end adds the bytes that are left.
-fn with_fields_inside(mut layout: Layout) -> Layout {
-    for field in &mut layout.fields {
-        let room = layout.size - u64::from(field.offset);
-        if u64::from(field.ty.size()) > room {
-            field.ty = memory_type(unsigned(1 << room.ilog2()));
-        }
-    }
-    layout
+fn remove_repeats(fields: &mut Vec<Field>) {
+    let mut seen = FxHashSet::default();
+    fields.retain(|&field| seen.insert(field));
 }
 
 pub fn without_fields(size: u64, align: u32) -> Layout {
     Layout { size, align, fields: Vec::new(), opaque: false }
 }
 
-fn add_field(layout: &mut Layout, offset: u64, ty: MemType) -> Result<(), Stop> {
-    let field = Field { offset: offset.try_into().map_err(|_| Stop::TooMany)?, ty };
+fn add_field(layout: &mut Layout, offset: u64, kind: FieldKind) -> Result<(), Stop> {
     if layout.size > LARGEST_IN_REGISTERS && layout.fields.len() == 2 {
         return Err(Stop::TooMany);
     }
-    if !layout.fields.contains(&field) {
-        layout.fields.push(field);
-    }
+    layout.fields.push(Field { offset: offset.try_into().map_err(|_| Stop::TooMany)?, kind });
     Ok(())
 }

@@ -5,7 +5,7 @@ use super::function::FunctionLowering;
 use super::place::{Address, Memory, Place};
 use crate::front::tree::{self, Expr, ExprId, ExprKind, Intrinsic};
 use crate::front::types::{BitField, Integer, Scalar, Ty};
-use crate::ir::{Access, BinaryOp, Op, Operand, Type};
+use crate::ir::{Access, BinaryOp, Op, Operand, Type, align_at};
 use crate::source::Span;
 
 /// Whether the value of an expression is wanted.
@@ -41,9 +41,10 @@ fn ones(count: u32) -> i64 {
 
 impl FunctionLowering<'_, '_> {
     #[inline]
-    fn access(&self, memory: Memory, ty: Ty, unit: Scalar) -> Access {
+    fn access(&self, memory: Memory, ty: Ty, unit: Scalar, offset: u32) -> Access {
         let tag = self.unit.alias_tag(memory.path, ty, memory.bit_field.is_some());
-        Access { ty: memory_type(unit), volatile: ty.is_volatile(), tag }
+        let access = Access { volatile: ty.is_volatile(), tag, ..Access::plain(memory_type(unit)) };
+        access.aligned_to(align_at(memory.align, offset.into()))
     }
 
     #[inline]
@@ -57,7 +58,8 @@ impl FunctionLowering<'_, '_> {
             return self.load_bit_field(memory, bits, ty, integer, span);
         }
         let Address { base: address, offset } = memory.address;
-        self.code.value(Op::Load { access: self.access(memory, ty, scalar), address, offset }, span)
+        self.code
+            .value(Op::Load { access: self.access(memory, ty, scalar, 0), address, offset }, span)
     }
 
     /// `value` may be used afterwards only if the place is in memory.
@@ -72,7 +74,7 @@ impl FunctionLowering<'_, '_> {
         }
         let Address { base: address, offset } = memory.address;
         self.code.effect(
-            Op::Store { access: self.access(memory, ty, scalar), address, offset, value },
+            Op::Store { access: self.access(memory, ty, scalar, 0), address, offset, value },
             span,
         );
     }
@@ -114,7 +116,7 @@ impl FunctionLowering<'_, '_> {
         let mut result = None;
         for piece in pieces(bits) {
             let (unit, Address { base: address, offset }) = (unsigned(piece.size), memory.address);
-            let access = self.access(memory, ty, unit);
+            let access = self.access(memory, ty, unit, piece.offset);
             let loaded = self
                 .code
                 .value(Op::Load { access, address, offset: offset + piece.offset as i32 }, span);
@@ -142,8 +144,11 @@ impl FunctionLowering<'_, '_> {
         let source_type = self.value_type(ty, span);
         for piece in pieces(bits) {
             let (unit, Address { base: address, offset }) = (unsigned(piece.size), memory.address);
-            let (access, offset, unit_type) =
-                (self.access(memory, ty, unit), offset + piece.offset as i32, value_type(unit));
+            let (access, offset, unit_type) = (
+                self.access(memory, ty, unit, piece.offset),
+                offset + piece.offset as i32,
+                value_type(unit),
+            );
             let mut part = if let Operand::Const(value) = value {
                 Operand::Const(
                     unit_type
@@ -291,6 +296,12 @@ impl FunctionLowering<'_, '_> {
     pub fn evaluate_into(&mut self, id: ExprId, to: Memory) {
         let expr = &self.program.exprs[id];
         self.nested(expr.span, (), |this| match expr.kind {
+            // The callee takes the place for its result to be aligned, which a packed member is not.
+            ExprKind::Call(..) | ExprKind::Intrinsic(..) if to.align < this.abi_align(expr.ty) => {
+                let aligned = this.temporary(expr.ty, expr.span);
+                this.evaluate_into(id, aligned);
+                this.copy(to, aligned, this.program.types.size(expr.ty).unwrap_or(0), expr.span);
+            }
             ExprKind::Call(callee, args) => {
                 _ = this.call(expr, callee, args, Some(to), Usage::Value);
             }

@@ -3,14 +3,15 @@
 use super::abi::{memory_type, unsigned};
 use super::assign::Usage;
 use super::function::FunctionLowering;
-use super::place::{Memory, align_at};
+use super::place::Memory;
 use super::value::NO_VALUE;
 use crate::front::library::Expansion;
 use crate::front::pool::List;
 use crate::front::tree::{Definition, Expr, ExprId, ExprKind, GlobalId, Linkage};
+use crate::front::types::Ty;
 use crate::ir::{
     AbiType, Access, Arch, Arg, BinaryOp, Call, CallResult, Cond, Conversion, Op, Operand, Select,
-    Terminator, Test, Type, UnaryOp,
+    Terminator, Test, Type, UnaryOp, align_at,
 };
 use crate::source::Span;
 
@@ -25,12 +26,23 @@ impl FunctionLowering<'_, '_> {
             return self.value(id);
         }
         let mut memory = self.memory(id);
-        if memory.align < self.program.types.align(expr.ty) {
+        if memory.align < self.abi_align(expr.ty) {
             let aligned = self.temporary(expr.ty, expr.span);
             self.copy(aligned, memory, self.program.types.size(expr.ty).unwrap_or(0), expr.span);
             memory = aligned;
         }
         self.pointer(memory.address, expr.span)
+    }
+
+    /// The alignment that a call takes an object of this type to have. Only on RISC-V does that of
+    /// a typedef count.
+    pub fn abi_align(&self, ty: Ty) -> u32 {
+        match self.program.types.record_id(ty) {
+            Some(id) if self.unit.options.arch == Arch::X86_64 => {
+                self.program.types.records[id].align
+            }
+            _ => self.program.types.align(ty),
+        }
     }
 
     fn named_function(&self, mut callee: ExprId) -> Option<GlobalId> {
@@ -177,7 +189,7 @@ impl FunctionLowering<'_, '_> {
             }
             Expansion::MemMove if has_types(&[Type::I64; 3]) => {
                 let size = small_size().filter(|size| matches!(size, 1 | 2 | 4 | 8))?;
-                let access = Access::plain(memory_type(unsigned(size as u32)));
+                let access = Access::plain(memory_type(unsigned(size as u32))).aligned_to(1);
                 let value = self.code.value(Op::Load { access, address: arg(1), offset: 0 }, span);
                 self.code.effect(Op::Store { access, address: arg(0), offset: 0, value }, span);
                 arg(0)
@@ -243,25 +255,26 @@ impl FunctionLowering<'_, '_> {
         self.code.value(Op::Convert { op: Conversion::Bitcast, from: bits, to: ty, value }, span)
     }
 
-    /// The library is called only for a negative argument, to set `errno`. A freestanding unit
-    /// has no `errno`, and one that defines the function does this itself.
+    /// The library is called only if the root is a NaN, to set `errno`. A freestanding unit has no
+    /// `errno`, and one that defines the function does this itself.
     fn square_root(&mut self, function: GlobalId, call: &Call, ty: Type, span: Span) -> Operand {
-        let value = call.args[0].value;
-        let root = Op::Unary { op: UnaryOp::FSqrt, ty, value };
-        if !self.unit.options.builtins || self.unit.definer(function) != function {
-            return self.code.value(root, span);
+        let root =
+            self.code.value(Op::Unary { op: UnaryOp::FSqrt, ty, value: call.args[0].value }, span);
+        let options = self.unit.options;
+        if !options.builtins || !options.code.math_errno || self.unit.definer(function) != function
+        {
+            return root;
         }
-        let [negative, valid, end] = [(); 3].map(|()| self.code.new_target());
+        let [invalid, valid, end] = [(); 3].map(|()| self.code.new_target());
         let result = self.code.function.new_temp(ty);
         let call =
             Call { callee: Operand::Global(self.unit.symbol(function, span), 0), ..call.clone() };
-        self.code.branch(
-            Test { cond: Cond::FLt, ty, lhs: value, rhs: Operand::Const(0) },
-            [negative, valid],
-            Some(false),
-            span,
-        );
-        for (target, op) in [(negative, Op::Call(Box::new(call))), (valid, root)] {
+        // Comparing the argument with zero would raise an exception for a quiet NaN.
+        let is_nan = Test { cond: Cond::FNe, ty, lhs: root, rhs: root };
+        self.code.branch(is_nan, [invalid, valid], Some(false), span);
+        for (target, op) in
+            [(invalid, Op::Call(Box::new(call))), (valid, Op::Copy { ty, value: root })]
+        {
             self.code.place(target, span);
             let value = self.code.value(op, span);
             self.code.assign(result, value, span);

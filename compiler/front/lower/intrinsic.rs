@@ -132,7 +132,9 @@ impl FunctionLowering<'_, '_> {
         };
         let (word, scalar) = (Scalar::Integer(Integer::Long), self.scalar(stored, span));
         let wrapped = self.convert(low, word, scalar, span);
-        let place = Place::Memory(self.pointee(operands[2]));
+        let memory = self.pointee(operands[2]);
+        let place =
+            Place::Memory(Memory { align: memory.align.min(types.align(stored)), ..memory });
         self.store(place, stored, wrapped, span);
         let kept_low = self.resize(wrapped, value_type(scalar), WORD, is_signed(stored), span);
         let kept_high = upper(self, kept_low, is_signed(stored));

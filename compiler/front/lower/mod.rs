@@ -238,6 +238,11 @@ impl UnitLowering<'_> {
                 returns_twice: attributes.has(Flag::ReturnsTwice),
                 cold: attributes.has(Flag::Cold),
                 purity,
+                callbacks: global
+                    .library()
+                    .filter(|_| is_function && !defined)
+                    .map_or_else(Default::default, |known| known.callbacks),
+                opaque: false,
             },
             span: global.span,
         }

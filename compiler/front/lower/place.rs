@@ -7,7 +7,7 @@ use super::function::FunctionLowering;
 use crate::front::limits;
 use crate::front::tree::{BinaryOp, Expr, ExprId, ExprKind};
 use crate::front::types::{BitField, Length, LocalId, Ty, TypeKind};
-use crate::ir::{self, AliasTag, Op, Operand, Slot, SlotId, Type, Var, VarInfo};
+use crate::ir::{self, AliasTag, Op, Operand, Slot, SlotId, Type, Var, VarInfo, align_at};
 use crate::source::Span;
 use smallvec::SmallVec;
 
@@ -59,11 +59,6 @@ pub enum Place {
     Memory(Memory),
 }
 
-/// The alignment that is left `offset` bytes into an object.
-pub fn align_at(align: u32, offset: u64) -> u32 {
-    1 << (u64::from(align) | offset).trailing_zeros()
-}
-
 impl FunctionLowering<'_, '_> {
     #[inline]
     pub fn home(&mut self, id: LocalId) -> Home {
@@ -107,8 +102,8 @@ impl FunctionLowering<'_, '_> {
     }
 
     pub fn temporary(&mut self, ty: Ty, span: Span) -> Memory {
-        let (size, align) =
-            (self.program.types.size(ty).unwrap_or(0), self.program.types.align(ty));
+        let size = self.program.types.size(ty).unwrap_or(0);
+        let align = self.program.types.align(ty).max(self.abi_align(ty));
         let slot = self.new_slot(Slot { size, align, local: None }, span);
         Memory {
             path: Path::Declared { member: 0 },

@@ -242,9 +242,10 @@ impl<'p, 't> Body<'p, 't> {
         let is_store = mnemonic.name == "store";
         let value = is_store.then(|| self.next_operand(ty.value_type())).transpose()?;
         let volatile = self.cursor().eat("volatile");
+        let align = self.cursor().option("align")?.unwrap_or(u8::from(ty.size() == 1));
         let classes = self.cursor().option("classes")?.unwrap_or(AliasTag::ANY.classes);
         let member = self.cursor().option("member")?.unwrap_or(AliasTag::ANY.member);
-        let access = Access { ty, volatile, tag: AliasTag { classes, member } };
+        let access = Access { ty, volatile, align, tag: AliasTag { classes, member } };
         Ok(match value {
             Some(value) => Op::Store { access, address, offset, value },
             None => Op::Load { access, address, offset },

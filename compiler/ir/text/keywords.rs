@@ -1,8 +1,8 @@
 //! The spelling of each keyword, stated once for the printer and the parser.
 
 use crate::ir::{
-    BinaryOp, Cond, Conversion, Inlining, Linkage, MemType, Purity, SymbolKind, Traits, Type,
-    UnaryOp, Visibility,
+    BinaryOp, Callbacks, Cond, Conversion, Inlining, Linkage, MemType, Purity, SymbolKind, Traits,
+    Type, UnaryOp, Visibility,
 };
 
 pub trait Keyword: Sized {
@@ -59,12 +59,14 @@ keywords!(Linkage { External "", Internal "internal", Weak "weak", InlineOnly "i
 keywords!(Visibility {
     Default "", Protected "protected", Hidden "hidden", Internal "hidden_internal",
 });
-keywords!(Purity { Unknown "", Leaf "leaf", ReadOnly "read_only", Const "pure" });
+keywords!(Purity { Unknown "", ReadOnly "read_only", Const "pure" });
+keywords!(Callbacks { Any "", Hooks "library", None "leaf" });
 keywords!(Inlining { Auto "", Never "no_inline", Hint "inline", Always "always_inline" });
 
 /// The traits that are on or off.
-pub fn flags(traits: &mut Traits) -> [(&'static str, &mut bool); 4] {
+pub fn flags(traits: &mut Traits) -> [(&'static str, &mut bool); 5] {
     [
+        ("opaque", &mut traits.opaque),
         ("used", &mut traits.used),
         ("no_return", &mut traits.no_return),
         ("returns_twice", &mut traits.returns_twice),

@@ -8,8 +8,8 @@ use super::scope::{FunctionScope, ModuleScope, Name};
 use super::{DEFAULT_ALIGN, VERSION};
 use crate::ir::verify::{MAX_DATA_SIZE, check_layout, verify_module};
 use crate::ir::{
-    AbiType, Chunk, Content, Data, Field, Hook, Layout, LayoutId, MemType, Module, Param, SymbolId,
-    SymbolKind,
+    AbiType, Chunk, Content, Data, Field, FieldKind, Hook, Layout, LayoutId, MemType, Module,
+    Param, SymbolId, SymbolKind,
 };
 use crate::source::{Diagnostic, SourceFile};
 
@@ -110,6 +110,8 @@ impl<'t> Parser<'t> {
             symbol.linkage = linkage;
         } else if let Some(visibility) = self.cursor.eat_keyword() {
             symbol.traits.visibility = visibility;
+        } else if let Some(callbacks) = self.cursor.eat_keyword() {
+            symbol.traits.callbacks = callbacks;
         } else if let Some(purity) = self.cursor.eat_keyword() {
             symbol.traits.purity = purity;
         } else {
@@ -128,9 +130,12 @@ impl<'t> Parser<'t> {
         let mut fields = Vec::new();
         if self.cursor.eat("{") {
             while self.cursor.next_entry() {
-                let ty = self.cursor.keyword("a field's type")?;
+                let kind = match self.cursor.option("bytes")? {
+                    Some(count) => FieldKind::Bytes(count),
+                    None => FieldKind::Scalar(self.cursor.keyword("a field's type")?),
+                };
                 self.cursor.expect("at")?;
-                fields.push(Field { ty, offset: self.cursor.number()? });
+                fields.push(Field { kind, offset: self.cursor.number()? });
             }
         }
         let layout = Layout { size, align, fields, opaque };

@@ -5,7 +5,7 @@ use super::names::symbol_name;
 use super::print_data::data_entries;
 use super::{DEFAULT_ALIGN, Printer, VERSION};
 use crate::index::{Id, IndexVec};
-use crate::ir::{Data, Hook, Layout, LayoutId, Module, Symbol, SymbolId, Type};
+use crate::ir::{Data, Field, FieldKind, Hook, Layout, LayoutId, Module, Symbol, SymbolId, Type};
 
 pub fn print_module(module: &Module) -> String {
     let mut has_body = IndexVec::<SymbolId, _>::filled(false, module.symbols.len());
@@ -30,7 +30,10 @@ fn print_layout(id: LayoutId, layout: &Layout) -> String {
     let mut text = format!("layout #{} size {} align {}", id.index(), layout.size, layout.align);
     text += flag(layout.opaque, " opaque");
     if !layout.fields.is_empty() {
-        let fields = layout.fields.iter().map(|at| format!("{} at {}", at.ty.keyword(), at.offset));
+        let fields = layout.fields.iter().map(|&Field { offset, kind }| match kind {
+            FieldKind::Scalar(ty) => format!("{} at {offset}", ty.keyword()),
+            FieldKind::Bytes(count) => format!("bytes {count} at {offset}"),
+        });
         text += &format!(" {{ {} }}", join(fields, ", "));
     }
     text + "\n"
@@ -68,8 +71,12 @@ fn print_hooks(module: &Module, keyword: &str, hooks: &[Hook]) -> String {
 /// The symbol's attributes and then `more`, each after a space.
 pub(super) fn attributes(symbol: &Symbol, more: &[&str]) -> String {
     let mut traits = symbol.traits;
-    let mut words =
-        vec![symbol.linkage.keyword(), traits.purity.keyword(), traits.visibility.keyword()];
+    let mut words = vec![
+        symbol.linkage.keyword(),
+        traits.purity.keyword(),
+        traits.callbacks.keyword(),
+        traits.visibility.keyword(),
+    ];
     words.extend(flags(&mut traits).map(|(word, is_set)| flag(*is_set, word)));
     words.extend(more);
     words.iter().filter(|word| !word.is_empty()).flat_map(|word| [" ", word]).collect()

@@ -186,6 +186,7 @@ impl<'m> Printer<'m> {
             None => format!("load.{ty} {place}"),
         };
         text += flag(access.volatile, " volatile");
+        text += &option("align", access.align, u8::from(access.ty.size() == 1));
         text += &option("classes", access.tag.classes, AliasTag::ANY.classes);
         text + &option("member", access.tag.member, AliasTag::ANY.member)
     }

@@ -6,9 +6,9 @@ use super::{Checked, MAX_FRAME_SIZE, check_align, check_kind, ensure, ssa};
 use crate::index::Id;
 use crate::ir::text::Printer;
 use crate::ir::{
-    AbiType, BinaryOp, Block, BlockId, Call, CallResult, Conversion, Function, Inst, Layout,
-    LayoutId, LocalId, Module, Op, Operand, Origin, Param, Phi, Switch, SymbolKind, Terminator,
-    Test, Type, UnaryOp, Var,
+    AbiType, Access, BinaryOp, Block, BlockId, Call, CallResult, Conversion, Function, Inst,
+    Layout, LayoutId, LocalId, Module, Op, Operand, Origin, Param, Phi, Switch, SymbolKind,
+    Terminator, Test, Type, UnaryOp, Var,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -212,8 +212,9 @@ impl Checker<'_> {
                 self.test(select.test)?;
                 self.operands(&[select.if_true, select.if_false], select.ty)
             }
-            Op::Load { address, .. } => self.address(address),
+            Op::Load { access, address, .. } => check_access(access).and(self.address(address)),
             Op::Store { access, address, value, .. } => {
+                check_access(access)?;
                 self.address(address)?;
                 self.operand(value, access.ty.value_type())
             }
@@ -321,6 +322,11 @@ fn type_name(ty: Type) -> String {
 fn check_applies(applies: bool, ty: Type) -> Checked {
     ensure!(applies, "the operation does not apply to {}", type_name(ty));
     Ok(())
+}
+
+fn check_access(access: Access) -> Checked {
+    ensure!(u32::from(access.align) <= access.ty.size(), "the alignment exceeds the access's size");
+    check_align(access.align.max(1).into())
 }
 
 fn check_extent(size: u32, align: u8) -> Checked {

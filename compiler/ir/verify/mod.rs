@@ -96,7 +96,8 @@ pub(super) fn check_layout(layout: &Layout) -> Checked {
     check_align(layout.align)?;
     ensure!(layout.size <= MAX_FRAME_SIZE, "the layout exceeds {MAX_FRAME_SIZE} bytes");
     for field in &layout.fields {
-        let end = u64::from(field.offset) + u64::from(field.ty.size());
+        let end = u64::from(field.offset) + u64::from(field.size());
+        ensure!(field.size() > 0, "the field at {} has no bytes", field.offset);
         ensure!(end <= layout.size, "the field at {} ends outside the layout", field.offset);
     }
     Ok(())

@@ -4,6 +4,7 @@
 //! been refused. A body is copied in if the source demands it, if this is its only call, or if it
 //! is small; a call in a loop or with constant arguments may be larger. Assumes SSA form.
 
+pub mod demanded;
 pub mod recursion;
 mod splice;
 
@@ -20,6 +21,8 @@ use crate::ir::{
 };
 use splice::splice;
 
+pub const NAME: &str = "inline";
+
 /// Sizes are in IR instructions, beyond those that the call itself takes.
 const SMALL: usize = 13;
 const HINTED: usize = 60;
@@ -33,6 +36,7 @@ const MAX_CALLER: usize = 8000;
 const MAX_DEMANDING_CALLER: usize = 100_000;
 /// Bodies nested this deep stay where they are, which keeps a long chain of calls linear.
 const MAX_DEPTH: usize = 12;
+const MAX_DEMANDED_DEPTH: usize = 64;
 /// Slots of different bodies share no room, and recursion multiplies them.
 const MAX_FRAME: u64 = 512;
 
@@ -92,22 +96,8 @@ impl Candidates {
     }
 
     pub fn publish(&self, id: FunctionId, function: Function, module: &Module) {
-        let mut depths: IndexVec<InlineId, usize> = IndexVec::new();
-        for call in function.inlined_calls.iter() {
-            depths.push(1 + call.site.inlined.map_or(0, |outer| depths[outer]));
-        }
-        let calls_itself =
-            |inst| direct_call(inst).is_some_and(|(callee, _)| callee == function.symbol);
-        let obstacle = if module.symbols[function.symbol].linkage == Linkage::Weak {
-            Some(NoInlineReason::NoBody)
-        } else if function.inlining == Inlining::Never {
-            Some(NoInlineReason::Forbidden)
-        } else if needs_own_frame(module, &function) {
-            Some(NoInlineReason::NeedsOwnFrame)
-        } else {
-            function.insts().any(calls_itself).then_some(NoInlineReason::Recursive)
-        };
-        let depth = depths.iter().copied().max().unwrap_or(0);
+        let obstacle = obstacle(module, &function);
+        let depth = depth(&function);
         let calls = function.insts().any(|inst| matches!(inst.op, Op::Call(_)));
         let frame = function.slots.iter().map(|slot| slot.size).sum();
         self.bodies[id].get_or_init(|| Candidate {
@@ -133,9 +123,42 @@ fn turns(graph: &CallGraph, count: usize) -> IndexVec<FunctionId, Turn> {
     turns.iter().flatten().copied().collect()
 }
 
+/// Why no call of `function` can be replaced by its body.
+fn obstacle(module: &Module, function: &Function) -> Option<NoInlineReason> {
+    let symbol = &module.symbols[function.symbol];
+    // As in gcc, `inline` promises that every definition behaves the same.
+    let may_differ = symbol.traits.opaque && function.inlining == Inlining::Auto;
+    // A borrowed body that names itself means the definition elsewhere.
+    let calls_itself = |inst| {
+        symbol.linkage != Linkage::InlineOnly
+            && direct_call(inst).is_some_and(|(callee, _)| callee == function.symbol)
+    };
+    if symbol.linkage == Linkage::Weak || may_differ {
+        Some(NoInlineReason::NoBody)
+    } else if function.inlining == Inlining::Never {
+        Some(NoInlineReason::Forbidden)
+    } else if needs_own_frame(module, function) {
+        Some(NoInlineReason::NeedsOwnFrame)
+    } else {
+        function.insts().any(calls_itself).then_some(NoInlineReason::Recursive)
+    }
+}
+
 fn needs_own_frame(module: &Module, function: &Function) -> bool {
-    let uses_frame = |inst: &Inst| matches!(inst.op, Op::StackAlloc { .. } | Op::VaStart { .. });
+    let uses_frame = |inst: &Inst| match inst.op {
+        Op::StackAlloc { .. } => function.inlining != Inlining::Always,
+        ref op => matches!(op, Op::VaStart { .. }),
+    };
     module.calls_setjmp(function) || function.variadic || function.insts().any(uses_frame)
+}
+
+/// How deep the bodies that were inlined into `function` are nested.
+fn depth(function: &Function) -> usize {
+    let mut depths: IndexVec<InlineId, usize> = IndexVec::new();
+    for call in function.inlined_calls.iter() {
+        depths.push(1 + call.site.inlined.map_or(0, |outer| depths[outer]));
+    }
+    depths.iter().copied().max().unwrap_or(0)
 }
 
 fn direct_call(inst: &Inst) -> Option<(SymbolId, &Call)> {
@@ -255,8 +278,9 @@ fn judge<'c>(
     if caller_size + size > limit {
         return Err(NoInlineReason::CallerTooLarge { size: caller_size, limit });
     }
-    if depth >= MAX_DEPTH {
-        return Err(NoInlineReason::TooDeep { limit: MAX_DEPTH });
+    let limit = if is_demanded { MAX_DEMANDED_DEPTH } else { MAX_DEPTH };
+    if depth >= limit {
+        return Err(NoInlineReason::TooDeep { limit });
     }
     if is_demanded {
         return Ok((candidate, InlineReason::Demanded));

@@ -39,7 +39,13 @@ pub fn splice(
     };
     for (&param, arg) in callee.params.iter().zip(&call.args) {
         match param {
-            Param::Scalar(var) => substitution.insert(caller, import.var(var), arg.value),
+            Param::Scalar(var) if caller.ssa => {
+                substitution.insert(caller, import.var(var), arg.value)
+            }
+            Param::Scalar(var) => {
+                let op = Op::Copy { ty: callee.vars[var].ty, value: arg.value };
+                caller.blocks[id].insts.push(assign(import.var(var), op, origin.moved()));
+            }
             Param::Aggregate(layout, slot) => {
                 let own = Operand::Slot(import.slot(slot), 0);
                 caller.blocks[id].insts.push(copy(own, arg.value, layout));
@@ -49,6 +55,9 @@ pub fn splice(
     let mut results = Vec::new();
     for block in callee.blocks.iter() {
         let mut block = import.block(caller, block);
+        if let Some(Inst { op: Op::Call(call), .. }) = block.insts.last_mut() {
+            call.tail = false;
+        }
         if let Terminator::Return(value) = block.terminator {
             block.terminator = Terminator::Jump(rest);
             results.push((caller.blocks.next_id(), value.unwrap_or(Operand::Const(0))));
@@ -62,8 +71,13 @@ pub fn splice(
         if results.is_empty() {
             let unused = Op::Copy { ty: caller.vars[dest].ty, value: Operand::Const(0) };
             caller.blocks[rest].insts.insert(0, assign(dest, unused, origin));
-        } else {
+        } else if caller.ssa {
             caller.blocks[rest].phis.push(Phi { dest, inputs: results });
+        } else {
+            for (from, value) in results {
+                let (ty, block) = (caller.vars[dest].ty, &mut caller.blocks[from]);
+                block.insts.push(assign(dest, Op::Copy { ty, value }, block.terminator_origin));
+            }
         }
     }
     rest
@@ -90,7 +104,11 @@ impl<'c> Import<'c> {
             first_var: caller.vars.len(),
             first_slot: caller.slots.len(),
             first_block: caller.blocks.len(),
-            call: caller.inlined_calls.push(InlinedCall { callee: callee.symbol, site }),
+            call: caller.inlined_calls.push(InlinedCall {
+                callee: callee.symbol,
+                site,
+                first_slot: caller.slots.next_id(),
+            }),
             nested: IndexVec::filled(None, callee.inlined_calls.len()),
             states: FxHashMap::default(),
         };
@@ -121,9 +139,13 @@ impl<'c> Import<'c> {
     fn origin(&mut self, caller: &mut Function, origin: Origin) -> Origin {
         let inlined = origin.inlined.map_or(self.call, |inner| {
             self.nested[inner].unwrap_or_else(|| {
-                let InlinedCall { callee, site } = self.callee.inlined_calls[inner];
-                let site = self.origin(caller, site);
-                *self.nested[inner].insert(caller.inlined_calls.push(InlinedCall { callee, site }))
+                let InlinedCall { callee, site, first_slot } = self.callee.inlined_calls[inner];
+                let (site, first_slot) = (self.origin(caller, site), self.slot(first_slot));
+                *self.nested[inner].insert(caller.inlined_calls.push(InlinedCall {
+                    callee,
+                    site,
+                    first_slot,
+                }))
             })
         });
         let state = origin.state.and_then(|state| self.state(caller, state));

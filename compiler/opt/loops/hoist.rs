@@ -2,7 +2,7 @@
 //!
 //! Inner loops first, an instruction whose operands come from outside moves to the preheader. A
 //! load or repeatable call also needs that nothing in the loop may change what it reads. What may
-//! trap moves only if the first iteration would surely have run it. A hoisted value holds a
+//! trap, or raise a floating-point exception, moves only if the first iteration would surely have run it. A hoisted value holds a
 //! register through the whole loop, so hoisting stops when the registers are taken.
 
 use super::{Loop, Nest, promote};
@@ -175,7 +175,7 @@ impl<'a> Hoister<'a> {
             {
                 (Some(Touch::Call(&self.memory.summary(call).reads)), false)
             }
-            ref op if op.is_pure() => (None, op.is_speculatable()),
+            ref op if op.is_pure() => (None, self.context.may_speculate(op)),
             _ => return false,
         };
         if let Some(read) = read {

@@ -47,11 +47,8 @@ impl Simplifier<'_> {
                     && !access.volatile
                     && self.is_used_once(value) =>
             {
-                Some(Op::Load {
-                    access: Access { ty: retype(access.ty)?, ..access },
-                    address,
-                    offset,
-                })
+                let access = Access { ty: retype(access.ty)?, ..access };
+                Some(Op::Load { access: access.aligned_to(access.align.into()), address, offset })
             }
             _ => None,
         }

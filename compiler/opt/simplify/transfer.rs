@@ -2,7 +2,7 @@
 
 use super::Simplifier;
 use crate::ir::Type::{I32, I64};
-use crate::ir::{AbiType, Call, CallResult, Op, Operand, Param};
+use crate::ir::{AbiType, Call, CallResult, Op, Operand, Param, align_at};
 
 /// More stores than this are left to the library.
 const MAX_STORES: i64 = 16;
@@ -24,7 +24,8 @@ impl Simplifier<'_> {
         let size =
             size.constant().filter(|size| (1..=MAX_STORES * i64::from(WORD)).contains(size))?;
         let align = self.align(to).min(if is_fill { WORD } else { self.align(source) });
-        let unit = if self.costs.fast_misaligned { WORD } else { align };
+        let strict = self.context.program.options.code.strict_align;
+        let unit = if strict.unwrap_or(!self.costs.fast_misaligned) { align } else { WORD };
         let (size, align) =
             ((size / i64::from(unit) <= MAX_STORES).then_some(size as u32)?, align as u8);
         Some(match is_fill {
@@ -49,6 +50,6 @@ impl Simplifier<'_> {
             }
             Operand::Var(_) | Operand::Const(_) => return 1,
         };
-        1 << (start | offset as u32 | WORD).trailing_zeros()
+        align_at(start, offset as u64).min(WORD)
     }
 }

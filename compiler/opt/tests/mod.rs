@@ -20,7 +20,13 @@ fn optimized(text: &str, run: &str) -> Module {
     let steps: Vec<Step> =
         words.filter(|&it| it != arguments::NAME).map(|name| Step::Run(find(name))).collect();
     let mut module = parse_for_test(text);
-    let options = Options { level: Level::O2, arch, whole_program: false, has_library: true };
+    let options = Options {
+        level: Level::O2,
+        arch,
+        whole_program: false,
+        has_library: true,
+        code: Default::default(),
+    };
     let observer = Observer { verify: true, ..Observer::default() };
     if run.contains(arguments::NAME) {
         arguments::run(&mut module, false, &observer);

@@ -141,6 +141,9 @@ impl Generator<'_> {
             format!("[{name}, {}]", self.rng.u32(..length.min(4)) * ty.size())
         };
         let mut suffix = self.maybe(3, " volatile").to_owned();
+        if element.is_some() && self.chance(80) {
+            suffix += &format!(" align {}", ty.size());
+        }
         if element.is_some() && self.chance(70) {
             suffix += &format!(" classes {}", 1 << ty as u32);
         }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::index::{Id, IndexVec};
 use crate::ir::{BlockId, Module, Origin, SymbolId};
 use crate::machine::code::{FunctionCode, Piece, Relocation, RelocationTarget, UnwindStep};
+use crate::machine::data::DataSection;
 use crate::machine::{Frame, TableId};
 use crate::target::Options;
 
@@ -43,6 +44,8 @@ impl<'a> Assembler<'a> {
             symbol: of,
             text: Piece::default(),
             pool: Piece { align: 1, ..Piece::default() },
+            pool_section: DataSection::ReadOnly,
+            pool_listing: 0,
             has_short_calls: false,
             unwind: Vec::new(),
             origins: Vec::new(),

@@ -9,11 +9,13 @@ mod splice;
 
 pub use assembler::{Assembler, Label};
 
+use super::RelocationModel;
 use super::isa::Target;
 use super::tune::Layout;
 use crate::index::IndexVec;
 use crate::ir::{BlockId, Level};
 use crate::machine::code::{FunctionCode, Relocation, RelocationTarget};
+use crate::machine::data::DataSection;
 use crate::machine::{Function, Op};
 use relax::{Gap, GapKind};
 use splice::Splicer;
@@ -150,8 +152,11 @@ fn finish_pool<T: Target>(
         return;
     }
     let format = T::table_format(out.options.relocation_model);
-    let has_addresses = format.entry_size == 8 && !function.tables.is_empty();
-    out.line(format_args!(".section {}", if has_addresses { ".data.rel.ro" } else { ".rodata" }));
+    let is_fixed = out.options.relocation_model == RelocationModel::Static;
+    if !function.tables.is_empty() && !format.is_relative && !is_fixed {
+        out.code.pool_section = DataSection::Relocated;
+    }
+    out.code.pool_listing = out.code.listing.as_ref().map_or(0, String::len);
     let directive = if format.entry_size == 4 { ".long" } else { ".quad" };
     // Copies of a block share its table.
     let mut owners = IndexVec::filled(None, function.tables.len());

@@ -60,22 +60,28 @@ impl<T: Target> Expander<'_, T> {
         self.immediate(UShr, ty, sums, i64::from(ty.bits() - 8))
     }
 
-    /// Reads the exponent of the value as a double, which is exact once no rounding can carry.
+    /// Reads the exponent of the highest half that is not zero, as a double. That conversion is
+    /// exact, so it raises no exception.
     fn leading_zeros(&mut self, ty: Type, value: Operand) -> Operand {
         const EXPONENT_BIAS: i64 = 1023;
-        let mut leading = value;
+        let (mut half, mut most) =
+            (value, Operand::Const(EXPONENT_BIAS + i64::from(ty.bits() - 1)));
         if ty == Type::I64 {
-            let next = self.immediate(UShr, ty, value, 1);
-            let clear = self.immediate(Xor, ty, next, -1);
-            leading = self.binary(And, ty, value, clear);
+            let lhs = self.immediate(UShr, ty, value, 32);
+            let is_wide =
+                self.value(Op::Compare(Test { cond: Cond::Ne, ty, lhs, rhs: Operand::Const(0) }));
+            let is_wide = self.convert(Conversion::SignExtend, Type::I32, ty, is_wide);
+            let shift = self.immediate(Shl, ty, is_wide, 5);
+            half = self.binary(UShr, ty, value, shift);
+            most = self.binary(Sub, ty, most, shift);
         }
-        let float = self.convert(Conversion::UnsignedToFloat, ty, Type::F64, leading);
+        let float = self.convert(Conversion::UnsignedToFloat, ty, Type::F64, half);
         let bits = self.convert(Conversion::Bitcast, Type::F64, Type::I64, float);
         let mut exponent = self.immediate(UShr, Type::I64, bits, 52);
         if ty == Type::I32 {
             exponent = self.convert(Conversion::Truncate, Type::I64, ty, exponent);
         }
-        self.binary(Sub, ty, Operand::Const(EXPONENT_BIAS + i64::from(ty.bits() - 1)), exponent)
+        self.binary(Sub, ty, most, exponent)
     }
 
     /// Exchanges neighbouring bytes, then pairs of bytes, and so on up to the two halves.

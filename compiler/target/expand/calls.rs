@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Expander;
+use super::misaligned::Bytes;
 use crate::ir::{
-    AbiType, Arg, Call, CallResult, Conversion, Function, Inst, Op, Operand, Param, SlotId,
+    AbiType, Arg, Call, CallResult, Conversion, Function, Inst, Layout, Op, Operand, Param, SlotId,
     Terminator, Type, Var,
 };
 use crate::machine::{Class, Reg, STACK_ALIGN, SlotKind};
@@ -46,6 +47,10 @@ fn result_pieces(result: &Placement) -> impl Iterator<Item = (Piece, Class)> + '
         Home::Reg(reg) => (piece, reg.class()),
         Home::Stack(_) => unreachable!("a result is in registers or passed by reference"),
     })
+}
+
+fn bytes_of(piece: Piece, object: Operand, layout: &Layout) -> Bytes {
+    Bytes::within(object, layout.align, piece.offset, piece.size)
 }
 
 impl<T: Target> Expander<'_, T> {
@@ -123,7 +128,7 @@ impl<T: Target> Expander<'_, T> {
                 Home::Reg(reg) => {
                     let ty = piece.received_as(reg.class());
                     let value = self.receive(piece, ty, None);
-                    self.store_bytes(ty, to, piece.offset as i32, piece.size, value);
+                    self.store_bytes(ty, bytes_of(piece, to, layout), value);
                 }
                 Home::Stack(offset) => {
                     let from = self.incoming(offset, piece.size);
@@ -189,7 +194,7 @@ impl<T: Target> Expander<'_, T> {
                 for (piece, class) in result_pieces(&result) {
                     let ty = piece.carrier(class);
                     let mark = self.function.vars.next_id();
-                    let part = self.load_bytes(ty, from, piece.offset as i32, piece.size);
+                    let part = self.load_bytes(ty, bytes_of(piece, from, layout));
                     if value.is_none() {
                         value = Some(part);
                         continue;
@@ -241,7 +246,7 @@ impl<T: Target> Expander<'_, T> {
             lowered.tail &= signature.stack_size == 0
                 && !signature.arguments.iter().any(|placement| placement.by_reference);
         }
-        let CallResult::Aggregate { to, .. } = call.result else {
+        let CallResult::Aggregate { to, layout } = call.result else {
             let goes_on = !lowered.tail;
             let dest = dest.filter(|_| goes_on);
             self.push(Inst { dest, op: Op::Call(lowered), origin: self.origin });
@@ -262,7 +267,7 @@ impl<T: Target> Expander<'_, T> {
             self.calls.pairs.received.insert(first, second);
         }
         for (piece, ty, var) in parts {
-            self.store_bytes(ty, to, piece.offset as i32, piece.size, var.into());
+            self.store_bytes(ty, bytes_of(piece, to, &self.module.layouts[layout]), var.into());
         }
         true
     }
@@ -296,14 +301,14 @@ impl<T: Target> Expander<'_, T> {
                 match piece.home {
                     Home::Reg(reg) => {
                         let ty = piece.carrier(reg.class());
-                        let value = self.load_bytes(ty, arg.value, piece.offset as i32, piece.size);
+                        let value = self.load_bytes(ty, bytes_of(piece, arg.value, layout));
                         self.send(&mut registers, piece, ty, value);
                     }
                     Home::Stack(offset) => {
                         // The slot's address moves with the stack pointer, so it is no constant
                         // that a register could keep.
                         let mut to = Operand::Slot(self.outgoing_slot(0), offset as i32);
-                        if !Self::fits_in_a_row(piece.size, layout.align) {
+                        if !self.fits_in_a_row(piece.size, layout.align) {
                             let stack = self.value(Op::StackSave);
                             to = self.displace(stack, offset.into());
                         }

@@ -8,7 +8,7 @@ use super::calls::CallState;
 use crate::index::IndexVec;
 use crate::ir::{
     Access, BinaryOp, BlockId, Conversion, Function, Inst, MemType, Module, Op, Operand, Origin,
-    Param, Phi, Slot, SlotId, Terminator, Test, Type, UnaryOp, Var,
+    Param, Phi, Slot, SlotId, SymbolId, Terminator, Test, Type, UnaryOp, Var,
 };
 use crate::machine::SlotKind;
 use crate::target::isa::Target;
@@ -16,6 +16,10 @@ use crate::target::isa::Target;
 /// A cursor at the end of a block. What it appends is expanded in turn, if need be.
 pub struct Expander<'a, T> {
     pub module: &'a Module,
+    /// What the address of each symbol is surely aligned to.
+    pub(super) symbol_aligns: &'a IndexVec<SymbolId, u32>,
+    pub(super) strict_align: bool,
+    pub(super) has_jump_tables: bool,
     pub(super) function: Function,
     pub(super) slot_kinds: IndexVec<SlotId, SlotKind>,
     pub(super) calls: CallState,

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Expander;
-use crate::ir::{BinaryOp, Cond, Conversion, MemType, Op, Operand, Phi, Test, Type};
+use crate::ir::{BinaryOp, Cond, MemType, Op, Operand, Phi, Test, Type};
 use crate::ir::{Terminator, Var};
 use crate::target::isa::Target;
 
@@ -18,7 +18,7 @@ enum Source {
 }
 
 /// Cuts `size` bytes into the widest accesses of at most `unit` bytes, each with its offset.
-fn accesses(size: u32, unit: u32) -> impl Iterator<Item = (i32, MemType)> {
+pub(super) fn accesses(size: u32, unit: u32) -> impl Iterator<Item = (i32, MemType)> {
     let mut offset = 0;
     std::iter::from_fn(move || {
         let ty = match (size - offset).min(unit) {
@@ -36,7 +36,7 @@ fn accesses(size: u32, unit: u32) -> impl Iterator<Item = (i32, MemType)> {
 impl<T: Target> Expander<'_, T> {
     /// Copies between ranges that are the same or disjoint.
     pub fn copy_memory(&mut self, to: Operand, from: Operand, size: u32, align: u32) {
-        let own = T::own_transfer_size(size, None);
+        let own = self.own_transfer_size(size, None);
         if own > 0 {
             self.effect(Op::MemCopy { to, from, size: own, align: 1 });
         }
@@ -47,7 +47,7 @@ impl<T: Target> Expander<'_, T> {
     }
 
     pub(super) fn fill_memory(&mut self, to: Operand, byte: u8, size: u32, align: u32) {
-        let own = T::own_transfer_size(size, Some(byte));
+        let own = self.own_transfer_size(size, Some(byte));
         if own > 0 {
             self.effect(Op::MemFill { to, byte, size: own, align: 1 });
         }
@@ -68,17 +68,20 @@ impl<T: Target> Expander<'_, T> {
     }
 
     /// Whether a transfer needs no loop, and so no address in a register.
-    pub(super) fn fits_in_a_row(size: u32, align: u32) -> bool {
-        size / Self::widest_access(align) <= MAX_IN_A_ROW
+    pub(super) fn fits_in_a_row(&self, size: u32, align: u32) -> bool {
+        size / if self.strict_align { align.clamp(1, 8) } else { 8 } <= MAX_IN_A_ROW
     }
 
-    fn widest_access(align: u32) -> u32 {
-        if T::FAST_MISALIGNED { 8 } else { align.clamp(1, 8) }
+    fn own_transfer_size(&self, size: u32, fill: Option<u8>) -> u32 {
+        if self.strict_align { 0 } else { T::own_transfer_size(size, fill) }
     }
 
     fn transfer(&mut self, mut to: Operand, mut source: Source, mut size: u32, align: u32) {
-        let unit = Self::widest_access(align);
-        if !Self::fits_in_a_row(size, align) {
+        let mut unit = self.widest_access(to, 0, size, align);
+        if let Source::Memory(from) = source {
+            unit = unit.min(self.widest_access(from, 0, size, align));
+        }
+        if !self.fits_in_a_row(size, unit) {
             let stride = unit * ACCESSES_PER_ITERATION;
             let end = self.displace(to, (size - size % stride).into());
             let before = self.block;
@@ -127,50 +130,6 @@ impl<T: Target> Expander<'_, T> {
                 }
             };
             self.store(ty, to, offset, value);
-        }
-    }
-
-    /// Reads `size` bytes into the low end of a `ty`, and touches no byte beyond them.
-    pub fn load_bytes(&mut self, ty: Type, address: Operand, offset: i32, size: u32) -> Operand {
-        if size == ty.bits() / 8 {
-            return self.load(ty, address, offset);
-        }
-        let mut whole = None;
-        for (at, access) in accesses(size, 4) {
-            let mut part = self.load(access, address, offset + at);
-            if ty == Type::I64 {
-                part = self.convert(Conversion::ZeroExtend, Type::I32, ty, part);
-            }
-            whole = Some(whole.map_or(part, |low| {
-                let high = self.immediate(BinaryOp::Shl, ty, part, (8 * at).into());
-                self.binary(BinaryOp::Or, ty, low, high)
-            }));
-        }
-        whole.unwrap_or(Operand::Const(0))
-    }
-
-    /// Writes the low `size` bytes of a `ty`.
-    pub fn store_bytes(
-        &mut self,
-        ty: Type,
-        address: Operand,
-        offset: i32,
-        size: u32,
-        value: Operand,
-    ) {
-        if size == ty.bits() / 8 {
-            return self.store(ty, address, offset, value);
-        }
-        for (at, access) in accesses(size, 4) {
-            let mut part = value;
-            if at > 0 {
-                part = self.immediate(BinaryOp::UShr, ty, part, (8 * at).into());
-            }
-            if ty == Type::I64 {
-                let op = Conversion::Truncate;
-                part = self.value(Op::Convert { op, from: ty, to: Type::I32, value: part });
-            }
-            self.store(access, address, offset + at, part);
         }
     }
 }

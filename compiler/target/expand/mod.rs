@@ -5,7 +5,7 @@
 //! - a tail call ends its block, whose terminator is `Unreachable`;
 //! - a `Switch` is a jump table, with a case for every value that can occur, from zero up;
 //! - a block with phis is reached only by jumps, and phis occur outside SSA form too;
-//! - no slot is aligned to more than the stack;
+//! - no slot is aligned to more than the stack, and no access is misaligned unless that is allowed;
 //! - the only other operations are loads, stores, `StackSave`, `StackRestore`, and the copies,
 //!   fills and pure operations that the target supports.
 
@@ -14,6 +14,7 @@ mod calls;
 mod expander;
 mod homes;
 mod memory;
+mod misaligned;
 mod stack;
 mod switch;
 
@@ -25,9 +26,10 @@ pub use calls::Pairs;
 pub use expander::Expander;
 
 use super::isa::Target;
+use super::pipeline::Context;
 use crate::analysis::Adjacency;
 use crate::index::IndexVec;
-use crate::ir::{AbiType, Block, BlockId, Function, Inst, Module, Op, Operand, SlotId, Terminator};
+use crate::ir::{AbiType, Block, BlockId, Function, Inst, Op, Operand, SlotId, Terminator};
 use crate::machine::SlotKind;
 
 pub struct Expanded {
@@ -45,7 +47,8 @@ struct Edge {
     jump: BlockId,
 }
 
-pub fn expand<T: Target>(module: &Module, original: &Function) -> Expanded {
+pub fn expand<T: Target>(context: Context, original: &Function) -> Expanded {
+    let Context { module, options, symbol_aligns, .. } = context;
     let hollow = |block: &Block| Block {
         phis: block.phis.clone(),
         insts: Vec::with_capacity(block.insts.len()),
@@ -63,6 +66,9 @@ pub fn expand<T: Target>(module: &Module, original: &Function) -> Expanded {
     };
     let mut code = Expander::<T> {
         module,
+        symbol_aligns,
+        strict_align: options.code.strict_align.unwrap_or(!T::FAST_MISALIGNED),
+        has_jump_tables: options.code.jump_tables,
         slot_kinds: IndexVec::filled(SlotKind::Object, function.slots.len()),
         block: function.entry(),
         origin: function.span.into(),
@@ -101,6 +107,17 @@ impl<T: Target> Expander<'_, T> {
         let mark = self.function.vars.next_id();
         let value = match inst.op {
             Op::Call(ref call) => return self.call(inst.dest, call),
+            Op::Load { access, address, offset }
+                if let Some(bytes) = self.misaligned(access, address, offset) =>
+            {
+                Some(self.load_misaligned(access.ty, bytes))
+            }
+            Op::Store { access, address, offset, value }
+                if let Some(bytes) = self.misaligned(access, address, offset) =>
+            {
+                self.store_bytes(access.ty.value_type(), bytes, value);
+                None
+            }
             Op::MemCopy { to, from, size, align } => {
                 self.copy_memory(to, from, size, align.into());
                 None

@@ -83,10 +83,11 @@ fn bit_test_prefix(cases: &[Case]) -> usize {
     best
 }
 
-fn clusters(mut cases: &[Case]) -> Vec<Cluster<'_>> {
+fn clusters(mut cases: &[Case], has_tables: bool) -> Vec<Cluster<'_>> {
     let mut clusters = Vec::new();
     while !cases.is_empty() {
-        let (table, bits) = (dense_prefix(cases), bit_test_prefix(cases));
+        let (table, bits) =
+            (if has_tables { dense_prefix(cases) } else { 0 }, bit_test_prefix(cases));
         let (run, rest) = cases.split_at(table.max(bits).max(1));
         clusters.push(match run {
             [case] => Cluster::Single(case),
@@ -124,7 +125,7 @@ impl<T: Target> Expander<'_, T> {
         if is_total && !cases.is_empty() {
             bounds = bounds_of(&cases);
         }
-        let clusters = clusters(&cases);
+        let clusters = clusters(&cases, self.has_jump_tables);
         let mut work = vec![(self.block, &clusters[..], bounds)];
         while let Some((block, clusters, (low, high))) = work.pop() {
             self.block = block;

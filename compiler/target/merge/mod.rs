@@ -108,7 +108,8 @@ impl Merger<'_> {
             Source::Value(..) => return None,
             Source::Memory { place, latest, .. } => {
                 let (address, offset) = place.at(first)?;
-                let load = Op::Load { access: Access::plain(access), address, offset };
+                let load =
+                    Op::Load { access: Access::plain(access).aligned_to(1), address, offset };
                 self.value(load, Cursor { before: latest, ..cursor })
             }
         };

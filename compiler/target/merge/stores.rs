@@ -58,7 +58,7 @@ impl Merger<'_> {
     /// Replaces stores that touch by one, where the last of them was.
     fn merge_group(&mut self, group: &[Store]) -> Option<()> {
         let size = group.iter().map(|store| store.size).sum();
-        let access = Access::plain(word(size)?);
+        let access = Access::plain(word(size)?).aligned_to(1);
         let ty = access.ty.value_type();
         let (address, offset) = group[0].place.at(group[0].place.offset)?;
         let cursor = group.iter().map(|store| store.cursor).max_by_key(|cursor| cursor.before)?;

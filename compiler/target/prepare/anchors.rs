@@ -4,7 +4,7 @@
 use crate::index::IndexVec;
 use crate::ir::{Function, Module, Op, Operand, SymbolId};
 use crate::machine::data::{DataSection, variable_offsets};
-use crate::target::RelocationModel;
+use crate::target::Options;
 
 type Place = (DataSection, u64);
 
@@ -13,10 +13,13 @@ type Place = (DataSection, u64);
 pub struct Neighbours(IndexVec<SymbolId, Option<Place>>);
 
 impl Neighbours {
-    pub fn new(module: &Module, model: RelocationModel) -> Self {
-        let mut places = variable_offsets(module);
+    pub fn new(module: &Module, options: &Options) -> Self {
+        let mut places = variable_offsets(module, &options.code);
         for (id, place) in places.entries_mut() {
-            *place = place.filter(|_| model.is_final(&module.symbols[id]));
+            *place = place.filter(|_| {
+                !options.code.data_sections
+                    && options.relocation_model.is_final(&module.symbols[id])
+            });
         }
         Neighbours(places)
     }

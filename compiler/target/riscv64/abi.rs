@@ -2,7 +2,7 @@
 
 use super::Expander;
 use super::registers::{A, FA, T1};
-use crate::ir::{AbiType, BinaryOp, Layout, Module, Operand, SlotId, Type};
+use crate::ir::{AbiType, BinaryOp, Field, Layout, Module, Operand, SlotId, Type};
 use crate::machine::{Class, SlotKind};
 use crate::target::abi::{Convention, Home, Piece, Placement, Signature};
 
@@ -76,19 +76,20 @@ impl Cursor {
 
     /// One or two floats, or a float and an integer, each in a register of its own class.
     fn flatten(&mut self, layout: &Layout) -> Option<Placement> {
-        let classes = || layout.fields.iter().map(|field| Class::of(field.ty.value_type()));
-        let floats = classes().filter(|&class| class == Class::Float).count();
+        let floats = layout.fields.iter().filter(|field| field.is_float()).count();
         let fits = floats <= self.free(Class::Float)
             && layout.fields.len() - floats <= self.free(Class::Int);
         if layout.opaque || layout.fields.len() > 2 || floats == 0 || !fits {
             return None;
         }
-        let pieces = layout.fields.iter().zip(classes()).map(|(field, class)| {
-            // A bit-field at the end of a packed struct may have 3, 5, 6 or 7 bytes.
-            let (own, rest) = (field.ty.size(), layout.size - u64::from(field.offset));
-            let takes_rest = class == Class::Int && rest < u64::from(2 * own).min(8);
-            let size = if takes_rest { rest as u32 } else { own };
-            Piece { offset: field.offset, size, home: self.take(class) }
+        let pieces = layout.fields.iter().map(|&field @ Field { offset, .. }| {
+            if field.is_float() {
+                return Piece { offset, size: field.size(), home: self.take(Class::Float) };
+            }
+            // An integer takes the padding after it along, which spares cutting out a bit-field.
+            let later = layout.fields.iter().map(|it| it.offset).filter(|&start| start > offset);
+            let end = later.min().unwrap_or(layout.size as u32);
+            Piece { offset, size: (end - offset).min(8), home: self.take(Class::Int) }
         });
         Some(Placement { by_reference: false, pieces: pieces.collect() })
     }

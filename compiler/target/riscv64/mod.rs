@@ -18,7 +18,7 @@ mod routines;
 #[cfg(test)]
 mod tests;
 
-use object::elf::{R_RISCV_32, R_RISCV_32_PCREL, R_RISCV_64};
+use object::elf::{R_RISCV_32_PCREL, R_RISCV_64};
 
 use super::RelocationModel;
 use super::abi::{Convention, Signature};
@@ -123,8 +123,7 @@ impl Target for Riscv64 {
     fn table_format(model: RelocationModel) -> TableFormat {
         // Addresses save an instruction, but would keep a library's processes from sharing the page.
         let (entry_size, is_relative, relocation) = match model {
-            RelocationModel::Static => (4, false, R_RISCV_32),
-            RelocationModel::Pie => (8, false, R_RISCV_64),
+            RelocationModel::Static | RelocationModel::Pie => (8, false, R_RISCV_64),
             RelocationModel::Pic => (4, true, R_RISCV_32_PCREL),
         };
         TableFormat { entry_size, is_relative, relocation }

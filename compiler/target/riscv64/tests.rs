@@ -29,6 +29,7 @@ const OPTIONS: Options = Options {
     listing: true,
     debug: false,
     register_limit: None,
+    code: crate::ir::CodeOptions::DEFAULT,
 };
 
 /// Registers on both sides of each limit of the compressed forms.

@@ -64,7 +64,12 @@ impl<T: Target> Selector<'_, T> {
     pub(super) fn call(&mut self, dest: Option<Var>, call: &ir::Call, input: Input) {
         let (convention, file) = (T::CONVENTION, T::Inst::REGISTERS);
         let mut clobbers = file.allocatable() - file.callee_saved;
-        let callee = match call.direct_callee() {
+        let has_stub = |&symbol: &SymbolId| {
+            self.options.code.plt
+                || self.is_local(symbol)
+                || self.module.symbols[symbol].traits.returns_twice
+        };
+        let callee = match call.direct_callee().filter(has_stub) {
             Some(symbol) => {
                 clobbers = input.clobbers[symbol].unwrap_or(clobbers);
                 if self.module.symbols[symbol].traits.returns_twice {

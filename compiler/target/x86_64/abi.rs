@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::registers::{FLOAT_ARGS, FLOAT_RESULTS, INT_ARGS, INT_RESULTS, R11, RAX, RDI};
-use crate::ir::{AbiType, Module};
+use crate::ir::{AbiType, Field, Module};
 use crate::machine::{Class, Reg};
 use crate::target::abi::{Convention, Home, Piece, Placement, Signature};
 
@@ -45,8 +45,9 @@ impl Shape {
         };
         let size = layout.size as u32;
         let eightbyte = |offset: u32| {
-            let fields = layout.fields.iter().filter(|field| field.offset / 8 == offset / 8);
-            let classes = fields.map(|field| Class::of(field.ty.value_type()));
+            let touches = |it: &&Field| it.offset < offset + 8 && offset < it.offset + it.size();
+            let fields = layout.fields.iter().filter(touches);
+            let classes = fields.map(|it| if it.is_float() { Class::Float } else { Class::Int });
             // One integer field makes it an integer. Mere padding takes no register.
             let class = classes.min_by_key(|&class| class != Class::Int)?;
             let size = match (class, (size - offset).min(8)) {
@@ -55,7 +56,7 @@ impl Shape {
             };
             Some(Eightbyte { offset, size, class })
         };
-        let is_aligned = layout.fields.iter().all(|field| field.offset % field.ty.size() == 0);
+        let is_aligned = !layout.fields.iter().any(|field| field.is_misaligned());
         let eightbytes = (layout.size <= 16 && is_aligned)
             .then(|| (0..size).step_by(8).filter_map(eightbyte).collect());
         Shape { size, align: layout.align.max(8), eightbytes }

@@ -196,11 +196,18 @@ pub enum TestKind {
     And,
     /// `bt`, which puts a bit of a register into the carry flag.
     Bit,
-    /// `ucomiss` or `ucomisd`. The left operand is a register.
+    /// `comiss` and its kin. The left operand is a register.
     Float,
 }
 
 impl Test {
+    /// An ordering of floats raises an exception for a quiet NaN, and equality does not.
+    pub fn signals(&self) -> bool {
+        use Condition::{Equal, NoParity, NotEqual, Parity};
+        self.kind == TestKind::Float
+            && !matches!(self.condition, Equal | NotEqual | Parity | NoParity)
+    }
+
     #[inline]
     pub fn visit(&mut self, visit: &mut impl FnMut(&mut Reg, Role)) {
         self.lhs.visit(Role::Use, visit);

@@ -143,7 +143,7 @@ impl Asm {
     }
 
     /// An immediate as wide as the operation, or 32 bits at most.
-    fn immediate(mut self, size: Size, value: i32) -> Asm {
+    pub fn immediate(mut self, size: Size, value: i32) -> Asm {
         use OpKind::*;
         self.instruction.set_immediate32(value as u32);
         self.operand([Immediate8, Immediate16, Immediate32, Immediate32to64][size as usize])

@@ -40,7 +40,10 @@ impl Flags {
         use Condition::{Equal, NoSign, NotEqual, Sign};
         match *self {
             Flags::Unknown => false,
-            Flags::Tested(done) => *test == Test { condition: test.condition, ..done },
+            Flags::Tested(done) => {
+                *test == Test { condition: test.condition, ..done }
+                    && (done.signals() || !test.signals())
+            }
             Flags::Describe(reg, size) => {
                 (test.kind, test.size, test.lhs, test.rhs)
                     == (TestKind::Compare, size, reg.into(), 0.into())

@@ -10,6 +10,7 @@ use super::asm::{Asm, Reference};
 use super::flags::Flags;
 use crate::ir::{MemType, SlotId};
 use crate::machine::{Callee, Class, Constant, Op, Reg};
+use crate::target::RelocationModel;
 use crate::target::x86_64::fold::is_near;
 use crate::target::x86_64::inst::{Alu, BitOp, Conversion, FloatOp, X86};
 use crate::target::x86_64::operand::Size::{self, Qword};
@@ -66,6 +67,15 @@ impl Emitter<'_, '_> {
                 Asm::load(ty.into(), false, dest, Source::literal(bits))
             }
             Constant::Bits(ty, bits) => Asm::mov_constant(dest, ty.unsigned(bits) as i64),
+            // Only an absolute reference makes the linker give a library's function one address.
+            Constant::Symbol(symbol, offset)
+                if self.out.options.relocation_model == RelocationModel::Static
+                    && !self.out.module.symbols[symbol].defined =>
+            {
+                let mut asm = Asm::new(Mov_rm64_imm32).reg(Qword, dest).immediate(Qword, 0);
+                asm.reference = Some(Reference::Absolute(symbol, offset));
+                asm
+            }
             Constant::Symbol(symbol, offset) => address_of(Reference::Symbol(symbol, offset)),
             Constant::Table(table) => address_of(Reference::Table(table)),
             Constant::Got(symbol) => {
@@ -223,7 +233,10 @@ impl Emitter<'_, '_> {
             TestKind::And => Asm::test(size, lhs, rhs),
             TestKind::Bit => Asm::bit_test(size, lhs, rhs),
             TestKind::Float => {
-                let code = size.pick(Ucomiss_xmm_xmmm32, Ucomisd_xmm_xmmm64);
+                let code = match test.signals() {
+                    true => size.pick(Comiss_xmm_xmmm32, Comisd_xmm_xmmm64),
+                    false => size.pick(Ucomiss_xmm_xmmm32, Ucomisd_xmm_xmmm64),
+                };
                 Asm::new(code).source(size, lhs).source(size, rhs)
             }
         });

@@ -35,6 +35,12 @@ pub fn instruction(out: &mut Assembler, instruction: &Instruction, link: Option<
                 (Some(link), Some(OpKind::Memory | OpKind::NearBranch64)) => {
                     linked_operand(&mut text, out, formatter, instruction, link);
                 }
+                (Some(link), Some(OpKind::Immediate32to64))
+                    if instruction.op0_kind() == OpKind::Register
+                        && instruction.op_count() == 2 =>
+                {
+                    _ = write!(text, "${}{:+}", out.name(link.target), link.offset);
+                }
                 _ => _ = formatter.format_operand(instruction, &mut text, operand),
             }
         }

@@ -81,6 +81,7 @@ fn check_with(frame: &Frame, body: impl FnOnce(&mut X86_64, &mut Assembler)) {
         listing: true,
         debug: false,
         register_limit: None,
+        code: crate::ir::CodeOptions::DEFAULT,
     };
     let mut out = Assembler::new(&module, &options, frame, symbol());
     body(&mut X86_64::default(), &mut out);
