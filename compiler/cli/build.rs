@@ -80,7 +80,7 @@ impl<'a> Job<'a> {
             Stage::Link => "a.out".into(),
         });
         let rules = &request.depfile;
-        let has_rule = !rules.appends || request.sources().next().is_some();
+        let has_rule = request.stage != Stage::Link || request.sources().next().is_some();
         let depfile = rules.headers.filter(|_| has_rule).map(|_| match (&rules.path, named) {
             (Some(path), _) => path.clone(),
             (None, _) if rules.replaces_output => output.clone(),

@@ -22,7 +22,7 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use console::{Console, Stop};
-use request::{Command, Query, Request, Stage};
+use request::{Command, Query, Request};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -44,13 +44,12 @@ fn carry_out(request: &Request, console: Console) -> Result<ExitCode, Stop> {
     if request.verbose {
         console.print(&format!("kempe version {VERSION}\nTarget: {}\n", request.options.target));
     }
-    let compiles = request.command == Command::Test || request.sources().next().is_some();
-    if compiles && request.stage > Stage::Check && !request.options.no_warnings {
+    if !request.options.no_warnings {
         console.print(&harmless::notes(request));
     }
     match request.command {
-        _ if request.paths().next().is_none() && request.verbose => Ok(ExitCode::SUCCESS),
-        _ if request.paths().next().is_none() => Err("no input files; try `kempe --help`".into()),
+        _ if !request.has_inputs() && request.verbose => Ok(ExitCode::SUCCESS),
+        _ if !request.has_inputs() => Err("no input files; try `kempe --help`".into()),
         Command::Build => build::build(request, console).map(|()| ExitCode::SUCCESS),
         Command::Run => run::run(request, console),
         Command::Explain => explain::explain(request, console).map(|()| ExitCode::SUCCESS),

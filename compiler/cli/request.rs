@@ -107,6 +107,17 @@ impl Request {
         self.files().map(|(path, _)| path)
     }
 
+    /// The linker needs no file if it has a library, or a question such as `-Wl,--version`.
+    pub fn has_inputs(&self) -> bool {
+        let links = self.command == Command::Build && self.stage == Stage::Link;
+        self.operands.iter().any(|operand| match operand {
+            Operand::File(..) => true,
+            Operand::LinkFlag(flag) => {
+                links && matches!(flag.as_encoded_bytes(), [b'-', b'l' | b'W', ..])
+            }
+        })
+    }
+
     pub fn sources(&self) -> impl Iterator<Item = &Path> {
         let is_source = |&(path, language): &(&Path, Option<Language>)| {
             language.or(Language::of(path)).is_some() || path == Path::new(STANDARD_STREAM)

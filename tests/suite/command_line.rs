@@ -35,6 +35,21 @@ fn macros_and_headers_follow_the_flags() {
 }
 
 #[test]
+fn characters_have_the_same_value_in_conditions_as_in_code() {
+    let literals = r"'\E' '\e' '\377' 'ab' 'é' '\u00e9' u'\u00e9' u'\x12345' L'\E' U'\U0001f600'";
+    let check = |it| format!("#if {it} != VALUE\n#error\n#endif\nint x[{it} == VALUE ? 1 : -1];\n");
+    let values = [27, 27, -1, 0x6162, 0xc3a9, 0xc3a9, 0xe9, 0x2345, 27, 0x1f600];
+    let checks = literals
+        .split(' ')
+        .zip(values)
+        .map(|(it, value)| check(it).replace("VALUE", &value.to_string()));
+    let scratch =
+        Scratch::with(&[("a.c", &checks.collect::<String>()), ("b.c", "#if '\\x'\n#endif")]);
+    scratch.quietly("kempe -w -c a.c");
+    scratch.fails("kempe -E b.c", &["needs hexadecimal digits"]);
+}
+
+#[test]
 fn sources_come_from_stdin_and_in_any_language() {
     let scratch = Scratch::with(&[("text", "int main() { putint(7); return 0; }")]);
     assert_eq!(scratch.sh_with_input("kempe run -", HELLO.as_bytes()).stdout, "hello\n");
@@ -79,8 +94,8 @@ fn make_rules_list_the_headers() {
 fn harmless_flags_pass_and_others_do_not() {
     let scratch = Scratch::with(&[("a.c", HELLO)]);
     scratch.quietly(
-        "kempe -c a.c -g -g3 -ggdb -gdwarf-4 -O3 -Os -O -pipe -m64 -march=native -mtune=generic \
-         -Wall -Wextra -Wformat=2 -pedantic -fno-omit-frame-pointer -fstack-protector-strong \
+        "kempe -c a.c -g -g2 -ggdb -gdwarf-5 -O3 -Os -O -pipe -m64 -march=native -mtune=generic \
+         -Wall -Wextra -Wformat=2 -pedantic -fomit-frame-pointer -fno-stack-protector -flto=auto \
          -ffunction-sections -fvisibility=hidden -fno-common -Wa,--noexecstack -lm -L. -Wl,-z,now",
     );
     scratch
@@ -92,6 +107,8 @@ fn harmless_flags_pass_and_others_do_not() {
         ("--verfy", "did you mean `--verify`"),
         ("-o", "`-o` needs a value"),
         ("-Ox", "the levels are"),
+        ("-fvisibility=secret", "the choices are"),
+        ("-falign-functions=100000", "up to 65536"),
         ("-gstabs", "the only format is DWARF"),
         ("-std=c++17", "the editions are"),
         ("--target arm", "the targets are"),

@@ -104,6 +104,67 @@
 #define __SIG_ATOMIC_MAX__ 0x7fffffff
 #define __SIG_ATOMIC_MIN__ (-__SIG_ATOMIC_MAX__ - 1)
 
+#define __INT_LEAST8_TYPE__ __INT8_TYPE__
+#define __INT_LEAST8_MAX__ __INT8_MAX__
+#define __UINT_LEAST8_TYPE__ __UINT8_TYPE__
+#define __UINT_LEAST8_MAX__ __UINT8_MAX__
+#define __INT_LEAST8_WIDTH__ 8
+#define __INT_LEAST16_TYPE__ __INT16_TYPE__
+#define __INT_LEAST16_MAX__ __INT16_MAX__
+#define __UINT_LEAST16_TYPE__ __UINT16_TYPE__
+#define __UINT_LEAST16_MAX__ __UINT16_MAX__
+#define __INT_LEAST16_WIDTH__ 16
+#define __INT_LEAST32_TYPE__ __INT32_TYPE__
+#define __INT_LEAST32_MAX__ __INT32_MAX__
+#define __UINT_LEAST32_TYPE__ __UINT32_TYPE__
+#define __UINT_LEAST32_MAX__ __UINT32_MAX__
+#define __INT_LEAST32_WIDTH__ 32
+#define __INT_LEAST64_TYPE__ __INT64_TYPE__
+#define __INT_LEAST64_MAX__ __INT64_MAX__
+#define __UINT_LEAST64_TYPE__ __UINT64_TYPE__
+#define __UINT_LEAST64_MAX__ __UINT64_MAX__
+#define __INT_LEAST64_WIDTH__ 64
+#define __INT_FAST8_TYPE__ __INT8_TYPE__
+#define __INT_FAST8_MAX__ __INT8_MAX__
+#define __UINT_FAST8_TYPE__ __UINT8_TYPE__
+#define __UINT_FAST8_MAX__ __UINT8_MAX__
+#define __INT_FAST8_WIDTH__ 8
+#define __INT_FAST16_TYPE__ __INT64_TYPE__
+#define __INT_FAST16_MAX__ __INT64_MAX__
+#define __UINT_FAST16_TYPE__ __UINT64_TYPE__
+#define __UINT_FAST16_MAX__ __UINT64_MAX__
+#define __INT_FAST16_WIDTH__ 64
+#define __INT_FAST32_TYPE__ __INT64_TYPE__
+#define __INT_FAST32_MAX__ __INT64_MAX__
+#define __UINT_FAST32_TYPE__ __UINT64_TYPE__
+#define __UINT_FAST32_MAX__ __UINT64_MAX__
+#define __INT_FAST32_WIDTH__ 64
+#define __INT_FAST64_TYPE__ __INT64_TYPE__
+#define __INT_FAST64_MAX__ __INT64_MAX__
+#define __UINT_FAST64_TYPE__ __UINT64_TYPE__
+#define __UINT_FAST64_MAX__ __UINT64_MAX__
+#define __INT_FAST64_WIDTH__ 64
+
+#define __INT8_C(c) c
+#define __INT16_C(c) c
+#define __INT32_C(c) c
+#define __INT64_C(c) c##L
+#define __INTMAX_C(c) c##L
+#define __UINT8_C(c) c
+#define __UINT16_C(c) c
+#define __UINT32_C(c) c##U
+#define __UINT64_C(c) c##UL
+#define __UINTMAX_C(c) c##UL
+
+#define __FLT_HAS_DENORM__ 1
+#define __FLT_HAS_INFINITY__ 1
+#define __FLT_HAS_QUIET_NAN__ 1
+#define __DBL_HAS_DENORM__ 1
+#define __DBL_HAS_INFINITY__ 1
+#define __DBL_HAS_QUIET_NAN__ 1
+#define __LDBL_HAS_DENORM__ 1
+#define __LDBL_HAS_INFINITY__ 1
+#define __LDBL_HAS_QUIET_NAN__ 1
 #define __FINITE_MATH_ONLY__ 0
 
 #define __FLT_DECIMAL_DIG__ 9
