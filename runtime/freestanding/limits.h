@@ -32,7 +32,37 @@
 #else
 #define MB_LEN_MAX 16
 #define PATH_MAX 4096
+#define NAME_MAX 255
+#define LINE_MAX 2048
+#define PIPE_BUF 4096
 #define SSIZE_MAX LONG_MAX
+#endif
+
+#ifdef _GNU_SOURCE
+#define LONG_LONG_MIN LLONG_MIN
+#define LONG_LONG_MAX LLONG_MAX
+#define ULONG_LONG_MAX ULLONG_MAX
+#endif
+
+// glibc may have defined these.
+#if __STDC_VERSION__ > 201710L || defined _GNU_SOURCE || defined __STDC_WANT_IEC_60559_BFP_EXT__
+#ifndef CHAR_WIDTH
+#define CHAR_WIDTH 8
+#define SCHAR_WIDTH 8
+#define UCHAR_WIDTH 8
+#define SHRT_WIDTH 16
+#define USHRT_WIDTH 16
+#define INT_WIDTH 32
+#define UINT_WIDTH 32
+#define LONG_WIDTH 64
+#define ULONG_WIDTH 64
+#define LLONG_WIDTH 64
+#define ULLONG_WIDTH 64
+#endif
+#endif
+#if __STDC_VERSION__ > 201710L && !defined BOOL_WIDTH
+#define BOOL_MAX 1
+#define BOOL_WIDTH 1
 #endif
 
 #endif

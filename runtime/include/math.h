@@ -35,25 +35,20 @@ typedef double double_t;
 #define M_SQRT2 1.4142135623730950488
 #define M_SQRT1_2 0.707106781186547524401
 
-int __kempe_classify(double, double smallest_normal);
-int __kempe_signbit(double);
-// -1, 0 or 1 for less, equal or greater, and 2 if either is a NaN.
-int __kempe_order(double, double);
+#define fpclassify(x) __builtin_fpclassify(FP_NAN, FP_INFINITE, FP_NORMAL, FP_SUBNORMAL, FP_ZERO, x)
+#define isinf(x) __builtin_isinf_sign(x)
+#define isnormal(x) __builtin_isnormal(x)
+#define isfinite(x) __builtin_isfinite(x)
+#define isnan(x) __builtin_isnan(x)
+#define signbit(x) __builtin_signbit(x)
+#define isless(x, y) __builtin_isless(x, y)
+#define islessequal(x, y) __builtin_islessequal(x, y)
+#define isgreater(x, y) __builtin_isgreater(x, y)
+#define isgreaterequal(x, y) __builtin_isgreaterequal(x, y)
+#define islessgreater(x, y) __builtin_islessgreater(x, y)
+#define isunordered(x, y) __builtin_isunordered(x, y)
 
-#define fpclassify(x) __kempe_classify(x, sizeof(x) == sizeof(float) ? __FLT_MIN__ : __DBL_MIN__)
-#define isnormal(x) (fpclassify(x) == FP_NORMAL)
-#define isfinite(x) (__builtin_fabs(x) <= __DBL_MAX__)
-#define isnan(x) (!(__builtin_fabs(x) >= 0))
-#define isinf(x) isinf(x)
-#define signbit(x) __kempe_signbit(x)
-#define isless(x, y) ((x) < (y))
-#define islessequal(x, y) ((x) <= (y))
-#define isgreater(x, y) ((x) > (y))
-#define isgreaterequal(x, y) ((x) >= (y))
-#define islessgreater(x, y) (__kempe_order(x, y) % 2 != 0)
-#define isunordered(x, y) (__kempe_order(x, y) == 2)
-
-int isinf(double);
+int (isinf)(double);
 
 double sin(double), cos(double), tan(double), asin(double), acos(double), atan(double);
 double sinh(double), cosh(double), tanh(double), asinh(double), acosh(double), atanh(double);
@@ -66,6 +61,8 @@ double atan2(double, double), pow(double, double), hypot(double, double), fmod(d
 double remainder(double, double), copysign(double, double), nextafter(double, double);
 double fmin(double, double), fmax(double, double), fdim(double, double);
 double ldexp(double, int), scalbn(double, int);
+double scalbln(double, long);
+double remquo(double, double, int *);
 double frexp(double, int *);
 double modf(double, double *);
 double fma(double, double, double);
@@ -85,6 +82,8 @@ float atan2f(float, float), powf(float, float), hypotf(float, float), fmodf(floa
 float remainderf(float, float), copysignf(float, float), nextafterf(float, float);
 float fminf(float, float), fmaxf(float, float), fdimf(float, float);
 float ldexpf(float, int), scalbnf(float, int);
+float scalblnf(float, long);
+float remquof(float, float, int *);
 float frexpf(float, int *);
 float modff(float, float *);
 float fmaf(float, float, float);

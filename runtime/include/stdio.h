@@ -66,10 +66,6 @@ int ungetc(int, FILE *);
 char *fgets(char *, int, FILE *);
 size_t fread(void *, size_t, size_t, FILE *);
 ssize_t getdelim(char **, size_t *, int, FILE *);
-// Many programs have a getline of their own.
-#if defined _POSIX_C_SOURCE || defined _GNU_SOURCE || !defined __STRICT_ANSI__
-ssize_t getline(char **, size_t *, FILE *);
-#endif
 
 int fputc(int, FILE *);
 int putc(int, FILE *);
@@ -93,6 +89,18 @@ int sscanf(const char *, const char *, ...);
 int vscanf(const char *, __builtin_va_list);
 int vfscanf(FILE *, const char *, __builtin_va_list);
 int vsscanf(const char *, const char *, __builtin_va_list);
+
+#ifdef __KEMPE_POSIX
+ssize_t getline(char **, size_t *, FILE *);
+int fseeko(FILE *, off_t, int);
+off_t ftello(FILE *);
+void setlinebuf(FILE *);
+#define P_tmpdir "/tmp"
+#endif
+#ifdef _GNU_SOURCE
+int asprintf(char **, const char *, ...);
+int vasprintf(char **, const char *, __builtin_va_list);
+#endif
 
 int __kempe_underflow(FILE *);
 int __kempe_overflow(int, FILE *);

@@ -34,6 +34,8 @@ void exit(int) __attribute__((__noreturn__));
 void _Exit(int) __attribute__((__noreturn__));
 void abort(void) __attribute__((__noreturn__));
 int atexit(void (*)(void));
+void quick_exit(int) __attribute__((__noreturn__));
+int at_quick_exit(void (*)(void));
 char *getenv(const char *);
 
 int atoi(const char *);
@@ -60,7 +62,19 @@ lldiv_t lldiv(long long, long long);
 int rand(void);
 void srand(unsigned);
 
-#if defined _XOPEN_SOURCE || defined _GNU_SOURCE || !defined __STRICT_ANSI__
+int mblen(const char *, size_t);
+int mbtowc(wchar_t *, const char *, size_t);
+int wctomb(char *, wchar_t);
+size_t mbstowcs(wchar_t *, const char *, size_t);
+size_t wcstombs(char *, const wchar_t *, size_t);
+
+#ifdef __KEMPE_POSIX
+int setenv(const char *, const char *, int);
+int unsetenv(const char *);
+int putenv(char *);
+int mkstemp(char *);
+#endif
+#if defined _XOPEN_SOURCE || defined _DEFAULT_SOURCE || defined _GNU_SOURCE || !defined __STRICT_ANSI__
 long random(void);
 void srandom(unsigned);
 #define alloca(size) __builtin_alloca(size)

@@ -38,4 +38,15 @@ char *strsep(char **, const char *);
 
 char *strerror(int);
 
+#ifdef __KEMPE_POSIX
+void *memccpy(void *, const void *, int, size_t);
+char *stpncpy(char *, const char *, size_t);
+#endif
+#ifdef _GNU_SOURCE
+void *mempcpy(void *, const void *, size_t);
+void *memrchr(const void *, int, size_t);
+void *memmem(const void *, size_t, const void *, size_t);
+char *strchrnul(const char *, int);
+#endif
+
 #endif

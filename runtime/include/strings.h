@@ -6,4 +6,11 @@
 int strcasecmp(const char *, const char *);
 int strncasecmp(const char *, const char *, size_t);
 
+#ifdef __KEMPE_POSIX
+void bzero(void *, size_t);
+void bcopy(const void *, void *, size_t);
+int bcmp(const void *, const void *, size_t);
+int ffs(int);
+#endif
+
 #endif

@@ -10,6 +10,10 @@
 #define SEEK_CUR 1
 #define SEEK_END 2
 
+#ifdef _GNU_SOURCE
+extern char **environ;
+#endif
+
 ssize_t read(int, void *, size_t);
 ssize_t write(int, const void *, size_t);
 off_t lseek(int, off_t, int);

@@ -8,6 +8,10 @@
 typedef unsigned wint_t;
 #endif
 
+#ifndef WCHAR_MAX
+#define WCHAR_MIN (-WCHAR_MAX - 1)
+#define WCHAR_MAX __WCHAR_MAX__
+#endif
 #define WEOF 0xffffffffU
 
 size_t wcslen(const wchar_t *);

@@ -49,7 +49,8 @@ double atan2(double y, double x) {
     double across = __builtin_fabs(x), up = __builtin_fabs(y), result;
     int leftward = (int)(bits_of(x) >> 63);
     if (up == HUGE_VAL && across == HUGE_VAL) up = across = 1;
-    double ratio = up == 0 ? 0 : up / across;
+    int is_upright = across == 0 || exponent_of(up) - exponent_of(across) > 61;
+    double ratio = up == 0 ? 0 : is_upright ? HUGE_VAL : up / across;
     if (ratio < 0x1p-60) {
         result = leftward ? M_PI : ratio == 0 && up != 0 && isfinite(x) ? range_error(0) : ratio;
     } else if (ratio > 0x1p60) {
@@ -72,13 +73,14 @@ static struct pair complement(double x) {
 
 double asin(double x) {
     double size = __builtin_fabs(x);
-    if (!(size <= 1)) return domain_error(x);
+    if (!islessequal(size, 1.0)) return domain_error(x);
     return size < 0x1p-27 ? x : with_sign_of(angle(single(size), complement(size), 0), x);
 }
 
 double acos(double x) {
     double size = __builtin_fabs(x);
-    return size <= 1 ? angle(complement(size), single(size), x < 0) : domain_error(x);
+    if (!islessequal(size, 1.0)) return domain_error(x);
+    return angle(complement(size), single(size), x < 0);
 }
 
 float atanf(float x) { return (float)atan(x); }

@@ -1,4 +1,4 @@
-// Provides: gmtime gmtime_r localtime localtime_r mktime
+// Provides: gmtime __kempe_gmtime_r localtime __kempe_localtime_r __kempe_mktime timegm
 
 // The Gregorian calendar. Local time is UTC.
 
@@ -23,7 +23,7 @@ static long days_before(long month) {
     return 365 * year + leap_days + (153 * floor_modulo(month - 2, 12) + 2) / 5 - 719468;
 }
 
-struct tm *gmtime_r(const time_t *time, struct tm *result) {
+static struct tm *break_down(const time_t *time, const char *zone, struct tm *result) {
     long days = floor_divide(*time, SECONDS_PER_DAY);
     int seconds = (int)floor_modulo(*time, SECONDS_PER_DAY);
     long month = 1970 * 12 + floor_divide(days * 400 * 12, DAYS_IN_400_YEARS) + 1;
@@ -42,20 +42,23 @@ struct tm *gmtime_r(const time_t *time, struct tm *result) {
         .tm_year = (int)(year - 1900),
         .tm_wday = (int)floor_modulo(days + THURSDAY, 7),
         .tm_yday = (int)(days - days_before(12 * year)),
+        .tm_zone = zone,
     };
     return result;
 }
 
-struct tm *gmtime(const time_t *time) {
-    static struct tm shared;
-    return gmtime_r(time, &shared);
-}
-
-struct tm *localtime_r(const time_t *time, struct tm *result) { return gmtime_r(time, result); }
-struct tm *localtime(const time_t *time) { return gmtime(time); }
-
-time_t mktime(struct tm *date) {
+static time_t normalize(struct tm *date, const char *zone) {
     long days = days_before(12 * (date->tm_year + 1900L) + date->tm_mon) + date->tm_mday - 1;
     time_t time = ((days * 24 + date->tm_hour) * 60 + date->tm_min) * 60 + date->tm_sec;
-    return gmtime_r(&time, date) ? time : -1;
+    return break_down(&time, zone, date) ? time : -1;
 }
+
+static struct tm shared;
+
+struct tm *gmtime_r(const time_t *time, struct tm *date) { return break_down(time, "GMT", date); }
+struct tm *gmtime(const time_t *time) { return gmtime_r(time, &shared); }
+time_t timegm(struct tm *date) { return normalize(date, "GMT"); }
+
+struct tm *localtime_r(const time_t *time, struct tm *date) { return break_down(time, "UTC", date); }
+struct tm *localtime(const time_t *time) { return localtime_r(time, &shared); }
+time_t mktime(struct tm *date) { return normalize(date, "UTC"); }

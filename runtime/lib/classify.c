@@ -5,6 +5,7 @@
 
 #include <kempe/math.h>
 
+// Objects call these three where <math.h> spelled its macros with them.
 int __kempe_classify(double x, double smallest_normal) {
     if (!isfinite(x)) return x != x ? FP_NAN : FP_INFINITE;
     return x == 0 ? FP_ZERO : __builtin_fabs(x) < smallest_normal ? FP_SUBNORMAL : FP_NORMAL;
@@ -15,10 +16,10 @@ int __kempe_signbit(double x) {
 }
 
 int __kempe_order(double x, double y) {
-    return x < y ? -1 : x == y ? 0 : x > y ? 1 : 2;
+    return x != x || y != y ? 2 : (x > y) - (x < y);
 }
 
-int isinf(double x) {
+int (isinf)(double x) {
     return (x == HUGE_VAL) - (x == -HUGE_VAL);
 }
 
@@ -31,7 +32,7 @@ double nextafter(double x, double y) {
     if (x != x || y != y || x == y) return x != x ? x : y;
     if (x == 0) return with_sign_of(from_bits(1), y);
     double next = from_bits(bits_of(x) + ((x < y) == (x > 0) ? 1 : -1));
-    return __kempe_classify(next, __DBL_MIN__) == FP_NORMAL ? next : range_error(next);
+    return isnormal(next) ? next : range_error(next);
 }
 
 float nextafterf(float x, float y) {
@@ -46,14 +47,14 @@ float nextafterf(float x, float y) {
 }
 
 double fdim(double x, double y) {
-    double difference = x <= y ? 0 : x - y;
+    double difference = islessequal(x, y) ? 0 : x - y;
     int overflowed = !isfinite(difference) && isfinite(x) && isfinite(y);
     return overflowed ? range_error(difference) : difference;
 }
 
 double copysign(double x, double y) { return with_sign_of(x, y); }
-double fmin(double x, double y) { return x < y || y != y ? x : y; }
-double fmax(double x, double y) { return x > y || y != y ? x : y; }
+double fmin(double x, double y) { return isless(x, y) || y != y ? x : y; }
+double fmax(double x, double y) { return isgreater(x, y) || y != y ? x : y; }
 
 float nanf(const char *payload) { return (float)nan(payload); }
 float fdimf(float x, float y) { return narrowed(fdim(x, y)); }

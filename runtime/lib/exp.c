@@ -72,19 +72,19 @@ double __kempe_scale(struct pair x, int scale) {
 }
 
 static double exp_of_huge(double x) {
-    double limit = x < 0 ? 0 : x * HUGE_VAL;
+    double limit = isless(x, 0.0) ? 0 : x * HUGE_VAL;
     return isfinite(x) ? range_error(limit) : limit;
 }
 
 double exp(double x) {
-    if (!(__builtin_fabs(x) < 1100)) return exp_of_huge(x);
+    if (!isless(__builtin_fabs(x), 1100.0)) return exp_of_huge(x);
     int scale;
     struct pair power = __kempe_exp(single(x), &scale);
     return __kempe_scale(power, scale);
 }
 
 double exp2(double x) {
-    if (!(__builtin_fabs(x) < 1100)) return exp_of_huge(x);
+    if (!isless(__builtin_fabs(x), 1100.0)) return exp_of_huge(x);
     double whole = nearest_integer(x);
     int scale;
     struct pair log_2 = {0x1.62e42fefa39efp-1, 0x1.abc9e3b39803fp-56};

@@ -1,4 +1,4 @@
-// Provides: fmod fmodf remainder remainderf
+// Provides: fmod fmodf remainder remainderf remquo remquof
 
 #include <kempe/math.h>
 
@@ -19,15 +19,33 @@ double fmod(double x, double y) {
     return with_sign_of(size * power_of_two(exponent - exponent / 2), x);
 }
 
-double remainder(double x, double y) {
-    y = __builtin_fabs(y);
-    // Dividing by 2y keeps the parity of the quotient, which breaks ties.
-    double rest = __builtin_fabs(fmod(x, 2 * y));
-    int odd = rest >= y;
-    if (odd) rest -= y;
-    if (rest > y - rest || (rest == y - rest && odd)) rest -= y;
+// Gives the low three bits of the quotient. The lowest also breaks ties.
+double remquo(double x, double y, int *quotient) {
+    double divisor = __builtin_fabs(y), rest = __builtin_fabs(x);
+    int low = 0;
+    *quotient = 0;
+    if (y != y || y == 0 || !isfinite(x) || !isfinite(y)) return fmod(x, y);
+    if (exponent_of(y) < 1024 - 3) rest = fmod(rest, 8 * divisor);
+    for (int bit = 2; bit >= 0; bit--) {
+        if (exponent_of(y) + bit < 1024 && rest >= (1 << bit) * divisor) {
+            rest -= (1 << bit) * divisor;
+            low += 1 << bit;
+        }
+    }
+    int is_near = exponent_of(rest) + 2 >= exponent_of(y);
+    if (is_near && (rest > divisor - rest || (rest == divisor - rest && low % 2))) {
+        rest -= divisor;
+        low++;
+    }
+    *quotient = (bits_of(x) ^ bits_of(y)) & SIGN_BIT ? -low : low;
     return bits_of(x) & SIGN_BIT ? -rest : rest;
+}
+
+double remainder(double x, double y) {
+    int quotient;
+    return remquo(x, y, &quotient);
 }
 
 float fmodf(float x, float y) { return (float)fmod(x, y); }
 float remainderf(float x, float y) { return (float)remainder(x, y); }
+float remquof(float x, float y, int *quotient) { return (float)remquo(x, y, quotient); }

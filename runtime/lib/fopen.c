@@ -6,6 +6,9 @@
 #include <kempe/system.h>
 #include <stdlib.h>
 
+// Requests of fcntl.
+enum { GET_FLAGS = 3, SET_FLAGS = 4 };
+
 // A mode string, as flags of the stream and of open.
 struct mode {
     int stream, open;
@@ -26,7 +29,7 @@ static int parse_mode(const char *text, struct mode *mode) {
         errno = EINVAL;
         return 0;
     }
-    while (*++text) {
+    while (*++text && *text != ',') {
         if (*text == 'x') mode->open |= O_EXCL;
         if (*text == 'e') mode->open |= O_CLOEXEC;
         if (*text == '+') {
@@ -38,10 +41,15 @@ static int parse_mode(const char *text, struct mode *mode) {
     return 1;
 }
 
+// Mode "a" starts at the end, and "a+" reads from the start.
+static void seek_to_append(int descriptor, int flags) {
+    if (flags & O_APPEND && flags & O_WRONLY)
+        __kempe_syscall(descriptor, 0, SEEK_END, 0, 0, 0, SYS_LSEEK);
+}
+
 static int open_file(const char *path, int flags) {
     int descriptor = (int)__kempe_system(SYS_OPENAT, CURRENT_DIRECTORY, (long)path, flags, 0666);
-    if (descriptor >= 0 && flags & O_APPEND && flags & O_WRONLY)
-        __kempe_syscall(descriptor, 0, SEEK_END, 0, 0, 0, SYS_LSEEK);
+    if (descriptor >= 0) seek_to_append(descriptor, flags);
     return descriptor;
 }
 
@@ -79,21 +87,48 @@ FILE *fopen(const char *path, const char *mode_text) {
 
 FILE *fdopen(int descriptor, const char *mode_text) {
     struct mode mode;
-    if (descriptor < 0) errno = EBADF;
-    if (descriptor < 0 || !parse_mode(mode_text, &mode)) return NULL;
+    if (!parse_mode(mode_text, &mode)) return NULL;
+    long flags = __kempe_system(SYS_FCNTL, descriptor, GET_FLAGS, 0, 0);
+    if (flags < 0) return NULL;
+    if ((flags & O_ACCMODE) != O_RDWR && (flags & O_ACCMODE) != (mode.open & O_ACCMODE)) {
+        errno = EINVAL;
+        return NULL;
+    }
+    if (mode.open & O_APPEND & ~flags) {
+        if (__kempe_system(SYS_FCNTL, descriptor, SET_FLAGS, flags | O_APPEND, 0) < 0) return NULL;
+        seek_to_append(descriptor, mode.open);
+    }
     return new_stream(descriptor, mode.stream);
 }
 
+// Opens the file behind a descriptor anew. Where it has no name, the descriptor serves as it is.
+static int open_again(int descriptor, int flags) {
+    char path[32] = "/proc/self/fd/", *end = path + sizeof "/proc/self/fd/";
+    for (int rest = descriptor; rest >= 10; rest /= 10) end++;
+    for (int rest = descriptor; end[-1] != '/'; rest /= 10) *--end = (char)('0' + rest % 10);
+    int opened = open_file(path, flags & ~O_CREAT);
+    return opened < 0 && errno == ENOENT ? descriptor : opened;
+}
+
+// The stream keeps its descriptor's number, which for a standard stream others rely on.
 FILE *freopen(const char *path, const char *mode_text, FILE *stream) {
     struct mode mode;
-    if (!parse_mode(mode_text, &mode)) return NULL;
-    if (path) {
+    int kept = stream->__descriptor, opened = -1;
+    __kempe_flush(stream);
+    if (parse_mode(mode_text, &mode))
+        opened = path ? open_file(path, mode.open) : open_again(kept, mode.open);
+    if (opened < 0) {
+        int cause = errno;
         close_file(stream);
-        stream->__descriptor = open_file(path, mode.open);
-        if (stream->__descriptor < 0) return NULL;
-    } else if (__kempe_flush(stream)) {
+        errno = cause;
         return NULL;
     }
+    if (kept >= 0 && opened != kept) {
+        __kempe_system(SYS_DUP3, opened, kept, mode.open & O_CLOEXEC, 0);
+        __kempe_system(SYS_CLOSE, opened, 0, 0, 0);
+    }
+    stream->__descriptor = kept >= 0 ? kept : opened;
+    stream->__read = stream->__read_end = NULL;
     stream->__flags = (stream->__flags & STREAM_ALLOCATED) | mode.stream;
     return stream;
 }

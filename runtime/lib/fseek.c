@@ -1,9 +1,14 @@
-// Provides: fseek ftell rewind fgetpos fsetpos
+// Provides: fseek fseeko ftell ftello rewind fgetpos fsetpos
 
+#include <errno.h>
 #include <kempe/stream.h>
 #include <kempe/system.h>
 
 int fseek(FILE *stream, long offset, int origin) {
+    if (origin < SEEK_SET || origin > SEEK_END) {
+        errno = EINVAL;
+        return -1;
+    }
     if (stream->__write && __kempe_flush(stream)) return -1;
     if (origin == SEEK_CUR) offset -= stream->__read_end - stream->__read;
     if (__kempe_system(SYS_LSEEK, stream->__descriptor, offset, origin, 0) < 0) return -1;
@@ -18,6 +23,9 @@ long ftell(FILE *stream) {
     long position = __kempe_system(SYS_LSEEK, stream->__descriptor, 0, origin, 0);
     return position < 0 ? -1 : position + pending - (stream->__read_end - stream->__read);
 }
+
+int fseeko(FILE *stream, off_t offset, int origin) { return fseek(stream, offset, origin); }
+off_t ftello(FILE *stream) { return ftell(stream); }
 
 void rewind(FILE *stream) {
     fseek(stream, 0, SEEK_SET);

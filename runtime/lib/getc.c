@@ -11,6 +11,7 @@ static int start_reading(FILE *stream) {
         return 0;
     }
     if (__kempe_flush(stream)) return 0;
+    __kempe_flush_streams = __kempe_flush_at_exit;
     stream->__read = stream->__read_end = stream->__buffer;
     return 1;
 }

@@ -1,11 +1,16 @@
 // Provides: getdelim getline
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { FIRST_CAPACITY = 120 };
 
 ssize_t getdelim(char **line, size_t *capacity, int delimiter, FILE *stream) {
+    if (!line || !capacity) {
+        errno = EINVAL;
+        return -1;
+    }
     if (!*line) *capacity = 0;
     size_t length = 0;
     for (;;) {

@@ -1,4 +1,4 @@
-// Provides: ldexp ldexpf scalbn scalbnf frexp frexpf ilogb ilogbf logb logbf
+// Provides: ldexp ldexpf scalbn scalbnf scalbln scalblnf frexp frexpf ilogb ilogbf logb logbf
 
 #include <kempe/math.h>
 
@@ -13,11 +13,11 @@ double frexp(double x, int *exponent) {
     return from_bits((bits_of(x) & ~INFINITY_BITS) | bits_of(0.5));
 }
 
-double ldexp(double x, int power) {
+double scalbln(double x, long power) {
     if (x == 0 || !isfinite(x)) return x;
     int exponent;
     double fraction = frexp(x, &exponent);
-    long total = (long)exponent + power;
+    long total = power > 4000 || power < -4000 ? power : exponent + power;
     total = total > 2000 ? 2000 : total < -2000 ? -2000 : total;
     // Wherever the result is in range, the first product is exact.
     double result = fraction * power_of_two(total / 2) * power_of_two(total - total / 2);
@@ -38,10 +38,12 @@ double logb(double x) {
     return x == 0 ? -HUGE_VAL : isfinite(x) ? ilogb(x) : x * x;
 }
 
-double scalbn(double x, int power) { return ldexp(x, power); }
+double ldexp(double x, int power) { return scalbln(x, power); }
+double scalbn(double x, int power) { return scalbln(x, power); }
 
 float frexpf(float x, int *exponent) { return (float)frexp(x, exponent); }
 float ldexpf(float x, int power) { return narrowed(ldexp(x, power)); }
 float scalbnf(float x, int power) { return ldexpf(x, power); }
+float scalblnf(float x, long power) { return narrowed(scalbln(x, power)); }
 int ilogbf(float x) { return ilogb(x); }
 float logbf(float x) { return (float)logb(x); }

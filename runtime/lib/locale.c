@@ -2,6 +2,7 @@
 
 // The only locale is "C".
 
+#include <limits.h>
 #include <locale.h>
 #include <string.h>
 
@@ -11,7 +12,11 @@ char *setlocale(int category, const char *name) {
 }
 
 struct lconv *localeconv(void) {
-    static struct lconv conventions = {".", "", ""};
+    enum { NONE = CHAR_MAX };
+    static struct lconv conventions = {
+        ".", "", "", "", "", "", "", "", "", "",
+        NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE,
+    };
     return &conventions;
 }
 

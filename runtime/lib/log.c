@@ -85,11 +85,11 @@ struct pair __kempe_log(struct pair x) {
 }
 
 static int has_finite_log(double x) {
-    return x > 0 && x < HUGE_VAL;
+    return isfinite(x) && x > 0;
 }
 
 static double log_of_special(double x) {
-    return x == 0 ? range_error(-HUGE_VAL) : x > 0 ? x : domain_error(x);
+    return x == 0 ? range_error(-HUGE_VAL) : x == HUGE_VAL ? x : domain_error(x);
 }
 
 double log(double x) {
@@ -109,7 +109,7 @@ double log10(double x) {
 }
 
 double log1p(double x) {
-    if (__builtin_fabs(x) < 0x1p-30) return x - x * x * (0.5 - x * (1.0 / 3));
+    if (exponent_of(x) < -30) return x - x * x * (0.5 - x * (1.0 / 3));
     return has_finite_log(1 + x) ? __kempe_log(exact_sum(1, x)).high : log_of_special(1 + x);
 }
 

@@ -8,6 +8,7 @@ static double power_of_magnitude(double x, double y) {
     double limit = (x > 1) == (y > 0) ? HUGE_VAL : 0;
     if (!isfinite(x) || !isfinite(y)) return limit;
     if (x == 0) return y < 0 ? range_error(limit) : limit;
+    if (exponent_of(y) > 70) return range_error(limit);
     struct pair logarithm = __kempe_log(single(x));
     if (__builtin_fabs(logarithm.high * y) > 1000) return range_error(limit);
     int scale;

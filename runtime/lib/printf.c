@@ -2,11 +2,20 @@
 // Provides: __kempe_print __kempe_print_repeated __kempe_open_field
 
 #include <errno.h>
+#include <kempe/digit.h>
 #include <kempe/format.h>
 #include <kempe/stream.h>
 #include <stdarg.h>
 
+char *strerror(int);
+
 enum { SHORT_TEXT = 16 };
+
+// The arguments of one call.
+struct arguments {
+    va_list first, next;
+    const char *format;
+};
 
 void __kempe_print(struct printer *printer, const char *text, size_t length) {
     FILE *stream = printer->stream;
@@ -69,13 +78,16 @@ static void print_wide_string(struct printer *printer, const int *text) {
 }
 
 static void print_integer(struct printer *printer, unsigned long value, char sign) {
-    char buffer[22], *end = buffer + sizeof buffer, *start = end;
+    char buffer[64], *end = buffer + sizeof buffer, *start = end;
     const char *prefix = NULL;
     int letter = printer->letter;
     if (letter == 'x' || letter == 'X') {
         const char *digits = letter == 'x' ? "0123456789abcdef" : "0123456789ABCDEF";
         if (value && printer->flags & ALTERNATE) prefix = letter == 'x' ? "0x" : "0X";
         for (; value; value /= 16) *--start = digits[value % 16];
+    } else if (letter == 'b' || letter == 'B') {
+        if (value && printer->flags & ALTERNATE) prefix = letter == 'b' ? "0b" : "0B";
+        for (; value; value /= 2) *--start = (char)('0' + value % 2);
     } else if (letter == 'o') {
         for (; value; value /= 8) *--start = (char)('0' + value % 8);
     } else {
@@ -99,17 +111,54 @@ static int flag_of(char c) {
                       : 0;
 }
 
-static const char *parse_amount(const char *format, int *amount, va_list *arguments) {
-    if (*format == '*') {
-        *amount = va_arg(*arguments, int);
-        return format + 1;
-    }
+static const char *parse_number(const char *format, int *number) {
     long value = 0;
     for (; *format >= '0' && *format <= '9'; format++) {
         value = value * 10 + (*format - '0');
         if (value > __INT_MAX__) value = __INT_MAX__;
     }
-    *amount = (int)value;
+    *number = (int)value;
+    return format;
+}
+
+// Reads the "N$" of a numbered argument. Without one, the position is 0.
+static const char *parse_position(const char *format, int *position) {
+    const char *end = parse_number(format, position);
+    if (*end == '$') return end + 1;
+    *position = 0;
+    return format;
+}
+
+// Whether the format prints the argument at `wanted` as a float.
+static int is_float_at(const char *format, int wanted) {
+    while (*format) {
+        if (*format++ != '%') continue;
+        int position;
+        format = parse_position(format, &position);
+        while (*format && *format != '%' && (*format < 'A' || *format == 'l')) format++;
+        if (position == wanted) return is_float_letter(*format);
+        format += *format == '%';
+    }
+    return 0;
+}
+
+// Makes the argument at `position` the next.
+static void go_to(struct arguments *arguments, int position) {
+    if (position == 0) return;
+    va_end(arguments->next);
+    va_copy(arguments->next, arguments->first);
+    for (int passed = 1; passed < position; passed++) {
+        if (is_float_at(arguments->format, passed)) va_arg(arguments->next, double);
+        else va_arg(arguments->next, long);
+    }
+}
+
+static const char *parse_amount(const char *format, int *amount, struct arguments *arguments) {
+    if (*format != '*') return parse_number(format, amount);
+    int position;
+    format = parse_position(format + 1, &position);
+    go_to(arguments, position);
+    *amount = va_arg(arguments->next, int);
     return format;
 }
 
@@ -117,7 +166,7 @@ static const char *parse_amount(const char *format, int *amount, va_list *argume
 static int print_argument(struct printer *printer, int size, va_list *arguments) {
     int unused_bits = 64 - 8 * size;
     switch (printer->letter) {
-    case 'd': case 'i': case 'u': case 'o': case 'x': case 'X': {
+    case 'd': case 'i': case 'u': case 'o': case 'x': case 'X': case 'b': case 'B': {
         unsigned long value = size == 8 ? va_arg(*arguments, long) : va_arg(*arguments, int);
         int is_signed = printer->letter == 'd' || printer->letter == 'i';
         value <<= unused_bits;
@@ -154,6 +203,9 @@ static int print_argument(struct printer *printer, int size, va_list *arguments)
         for (int i = 0; i < size; i++) target[i] = (char)(printer->count >> 8 * i);
         return 1;
     }
+    case 'm':
+        print_string(printer, strerror(errno));
+        return 1;
     case '%':
         __kempe_print(printer, "%", 1);
         return 1;
@@ -162,10 +214,13 @@ static int print_argument(struct printer *printer, int size, va_list *arguments)
 }
 
 // Prints the conversion that follows a '%', and returns the rest of the format.
-static const char *print_conversion(struct printer *printer, const char *format, va_list *list) {
+static const char *print_conversion(struct printer *printer, const char *format,
+                                    struct arguments *list) {
     printer->flags = printer->width = 0;
     printer->precision = -1;
     if (*format < 'A') {
+        int position;
+        format = parse_position(format, &position);
         // The apostrophe asks for thousands separators, which the "C" locale lacks.
         for (; flag_of(*format) || *format == '\''; format++) printer->flags |= flag_of(*format);
         format = parse_amount(format, &printer->width, list);
@@ -174,12 +229,15 @@ static const char *print_conversion(struct printer *printer, const char *format,
             printer->width = (int)-(unsigned)printer->width;
         }
         if (*format == '.') format = parse_amount(format + 1, &printer->precision, list);
+        go_to(list, position);
     }
     int size = sizeof(int);
     for (; *format == 'h' && size > 1; format++) size /= 2;
     for (; *format == 'l' || *format == 'z' || *format == 'j' || *format == 't'; format++) size = 8;
+    // With an integer, these are old spellings of "ll".
+    if ((*format == 'L' || *format == 'q') && !is_float_letter(format[1])) size = 8, format++;
     printer->letter = *format;
-    if (!print_argument(printer, size, list)) {
+    if (!print_argument(printer, size, &list->next)) {
         printer->failed = 1;
         errno = EINVAL;
     }
@@ -188,15 +246,18 @@ static const char *print_conversion(struct printer *printer, const char *format,
 
 int vfprintf(FILE *stream, const char *format, va_list list) {
     struct printer printer = {.stream = stream};
-    va_list arguments;
-    va_copy(arguments, list);
+    struct arguments arguments;
+    arguments.format = format;
+    va_copy(arguments.first, list);
+    va_copy(arguments.next, list);
     while (!printer.failed && *format) {
         const char *text = format;
         while (*format && *format != '%') format++;
         if (format != text) __kempe_print(&printer, text, format - text);
         if (*format) format = print_conversion(&printer, format + 1, &arguments);
     }
-    va_end(arguments);
+    va_end(arguments.first);
+    va_end(arguments.next);
     if (__kempe_settle(stream) || printer.failed) return -1;
     if (printer.count <= __INT_MAX__) return (int)printer.count;
     errno = EOVERFLOW;

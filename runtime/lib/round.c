@@ -7,27 +7,31 @@
 #define ALL_INTEGERS 0x1p52
 
 double trunc(double x) {
-    return __builtin_fabs(x) < ALL_INTEGERS ? with_sign_of((double)(long)x, x) : x;
+    // By its bits, since a conversion would raise the inexact exception.
+    int exponent = exponent_of(x);
+    if (exponent >= 52) return x;
+    return from_bits(bits_of(x) & (exponent < 0 ? SIGN_BIT : ~(FRACTION_MASK >> exponent)));
 }
 
 double floor(double x) {
     double whole = trunc(x);
-    return whole > x ? whole - 1 : whole;
+    return isgreater(whole, x) ? whole - 1 : whole;
 }
 
 double ceil(double x) {
     double whole = trunc(x);
-    return whole < x ? whole + 1 : whole;
+    return isless(whole, x) ? whole + 1 : whole;
 }
 
 double round(double x) {
     double whole = trunc(x);
+    if (!isfinite(x)) return x;
     return __builtin_fabs(x - whole) >= 0.5 ? whole + with_sign_of(1, x) : whole;
 }
 
 double rint(double x) {
     double size = __builtin_fabs(x);
-    return size < ALL_INTEGERS ? with_sign_of(size + ALL_INTEGERS - ALL_INTEGERS, x) : x;
+    return exponent_of(x) < 52 ? with_sign_of(size + ALL_INTEGERS - ALL_INTEGERS, x) : x;
 }
 
 double modf(double x, double *whole) {
@@ -41,7 +45,14 @@ float modff(float x, float *whole) {
     return (float)fraction;
 }
 
-double nearbyint(double x) { return rint(x); }
+// Unlike rint, this is never inexact.
+double nearbyint(double x) {
+    double away = round(x);
+    if (!isfinite(x)) return away;
+    int is_tie = __builtin_fabs(x - trunc(x)) == 0.5;
+    return is_tie && (long)away % 2 ? trunc(x) : away;
+}
+
 long lround(double x) { return (long)round(x); }
 long lrint(double x) { return (long)rint(x); }
 long long llround(double x) { return lround(x); }
@@ -52,7 +63,7 @@ float floorf(float x) { return (float)floor(x); }
 float ceilf(float x) { return (float)ceil(x); }
 float roundf(float x) { return (float)round(x); }
 float rintf(float x) { return (float)rint(x); }
-float nearbyintf(float x) { return (float)rint(x); }
+float nearbyintf(float x) { return (float)nearbyint(x); }
 long lroundf(float x) { return lround(x); }
 long lrintf(float x) { return lrint(x); }
 long long llroundf(float x) { return lround(x); }

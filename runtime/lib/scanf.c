@@ -146,18 +146,42 @@ static const char *parse_set(const char *format, char members[256]) {
     return (const char *)next;
 }
 
+static int continues_text(struct scanner *scanner, char letter, const char *set) {
+    int c = peek(scanner);
+    return c != EOF && (letter == 's' ? !is_space(c) : letter == 'c' || set[c]);
+}
+
 // Reads %c, %s or a set, into characters of `size` bytes.
 static int scan_text(struct scanner *scanner, char letter, const char *set, int size,
                      char *target) {
     long start = scanner->consumed;
-    for (int c; (c = peek(scanner)) != EOF; advance(scanner)) {
-        if (letter == 's' ? is_space(c) : letter == '[' && !set[c]) break;
-        store_integer(target, size, c);
+    while (continues_text(scanner, letter, set)) {
+        store_integer(target, size, (unsigned char)advance(scanner));
         if (target) target += size;
     }
     if (scanner->consumed == start) return 0;
     if (letter != 'c') store_integer(target, size, 0);
     return 1;
+}
+
+// The same for %m, into memory that the caller must free.
+static int scan_new_text(struct scanner *scanner, char letter, const char *set, int size,
+                         char **target) {
+    char *text = NULL;
+    size_t length = 0, capacity = 0;
+    for (; continues_text(scanner, letter, set); length++) {
+        if (length + 2 > capacity) {
+            char *grown = realloc(text, (capacity = 2 * capacity + 32) * size);
+            if (!grown) {
+                free(text);
+                return 0;
+            }
+            text = grown;
+        }
+        store_integer(text + length * size, size, (unsigned char)advance(scanner));
+    }
+    if (text) store_integer(text + length * size, size, 0);
+    return (*target = text) != NULL;
 }
 
 static enum outcome scan_literal(struct scanner *scanner, char expected) {
@@ -167,22 +191,45 @@ static enum outcome scan_literal(struct scanner *scanner, char expected) {
     return MATCHED;
 }
 
+static unsigned parse_number(const char **format) {
+    unsigned value = 0;
+    for (; digit_value(**format) < 10; ++*format) value = value * 10 + (**format - '0');
+    return value;
+}
+
+// Takes the next argument, or finds the one at `position` if that is not 0.
+static void *target_at(va_list *list, unsigned position) {
+    if (position == 0) return va_arg(*list, void *);
+    va_list copy;
+    va_copy(copy, *list);
+    void *target = NULL;
+    while (position--) target = va_arg(copy, void *);
+    va_end(copy);
+    return target;
+}
+
 // Reads by the conversion after the '%' at `*cursor`, and moves that to its last character.
 static enum outcome scan_conversion(struct scanner *scanner, const char **cursor, va_list *list) {
     const char *format = *cursor + 1;
+    unsigned position = parse_number(&format);
+    if (*format == '$') format++;
+    else position = 0, format = *cursor + 1;
     int suppressed = *format == '*', size = sizeof(int);
-    unsigned width = 0;
-    for (format += suppressed; digit_value(*format) < 10; format++)
-        width = width * 10 + (*format - '0');
+    format += suppressed;
+    unsigned width = parse_number(&format);
+    int allocates = *format == 'm';
+    format += allocates;
     for (; *format == 'h' && size > 1; format++) size /= 2;
     for (; *format == 'l' || *format == 'z' || *format == 'j' || *format == 't'; format++) size = 8;
+    // With an integer, these are old spellings of "ll".
+    if ((*format == 'L' || *format == 'q') && !is_float_letter(format[1])) size = 8, format++;
     char letter = *format, set[256];
     if (!letter || (letter == '[' && !(format = parse_set(format + 1, set)))) return MISMATCHED;
     *cursor = format;
 
     if (letter != 'c' && letter != '[' && letter != 'n') skip_space(scanner);
     if (letter == '%') return scan_literal(scanner, '%');
-    void *target = suppressed ? NULL : va_arg(*list, void *);
+    void *target = suppressed ? NULL : target_at(list, position);
     if (letter == 'n') {
         store_integer(target, size, scanner->consumed);
         return MATCHED;
@@ -200,7 +247,9 @@ static enum outcome scan_conversion(struct scanner *scanner, const char **cursor
         matched = scan_float(scanner, size, target);
         break;
     case 'c': case 's': case '[':
-        matched = scan_text(scanner, letter, set, size == 8 ? sizeof(wchar_t) : 1, target);
+        size = size == 8 ? sizeof(wchar_t) : 1;
+        matched = allocates && target ? scan_new_text(scanner, letter, set, size, target)
+                                      : scan_text(scanner, letter, set, size, target);
         break;
     }
     scanner->assigned += matched && !suppressed;

@@ -19,6 +19,7 @@ static struct pair exponential(double x) {
 }
 
 double expm1(double x) {
+    if (x != x) return x;
     if (__builtin_fabs(x) < TINY) return x == 0 ? x : x + x * x * (0.5 + x * (1.0 / 6));
     if (x < -SATURATED) return -1;
     return x < SATURATED ? add(exponential(x), single(-1)).high : exp(x);
@@ -26,11 +27,12 @@ double expm1(double x) {
 
 // (e^x + sign e^-x) / 2, for x that is not negative.
 static double mean_of_exponentials(double x, double sign) {
+    if (x != x) return x;
     if (x < SATURATED) {
         struct pair power = exponential(x);
         return add(power, divide(single(sign), power)).high / 2;
     }
-    if (!(x < 1000)) return exp(x);
+    if (x >= 1000) return exp(x);
     int scale;
     struct pair power = __kempe_exp(single(x), &scale);
     return __kempe_scale(power, scale - 1);
@@ -38,7 +40,7 @@ static double mean_of_exponentials(double x, double sign) {
 
 double sinh(double x) {
     double size = __builtin_fabs(x);
-    return size < TINY ? x : with_sign_of(mean_of_exponentials(size, -1), x);
+    return isless(size, TINY) ? x : with_sign_of(mean_of_exponentials(size, -1), x);
 }
 
 double cosh(double x) {
@@ -47,7 +49,7 @@ double cosh(double x) {
 
 double tanh(double x) {
     double size = __builtin_fabs(x);
-    if (!(size >= TINY)) return x;
+    if (!isgreaterequal(size, TINY)) return x;
     if (size > SATURATED) return with_sign_of(1, x);
     struct pair power = exponential(2 * x);
     return rounded(divide(add(power, single(-1)), add(power, single(1))));
@@ -62,18 +64,18 @@ static double area(double x, double offset) {
 
 double asinh(double x) {
     double size = __builtin_fabs(x);
-    return size < TINY || !isfinite(x) ? x : with_sign_of(area(size, 1), x);
+    return !isfinite(x) || size < TINY ? x : with_sign_of(area(size, 1), x);
 }
 
 double acosh(double x) {
-    if (!(x >= 1)) return domain_error(x);
+    if (!isgreaterequal(x, 1.0)) return domain_error(x);
     return isfinite(x) ? area(x, -1) : x;
 }
 
 double atanh(double x) {
     double size = __builtin_fabs(x);
     if (size == 1) return range_error(x * HUGE_VAL);
-    if (!(size < 1)) return domain_error(x);
+    if (!isless(size, 1.0)) return domain_error(x);
     return size < TINY ? x : __kempe_log(divide(exact_sum(1, x), exact_sum(1, -x))).high / 2;
 }
 

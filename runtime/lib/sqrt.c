@@ -3,11 +3,11 @@
 #include <kempe/math.h>
 
 double sqrt(double x) {
-    return x >= 0 ? __builtin_sqrt(x) : domain_error(x);
+    return isgreaterequal(x, 0.0) ? __builtin_sqrt(x) : domain_error(x);
 }
 
 float sqrtf(float x) {
-    return x >= 0 ? __builtin_sqrtf(x) : (float)domain_error(x);
+    return isgreaterequal(x, 0.0f) ? __builtin_sqrtf(x) : (float)domain_error(x);
 }
 
 double fabs(double x) { return __builtin_fabs(x); }

@@ -1,23 +1,24 @@
-// Provides: __kempe_start exit _Exit __kempe_environment __kempe_program_name
+// Provides: __kempe_start exit _Exit environ __kempe_program_name
 // Provides: __kempe_run_exit_handlers __kempe_flush_streams
 
 #include <kempe/system.h>
 
-typedef void (*hook)(void);
+typedef void (*constructor)(int argc, char **argv, char **environment);
+typedef void (*destructor)(void);
 
-extern hook __init_array_start[], __init_array_end[];
-extern hook __fini_array_start[], __fini_array_end[];
+extern constructor __init_array_start[], __init_array_end[];
+extern destructor __fini_array_start[], __fini_array_end[];
 
 int main(int argc, char **argv, char **environment);
 
-char **__kempe_environment;
+char **environ;
 const char *__kempe_program_name;
 void (*__kempe_run_exit_handlers)(void);
-int (*__kempe_flush_streams)(void);
+void (*__kempe_flush_streams)(void);
 
 // The bounds are different objects to C, so only their addresses as numbers can be compared.
-static unsigned long count_hooks(hook *start, hook *end) {
-    return ((unsigned long)end - (unsigned long)start) / sizeof(hook);
+static unsigned long count_hooks(void *start, void *end) {
+    return ((unsigned long)end - (unsigned long)start) / sizeof(destructor);
 }
 
 _Noreturn void _Exit(int status) {
@@ -41,9 +42,9 @@ _Noreturn void exit(int status) {
 _Noreturn void __kempe_start(long *stack) {
     int argc = (int)stack[0];
     char **argv = (char **)(stack + 1);
-    __kempe_environment = argv + argc + 1;
+    environ = argv + argc + 1;
     __kempe_program_name = argc > 0 ? argv[0] : "";
     unsigned long count = count_hooks(__init_array_start, __init_array_end);
-    for (unsigned long i = 0; i < count; i++) __init_array_start[i]();
-    exit(main(argc, argv, __kempe_environment));
+    for (unsigned long i = 0; i < count; i++) __init_array_start[i](argc, argv, environ);
+    exit(main(argc, argv, environ));
 }

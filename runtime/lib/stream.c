@@ -1,5 +1,5 @@
 // Provides: __kempe_stdin __kempe_stdout __kempe_stderr __kempe_streams
-// Provides: __kempe_put __kempe_settle __kempe_flush __kempe_overflow fflush
+// Provides: __kempe_put __kempe_settle __kempe_flush __kempe_flush_at_exit __kempe_overflow fflush
 
 #include <errno.h>
 #include <kempe/stream.h>
@@ -54,15 +54,17 @@ int __kempe_flush(FILE *stream) {
     return 0;
 }
 
-static int flush_all(void) {
-    int result = 0;
-    for (FILE *stream = __kempe_streams; stream; stream = stream->__next)
-        if (stream->__write) result |= __kempe_flush(stream);
-    return result;
+// Input goes back too, for whoever shares the file and reads on.
+void __kempe_flush_at_exit(void) {
+    for (FILE *stream = __kempe_streams; stream; stream = stream->__next) __kempe_flush(stream);
 }
 
 int fflush(FILE *stream) {
-    return stream ? __kempe_flush(stream) : flush_all();
+    if (stream) return __kempe_flush(stream);
+    int result = 0;
+    for (stream = __kempe_streams; stream; stream = stream->__next)
+        if (stream->__write) result |= __kempe_flush(stream);
+    return result;
 }
 
 // Gives the stream an empty buffer to write to, if it can.
@@ -77,7 +79,7 @@ static int start_writing(FILE *stream) {
         stream->__flags &= ~STREAM_BUFFERING_UNDECIDED;
         if (__kempe_is_terminal(stream->__descriptor)) stream->__flags |= STREAM_LINE_BUFFERED;
     }
-    __kempe_flush_streams = flush_all;
+    __kempe_flush_streams = __kempe_flush_at_exit;
     stream->__read = stream->__read_end = NULL;
     stream->__write = stream->__write_end = stream->__buffer;
     if (!(stream->__flags & (STREAM_LINE_BUFFERED | STREAM_UNBUFFERED)))

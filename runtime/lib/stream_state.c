@@ -1,5 +1,6 @@
-// Provides: feof ferror clearerr fileno setvbuf setbuf
+// Provides: feof ferror clearerr fileno setvbuf setbuf setlinebuf
 
+#include <errno.h>
 #include <kempe/stream.h>
 
 int feof(FILE *stream) {
@@ -15,6 +16,7 @@ void clearerr(FILE *stream) {
 }
 
 int fileno(FILE *stream) {
+    if (stream->__descriptor < 0) errno = EBADF;
     return stream->__descriptor;
 }
 
@@ -31,4 +33,8 @@ int setvbuf(FILE *stream, char *buffer, int mode, size_t size) {
 
 void setbuf(FILE *stream, char *buffer) {
     setvbuf(stream, buffer, buffer ? _IOFBF : _IONBF, BUFSIZ);
+}
+
+void setlinebuf(FILE *stream) {
+    setvbuf(stream, NULL, _IOLBF, 0);
 }

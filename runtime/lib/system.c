@@ -2,7 +2,7 @@
 
 #include <kempe/system.h>
 
-enum { LAST_ERROR = 4095, GET_TERMINAL_SETTINGS = 0x5401 };
+enum { LAST_ERROR = 4095 };
 
 int __kempe_errno;
 

@@ -1,4 +1,4 @@
-// Provides: tmpfile tmpnam
+// Provides: mkstemp tmpfile tmpnam
 
 #include <errno.h>
 #include <fcntl.h>
@@ -7,24 +7,32 @@
 #include <string.h>
 #include <time.h>
 
-enum { ATTEMPTS = 100 };
+enum { ATTEMPTS = 100, RANDOM_LETTERS = 6 };
 
-// Creates a private file under a new name. Returns its descriptor, or -1.
-static int create_temporary(char path[L_tmpnam]) {
+int mkstemp(char *path) {
     static unsigned long state;
+    char *end = path + strlen(path);
+    if (end - path < RANDOM_LETTERS || strspn(end - RANDOM_LETTERS, "X") != RANDOM_LETTERS) {
+        errno = EINVAL;
+        return -1;
+    }
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         struct timespec now = {0, 0};
         clock_gettime(CLOCK_REALTIME, &now);
         state += now.tv_nsec + (__kempe_system(SYS_GETPID, 0, 0, 0, 0) << 32);
         state *= 0x9e3779b97f4a7c15;
-        char *end = stpcpy(path, "/tmp/file");
-        for (int shift = 4; shift < 64; shift += 4) *end++ = (char)('a' + (state >> shift & 15));
-        *end = '\0';
+        unsigned long bits = state >> 28;
+        for (int i = 1; i <= RANDOM_LETTERS; i++, bits /= 52)
+            end[-i] = (char)((bits % 2 ? 'a' : 'A') + bits / 2 % 26);
         int flags = O_RDWR | O_CREAT | O_EXCL;
         long descriptor = __kempe_system(SYS_OPENAT, CURRENT_DIRECTORY, (long)path, flags, 0600);
         if (descriptor >= 0 || errno != EEXIST) return (int)descriptor;
     }
     return -1;
+}
+
+static int create_temporary(char path[L_tmpnam]) {
+    return mkstemp(strcpy(path, P_tmpdir "/fileXXXXXX"));
 }
 
 FILE *tmpfile(void) {

@@ -35,7 +35,8 @@ int unlink(const char *path) {
 }
 
 int isatty(int descriptor) {
-    return __kempe_is_terminal(descriptor);
+    long settings[8];
+    return __kempe_system(SYS_IOCTL, descriptor, GET_TERMINAL_SETTINGS, (long)settings, 0) == 0;
 }
 
 pid_t getpid(void) {

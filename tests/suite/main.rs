@@ -10,6 +10,7 @@ mod debugging;
 mod errors;
 mod explain;
 mod large_units;
+mod library;
 mod link_order;
 mod outputs;
 mod programs;

@@ -25,6 +25,9 @@ const O_TRUNC: i64 = 0o1000;
 const O_APPEND: i64 = 0o2000;
 const O_TMPFILE: i64 = 0o20000000;
 
+const F_GETFL: i64 = 3;
+const F_SETFL: i64 = 4;
+
 // Results of failed calls.
 const ENOENT: i64 = -2;
 const ESRCH: i64 = -3;
@@ -48,6 +51,7 @@ pub struct Kernel<'s> {
     descriptors: Vec<Descriptor>,
 }
 
+#[derive(Clone, Copy)]
 enum Descriptor {
     Closed,
     Stdin,
@@ -73,6 +77,8 @@ impl<'s> Kernel<'s> {
         Ok(match (self.arch, number) {
             (Riscv64, 56) | (X86_64, 257) => self.open(memory.string(b)?, c),
             (Riscv64, 57) | (X86_64, 3) => self.close(a),
+            (Riscv64, 25) | (X86_64, 72) => self.control(a, b, c),
+            (Riscv64, 24) | (X86_64, 292) => self.duplicate(a, b),
             (Riscv64, 62) | (X86_64, 8) => self.seek(a, b, c),
             (Riscv64, 63) | (X86_64, 0) => self.read(a, memory.write(b, c as usize)?)?,
             (Riscv64, 64) | (X86_64, 1) => self.write(a, memory.read(b, c as usize)?)?,
@@ -80,7 +86,10 @@ impl<'s> Kernel<'s> {
                 self.paths.remove(&memory.string(b)?).map_or(ENOENT, |_| 0)
             }
             (Riscv64, 276) | (X86_64, 316) => self.rename(&memory.string(b)?, memory.string(d)?),
-            (Riscv64, 29) | (X86_64, 16) => ENOTTY,
+            (Riscv64, 29) | (X86_64, 16) => match self.descriptors.get(a as usize) {
+                None | Some(Descriptor::Closed) => EBADF,
+                Some(_) => ENOTTY,
+            },
             (Riscv64, 222) | (X86_64, 9) => map(memory, b as u64),
             (Riscv64, 215) | (X86_64, 11) => unmap(memory, a, b as u64),
             (Riscv64, 113) | (X86_64, 228) => tell_time(memory, a, b, steps)?,
@@ -123,6 +132,32 @@ impl<'s> Kernel<'s> {
             Some(open) => *open = Descriptor::Closed,
         }
         0
+    }
+
+    /// `fcntl`, for the flags of an open file.
+    fn control(&mut self, descriptor: i64, request: i64, new: i64) -> i64 {
+        match (self.descriptors.get_mut(descriptor as usize), request) {
+            (None | Some(Descriptor::Closed), _) => EBADF,
+            (Some(Descriptor::File { flags, .. }), F_GETFL) => *flags & (O_ACCMODE | O_APPEND),
+            (Some(Descriptor::Stdin), F_GETFL) => O_RDONLY,
+            (Some(_), F_GETFL) => O_WRONLY,
+            (Some(Descriptor::File { flags, .. }), F_SETFL) => {
+                *flags = *flags & !O_APPEND | new & O_APPEND;
+                0
+            }
+            (Some(_), F_SETFL) => 0,
+            _ => EINVAL,
+        }
+    }
+
+    /// The two do not share a position, which the library cannot tell: it closes `from` at once.
+    fn duplicate(&mut self, from: i64, to: i64) -> i64 {
+        let open = self.descriptors.get(from as usize).copied();
+        match (open, self.descriptors.get_mut(to as usize)) {
+            (None | Some(Descriptor::Closed), _) | (_, None) => return EBADF,
+            (Some(open), Some(replaced)) => *replaced = open,
+        }
+        to
     }
 
     fn rename(&mut self, from: &[u8], to: Vec<u8>) -> i64 {

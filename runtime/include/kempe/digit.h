@@ -14,4 +14,10 @@ static inline int digit_value(int c) {
     return 36;
 }
 
+// Whether this conversion of printf or scanf is of a float.
+static inline int is_float_letter(char letter) {
+    letter |= 32;
+    return letter == 'a' || (letter >= 'e' && letter <= 'g');
+}
+
 #endif

@@ -37,6 +37,8 @@ size_t __kempe_put(FILE *stream, const void *data, size_t size);
 int __kempe_settle(FILE *stream);
 // Writes pending output or gives back unread input, and leaves the stream idle. Returns 0 or EOF.
 int __kempe_flush(FILE *stream);
+// What `__kempe_flush_streams` is set to, once a stream is in use.
+void __kempe_flush_at_exit(void);
 // Refills an empty buffer. Returns whether there is input.
 int __kempe_fill(FILE *stream);
 

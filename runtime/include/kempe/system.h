@@ -7,17 +7,17 @@
 enum {
     SYS_READ = 0, SYS_WRITE = 1, SYS_CLOSE = 3, SYS_LSEEK = 8, SYS_MMAP = 9, SYS_MUNMAP = 11,
     SYS_IOCTL = 16, SYS_GETPID = 39, SYS_KILL = 62, SYS_CLOCK_GETTIME = 228, SYS_EXIT_GROUP = 231,
-    SYS_OPENAT = 257, SYS_UNLINKAT = 263, SYS_RENAMEAT2 = 316
+    SYS_OPENAT = 257, SYS_UNLINKAT = 263, SYS_RENAMEAT2 = 316, SYS_FCNTL = 72, SYS_DUP3 = 292
 };
 #else
 enum {
     SYS_READ = 63, SYS_WRITE = 64, SYS_CLOSE = 57, SYS_LSEEK = 62, SYS_MMAP = 222, SYS_MUNMAP = 215,
     SYS_IOCTL = 29, SYS_GETPID = 172, SYS_KILL = 129, SYS_CLOCK_GETTIME = 113, SYS_EXIT_GROUP = 94,
-    SYS_OPENAT = 56, SYS_UNLINKAT = 35, SYS_RENAMEAT2 = 276
+    SYS_OPENAT = 56, SYS_UNLINKAT = 35, SYS_RENAMEAT2 = 276, SYS_FCNTL = 25, SYS_DUP3 = 24
 };
 #endif
 
-enum { CURRENT_DIRECTORY = -100 };
+enum { CURRENT_DIRECTORY = -100, GET_TERMINAL_SETTINGS = 0x5401 };
 
 // Supplied by the compiler. A failure is the negated error number.
 long __kempe_syscall(long a, long b, long c, long d, long e, long f, long number);
@@ -25,13 +25,14 @@ long __kempe_syscall(long a, long b, long c, long d, long e, long f, long number
 // The same with C's convention: a failure sets errno and returns -1.
 long __kempe_system(long number, long a, long b, long c, long d);
 
+// Leaves errno alone.
 int __kempe_is_terminal(int descriptor);
 
-extern char **__kempe_environment;
+extern char **environ;
 extern const char *__kempe_program_name;
 
 // Steps of exit. Each is set when it first has work, so that other programs do not link it.
 extern void (*__kempe_run_exit_handlers)(void);
-extern int (*__kempe_flush_streams)(void);
+extern void (*__kempe_flush_streams)(void);
 
 #endif

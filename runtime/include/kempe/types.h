@@ -3,6 +3,12 @@
 
 // What many headers need, without the cost of <stddef.h>.
 
+// Whether the program leaves the names of POSIX and BSD to the library.
+#if defined _POSIX_C_SOURCE || defined _XOPEN_SOURCE || defined _DEFAULT_SOURCE || \
+    defined _GNU_SOURCE || !defined __STRICT_ANSI__
+#define __KEMPE_POSIX
+#endif
+
 #ifndef _SIZE_T
 #define _SIZE_T
 typedef unsigned long size_t;

@@ -1,0 +1,38 @@
+//! What the embedded library owes to the world outside one program.
+
+use crate::support::{Scratch, on_both_processors, qemu};
+
+fn exit_gives_back_unread_input(processor: &str) {
+    let source =
+        "#include <stdio.h>\nint main(void) { char line[9]; return !fgets(line, 9, stdin); }";
+    let scratch = Scratch::with(&[("a.c", source), ("input", "first\nsecond\n")]);
+    let run = qemu(processor);
+    let script = format!("kempe --target {processor} a.c -o a; {{ {run} ./a; cat; }} < input");
+    assert_eq!(scratch.quietly(&script), "second\n");
+}
+
+fn objects_with_the_short_struct_tm_still_link(processor: &str) {
+    let source = r#"
+        struct tm { int sec, min, hour, mday, mon, year, wday, yday, isdst; };
+        struct tm *gmtime_r(const long *, struct tm *), *localtime_r(const long *, struct tm *);
+        long mktime(struct tm *);
+        unsigned long strftime(char *, unsigned long, const char *, const struct tm *);
+        int printf(const char *, ...);
+        int main(void) {
+            struct { int before; struct tm date; long after[2]; } it = {.after = {-1, -1}};
+            long time = 86400;
+            char text[32];
+            gmtime_r(&time, localtime_r(&time, &it.date));
+            it.date.mday += 31;
+            time = mktime(&it.date);
+            strftime(text, sizeof text, "%F %z %Z", &it.date);
+            printf("%s %ld %ld", text, time, it.after[0] & it.after[1]);
+        }"#;
+    let script = format!("kempe --target {processor} a.c -o a; {} ./a", qemu(processor));
+    assert_eq!(
+        Scratch::with(&[("a.c", source)]).quietly(&script),
+        "1970-02-02 +0000 UTC 2764800 -1"
+    );
+}
+
+on_both_processors!(exit_gives_back_unread_input, objects_with_the_short_struct_tm_still_link);
