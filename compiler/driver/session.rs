@@ -81,7 +81,8 @@ impl<'a> Session<'a> {
     /// Fails if any of `diagnostics` is an error, or is made into one.
     pub fn report(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) -> Step<()> {
         let before = self.diagnostics.len();
-        self.diagnostics.extend(diagnostics.into_iter().filter_map(|it| self.policy.apply(it)));
+        self.diagnostics
+            .extend(diagnostics.into_iter().filter_map(|it| self.policy.apply(&self.sources, it)));
         let has_error = self.diagnostics[before..].iter().any(|it| it.severity == Severity::Error);
         if has_error { Err(Rejected(())) } else { Ok(()) }
     }

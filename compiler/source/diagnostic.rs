@@ -18,14 +18,16 @@ pub struct Diagnostic {
     pub span: Span,
     /// The name that follows `-W` for a warning.
     pub warning_name: Option<&'static str>,
+    /// The warning may be false, so it fails a build only if it is asked for by name.
+    pub doubtful: bool,
     /// Further remarks, each at a span or at [`Span::NONE`].
     pub notes: Vec<(Span, String)>,
 }
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self { severity: Severity::Error, message, span, warning_name: None, notes: Vec::new() }
+        let (severity, message) = (Severity::Error, message.into());
+        Self { severity, message, span, warning_name: None, doubtful: false, notes: Vec::new() }
     }
 
     pub fn warning(name: &'static str, span: Span, message: impl Into<String>) -> Self {

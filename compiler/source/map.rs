@@ -107,6 +107,7 @@ pub struct Position {
 #[derive(Debug, Default)]
 pub struct SourceMap {
     files: RwLock<Vec<Arc<SourceFile>>>,
+    pub warnings: super::control::WarningControl,
 }
 
 impl SourceMap {

@@ -19,3 +19,4 @@ mod runner;
 mod search_paths;
 mod support;
 mod system_linkers;
+mod warnings;

@@ -6,11 +6,11 @@
 
 use std::hash::BuildHasher;
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
 use crate::index::{Id, IndexVec};
-use crate::ir::{Cond, Function, Inst, Op, Operand, Test, Type, Var, eval};
+use crate::ir::{Cond, Function, Inst, Op, Operand, SymbolId, Test, Type, Var, eval};
 
 /// A value, named by how it is computed from variables.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +31,11 @@ struct Fact {
 pub struct Facts(Vec<Fact>);
 
 /// The term of each variable. A temporary that is assigned once stands for its operation.
-pub struct Terms(IndexVec<Var, Term>);
+pub struct Terms<'m> {
+    of_vars: IndexVec<Var, Term>,
+    /// Of the functions that always return the same constant.
+    results: &'m FxHashMap<SymbolId, i64>,
+}
 
 fn variable(var: Var) -> Term {
     Term::Computed { hash: FxBuildHasher.hash_one(var), from: smallvec![var] }
@@ -43,8 +47,8 @@ impl Term {
     }
 }
 
-impl Terms {
-    pub fn new(function: &Function) -> Self {
+impl<'m> Terms<'m> {
+    pub fn new(function: &Function, results: &'m FxHashMap<SymbolId, i64>) -> Self {
         const MAX_VARS: usize = 8;
         let mut assignments: IndexVec<Var, u32> = IndexVec::filled(0, function.vars.len());
         function.insts().filter_map(|inst| inst.dest).for_each(|dest| assignments[dest] += 1);
@@ -72,12 +76,12 @@ impl Terms {
                     Term::Computed { hash: FxBuildHasher.hash_one((shape, operands)), from };
             }
         }
-        Terms(terms)
+        Terms { of_vars: terms, results }
     }
 
     fn of(&self, operand: Operand) -> Term {
         match operand {
-            Operand::Var(var) => self.0[var].clone(),
+            Operand::Var(var) => self.of_vars[var].clone(),
             Operand::Const(bits) => Term::Constant(bits),
             address => {
                 Term::Computed { hash: FxBuildHasher.hash_one(address), from: SmallVec::new() }
@@ -118,6 +122,9 @@ impl Facts {
                 *it = self.constant(terms, *it).map_or(*it, Operand::Const)
             });
             value = if let Op::Copy { value, .. } = op { Some(value) } else { eval::fold(&op) };
+        } else if let Op::Call(call) = &inst.op {
+            let result = call.direct_callee().and_then(|callee| terms.results.get(&callee));
+            value = result.copied().map(Operand::Const);
         }
         let term = terms.of(dest.into());
         self.0.retain(|it| !it.lhs.vars().contains(&dest) && !it.rhs.vars().contains(&dest));

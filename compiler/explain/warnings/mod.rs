@@ -6,12 +6,12 @@ mod paths;
 mod unread;
 mod unset;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::liveness::{Live, Liveness};
 use crate::analysis::solver::{self, Solution};
 use crate::analysis::{Cfg, Effects, Memory};
-use crate::ir::{Function, Module, Op, SymbolId, Terminator};
+use crate::ir::{Function, Module, Op, Operand, SymbolId, Terminator};
 use crate::parallel;
 use crate::source::{Diagnostic, SourceMap};
 use paths::{Goal, Paths, Step};
@@ -35,6 +35,8 @@ struct Subject<'m> {
     live: Solution<Live>,
     /// The functions that have no `return`, whatever they declare.
     never_return: &'m FxHashSet<SymbolId>,
+    /// The functions that always return the same constant.
+    results: &'m FxHashMap<SymbolId, i64>,
 }
 
 /// `module` must come straight from the front end.
@@ -44,6 +46,8 @@ pub fn find(sources: &SourceMap, module: &Module) -> Vec<Diagnostic> {
         |it: &Function| it.blocks.iter().any(|it| matches!(it.terminator, Terminator::Return(_)));
     let never_return =
         module.functions.iter().filter(|it| !returns(it)).map(|it| it.symbol).collect();
+    let results =
+        module.functions.iter().filter_map(|it| Some((it.symbol, constant_result(it)?))).collect();
     let functions = module.functions.iter().filter(|function| !sources.is_system(function.span));
     let found = parallel::map(
         functions.collect(),
@@ -61,6 +65,7 @@ pub fn find(sources: &SourceMap, module: &Module) -> Vec<Diagnostic> {
                 liveness,
                 live,
                 never_return: &never_return,
+                results: &results,
             }
             .warnings()
         },
@@ -69,6 +74,15 @@ pub fn find(sources: &SourceMap, module: &Module) -> Vec<Diagnostic> {
     warnings.sort_by_key(|warning| warning.span);
     warnings.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
     warnings
+}
+
+fn constant_result(function: &Function) -> Option<i64> {
+    let mut results = function.blocks.iter().filter_map(|block| match block.terminator {
+        Terminator::Return(result) => result,
+        _ => None,
+    });
+    let Operand::Const(bits) = results.next()? else { return None };
+    results.all(|it| it == Operand::Const(bits)).then_some(bits)
 }
 
 impl Subject<'_> {

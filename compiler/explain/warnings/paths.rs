@@ -51,7 +51,7 @@ struct Visit {
 pub struct Paths<'m> {
     subject: &'m Subject<'m>,
     /// Made for the first search. Most functions need none.
-    terms: Option<Terms>,
+    terms: Option<Terms<'m>>,
     budget: usize,
 }
 
@@ -65,8 +65,8 @@ impl<'m> Paths<'m> {
     }
 
     pub fn find(&mut self, goal: &Goal) -> Option<Path> {
-        let Subject { function, liveness, live, never_return, .. } = self.subject;
-        let terms = &*self.terms.get_or_insert_with(|| Terms::new(function));
+        let Subject { function, liveness, live, never_return, results, .. } = self.subject;
+        let terms = &*self.terms.get_or_insert_with(|| Terms::new(function, results));
         let mut visits =
             vec![Visit { block: function.entry(), facts: Facts::default(), previous: None }];
         let mut entered: FxHashMap<BlockId, Vec<usize>> = FxHashMap::default();

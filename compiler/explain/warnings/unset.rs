@@ -10,7 +10,7 @@ use super::paths::{Goal, Paths, Step};
 use super::{MAYBE_UNINITIALIZED, Subject, UNINITIALIZED};
 use crate::analysis::liveness::{Live, Storage};
 use crate::analysis::{Base, Location, Spot};
-use crate::ir::{BinaryOp, Inst, Local, Op, Operand, Param, Var};
+use crate::ir::{BinaryOp, BlockId, Inst, Local, Op, Operand, Param, Var};
 use crate::source::Diagnostic;
 
 /// Only the first few loads of the same bytes are looked into.
@@ -40,7 +40,7 @@ impl Subject<'_> {
         let goal = Goal { step: &|spot| self.step(var, spot), may_enter: &is_unset };
         let path = paths.find(&goal)?;
         Some(match self.may_precede(path.end, paths, |inst| inst.dest == Some(var))? {
-            false => self.unset(UNINITIALIZED, "", local, path.end),
+            false => self.surely_unset("", local, path.end, paths),
             true => {
                 let warning = self.unset(MAYBE_UNINITIALIZED, "", local, path.end);
                 self.with_path(warning, &path, &goal, local.span)
@@ -90,7 +90,7 @@ impl Subject<'_> {
                     let is_whole = bytes.size == self.function.slots[slot].size;
                     let (part, local) =
                         (if is_whole { "" } else { "part of " }, &self.function.locals[local]);
-                    warnings.push(self.unset(UNINITIALIZED, part, local, (block, index)));
+                    warnings.push(self.surely_unset(part, local, (block, index), paths));
                     suspects.remove(name);
                 }
             }
@@ -132,6 +132,29 @@ impl Subject<'_> {
             }
             let unseen = self.cfg.predecessors(block).iter().filter(|&&from| seen.insert(from));
             work.extend(unseen.map(|&from| (from, usize::MAX)));
+        }
+        Some(false)
+    }
+
+    /// Nothing sets the local before `spot`. But only a read that every run reaches is surely a
+    /// fault, since the tests before another may never let it run.
+    fn surely_unset(&self, part: &str, local: &Local, spot: Spot, paths: &mut Paths) -> Diagnostic {
+        let doubtful = self.can_avoid(spot.0, paths).unwrap_or(true);
+        Diagnostic { doubtful, ..self.unset(UNINITIALIZED, part, local, spot) }
+    }
+
+    /// Whether control can leave the function without entering `avoided`. `None` if the budget is
+    /// spent.
+    fn can_avoid(&self, avoided: BlockId, paths: &mut Paths) -> Option<bool> {
+        let (mut seen, mut work) = (FxHashSet::from_iter([avoided]), vec![self.function.entry()]);
+        while let Some(block) = work.pop() {
+            paths.spend(1)?;
+            if seen.insert(block) {
+                match self.cfg.successors(block) {
+                    [] => return Some(true),
+                    next => work.extend(next),
+                }
+            }
         }
         Some(false)
     }

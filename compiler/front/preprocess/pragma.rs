@@ -1,4 +1,8 @@
-//! `#pragma` and `_Pragma`. A pragma that cannot change a program's meaning is ignored.
+//! `#pragma` and `_Pragma`. Each pragma is obeyed, or is a hint that no program can observe, or
+//! draws a diagnostic that names it.
+
+mod diagnostic;
+mod options;
 
 use super::limits;
 use super::macros::MacroId;
@@ -8,7 +12,9 @@ use crate::front::lex::{Lexeme, Lexer, spell};
 use crate::front::names::Name;
 use crate::front::token::{Punct, TokenKind};
 use crate::source::{Diagnostic, LineMark, Span};
+use diagnostic::WarningState;
 use rustc_hash::FxHashMap;
+use std::time::UNIX_EPOCH;
 
 #[derive(Default)]
 pub struct Pragmas {
@@ -16,6 +22,7 @@ pub struct Pragmas {
     /// Each with the label that `push` gave it.
     pushed_packs: Vec<(Option<Name>, Option<u8>)>,
     pushed_macros: FxHashMap<Name, Vec<Option<MacroId>>>,
+    warnings: WarningState,
 }
 
 impl Preprocessor<'_> {
@@ -52,16 +59,119 @@ impl Preprocessor<'_> {
             (b"GCC", b"warning") => {
                 self.warn_anywhere(Diagnostic::warning("cpp", span, self.pragma_message(tokens)));
             }
+            (b"GCC", b"dependency") => self.dependency(tokens)?,
+            (b"GCC", b"diagnostic") => {
+                self.diagnostic_pragma(tokens, span);
+                self.print_pragma(tokens, span);
+            }
+            (b"message", _) => self.message_pragma(tokens, span),
             _ if self.printer.is_some() => self.print_pragma(tokens, span),
             (b"pack", _) => {
                 self.pack(tokens)?;
                 self.expansion.pending.push(Lexeme::new(TokenKind::Pack(self.pragmas.pack), span));
             }
+            (b"scalar_storage_order", b"default" | b"little") => {}
             (b"weak" | b"redefine_extname" | b"scalar_storage_order", _) => {
                 let name = tokens[0].text(&self.names);
                 return error(tokens[0].span, format!("`#pragma {name}` is not supported"));
             }
-            _ => {}
+            (b"GCC", b"optimize") => self.optimize_pragma(&tokens[2..], span),
+            (b"GCC", b"target") => self.target_pragma(&tokens[2..], span),
+            (b"STDC", _) => self.standard_pragma(tokens, span),
+            (b"GCC", b"pch_preprocess") => {
+                self.not_obeyed(tokens, span, "there are no precompiled headers")
+            }
+            (b"GCC", b"poison") => self.not_obeyed(tokens, span, "the names stay usable"),
+            (b"GCC", b"visibility") => {}
+            // No pragma changes an option, so there is none to restore.
+            (b"GCC", b"push_options" | b"pop_options" | b"reset_options") => {}
+            // Hints on speed, and marks for editors.
+            (b"GCC", b"unroll" | b"ivdep" | b"novector") | (b"region" | b"endregion", _) => {}
+            (b"GCC", b"system_header") => {
+                let message = "`#pragma GCC system_header` has no effect in the main file";
+                self.warn(Diagnostic::warning("pragmas", span, message));
+            }
+            _ => self.unknown_pragma(tokens, span),
+        }
+        Ok(())
+    }
+
+    fn unknown_pragma(&mut self, tokens: &[Lexeme], span: Span) {
+        let words = tokens.iter().take(2).take_while(|token| token.name().is_some()).count();
+        let message = format!("the unknown `{}` is ignored", self.quote_pragma(&tokens[..words]));
+        self.warn(Diagnostic::warning("unknown-pragmas", span, message));
+    }
+
+    /// Warns of a pragma whose effect a program could observe, and does not get.
+    fn not_obeyed(&mut self, tokens: &[Lexeme], span: Span, reason: &str) {
+        let message = format!("`{}` is ignored: {reason}", self.quote_pragma(tokens));
+        self.warn(Diagnostic::warning("ignored-pragmas", span, message));
+    }
+
+    fn quote_pragma(&self, tokens: &[Lexeme]) -> String {
+        let text = spell(tokens, &self.names);
+        format!("#pragma {}", String::from_utf8_lossy(&text).trim()).trim_end().to_owned()
+    }
+
+    /// The contents of the string literals among `tokens`, with neighbours joined.
+    fn strings(&self, tokens: &[Lexeme]) -> Vec<String> {
+        let content = |token: &Lexeme| match token.kind {
+            TokenKind::String(literal) => Some(unescape(self.names.spelling(literal))),
+            _ => None,
+        };
+        let is_string = |token: &Lexeme| matches!(token.kind, TokenKind::String(_));
+        let runs = tokens.split(|token| !is_string(token)).filter(|run| !run.is_empty());
+        let joined = runs.map(|run| run.iter().filter_map(content).flatten().collect::<Vec<_>>());
+        joined.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).collect()
+    }
+
+    /// For the few pragmas whose operands may use macros.
+    fn expanded(&mut self, tokens: &[Lexeme]) -> Vec<Lexeme> {
+        self.expansion.pending.push(Lexeme::new(TokenKind::End, Span::NONE));
+        self.expansion.pending.extend(tokens.iter().rev());
+        std::iter::from_fn(|| Some(self.next()).filter(|token| !token.is_end())).collect()
+    }
+
+    fn message_pragma(&mut self, tokens: &[Lexeme], span: Span) {
+        let operands = self.expanded(&tokens[1..]);
+        if self.printer.is_some() {
+            return self.print_pragma(&[&tokens[..1], &operands].concat(), span);
+        }
+        match &self.strings(&operands)[..] {
+            [text] => self.warn_anywhere(Diagnostic::warning("pragma-messages", span, text)),
+            _ => {
+                self.warn(Diagnostic::warning("pragmas", span, "`#pragma message` takes a string"))
+            }
+        }
+    }
+
+    /// Warns if the named file is newer than the current one.
+    fn dependency(&mut self, tokens: &[Lexeme]) -> Result<()> {
+        let (operands, span) = (&tokens[2..], tokens[1].span);
+        let quoted = matches!(operands.first().map(|it| it.kind), Some(TokenKind::String(_)));
+        let close = operands.iter().position(|token| quoted || token.is(Punct::Greater));
+        let (name, remark) = operands.split_at(close.map_or(0, |index| index + 1));
+        let spelling = spell(name, &self.names);
+        let [b'"' | b'<', name @ .., _] = spelling.trim_ascii() else {
+            return error(span, "expected a file name, as `\"name\"` or `<name>`");
+        };
+        let (current, shown) = (self.frame.header, String::from_utf8_lossy(name));
+        let beside = quoted.then(|| self.headers.find_beside(name, current).ok()?).flatten();
+        let Some(other) =
+            beside.or_else(|| Some(self.headers.search(name, quoted, 0).ok()??.header))
+        else {
+            return error(span, format!("cannot find the dependency `{shown}`"));
+        };
+        let changed = |id| self.headers[id].path.as_ref()?.metadata().ok()?.modified().ok();
+        // Files of one checkout differ by moments, so gcc compares whole seconds.
+        let second = |id| Some(changed(id)?.duration_since(UNIX_EPOCH).ok()?.as_secs());
+        if second(current).is_some_and(|own| second(other) > Some(own)) {
+            let remark = spell(remark, &self.names);
+            let mut message = format!("this file is older than `{shown}`");
+            if !remark.is_empty() {
+                message += &format!(": {}", String::from_utf8_lossy(&remark).trim());
+            }
+            self.warn(Diagnostic::warning("pragmas", span, message));
         }
         Ok(())
     }
