@@ -55,7 +55,11 @@ impl Warning {
         };
         let own = matches!(
             name,
-            "ignored-pragmas" | "maybe-uninitialized" | "pragma-messages" | "unused-assignment"
+            "div-by-zero"
+                | "ignored-pragmas"
+                | "maybe-uninitialized"
+                | "pragma-messages"
+                | "unused-assignment"
         );
         Warning { name, shown, family, groups, own }
     }

@@ -108,6 +108,14 @@ fn a_constant_result_rules_out_a_path() {
 }
 
 #[test]
+fn what_gcc_folds_away_fails_no_build() {
+    let source = "#include <assert.h>\nint a(void) { assert(!\"reached\"); }\n\
+        int b(int x) { return sizeof x == 2 ? x / 0 : x; }\nint c(void) { int x; x &= 0; return x; }\n\
+        static inline int d(void) { int x; return x; }";
+    check(source, &[("-Wall -Werror", "3:div-by-zero 4:uninitialized 5:uninitialized")]);
+}
+
+#[test]
 fn diagnostic_pragmas_hold_until_their_pop() {
     let source = r#"#pragma GCC diagnostic push
         #pragma GCC diagnostic ignored "-Wunused-variable"
@@ -127,7 +135,7 @@ fn diagnostic_pragmas_hold_until_their_pop() {
         static int f;"#;
     let expected = "7:unused-variable 11:uninitialized! 11:unused-variable! \
         15:unknown-pragmas! 16:unused-variable!";
-    check_both_ways(&[("a.c", source)], "-Wall -Werror -Wno-error=pragmas", expected);
+    check_both_ways(&[("a.c", source)], "-Wall -Werror", expected);
     let source = "static int a;\n#pragma GCC diagnostic error \"-Wunused-variable\"\nstatic int b;";
     check(source, &[("-Wno-error=unused-variable", "3:unused-variable!"), ("-w", "")]);
 }

@@ -154,6 +154,12 @@ impl Facts {
 
     /// The facts after a test has come out as `holds`, or `None` if it cannot.
     pub fn assuming(&self, terms: &Terms, test: Test, holds: bool) -> Option<Facts> {
+        // An address is not null, as in `assert(!"reached")`.
+        if let (Operand::Slot(..) | Operand::Global(..), Cond::Eq | Cond::Ne, Operand::Const(0)) =
+            (test.lhs, test.cond, test.rhs)
+        {
+            return (holds == (test.cond == Cond::Ne)).then(|| self.clone());
+        }
         let new = self.normalize(terms, test, holds);
         if let (Term::Constant(lhs), Term::Constant(rhs)) = (&new.lhs, &new.rhs) {
             return (eval::compare(new.cond, test.ty, *lhs, *rhs) == new.holds)

@@ -10,7 +10,7 @@ use super::paths::{Goal, Paths, Step};
 use super::{MAYBE_UNINITIALIZED, Subject, UNINITIALIZED};
 use crate::analysis::liveness::{Live, Storage};
 use crate::analysis::{Base, Location, Spot};
-use crate::ir::{BinaryOp, BlockId, Inst, Local, Op, Operand, Param, Var};
+use crate::ir::{BinaryOp, BlockId, Inlining, Inst, Local, Op, Operand, Param, Var};
 use crate::source::Diagnostic;
 
 /// Only the first few loads of the same bytes are looked into.
@@ -136,10 +136,13 @@ impl Subject<'_> {
         Some(false)
     }
 
-    /// Nothing sets the local before `spot`. But only a read that every run reaches is surely a
-    /// fault, since the tests before another may never let it run.
+    /// Nothing sets the local before `spot`. But the read is surely a fault only if every call
+    /// reaches it and uses the value, and the function is not an inline one that nothing may call.
     fn surely_unset(&self, part: &str, local: &Local, spot: Spot, paths: &mut Paths) -> Diagnostic {
-        let doubtful = self.can_avoid(spot.0, paths).unwrap_or(true);
+        let reader = self.function.blocks[spot.0].insts.get(spot.1);
+        let doubtful = reader.is_some_and(|inst| discards_operand(&inst.op))
+            || matches!(self.function.inlining, Inlining::Hint | Inlining::Always)
+            || self.can_avoid(spot.0, paths).unwrap_or(true);
         Diagnostic { doubtful, ..self.unset(UNINITIALIZED, part, local, spot) }
     }
 
@@ -166,5 +169,16 @@ impl Subject<'_> {
         let message = format!("{part}`{}` {verb} read before it is set", local.name);
         let declared = format!("`{}` is declared here without a value", local.name);
         Diagnostic::warning(kind, span, message).with_note(local.span, declared)
+    }
+}
+
+/// As in `x & 0` and `x ^ x`.
+fn discards_operand(op: &Op) -> bool {
+    match *op {
+        Op::Binary { op: BinaryOp::And | BinaryOp::Mul, lhs, rhs, .. } => {
+            [lhs, rhs].contains(&Operand::Const(0))
+        }
+        Op::Binary { op: BinaryOp::Xor | BinaryOp::Sub, lhs, rhs, .. } => lhs == rhs,
+        _ => false,
     }
 }
