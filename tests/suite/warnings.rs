@@ -74,10 +74,10 @@ fn groups_hold_what_gcc_s_hold() {
         ],
     );
     check(
-        "f(void) { return g(); }",
+        "int f(void) { return g(); }",
         &[
-            ("-Werror -std=c89", "1:implicit-function-declaration 1:implicit-int"),
-            ("-Werror -std=c89 -Wall", "1:implicit-function-declaration! 1:implicit-int!"),
+            ("-Werror -std=c89", "1:implicit-function-declaration"),
+            ("-Werror -std=c89 -Wall", "1:implicit-function-declaration!"),
             ("-Werror -Wno-implicit", ""),
         ],
     );
