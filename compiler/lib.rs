@@ -22,6 +22,7 @@
 //! ```
 
 mod analysis;
+mod arch;
 mod driver;
 mod elf;
 pub mod explain;

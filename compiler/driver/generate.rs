@@ -22,12 +22,11 @@ impl Session<'_> {
     }
 
     fn optimize_with(&self, module: &mut Module, whole_program: bool, has_library: bool) {
-        let (level, arch) = (self.options.level, self.options.target.arch());
-        let code = self.options.code;
+        let (level, code) = (self.options.level, self.options.code);
         if self.options.pic == Pic::Library && code.semantic_interposition {
             mark_interposable(module);
         }
-        let options = opt::Options { level, arch, code, whole_program, has_library };
+        let options = opt::Options { level, code, whole_program, has_library };
         let optimize = |module| opt::optimize(module, &options, &self.observer);
         threads::widened(useful_threads(module), self.options.threads, || optimize(module));
     }
@@ -61,20 +60,12 @@ impl Session<'_> {
             (!module.debug.is_empty()).then(|| std::env::current_dir().unwrap_or(".".into()));
         let (map, prefixes) = (&self.sources, &self.options.debug_prefixes[..]);
         let sources = directory.as_ref().map(|directory| Sources { map, directory, prefixes });
-        let compiled = Compiled {
-            name,
-            arch: self.options.target.arch(),
-            options: &self.options.code,
-            module,
-            code,
-            sources,
-        };
+        let compiled = Compiled { name, options: &self.options.code, module, code, sources };
         self.observer.run("write", name, || writer(compiled))
     }
 
     pub fn code(&self, module: &Module, listing: bool) -> Vec<FunctionCode> {
         let options = target::Options {
-            arch: self.options.target.arch(),
             level: self.options.level,
             relocation_model: match self.options.pic {
                 Pic::Off => RelocationModel::Static,

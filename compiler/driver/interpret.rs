@@ -55,7 +55,7 @@ pub fn interpret(session: &mut Session<'_>, inputs: &[Input], process: Process<'
 
     let Process { arguments, stdin, stdout, stderr } = process;
     let options = interpret::Options {
-        arch: session.options.target.arch(),
+        checks_alignment: session.options.verify && module.machine.strict_align,
         args: arguments.into_iter().map(OsString::into_vec).collect(),
         max_steps: u64::MAX,
     };

@@ -71,9 +71,9 @@ impl Session<'_> {
                  its language",
                 file.name
             )),
-            (Ok(file), Some(Language::Ir)) => {
-                self.observer.run("parse", &file.name, || ir::text::parse(&file))
-            }
+            (Ok(file), Some(Language::Ir)) => self.observer.run("parse", &file.name, || {
+                ir::text::parse(&file, front_options(self.options, input).machine())
+            }),
             (Ok(file), Some(_)) => return self.compile_c(&file, input),
         };
         let diagnostics = module.as_ref().err().into_iter().cloned().collect();

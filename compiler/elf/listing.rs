@@ -25,9 +25,9 @@ struct Listing<'a>(Compiled<'a>, SectionNames<'a>);
 
 impl Display for Listing<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let Compiled { name, arch, options, module, code, sources } = self.0;
+        let Compiled { name, options, module, code, sources } = self.0;
         writeln!(out, "\t.file {}", Quoted(name.rsplit('/').next().unwrap_or(name).as_bytes()))?;
-        if arch == Arch::Riscv64 {
+        if module.machine.arch == Arch::Riscv64 {
             writeln!(out, "\t.attribute arch, \"{RISCV_ISA}\"\n\t.attribute stack_align, 16")?;
         }
         if !options.unwind_tables && sources.is_none() {

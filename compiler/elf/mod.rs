@@ -12,7 +12,7 @@ pub use self::object::write_object;
 pub use dwarf::Sources;
 pub use listing::write_listing;
 
-use crate::ir::{Arch, CodeOptions, Module};
+use crate::ir::{CodeOptions, Module};
 use crate::machine::code::FunctionCode;
 
 /// The most bytes that an object or an executable may hold. Zero-filled data does not count.
@@ -23,7 +23,6 @@ pub const MAX_FILE_SIZE: u64 = 1 << 30;
 pub struct Compiled<'a> {
     /// The file that it came from.
     pub name: &'a str,
-    pub arch: Arch,
     pub options: &'a CodeOptions,
     pub module: &'a Module,
     pub code: &'a [FunctionCode],

@@ -25,7 +25,8 @@ use crate::source::Diagnostic;
 const MAX_ZERO_SIZE: u64 = 1 << 47;
 
 pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
-    let Compiled { arch, options, module, code, sources, .. } = compiled;
+    let Compiled { options, module, code, sources, .. } = compiled;
+    let arch = module.machine.arch;
     let data = placement::data_by_section(module, options);
     check_sizes(module, &data)?;
 
@@ -108,8 +109,8 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(compiled @ Compiled { name, arch, module, .. }: Compiled<'a>) -> Self {
-        let platform = Platform::of(arch);
+    fn new(compiled @ Compiled { name, module, .. }: Compiled<'a>) -> Self {
+        let platform = Platform::of(module.machine.arch);
         let mut object = Object::new(BinaryFormat::Elf, platform.architecture, Endianness::Little);
         object.flags =
             FileFlags::Elf { os_abi: elf::ELFOSABI_NONE, abi_version: 0, e_flags: platform.flags };
@@ -236,7 +237,7 @@ impl<'a> Writer<'a> {
     /// A RISC-V linker that shrinks code moves symbols, but no offset from a section's own symbol.
     /// Nothing shrinks within our code, so a label at its start will do.
     fn reference_to_code(&mut self, place: Place) -> Reference {
-        if self.platform.machine != elf::EM_RISCV {
+        if !self.module.machine.abi.relaxes {
             return self.reference_to_place(place);
         }
         let start = self.code_starts.get(&place.section).copied();

@@ -15,10 +15,10 @@ pub struct SectionNames<'a> {
 }
 
 impl<'a> SectionNames<'a> {
-    pub fn new(Compiled { module, arch, options, .. }: Compiled<'a>) -> Self {
+    pub fn new(Compiled { module, options, .. }: Compiled<'a>) -> Self {
         let mut is_alone = IndexVec::filled(options.data_sections, module.symbols.len());
         for function in &module.functions {
-            is_alone[function.symbol] = has_own_section(function, arch, options);
+            is_alone[function.symbol] = has_own_section(function, &module.machine, options);
         }
         SectionNames { module, is_alone }
     }

@@ -104,6 +104,14 @@ pub struct Options {
 }
 
 impl Options {
+    pub fn machine(&self) -> crate::arch::Machine {
+        let baseline = crate::arch::Machine::baseline(self.arch);
+        crate::arch::Machine {
+            strict_align: self.code.strict_align.unwrap_or(baseline.strict_align),
+            ..baseline
+        }
+    }
+
     /// GNU C17 at the default level, with no place to look for headers.
     pub fn new(arch: Arch) -> Self {
         Options {

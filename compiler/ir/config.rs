@@ -1,11 +1,6 @@
 //! The few choices that several layers must agree on.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Arch {
-    Riscv64,
-    X86_64,
-}
+pub use crate::arch::Arch;
 
 /// How hard to optimize.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

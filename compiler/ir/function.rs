@@ -21,6 +21,8 @@ define_id!(InlineId, "inline");
 pub struct Function {
     pub symbol: SymbolId,
     pub span: Span,
+    /// That of its module.
+    pub address_type: Type,
     pub params: Vec<Param>,
     pub variadic: bool,
     pub result: Option<AbiType>,
@@ -104,10 +106,11 @@ pub struct InlinedCall {
 
 impl Function {
     /// A function with an empty entry block.
-    pub fn new(symbol: SymbolId, span: Span) -> Self {
+    pub fn new(symbol: SymbolId, span: Span, address_type: Type) -> Self {
         Function {
             symbol,
             span,
+            address_type,
             params: Vec::new(),
             variadic: false,
             result: None,

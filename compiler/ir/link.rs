@@ -16,7 +16,9 @@ use crate::index::IndexVec;
 use crate::source::Diagnostic;
 
 pub fn link(modules: Vec<Module>) -> Result<Module, Vec<Diagnostic>> {
-    let mut linker = Linker::default();
+    let linked = Module::new(modules.first().expect("there is something to link").machine);
+    let (homes, shared, layouts, errors) = Default::default();
+    let mut linker = Linker { linked, homes, shared, layouts, errors };
     let symbols: Vec<IndexVec<SymbolId, SymbolId>> = (modules.iter().enumerate())
         .map(|(index, module)| module.symbols.iter().map(|s| linker.resolve(s, index)).collect())
         .collect();
@@ -27,7 +29,6 @@ pub fn link(modules: Vec<Module>) -> Result<Module, Vec<Diagnostic>> {
     if linker.errors.is_empty() { Ok(linker.linked) } else { Err(linker.errors) }
 }
 
-#[derive(Default)]
 struct Linker {
     linked: Module,
     /// The module whose definition of each symbol counts.

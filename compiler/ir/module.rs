@@ -1,13 +1,15 @@
 //! A translation unit: symbols, and the functions and data that define some of them.
 
-use super::{Function, Layout, LayoutId, Visibility, debug};
+use super::{Function, Layout, LayoutId, Type, Visibility, debug};
+use crate::arch::Machine;
 use crate::index::{IndexVec, define_id};
 use crate::source::{Severity, Span};
 
 define_id!(SymbolId, "@");
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Module {
+    pub machine: Machine,
     pub symbols: IndexVec<SymbolId, Symbol>,
     pub layouts: IndexVec<LayoutId, Layout>,
     pub functions: Vec<Function>,
@@ -148,6 +150,34 @@ pub struct ForbiddenCall {
 }
 
 impl Module {
+    pub fn new(machine: Machine) -> Self {
+        Module {
+            machine,
+            symbols: IndexVec::new(),
+            layouts: IndexVec::new(),
+            functions: Vec::new(),
+            data: Vec::new(),
+            constructors: Vec::new(),
+            destructors: Vec::new(),
+            forbidden_calls: Vec::new(),
+            debug: Vec::new(),
+        }
+    }
+
+    #[cfg(test)]
+    pub fn on(self, arch: crate::arch::Arch) -> Self {
+        Module { machine: Machine::baseline(arch), ..self }
+    }
+
+    pub fn address_type(&self) -> Type {
+        Type::integer(self.machine.pointer_bits)
+    }
+
+    /// The widest integer that one register holds.
+    pub fn register_type(&self) -> Type {
+        Type::integer(self.machine.register_bits)
+    }
+
     /// Control comes back into such a function along edges that its graph does not show.
     pub fn calls_setjmp(&self, function: &Function) -> bool {
         let returns_twice = |callee: SymbolId| self.symbols[callee].traits.returns_twice;

@@ -14,6 +14,11 @@ pub enum Type {
 impl Type {
     pub const ADDRESS: Type = Type::I64;
 
+    /// The narrowest integer that has this many bits.
+    pub fn integer(bits: u32) -> Type {
+        if bits <= 32 { Type::I32 } else { Type::I64 }
+    }
+
     pub fn is_float(self) -> bool {
         matches!(self, Type::F32 | Type::F64)
     }

@@ -1,8 +1,9 @@
 //! Where a module's data and functions lie. Objects, listings and code that reaches one variable from the address
 //! of another agree because all ask here.
 
+use crate::arch::Machine;
 use crate::index::IndexVec;
-use crate::ir::{Arch, CodeOptions, Content, Data, Function, Module, SymbolId};
+use crate::ir::{CodeOptions, Content, Data, Function, Module, SymbolId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum DataSection {
@@ -77,8 +78,9 @@ pub fn variable_offsets(
     offsets
 }
 
-/// On RISC-V, a partial link may put code that later shrinks before a function in `.text`. Only
+/// Where linkers relax, a partial link may put code that later shrinks before a function in `.text`. Only
 /// the start of a section is then sure to stay aligned.
-pub fn has_own_section(function: &Function, arch: Arch, options: &CodeOptions) -> bool {
-    options.function_sections || arch == Arch::Riscv64 && function.align > 2
+pub fn has_own_section(function: &Function, machine: &Machine, options: &CodeOptions) -> bool {
+    options.function_sections
+        || machine.abi.relaxes && function.align > machine.tuning.function_align
 }

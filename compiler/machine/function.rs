@@ -4,6 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::debug::Tracking;
 use super::{Class, Constant, Inst, Instruction, Op, Reg, RegSet};
+use crate::analysis::Cfg;
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::{BlockId, LocalId, Origin, SlotId, SymbolId};
 
@@ -90,6 +91,12 @@ impl<I: Instruction> Function<I> {
 
     pub fn entry(&self) -> BlockId {
         BlockId::new(0)
+    }
+
+    pub fn cfg(&self) -> Cfg {
+        Cfg::new(self.blocks.len(), |block, out| {
+            out.extend_from_slice(&self.blocks[block].successors)
+        })
     }
 
     /// The size of a table that [`Reg::index`] addresses.

@@ -13,7 +13,8 @@ pub enum Class {
 }
 
 impl Class {
-    pub const ALL: [Class; 2] = [Class::Int, Class::Float];
+    pub const COUNT: usize = 2;
+    pub const ALL: [Class; Class::COUNT] = [Class::Int, Class::Float];
 
     #[inline]
     pub fn of(ty: Type) -> Class {

@@ -8,8 +8,9 @@ use super::constants::ConstantData;
 use super::inline::Candidates;
 use super::library::Library;
 use crate::analysis::{Cfg, Dominators, Effects, Loops, Memory};
+use crate::arch::Machine;
 use crate::ir::decision::{Decision, Verdict};
-use crate::ir::{Arch, Function, Module, Observer, Op, Origin, SymbolId};
+use crate::ir::{Function, Module, Observer, Op, Origin, SymbolId};
 
 /// What all functions share. The module's bodies are taken out while they are optimized.
 pub struct Program<'p> {
@@ -51,8 +52,8 @@ impl<'p> Context<'p> {
         Context { program, pass: "", function, shape: None }
     }
 
-    pub fn arch(&self) -> Arch {
-        self.program.options.arch
+    pub fn machine(&self) -> &'p Machine {
+        &self.program.module.machine
     }
 
     /// Whether `op` may run where the source would not have run it.

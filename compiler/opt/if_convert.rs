@@ -4,7 +4,7 @@
 //! conditional moves gains only where the choice is between one and zero. Assumes SSA form.
 
 use super::edit::assign;
-use super::{Context, Costs, control_flow};
+use super::{Context, control_flow};
 use crate::ir::decision::Verdict;
 use crate::ir::{BlockId, Function, Op, Operand, Select, Terminator};
 
@@ -24,12 +24,12 @@ pub fn min_and_max(function: &mut Function, context: &mut Context) -> bool {
     let is_extreme = |it: &Select| {
         [(it.if_true, it.if_false), (it.if_false, it.if_true)].contains(&(it.test.lhs, it.test.rhs))
     };
-    Costs::of(context.arch()).rich_instructions && convert(function, context, is_extreme)
+    context.machine().features.conditional_move && convert(function, context, is_extreme)
 }
 
 fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select) -> bool) -> bool {
     let shape = context.shape(function);
-    let has_moves = Costs::of(context.arch()).rich_instructions;
+    let has_moves = context.machine().features.conditional_move;
     let mut changed = false;
     for &id in shape.cfg.order() {
         let Terminator::Branch { test, if_true, if_false, expect: None } =

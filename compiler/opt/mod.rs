@@ -5,7 +5,6 @@ mod compact;
 mod constants;
 mod context;
 mod control_flow;
-mod costs;
 mod cse;
 mod dead_code;
 mod dead_stores;
@@ -34,11 +33,10 @@ mod unused_symbols;
 use crate::analysis::{Callee, Effects, MAX_SUMMARY_GLOBALS};
 use crate::index::IndexVec;
 use crate::ir::decision::{Decision, Verdict};
-use crate::ir::{Arch, CodeOptions, Function, Level, Module, Observer, Op};
+use crate::ir::{CodeOptions, Function, Level, Module, Observer, Op};
 use crate::parallel;
 use constants::ConstantData;
 use context::{Context, Program, Shape};
-use costs::Costs;
 use inline::Candidates;
 use library::Library;
 use pipeline::Step;
@@ -50,7 +48,6 @@ const MODULE: &str = "the module";
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub level: Level,
-    pub arch: Arch,
     pub code: CodeOptions,
     /// The module is a whole executable, so only start-up code calls `main`.
     pub whole_program: bool,

@@ -162,20 +162,20 @@ fn compare(tables: &[Table], expected: &[i64], found: &[i64]) -> Verdict {
 fn check(known: [bool; 2]) -> Module {
     let tables = tables();
     let module = program(&tables, known);
-    let expected = interpret(&module, ARCHES[0], &mut Strict).unwrap();
+    let expected = interpret(&module, &mut Strict).unwrap();
     let [first, _] = ARCHES.map(|arch| {
+        let module = module.clone().on(arch);
         let options = opt::Options {
             level: Level::O2,
-            arch,
             whole_program: false,
             has_library: false,
             code: Default::default(),
         };
         let folded = optimized(&module, &options, &[]).unwrap();
         let runs = [
-            ("the optimizer", interpret(&folded, arch, &mut Strict)),
-            ("optimized code", guarded(|| execute(&folded, &code_options(arch, Level::O2)))),
-            ("plain code", guarded(|| execute(&module, &code_options(arch, Level::O0)))),
+            ("the optimizer", interpret(&folded, &mut Strict)),
+            ("optimized code", guarded(|| execute(&folded, &code_options(Level::O2)))),
+            ("plain code", guarded(|| execute(&module, &code_options(Level::O0)))),
         ];
         for (what, found) in runs {
             let verdict = found.and_then(|found| compare(&tables, &expected, &found));

@@ -72,7 +72,7 @@ done:
 
 fn support(arch: Arch) -> Module {
     let (write, exit) = if arch == Arch::Riscv64 { ("64", "94") } else { ("1", "231") };
-    parse_for_test(&SUPPORT.replace("WRITE", write).replace("EXIT", exit))
+    parse_for_test(&SUPPORT.replace("WRITE", write).replace("EXIT", exit)).on(arch)
 }
 
 fn numbers(stdout: &[u8]) -> Vec<i64> {
@@ -89,9 +89,11 @@ impl Watch for Strict {
 }
 
 /// The module's symbols keep their ids while it runs.
-pub fn interpret(module: &Module, arch: Arch, watch: &mut impl Watch) -> Verdict<Vec<i64>> {
-    let linked = ir::link(vec![module.clone(), support(arch)]).map_err(|it| format!("{it:?}"))?;
-    let options = interpret::Options { arch, args: vec![], max_steps: 50_000_000 };
+pub fn interpret(module: &Module, watch: &mut impl Watch) -> Verdict<Vec<i64>> {
+    let linked = ir::link(vec![module.clone(), support(module.machine.arch)])
+        .map_err(|it| format!("{it:?}"))?;
+    let options =
+        interpret::Options { checks_alignment: true, args: vec![], max_steps: 50_000_000 };
     let (mut stdin, mut stdout, mut stderr) = (std::io::empty(), Vec::new(), std::io::sink());
     let streams = Streams { stdin: &mut stdin, stdout: &mut stdout, stderr: &mut stderr };
     match interpret::run(&linked, &options, streams, watch) {
@@ -100,10 +102,9 @@ pub fn interpret(module: &Module, arch: Arch, watch: &mut impl Watch) -> Verdict
     }
 }
 
-pub fn code_options(arch: Arch, level: Level) -> target::Options {
+pub fn code_options(level: Level) -> target::Options {
     let relocation_model = RelocationModel::Static;
     target::Options {
-        arch,
         level,
         relocation_model,
         listing: false,
@@ -113,10 +114,9 @@ pub fn code_options(arch: Arch, level: Level) -> target::Options {
     }
 }
 
-fn object(arch: Arch, module: &Module, code: &[FunctionCode]) -> Vec<u8> {
+fn object(module: &Module, code: &[FunctionCode]) -> Vec<u8> {
     write_object(Compiled {
         name: "random",
-        arch,
         options: &Default::default(),
         module,
         code,
@@ -127,15 +127,15 @@ fn object(arch: Arch, module: &Module, code: &[FunctionCode]) -> Vec<u8> {
 
 fn compile(module: &Module, options: &target::Options) -> Vec<u8> {
     let observer = Observer { verify: true, ..Observer::default() };
-    object(options.arch, module, &target::compile_module(module, options, &observer))
+    object(module, &target::compile_module(module, options, &observer))
 }
 
 pub fn execute(module: &Module, options: &target::Options) -> Verdict<Vec<i64>> {
     static SUPPORT_OBJECTS: [OnceLock<[Vec<u8>; 2]>; 2] = [const { OnceLock::new() }; 2];
-    let arch = options.arch;
+    let arch = module.machine.arch;
     let support = SUPPORT_OBJECTS[arch as usize].get_or_init(|| {
         let (symbols, code) = target::startup_routines(arch);
-        [object(arch, &symbols, &code), compile(&support(arch), &code_options(arch, Level::O0))]
+        [object(&symbols, &code), compile(&support(arch), &code_options(Level::O0))]
     });
     let program = compile(module, options);
     let mut linker = Linker::new(arch);

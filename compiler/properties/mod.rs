@@ -36,6 +36,10 @@ fn seeds(default_count: u64) -> Range<u64> {
     parse().expect("KEMPE_SEEDS is a range such as 0..100")
 }
 
+fn parse(seed: u64, text: &str) -> Module {
+    parse_for_test(text).on(ARCHES[seed as usize % ARCHES.len()])
+}
+
 /// Turns a panic of the compiler into a verdict.
 fn guarded<T>(body: impl FnOnce() -> Verdict<T>) -> Verdict<T> {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
@@ -55,7 +59,7 @@ fn for_all_programs<Variant: std::fmt::Debug>(
     property: impl Fn(&Module, &Variant) -> Verdict,
 ) {
     let failure = |seed| {
-        let module = parse_for_test(&random::program(seed, &BTreeSet::new()).text);
+        let module = parse(seed, &random::program(seed, &BTreeSet::new()).text);
         let mut variants = variants(seed).into_iter();
         let variant = variants.find(|variant| guarded(|| property(&module, variant)).is_err())?;
         let (text, fault) = shrink(seed, |module| guarded(|| property(module, &variant)));
@@ -73,7 +77,7 @@ fn for_all_programs<Variant: std::fmt::Debug>(
 fn shrink(seed: u64, property: impl Fn(&Module) -> Verdict) -> (String, String) {
     let mut omitted = BTreeSet::new();
     let mut program = random::program(seed, &omitted);
-    let mut fault = property(&parse_for_test(&program.text)).expect_err("the failure repeats");
+    let mut fault = property(&parse(seed, &program.text)).expect_err("the failure repeats");
     let start = Instant::now();
     loop {
         let before = omitted.len();
@@ -83,7 +87,7 @@ fn shrink(seed: u64, property: impl Fn(&Module) -> Verdict) -> (String, String) 
             }
             omitted.insert(part);
             let smaller = random::program(seed, &omitted);
-            match property(&parse_for_test(&smaller.text)) {
+            match property(&parse(seed, &smaller.text)) {
                 Err(new_fault) => (program, fault) = (smaller, new_fault),
                 Ok(()) => _ = omitted.remove(&part),
             }

@@ -24,14 +24,13 @@ pub fn optimized(module: &Module, options: &opt::Options, disabled: &[&str]) -> 
 }
 
 fn compare(original: &Module, found: &[i64]) -> Verdict {
-    let expected = interpret(original, ARCHES[0], &mut Strict)?;
+    let expected = interpret(original, &mut Strict)?;
     if found == expected { Ok(()) } else { Err(format!("{found:x?} in place of {expected:x?}")) }
 }
 
 fn options(seed: u64, level: Level) -> opt::Options {
     opt::Options {
         level,
-        arch: ARCHES[seed as usize % 2],
         whole_program: seed % 4 < 2,
         has_library: false,
         code: Default::default(),
@@ -47,7 +46,7 @@ fn printed_text_parses_back() {
         if print_module(&parsed) != text {
             return Err("it prints differently the second time".to_owned());
         }
-        compare(module, &interpret(&parsed, options.arch, &mut Strict)?)
+        compare(module, &interpret(&parsed, &mut Strict)?)
     });
 }
 
@@ -58,7 +57,7 @@ struct Pipeline {
 }
 
 fn keeps_the_result(module: &Module, Pipeline { options, disabled }: &Pipeline) -> Verdict {
-    compare(module, &interpret(&optimized(module, options, disabled)?, options.arch, &mut Strict)?)
+    compare(module, &interpret(&optimized(module, options, disabled)?, &mut Strict)?)
 }
 
 /// The passes join one at a time, so the first pipeline that fails names the culprit: it is the
@@ -94,19 +93,17 @@ fn machine_code_gives_the_interpreters_result() {
         let models = [RelocationModel::Static, RelocationModel::Pie, RelocationModel::Pic];
         let relocation_model = models[seed as usize / 4 % models.len()];
         let on = |arch| {
-            [(low, first), (Level::O2, second)].map(|(level, register_limit)| target::Options {
-                register_limit,
-                relocation_model,
-                ..code_options(arch, level)
+            [(low, first), (Level::O2, second)].map(|(level, register_limit)| {
+                (arch, target::Options { register_limit, relocation_model, ..code_options(level) })
             })
         };
         ARCHES.into_iter().flat_map(on).collect()
     };
-    for_all_programs("code", 60, variants, |module, code| {
+    for_all_programs("code", 60, variants, |module, (arch, code)| {
+        let module = &module.clone().on(*arch);
         let whole_program = code.relocation_model == RelocationModel::Static;
         let options = opt::Options {
             level: code.level,
-            arch: code.arch,
             whole_program,
             has_library: false,
             code: Default::default(),

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::for_all_programs;
 use super::host::interpret;
-use super::{ARCHES, for_all_programs};
 use crate::analysis::{Callee, Effects, Mode};
 use crate::ir::interpret::{Owner, Watch};
 use crate::ir::{Module, SymbolId};
@@ -73,7 +73,7 @@ fn summaries_cover_every_observed_effect() {
             let effects = Effects::new(module, whole_program);
             let mut auditor =
                 Auditor { module, effects, calls: Vec::new(), uncovered: BTreeSet::new() };
-            interpret(module, ARCHES[0], &mut auditor)?;
+            interpret(module, &mut auditor)?;
             auditor.uncovered.pop_first().map_or(Ok(()), Err)
         },
     );

@@ -20,17 +20,6 @@ pub trait Target: Default + 'static {
     const FRAME: &'static FrameRules;
     /// Whether gdb needs a frame pointer to step over the code that stores the parameters.
     const PROLOGUE_IS_KNOWN_BY_FRAME_POINTER: bool = false;
-    /// Whether a misaligned load or store is as good as an aligned one.
-    const FAST_MISALIGNED: bool;
-    /// The width of the signed offset in a load or store, if it cannot hold every offset and symbol.
-    const OFFSET_BITS: Option<u32> = None;
-    /// Of a function's code, when optimizing.
-    const FUNCTION_ALIGN: u32;
-    /// Of the top of a hot loop.
-    const LOOP_ALIGN: u32;
-    /// The processor fetches one aligned line of this many bytes at a time, so a hot loop that
-    /// fits in one is kept from straddling two.
-    const FETCH_LINE: Option<u32> = None;
 
     /// Places the arguments, of which the first `named` are not variadic, and the result.
     fn classify(

@@ -34,7 +34,7 @@ pub fn compile_module(
     options: &Options,
     observer: &Observer,
 ) -> Vec<FunctionCode> {
-    match options.arch {
+    match module.machine.arch {
         Arch::Riscv64 => schedule::compile_all::<Riscv64>(module, options, observer),
         Arch::X86_64 => schedule::compile_all::<X86_64>(module, options, observer),
     }

@@ -1,10 +1,9 @@
 //! What the caller chooses about code generation.
 
-use crate::ir::{Arch, CodeOptions, Level, Linkage, Symbol, Visibility};
+use crate::ir::{CodeOptions, Level, Linkage, Symbol, Visibility};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    pub arch: Arch,
     pub level: Level,
     pub relocation_model: RelocationModel,
     pub code: CodeOptions,

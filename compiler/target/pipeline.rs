@@ -86,8 +86,8 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> Compiled {
         (expanded, shape)
     });
     observer.dump(EXPAND, symbol, || Printer::new(module, &expanded.function).listing());
-    if T::FAST_MISALIGNED
-        && options.code.strict_align != Some(true)
+    if !module.machine.strict_align
+        && module.machine.features.swap_bytes
         && source.ssa
         && context.wants(MERGE_BYTES)
     {
@@ -99,7 +99,8 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> Compiled {
         observer.run(PREPARE, name, || {
             prepare::forward_slots(&mut expanded.function, &expanded.slot_kinds, &shape);
             prepare::delay_increments(&mut expanded.function, &shape);
-            if let Some(bits) = T::OFFSET_BITS {
+            if !module.machine.features.symbol_in_address {
+                let bits = module.machine.features.immediate_bits;
                 prepare::share_far_offsets(&mut expanded.function, &shape, bits);
                 neighbours.share_addresses(&mut expanded.function, bits);
             }

@@ -29,7 +29,7 @@ pub fn compile_all<T: Target>(
     let guess: usize = blocks.map(|block| GUESSED_BYTES * (block.insts.len() + 1)).sum();
     // A linker may put sections any distance apart.
     let is_one_section =
-        module.functions.iter().all(|it| !has_own_section(it, options.arch, &options.code));
+        module.functions.iter().all(|it| !has_own_section(it, &module.machine, &options.code));
     let is_small_module = is_one_section && guess <= SMALL_MODULE_BYTES;
     let mut finished = IndexVec::filled(None, module.functions.len());
     compile_in_waves::<T>(module, options, observer, is_small_module, &mut finished);
@@ -55,9 +55,9 @@ fn compile_in_waves<T: Target>(
     is_small_module: bool,
     finished: &mut IndexVec<FunctionId, Option<Compiled>>,
 ) {
-    let neighbours = &match T::OFFSET_BITS {
-        Some(_) => Neighbours::new(module, options),
-        None => Neighbours::default(),
+    let neighbours = &match module.machine.features.symbol_in_address {
+        true => Neighbours::default(),
+        false => Neighbours::new(module, options),
     };
     let mut symbol_aligns = IndexVec::filled(1, module.symbols.len());
     for data in module

@@ -9,7 +9,7 @@ use crate::machine::{Frame, Instruction};
 use crate::source::Span;
 
 pub fn routines<T: Target>(arch: Arch) -> (Module, Vec<FunctionCode>) {
-    let mut module = Module::default();
+    let mut module = Module::new(crate::arch::Machine::baseline(arch));
     let mut declare = |name: &str, linkage, defined| {
         let (kind, traits, span) = (SymbolKind::Function, Traits::default(), Span::default());
         module.symbols.push(Symbol { name: name.into(), kind, linkage, defined, traits, span })
@@ -25,7 +25,6 @@ pub fn routines<T: Target>(arch: Arch) -> (Module, Vec<FunctionCode>) {
     .map(|(name, routine)| (declare(name, Linkage::Weak, true), routine));
 
     let options = Options {
-        arch,
         level: Level::O2,
         relocation_model: RelocationModel::Static,
         listing: false,
@@ -38,7 +37,7 @@ pub fn routines<T: Target>(arch: Arch) -> (Module, Vec<FunctionCode>) {
         let mut out = Assembler::new(&module, &options, &frame, symbol);
         T::default().emit_routine(&mut out, routine);
         let mut code = out.finish();
-        code.text.align = T::FUNCTION_ALIGN;
+        code.text.align = module.machine.tuning.function_align;
         code
     });
     (module, code.into())

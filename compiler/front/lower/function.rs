@@ -43,7 +43,7 @@ pub(super) fn lower(
     let (program, options) = (unit.program, unit.options);
     let (body, signature) =
         (&program.bodies[body], program.types.signature(global.ty).expect("a function"));
-    let mut function = Function::new(symbol, global.span);
+    let mut function = Function::new(symbol, global.span, unit.module.address_type());
     function.variadic = signature.variadic;
     function.inlining = match global.attributes {
         attributes if attributes.has(Flag::NoInline) => Inlining::Never,

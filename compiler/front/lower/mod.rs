@@ -62,7 +62,7 @@ pub fn lower(
     let mut unit = UnitLowering {
         program,
         options,
-        module: Module::default(),
+        module: Module::new(options.machine()),
         errors: Vec::new(),
         earlier_errors: 0,
         symbols: IndexVec::filled(None, program.globals.len()),

@@ -7,9 +7,10 @@ use smallvec::SmallVec;
 
 use super::machine::{Base, Frame, Machine};
 use super::{Owner, Step, Watch, fault};
+use crate::arch::VaList;
 use crate::index::Id;
 use crate::ir::{
-    AbiType, Arch, BlockId, Call, CallResult, Function, Inst, MemType, Op, Operand, Param, Type,
+    AbiType, BlockId, Call, CallResult, Function, Inst, MemType, Op, Operand, Param, Type,
 };
 
 const MAX_DEPTH: usize = 1 << 21;
@@ -144,15 +145,15 @@ impl<'m, W: Watch> Machine<'m, '_, W> {
 
     /// Where a `va_list` keeps the address of the next argument in memory.
     fn va_cursor(&self, list: i64) -> i64 {
-        match self.options.arch {
-            Arch::Riscv64 => list,
-            Arch::X86_64 => list.wrapping_add(8),
+        match self.module.machine.abi.va_list {
+            VaList::Pointer => list,
+            VaList::Record => list.wrapping_add(8),
         }
     }
 
     pub fn va_start(&mut self, list: i64) -> Step {
-        if self.options.arch == Arch::X86_64 {
-            self.memory.write(list, 24)?.fill(0);
+        if self.module.machine.abi.va_list == VaList::Record {
+            self.memory.write(list, self.module.machine.va_list_size() as usize)?.fill(0);
             self.memory.store(MemType::I64, list, REGISTERS_USED_UP)?;
         }
         let first = self.frame().variadic;

@@ -77,7 +77,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             bodies,
             addresses: IndexVec::new(),
             memory: Memory::new(watch),
-            kernel: Kernel::new(options.arch, streams),
+            kernel: Kernel::new(module.machine.arch, streams),
             frames: Vec::new(),
             values: Vec::new(),
             stack: Vec::new(),
@@ -133,6 +133,15 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
     }
 
     #[inline]
+    fn aligned(&self, address: Operand, offset: i32, align: u8) -> Step<i64> {
+        let address = self.value(address).wrapping_add(offset.into());
+        if self.options.checks_alignment && address % i64::from(align.max(1)) != 0 {
+            return fault(format!("the address {address:#x} is not aligned to {align} bytes"));
+        }
+        Ok(address)
+    }
+
+    #[inline]
     pub fn value(&self, operand: Operand) -> i64 {
         match operand {
             Operand::Var(var) => self.values[self.base.values + var.index()],
@@ -172,17 +181,20 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
                 self.value(if self.holds(&select.test) { select.if_true } else { select.if_false })
             }
             Op::Load { access, address, offset } => {
-                self.memory.load(access.ty, self.value(address).wrapping_add(offset.into()))?
+                let address = self.aligned(address, offset, access.align)?;
+                self.memory.load(access.ty, address)?
             }
             Op::Store { access, address, offset, value } => {
-                let address = self.value(address).wrapping_add(offset.into());
+                let address = self.aligned(address, offset, access.align)?;
                 return self.memory.store(access.ty, address, self.value(value));
             }
-            Op::MemCopy { to, from, size, .. } => {
-                return self.memory.copy(self.value(to), self.value(from), size.into());
+            Op::MemCopy { to, from, size, align } => {
+                let (to, from) = (self.aligned(to, 0, align)?, self.aligned(from, 0, align)?);
+                return self.memory.copy(to, from, size.into());
             }
-            Op::MemFill { to, byte, size, .. } => {
-                return self.memory.write(self.value(to), size as usize).map(|to| to.fill(byte));
+            Op::MemFill { to, byte, size, align } => {
+                let to = self.aligned(to, 0, align)?;
+                return self.memory.write(to, size as usize).map(|to| to.fill(byte));
             }
             Op::Call(ref call) => return self.call(call),
             Op::StackAlloc { size } => self.push_object(self.value(size) as u64)?,

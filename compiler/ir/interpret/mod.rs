@@ -14,15 +14,15 @@ mod tests;
 
 use std::io::{Read, Write};
 
-use super::{Arch, Module, SymbolId};
+use super::{Module, SymbolId};
 use crate::source::Diagnostic;
 
 pub use memory::Owner;
 
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// Decides the numbers of system calls and the form of a `va_list`.
-    pub arch: Arch,
+    /// An access that is less aligned than it promises is a fault.
+    pub checks_alignment: bool,
     /// The first is the program's name.
     pub args: Vec<Vec<u8>>,
     /// How many instructions may run before the program counts as hung.

@@ -4,10 +4,10 @@ use crate::ir::text::parse_for_test;
 
 /// Gives the ending and the output.
 fn run_on(arch: Arch, text: &str) -> (Ending, Vec<u8>) {
-    let options = Options { arch, args: vec![b"test".into()], max_steps: 10_000 };
+    let options = Options { checks_alignment: true, args: vec![b"test".into()], max_steps: 10_000 };
     let (mut stdin, mut stdout) = (&b"input"[..], Vec::new());
     let streams = Streams { stdin: &mut stdin, stdout: &mut stdout, stderr: &mut std::io::sink() };
-    (run(&parse_for_test(text), &options, streams, &mut ()), stdout)
+    (run(&parse_for_test(text).on(arch), &options, streams, &mut ()), stdout)
 }
 
 fn assert_exits(status: u8, text: &str) {

@@ -6,6 +6,7 @@ use super::keywords::flags;
 use super::lexer::{Kind, unquote};
 use super::scope::{FunctionScope, ModuleScope, Name};
 use super::{DEFAULT_ALIGN, VERSION};
+use crate::arch::Machine;
 use crate::ir::verify::{MAX_DATA_SIZE, check_layout, verify_module};
 use crate::ir::{
     AbiType, Chunk, Content, Data, Field, FieldKind, Hook, Layout, LayoutId, MemType, Module,
@@ -14,8 +15,8 @@ use crate::ir::{
 use crate::source::{Diagnostic, SourceFile};
 
 /// Parses and verifies a `.kir` file. It stops at the first error.
-pub fn parse(file: &SourceFile) -> Result<Module, Diagnostic> {
-    let mut parser = Parser { cursor: Cursor::new(file), scope: ModuleScope::default() };
+pub fn parse(file: &SourceFile, machine: Machine) -> Result<Module, Diagnostic> {
+    let mut parser = Parser { cursor: Cursor::new(file), scope: ModuleScope::new(machine) };
     parser.version()?;
     while parser.cursor.token.kind != Kind::End {
         parser.item()?;
@@ -200,7 +201,7 @@ impl<'t> Parser<'t> {
 
     fn function(&mut self) -> Parsed<()> {
         let symbol = self.declare(SymbolKind::Function, true)?;
-        let mut scope = FunctionScope::new(symbol, self.scope.module.symbols[symbol].span);
+        let mut scope = FunctionScope::new(symbol, &self.scope.module);
         self.params(&mut scope)?;
         if self.cursor.eat("->") {
             scope.function.result = Some(self.abi_type()?);

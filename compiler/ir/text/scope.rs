@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::Parsed;
 use super::lexer::unquote;
+use crate::arch::Machine;
 use crate::index::{Id, IndexVec};
 use crate::ir::{
     BlockId, Function, LayoutId, Linkage, Local, LocalId, Module, Slot, SlotId, Symbol, SymbolId,
@@ -55,7 +56,6 @@ impl<'t, I: Id> Declared<'t, I> {
     }
 }
 
-#[derive(Default)]
 pub struct ModuleScope<'t> {
     pub module: Module,
     pub layouts: Declared<'t, LayoutId>,
@@ -65,6 +65,11 @@ pub struct ModuleScope<'t> {
 }
 
 impl<'t> ModuleScope<'t> {
+    pub fn new(machine: Machine) -> Self {
+        let (layouts, symbols, pending) = Default::default();
+        ModuleScope { module: Module::new(machine), layouts, symbols, pending }
+    }
+
     pub fn symbol(&mut self, name: Name<'t>) -> Parsed<SymbolId> {
         let entry = self.symbols.entry(name.spelling(&name.text[1..])?);
         Ok(*entry.or_insert_with_key(|spelling| {
@@ -111,9 +116,10 @@ pub struct FunctionScope<'t> {
 }
 
 impl<'t> FunctionScope<'t> {
-    pub fn new(symbol: SymbolId, span: Span) -> Self {
+    pub fn new(symbol: SymbolId, module: &Module) -> Self {
+        let function = Function::new(symbol, module.symbols[symbol].span, module.address_type());
         FunctionScope {
-            function: Function { blocks: IndexVec::new(), ..Function::new(symbol, span) },
+            function: Function { blocks: IndexVec::new(), ..function },
             slots: Declared::default(),
             vars: FxHashMap::default(),
             untyped: IndexVec::new(),

@@ -1,4 +1,5 @@
 use super::{parse, parse_for_test, print_module};
+use crate::arch::{Arch, Machine};
 use crate::ir::Module;
 use crate::source::SourceMap;
 
@@ -7,7 +8,11 @@ pub fn try_parse(text: &str) -> Result<Module, String> {
     let has_version = text.trim_start().starts_with("kir ");
     let version = if has_version { "" } else { "kir 1\n" };
     let sources = SourceMap::default();
-    parse(&sources.add("test.kir", format!("{version}{text}").into_bytes())).map_err(|error| {
+    parse(
+        &sources.add("test.kir", format!("{version}{text}").into_bytes()),
+        Machine::baseline(Arch::Riscv64),
+    )
+    .map_err(|error| {
         let position = sources.position(error.span).expect("the error is located");
         format!("{}: {}", position.line - u32::from(!has_version), error.message)
     })

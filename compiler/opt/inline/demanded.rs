@@ -26,7 +26,7 @@ pub fn run(module: &mut Module, runs_later: bool, observer: &Observer) {
         let mut is_ready = IndexVec::filled(false, module.functions.len());
         for &id in graph.components().iter().flat_map(|component| &component.members) {
             let own = &module.functions[id.index()];
-            let placeholder = Function::new(own.symbol, own.span);
+            let placeholder = Function::new(own.symbol, own.span, own.address_type);
             let mut function = std::mem::replace(&mut module.functions[id.index()], placeholder);
             if !function.ssa {
                 inline_calls(&mut function, module, &graph, &is_ready, observer);

@@ -10,7 +10,7 @@ use crate::analysis::{Definitions, Memory, Mode, Site, Touch};
 use crate::index::IndexVec;
 use crate::ir::decision::{Culprit, Operation, Verdict};
 use crate::ir::{BinaryOp, BlockId, Function, Inst, Op, Operand, Type, Var};
-use crate::opt::{Context, Costs};
+use crate::opt::Context;
 
 /// With more writes in a loop than this, no load leaves it.
 pub const MAX_WRITES: usize = 256;
@@ -102,9 +102,12 @@ impl<'a> Hoister<'a> {
             block.insts.iter().for_each(|inst| inst.op.for_each_operand(&mut count));
             block.terminator.for_each_operand(count);
         }
-        let costs = Costs::of(self.context.arch());
-        let registers =
-            if calls_always { costs.saved_registers } else { costs.loop_registers } as isize;
+        let machine = self.context.machine();
+        let registers = if calls_always {
+            machine.tuning.saved_registers
+        } else {
+            machine.tuning.loop_registers
+        } as isize;
         Survey { writes, room: taken.map(|taken| registers - taken), calls_always }
     }
 

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::counted::{Counter, Limit, MAX_STEP};
 use super::{Loop, Nest};
 use crate::analysis::{Definitions, count_uses};
+use crate::arch::Machine;
 use crate::index::IndexVec;
 use crate::ir::BinaryOp::{Add, Mul, PtrAdd, Shl, Sub};
 use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
@@ -21,8 +22,8 @@ use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Overflow, Phi, Terminator,
     Test, Var, eval,
 };
+use crate::opt::Context;
 use crate::opt::edit::{Substitution, assign};
-use crate::opt::{Context, Costs};
 
 /// The most operations between a counter and an address.
 const MAX_CHAIN: u8 = 10;
@@ -99,10 +100,10 @@ struct Reducer<'a> {
 
 impl Reducer<'_> {
     fn run(&mut self) {
-        let costs = Costs::of(self.context.arch());
+        let machine = self.context.machine();
         let derived = self.classify();
-        let roots = self.roots(&derived, costs);
-        let mut room = (costs.loop_registers / 2).saturating_sub(self.counters.len());
+        let roots = self.roots(&derived, machine);
+        let mut room = (machine.tuning.loop_registers / 2).saturating_sub(self.counters.len());
         let latch = self.it.spine_end();
         for index in 0..self.counters.len() {
             let mut own: Vec<Var> =
@@ -125,7 +126,7 @@ impl Reducer<'_> {
             let is_tested = self.limit.is_some_and(|it| it.counter.phi == self.counters[index].phi);
             if is_tested && replaces_counter {
                 self.replace_test();
-            } else if costs.scaled_index && !replaces_counter {
+            } else if machine.features.scaled_index && !replaces_counter {
                 self.widen(index, &derived);
             }
         }
@@ -195,7 +196,7 @@ impl Reducer<'_> {
     }
 
     /// The linear addresses that more than other linear values use, and that are not free.
-    fn roots(&self, derived: &[Var], costs: &Costs) -> Vec<Var> {
+    fn roots(&self, derived: &[Var], machine: &Machine) -> Vec<Var> {
         let mut inner_uses: FxHashMap<Var, u32> = FxHashMap::default();
         for op in derived.iter().filter_map(|&var| self.op(var.into())) {
             op.for_each_use(|var| *inner_uses.entry(var).or_default() += 1);
@@ -205,7 +206,7 @@ impl Reducer<'_> {
                 return false;
             };
             let is_free = match self.as_linear(rhs) {
-                Some(_) => costs.scaled_index && self.is_plain_index(rhs),
+                Some(_) => machine.features.scaled_index && self.is_plain_index(rhs),
                 // A pointer that is a counter already, plus an invariant.
                 None => self.linear[var].length <= 2,
             };

@@ -10,7 +10,7 @@ use crate::analysis::{Base, Callee, Definitions, Location, Memory, Mode, Touch};
 use crate::ir::decision::Verdict;
 use crate::ir::{Access, AliasTag, Function, Inst, Op, Operand, Origin};
 use crate::opt::edit::{assign, split_edge, stored_and_loaded};
-use crate::opt::{Context, Costs, debug, ssa};
+use crate::opt::{Context, debug, ssa};
 
 const MAX_EXITS: usize = 6;
 
@@ -129,7 +129,7 @@ fn candidates(
             found.push(candidate);
         }
     }
-    found.truncate(Costs::of(context.arch()).loop_registers / 2);
+    found.truncate(context.machine().tuning.loop_registers / 2);
     found
 }
 

@@ -20,14 +20,15 @@ impl Simplifier<'_> {
             let (pointer, first) = inner?;
             let total = first.wrapping_add(bytes);
             return binary(PtrAdd, I64, pointer, Const(total))
-                .filter(|_| self.costs.takes_offset(total));
+                .filter(|_| self.machine.takes_offset(total));
         }
-        let (pointer, start) = inner.filter(|it| self.costs.takes_offset(it.1)).unwrap_or((lhs, 0));
+        let (pointer, start) =
+            inner.filter(|it| self.machine.takes_offset(it.1)).unwrap_or((lhs, 0));
         let within = self.constant_part(rhs, false, DEPTH);
         let total = start.wrapping_add(within);
         if (start, within) == (0, 0)
-            || !self.costs.takes_offset(total)
-            || !self.costs.takes_offset(within)
+            || !self.machine.takes_offset(total)
+            || !self.machine.takes_offset(within)
         {
             return None;
         }
@@ -105,7 +106,7 @@ impl Simplifier<'_> {
         }
         if let Some((pointer, bytes)) = self.with_constant(address, PtrAdd)
             && let total = bytes.saturating_add(offset.into())
-            && self.costs.takes_offset(total)
+            && self.machine.takes_offset(total)
         {
             return at(pointer, total as i32);
         }

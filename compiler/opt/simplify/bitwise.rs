@@ -170,7 +170,7 @@ impl Simplifier<'_> {
 
     /// `x << n` joined with `x >> (width - n)`.
     pub(super) fn rotation(&mut self, Binary { op, ty, lhs, rhs, .. }: Binary) -> Rewrite {
-        if !self.costs.rich_instructions {
+        if !self.machine.features.rotate {
             return None;
         }
         let width = i64::from(ty.bits());
@@ -222,7 +222,7 @@ impl Simplifier<'_> {
             }
             (Shl, UShr) | (UShr | SShr, Shl) if first == count && self.is_used_once(lhs) => {
                 let mask = eval::binary(op, ty, -1, count)?;
-                immediate(And, ty, inner.lhs, mask).filter(|_| self.costs.takes_offset(mask))
+                immediate(And, ty, inner.lhs, mask).filter(|_| self.machine.takes_offset(mask))
             }
             (Shl, SShr) if first == count && inner.overflow == Overflow::Never => {
                 copy(ty, inner.lhs)

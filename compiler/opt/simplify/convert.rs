@@ -84,7 +84,8 @@ impl Simplifier<'_> {
                         return copy(I64, wide);
                     }
                 }
-                let zeros_are_free = self.stage == Stage::Final && self.costs.free_zero_extension;
+                let zeros_are_free =
+                    self.stage == Stage::Final && self.machine.features.zero_extends;
                 let best = if zeros_are_free { ZeroExtend } else { SignExtend };
                 instead(best).filter(|_| is_non_negative && op != best)
             }

@@ -63,7 +63,8 @@ impl Simplifier<'_> {
             return Some(Binary { op: Mul, rhs: Const(factor / divisor), ..product }.into());
         }
         let is_power = magnitude.is_power_of_two();
-        if self.stage < Stage::Expanding || !(is_power || self.costs.multiplies_to_divide) {
+        if self.stage < Stage::Expanding || !(is_power || self.machine.tuning.multiplies_to_divide)
+        {
             return None;
         }
         self.context.decide(self.origin, || Verdict::ExpandedDivision);
@@ -85,7 +86,7 @@ impl Simplifier<'_> {
     fn remainder_from_quotient(&mut self, Binary { op, ty, lhs, rhs, .. }: Binary) -> Rewrite {
         let division = Op::binary(if op == SRem { SDiv } else { UDiv }, ty, lhs, rhs);
         if !matches!(op, SRem | URem)
-            || !self.costs.multiplies_to_divide
+            || !self.machine.tuning.multiplies_to_divide
             || !self.quotients.contains(&division)
         {
             return None;

@@ -19,8 +19,9 @@ use rustc_hash::FxHashSet;
 
 use super::constants::fixed_target;
 use super::edit::Substitution;
-use super::{Context, Costs, control_flow};
+use super::{Context, control_flow};
 use crate::analysis::{Cfg, Definitions, Range, Site, count_uses};
+use crate::arch::Machine;
 use crate::index::IndexVec;
 use crate::ir::decision::Verdict;
 use crate::ir::{
@@ -70,7 +71,7 @@ fn simplify(function: &mut Function, context: &mut Context, stage: Stage) -> boo
         block: function.entry(),
         function,
         context,
-        costs: Costs::of(context.arch()),
+        machine: context.machine(),
         stage,
         substitution: Substitution::default(),
         origin: Origin::default(),
@@ -94,7 +95,7 @@ fn simplify(function: &mut Function, context: &mut Context, stage: Stage) -> boo
 struct Simplifier<'a> {
     function: &'a mut Function,
     context: &'a Context<'a>,
-    costs: &'static Costs,
+    machine: &'a Machine,
     stage: Stage,
     definitions: Definitions,
     /// Only a guide to what pays: it is not kept exact.

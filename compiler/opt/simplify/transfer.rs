@@ -24,8 +24,7 @@ impl Simplifier<'_> {
         let size =
             size.constant().filter(|size| (1..=MAX_STORES * i64::from(WORD)).contains(size))?;
         let align = self.align(to).min(if is_fill { WORD } else { self.align(source) });
-        let strict = self.context.program.options.code.strict_align;
-        let unit = if strict.unwrap_or(!self.costs.fast_misaligned) { align } else { WORD };
+        let unit = if self.machine.strict_align { align } else { WORD };
         let (size, align) =
             ((size / i64::from(unit) <= MAX_STORES).then_some(size as u32)?, align as u8);
         Some(match is_fill {

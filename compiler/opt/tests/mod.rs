@@ -19,10 +19,9 @@ fn optimized(text: &str, run: &str) -> Module {
     let find = |name| pipeline::passes().into_iter().find(|pass| pass.name == name).expect(name);
     let steps: Vec<Step> =
         words.filter(|&it| it != arguments::NAME).map(|name| Step::Run(find(name))).collect();
-    let mut module = parse_for_test(text);
+    let mut module = parse_for_test(text).on(arch);
     let options = Options {
         level: Level::O2,
-        arch,
         whole_program: false,
         has_library: true,
         code: Default::default(),

@@ -42,12 +42,12 @@ pub fn emit<T: Target>(
         pool.align = format.entry_size;
     }
 
-    let mut encoder = T::default();
+    let (mut encoder, tuning) = (T::default(), out.module.machine.tuning);
     let mut gaps = draft(&mut encoder, function, layout, &mut out);
-    let offsets = relax::settle::<T>(&mut gaps, function.blocks.len());
+    let offsets = relax::settle::<T>(&mut gaps, function.blocks.len(), tuning.fetch_line);
 
     let mut splicer = Splicer::new(&mut out);
-    let mut text_align = if out.options.level == Level::O0 { 2 } else { T::FUNCTION_ALIGN };
+    let mut text_align = if out.options.level == Level::O0 { 2 } else { tuning.function_align };
     for (at, gap) in gaps.iter().enumerate() {
         splicer.copy_until(gap.mark, &mut out);
         match gap.kind {
@@ -56,7 +56,7 @@ pub fn emit<T: Target>(
                 T::emit_padding(&mut out, gap.size);
                 out.line(format_args!(".balign {align}"));
                 text_align = text_align.max(align);
-                if let Some((size, line)) = relax::short_loop::<T>(&gaps[at..]) {
+                if let Some((size, line)) = relax::short_loop(&gaps[at..], tuning.fetch_line) {
                     out.line(format_args!(".balign {line},,{}", size - 1));
                     text_align = text_align.max(line);
                 }
@@ -91,7 +91,7 @@ fn draft<T: Target>(
     let mut has_frame = false;
     for (position, placed) in layout.blocks.iter().enumerate() {
         let block = &function.blocks[placed.block];
-        let align = if placed.is_hot_loop { T::LOOP_ALIGN } else { 1 };
+        let align = if placed.is_hot_loop { out.module.machine.tuning.loop_align } else { 1 };
         gaps.push(Gap::new(out, GapKind::Block { block: placed.block, align }));
         if placed.is_jump_target {
             out.label(out.block_label(placed.block));

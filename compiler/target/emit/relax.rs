@@ -37,8 +37,8 @@ impl<I> Gap<I> {
 }
 
 /// If the first gap starts a hot innermost loop that fits in a fetch line, its size and the line's.
-pub fn short_loop<T: Target>(gaps: &[Gap<T::Inst>]) -> Option<(u32, u32)> {
-    let (line, (first, rest)) = (T::FETCH_LINE?, gaps.split_first()?);
+pub fn short_loop<I>(gaps: &[Gap<I>], fetch_line: Option<u32>) -> Option<(u32, u32)> {
+    let (line, (first, rest)) = (fetch_line?, gaps.split_first()?);
     let GapKind::Block { block: top, align: 2.. } = first.kind else { return None };
     let (mut jumps, mut size) = (0, None);
     for gap in rest {
@@ -59,7 +59,11 @@ pub fn short_loop<T: Target>(gaps: &[Gap<T::Inst>]) -> Option<(u32, u32)> {
 }
 
 /// Gives each gap its size, and returns the offset of each block.
-pub fn settle<T: Target>(gaps: &mut [Gap<T::Inst>], blocks: usize) -> IndexVec<BlockId, u32> {
+pub fn settle<T: Target>(
+    gaps: &mut [Gap<T::Inst>],
+    blocks: usize,
+    fetch_line: Option<u32>,
+) -> IndexVec<BlockId, u32> {
     for gap in gaps.iter_mut() {
         if let GapKind::Jump { branch, .. } = &gap.kind {
             gap.size = T::jump_size(branch.as_ref(), 0);
@@ -72,7 +76,7 @@ pub fn settle<T: Target>(gaps: &mut [Gap<T::Inst>], blocks: usize) -> IndexVec<B
             if let GapKind::Block { block, align } = gaps[at].kind {
                 let start = gaps[at].mark.bytes + added;
                 let mut offset = start.next_multiple_of(align);
-                if let Some((size, line)) = short_loop::<T>(&gaps[at..])
+                if let Some((size, line)) = short_loop(&gaps[at..], fetch_line)
                     && offset % line + size > line
                 {
                     offset = offset.next_multiple_of(line);

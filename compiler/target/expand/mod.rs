@@ -67,7 +67,7 @@ pub fn expand<T: Target>(context: Context, original: &Function) -> Expanded {
     let mut code = Expander::<T> {
         module,
         symbol_aligns,
-        strict_align: options.code.strict_align.unwrap_or(!T::FAST_MISALIGNED),
+        strict_align: module.machine.strict_align,
         has_jump_tables: options.code.jump_tables,
         slot_kinds: IndexVec::filled(SlotKind::Object, function.slots.len()),
         block: function.entry(),

@@ -41,10 +41,6 @@ impl Target for Riscv64 {
 
     const CONVENTION: &'static Convention = &abi::CONVENTION;
     const FRAME: &'static FrameRules = &frame::RULES;
-    const FAST_MISALIGNED: bool = false;
-    const OFFSET_BITS: Option<u32> = Some(12);
-    const FUNCTION_ALIGN: u32 = 2;
-    const LOOP_ALIGN: u32 = 2;
 
     fn classify(
         module: &Module,

@@ -23,7 +23,6 @@ use crate::target::isa::{Routine, Target};
 use crate::target::{Options, RelocationModel, tune};
 
 const OPTIONS: Options = Options {
-    arch: Arch::Riscv64,
     level: Level::O2,
     relocation_model: RelocationModel::Pie,
     listing: true,
@@ -48,7 +47,10 @@ fn module() -> Module {
         traits: Default::default(),
         span: Default::default(),
     };
-    Module { symbols: vec![symbol].into(), ..Module::default() }
+    Module {
+        symbols: vec![symbol].into(),
+        ..Module::new(crate::arch::Machine::baseline(Arch::Riscv64))
+    }
 }
 
 fn assert_agrees_with_binutils(code: &FunctionCode) {

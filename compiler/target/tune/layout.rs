@@ -4,7 +4,6 @@
 //! their order in the function, except that cold ones go last. A jump that remains is replaced by a
 //! copy of its target, if that is small for how often the jump runs.
 
-use super::cfg_of;
 use crate::analysis::Cfg;
 use crate::index::IndexVec;
 use crate::ir::BlockId;
@@ -40,10 +39,10 @@ pub fn lay_out<I: Instruction>(
     frame: &Frame,
     optimize: bool,
 ) -> Layout {
-    let mut cfg = cfg_of(function);
+    let mut cfg = function.cfg();
     let mut order = if optimize { chains(function, &cfg) } else { cfg.order().to_vec() };
     if optimize && copy_tails(function, frame, &order) {
-        cfg = cfg_of(function);
+        cfg = function.cfg();
         order.retain(|&block| cfg.is_reachable(block));
     }
 

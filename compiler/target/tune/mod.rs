@@ -10,8 +10,7 @@ pub use layout::{Layout, Placed, lay_out};
 pub use tails::merge_tails;
 pub use wrap::{place_frame, shrink_wrap};
 
-use crate::analysis::Cfg;
-use crate::machine::{Frame, Function, Instruction, Op};
+use crate::machine::{Frame, Instruction, Op};
 
 /// About how many short instructions `op` is.
 fn size<I: Instruction>(op: &Op<I>, frame: &Frame) -> usize {
@@ -21,10 +20,4 @@ fn size<I: Instruction>(op: &Op<I>, frame: &Frame) -> usize {
         Op::Call(_) | Op::TailCall(_) => 3,
         _ => 1,
     }
-}
-
-fn cfg_of<I>(function: &Function<I>) -> Cfg {
-    Cfg::new(function.blocks.len(), |block, successors| {
-        successors.extend_from_slice(&function.blocks[block].successors);
-    })
 }

@@ -8,7 +8,6 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::FxBuildHasher;
 
-use super::cfg_of;
 use super::flow::skip_empty_blocks;
 use crate::ir::{BlockId, Origin};
 use crate::machine::{Block, Frame, Function, Inst, Instruction, Op};
@@ -36,7 +35,7 @@ fn fingerprint<I: Instruction>(op: &Op<I>) -> u64 {
 }
 
 pub fn merge_tails<I: Instruction>(function: &mut Function<I>, frame: &Frame) {
-    let cfg = cfg_of(function);
+    let cfg = function.cfg();
     let mut ends: Vec<(Option<BlockId>, BlockId)> = Vec::new();
     for &id in cfg.order() {
         let block = &function.blocks[id];

@@ -4,7 +4,6 @@
 //! after and the block is reached from one that runs without. The edges between the two kinds
 //! get the prologues and epilogues. The allocator keeps callee-saved registers out of early exits.
 
-use super::cfg_of;
 use crate::analysis::{Cfg, Dominators};
 use crate::index::IndexVec;
 use crate::ir::BlockId;
@@ -51,7 +50,7 @@ fn choose_blocks<I: Instruction>(
     frame: &Frame,
     guarded: RegSet,
 ) -> Option<BlockSet> {
-    let cfg = cfg_of(function);
+    let cfg = function.cfg();
     let needs = |block: &Block<I>| block.insts.iter().any(|inst| needs_frame(&inst.op, guarded));
     let mut needy: Vec<BlockId> =
         cfg.order().iter().copied().filter(|&id| needs(&function.blocks[id])).collect();

@@ -34,10 +34,6 @@ impl Target for X86_64 {
     const FRAME: &'static FrameRules =
         &FrameRules { pushed_by_call: 8, link_register: None, frame_pointer_offset: 16 };
     const PROLOGUE_IS_KNOWN_BY_FRAME_POINTER: bool = true;
-    const FAST_MISALIGNED: bool = true;
-    const FUNCTION_ALIGN: u32 = 16;
-    const LOOP_ALIGN: u32 = 16;
-    const FETCH_LINE: Option<u32> = Some(64);
 
     fn classify(
         module: &Module,

@@ -65,7 +65,7 @@ fn conditions() -> impl Iterator<Item = Condition> {
 
 /// Runs `body`, and checks all that it emits.
 fn check_with(frame: &Frame, body: impl FnOnce(&mut X86_64, &mut Assembler)) {
-    let mut module = Module::default();
+    let mut module = Module::new(crate::arch::Machine::baseline(Arch::X86_64));
     module.symbols.push(Symbol {
         name: "outside".into(),
         kind: SymbolKind::Function,
@@ -75,7 +75,6 @@ fn check_with(frame: &Frame, body: impl FnOnce(&mut X86_64, &mut Assembler)) {
         span: Default::default(),
     });
     let options = Options {
-        arch: Arch::X86_64,
         level: Level::O2,
         relocation_model: RelocationModel::Static,
         listing: true,

@@ -1,0 +1,120 @@
+//! The machine that a program is compiled for, as one value.
+//!
+//! The driver builds it, a module carries it, and every layer reads what it needs from here. Only
+//! the choice of a back end, of an ELF supplement and of predefined macros goes by [`Arch`].
+
+mod riscv;
+mod x86;
+
+/// An instruction set with its own back end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arch {
+    Riscv64,
+    X86_64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Machine {
+    pub arch: Arch,
+    pub pointer_bits: u32,
+    /// The width of an integer register.
+    pub register_bits: u32,
+    /// No access may be misaligned, because it would trap or be emulated.
+    pub strict_align: bool,
+    pub features: Features,
+    pub abi: Abi,
+    pub tuning: Tuning,
+}
+
+/// What takes one instruction, beyond what does on every machine.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Features {
+    pub conditional_move: bool,
+    pub rotate: bool,
+    pub swap_bytes: bool,
+    /// Counting leading and trailing zeros.
+    pub count_zeros: bool,
+    pub count_ones: bool,
+    /// Conversions between floats and unsigned integers.
+    pub unsigned_conversions: bool,
+    /// The width of the signed constant in an instruction, and of the offset in an address.
+    pub immediate_bits: u32,
+    /// An address may add an index, scaled by up to eight.
+    pub scaled_index: bool,
+    /// An address may name a symbol.
+    pub symbol_in_address: bool,
+    /// An operation on 32 bits fills the rest of its register with zeros, not with the sign.
+    pub zero_extends: bool,
+    /// A copy or a fill moves this many bytes at a time, without the integer registers.
+    pub block_move_bytes: Option<u32>,
+}
+
+/// What C's types and calls must know of the psABI. The back end places the arguments.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Abi {
+    pub char_is_signed: bool,
+    pub va_list: VaList,
+    /// Whoever passes or returns an integer narrower than `int` has extended it.
+    pub extends_narrow_integers: bool,
+    /// The alignment that a typedef gives a record decides where it is passed.
+    pub passes_by_typedef_alignment: bool,
+    /// The linker may shrink code, and so move what follows.
+    pub relaxes: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VaList {
+    /// The address of the next argument.
+    Pointer,
+    /// System V's record of two offsets and two addresses.
+    Record,
+}
+
+/// What makes code fast on the cores that are aimed at.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tuning {
+    /// Integer registers that a loop can fill, with a few left for its temporaries.
+    pub loop_registers: usize,
+    /// Those among them that survive a call.
+    pub saved_registers: usize,
+    /// Division by any constant is worth a multiplication and some shifts.
+    pub multiplies_to_divide: bool,
+    pub function_align: u32,
+    /// Of the top of a hot loop.
+    pub loop_align: u32,
+    /// The core fetches one aligned line of this many bytes at a time, so a hot loop that fits in
+    /// one is kept from straddling two.
+    pub fetch_line: Option<u32>,
+}
+
+impl Machine {
+    /// The machine that a triple means when no flag says more.
+    pub const fn baseline(arch: Arch) -> Machine {
+        match arch {
+            Arch::Riscv64 => riscv::RV64GC,
+            Arch::X86_64 => x86::X86_64,
+        }
+    }
+
+    pub fn pointer_size(&self) -> u32 {
+        self.pointer_bits / 8
+    }
+
+    pub fn register_size(&self) -> u32 {
+        self.register_bits / 8
+    }
+
+    pub fn va_list_size(&self) -> u32 {
+        match self.abi.va_list {
+            VaList::Pointer => self.pointer_size(),
+            VaList::Record => 8 + 2 * self.pointer_size(),
+        }
+    }
+
+    /// Whether an address or an instruction takes this constant for free. The back end may add a
+    /// frame offset or a symbol to it, so some of a wide field is kept in reserve.
+    pub fn takes_offset(&self, offset: i64) -> bool {
+        const MOST_BITS: u32 = 28;
+        matches!(offset >> (self.features.immediate_bits.min(MOST_BITS) - 1), -1 | 0)
+    }
+}

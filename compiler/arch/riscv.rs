@@ -1,0 +1,40 @@
+//! RISC-V machines.
+
+use super::{Abi, Arch, Features, Machine, Tuning, VaList};
+
+/// RV64GC with the lp64d convention.
+pub const RV64GC: Machine = Machine {
+    arch: Arch::Riscv64,
+    pointer_bits: 64,
+    register_bits: 64,
+    strict_align: true,
+    features: Features {
+        conditional_move: false,
+        rotate: false,
+        swap_bytes: false,
+        count_zeros: false,
+        count_ones: false,
+        unsigned_conversions: true,
+        immediate_bits: 12,
+        scaled_index: false,
+        symbol_in_address: false,
+        zero_extends: false,
+        block_move_bytes: None,
+    },
+    abi: Abi {
+        char_is_signed: false,
+        va_list: VaList::Pointer,
+        extends_narrow_integers: true,
+        passes_by_typedef_alignment: true,
+        relaxes: true,
+    },
+    tuning: Tuning {
+        loop_registers: 23,
+        saved_registers: 12,
+        // As in gcc: the multiplier alone takes several instructions to make.
+        multiplies_to_divide: false,
+        function_align: 2,
+        loop_align: 2,
+        fetch_line: None,
+    },
+};

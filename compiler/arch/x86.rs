@@ -1,0 +1,39 @@
+//! x86-64 machines.
+
+use super::{Abi, Arch, Features, Machine, Tuning, VaList};
+
+/// SSE2 and nothing later, under the System V ABI.
+pub const X86_64: Machine = Machine {
+    arch: Arch::X86_64,
+    pointer_bits: 64,
+    register_bits: 64,
+    strict_align: false,
+    features: Features {
+        conditional_move: true,
+        rotate: true,
+        swap_bytes: true,
+        count_zeros: true,
+        count_ones: false,
+        unsigned_conversions: false,
+        immediate_bits: 32,
+        scaled_index: true,
+        symbol_in_address: true,
+        zero_extends: true,
+        block_move_bytes: Some(16),
+    },
+    abi: Abi {
+        char_is_signed: true,
+        va_list: VaList::Record,
+        extends_narrow_integers: false,
+        passes_by_typedef_alignment: false,
+        relaxes: false,
+    },
+    tuning: Tuning {
+        loop_registers: 12,
+        saved_registers: 6,
+        multiplies_to_divide: true,
+        function_align: 16,
+        loop_align: 16,
+        fetch_line: Some(64),
+    },
+};
