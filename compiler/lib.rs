@@ -23,6 +23,7 @@
 
 mod analysis;
 mod arch;
+mod codegen;
 mod driver;
 mod elf;
 pub mod explain;
@@ -36,7 +37,6 @@ mod parallel;
 mod properties;
 mod regalloc;
 mod source;
-mod target;
 mod threads;
 
 pub use driver::{

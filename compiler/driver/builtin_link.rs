@@ -13,10 +13,10 @@ use super::program::Program;
 use super::runtime::{self, Needs};
 use super::session::{Rejected, Session, Step};
 use super::{Input, Target};
+use crate::codegen;
 use crate::elf::link::{LinkError, Linker};
 use crate::ir::{Content, Linkage, Module, Operand, SymbolId};
 use crate::source::{Diagnostic, Span};
-use crate::target;
 
 /// The libraries that the embedded one stands in for.
 const EMBEDDED_LIBRARIES: &[&str] = &["-lc", "-lm", "-lpthread", "-ldl", "-lrt", "-lgcc"];
@@ -80,7 +80,7 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
 /// `_start` and the other routines that C cannot express. They are weak, so that a program may
 /// use their names.
 fn startup_object(session: &mut Session<'_>) -> Step<Vec<u8>> {
-    let (mut module, code) = target::startup_routines(session.options.target.arch());
+    let (mut module, code) = codegen::startup_routines(session.options.target.arch());
     for symbol in module.symbols.iter_mut() {
         if symbol.defined && symbol.linkage == Linkage::External {
             symbol.linkage = Linkage::Weak;

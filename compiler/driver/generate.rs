@@ -1,11 +1,11 @@
 //! From a module to an object or a listing.
 
 use super::session::{Session, Step};
+use crate::codegen::{self, RelocationModel};
 use crate::elf::{self, Compiled, Sources};
 use crate::front::Pic;
 use crate::ir::{Linkage, Module, Visibility};
 use crate::machine::code::FunctionCode;
-use crate::target::{self, RelocationModel};
 use crate::{opt, threads};
 
 /// A thread pays for its start once it has about this many instructions to work on.
@@ -65,7 +65,7 @@ impl Session<'_> {
     }
 
     pub fn code(&self, module: &Module, listing: bool) -> Vec<FunctionCode> {
-        let options = target::Options {
+        let options = codegen::Options {
             level: self.options.level,
             relocation_model: match self.options.pic {
                 Pic::Off => RelocationModel::Static,
@@ -77,7 +77,7 @@ impl Session<'_> {
             debug: self.explains || self.options.debug_info,
             register_limit: self.options.registers.map(usize::from),
         };
-        let compile = || target::compile_module(module, &options, &self.observer);
+        let compile = || codegen::compile_module(module, &options, &self.observer);
         threads::widened(useful_threads(module), self.options.threads, compile)
     }
 }

@@ -30,7 +30,7 @@ pub use triple::{Target, UnknownTarget};
 use crate::explain::{Evidence, Explanation, Question};
 use crate::front::preprocess::TextForm;
 use crate::source::Span;
-use crate::{ir, opt, target};
+use crate::{codegen, ir, opt};
 use session::Session;
 
 /// What [`compile`] makes of a source.
@@ -129,5 +129,5 @@ pub fn explain(input: &Input, question: &Question, options: &Options) -> Report<
 
 /// The names that [`Options::print_after`] and [`Options::disabled_passes`] take.
 pub fn pass_names() -> Vec<&'static str> {
-    [opt::pass_names(), target::pass_names()].concat()
+    [opt::pass_names(), codegen::pass_names()].concat()
 }

@@ -5,13 +5,13 @@ use std::process::{Command, Stdio};
 use std::sync::{Mutex, OnceLock};
 
 use super::Verdict;
+use crate::codegen::{self, RelocationModel};
 use crate::elf::link::Linker;
 use crate::elf::{Compiled, write_object};
 use crate::ir::interpret::{self, Ending, Streams, Watch};
 use crate::ir::text::parse_for_test;
 use crate::ir::{self, Arch, Level, Module, Observer};
 use crate::machine::code::FunctionCode;
-use crate::target::{self, RelocationModel};
 
 /// All that a random program needs from outside, and what the back end may call.
 const SUPPORT: &str = "
@@ -102,9 +102,9 @@ pub fn interpret(module: &Module, watch: &mut impl Watch) -> Verdict<Vec<i64>> {
     }
 }
 
-pub fn code_options(level: Level) -> target::Options {
+pub fn code_options(level: Level) -> codegen::Options {
     let relocation_model = RelocationModel::Static;
-    target::Options {
+    codegen::Options {
         level,
         relocation_model,
         listing: false,
@@ -125,16 +125,16 @@ fn object(module: &Module, code: &[FunctionCode]) -> Vec<u8> {
     .expect("the object is small")
 }
 
-fn compile(module: &Module, options: &target::Options) -> Vec<u8> {
+fn compile(module: &Module, options: &codegen::Options) -> Vec<u8> {
     let observer = Observer { verify: true, ..Observer::default() };
-    object(module, &target::compile_module(module, options, &observer))
+    object(module, &codegen::compile_module(module, options, &observer))
 }
 
-pub fn execute(module: &Module, options: &target::Options) -> Verdict<Vec<i64>> {
+pub fn execute(module: &Module, options: &codegen::Options) -> Verdict<Vec<i64>> {
     static SUPPORT_OBJECTS: [OnceLock<[Vec<u8>; 2]>; 2] = [const { OnceLock::new() }; 2];
     let arch = module.machine.arch;
     let support = SUPPORT_OBJECTS[arch as usize].get_or_init(|| {
-        let (symbols, code) = target::startup_routines(arch);
+        let (symbols, code) = codegen::startup_routines(arch);
         [object(&symbols, &code), compile(&support(arch), &code_options(Level::O0))]
     });
     let program = compile(module, options);

@@ -2,11 +2,11 @@
 
 use super::host::{Strict, code_options, execute, interpret};
 use super::{ARCHES, Verdict, for_all_programs};
+use crate::codegen::{self, RelocationModel};
 use crate::ir::text::{parse_for_test, print_module};
 use crate::ir::verify::verify_module;
 use crate::ir::{Level, Module, Observer};
 use crate::opt;
-use crate::target::{self, RelocationModel};
 
 /// Limits on the registers of each class.
 const FEW_REGISTERS: [usize; 5] = [2, 3, 4, 5, 7];
@@ -94,7 +94,7 @@ fn machine_code_gives_the_interpreters_result() {
         let relocation_model = models[seed as usize / 4 % models.len()];
         let on = |arch| {
             [(low, first), (Level::O2, second)].map(|(level, register_limit)| {
-                (arch, target::Options { register_limit, relocation_model, ..code_options(level) })
+                (arch, codegen::Options { register_limit, relocation_model, ..code_options(level) })
             })
         };
         ARCHES.into_iter().flat_map(on).collect()

@@ -1,0 +1,97 @@
+//! Jumps within a function. A branch that does not reach skips over a jump that does.
+
+use super::encode::{AUIPC, Encoder, JAL, JALR, compact, i_type, list, r_type, scatter, u_type};
+use super::immediate::{fits, split};
+use super::inst::Inst;
+use super::opcode::Opcode::{self, Beq, Bne};
+use super::registers::{SCRATCH, ZERO, name};
+use crate::codegen::emit::Jump;
+use crate::machine::Reg;
+
+type Branch = (Opcode, Reg, Reg);
+
+fn compressed((op, lhs, rhs): Branch) -> Option<u32> {
+    let bits = match op {
+        Beq if rhs == ZERO => 0xc001,
+        Bne if rhs == ZERO => 0xe001,
+        _ => return None,
+    };
+    Some(bits | compact(lhs)? << 7)
+}
+
+fn shortest_size(branch: Branch) -> u32 {
+    if compressed(branch).is_some() { 2 } else { 4 }
+}
+
+pub fn size(branch: Option<&Inst>, distance: i64) -> u32 {
+    let Some(shortest) = branch.map(|branch| shortest_size(branch.as_branch())) else {
+        return match distance {
+            _ if fits(distance, 12) => 2,
+            _ if fits(distance, 21) => 4,
+            _ => 8,
+        };
+    };
+    match distance {
+        _ if fits(distance, 9) => shortest,
+        _ if fits(distance, 13) => 4,
+        _ => shortest + size(None, distance - i64::from(shortest)),
+    }
+}
+
+impl Encoder<'_, '_> {
+    pub fn jump(&mut self, branch: Option<&Inst>, jump: Jump) {
+        let Jump { size, distance, label } = jump;
+        match branch.map(|branch| branch.as_branch()) {
+            None => self.unconditional(jump),
+            Some(branch) if size <= 4 => self.branch(branch, size, distance, &label),
+            Some((op, lhs, rhs)) => {
+                let opposite = (op.opposite_branch(), lhs, rhs);
+                let skip = shortest_size(opposite);
+                self.branch(opposite, skip, size.into(), &"1f");
+                self.unconditional(Jump {
+                    size: size - skip,
+                    distance: distance - i64::from(skip),
+                    label,
+                });
+                self.0.label("1");
+            }
+        }
+    }
+
+    fn branch(&mut self, branch: Branch, size: u32, distance: i64, label: &dyn std::fmt::Display) {
+        let (op, lhs, rhs) = branch;
+        match op {
+            Beq | Bne if rhs == ZERO => list!(self, "{}z {}, {label}", op.mnemonic(), name(lhs)),
+            _ => list!(self, "{} {}, {}, {label}", op.mnemonic(), name(lhs), name(rhs)),
+        }
+        match compressed(branch).filter(|_| size == 2) {
+            Some(bits) => {
+                let runs = [(1, 2, 3), (3, 2, 10), (5, 1, 2), (6, 2, 5), (8, 1, 12)];
+                self.half(bits | scatter(distance, &runs));
+            }
+            None => {
+                let runs = [(1, 4, 8), (5, 6, 25), (11, 1, 7), (12, 1, 31)];
+                self.word(r_type(op.bits(), ZERO, lhs, rhs) | scatter(distance, &runs));
+            }
+        }
+    }
+
+    fn unconditional(&mut self, Jump { size, distance, label }: Jump) {
+        if size == 8 {
+            list!(self, "jump {label}, {}", name(SCRATCH));
+            let (high, low) = split(distance);
+            self.word(u_type(AUIPC, SCRATCH, high as i32));
+            return self.word(i_type(JALR, ZERO, SCRATCH, low));
+        }
+        list!(self, "j {label}");
+        if size == 4 {
+            self.word(
+                JAL | scatter(distance, &[(1, 10, 21), (11, 1, 20), (12, 8, 12), (20, 1, 31)]),
+            );
+        } else {
+            let low = scatter(distance, &[(1, 3, 3), (4, 1, 11), (5, 1, 2), (6, 1, 7)]);
+            let high = scatter(distance, &[(7, 1, 6), (8, 2, 9), (10, 1, 8), (11, 1, 12)]);
+            self.half(0xa001 | low | high);
+        }
+    }
+}
