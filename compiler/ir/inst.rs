@@ -288,52 +288,6 @@ impl Op {
         }
     }
 
-    /// Whether the result depends on the operands alone, and nothing else happens.
-    #[inline]
-    pub fn is_pure(&self) -> bool {
-        matches!(
-            self,
-            Op::Copy { .. }
-                | Op::Unary { .. }
-                | Op::Binary { .. }
-                | Op::Convert { .. }
-                | Op::Compare(_)
-                | Op::Select(_)
-        )
-    }
-
-    #[inline]
-    pub fn is_volatile(&self) -> bool {
-        matches!(self, Op::Load { access, .. } | Op::Store { access, .. } if access.volatile)
-    }
-
-    /// Whether it is pure and cannot trap.
-    #[inline]
-    pub fn is_total(&self) -> bool {
-        match *self {
-            Op::Binary { op, rhs, .. } if op.is_integer_division() => {
-                rhs.constant().is_some_and(|divisor| divisor != 0 && divisor != -1)
-            }
-            _ => self.is_pure(),
-        }
-    }
-
-    /// Whether it may set a floating-point exception flag. Signalling NaNs do not count.
-    pub fn may_raise_float_exception(&self) -> bool {
-        let signals = |test: &Test| test.cond.is_float() && test.cond.negated().is_none();
-        match *self {
-            Op::Unary { op, .. } => op == UnaryOp::FSqrt,
-            Op::Binary { op, .. } => op.is_float(),
-            Op::Convert { op, from, to, .. } => {
-                let is_exact = to == Type::F64 && from.bits() == 32;
-                op != Conversion::Bitcast && (from.is_float() || to.is_float()) && !is_exact
-            }
-            Op::Compare(ref test) => signals(test),
-            Op::Select(ref select) => signals(&select.test),
-            _ => false,
-        }
-    }
-
     #[inline]
     pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
         let mut visit = |operand: &Operand| visit(*operand);

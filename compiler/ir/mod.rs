@@ -8,6 +8,7 @@ mod builder;
 mod config;
 pub mod debug;
 pub mod decision;
+mod effects;
 pub mod eval;
 mod function;
 mod inst;

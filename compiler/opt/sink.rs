@@ -12,7 +12,7 @@ use crate::ir::{BlockId, Function, Inst, Op, Var};
 const MAX_DISTANCE: usize = 24;
 
 fn may_write(inst: &Inst) -> bool {
-    !inst.op.is_pure() && !matches!(inst.op, Op::Load { .. })
+    inst.op.may_write()
 }
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {

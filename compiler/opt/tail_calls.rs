@@ -35,7 +35,7 @@ fn scalar_call(inst: &Inst) -> Option<&Call> {
 }
 
 fn frame_is_private(function: &Function) -> bool {
-    let uses_stack = |inst: &Inst| matches!(inst.op, Op::StackAlloc { .. } | Op::VaStart { .. });
+    let uses_stack = |inst: &Inst| inst.op.exposes_frame();
     !matches!(function.result, Some(AbiType::Aggregate(_)))
         && !function.insts().any(uses_stack)
         && (function.slots.is_empty() || {

@@ -98,7 +98,7 @@ impl Candidates {
     pub fn publish(&self, id: FunctionId, function: Function, module: &Module) {
         let obstacle = obstacle(module, &function);
         let depth = depth(&function);
-        let calls = function.insts().any(|inst| matches!(inst.op, Op::Call(_)));
+        let calls = function.insts().any(|inst| inst.op.is_call());
         let frame = function.slots.iter().map(|slot| slot.size).sum();
         self.bodies[id].get_or_init(|| Candidate {
             size: weight(&function),

@@ -85,7 +85,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
 
 fn only_stores_once(function: &Function, it: &Loop) -> bool {
     let insts = || function.blocks[it.header].insts.iter().map(|inst| &inst.op);
-    let mut effects = insts().filter(|op| !op.is_pure() && !matches!(op, Op::Load { .. }));
+    let mut effects = insts().filter(|op| op.may_write());
     it.blocks.len() == 1
         && matches!((effects.next(), effects.next()), (Some(Op::Store { .. }), None))
         && !insts().any(Op::is_volatile)

@@ -88,8 +88,7 @@ impl<'a> Hoister<'a> {
                 self.memory.for_each_touch(&inst.op, Mode::Write, |write| {
                     writes.push((write, self.memory.culprit(inst)))
                 });
-                calls_always |= matches!(inst.op, Op::Call(_))
-                    && it.shape.dominators().dominates(id, spine_end);
+                calls_always |= inst.op.is_call() && it.shape.dominators().dominates(id, spine_end);
             }
             let mut count = |operand: Operand| {
                 if let Operand::Var(var) = operand
@@ -121,8 +120,7 @@ impl<'a> Hoister<'a> {
             let always_runs = it.shape.dominators().dominates(id, spine_end);
             let leads_to_loop =
                 it.shape.cfg.successors(id).iter().any(|&to| it.contains(to) && !it.owns(to));
-            let has_call =
-                function.blocks[id].insts.iter().any(|inst| matches!(inst.op, Op::Call(_)));
+            let has_call = function.blocks[id].insts.iter().any(|inst| inst.op.is_call());
             if !(always_runs
                 || (is_small && (leads_to_loop || (!survey.calls_always && !has_call))))
             {

@@ -418,8 +418,7 @@ impl Reducer<'_> {
     /// have taken for ever.
     fn runs_to_the_end(&self, latch: BlockId) -> bool {
         self.it.blocks.iter().all(|&id| {
-            let calls =
-                self.function.blocks[id].insts.iter().any(|inst| matches!(inst.op, Op::Call(_)));
+            let calls = self.function.blocks[id].insts.iter().any(|inst| inst.op.is_call());
             !calls && (id == latch || !self.it.is_exiting(id))
         })
     }

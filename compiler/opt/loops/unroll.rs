@@ -45,7 +45,7 @@ pub fn fully(function: &mut Function, context: &mut Context) -> bool {
 pub fn partly(function: &mut Function, context: &mut Context) -> bool {
     unroll_each(function, context, |function, it, limit| {
         let body = &function.blocks[it.header];
-        if it.blocks.len() > 1 || body.insts.iter().any(|inst| matches!(inst.op, Op::Call(_))) {
+        if it.blocks.len() > 1 || body.insts.iter().any(|inst| inst.op.is_call()) {
             return None;
         }
         let room = room(it, PARTIAL_ROOM);
