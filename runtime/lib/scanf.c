@@ -146,42 +146,18 @@ static const char *parse_set(const char *format, char members[256]) {
     return (const char *)next;
 }
 
-static int continues_text(struct scanner *scanner, char letter, const char *set) {
-    int c = peek(scanner);
-    return c != EOF && (letter == 's' ? !is_space(c) : letter == 'c' || set[c]);
-}
-
 // Reads %c, %s or a set, into characters of `size` bytes.
 static int scan_text(struct scanner *scanner, char letter, const char *set, int size,
                      char *target) {
     long start = scanner->consumed;
-    while (continues_text(scanner, letter, set)) {
-        store_integer(target, size, (unsigned char)advance(scanner));
+    for (int c; (c = peek(scanner)) != EOF; advance(scanner)) {
+        if (letter == 's' ? is_space(c) : letter == '[' && !set[c]) break;
+        store_integer(target, size, c);
         if (target) target += size;
     }
     if (scanner->consumed == start) return 0;
     if (letter != 'c') store_integer(target, size, 0);
     return 1;
-}
-
-// The same for %m, into memory that the caller must free.
-static int scan_new_text(struct scanner *scanner, char letter, const char *set, int size,
-                         char **target) {
-    char *text = NULL;
-    size_t length = 0, capacity = 0;
-    for (; continues_text(scanner, letter, set); length++) {
-        if (length + 2 > capacity) {
-            char *grown = realloc(text, (capacity = 2 * capacity + 32) * size);
-            if (!grown) {
-                free(text);
-                return 0;
-            }
-            text = grown;
-        }
-        store_integer(text + length * size, size, (unsigned char)advance(scanner));
-    }
-    if (text) store_integer(text + length * size, size, 0);
-    return (*target = text) != NULL;
 }
 
 static enum outcome scan_literal(struct scanner *scanner, char expected) {
@@ -217,8 +193,6 @@ static enum outcome scan_conversion(struct scanner *scanner, const char **cursor
     int suppressed = *format == '*', size = sizeof(int);
     format += suppressed;
     unsigned width = parse_number(&format);
-    int allocates = *format == 'm';
-    format += allocates;
     for (; *format == 'h' && size > 1; format++) size /= 2;
     for (; *format == 'l' || *format == 'z' || *format == 'j' || *format == 't'; format++) size = 8;
     // With an integer, these are old spellings of "ll".
@@ -247,9 +221,7 @@ static enum outcome scan_conversion(struct scanner *scanner, const char **cursor
         matched = scan_float(scanner, size, target);
         break;
     case 'c': case 's': case '[':
-        size = size == 8 ? sizeof(wchar_t) : 1;
-        matched = allocates && target ? scan_new_text(scanner, letter, set, size, target)
-                                      : scan_text(scanner, letter, set, size, target);
+        matched = scan_text(scanner, letter, set, size == 8 ? sizeof(wchar_t) : 1, target);
         break;
     }
     scanner->assigned += matched && !suppressed;

@@ -23,16 +23,15 @@ __attribute__((constructor)) static void start(int argc, char **argv, char **env
 static void formats(void) {
     printf("%3$s %2$.*4$f %1$*4$d %% %5$lg %3$s\n", 7, 2.5, "three", 3, 0.25);
     printf("%b %#010b %Ld %qx\n", 5, 6, 1LL << 40, -1LL);
-    char *text, *rest;
+    char *text;
     long long large;
     int first, second;
     printf("%d", asprintf(&text, "%s-%d", "a", 12));
     printf(" %s %d", text, sscanf("1 2", "%2$d %1$d", &first, &second));
     printf(" %d %d\n", first, second);
     free(text);
-    const char *input = "a_word_that_is_longer_than_thirty_two_letters 5000000000 ab1";
-    printf("%d", sscanf(input, "%ms %Ld %m[a-z]", &text, &large, &rest));
-    printf(" %s %lld %s\n", text, large, rest);
+    printf("%d", sscanf("5000000000", "%Ld", &large));
+    printf(" %lld\n", large);
     for (int number = -1; number < 140; number += 14) puts(strerror(number));
     puts(strerror(ECONNRESET));
 }
