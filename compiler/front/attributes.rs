@@ -1,19 +1,28 @@
 //! GNU attributes, and the specifiers that act like them.
 
 use super::names::Name;
+use crate::ir::Visibility;
+use crate::source::Severity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flag {
+    /// `_Alignas` gave the alignment.
+    Alignas,
     AlwaysInline,
     Cold,
     Const,
     Constructor,
+    /// A refused attribute makes a symbol, even if nothing uses the declaration.
+    DefinesSymbol,
     Destructor,
     GnuInline,
-    Hidden,
     Inline,
+    /// Signed overflow wraps in the function, and pointers of any two types may alias.
+    Lenient,
     MayAlias,
+    MsAbi,
     NoInline,
+    NoIpa,
     NoReturn,
     Packed,
     Pure,
@@ -22,6 +31,7 @@ pub enum Flag {
     TransparentUnion,
     Unused,
     Used,
+    WarnUnusedResult,
     Weak,
 }
 
@@ -30,11 +40,19 @@ pub enum Flag {
 pub enum Attribute {
     Flag(Flag),
     Aligned,
+    /// A diagnostic for each call that survives optimization.
+    CallNotice(Severity),
     Mode,
+    Optimize,
+    Target,
+    /// A diagnostic for each use.
+    UseNotice(Severity),
     VectorSize,
     Visibility,
     /// It cannot change what a correct program does.
     Harmless,
+    /// It is not obeyed, but a program seldom depends on it. It draws a warning.
+    Ignored,
     /// It would change what a program does.
     Refused,
 }
@@ -50,7 +68,8 @@ impl Attribute {
             "destructor" => Attribute::Flag(Flag::Destructor),
             "gnu_inline" => Attribute::Flag(Flag::GnuInline),
             "may_alias" => Attribute::Flag(Flag::MayAlias),
-            "noinline" | "noipa" => Attribute::Flag(Flag::NoInline),
+            "noinline" => Attribute::Flag(Flag::NoInline),
+            "noipa" => Attribute::Flag(Flag::NoIpa),
             "noreturn" => Attribute::Flag(Flag::NoReturn),
             "packed" => Attribute::Flag(Flag::Packed),
             "pure" => Attribute::Flag(Flag::Pure),
@@ -58,53 +77,77 @@ impl Attribute {
             "transparent_union" => Attribute::Flag(Flag::TransparentUnion),
             "unused" | "maybe_unused" => Attribute::Flag(Flag::Unused),
             "used" | "externally_visible" => Attribute::Flag(Flag::Used),
+            "warn_unused_result" => Attribute::Flag(Flag::WarnUnusedResult),
             "weak" => Attribute::Flag(Flag::Weak),
             "aligned" => Attribute::Aligned,
             "mode" => Attribute::Mode,
             "vector_size" => Attribute::VectorSize,
             "visibility" => Attribute::Visibility,
-            "nothrow"
-            | "leaf"
-            | "nonnull"
-            | "access"
-            | "alloc_align"
-            | "alloc_size"
-            | "artificial"
-            | "assume_aligned"
-            | "cdecl"
-            | "deprecated"
-            | "designated_init"
-            | "error"
+            "deprecated" => Attribute::UseNotice(Severity::Warning),
+            "unavailable" => Attribute::UseNotice(Severity::Error),
+            "warning" => Attribute::CallNotice(Severity::Warning),
+            "error" => Attribute::CallNotice(Severity::Error),
+            "optimize" => Attribute::Optimize,
+            "target" => Attribute::Target,
+            // Promises and hints, which an optimizer is free to leave unused.
+            "access" | "alloc_align" | "alloc_size" | "artificial" | "assume_aligned"
+            | "flatten" | "hot" | "leaf" | "malloc" | "nonnull" | "noplt" | "nothrow"
+            | "returns_nonnull" | "tls_model" => Attribute::Harmless,
+            // They steer warnings that kempe does not have.
+            "designated_init"
             | "fallthrough"
-            | "flatten"
             | "format"
             | "format_arg"
-            | "gcc_struct"
-            | "hot"
-            | "malloc"
-            | "no_instrument_function"
-            | "no_sanitize"
-            | "no_sanitize_address"
-            | "no_sanitize_thread"
-            | "no_sanitize_undefined"
-            | "no_stack_protector"
-            | "noclone"
-            | "nocommon"
             | "nodiscard"
             | "nonstring"
-            | "noplt"
-            | "optimize"
-            | "regparm"
-            | "retain"
-            | "returns_nonnull"
             | "sentinel"
+            | "tainted_args"
+            | "warn_if_not_aligned" => Attribute::Harmless,
+            // They turn off what kempe never does.
+            "no_address_safety_analysis"
+            | "no_icf"
+            | "no_instrument_function"
+            | "no_profile_instrument_function"
+            | "no_sanitize"
+            | "no_sanitize_address"
+            | "no_sanitize_coverage"
+            | "no_sanitize_thread"
+            | "no_sanitize_undefined"
+            | "no_split_stack"
+            | "no_stack_limit"
+            | "no_stack_protector"
+            | "nocf_check"
+            | "noclone"
+            | "nocommon" => Attribute::Harmless,
+            // They name the default, or mean something only on 32-bit x86.
+            "callee_pop_aggregate_return"
+            | "cdecl"
+            | "fastcall"
+            | "gcc_struct"
+            | "regparm"
+            | "sseregparm"
             | "stdcall"
             | "sysv_abi"
-            | "target"
-            | "tls_model"
-            | "unavailable"
-            | "warn_unused_result"
-            | "warning" => Attribute::Harmless,
+            | "thiscall" => Attribute::Harmless,
+            "cf_check"
+            | "copy"
+            | "fentry_name"
+            | "fentry_section"
+            | "force_align_arg_pointer"
+            | "function_return"
+            | "indirect_branch"
+            | "indirect_return"
+            | "ms_hook_prologue"
+            | "no_reorder"
+            | "nodirect_extern_access"
+            | "noinit"
+            | "patchable_function_entry"
+            | "persistent"
+            | "retain"
+            | "simd"
+            | "stack_protect"
+            | "target_clones"
+            | "zero_call_used_regs" => Attribute::Ignored,
             "alias"
             | "cleanup"
             | "common"
@@ -113,6 +156,7 @@ impl Attribute {
             | "ms_abi"
             | "ms_struct"
             | "naked"
+            | "no_caller_saved_registers"
             | "scalar_storage_order"
             | "section"
             | "symver"
@@ -122,7 +166,8 @@ impl Attribute {
     }
 
     pub fn is_supported(name: &str) -> bool {
-        !matches!(Attribute::named(name), None | Some(Attribute::Refused | Attribute::VectorSize))
+        use Attribute::{Ignored, Refused, VectorSize};
+        !matches!(Attribute::named(name), None | Some(Ignored | Refused | VectorSize))
     }
 }
 
@@ -136,11 +181,23 @@ pub enum Retype {
     Vector(u16),
 }
 
+/// What a declaration wants said to its users.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Notice {
+    pub severity: Severity,
+    pub text: Option<Name>,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Attributes {
     flags: u32,
-    /// Zero if none was asked for.
+    /// The greatest that was asked for, which is what an object or a member gets, or zero.
     pub align: u32,
+    /// The last that was asked for, which is what a type gets, or zero.
+    pub type_align: u32,
+    pub visibility: Option<Visibility>,
+    pub use_notice: Option<Notice>,
+    pub call_notice: Option<Notice>,
     pub constructor_priority: Option<u16>,
     pub destructor_priority: Option<u16>,
     pub retype: Option<Retype>,
@@ -156,6 +213,19 @@ impl Attributes {
         self.flags |= 1 << flag as u32;
     }
 
+    pub fn take(&mut self, flag: Flag) -> bool {
+        let had = self.has(flag);
+        self.flags &= !(1 << flag as u32);
+        had
+    }
+
+    /// Zero asks for nothing.
+    pub fn ask_alignment(&mut self, align: u32) {
+        if align != 0 {
+            (self.align, self.type_align) = (self.align.max(align), align);
+        }
+    }
+
     /// Whether the entity is needed even if nothing names it.
     pub fn keep_alive(&self) -> bool {
         self.has(Flag::Used) || self.has(Flag::Constructor) || self.has(Flag::Destructor)
@@ -164,6 +234,9 @@ impl Attributes {
     pub fn merge(&mut self, other: Attributes) {
         self.flags |= other.flags;
         self.align = self.align.max(other.align);
+        self.visibility = other.visibility.or(self.visibility);
+        self.use_notice = other.use_notice.or(self.use_notice);
+        self.call_notice = other.call_notice.or(self.call_notice);
         self.constructor_priority = other.constructor_priority.or(self.constructor_priority);
         self.destructor_priority = other.destructor_priority.or(self.destructor_priority);
         self.retype = other.retype.or(self.retype);

@@ -1,6 +1,7 @@
 //! Tokens, as the preprocessor hands them to the parser.
 
 use super::names::{Literal, Name};
+use crate::ir::Visibility;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,8 @@ pub enum TokenKind {
     String(Literal),
     /// `#pragma pack`: the cap on the alignment of members from here on, or `None` for no cap.
     Pack(Option<u8>),
+    /// `#pragma GCC visibility`: that of declarations from here on, or `None` if none is pushed.
+    Visibility(Option<Visibility>),
     /// Text that is no token of C. The preprocessor reports it; the parser never sees it.
     Stray(Literal),
     /// The end of the unit.

@@ -165,8 +165,10 @@ pub struct Local {
     pub span: Span,
     /// Zero if none was asked for.
     pub align: u32,
-    /// The number that initializes a `const` scalar.
+    /// The value of a scalar that never changes, if a static initializer may use it.
     pub constant: Option<ExprId>,
+    /// That of a `const` aggregate or of a compound literal, which a static initializer may read.
+    pub initializer: Option<InitializerId>,
     pub is_register: bool,
     pub address_taken: bool,
     /// How often it is named, except as the target of an assignment statement. One more if it is
@@ -204,6 +206,8 @@ pub struct Initializer {
     pub items: Vec<Item>,
     /// Items may share an expression, which is to be evaluated once.
     pub has_ranges: bool,
+    /// The size that it gives to a flexible array. The object is that much larger than its type.
+    pub flexible_size: u64,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,10 @@
-//! Generated and hostile inputs: random signatures and Csmith against gcc, fuzzing, and limits.
+//! Generated and hostile inputs: random signatures, data and Csmith against gcc, fuzzing, and limits.
 //!
 //! By default each test takes a few fixed seeds. `docs/testing.md` says how to run a campaign.
 
 mod abi;
 mod csmith;
 mod fuzz;
+mod initializers;
 mod limits;
 mod tools;

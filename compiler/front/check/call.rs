@@ -39,6 +39,13 @@ impl Checker<'_> {
                 Some(&param) => self.coerce(*arg, param, Destination::Argument(index)),
                 None => self.unnamed_argument(*arg),
             };
+            if let Some(member) = self.types().passed_member(self.type_of(*arg)) {
+                let ty = self.types().members[member].ty.unqualified();
+                *arg = self.add(ExprKind::Member(*arg, member), ty, self.span_of(*arg));
+            }
+        }
+        if signature.ms_abi {
+            return self.unsupported_expr("the attribute `ms_abi`", signature.result, span);
         }
         if let Some(length) = self.literal_length(callee, args) {
             let length = self.integer(length as i64, Ty::ULONG, span);
@@ -111,6 +118,7 @@ impl Checker<'_> {
                     params: List::EMPTY,
                     variadic: false,
                     prototyped: false,
+                    ms_abi: false,
                 };
                 let signature = known.map_or(unknown, |known| self.library_signature(known));
                 let ty = self.program.types.function(signature);
@@ -162,6 +170,6 @@ impl Checker<'_> {
             .collect();
         let (params, variadic) =
             (types.params.add(all[1..].iter().copied()), function.signature.ends_with('.'));
-        Signature { result: all[0], params, variadic, prototyped: true }
+        Signature { result: all[0], params, variadic, prototyped: true, ms_abi: false }
     }
 }

@@ -76,15 +76,23 @@ impl Checker<'_> {
         self.types().members[member].bit_field.map(|bits| bits.width)
     }
 
+    /// As in gcc, a bit-field as wide as an integer type has that type, which is promoted later.
     fn promote_bit_field(&mut self, expr: ExprId) -> ExprId {
         let place = match self.kind_of(expr) {
             ExprKind::Assign(target, _) | ExprKind::Modify { target, .. } => target,
             _ => expr,
         };
-        let is_signed = || self.types().integer(self.type_of(expr)).is_some_and(Integer::is_signed);
-        match self.bit_field_width(place) {
-            Some(32) if !is_signed() => self.convert(expr, Ty::UINT),
-            Some(..=32) => self.convert(expr, Ty::INT),
+        let (Some(width), Some(own)) =
+            (self.bit_field_width(place), self.types().integer(self.type_of(expr)))
+        else {
+            return expr;
+        };
+        match u32::from(width) {
+            width if own == Integer::Bool || width == own.bits() => expr,
+            width @ (8 | 16 | 32) => {
+                self.convert(expr, Ty::of(Integer::with_size(width / 8, own.is_signed())))
+            }
+            ..32 => self.convert(expr, Ty::INT),
             _ => expr,
         }
     }
@@ -137,6 +145,7 @@ impl Checker<'_> {
     pub(super) fn is_null_pointer(&self, value: ExprId) -> bool {
         let (types, ty) = (self.types(), self.type_of(value));
         matches!(self.kind_of(value), ExprKind::Integer(0))
+            && self.is_regular(value)
             && types.pointee(ty).is_none_or(|pointee| {
                 types.is_void(pointee) && pointee.qualifiers() == Qualifiers::NONE
             })
@@ -168,7 +177,7 @@ impl Checker<'_> {
             _ => {
                 if matches!(destination, Destination::Argument(_))
                     && types.record(to).is_some_and(|record| record.transparent)
-                    && let Some(union) = self.wrap_in_union(value, to, true)
+                    && let Some(union) = self.wrap_in_union(value, to, Some(destination))
                 {
                     return union;
                 }
@@ -214,27 +223,40 @@ impl Checker<'_> {
     }
 
     /// A union whose first member that can take `value` holds it.
-    fn wrap_in_union(&mut self, value: ExprId, union: Ty, as_argument: bool) -> Option<ExprId> {
+    fn wrap_in_union(
+        &mut self,
+        value: ExprId,
+        union: Ty,
+        as_argument: Option<Destination>,
+    ) -> Option<ExprId> {
         let Expr { ty: from, span, .. } = self.program.exprs[value];
-        let member = self.types().record(union).filter(|record| record.is_union)?.members().find(
-            |&member| {
+        let members: Vec<_> =
+            self.types().record(union).filter(|record| record.is_union)?.members().collect();
+        let mut find = |tolerated: Option<&str>| {
+            members.iter().copied().find(|&member| {
                 let to = self.types().members[member].ty;
                 match (self.types().pointee(from), self.types().pointee(to)) {
-                    (Some(from), Some(to)) if as_argument => self.pointer_fault(from, to).is_none(),
-                    (None, Some(_)) if as_argument => self.is_null_pointer(value),
+                    (Some(from), Some(to)) if as_argument.is_some() => {
+                        self.pointer_fault(from, to).map(|(name, _)| name) == tolerated
+                    }
+                    (None, Some(_)) if as_argument.is_some() => self.is_null_pointer(value),
                     _ => self.program.types.compatible(from.unqualified(), to.unqualified()),
                 }
-            },
-        )?;
+            })
+        };
+        let member = find(None).or_else(|| find(Some("discarded-qualifiers")))?;
         let declared = self.types().members[member];
-        let value = self.convert(value, declared.ty);
+        let value =
+            self.coerce(value, declared.ty, as_argument.unwrap_or(Destination::Initializer));
         let items = vec![Item {
             offset: declared.offset,
             value,
             bit_field: declared.bit_field.map(|_| member),
         }];
-        let initializer = self.program.initializers.push(Initializer { items, has_ranges: false });
+        let initializer =
+            self.program.initializers.push(Initializer { items, ..Initializer::default() });
         let local = self.new_local(None, union.unqualified(), span);
+        self.program.locals[local].initializer = Some(initializer);
         let literal = self.add(ExprKind::CompoundLiteral(local, initializer), union, span);
         Some(self.conversion(literal, union, span))
     }
@@ -253,7 +275,7 @@ impl Checker<'_> {
             self.pedantic(span, "a cast of a struct or union to its own type");
             return self.conversion(value, to, span);
         }
-        if let Some(union) = self.wrap_in_union(value, to, false) {
+        if let Some(union) = self.wrap_in_union(value, to, None) {
             self.pedantic(span, "a cast to a union");
             return union;
         }

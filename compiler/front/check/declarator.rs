@@ -1,8 +1,8 @@
 //! The types that specifiers and declarators spell, and parameter lists.
 
 use super::Checker;
-use super::scope::{Entity, OpenScope};
-use crate::front::attributes::{Attributes, Retype};
+use super::scope::{Entity, Namespace, OpenScope};
+use crate::front::attributes::{Attributes, Notice, Retype};
 use crate::front::limits;
 use crate::front::names::Name;
 use crate::front::options::Standard;
@@ -30,6 +30,8 @@ pub struct Specifiers {
     pub is_inferred: bool,
     /// The type was written with `struct`, `union` or `enum`.
     pub has_tag_keyword: bool,
+    /// The typedef name or tag, if it is deprecated or unavailable.
+    pub notice: Option<(Name, Notice)>,
 }
 
 #[derive(Clone, Copy)]
@@ -58,6 +60,12 @@ pub enum Derivation {
     /// The qualifiers in the brackets are for the pointer that a parameter becomes.
     Array(ArraySize, Qualifiers),
     Function(Parameters),
+    /// Attributes inside a declarator. An `align` of zero asks for nothing.
+    Attributed {
+        mode: Option<Retype>,
+        align: u32,
+        may_alias: bool,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -87,6 +95,11 @@ impl Checker<'_> {
             Derivation::Pointer(qualifiers) => self.program.types.pointer_to(from).with(qualifiers),
             Derivation::Array(size, _) => self.array_type(from, size, span),
             Derivation::Function(parameters) => self.function_type(from, parameters, span),
+            Derivation::Attributed { mode, align, may_alias } => {
+                let ty = mode.map_or(from, |mode| self.retype(from, mode, span));
+                let ty = self.program.types.aligned(ty, align);
+                if may_alias { self.program.types.aliasing_anything(ty) } else { ty }
+            }
         };
         self.limit_type(ty, span)
     }
@@ -110,6 +123,15 @@ impl Checker<'_> {
                 span,
                 format!("an array cannot hold the {kind} type `{}`", self.show(element)),
             );
+            return Ty::ERROR;
+        }
+        let align = self.types().align(element);
+        if self.types().size(element).is_some_and(|size| !size.is_multiple_of(align.into())) {
+            let message = format!(
+                "an array cannot hold `{}`, whose size is no multiple of its alignment",
+                self.show(element)
+            );
+            self.error(span, message);
             return Ty::ERROR;
         }
         let length = match size {
@@ -174,6 +196,7 @@ impl Checker<'_> {
             params,
             variadic,
             prototyped,
+            ms_abi: false,
         })
     }
 
@@ -222,6 +245,7 @@ impl Checker<'_> {
     pub fn retype(&mut self, ty: Ty, retype: Retype, span: Span) -> Ty {
         let types = &mut self.program.types;
         let retyped = match (retype, types.integer(ty)) {
+            (Retype::IntegerMode(8), _) if types.pointee(ty).is_some() => Some(ty),
             _ if !types.is_arithmetic(ty) => None,
             (Retype::IntegerMode(16), Some(_)) => {
                 Some(types.unsupported(Unsupported::Int128, 16, 16))
@@ -287,8 +311,24 @@ impl Checker<'_> {
     pub fn parameter(&mut self, specifiers: &Specifiers, declarator: &Declarator) -> LocalId {
         let ty = self.parameter_type(specifiers, declarator);
         let local = self.bind_parameter(declarator.name, ty, declarator.span);
-        self.program.locals[local].is_register = specifiers.storage == Some(Storage::Register);
+        self.describe_parameter(local, specifiers, declarator);
         local
+    }
+
+    pub(super) fn describe_parameter(
+        &mut self,
+        id: LocalId,
+        specifiers: &Specifiers,
+        declarator: &Declarator,
+    ) {
+        let &Declarator { name, span, attributes, .. } = declarator;
+        let local = &mut self.program.locals[id];
+        local.is_register = specifiers.storage == Some(Storage::Register);
+        local.align = attributes.align;
+        self.ignore_misplaced(attributes, span);
+        if let Some(name) = name {
+            self.attach_notice(name, Namespace::Ordinary, attributes);
+        }
     }
 
     fn bind_parameter(&mut self, name: Option<Name>, ty: Ty, span: Span) -> LocalId {

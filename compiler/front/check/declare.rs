@@ -149,18 +149,25 @@ impl Checker<'_> {
         {
             self.program.types.records[id].transparent = true;
         }
-        let named =
-            self.program.types.typedef(name, ty, attributes.align, attributes.has(Flag::MayAlias));
+        let is_open_array = self.types().element(ty).is_some() && !self.types().is_complete(ty);
+        let mut align = if is_open_array { 0 } else { attributes.type_align };
         if let Some(previous) = self.scopes.in_innermost(name, Namespace::Ordinary) {
             match previous.entity {
-                Entity::Typedef(earlier) if self.program.types.compatible(earlier, ty) => {}
+                Entity::Typedef(earlier) if self.program.types.compatible(earlier, ty) => {
+                    let kept = self.types().align(earlier);
+                    if kept != self.types().align(ty) {
+                        align = align.max(kept);
+                    }
+                }
                 Entity::Typedef(earlier) => {
                     self.conflicting_types(name, ty, span, earlier, previous.span)
                 }
                 _ => self.redeclared(previous, span),
             }
         }
+        let named = self.program.types.typedef(name, ty, align, attributes.has(Flag::MayAlias));
         self.scopes.bind(name, Entity::Typedef(named), span);
+        self.attach_notice(name, Namespace::Ordinary, attributes);
         self.note_file_type(named, span);
         Declared::Other
     }
@@ -186,6 +193,7 @@ impl Checker<'_> {
         local.is_register = storage == Some(Storage::Register);
         local.uses = (attributes.has(Flag::Unused) || ty.is_error()).into();
         self.bind_unique(name, Entity::Local(id), span);
+        self.attach_notice(name, Namespace::Ordinary, attributes);
         id
     }
 
@@ -214,9 +222,12 @@ impl Checker<'_> {
             (Declared::Automatic(id), Some((initializer, ty))) => {
                 let value =
                     self.program.initializers[initializer].items.last().map(|item| item.value);
-                let is_fixed = ty.is_const() && !ty.is_volatile() && self.types().is_scalar(ty);
-                self.program.locals[id].constant =
-                    value.filter(|&value| is_fixed && self.is_number(value));
+                if ty.is_const() && !ty.is_volatile() {
+                    match value.filter(|_| self.types().is_scalar(ty)) {
+                        Some(value) => self.program.locals[id].constant = self.static_value(value),
+                        None => self.program.locals[id].initializer = Some(initializer),
+                    }
+                }
                 self.program.locals[id].ty = ty;
                 self.emit(StmtKind::Declare(id, Some(initializer)), span);
             }

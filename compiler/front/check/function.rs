@@ -2,7 +2,7 @@
 
 use super::scope::{Binding, Entity, Namespace, OpenScope};
 use super::statement::OpenSwitch;
-use super::{Checker, Declarator, Parameters, Specifiers, Storage};
+use super::{Checker, Declarator, Parameters, Specifiers};
 use crate::front::attributes::{Attributes, Flag};
 use crate::front::names::Name;
 use crate::front::options::Standard;
@@ -154,7 +154,8 @@ impl Checker<'_> {
         };
         let local = &mut self.program.locals[id];
         let previous = std::mem::replace(&mut local.span, declarator.span);
-        (local.ty, local.is_register) = (ty, specifiers.storage == Some(Storage::Register));
+        local.ty = ty;
+        self.describe_parameter(id, specifiers, declarator);
         if previous != span {
             self.conflict(
                 declarator.span,
@@ -201,12 +202,16 @@ impl Checker<'_> {
         let signature = self.types().signature(self.program.globals[function].ty);
         let prototype =
             signature.filter(|own| own.prototyped && own.params.len() == parameters.locals.len());
-        if let Some(prototype) = prototype.filter(|_| parameters.prototyped) {
-            return prototype.params;
-        }
         let mut passed = Vec::new();
         for at in 0..parameters.locals.len() {
             let local = self.program.locals[self.program.local_lists[parameters.locals][at]];
+            if let Some(member) = self.types().passed_member(local.ty) {
+                passed.push(self.types().members[member].ty.unqualified());
+                continue;
+            } else if parameters.prototyped {
+                passed.push(local.ty.unqualified());
+                continue;
+            }
             let (own, promoted) =
                 (local.ty.unqualified(), self.types().promoted_argument(local.ty));
             let ty =

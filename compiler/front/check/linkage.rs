@@ -124,6 +124,7 @@ impl Checker<'_> {
         };
         let global = &mut self.program.globals[id];
         global.attributes.merge(attributes);
+        global.attributes.visibility = global.attributes.visibility.or(self.pushed_visibility);
         global.asm_label = global.asm_label.or(asm_label);
         if !is_bound(id) {
             self.scopes.bind(name, Entity::Global(id), span);
@@ -170,6 +171,12 @@ impl Checker<'_> {
             }
         };
         let global = &mut self.program.globals[id];
+        // The strictest declaration counts, whether its type or an attribute gives the alignment.
+        let [before, now] = [(global.attributes.align, earlier), (declarator.attributes.align, ty)]
+            .map(|(asked, ty)| if asked == 0 { self.program.types.align(ty) } else { asked });
+        if before != now {
+            global.attributes.align = before.max(now);
+        }
         (global.ty, global.implicit) = (merged, false);
         true
     }

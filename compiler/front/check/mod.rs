@@ -13,6 +13,7 @@ mod function;
 mod initializer;
 mod linkage;
 mod literal;
+mod notice;
 mod number;
 mod operand;
 mod operator;
@@ -25,14 +26,17 @@ pub use declarator::{ArraySize, Declarator, Derivation, Parameters, Specifiers, 
 pub use initializer::InitializerBuilder;
 pub use operand::UnaryOperator;
 pub use operator::Operator;
+pub use scope::Namespace;
 pub use tag::{TagKind, TagUse};
 
+use super::attributes::Notice;
 use super::constant::{Constant, Evaluator, Objects};
 use super::limits;
 use super::names::{Name, Names};
 use super::options::{Dialect, Options};
 use super::tree::{Expr, ExprId, ExprKind, GlobalId, Local, Program, StmtId};
 use super::types::{LocalId, Ty, Types};
+use crate::ir::Visibility;
 use crate::source::{Diagnostic, Severity, SourceMap, Span};
 use function::FunctionState;
 use rustc_hash::FxHashMap;
@@ -54,6 +58,13 @@ pub struct Checker<'a> {
     /// The library functions that were named with `__builtin_` in front.
     prefixed_functions: FxHashMap<Name, GlobalId>,
     copied_initializers: u64,
+    /// By a name and the place of its declaration. A global has its notice among its attributes.
+    notices: FxHashMap<(Name, Span), Notice>,
+    /// In ascending order, the numbers that folding made of what C does not count as an integer
+    /// constant expression.
+    irregular_constants: Vec<ExprId>,
+    /// From `#pragma GCC visibility`.
+    pub pushed_visibility: Option<Visibility>,
 }
 
 impl<'a> Checker<'a> {
@@ -71,6 +82,9 @@ impl<'a> Checker<'a> {
             va_list: Ty::ERROR,
             prefixed_functions: FxHashMap::default(),
             copied_initializers: 0,
+            notices: FxHashMap::default(),
+            irregular_constants: Vec::new(),
+            pushed_visibility: None,
         };
         if !checker.is_sysy() {
             checker.declare_builtin_types();
@@ -212,16 +226,40 @@ impl<'a> Checker<'a> {
     #[inline]
     fn add_folded(&mut self, kind: ExprKind, ty: Ty, span: Span, operands: &[ExprId]) -> ExprId {
         let mut expr = Expr { kind, ty, span };
-        if operands.iter().all(|&operand| self.is_number(operand)) {
-            match Evaluator::new(&self.program, Objects::Opaque).compute(&expr) {
-                Some(Constant::Integer(value)) => expr.kind = ExprKind::Integer(value),
-                // Which NaN arithmetic makes is for the processor to say.
-                Some(Constant::Float(value)) if value.is_nan() && operands.len() == 2 => {}
-                Some(Constant::Float(value)) => expr.kind = ExprKind::Float(value),
-                _ => {}
-            }
+        if !operands.iter().all(|&operand| self.is_number(operand)) {
+            return self.program.exprs.push(expr);
         }
-        self.program.exprs.push(expr)
+        match Evaluator::new(&self.program, Objects::Opaque).compute(&expr) {
+            Some(Constant::Integer(value)) => expr.kind = ExprKind::Integer(value),
+            // Which NaN arithmetic makes is for the processor to say.
+            Some(Constant::Float(value)) if value.is_nan() && operands.len() == 2 => {}
+            Some(Constant::Float(value)) => expr.kind = ExprKind::Float(value),
+            _ => {}
+        }
+        let folded = self.program.exprs.push(expr);
+        match (kind, expr.kind) {
+            (ExprKind::Convert(from), ExprKind::Integer(_))
+                if matches!(self.kind_of(from), ExprKind::Float(_)) && self.is_regular(from) => {}
+            (_, ExprKind::Float(_)) => self.irregular_constants.push(folded),
+            _ => self.note_operands(folded, operands),
+        }
+        folded
+    }
+
+    fn is_regular(&self, number: ExprId) -> bool {
+        self.irregular_constants.binary_search(&number).is_err()
+    }
+
+    /// Marks the newest expression as irregular, unless `operands` are integer constant expressions.
+    fn note_operands(&mut self, folded: ExprId, operands: &[ExprId]) {
+        let is_allowed = |&operand: &ExprId| {
+            matches!(self.kind_of(operand), ExprKind::Integer(_))
+                && self.types().is_integer(self.type_of(operand))
+                && self.is_regular(operand)
+        };
+        if self.is_number(folded) && !operands.iter().all(is_allowed) {
+            self.irregular_constants.push(folded);
+        }
     }
 
     #[inline]
@@ -239,7 +277,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The value of an integer constant expression.
-    fn try_integer_constant(&self, expr: ExprId) -> Option<i128> {
+    pub fn try_integer_constant(&self, expr: ExprId) -> Option<i128> {
         let integer = self.types().integer(self.type_of(expr))?;
         match Evaluator::new(&self.program, Objects::Opaque).value(expr)? {
             Constant::Integer(value) => Some(integer.exact(value)),
@@ -265,6 +303,7 @@ impl<'a> Checker<'a> {
             span,
             align: 0,
             constant: None,
+            initializer: None,
             is_register,
             address_taken,
             uses: name.is_none().into(),

@@ -21,7 +21,11 @@ pub enum UnaryOperator {
 
 impl Checker<'_> {
     pub fn identifier(&mut self, name: Name, span: Span, is_called: bool) -> ExprId {
-        match self.scopes.visible(name, Namespace::Ordinary).map(|binding| binding.entity) {
+        let binding = self.scopes.visible(name, Namespace::Ordinary);
+        if let Some(binding) = binding {
+            self.check_use(name, binding.span, span);
+        }
+        match binding.map(|binding| binding.entity) {
             Some(Entity::Local(id)) => {
                 let local = &mut self.program.locals[id];
                 local.uses += 1;
@@ -50,6 +54,10 @@ impl Checker<'_> {
     pub(super) fn use_global(&mut self, id: GlobalId, span: Span) -> ExprId {
         if !std::mem::replace(&mut self.program.globals[id].used, true) {
             self.recognize_library_function(id);
+        }
+        let global = &self.program.globals[id];
+        if let (Some(name), Some(notice)) = (global.name, global.attributes.use_notice) {
+            self.report_notice(name, notice, span);
         }
         let global = &self.program.globals[id];
         self.function.calls_returns_twice |= global.attributes.has(Flag::ReturnsTwice);
@@ -185,6 +193,7 @@ impl Checker<'_> {
             place =
                 self.add(ExprKind::Member(place, id), member.ty.with(record.qualifiers()), span);
             if member.name.is_some() {
+                self.check_use(name, member.span, end);
                 return place;
             }
         }

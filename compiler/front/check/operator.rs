@@ -209,7 +209,10 @@ impl Checker<'_> {
         }
         let decides = self.truth(left) == Some(connective == Connective::Or);
         let needed = if decides { &[left][..] } else { &[left, right] };
-        self.add_folded(ExprKind::Logical(connective, left, right), Ty::INT, span, needed)
+        let result =
+            self.add_folded(ExprKind::Logical(connective, left, right), Ty::INT, span, needed);
+        self.note_operands(result, &[right]);
+        result
     }
 
     fn truth(&self, condition: ExprId) -> Option<bool> {
@@ -255,7 +258,9 @@ impl Checker<'_> {
             return condition;
         }
         if let Some(truth) = self.truth(condition) {
-            return self.conversion(if truth { if_true } else { if_false }, ty, span);
+            let chosen = self.conversion(if truth { if_true } else { if_false }, ty, span);
+            self.note_operands(chosen, &[condition, if_true, if_false]);
+            return chosen;
         }
         let (if_true, if_false) = (self.convert(if_true, ty), self.convert(if_false, ty));
         self.add(ExprKind::Conditional(condition, if_true, if_false), ty, span)
@@ -265,6 +270,7 @@ impl Checker<'_> {
     pub(super) fn save(&mut self, value: ExprId) -> (ExprId, ExprId) {
         let (ty, span) = (self.type_of(value).unqualified(), self.span_of(value));
         let local = self.new_local(None, ty, span);
+        self.program.locals[local].constant = self.static_value(value);
         let saved = self.add(ExprKind::Local(local), ty, span);
         (self.add(ExprKind::Assign(saved, value), ty, span), saved)
     }

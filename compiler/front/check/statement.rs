@@ -33,7 +33,17 @@ impl Checker<'_> {
         self.statements.len()
     }
 
+    /// This waits for the end of a block, whose last statement may turn out to give its value.
+    fn check_dropped_results(&mut self, first: usize) {
+        for at in first..self.statements.len() {
+            if let StmtKind::Expr(expr) = self.program.stmts[self.statements[at]].kind {
+                self.check_dropped_result(expr);
+            }
+        }
+    }
+
     pub(super) fn take_block(&mut self, first: usize, span: Span) -> StmtId {
+        self.check_dropped_results(first);
         let statements = self.program.stmt_lists.add(self.statements.drain(first..));
         self.program.stmts.push(Stmt { kind: StmtKind::Block(statements), span })
     }
@@ -41,6 +51,7 @@ impl Checker<'_> {
     /// The statements from `first` on, as one.
     pub fn take_statement(&mut self, first: usize, span: Span) -> StmtId {
         if let [only] = self.statements[first..] {
+            self.check_dropped_results(first);
             self.statements.pop();
             return only;
         }
@@ -86,6 +97,7 @@ impl Checker<'_> {
             Some(StmtKind::Expr(result)) if has_value => self.statements.pop().and(Some(result)),
             _ => None,
         };
+        self.check_dropped_results(first);
         let statements = self.program.stmt_lists.add(self.statements.drain(first..));
         let ty = result.map_or(Ty::VOID, |result| self.type_of(result).unqualified());
         self.add(ExprKind::Statements(statements, result), ty, span)

@@ -1,6 +1,6 @@
 //! Declarations of structs, unions and enums.
 
-use super::scope::{Entity, Namespace};
+use super::scope::{Binding, Entity, Namespace};
 use super::{Checker, Declarator, Specifiers};
 use crate::front::attributes::{Attributes, Flag, Retype};
 use crate::front::limits;
@@ -29,6 +29,8 @@ pub enum TagUse {
 /// The enumerators so far.
 pub struct EnumBuilder {
     id: EnumId,
+    /// That of the last value that was written.
+    last_type: Integer,
     next: i128,
     lowest: i128,
     highest: i128,
@@ -91,6 +93,14 @@ impl Checker<'_> {
         width: Option<ExprId>,
     ) -> MemberDeclaration {
         let &Declarator { name, mut ty, span, attributes, .. } = declarator;
+        self.ignore_misplaced(attributes, span);
+        if let (Some(name), Some(notice)) = (name, attributes.use_notice) {
+            self.notices.insert((name, span), notice);
+        }
+        // It follows the width of a bit-field.
+        if let Some(mode) = attributes.retype {
+            ty = self.retype(ty, mode, span);
+        }
         let types = self.types();
         let fault = match types.kind(ty) {
             TypeKind::Function(_) => Some("function"),
@@ -128,7 +138,10 @@ impl Checker<'_> {
                 self.give_up(Diagnostic::error(span, message));
                 return None;
             }
-            let (align, packed) = (attributes.align, attributes.has(Flag::Packed));
+            // With nothing declared, gcc has nothing to give attributes to.
+            self.ignore_misplaced(attributes, span);
+            let (align, packed) =
+                (if attributes.has(Flag::Alignas) { attributes.align } else { 0 }, false);
             return Some(MemberDeclaration { name: None, ty, span, width: None, align, packed });
         }
         if !ty.is_error() {
@@ -181,7 +194,7 @@ impl Checker<'_> {
         }
         self.refuse_attribute(attributes, span);
         let packing =
-            Packing { packed: attributes.has(Flag::Packed), align: attributes.align, cap };
+            Packing { packed: attributes.has(Flag::Packed), align: attributes.type_align, cap };
         for (name, span) in self.program.types.define_record(id, members, packing) {
             self.error(span, format!("duplicate member `{}`", self.text(name)));
         }
@@ -195,17 +208,11 @@ impl Checker<'_> {
         limited
     }
 
-    pub(super) fn refuse_attribute(&mut self, attributes: Attributes, span: Span) {
-        if let Some(name) = attributes.refused {
-            self.error(span, format!("the attribute `{}` is not supported", self.text(name)));
-        }
-    }
-
     pub fn begin_enum(&mut self, ty: Ty) -> EnumBuilder {
         let TypeKind::Enum(id) = self.types().kind(ty) else {
             unreachable!("a definition makes its type")
         };
-        EnumBuilder { id, next: 0, lowest: 0, highest: 0 }
+        EnumBuilder { id, last_type: Integer::Int, next: 0, lowest: 0, highest: 0 }
     }
 
     pub fn enumerator(
@@ -217,13 +224,22 @@ impl Checker<'_> {
     ) {
         let given =
             value.and_then(|value| self.integer_constant(value, "the value of an enumerator"));
+        if let Some(own) = value.and_then(|value| self.types().integer(self.type_of(value))) {
+            builder.last_type = own;
+        }
         let value = given.unwrap_or(builder.next);
         builder.next = value + 1;
         (builder.lowest, builder.highest) = (builder.lowest.min(value), builder.highest.max(value));
         let fits_all = |ty: Integer| ty.holds(builder.lowest) && ty.holds(builder.highest);
         let wide =
             [Integer::UInt, Integer::ULong, Integer::Long].into_iter().find(|&ty| fits_all(ty));
-        let ty = if Integer::Int.holds(value) { Some(Integer::Int) } else { wide };
+        let ty = if Integer::Int.holds(value) {
+            Some(Integer::Int)
+        } else if builder.last_type.holds(value) {
+            Some(builder.last_type)
+        } else {
+            wide
+        };
         if wide.is_none() {
             self.error(span, "no integer type holds all values of this enum");
         }
@@ -235,7 +251,8 @@ impl Checker<'_> {
         self.program.types.enums[builder.id].enumerators.push((name, value as i64));
     }
 
-    pub fn end_enum(&mut self, builder: EnumBuilder, attributes: Attributes) {
+    pub fn end_enum(&mut self, builder: EnumBuilder, attributes: Attributes, span: Span) {
+        self.ignore_misplaced(attributes, span);
         let least = match attributes.retype {
             Some(Retype::IntegerMode(size)) => size.into(),
             _ if attributes.has(Flag::Packed) => 1,
@@ -245,6 +262,22 @@ impl Checker<'_> {
         let mut candidates = sizes.map(|size| Integer::with_size(size, builder.lowest < 0));
         let underlying =
             candidates.find(|ty| ty.holds(builder.lowest) && ty.holds(builder.highest));
-        self.program.types.enums[builder.id].underlying = underlying.or(Some(Integer::Long));
+        if attributes.retype.is_some_and(|mode| {
+            underlying.is_none_or(|ty| mode != Retype::IntegerMode(ty.size() as u8))
+        }) {
+            self.error(span, "the attribute `mode` does not suit this enum");
+        }
+        let underlying = underlying.unwrap_or(Integer::Long);
+        self.program.types.enums[builder.id].underlying = Some(underlying);
+        // An enumerator that is no `int` now has the type of the whole.
+        for &(name, value) in &self.program.types.enums[builder.id].enumerators {
+            if let Some(Binding { entity: Entity::Enumerator(ty, _), span, .. }) =
+                self.scopes.in_innermost(name, Namespace::Ordinary)
+                && ty != Ty::INT
+                && !ty.is_error()
+            {
+                self.scopes.bind(name, Entity::Enumerator(Ty::of(underlying), value), span);
+            }
+        }
     }
 }

@@ -77,7 +77,7 @@ impl Lexeme {
             | TokenKind::Char(literal)
             | TokenKind::String(literal)
             | TokenKind::Stray(literal) => names.spelling(literal),
-            TokenKind::Pack(_) | TokenKind::End => b"",
+            TokenKind::Pack(_) | TokenKind::Visibility(_) | TokenKind::End => b"",
         }
     }
 

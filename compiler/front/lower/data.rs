@@ -21,19 +21,14 @@ pub fn variable_alignment(types: &Types, ty: Ty, asked: u32) -> u32 {
 impl<'a> UnitLowering<'a> {
     pub(super) fn define_object(&mut self, global: &Global, symbol: SymbolId) {
         let program = self.program;
-        let items = match global.definition {
-            Definition::Data(initializer) => &program.initializers[initializer].items[..],
-            _ => &[],
+        let (items, flexible_size) = match global.definition {
+            Definition::Data(id) => {
+                (&program.initializers[id].items[..], program.initializers[id].flexible_size)
+            }
+            _ => (&[][..], 0),
         };
-        // An initializer may extend a flexible array.
-        let filled = items.last().map_or(0, |last| program.item_bits(last).end.div_ceil(8));
         let chunks = self.chunks(items);
-        let size = program
-            .types
-            .size(global.ty)
-            .unwrap_or(0)
-            .max(filled)
-            .max(chunks.last().map_or(0, Chunk::end));
+        let size = program.types.size(global.ty).unwrap_or(0) + flexible_size;
         let align = variable_alignment(&program.types, global.ty, global.attributes.align);
         let read_only = global.ty.is_const() && !global.ty.is_volatile();
         self.module.data.push(Data { symbol, size, align, read_only, chunks });
@@ -105,6 +100,7 @@ impl<'a> UnitLowering<'a> {
                     let symbol = match base {
                         Base::Global(global) => self.symbol(global, expr.span),
                         Base::String(bytes) => self.string(bytes),
+                        Base::Local(_) => unreachable!("it was checked"),
                     };
                     chunks.push(Chunk { offset, content: Content::Address(symbol, addend) });
                     continue;

@@ -2,9 +2,10 @@
 
 use super::UnitLowering;
 use super::abi::{value_type, without_fields};
+use super::alias::Path;
 use super::code::{Code, Target};
 use super::debug::Tracker;
-use super::place::{Home, Place};
+use super::place::{Home, Memory, Place};
 use super::statement::Exit;
 use crate::front::attributes::Flag;
 use crate::front::limits;
@@ -12,8 +13,8 @@ use crate::front::tree::{Body, BodyId, Global, Linkage, Program};
 use crate::front::types::{Integer, LocalId, RecordId, Scalar, Ty, TypeKind};
 use crate::ir::debug::VariableKind;
 use crate::ir::{
-    AbiType, Arch, BinaryOp, Function, Inlining, LayoutId, Level, Op, Operand, Param, SymbolId,
-    Terminator, Type, Var,
+    AbiType, AliasTag, Arch, BinaryOp, Function, Inlining, LayoutId, Level, Op, Operand, Param,
+    SymbolId, Terminator, Type, Var,
 };
 use crate::source::Span;
 
@@ -45,8 +46,11 @@ pub(super) fn lower(
         (&program.bodies[body], program.types.signature(global.ty).expect("a function"));
     let mut function = Function::new(symbol, global.span, unit.module.address_type());
     function.variadic = signature.variadic;
+    function.align = global.attributes.align.max(1);
     function.inlining = match global.attributes {
-        attributes if attributes.has(Flag::NoInline) => Inlining::Never,
+        attributes if attributes.has(Flag::NoInline) || attributes.has(Flag::NoIpa) => {
+            Inlining::Never
+        }
         attributes if attributes.has(Flag::AlwaysInline) => Inlining::Always,
         attributes if attributes.has(Flag::Inline) => Inlining::Hint,
         _ => Inlining::Auto,
@@ -101,7 +105,17 @@ impl FunctionLowering<'_, '_> {
         if let (Some(record), Home::Slot(slot)) = (self.program.types.record_id(passed), home) {
             return Param::Aggregate(self.layout(record, span), slot);
         }
-        let (from, to) = (self.scalar(passed, span), self.scalar(local.ty, span));
+        let from = self.scalar(passed, span);
+        // A transparent union arrives as its first member.
+        if self.program.types.record_id(local.ty).is_some()
+            && let Place::Memory(union) = self.local_place(id)
+        {
+            let var = self.code.function.new_temp(value_type(from));
+            let member = Place::Memory(Memory { path: Path::Inside(AliasTag::ANY), ..union });
+            self.store(member, passed, var.into(), span);
+            return Param::Scalar(var);
+        }
+        let to = self.scalar(local.ty, span);
         let var = match home {
             Home::Var(var) if value_type(from) == value_type(to) => var,
             _ => self.code.function.new_temp(value_type(from)),

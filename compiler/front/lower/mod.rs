@@ -23,12 +23,15 @@ use super::options::{Dialect, Options};
 use super::tree::{Definition, Global, GlobalId, LabelId, Linkage, Program};
 use super::types::{LocalId, RecordId};
 use crate::index::IndexVec;
-use crate::ir::{self, Hook, Level, Module, Purity, Symbol, SymbolId, SymbolKind, Traits};
+use crate::ir::{
+    self, ForbiddenCall, Hook, Level, Module, Purity, Symbol, SymbolId, SymbolKind, Traits,
+};
 use crate::source::{Diagnostic, SourceMap, Span};
 use rustc_hash::FxHashMap;
 
 struct UnitLowering<'a> {
     program: &'a Program,
+    /// Those of the function that is being lowered.
     options: &'a Options,
     module: Module,
     errors: Vec<Diagnostic>,
@@ -59,6 +62,7 @@ pub fn lower(
     let main = program.names.find("main").and_then(|name| program.linked(name));
     let defines_main =
         main.is_some_and(|main| matches!(program.globals[main].definition, Definition::Body(_)));
+    let lenient = Options { wrapv: true, strict_aliasing: false, ..options.clone() };
     let mut unit = UnitLowering {
         program,
         options,
@@ -79,17 +83,19 @@ pub fn lower(
         description: options.debug_info.then(Default::default),
     };
     for (id, global) in program.globals.entries() {
-        if global.definition != Definition::None && unit.is_root(global, sources) {
+        let defines =
+            global.definition != Definition::None || global.attributes.has(Flag::DefinesSymbol);
+        if defines && unit.is_root(global, sources) {
             unit.symbol(id, global.span);
         }
     }
-    unit.lower_reached();
+    unit.lower_reached(&lenient);
     unit.finish_description(sources);
     unit.errors.sort_by_key(|error| error.span);
     if unit.errors.is_empty() { Ok(unit.module) } else { Err(unit.errors) }
 }
 
-impl UnitLowering<'_> {
+impl<'a> UnitLowering<'a> {
     fn is_root(&self, global: &Global, sources: &SourceMap) -> bool {
         let is_exported = global.linkage == Linkage::External && !global.inline_only;
         let is_inspectable = self.options.level == Level::O0
@@ -101,21 +107,36 @@ impl UnitLowering<'_> {
                 && !sources.is_system(global.span))
     }
 
-    fn lower_reached(&mut self) {
+    /// `lenient` is for the functions whose attributes ask for it.
+    fn lower_reached(&mut self, lenient: &'a Options) {
+        let options = self.options;
         let (mut functions, mut next) = (Vec::new(), 0);
         while let Some(&(id, symbol)) = self.worklist.get(next) {
             self.earlier_errors = self.errors.len();
             let global = &self.program.globals[id];
             match global.definition {
                 Definition::Body(body) => {
-                    functions.push((body, function::lower(self, global, body, symbol)))
+                    self.options =
+                        if global.attributes.has(Flag::Lenient) { lenient } else { options };
+                    functions.push((body, id, function::lower(self, global, body, symbol)));
+                    self.options = options;
                 }
                 _ => self.define_object(global, symbol),
             }
             next += 1;
         }
-        functions.sort_unstable_by_key(|&(body, _)| body);
-        self.module.functions = functions.into_iter().map(|(_, function)| function).collect();
+        functions.sort_unstable_by_key(|&(body, ..)| body);
+        for (_, id, function) in functions {
+            let attributes = self.program.globals[id].attributes;
+            let hook = |flag, priority| {
+                attributes.has(flag).then_some(Hook { function: function.symbol, priority })
+            };
+            self.module
+                .constructors
+                .extend(hook(Flag::Constructor, attributes.constructor_priority));
+            self.module.destructors.extend(hook(Flag::Destructor, attributes.destructor_priority));
+            self.module.functions.push(function);
+        }
     }
 
     #[cold]
@@ -146,6 +167,11 @@ impl UnitLowering<'_> {
         let definer = self.definer(id);
         let symbol =
             if definer == id { self.new_symbol(id, span) } else { self.symbol(definer, span) };
+        if let Some(notice) = self.program.globals[id].attributes.call_notice {
+            let message = notice.text.map_or("", |text| self.program.names.text(text)).into();
+            let forbidden = ForbiddenCall { callee: symbol, severity: notice.severity, message };
+            self.module.forbidden_calls.push(forbidden);
+        }
         *self.symbols[id].insert(symbol)
     }
 
@@ -182,16 +208,6 @@ impl UnitLowering<'_> {
         if global.definition != Definition::None {
             self.worklist.push((id, symbol));
         }
-        if matches!(global.definition, Definition::Body(_)) {
-            let (attributes, hook) =
-                (global.attributes, |priority| Hook { function: symbol, priority });
-            self.module.constructors.extend(
-                attributes.has(Flag::Constructor).then(|| hook(attributes.constructor_priority)),
-            );
-            self.module.destructors.extend(
-                attributes.has(Flag::Destructor).then(|| hook(attributes.destructor_priority)),
-            );
-        }
         symbol
     }
 
@@ -209,6 +225,12 @@ impl UnitLowering<'_> {
             _ if defined && global.inline_only => ir::Linkage::InlineOnly,
             _ if attributes.has(Flag::Weak) => ir::Linkage::Weak,
             _ => ir::Linkage::External,
+        };
+        let visibility = match (linkage, attributes.visibility) {
+            (ir::Linkage::Internal, _) => ir::Visibility::Default,
+            (_, Some(stated)) => stated,
+            _ if defined && !global.inline_only => self.options.code.visibility,
+            _ => ir::Visibility::Default,
         };
         // Generated code may call these, and means the library's.
         let is_reserved = is_private && matches!(name, "memcpy" | "memmove" | "memset");
@@ -228,11 +250,7 @@ impl UnitLowering<'_> {
             linkage,
             defined,
             traits: Traits {
-                visibility: if attributes.has(Flag::Hidden) && linkage != ir::Linkage::Internal {
-                    ir::Visibility::Hidden
-                } else {
-                    ir::Visibility::Default
-                },
+                visibility,
                 used: attributes.has(Flag::Used),
                 no_return: is_function && global.never_returns(),
                 returns_twice: attributes.has(Flag::ReturnsTwice),

@@ -1,12 +1,58 @@
 //! `__attribute__((...))`.
 
-use super::{Parser, Result};
-use crate::front::attributes::{Attribute, Attributes, Flag, Retype};
+use super::{Parser, Result, is_punct};
+use crate::front::attributes::{Attribute, Attributes, Flag, Notice, Retype};
 use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, Token, TokenKind};
+use crate::front::tree::ExprId;
+use crate::ir::Visibility;
+use crate::source::{Severity, Span};
 
 /// What `aligned` means without a number.
 const BIGGEST_ALIGNMENT: u32 = 16;
+
+/// The priority of a constructor or destructor that states none.
+const DEFAULT_PRIORITY: u16 = u16::MAX;
+
+/// How the options of `optimize` start that only trade speed, size and precision.
+const TUNING_OPTIONS: &[&str] = &[
+    "O",
+    "align-",
+    "associative-math",
+    "crossjumping",
+    "expensive-optimizations",
+    "fast-math",
+    "finite-math-only",
+    "fp-contract",
+    "gcse",
+    "if-conversion",
+    "inline",
+    "ipa-",
+    "ivopts",
+    "no-math-errno",
+    "no-stack-protector",
+    "no-trapping-math",
+    "omit-frame-pointer",
+    "peel-loops",
+    "prefetch-",
+    "rename-registers",
+    "reorder-",
+    "sched",
+    "strict-aliasing",
+    "tracer",
+    "tree-",
+    "unroll-",
+    "unsafe-math-optimizations",
+    "unswitch-loops",
+];
+
+fn only_tunes(option: &str) -> bool {
+    let is_listed = |option: &str| TUNING_OPTIONS.iter().any(|start| option.starts_with(start));
+    match option.strip_prefix("no-") {
+        Some("omit-frame-pointer" | "tree-loop-distribute-patterns") => false,
+        negated => is_listed(option) || negated.is_some_and(is_listed),
+    }
+}
 
 impl Parser<'_> {
     #[inline]
@@ -47,54 +93,142 @@ impl Parser<'_> {
         text.strip_prefix("__").and_then(|rest| rest.strip_suffix("__")).unwrap_or(text)
     }
 
+    /// Attributes of a label, a statement or an array's brackets, where none has an effect.
+    pub(super) fn inert_attributes(&mut self) -> Result<()> {
+        let (mut attributes, span) = (Attributes::default(), self.token.span);
+        self.attributes(&mut attributes)?;
+        self.check.ignore_misplaced(attributes, span);
+        Ok(())
+    }
+
     fn attribute(&mut self, name: Name, attributes: &mut Attributes) -> Result<()> {
         let span = self.bump();
+        if self.is(Punct::LeftParen) && is_punct(self.peek(1), Punct::RightParen) {
+            self.seek(self.at + 2);
+        }
         let has_arguments = self.is(Punct::LeftParen);
         match Attribute::named(self.bare_text(name)) {
             Some(Attribute::Flag(flag @ (Flag::Constructor | Flag::Destructor)))
                 if has_arguments =>
             {
                 attributes.set(flag);
-                let priority = self.small_argument("a priority")?;
+                let priority =
+                    self.small_argument("a priority")?.filter(|&given| given != DEFAULT_PRIORITY);
                 match flag {
                     Flag::Constructor => attributes.constructor_priority = priority,
                     _ => attributes.destructor_priority = priority,
                 }
-                return Ok(());
             }
             Some(Attribute::Flag(flag)) => attributes.set(flag),
             Some(Attribute::Aligned) if has_arguments => {
                 let align = self.parenthesized(Self::conditional)?;
-                attributes.align = attributes.align.max(self.check.alignment(align));
-                return Ok(());
+                attributes.ask_alignment(self.check.alignment(align));
             }
-            Some(Attribute::Aligned) => attributes.align = attributes.align.max(BIGGEST_ALIGNMENT),
+            Some(Attribute::Aligned) => attributes.ask_alignment(BIGGEST_ALIGNMENT),
+            Some(Attribute::CallNotice(severity)) => {
+                attributes.call_notice = Some(self.notice(severity)?)
+            }
+            Some(Attribute::UseNotice(severity)) => {
+                attributes.use_notice = Some(self.notice(severity)?)
+            }
             Some(Attribute::Mode) => {
-                attributes.retype = Some(self.parenthesized(Self::mode)?);
-                return Ok(());
+                // The new type has its own alignment.
+                (attributes.retype, attributes.type_align) =
+                    (Some(self.parenthesized(Self::mode)?), 0);
             }
+            Some(Attribute::Optimize) => self.optimize_options(attributes, span)?,
+            Some(Attribute::Target) => self.target_options(span)?,
             Some(Attribute::VectorSize) => {
                 let size = self.small_argument("the size of a vector")?;
                 attributes.retype =
                     size.map(|size| Retype::Vector(size.clamp(1, 1 << 15).next_power_of_two()));
-                return Ok(());
             }
-            Some(Attribute::Visibility) => {
-                let visibility = self.parenthesized(Self::string)?;
-                if matches!(self.check.string_text(visibility).as_str(), "hidden" | "internal") {
-                    attributes.set(Flag::Hidden);
+            Some(Attribute::Visibility) => attributes.visibility = self.visibility()?,
+            Some(Attribute::Refused) => {
+                attributes.refused = Some(name);
+                match self.bare_text(name) {
+                    "alias" | "ifunc" => attributes.set(Flag::DefinesSymbol),
+                    "ms_abi" => attributes.set(Flag::MsAbi),
+                    _ => {}
                 }
-                return Ok(());
             }
-            Some(Attribute::Refused) => attributes.refused = Some(name),
             Some(Attribute::Harmless) => {}
-            None => {
-                let message =
-                    format!("the unknown attribute `{}` is ignored", self.bare_text(name));
+            known @ (Some(Attribute::Ignored) | None) => {
+                let kind = if known.is_some() { "unsupported" } else { "unknown" };
+                let message = format!("the {kind} attribute `{}` is ignored", self.bare_text(name));
                 self.check.warn("attributes", span, message);
             }
         }
-        if has_arguments { self.skip_parenthesized() } else { Ok(()) }
+        if self.is(Punct::LeftParen) { self.skip_parenthesized() } else { Ok(()) }
+    }
+
+    fn notice(&mut self, severity: Severity) -> Result<Notice> {
+        if !self.is(Punct::LeftParen) {
+            return Ok(Notice { severity, text: None });
+        }
+        // clang allows a second argument, which names a replacement.
+        let first = self.arguments()?.first().copied();
+        let text = first.map(|string| self.check.string_text(string));
+        Ok(Notice { severity, text: text.map(|text| self.check.program.names.intern(&text)) })
+    }
+
+    fn visibility(&mut self) -> Result<Option<Visibility>> {
+        let string = self.parenthesized(Self::string)?;
+        Ok(Some(match self.check.string_text(string).as_str() {
+            "default" => Visibility::Default,
+            "protected" => Visibility::Protected,
+            "hidden" => Visibility::Hidden,
+            "internal" => Visibility::Internal,
+            other => {
+                self.check
+                    .error(self.check.span_of(string), format!("unknown visibility `{other}`"));
+                return Ok(None);
+            }
+        }))
+    }
+
+    /// The words of the arguments, which are lists with commas. A number stands for a level.
+    fn options(&mut self) -> Result<Vec<String>> {
+        if !self.is(Punct::LeftParen) {
+            return Ok(Vec::new());
+        }
+        let arguments = self.arguments()?;
+        let text = |&argument: &ExprId| match self.check.try_integer_constant(argument) {
+            Some(level) => level.to_string(),
+            None => self.check.string_text(argument),
+        };
+        let all = arguments.iter().map(text).collect::<Vec<_>>().join(",");
+        Ok(all.split(',').map(str::trim).filter(|word| !word.is_empty()).map(Into::into).collect())
+    }
+
+    fn optimize_options(&mut self, attributes: &mut Attributes, span: Span) -> Result<()> {
+        for option in self.options()? {
+            match option.strip_prefix("-f").or(option.strip_prefix('-')).unwrap_or(&option) {
+                "wrapv" | "no-strict-overflow" | "no-strict-aliasing" | "O0" | "0" => {
+                    attributes.set(Flag::Lenient)
+                }
+                "1" | "2" | "3" | "s" => {}
+                other if only_tunes(other) => {}
+                _ => self.ignore_option("optimize", &option, span),
+            }
+        }
+        Ok(())
+    }
+
+    /// Code for the base instruction set suits every option that only adds instructions.
+    fn target_options(&mut self, span: Span) -> Result<()> {
+        for option in self.options()? {
+            if matches!(option.as_str(), "general-regs-only" | "no-sse" | "no-sse2" | "fpmath=387")
+            {
+                self.ignore_option("target", &option, span);
+            }
+        }
+        Ok(())
+    }
+
+    fn ignore_option(&mut self, attribute: &str, option: &str, span: Span) {
+        let message = format!("`{option}` in the attribute `{attribute}` is ignored");
+        self.check.warn("attributes", span, message);
     }
 
     fn small_argument(&mut self, what: &str) -> Result<Option<u16>> {
@@ -115,7 +249,7 @@ impl Parser<'_> {
             "QI" | "byte" => Retype::IntegerMode(1),
             "HI" => Retype::IntegerMode(2),
             "SI" => Retype::IntegerMode(4),
-            "DI" | "word" | "pointer" => Retype::IntegerMode(8),
+            "DI" | "word" | "pointer" | "unwind_word" => Retype::IntegerMode(8),
             "TI" => Retype::IntegerMode(16),
             "SF" => Retype::FloatMode(4),
             "DF" => Retype::FloatMode(8),

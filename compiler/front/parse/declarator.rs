@@ -2,7 +2,7 @@
 
 use super::specifier::qualifier;
 use super::{Parser, Result, is_punct};
-use crate::front::attributes::{Attributes, Flag};
+use crate::front::attributes::{Attributes, Flag, Retype};
 use crate::front::check::{ArraySize, Declarator, Derivation, Parameters, Specifiers};
 use crate::front::token::{Keyword, Punct, TokenKind};
 use crate::front::types::{LocalId, Qualifiers, Ty};
@@ -44,34 +44,88 @@ impl Parser<'_> {
             {
                 (found.name, found.span) = (Some(name), self.bump());
             }
-            _ => self.derivations_of(&mut found, naming)?,
+            _ => {
+                self.attributes(&mut found.attributes)?;
+                self.derivations_of(&mut found, naming)?;
+            }
         }
         if naming == Naming::Named && self.eat_keyword(Keyword::Asm) {
             let label = self.parenthesized(Self::string)?;
             found.asm_label = self.check.asm_label(label);
         }
         self.attributes(&mut found.attributes)?;
-        if let Some(retype) = found.attributes.retype.take() {
-            found.ty = self.check.retype(found.ty, retype, found.span);
+        // gcc applies the attributes of the specifiers last.
+        if attributes.type_align != 0 {
+            found.attributes.type_align = attributes.type_align;
         }
-        if found.attributes.has(Flag::MayAlias) {
+        if let Some((name, notice)) = specifiers.notice
+            && found.attributes.use_notice.is_none()
+        {
+            self.check.report_notice(name, notice, specifiers.span);
+        }
+        self.apply_derivations(&mut found, first);
+        Ok(found)
+    }
+
+    /// `vector_size` and `may_alias` belong to the specifiers' type, and `mode` to the whole.
+    fn apply_derivations(&mut self, found: &mut Declarator, first: usize) {
+        if let Some(vector) = found.attributes.retype.take_if(|it| matches!(it, Retype::Vector(_)))
+        {
+            found.ty = self.check.retype(found.ty, vector, found.span);
+        }
+        let may_alias = found.attributes.has(Flag::MayAlias);
+        if may_alias {
             found.ty = self.check.program.types.aliasing_anything(found.ty);
         }
-        for derivation in &self.derivations[first..] {
-            found.ty = self.check.derive(found.ty, *derivation, found.span);
-            found.last_derivation = Some(*derivation);
+        for derivation in self.derivations.drain(first..) {
+            found.ty = self.check.derive(found.ty, derivation, found.span);
+            if !matches!(derivation, Derivation::Attributed { .. }) {
+                found.last_derivation = Some(derivation);
+            }
         }
-        self.derivations.truncate(first);
-        Ok(found)
+        if let Some(mode) = found.attributes.retype.take() {
+            found.ty = self.check.retype(found.ty, mode, found.span);
+            if may_alias {
+                found.ty = self.check.program.types.aliasing_anything(found.ty);
+            }
+        }
+        if found.attributes.has(Flag::MsAbi) {
+            found.ty = self.check.program.types.with_ms_abi(found.ty);
+        }
+    }
+
+    /// Of the attributes inside a declarator, those that suit a type go to the type so far. The
+    /// others go to what is declared.
+    fn inner_attributes(&mut self, mut inner: Attributes, found: &mut Declarator) {
+        if inner.take(Flag::Packed) {
+            self.check.warn(
+                "attributes",
+                self.token.span,
+                "the attribute `packed` is ignored here",
+            );
+        }
+        let mode = inner.retype.take_if(|it| !matches!(it, Retype::Vector(_)));
+        let (align, may_alias) = (inner.type_align, inner.has(Flag::MayAlias));
+        self.derivations.push(Derivation::Attributed { mode, align, may_alias });
+        inner.align = 0;
+        found.attributes.merge(inner);
     }
 
     /// Pushes the derivations in the order in which they apply: the pointers, the suffixes from
     /// the right, and then what is in parentheses.
     fn derivations_of(&mut self, found: &mut Declarator, naming: Naming) -> Result<()> {
-        self.attributes(&mut found.attributes)?;
+        if self.keyword == Some(Keyword::Attribute) {
+            let mut attributes = Attributes::default();
+            self.attributes(&mut attributes)?;
+            self.inner_attributes(attributes, found);
+        }
         while self.eat(Punct::Star) {
-            let qualifiers = self.qualifiers(&mut found.attributes)?;
+            let mut attributes = None;
+            let qualifiers = self.qualifiers(&mut attributes)?;
             self.derivations.push(Derivation::Pointer(qualifiers));
+            if let Some(attributes) = attributes {
+                self.inner_attributes(attributes, found);
+            }
         }
         let inner = self.derivations.len();
         if let Some(name) = self.name_of(self.token).filter(|_| naming != Naming::Abstract) {
@@ -116,7 +170,7 @@ impl Parser<'_> {
         }
     }
 
-    fn qualifiers(&mut self, attributes: &mut Attributes) -> Result<Qualifiers> {
+    fn qualifiers(&mut self, attributes: &mut Option<Attributes>) -> Result<Qualifiers> {
         let mut qualifiers = Qualifiers::NONE;
         while let Some(keyword) = self.keyword {
             match qualifier(keyword) {
@@ -124,7 +178,9 @@ impl Parser<'_> {
                     qualifiers = qualifiers | one;
                     self.bump();
                 }
-                None if keyword == Keyword::Attribute => self.attribute_list(attributes)?,
+                None if keyword == Keyword::Attribute => {
+                    self.attribute_list(attributes.get_or_insert_default())?
+                }
                 None if keyword == Keyword::Atomic => {
                     return self.fail(self.token.span, "`_Atomic` is not supported");
                 }
@@ -137,7 +193,11 @@ impl Parser<'_> {
     fn array_suffix(&mut self, naming: Naming) -> Result<Derivation> {
         let open = self.bump();
         let mut is_static = self.eat_keyword(Keyword::Static);
-        let qualifiers = self.qualifiers(&mut Attributes::default())?;
+        let mut attributes = None;
+        let qualifiers = self.qualifiers(&mut attributes)?;
+        if let Some(attributes) = attributes {
+            self.check.ignore_misplaced(attributes, open);
+        }
         is_static |= self.eat_keyword(Keyword::Static);
         let is_unspecified = self.is(Punct::Star) && is_punct(self.peek(1), Punct::RightBracket);
         if naming != Naming::Parameter

@@ -316,7 +316,7 @@ impl Parser<'_> {
         Ok(self.check.offsetof(place, self.since(span)))
     }
 
-    fn arguments(&mut self) -> Result<SmallVec<[ExprId; 8]>> {
+    pub(super) fn arguments(&mut self) -> Result<SmallVec<[ExprId; 8]>> {
         self.parenthesized(|this| {
             let mut args = SmallVec::new();
             let mut more = !this.is(Punct::RightParen);

@@ -21,6 +21,7 @@ use super::options::Options;
 use super::preprocess::Stream;
 use super::token::{Keyword, Punct, Token, TokenKind, ends_unit};
 use super::tree::Program;
+use crate::ir::Visibility;
 use crate::source::{Diagnostic, SourceMap, Span};
 
 /// A syntax error has been reported.
@@ -34,6 +35,13 @@ pub type Feed<'a> = dyn FnMut(&mut Names) -> Vec<Token> + 'a;
 /// A guess at the length of a unit that has several batches, for the tree's capacity.
 const GUESSED_BATCHES: usize = 16;
 
+/// What the pragmas so far have set.
+#[derive(Clone, Copy, Default)]
+struct Pragmas {
+    pack: Option<u8>,
+    visibility: Option<Visibility>,
+}
+
 struct Parser<'a> {
     /// The last is `End`, which is never passed, or a `;` that has not been reached.
     tokens: Vec<Token>,
@@ -44,8 +52,8 @@ struct Parser<'a> {
     keyword: Option<Keyword>,
     check: Checker<'a>,
     depth: u32,
-    /// Each `#pragma pack`, with the index of the token after it.
-    packs: Vec<(usize, Option<u8>)>,
+    /// The state after each pragma, with the index of the next token.
+    pragmas: Vec<(usize, Pragmas)>,
     /// Those of the declarators that are open.
     derivations: Vec<Derivation>,
 }
@@ -56,8 +64,8 @@ pub fn parse(
     sources: &SourceMap,
     options: &Options,
 ) -> (Program, Vec<Diagnostic>) {
-    let (mut tokens, mut packs) = (feed(&mut names), Vec::new());
-    remove_pragmas(&mut tokens, 0, &mut packs);
+    let (mut tokens, mut pragmas) = (feed(&mut names), Vec::new());
+    remove_pragmas(&mut tokens, 0, &mut pragmas);
     let length =
         tokens.len() + if ends_unit(&tokens) { 0 } else { GUESSED_BATCHES * Stream::BATCH };
     let mut parser = Parser {
@@ -68,7 +76,7 @@ pub fn parse(
         keyword: None,
         check: Checker::new(names, length, sources, options),
         depth: 0,
-        packs,
+        pragmas,
         derivations: Vec::new(),
     };
     parser.seek(0);
@@ -77,15 +85,20 @@ pub fn parse(
 }
 
 /// `start` is the index that the batch's first token gets.
-fn remove_pragmas(batch: &mut Vec<Token>, start: usize, packs: &mut Vec<(usize, Option<u8>)>) {
+fn remove_pragmas(batch: &mut Vec<Token>, start: usize, pragmas: &mut Vec<(usize, Pragmas)>) {
     let mut next = start;
     batch.retain(|token| {
-        if let TokenKind::Pack(cap) = token.kind {
-            packs.push((next, cap));
-            return false;
-        }
-        next += 1;
-        true
+        let before = || pragmas.last().map_or_else(Pragmas::default, |&(_, state)| state);
+        let state = match token.kind {
+            TokenKind::Pack(pack) => Pragmas { pack, ..before() },
+            TokenKind::Visibility(visibility) => Pragmas { visibility, ..before() },
+            _ => {
+                next += 1;
+                return true;
+            }
+        };
+        pragmas.push((next, state));
+        false
     });
 }
 
@@ -104,7 +117,7 @@ impl Parser<'_> {
     fn reach_last_token(&mut self) {
         while self.at + 1 >= self.tokens.len() && !ends_unit(&self.tokens) {
             let mut batch = (self.feed)(&mut self.check.program.names);
-            remove_pragmas(&mut batch, self.tokens.len(), &mut self.packs);
+            remove_pragmas(&mut batch, self.tokens.len(), &mut self.pragmas);
             self.tokens.append(&mut batch);
         }
         self.at = self.at.min(self.tokens.len() - 1);
@@ -117,10 +130,15 @@ impl Parser<'_> {
             let passed = self.at - 1;
             self.tokens.drain(..passed);
             self.at = 1;
-            let over = self.packs.partition_point(|&(from, _)| from <= passed);
-            self.packs.drain(..over.saturating_sub(1));
-            self.packs.iter_mut().for_each(|(from, _)| *from = from.saturating_sub(passed));
+            let over = self.pragmas.partition_point(|&(from, _)| from <= passed);
+            self.pragmas.drain(..over.saturating_sub(1));
+            self.pragmas.iter_mut().for_each(|(from, _)| *from = from.saturating_sub(passed));
         }
+    }
+
+    fn pragmas_here(&self) -> Pragmas {
+        let passed = self.pragmas.partition_point(|&(from, _)| from <= self.at);
+        self.pragmas[..passed].last().map_or_else(Pragmas::default, |&(_, state)| state)
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use super::declarator::Naming;
 use super::{Parser, Result, is_punct};
 use crate::front::attributes::{Attributes, Flag};
-use crate::front::check::{Specifiers, Storage, TagKind};
+use crate::front::check::{Declarator, Namespace, Specifiers, Storage, TagKind};
 use crate::front::token::{Keyword, Punct, Token, TokenKind};
 use crate::front::types::{Integer, Qualifiers, Ty, Unsupported};
 
@@ -127,6 +127,7 @@ impl Parser<'_> {
             span: start,
             is_inferred: false,
             has_tag_keyword: false,
+            notice: None,
         };
         let (mut words, mut qualifiers, mut is_atomic) =
             (Words::default(), Qualifiers::NONE, false);
@@ -134,7 +135,10 @@ impl Parser<'_> {
             match self.keyword {
                 None if !words.is_empty() => break,
                 None => match self.check.typedef_named(name) {
-                    Some(ty) => words.set_base(Base::Whole(ty)),
+                    Some(ty) => {
+                        found.notice = self.check.notice_of(name, Namespace::Ordinary);
+                        words.set_base(Base::Whole(ty));
+                    }
                     None if self.is_unknown_type(false) => {
                         self.check.error(
                             self.token.span,
@@ -204,7 +208,7 @@ impl Parser<'_> {
                     _ => TagKind::Enum,
                 };
                 found.has_tag_keyword = true;
-                words.set_base(Base::Whole(self.tag_specifier(kind)?));
+                words.set_base(Base::Whole(self.tag_specifier(kind, found)?));
             }
             Keyword::Typeof | Keyword::Atomic => {
                 self.bump();
@@ -221,7 +225,9 @@ impl Parser<'_> {
                         true => this.type_name().map(|ty| this.check.align_of_type(ty, span)),
                         false => this.conditional(),
                     })?;
-                found.attributes.align = found.attributes.align.max(self.check.alignment(align));
+                let align = self.check.alignment(align);
+                found.attributes.ask_alignment(align);
+                found.attributes.set(Flag::Alignas);
             }
             _ => return Ok(false),
         }
@@ -269,6 +275,11 @@ impl Parser<'_> {
             self.check
                 .error(specifiers.span, "a type name cannot have a storage class or `__auto_type`");
         }
-        Ok(self.declarator(&specifiers, Naming::Abstract)?.ty)
+        let Declarator { ty, attributes, span, .. } =
+            self.declarator(&specifiers, Naming::Abstract)?;
+        self.check.ignore_misplaced(attributes, span);
+        let align =
+            if attributes.has(Flag::Alignas) { attributes.align } else { attributes.type_align };
+        Ok(self.check.program.types.aligned(ty, align))
     }
 }

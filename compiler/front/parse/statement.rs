@@ -2,7 +2,6 @@
 
 use super::declaration::Context;
 use super::{Parser, Result, is_punct};
-use crate::front::attributes::Attributes;
 use crate::front::options::Standard;
 use crate::front::token::{Keyword, Punct};
 use crate::front::tree::{ExprId, Loop, StmtId, StmtKind};
@@ -77,7 +76,7 @@ impl Parser<'_> {
                 self.name_of(self.token).filter(|_| is_punct(self.peek(1), Punct::Colon))
             {
                 self.seek(self.at + 2);
-                self.attributes(&mut Attributes::default())?;
+                self.inert_attributes()?;
                 self.check.label(name, start);
             } else {
                 return Ok(self.at > first);
@@ -85,10 +84,16 @@ impl Parser<'_> {
         }
     }
 
+    /// C99 made blocks of selections, loops and their bodies.
+    fn scoped_since_c99<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
+        if self.check.options.standard == Standard::C89 { parse(self) } else { self.scoped(parse) }
+    }
+
     /// The body of a selection or a loop. It is there, though empty, after an error too.
     fn substatement(&mut self) -> (StmtId, Result<()>) {
         let (start, first) = (self.token.span, self.check.statement_count());
-        let parsed = self.scoped(|this| this.labels().and_then(|_| this.unlabeled_statement()));
+        let parsed =
+            self.scoped_since_c99(|this| this.labels().and_then(|_| this.unlabeled_statement()));
         (self.check.take_statement(first, self.since(start)), parsed.map(drop))
     }
 
@@ -108,7 +113,11 @@ impl Parser<'_> {
                 return Ok(is_expression);
             }
         };
-        self.nested(|this| this.scoped(compound))?;
+        let declares = self.keyword == Some(Keyword::For) && self.starts_specifiers(self.peek(2));
+        let is_block = declares || self.is(Punct::LeftBrace);
+        self.nested(|this| {
+            if is_block { this.scoped(compound) } else { this.scoped_since_c99(compound) }
+        })?;
         Ok(false)
     }
 
@@ -137,7 +146,7 @@ impl Parser<'_> {
             self.skip_parenthesized()?;
             self.check.asm_statement(start);
         } else if self.keyword == Some(Keyword::Attribute) {
-            self.attributes(&mut Attributes::default())?;
+            self.inert_attributes()?;
         } else if let Some(expr) = self.optional_expression(Punct::Semicolon)? {
             self.check.expression_statement(expr, self.since(start));
             return Ok(true);
@@ -221,7 +230,10 @@ impl Parser<'_> {
     fn for_loop(&mut self) -> Result<()> {
         let (start, first) = (self.bump(), self.check.statement_count());
         self.expect(Punct::LeftParen)?;
-        if self.starts_declaration() {
+        while self.eat_keyword(Keyword::Extension) {}
+        if self.keyword == Some(Keyword::StaticAssert) {
+            self.static_assert()?;
+        } else if self.starts_declaration() {
             self.declaration(Context::For)?;
         } else {
             if let Some(expr) = self.optional_expression(Punct::Semicolon)? {

@@ -3,12 +3,13 @@
 use super::declarator::Naming;
 use super::{Parser, Result};
 use crate::front::attributes::Attributes;
-use crate::front::check::{TagKind, TagUse};
+use crate::front::check::{Namespace, Specifiers, TagKind, TagUse};
 use crate::front::token::{Keyword, Punct};
 use crate::front::types::{MemberDeclaration, Ty};
+use crate::source::Span;
 
 impl Parser<'_> {
-    pub(super) fn tag_specifier(&mut self, kind: TagKind) -> Result<Ty> {
+    pub(super) fn tag_specifier(&mut self, kind: TagKind, found: &mut Specifiers) -> Result<Ty> {
         let mut span = self.bump();
         let mut attributes = Attributes::default();
         self.attributes(&mut attributes)?;
@@ -24,23 +25,39 @@ impl Parser<'_> {
         };
         let ty = self.check.tag(kind, name, usage, span);
         if usage != TagUse::Definition {
+            found.notice = name.and_then(|name| self.check.notice_of(name, Namespace::Tags));
+            self.check.ignore_misplaced(attributes, span);
             return Ok(ty);
         }
         self.bump();
-        if kind == TagKind::Enum {
-            return self.enumerators(ty, attributes).map(|()| ty);
+        let ty = match kind {
+            TagKind::Enum => self.enumerators(ty, &mut attributes, span).map(|()| ty)?,
+            _ => self.members(ty, &mut attributes, span)?,
+        };
+        if let Some(name) = name {
+            self.check.attach_notice(name, Namespace::Tags, attributes);
         }
+        Ok(ty)
+    }
+
+    fn members(&mut self, ty: Ty, attributes: &mut Attributes, span: Span) -> Result<Ty> {
         self.check.begin_record(ty, span);
         let mut members = Vec::new();
         while !self.is(Punct::RightBrace) && !self.at_end() {
             self.recovering(|this| this.member_declaration(&mut members));
         }
-        let cap = self.packs[..self.packs.partition_point(|&(from, _)| from <= self.at)]
-            .last()
-            .and_then(|&(_, cap)| cap);
+        let cap = self.pragmas_here().pack;
         self.expect(Punct::RightBrace)?;
-        self.attributes(&mut attributes)?;
-        Ok(self.check.end_record(ty, &members, attributes, cap))
+        self.attributes(attributes)?;
+        Ok(self.check.end_record(ty, &members, *attributes, cap))
+    }
+
+    fn end_member(&mut self) -> Result<()> {
+        if !self.is(Punct::RightBrace) {
+            return self.expect(Punct::Semicolon).map(drop);
+        }
+        self.check.warn("missing-semicolon", self.token.span, "the last member lacks its `;`");
+        Ok(())
     }
 
     fn member_declaration(&mut self, members: &mut Vec<MemberDeclaration>) -> Result<()> {
@@ -61,9 +78,9 @@ impl Parser<'_> {
             self.check
                 .error(specifiers.span, "a member cannot have a storage class or `__auto_type`");
         }
-        if self.eat(Punct::Semicolon) {
+        if self.is(Punct::Semicolon) || self.is(Punct::RightBrace) {
             members.extend(self.check.anonymous_member(&specifiers));
-            return Ok(());
+            return self.end_member();
         }
         loop {
             let naming = if self.is(Punct::Colon) { Naming::Abstract } else { Naming::Named };
@@ -72,25 +89,28 @@ impl Parser<'_> {
             self.attributes(&mut declarator.attributes)?;
             members.push(self.check.member_declaration(&declarator, width));
             if !self.eat(Punct::Comma) {
-                return self.expect(Punct::Semicolon).map(drop);
+                return self.end_member();
             }
         }
     }
 
-    fn enumerators(&mut self, ty: Ty, mut attributes: Attributes) -> Result<()> {
+    fn enumerators(&mut self, ty: Ty, attributes: &mut Attributes, span: Span) -> Result<()> {
         let mut builder = self.check.begin_enum(ty);
         let mut parse = || loop {
             let (name, span) = self.expect_name()?;
-            self.attributes(&mut Attributes::default())?;
+            let mut own = Attributes::default();
+            self.attributes(&mut own)?;
+            self.check.ignore_misplaced(own, span);
             let value = if self.eat(Punct::Equal) { Some(self.conditional()?) } else { None };
             self.check.enumerator(&mut builder, name, value, span);
+            self.check.attach_notice(name, Namespace::Ordinary, own);
             if !self.eat(Punct::Comma) || self.is(Punct::RightBrace) {
                 self.expect(Punct::RightBrace)?;
-                return self.attributes(&mut attributes);
+                return self.attributes(attributes);
             }
         };
         let parsed = parse();
-        self.check.end_enum(builder, attributes);
+        self.check.end_enum(builder, *attributes, span);
         parsed
     }
 }

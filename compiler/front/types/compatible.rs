@@ -57,21 +57,41 @@ impl Types {
 
     fn composite_signature(&mut self, left: Signature, right: Signature) -> Option<Signature> {
         let result = self.composite(left.result, right.result)?;
+        let ms_abi = left.ms_abi || right.ms_abi;
         if !left.prototyped || !right.prototyped {
             let known = if left.prototyped { left } else { right };
             let survives_promotion = (0..known.params.len()).all(|index| {
                 let param = self.params[known.params][index];
                 self.compatible(param, self.promoted_argument(param))
             });
-            return (survives_promotion && !known.variadic)
-                .then_some(Signature { result, ..known });
+            return (survives_promotion && !known.variadic).then_some(Signature {
+                result,
+                ms_abi,
+                ..known
+            });
         }
         if left.variadic != right.variadic || left.params.len() != right.params.len() {
             return None;
         }
         let params = (0..left.params.len())
-            .map(|at| self.composite(self.params[left.params][at], self.params[right.params][at]))
+            .map(|at| {
+                self.composite_parameter(
+                    self.params[left.params][at],
+                    self.params[right.params][at],
+                )
+            })
             .collect::<Option<Vec<_>>>()?;
-        Some(Signature { result, params: self.params.add(params), ..left })
+        Some(Signature { result, params: self.params.add(params), ms_abi, ..left })
+    }
+
+    /// A transparent union matches each member that fills it, and the member is what stays.
+    fn composite_parameter(&mut self, left: Ty, right: Ty) -> Option<Ty> {
+        self.composite(left, right).or_else(|| {
+            let (union, other) =
+                if self.passed_member(left).is_some() { (left, right) } else { (right, left) };
+            self.passed_member(union).filter(|_| self.size(union) == self.size(other))?;
+            let mut members = self.record(union)?.members();
+            members.find_map(|member| self.composite(other, self.members[member].ty.unqualified()))
+        })
     }
 }

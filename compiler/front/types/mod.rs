@@ -143,6 +143,8 @@ pub struct Signature {
     pub params: List<Ty>,
     pub variadic: bool,
     pub prototyped: bool,
+    /// It has Microsoft's calling convention, so calls are refused.
+    pub ms_abi: bool,
 }
 
 /// How a scalar is computed with. A pointer is an `unsigned long`.
@@ -170,6 +172,8 @@ struct Entry {
     size: Option<u64>,
     /// Zero where the record or enum decides.
     align: u32,
+    /// `align` was asked for before the record was complete, and cannot lower its alignment.
+    only_raises: bool,
     depth: u32,
     variably_modified: bool,
     may_alias: bool,
@@ -177,8 +181,17 @@ struct Entry {
 
 impl Entry {
     fn new(kind: TypeKind, size: Option<u64>, align: u32) -> Self {
-        let (variably_modified, may_alias) = (false, false);
-        Entry { kind, typedef: None, size, align, depth: 0, variably_modified, may_alias }
+        let (only_raises, variably_modified, may_alias) = (false, false, false);
+        Entry {
+            kind,
+            typedef: None,
+            size,
+            align,
+            only_raises,
+            depth: 0,
+            variably_modified,
+            may_alias,
+        }
     }
 }
 
@@ -272,13 +285,45 @@ impl Types {
         if target.is_error() {
             return target;
         }
-        let mut entry = *self.entry(target);
+        let mut entry = self.realigned(target, align);
         entry.typedef = Some((name, target.unqualified()));
         entry.may_alias |= may_alias;
-        if align != 0 {
-            entry.align = align;
-        }
         self.add(entry).with(target.qualifiers())
+    }
+
+    /// `ty` with another alignment, which may be lower. Zero keeps its own.
+    pub fn aligned(&mut self, ty: Ty, align: u32) -> Ty {
+        if align == 0 || ty.is_error() {
+            ty
+        } else {
+            self.add(self.realigned(ty, align)).with(ty.qualifiers())
+        }
+    }
+
+    fn realigned(&self, ty: Ty, align: u32) -> Entry {
+        let entry = *self.entry(ty);
+        if align == 0 || self.is_function(ty) {
+            entry
+        } else {
+            Entry { align, only_raises: !self.is_complete(ty), ..entry }
+        }
+    }
+
+    /// Marks the function that `ty` is, or leads to through pointers and arrays.
+    pub fn with_ms_abi(&mut self, ty: Ty) -> Ty {
+        let marked = match self.kind(ty) {
+            TypeKind::Function(signature) => self.function(Signature { ms_abi: true, ..signature }),
+            TypeKind::Pointer(pointee) => {
+                let pointee = self.with_ms_abi(pointee);
+                self.pointer_to(pointee)
+            }
+            TypeKind::Array(element, length) => {
+                let element = self.with_ms_abi(element);
+                self.array_of(element, length)
+            }
+            _ => ty,
+        };
+        marked.with(ty.qualifiers())
     }
 
     /// The name and the unqualified meaning, if `ty` is spelled by a typedef.
@@ -312,6 +357,7 @@ impl Types {
         let entry = self.entry(ty);
         match (entry.align, entry.kind) {
             (0, TypeKind::Record(id)) => self.records[id].align,
+            (align, TypeKind::Record(id)) if entry.only_raises => align.max(self.records[id].align),
             (0, TypeKind::Enum(id)) => self.enums[id].underlying.map_or(4, Integer::size),
             (align, _) => align,
         }

@@ -1,6 +1,6 @@
 //! Structs and unions, laid out as gcc does on both targets.
 
-use super::{Entry, Ty, TypeKind, Types};
+use super::{Entry, Length, Scalar, Ty, TypeKind, Types};
 use crate::front::names::Name;
 use crate::index::{Id, define_id};
 use crate::source::Span;
@@ -124,6 +124,23 @@ impl Types {
         self.member_names.get(&(record, name)).copied()
     }
 
+    /// The scalar that travels in place of a transparent union: its first member.
+    pub fn passed_member(&self, ty: Ty) -> Option<MemberId> {
+        let record = self.record(ty).filter(|record| record.transparent && record.is_union)?;
+        record.members().next().filter(|&first| {
+            let Member { ty, bit_field, .. } = self.members[first];
+            matches!(self.scalar(ty), Some(Scalar::Integer(_)))
+                && bit_field.is_none()
+                && self.size(ty) == Some(record.size)
+        })
+    }
+
+    /// The flexible array that ends a struct.
+    pub fn flexible_member(&self, ty: Ty) -> Option<&Member> {
+        let last = &self.members[self.record(ty)?.members().next_back()?];
+        matches!(self.kind(last.ty), TypeKind::Array(_, Length::Unknown)).then_some(last)
+    }
+
     /// Completes a record, and returns the names that it declares twice. Sizes saturate.
     pub fn define_record(
         &mut self,
@@ -187,16 +204,23 @@ impl Types {
         let capped = |align: u32| packing.cap.map_or(align, |cap| align.min(cap.into()));
         let aligned = |bit: u128, align: u32| bit.next_multiple_of(u128::from(align.max(1)) * 8);
         let keeps_natural = !packed || (width.is_some() && packing.cap.is_some());
-        let align = capped(declared.align.max(if keeps_natural { natural } else { 1 }));
+        let mut align = capped(declared.align.max(if keeps_natural { natural } else { 1 }));
         let start = match width {
             None => aligned(next_bit, align),
-            Some(0) => aligned(next_bit, natural),
+            Some(0) => aligned(next_bit, natural.max(declared.align)),
             Some(width) => {
                 let asked = declared.align != 0;
                 let start =
                     if asked { aligned(next_bit, capped(declared.align)) } else { next_bit };
-                let straddles = start % (u128::from(natural) * 8) + u128::from(width) > size * 8;
-                let may_straddle = packed || packing.cap.is_some();
+                let unit = u128::from(natural) * 8;
+                let straddles = (start % unit + u128::from(width)).div_ceil(unit) > size * 8 / unit;
+                // One that could be an ordinary integer where it stands is laid out as that.
+                let is_whole =
+                    matches!(width, 8 | 16 | 32 | 64) && next_bit.is_multiple_of(width.into());
+                if is_whole && !packed {
+                    align = align.max(capped(u32::from(width) / 8));
+                }
+                let may_straddle = is_whole || packed || packing.cap.is_some();
                 if straddles && !may_straddle { aligned(start, natural) } else { start }
             }
         };

@@ -17,72 +17,60 @@ impl Checker<'_> {
         if self.is_number(item.value) || matches!(kind, ExprKind::String(_)) {
             return self.push_item(builder, item);
         }
-        if let Some(constant) = Evaluator::new(&self.program, Objects::Readable).value(item.value)
-            && (item.bit_field.is_none() || !matches!(constant, Constant::Address(..)))
+        let bits = self.program.item_bits(&item);
+        let holds_address = bits.start.is_multiple_of(8) && bits.end - bits.start == 64;
+        if let Some(value) = self.static_value(item.value)
+            && (holds_address || self.is_number(value))
         {
-            let value = self.constant_expr(constant, item.value);
             return self.push_item(builder, Item { value, ..item });
         }
-        if let Some(source) = self.constant_aggregate(item.value) {
+        if let Some(parts) = Evaluator::new(&self.program, Objects::Readable).parts(item.value) {
             builder.clear(item.offset, self.types().size(ty).unwrap_or(0));
-            let parts = self.program.initializers[source].items.clone();
             if self.may_copy_initializers(parts.len() as u64, span) {
                 for part in parts {
                     self.set_constant(builder, Item { offset: item.offset + part.offset, ..part });
                 }
             }
-        } else if let Some(name) = self.unsupported_type_in(item.value) {
-            self.error(span, format!("`{name}` is not supported"));
+        } else if let Some(name) = self.unsupported_in(item.value) {
+            self.error(span, format!("{name} is not supported"));
         } else if !ty.is_error() {
             self.error(span, "the initializer is not constant");
         }
     }
 
-    /// The simplest expression for the value of `original`, so that reading it again is cheap.
-    fn constant_expr(&mut self, constant: Constant, original: ExprId) -> ExprId {
+    /// The simplest expression for the value that `original` has in a static initializer, so that
+    /// reading it again is cheap.
+    pub(in crate::front::check) fn static_value(&mut self, original: ExprId) -> Option<ExprId> {
         let Expr { kind, ty, span } = self.program.exprs[original];
-        let (place, offset) = match constant {
-            Constant::Integer(value) => return self.integer(value, ty, span),
-            Constant::Float(value) => return self.add(ExprKind::Float(value), ty, span),
-            Constant::Address(_, 0) if matches!(kind, ExprKind::Address(_)) => return original,
+        let (place, offset) = match Evaluator::new(&self.program, Objects::Readable)
+            .value(original)?
+        {
+            _ if self.is_number(original) => return Some(original),
+            Constant::Integer(value) => return Some(self.integer(value, ty, span)),
+            Constant::Float(value) => return Some(self.add(ExprKind::Float(value), ty, span)),
+            Constant::Address(Base::Local(_), _) => return None,
+            Constant::Address(_, 0) if matches!(kind, ExprKind::Address(_)) => {
+                return Some(original);
+            }
             Constant::Address(Base::Global(global), offset) => (ExprKind::Global(global), offset),
             Constant::Address(Base::String(bytes), offset) => (ExprKind::String(bytes), offset),
         };
         let place = self.add(place, Ty::VOID, span);
         let address = self.add(ExprKind::Address(place), Ty::VOID_POINTER, span);
         let offset = self.integer(offset, Ty::LONG, span);
-        self.add(ExprKind::Binary(BinaryOp::Add, address, offset), Ty::VOID_POINTER, span)
+        Some(self.add(ExprKind::Binary(BinaryOp::Add, address, offset), Ty::VOID_POINTER, span))
     }
 
-    /// The initializer of the compound literal or `const` object that `value` copies.
-    fn constant_aggregate(&self, mut value: ExprId) -> Option<InitializerId> {
-        self.types().record(self.type_of(value))?;
-        while let ExprKind::Convert(inner) = self.kind_of(value) {
-            value = inner;
-        }
-        let global = match self.kind_of(value) {
-            ExprKind::CompoundLiteral(_, initializer) => return Some(initializer),
-            ExprKind::Global(global) => &self.program.globals[global],
-            _ => return None,
-        };
-        let Definition::Data(initializer) = global.definition else { return None };
-        let size = self.types().size(global.ty)?;
-        let fits = self.program.initializers[initializer]
-            .items
-            .last()
-            .is_none_or(|last| self.program.item_bits(last).end <= size * 8);
-        ((global.name.is_none() || global.ty.is_const()) && fits).then_some(initializer)
-    }
-
-    fn unsupported_type_in(&self, mut value: ExprId) -> Option<&'static str> {
+    fn unsupported_in(&self, mut value: ExprId) -> Option<String> {
         loop {
             if let TypeKind::Unsupported(kind) = self.types().kind(self.type_of(value)) {
-                return Some(kind.spelling());
+                return Some(format!("`{}`", kind.spelling()));
             }
             match self.kind_of(value) {
                 ExprKind::Convert(inner)
                 | ExprKind::Binary(_, inner, _)
                 | ExprKind::Compare(_, inner, _) => value = inner,
+                ExprKind::Unsupported(what) => return Some(self.text(what).into()),
                 _ => return None,
             }
         }
@@ -104,9 +92,16 @@ impl Checker<'_> {
         if let TypeKind::Array(element, Length::Unknown) = self.types().kind(ty) {
             let complete =
                 self.program.types.array_of(element.with(ty.qualifiers()), Length::Fixed(length));
+            let align = self.types().align(ty);
+            let align = if align == self.types().align(complete) { 0 } else { align };
+            let complete = self.program.types.aligned(complete, align);
             ty = self.limit_type(complete, span);
         }
-        (self.program.initializers.push(Initializer { items, has_ranges }), ty)
+        let types = self.types();
+        let element = types.flexible_member(ty).and_then(|member| types.element(member.ty));
+        let flexible_size =
+            element.and_then(|ty| types.size(ty)).unwrap_or(0).saturating_mul(length);
+        (self.program.initializers.push(Initializer { items, has_ranges, flexible_size }), ty)
     }
 
     /// Sorts the items, without those that a later step covers.
@@ -143,7 +138,9 @@ impl Checker<'_> {
                     .push(Global { definition: Definition::Data(initializer), ..global }),
             )
         } else {
-            ExprKind::CompoundLiteral(self.new_local(None, ty, span), initializer)
+            let local = self.new_local(None, ty, span);
+            self.program.locals[local].initializer = Some(initializer);
+            ExprKind::CompoundLiteral(local, initializer)
         };
         self.add(kind, ty, span)
     }

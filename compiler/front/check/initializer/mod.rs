@@ -66,7 +66,9 @@ pub struct InitializerBuilder {
     /// The end of the highest bit that is set.
     high_water: u64,
     is_ordered: bool,
-    /// The elements of the whole, if that is an array.
+    /// The offset of the array whose length is to be found: the whole, or its flexible member.
+    open_array: Option<u64>,
+    /// The elements of that array.
     length: u64,
     /// The member that holds the value of the union at each offset.
     active_members: FxHashMap<(u64, RecordId), MemberId>,
@@ -113,8 +115,13 @@ impl Checker<'_> {
         } else {
             ty = self.require_complete(ty, span);
         }
+        let open_array = match self.types().flexible_member(ty) {
+            Some(member) => is_static.then_some(member.offset),
+            None => self.is_open_array(ty).then_some(0),
+        };
         InitializerBuilder {
             ty,
+            open_array,
             is_static,
             frames: smallvec![Frame { ty, offset: 0, next: Position::Itself(None), braced: true }],
             steps: Vec::new(),
@@ -124,6 +131,28 @@ impl Checker<'_> {
             active_members: FxHashMap::default(),
             ranges: Vec::new(),
             has_ranges: false,
+        }
+    }
+
+    fn is_open_array(&self, ty: Ty) -> bool {
+        matches!(self.types().kind(ty), TypeKind::Array(_, Length::Unknown))
+    }
+
+    /// Whether the array of unknown length at `offset` has room for values.
+    fn may_grow(&mut self, builder: &InitializerBuilder, offset: u64, span: Span) -> bool {
+        if builder.open_array != Some(offset) {
+            self.error(span, "only the flexible array of a static struct can have an initializer");
+        }
+        builder.open_array == Some(offset)
+    }
+
+    /// Takes back all values of `object`, which is about to be initialized as a whole.
+    fn restart(&self, builder: &mut InitializerBuilder, object: Subobject) {
+        if let Some(size) = self.types().size(object.ty) {
+            builder.clear(object.offset, size);
+        } else if builder.open_array == Some(object.offset) {
+            builder.clear(object.offset, builder.high_water.div_ceil(8));
+            builder.length = 0;
         }
     }
 
@@ -173,7 +202,7 @@ impl Checker<'_> {
                 {
                     return None;
                 }
-                if builder.frames.len() == 2 {
+                if length == Length::Unknown {
                     builder.length = builder.length.max(index + 1);
                 }
                 Some(Subobject { ty: element, offset: start, bit_field: None })
@@ -203,19 +232,13 @@ impl Checker<'_> {
         let nowhere = Subobject { ty: Ty::ERROR, offset: 0, bit_field: None };
         loop {
             if let Some(object) = self.claim(builder) {
-                let is_flexible =
-                    matches!(self.types().kind(object.ty), TypeKind::Array(_, Length::Unknown));
-                if is_flexible
-                    && builder.frames.len() > 1
-                    && (!builder.is_static || builder.frames.len() > 2)
-                {
-                    self.error(
-                        span,
-                        "only the flexible array of a static struct can have an initializer",
-                    );
-                    return nowhere;
-                }
-                return object;
+                let Frame { ty, offset, next, .. } = *builder.top();
+                let grows = matches!(next, Position::Element(_)) && self.is_open_array(ty);
+                return if grows && !self.may_grow(builder, offset, span) {
+                    nowhere
+                } else {
+                    object
+                };
             }
             if builder.top().braced {
                 self.excess(builder.top().ty, span);
@@ -237,7 +260,7 @@ impl Checker<'_> {
     pub fn open_brace(&mut self, builder: &mut InitializerBuilder, span: Span) {
         let object = self.next_subobject(builder, span);
         if !self.types().is_scalar(object.ty) && !object.ty.is_error() {
-            builder.clear(object.offset, self.types().size(object.ty).unwrap_or(0));
+            self.restart(builder, object);
         }
         self.enter(builder, object, true);
     }
@@ -259,9 +282,8 @@ impl Checker<'_> {
             && matches!(frame.next, Position::Element(0))
             && self.string_fits(frame.ty, expr)
         {
-            let is_whole = builder.frames.len() == 2;
             builder.top().next = Position::End;
-            return self.set_string(builder, frame.ty, frame.offset, is_whole, expr);
+            return self.set_string(builder, frame.ty, frame.offset, expr);
         }
         loop {
             let object = self.next_subobject(builder, span);
@@ -275,7 +297,10 @@ impl Checker<'_> {
                     self.derail_if_nested(builder)
                 }
                 TypeKind::Array(..) if self.string_fits(object.ty, expr) => {
-                    self.set_string(builder, object.ty, object.offset, is_whole, expr);
+                    self.set_string(builder, object.ty, object.offset, expr);
+                }
+                TypeKind::Array(..) if builder.is_static && self.literal_fits(object.ty, expr) => {
+                    self.set_array(builder, object, expr);
                 }
                 TypeKind::Array(..) if is_whole => {
                     self.error(
@@ -287,7 +312,7 @@ impl Checker<'_> {
                     );
                 }
                 TypeKind::Array(element, _)
-                    if types.is_integer(element)
+                    if self.types().is_integer(element)
                         && matches!(self.kind_of(expr), ExprKind::String(_)) =>
                 {
                     self.error(
@@ -296,7 +321,7 @@ impl Checker<'_> {
                     );
                 }
                 TypeKind::Array(..) | TypeKind::Record(_) if !is_whole && !is_same_record => {
-                    if types.size(object.ty) != Some(0) {
+                    if self.types().size(object.ty) != Some(0) {
                         self.enter(builder, object, false);
                         continue;
                     }
@@ -321,6 +346,30 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether `expr` is a compound literal of the type of `array`.
+    fn literal_fits(&mut self, array: Ty, expr: ExprId) -> bool {
+        let is_literal = match self.kind_of(expr) {
+            ExprKind::Global(global) => self.program.globals[global].name.is_none(),
+            kind => matches!(kind, ExprKind::CompoundLiteral(..)),
+        };
+        let given = self.type_of(expr).unqualified();
+        is_literal && self.program.types.compatible(array.unqualified(), given)
+    }
+
+    fn set_array(&mut self, builder: &mut InitializerBuilder, array: Subobject, literal: ExprId) {
+        self.restart(builder, array);
+        if self.is_open_array(array.ty)
+            && let TypeKind::Array(_, Length::Fixed(given)) =
+                self.types().kind(self.type_of(literal))
+        {
+            if !self.may_grow(builder, array.offset, self.span_of(literal)) {
+                return;
+            }
+            builder.length = given;
+        }
+        self.set_constant(builder, Item { offset: array.offset, value: literal, bit_field: None });
+    }
+
     fn string_fits(&self, array: Ty, expr: ExprId) -> bool {
         let unit = |ty| self.types().element(ty).and_then(|element| self.types().integer(element));
         matches!(self.kind_of(expr), ExprKind::String(_))
@@ -334,7 +383,6 @@ impl Checker<'_> {
         builder: &mut InitializerBuilder,
         array: Ty,
         offset: u64,
-        is_whole: bool,
         string: ExprId,
     ) {
         let span = self.span_of(string);
@@ -344,8 +392,8 @@ impl Checker<'_> {
             return;
         };
         let mut value = string;
+        self.restart(builder, Subobject { ty: array, offset, bit_field: None });
         if let Length::Fixed(wanted) = wanted {
-            builder.clear(offset, self.types().size(array).unwrap_or(0));
             if wanted + 1 < given {
                 self.warn(
                     "excess-initializers",
@@ -357,9 +405,10 @@ impl Checker<'_> {
                 let cut = self.program.types.array_of(unit, Length::Fixed(wanted));
                 value = self.add(self.kind_of(string), cut, span);
             }
-        }
-        if is_whole {
+        } else if self.may_grow(builder, offset, span) {
             builder.length = given;
+        } else {
+            return;
         }
         self.push_item(builder, Item { offset, value, bit_field: None });
     }

@@ -1,13 +1,15 @@
 //! The values of constant expressions: numbers, and addresses that the linker can compute.
 
+mod call;
+mod object;
+
 use super::attributes::Flag;
 use super::limits;
 use super::pool::List;
 use super::tree::{
-    BinaryOp, BitOp, Connective, Definition, Expr, ExprId, ExprKind, GlobalId, Intrinsic, Program,
-    Relation,
+    BinaryOp, BitOp, Connective, Expr, ExprId, ExprKind, GlobalId, Intrinsic, Program, Relation,
 };
-use super::types::{Integer, Scalar, Ty, TypeKind};
+use super::types::{Integer, LocalId, Scalar, Ty, TypeKind};
 use std::cmp::Ordering;
 
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +23,8 @@ pub enum Constant {
 pub enum Base {
     Global(GlobalId),
     String(List<u8>),
+    /// No linker knows its address, but that can be compared, subtracted and read through.
+    Local(LocalId),
 }
 
 /// Whether the initial values of `const` objects count as constants.
@@ -63,10 +67,23 @@ impl<'a> Evaluator<'a> {
         let truth = |holds: bool| Constant::Integer(holds.into());
         match expr.kind {
             ExprKind::Address(place) => self.address(&exprs[place]),
-            ExprKind::Global(_) | ExprKind::Deref(_) | ExprKind::Member(..) => self.read(expr),
             ExprKind::Local(local) if self.objects == Objects::Readable => {
                 self.value(self.program.locals[local].constant?)
             }
+            ExprKind::Global(_)
+            | ExprKind::Deref(_)
+            | ExprKind::Member(..)
+            | ExprKind::CompoundLiteral(..) => self.read(expr),
+            ExprKind::Assign(saved, _) if self.is_hidden(saved) => self.value(saved),
+            ExprKind::Comma(first, result) => match exprs[first].kind {
+                ExprKind::Assign(..) => self.value(first).and_then(|_| self.value(result)),
+                _ => None,
+            },
+            ExprKind::Expect(value, _) => self.value(value),
+            ExprKind::Statements(statements, Some(result)) if statements.is_empty() => {
+                self.value(result)
+            }
+            ExprKind::Call(callee, args) => self.call(callee, &expr_lists[args], expr.ty),
             ExprKind::Convert(operand) => {
                 let (from, to) = (types.scalar(exprs[operand].ty)?, types.scalar(expr.ty)?);
                 let value = self.value(operand)?;
@@ -89,7 +106,10 @@ impl<'a> Evaluator<'a> {
                 self.binary(op, expr.ty, left, right)
             }
             ExprKind::Difference(left, right) => {
-                let bytes = distance(self.value(left)?, self.value(right)?)?;
+                let bytes = self
+                    .value(left)
+                    .zip(self.value(right))
+                    .and_then(|(a, b)| self.distance(a, b))?;
                 bytes.checked_div(self.stride(exprs[left].ty)?).map(Constant::Integer)
             }
             ExprKind::Compare(relation, left, right) => {
@@ -114,6 +134,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Whether it is a local in which the checker keeps an operand that it uses twice.
+    fn is_hidden(&self, id: ExprId) -> bool {
+        matches!(self.program.exprs[id].kind, ExprKind::Local(local) if self.program.locals[local].name.is_none())
+    }
+
     fn condition(&mut self, id: ExprId) -> Option<bool> {
         let value = self.value(id)?;
         self.is_true(value)
@@ -126,7 +151,7 @@ impl<'a> Evaluator<'a> {
             Constant::Address(Base::Global(global), _) => {
                 (!self.program.globals[global].attributes.has(Flag::Weak)).then_some(true)
             }
-            Constant::Address(Base::String(_), _) => Some(true),
+            Constant::Address(..) => Some(true),
         }
     }
 
@@ -135,49 +160,17 @@ impl<'a> Evaluator<'a> {
         match place.kind {
             ExprKind::Global(global) => Some(Constant::Address(Base::Global(global), 0)),
             ExprKind::String(bytes) => Some(Constant::Address(Base::String(bytes), 0)),
+            ExprKind::Local(local) | ExprKind::CompoundLiteral(local, _) => {
+                Some(Constant::Address(Base::Local(local), 0))
+            }
+            // A cast to a union, or of a record to its own type.
+            ExprKind::Convert(record) => self.nested(|this| this.address(&exprs[record])),
             ExprKind::Deref(pointer) => self.value(pointer),
-            ExprKind::Member(record, member) if types.members[member].bit_field.is_none() => {
+            ExprKind::Member(record, member) => {
                 let record = self.nested(|this| this.address(&exprs[record]))?;
                 displace(record, types.members[member].offset as i64)
             }
             _ => None,
-        }
-    }
-
-    /// A scalar inside a string or inside a `const` object with an initializer.
-    fn read(&mut self, place: &Expr) -> Option<Constant> {
-        if self.objects == Objects::Opaque || place.ty.is_volatile() {
-            return None;
-        }
-        let program = self.program;
-        let (scalar, size) = (program.types.scalar(place.ty)?, program.types.size(place.ty)?);
-        let Constant::Address(base, offset) = self.address(place)? else { return None };
-        let offset = u64::try_from(offset).ok()?;
-        let global = match (base, scalar) {
-            (Base::Global(global), _) => &program.globals[global],
-            (Base::String(bytes), Scalar::Integer(integer)) if size == 1 => {
-                let byte = *program.strings[bytes].get(offset as usize)?;
-                return Some(Constant::Integer(integer.wrap(byte.into())));
-            }
-            (Base::String(_), _) => return None,
-        };
-        let Definition::Data(initializer) = global.definition else { return None };
-        let is_fixed = global.ty.is_const() && !global.attributes.has(Flag::Weak);
-        if !is_fixed || offset + size > program.types.size(global.ty)? {
-            return None;
-        }
-        let items = &program.initializers[initializer].items;
-        let before_end = &items[..items.partition_point(|item| item.offset < offset + size)];
-        match before_end.last().filter(|item| program.item_bits(item).end > offset * 8) {
-            Some(item) => {
-                let matches = item.offset == offset
-                    && item.bit_field.is_none()
-                    && program.types.scalar(program.exprs[item.value].ty) == Some(scalar);
-                matches.then(|| self.value(item.value)).flatten()
-            }
-            // A string that starts earlier may cover a byte.
-            None if size == 1 => None,
-            None => convert(Constant::Integer(0), Scalar::Integer(Integer::Int), scalar),
         }
     }
 
@@ -209,7 +202,13 @@ impl<'a> Evaluator<'a> {
             (_, BinaryOp::Subtract, address, Integer(count)) => {
                 displace(address, count.wrapping_mul(-stride))
             }
-            (_, BinaryOp::Subtract, Address(..), Address(..)) => distance(left, right).map(Integer),
+            (_, BinaryOp::Subtract, Address(..), Address(..)) => {
+                self.distance(left, right).map(Integer)
+            }
+            (_, BinaryOp::And, Address(base, offset), Integer(mask))
+            | (_, BinaryOp::And, Integer(mask), Address(base, offset)) => {
+                (0..self.alignment(base).into()).contains(&mask).then_some(Integer(offset & mask))
+            }
             _ => None,
         }
     }
@@ -222,16 +221,21 @@ impl<'a> Evaluator<'a> {
         right: Constant,
     ) -> Option<bool> {
         use Constant::{Address, Float, Integer};
+        let is_equality = matches!(relation, Relation::Equal | Relation::NotEqual);
         let ordering = match (left, right, ty) {
+            // An address may look negative.
+            (Address(..), Integer(_), Scalar::Integer(ty))
+            | (Integer(_), Address(..), Scalar::Integer(ty))
+                if ty.is_signed() && !is_equality =>
+            {
+                return None;
+            }
             (Integer(a), Integer(b), Scalar::Integer(ty)) => Some(ty.exact(a).cmp(&ty.exact(b))),
             (Float(a), Float(b), _) => a.partial_cmp(&b),
-            (address @ Address(..), Integer(0), _) | (Integer(0), address @ Address(..), _)
-                if matches!(relation, Relation::Equal | Relation::NotEqual) =>
-            {
-                self.is_true(address)?;
-                None
-            }
-            _ => Some(distance(left, right)?.cmp(&0)),
+            (Address(..), Integer(0), _) => Some(self.is_true(left).map(|_| Ordering::Greater)?),
+            (Integer(0), Address(..), _) => Some(self.is_true(right).map(|_| Ordering::Less)?),
+            (Address(a, _), Address(b, _), _) if is_equality && !self.is_same(a, b)? => None,
+            _ => Some(self.distance(left, right)?.cmp(&0)),
         };
         Some(match relation {
             Relation::Equal => ordering == Some(Ordering::Equal),
@@ -251,17 +255,6 @@ fn displace(pointer: Constant, bytes: i64) -> Option<Constant> {
             Some(Constant::Address(base, offset.wrapping_add(bytes)))
         }
         Constant::Float(_) => None,
-    }
-}
-
-fn distance(left: Constant, right: Constant) -> Option<i64> {
-    use Constant::{Address, Integer};
-    match (left, right) {
-        (Integer(left), Integer(right)) => Some(left.wrapping_sub(right)),
-        (Address(Base::Global(a), left), Address(Base::Global(b), right)) if a == b => {
-            Some(left.wrapping_sub(right))
-        }
-        _ => None,
     }
 }
 
@@ -316,7 +309,8 @@ fn float_binary(op: BinaryOp, left: f64, right: f64) -> Option<f64> {
         _ => return None,
     };
     // The sign of a NaN must not depend on the host.
-    Some(if result.is_nan() { f64::NAN } else { result })
+    let given = [left, right].into_iter().find(|operand| operand.is_nan());
+    Some(if result.is_nan() { given.unwrap_or(f64::NAN) } else { result })
 }
 
 fn apply(intrinsic: Intrinsic, operand: Constant, ty: Scalar) -> Option<Constant> {

@@ -1,0 +1,79 @@
+//! Diagnostics that attributes ask for, and those about attributes in the wrong place.
+
+use super::Checker;
+use super::scope::Namespace;
+use crate::front::attributes::{Attributes, Flag, Notice};
+use crate::front::names::Name;
+use crate::front::tree::{ExprId, ExprKind};
+use crate::source::{Severity, Span};
+
+impl Checker<'_> {
+    /// Gives the visible declaration of `name` the notice among `attributes`.
+    pub fn attach_notice(&mut self, name: Name, namespace: Namespace, attributes: Attributes) {
+        if let Some(notice) = attributes.use_notice
+            && let Some(binding) = self.scopes.visible(name, namespace)
+        {
+            self.notices.insert((name, binding.span), notice);
+        }
+    }
+
+    #[inline]
+    pub fn notice_of(&self, name: Name, namespace: Namespace) -> Option<(Name, Notice)> {
+        if self.notices.is_empty() {
+            return None;
+        }
+        let declared = self.scopes.visible(name, namespace)?.span;
+        Some((name, *self.notices.get(&(name, declared))?))
+    }
+
+    /// Reports a use at `span` of the name that is declared at `declared`, if that has a notice.
+    #[inline]
+    pub(super) fn check_use(&mut self, name: Name, declared: Span, span: Span) {
+        if let Some(&notice) = self.notices.get(&(name, declared)) {
+            self.report_notice(name, notice, span);
+        }
+    }
+
+    #[cold]
+    pub fn report_notice(&mut self, name: Name, notice: Notice, span: Span) {
+        let detail = notice.text.map_or(String::new(), |text| format!(": {}", self.text(text)));
+        let name = self.text(name);
+        match notice.severity {
+            Severity::Error => self.error(span, format!("`{name}` is unavailable{detail}")),
+            _ => self.warn(
+                "deprecated-declarations",
+                span,
+                format!("`{name}` is deprecated{detail}"),
+            ),
+        }
+    }
+
+    /// Warns if `expr`, whose value is dropped, calls a function with `warn_unused_result`.
+    pub(super) fn check_dropped_result(&mut self, expr: ExprId) {
+        if let ExprKind::Call(pointer, _) = self.kind_of(expr)
+            && let ExprKind::Address(callee) = self.kind_of(pointer)
+            && let ExprKind::Global(function) = self.kind_of(callee)
+            && self.program.globals[function].attributes.has(Flag::WarnUnusedResult)
+            && let Some(name) = self.program.globals[function].name
+            && !self.types().is_void(self.type_of(expr))
+        {
+            let message = format!("the result of `{}` is not used", self.text(name));
+            self.warn("unused-result", self.span_of(expr), message);
+        }
+    }
+
+    pub(super) fn refuse_attribute(&mut self, attributes: Attributes, span: Span) {
+        if let Some(name) = attributes.refused {
+            self.error(span, format!("the attribute `{}` is not supported", self.text(name)));
+        }
+    }
+
+    /// For a place where no refused attribute has an effect, but for `ms_abi`, which the type
+    /// carries to its calls.
+    pub fn ignore_misplaced(&mut self, attributes: Attributes, span: Span) {
+        if let Some(name) = attributes.refused.filter(|_| !attributes.has(Flag::MsAbi)) {
+            let message = format!("the attribute `{}` is ignored here", self.text(name));
+            self.warn("attributes", span, message);
+        }
+    }
+}
