@@ -260,7 +260,7 @@ impl<'a> UnitLowering<'a> {
                     .library()
                     .filter(|_| is_function && !defined)
                     .map_or_else(Default::default, |known| known.callbacks),
-                opaque: false,
+                opaque: attributes.has(Flag::NoIpa),
             },
             span: global.span,
         }
