@@ -115,6 +115,30 @@ fn only_what_is_reached_is_lowered() {
 }
 
 #[test]
+fn attributes_reach_the_module() {
+    use crate::ir::Visibility::{Default, Hidden, Internal, Protected};
+    let source = r#"
+        __attribute__((error("no"))) void declared(void);
+        __attribute__((visibility("default"))) int shown;
+        __attribute__((visibility("protected"))) int kept;
+        __attribute__((visibility("internal"))) int inner;
+        __attribute__((aligned(64), noipa)) void plain(void) { declared(); }"#;
+    let module = lower(source, |options| options.code.visibility = Hidden);
+    let visibilities: Vec<_> = module.symbols.iter().map(|it| it.traits.visibility).collect();
+    assert_eq!(visibilities, [Default, Protected, Internal, Hidden, Default]);
+    let function = &module.functions[0];
+    assert_eq!((function.align, module.symbols[function.symbol].traits.opaque), (64, true));
+    assert_eq!(&*module.forbidden_calls[0].message, "no");
+}
+
+#[test]
+fn selections_are_no_blocks_in_c89() {
+    let source = "int f(void) { if (sizeof(enum { five = 5 })) {} return five; }";
+    let module = lower(source, |options| options.standard = super::Standard::C89);
+    assert!(print_module(&module).contains("return 5"));
+}
+
+#[test]
 fn alias_tags_separate_only_what_c_does() {
     let declarations = "struct s { int a, b; char c, text[2]; union { float f; short h[2]; } u; };
         typedef long __attribute__((may_alias)) loose;";

@@ -23,3 +23,5 @@ void g(void) { __asm__ volatile("nop"); } // error: inline assembly is not suppo
 void h(void) { take(holder); } // error: passed by value
 void i(void) { __sync_synchronize(); } // error: `__sync_synchronize` is not supported
 double j(void) { return 0.1L; } // error: `long double` is not supported
+int k(int (__attribute__((ms_abi)) *foreign)(int)) { return foreign(1); } // error: `ms_abi` is not supported
+int l(void) __attribute__((alias("a"))); // error: the attribute `alias` is not supported
