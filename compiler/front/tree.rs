@@ -5,7 +5,7 @@ use super::attributes::{Attributes, Flag};
 use super::library::LibraryFunction;
 use super::names::{Name, Names};
 use super::pool::{List, Pool};
-use super::types::{LocalId, MemberId, Ty, Types};
+use super::types::{LocalId, MemberId, RecordId, Ty, Types};
 use crate::index::{IndexVec, define_id};
 use crate::source::Span;
 
@@ -208,6 +208,16 @@ pub struct Initializer {
     pub has_ranges: bool,
     /// The size that it gives to a flexible array. The object is that much larger than its type.
     pub flexible_size: u64,
+    /// In the order of the source. A copy that is partly overridden needs them.
+    pub selections: Vec<Selection>,
+}
+
+/// The choice of the member that holds the value of a union.
+#[derive(Clone, Copy, Debug)]
+pub struct Selection {
+    pub offset: u64,
+    pub union: RecordId,
+    pub member: MemberId,
 }
 
 #[derive(Clone, Copy, Debug)]

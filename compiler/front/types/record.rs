@@ -6,6 +6,9 @@ use crate::index::{Id, define_id};
 use crate::source::Span;
 use std::ops::Range;
 
+/// The least size of the blocks in which gcc counts a member's offset.
+const LAYOUT_BLOCK: u32 = 16;
+
 define_id!(RecordId, "record");
 define_id!(MemberId, "member");
 
@@ -221,7 +224,19 @@ impl Types {
                     align = align.max(capped(u32::from(width) / 8));
                 }
                 let may_straddle = is_whole || packed || packing.cap.is_some();
-                if straddles && !may_straddle { aligned(start, natural) } else { start }
+                // gcc rounds only what lies beyond the last full block, which matters if the type is
+                // aligned to more than a block.
+                let block = packing.align.max(LAYOUT_BLOCK);
+                let base = if capped(declared.align) >= block {
+                    start
+                } else {
+                    next_bit - next_bit % (u128::from(block) * 8)
+                };
+                if straddles && !may_straddle {
+                    base + aligned(start - base, natural)
+                } else {
+                    start
+                }
             }
         };
         let shift = (start % 8) as u8;

@@ -50,7 +50,7 @@ pub struct Type {
     /// The size may be no multiple of the alignment, so it cannot be an element.
     is_over_aligned: bool,
     /// About how many scalars it holds.
-    weight: usize,
+    pub weight: usize,
 }
 
 #[derive(Clone)]

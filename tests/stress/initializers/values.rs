@@ -149,10 +149,11 @@ impl Values {
             {
                 format!("\"{}\"", &"kempe"[..self.rng.usize(..=length.unwrap_or(5))])
             }
+            Kind::Record { .. } if self.is_in_literal => return None,
             Kind::Record { .. } if !ty.name.is_empty() && !ty.is_flexible() && self.one_in(8) => {
-                let outer = std::mem::replace(&mut self.is_in_literal, true);
+                self.is_in_literal = true;
                 let list = self.list(ty);
-                self.is_in_literal = outer;
+                self.is_in_literal = false;
                 format!("({}){list}", ty.name)
             }
             _ => return None,
@@ -211,6 +212,10 @@ impl Values {
                 (format!(".{}", member.name), &member.ty, false)
             }
         };
+        // gcc drops the choice of an empty member of a union, and crashes on some empty ranges.
+        if part.weight == 0 {
+            return None;
+        }
         let may_go_on = may_go_on && !designator.contains("...");
         if self.rng.bool()
             && let Some(rest) = self.designated(part, may_go_on)

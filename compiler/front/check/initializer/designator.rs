@@ -4,7 +4,7 @@ use super::{Frame, InitializerBuilder, OpenRange, Position, Step};
 use crate::front::check::Checker;
 use crate::front::limits;
 use crate::front::names::Name;
-use crate::front::tree::{ExprId, ExprKind, Item};
+use crate::front::tree::{ExprId, ExprKind, Item, Selection};
 use crate::front::types::{Length, TypeKind};
 use crate::source::Span;
 
@@ -75,7 +75,7 @@ impl Checker<'_> {
             let steps = first_step..builder.steps.len();
             let is_zero = |step: &Step| match step {
                 Step::Set(item) => matches!(self.kind_of(item.value), ExprKind::Integer(0)),
-                Step::Clear(_) => true,
+                Step::Clear(_) | Step::Select(_) => true,
             };
             if (is_fresh && builder.steps[steps.clone()].iter().all(is_zero))
                 || steps.is_empty()
@@ -89,6 +89,9 @@ impl Checker<'_> {
                     builder.steps.push(match &builder.steps[at] {
                         Step::Set(item) => {
                             Step::Set(Item { offset: item.offset - distance, ..*item })
+                        }
+                        Step::Select(own) => {
+                            Step::Select(Selection { offset: own.offset - distance, ..*own })
                         }
                         Step::Clear(bits) => {
                             Step::Clear(bits.start - distance * 8..bits.end - distance * 8)

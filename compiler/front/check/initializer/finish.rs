@@ -4,10 +4,12 @@ use super::{InitializerBuilder, Step};
 use crate::front::check::Checker;
 use crate::front::constant::{Base, Constant, Evaluator, Objects};
 use crate::front::tree::{
-    BinaryOp, Definition, Expr, ExprId, ExprKind, Global, Initializer, InitializerId, Item, Linkage,
+    BinaryOp, Definition, Expr, ExprId, ExprKind, Global, Initializer, InitializerId, Item,
+    Linkage, Selection,
 };
 use crate::front::types::{Length, Ty, TypeKind};
 use crate::source::Span;
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 impl Checker<'_> {
@@ -26,7 +28,11 @@ impl Checker<'_> {
         }
         if let Some(parts) = Evaluator::new(&self.program, Objects::Readable).parts(item.value) {
             builder.clear(item.offset, self.types().size(ty).unwrap_or(0));
-            if self.may_copy_initializers(parts.len() as u64, span) {
+            let selections = self.selections_in(item.value).to_vec();
+            if self.may_copy_initializers((parts.len() + selections.len()) as u64, span) {
+                for own in selections {
+                    builder.select(Selection { offset: item.offset + own.offset, ..own });
+                }
                 for part in parts {
                     self.set_constant(builder, Item { offset: item.offset + part.offset, ..part });
                 }
@@ -61,6 +67,19 @@ impl Checker<'_> {
         Some(self.add(ExprKind::Binary(BinaryOp::Add, address, offset), Ty::VOID_POINTER, span))
     }
 
+    fn selections_in(&self, aggregate: ExprId) -> &[Selection] {
+        let initializer = match self.kind_of(aggregate) {
+            ExprKind::CompoundLiteral(_, initializer) => initializer,
+            ExprKind::Global(id)
+                if let Definition::Data(own) = self.program.globals[id].definition =>
+            {
+                own
+            }
+            _ => return &[],
+        };
+        &self.program.initializers[initializer].selections
+    }
+
     fn unsupported_in(&self, mut value: ExprId) -> Option<String> {
         loop {
             if let TypeKind::Unsupported(kind) = self.types().kind(self.type_of(value)) {
@@ -84,6 +103,9 @@ impl Checker<'_> {
     ) -> (InitializerId, Ty) {
         let InitializerBuilder { mut ty, steps, is_ordered, length, has_ranges, .. } = builder;
         let as_item = |step| if let Step::Set(item) = step { Some(item) } else { None };
+        let as_selection =
+            |step: &Step| if let Step::Select(own) = *step { Some(own) } else { None };
+        let selections = steps.iter().filter_map(as_selection).collect();
         let items = if is_ordered {
             steps.into_iter().filter_map(as_item).collect()
         } else {
@@ -101,17 +123,32 @@ impl Checker<'_> {
         let element = types.flexible_member(ty).and_then(|member| types.element(member.ty));
         let flexible_size =
             element.and_then(|ty| types.size(ty)).unwrap_or(0).saturating_mul(length);
-        (self.program.initializers.push(Initializer { items, has_ranges, flexible_size }), ty)
+        (
+            self.program.initializers.push(Initializer {
+                items,
+                has_ranges,
+                flexible_size,
+                selections,
+            }),
+            ty,
+        )
     }
 
     /// Sorts the items, without those that a later step covers.
     fn surviving_items(&self, steps: Vec<Step>) -> Vec<Item> {
         // By first bit, and then the longest first, which is also the earliest.
         let mut items = BTreeMap::new();
+        let mut selected = FxHashMap::default();
         for step in steps {
             let (bits, item) = match step {
                 Step::Set(item) => (self.program.item_bits(&item), Some(item)),
                 Step::Clear(bits) => (bits, None),
+                Step::Select(Selection { offset, union, member }) => {
+                    if selected.insert((offset, union), member).is_none_or(|old| old == member) {
+                        continue;
+                    }
+                    (offset * 8..(offset + self.types().records[union].size) * 8, None)
+                }
             };
             if !bits.is_empty() {
                 let key = (bits.start, std::cmp::Reverse(bits.end));

@@ -8,11 +8,10 @@ use super::Checker;
 use super::convert::Destination;
 use crate::front::limits;
 
-use crate::front::tree::{ExprId, ExprKind, Item};
+use crate::front::tree::{ExprId, ExprKind, Item, Selection};
 use crate::front::types::{Length, MemberId, RecordId, Ty, TypeKind};
 use crate::index::Id;
 use crate::source::Span;
-use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use std::ops::Range;
 
@@ -47,6 +46,8 @@ enum Step {
     Set(Item),
     /// Takes back what was set in these bits.
     Clear(Range<u64>),
+    /// Takes back the value of the union, if another member held it.
+    Select(Selection),
 }
 
 /// `[low ... high]`. The value goes to the last element, and is then copied to the others.
@@ -70,8 +71,6 @@ pub struct InitializerBuilder {
     open_array: Option<u64>,
     /// The elements of that array.
     length: u64,
-    /// The member that holds the value of the union at each offset.
-    active_members: FxHashMap<(u64, RecordId), MemberId>,
     ranges: Vec<OpenRange>,
     has_ranges: bool,
 }
@@ -90,6 +89,11 @@ impl InitializerBuilder {
 
     pub fn open_ranges(&self) -> usize {
         self.ranges.len()
+    }
+
+    fn select(&mut self, selection: Selection) {
+        self.is_ordered &= selection.offset * 8 >= self.high_water;
+        self.steps.push(Step::Select(selection));
     }
 
     fn clear(&mut self, offset: u64, size: u64) {
@@ -128,7 +132,6 @@ impl Checker<'_> {
             high_water: 0,
             is_ordered: true,
             length: 0,
-            active_members: FxHashMap::default(),
             ranges: Vec::new(),
             has_ranges: false,
         }
@@ -208,13 +211,8 @@ impl Checker<'_> {
                 Some(Subobject { ty: element, offset: start, bit_field: None })
             }
             (Position::Member(id), TypeKind::Record(record)) => {
-                if types.records[record].is_union
-                    && builder
-                        .active_members
-                        .insert((offset, record), id)
-                        .is_some_and(|other| other != id)
-                {
-                    builder.clear(offset, types.records[record].size);
+                if types.records[record].is_union {
+                    builder.select(Selection { offset, union: record, member: id });
                 }
                 let member = &types.members[id];
                 Some(Subobject {
