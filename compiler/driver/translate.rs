@@ -91,6 +91,7 @@ impl Session<'_> {
             ..front_options(self.options, input)
         };
         let mut unit = front::compile(&self.sources, file, &options, &self.observer);
+        let warns = warns || self.sources.warnings.turns_any_on();
         if let Some(written) = unit.written.as_ref().filter(|_| warns) {
             let find = || warnings::find(&self.sources, written);
             unit.diagnostics.extend(self.observer.run("warnings", &file.name, find));

@@ -56,7 +56,7 @@ pub fn compile(
             observer.run("lower", &file.name, || lower::lower(program, sources, options))
         };
         module = lower(options).map_err(|refusals| diagnostics.extend(refusals)).ok();
-        if options.as_written && module.is_some() {
+        if (options.as_written || sources.warnings.turns_any_on()) && module.is_some() {
             // A function that nothing reaches may hold C that cannot be lowered.
             written = [true, false].into_iter().find_map(|keep_unreachable| {
                 let (level, debug_info) = (Level::O1, false);

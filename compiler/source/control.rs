@@ -57,6 +57,12 @@ impl WarningControl {
         self.write().regions[index].0.end = end;
     }
 
+    /// Whether any source asks for a warning, which the flags may not have done.
+    pub fn turns_any_on(&self) -> bool {
+        let tables = self.0.read().unwrap_or_else(PoisonError::into_inner);
+        tables.settings.iter().any(|it| it.treatment != Treatment::Ignored)
+    }
+
     /// For each time that `span` was read, what `judge` says of the latest setting that it does
     /// not pass over.
     pub fn verdicts<T>(

@@ -194,3 +194,37 @@ fn a_dependency_must_exist_and_be_older() {
     scratch
         .fails("touch -t 199901010000 a.c; kempe -c -Werror a.c", &["older than `a.y`: run yacc"]);
 }
+
+#[test]
+fn diagnostic_pragmas_carry_across_includes() {
+    let main = r#"#include "off.h"
+        static int a;
+        #include "quiet.h"
+        #include "on.h"
+        static int b;
+        #include "loud.h""#;
+    let files = [
+        ("a.c", main),
+        ("off.h", "#pragma GCC diagnostic ignored \"-Wunused-variable\"\n"),
+        ("quiet.h", "static int c;\n"),
+        ("on.h", "static int d;\n#pragma GCC diagnostic error \"-Wunused-variable\"\n"),
+        ("loud.h", "static int e;\n"),
+    ];
+    check_both_ways(&files, "-Wall", "1:unused-variable! 5:unused-variable!");
+}
+
+#[test]
+fn a_pragma_alone_starts_the_analyses() {
+    let source = "int f(void) {}\n#pragma GCC diagnostic error \"-Wreturn-type\"\nint g(void) {}";
+    check(source, &[("", "3:return-type!")]);
+}
+
+#[test]
+fn a_poisoned_name_comes_only_from_older_macros() {
+    let start = "#define OLD bad\n#define ID(x) x\n#pragma GCC poison bad\nint ID(OLD);\n";
+    check(start, &[("", "")]);
+    for line in ["int bad;", "int ID(bad);", "#define bad", "#define NEW bad", "#ifdef bad\n#endif"]
+    {
+        check(&format!("{start}{line}\n"), &[("", "5:!")]);
+    }
+}

@@ -25,6 +25,8 @@ pub enum Builtin {
     HasIncludeNext,
     HasAttribute,
     HasFunction,
+    /// A name in `#pragma GCC poison`.
+    Poisoned,
 }
 
 const BUILTINS: [(&str, Builtin); 14] = [
@@ -73,6 +75,7 @@ impl Preprocessor<'_> {
     fn evaluate_builtin(&mut self, builtin: Builtin, name: Lexeme) -> Result<Option<Lexeme>> {
         let span = name.span;
         Ok(Some(match builtin {
+            Builtin::Poisoned => self.use_poisoned(name)?,
             Builtin::Line => self.number(self.position(span).line.into(), span),
             Builtin::File => {
                 self.string(&self.file_name(&self.position(span).file, &self.frame), span)

@@ -85,6 +85,7 @@ impl Preprocessor<'_> {
 
     pub fn macro_name(&mut self) -> Result<(Name, Span)> {
         let token = self.lex();
+        self.refuse_poisoned(token)?;
         match token.name() {
             Some(name) if name != self.known.defined => Ok((name, token.span)),
             Some(_) => error(token.span, "`defined` cannot be the name of a macro"),

@@ -170,6 +170,7 @@ impl Preprocessor<'_> {
             printer.line_marker(&frame.file, 0, " 1");
         }
         self.includers.push(std::mem::replace(&mut self.frame, frame));
+        self.carry_warning_settings();
         self.check_size(span);
     }
 
@@ -190,6 +191,7 @@ impl Preprocessor<'_> {
         self.close_remaining_conditionals();
         let Some(includer) = self.includers.pop().filter(|_| !self.stopped) else { return false };
         self.frame = includer;
+        self.carry_warning_settings();
         if let Some(printer) = &mut self.printer {
             let Frame { file, lexer, .. } = &self.frame;
             let at_newline = file.text.get(lexer.at) == Some(&b'\n');

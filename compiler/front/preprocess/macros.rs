@@ -117,7 +117,8 @@ impl Preprocessor<'_> {
         if self.frame.system {
             return;
         }
-        self.parse_macro(id);
+        let body = self.parse_macro(id);
+        self.refuse_poisoned_in(body);
         let Some(previous) = previous else { return };
         let old_spelling = self.spell(previous);
         // `#pragma pop_macro` can bring a long definition back any number of times.

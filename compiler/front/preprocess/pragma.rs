@@ -3,6 +3,7 @@
 
 mod diagnostic;
 mod options;
+mod poison;
 
 use super::limits;
 use super::macros::MacroId;
@@ -23,6 +24,7 @@ pub struct Pragmas {
     pushed_packs: Vec<(Option<Name>, Option<u8>)>,
     pushed_macros: FxHashMap<Name, Vec<Option<MacroId>>>,
     warnings: WarningState,
+    any_poisoned: bool,
 }
 
 impl Preprocessor<'_> {
@@ -59,6 +61,7 @@ impl Preprocessor<'_> {
             (b"GCC", b"warning") => {
                 self.warn_anywhere(Diagnostic::warning("cpp", span, self.pragma_message(tokens)));
             }
+            (b"GCC", b"poison") => self.poison(&tokens[2..])?,
             (b"GCC", b"dependency") => self.dependency(tokens)?,
             (b"GCC", b"diagnostic") => {
                 self.diagnostic_pragma(tokens, span);
@@ -81,7 +84,6 @@ impl Preprocessor<'_> {
             (b"GCC", b"pch_preprocess") => {
                 self.not_obeyed(tokens, span, "there are no precompiled headers")
             }
-            (b"GCC", b"poison") => self.not_obeyed(tokens, span, "the names stay usable"),
             (b"GCC", b"visibility") => {}
             // No pragma changes an option, so there is none to restore.
             (b"GCC", b"push_options" | b"pop_options" | b"reset_options") => {}

@@ -277,7 +277,7 @@ fn pragmas() {
         "#pragma pack(2)\n#pragma pack(push,a,1)\n#pragma pack(push,4)\n#pragma pack(pop,a)\n#pragma pack()",
         "pack2 pack1 pack4 pack2 pack0",
     );
-    check("#define id(x) x\nid(a _Pragma(\"pack(1)\") b) _Pragma(\"other\")", "a pack1 b");
+    check("#define id(x) x\nid(a _Pragma(\"pack(1)\") b) _Pragma(\"region\")", "a pack1 b");
     check(
         "#define A 1\n#pragma push_macro(\"A\")\n#undef A\nA\n#pragma pop_macro(\"A\")\nA",
         "A 1",

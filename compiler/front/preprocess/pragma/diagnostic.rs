@@ -49,6 +49,18 @@ impl Preprocessor<'_> {
         self.switch_settings(span);
     }
 
+    /// Keeps the settings in force when reading has moved to another file.
+    pub fn carry_warning_settings(&mut self) {
+        let Some(open) = &self.pragmas.warnings.open else { return };
+        if let Some(includer) = self.includers.last()
+            && let resumes = includer.file.base + includer.lexer.at as u32
+            && (includer.file.base..resumes).contains(&open.start)
+        {
+            self.sources.warnings.end_region(open.id, resumes);
+        }
+        self.open_region(self.frame.file.base + self.frame.lexer.at as u32, 0);
+    }
+
     fn malformed(&mut self, span: Span, expected: &str) {
         // Under `-E` the compiler proper will say so.
         if self.printer.is_none() {
