@@ -90,6 +90,11 @@ fn can_elide(ty: &Type) -> bool {
     is_scalar(ty) || parts(ty, 0).first().is_some_and(|first| can_elide(first))
 }
 
+fn holds_text(ty: &Type) -> bool {
+    matches!(&ty.kind, Kind::Array(element, _) if element.name.ends_with("char"))
+        || parts(ty, 1).into_iter().any(holds_text)
+}
+
 impl Values {
     fn one_in(&mut self, odds: u32) -> bool {
         self.rng.u32(..odds) == 0
@@ -187,8 +192,11 @@ impl Values {
 
     /// Some values in order, and then some with designators, which may override them.
     fn list(&mut self, ty: &Type) -> String {
-        let parts = parts(ty, self.rng.usize(..5));
-        let count = if self.rng.bool() { parts.len() } else { self.rng.usize(..=parts.len()) };
+        let parts = parts(ty, self.rng.usize(1..5));
+        // gcc lets no empty list override a flexible array.
+        let is_open = matches!(ty.kind, Kind::Array(_, None));
+        let count =
+            if is_open || self.rng.bool() { parts.len() } else { self.rng.usize(..=parts.len()) };
         let mut entries: Vec<_> = parts[..count].iter().map(|part| self.entry(part)).collect();
         for _ in 0..self.rng.u32(..6).saturating_sub(2) {
             entries.extend(self.designated(ty, true));
@@ -216,7 +224,8 @@ impl Values {
         if part.weight == 0 {
             return None;
         }
-        let may_go_on = may_go_on && !designator.contains("...");
+        // After overriding without braces, gcc puts a string in the array that has just been filled.
+        let may_go_on = may_go_on && !designator.contains("...") && !holds_text(part);
         if self.rng.bool()
             && let Some(rest) = self.designated(part, may_go_on)
         {
