@@ -78,8 +78,8 @@ fn constant_offsets_are_never_computed() {
         %0 = sext.i32 %i -> i64
         %1 = shl.i64 %0, 1 no_overflow
         %2 = ptradd.i64 %p, %1
-        %3 = load.i16 [%2, 24] classes 2
-        %4 = load.i16 [@g+12] classes 2
+        %3 = load.i16 [%2, 24] align 2 classes 2
+        %4 = load.i16 [@g+12] align 2 classes 2
         %5 = add.i32 %3, %4 no_overflow
         %6 = add.i32 %5, %c no_overflow
         %7 = extend16.i32 %6

@@ -24,8 +24,10 @@ struct points *volatile view = &points;
 union either { unsigned whole; unsigned char bytes[4]; };
 union either ranged[2] = {[0 ... 1].whole = -1, [0].bytes[1] = 1};
 struct { union either u; } overridden = {.u = (union either){.whole = -1}, .u.bytes[1] = 2};
+int grid[2][2] = {{1, 2}, [0 ... 1][0 ... 1] = 0};
 
 int main(void) {
+    printf("%d %d\n", grid[0][0], grid[0][1]);
     printf("%x %x %x\n", ranged[0].whole, ranged[1].whole, overridden.u.whole);
     for (unsigned i = 0; i < sizeof numbers / sizeof *numbers; i++) printf("%ld ", numbers[i]);
     printf("\n%d %d %d\n", copied.y, (int)sizeof primes, primes[2]);

@@ -61,7 +61,8 @@ impl Checker<'_> {
         }
         builder.top().next = Position::Element(high as u64);
         if low < high && stride > 0 {
-            let is_fresh = (offset + low as u64 * stride) * 8 >= builder.high_water;
+            let is_fresh = (offset + low as u64 * stride) * 8 >= builder.high_water
+                && builder.ranges.iter().all(|outer| outer.is_fresh);
             let (other_elements, first_step) = ((high - low) as u64, builder.steps.len());
             builder.ranges.push(OpenRange { other_elements, stride, first_step, is_fresh });
         }
