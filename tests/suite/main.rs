@@ -1,7 +1,9 @@
 //! End-to-end tests of the `kempe` command and the library. They share a binary to share its link.
 
+mod alignment;
 mod api;
 mod assembly;
+mod assumptions;
 mod build_systems;
 mod builtin_linker;
 mod code_flags;
@@ -9,9 +11,11 @@ mod command_line;
 mod debugging;
 mod errors;
 mod explain;
+mod float_flags;
 mod large_units;
 mod library;
 mod link_order;
+mod objects;
 mod outputs;
 mod programs;
 mod real_libraries;

@@ -46,6 +46,12 @@ pub struct CType {
     pub leaves: Vec<(String, Scalar)>,
 }
 
+impl CType {
+    fn is_typedef(&self) -> bool {
+        self.name.strip_prefix('d').is_some_and(|number| number.parse::<usize>().is_ok())
+    }
+}
+
 fn scalar(rng: &mut Rng, floats: u32, is_promoted: bool) -> CType {
     let (name, scalar) = if rng.u32(..100) < floats {
         (if is_promoted || rng.bool() { "double" } else { "float" }, Scalar::Float)
@@ -59,7 +65,8 @@ type Leaf = (&'static str, Scalar);
 
 /// What chance seldom makes: each is a kind, a body, and its leaves.
 #[rustfmt::skip]
-const RARE: [(&str, &str, &[Leaf]); 6] = [
+const RARE: [(&str, &str, &[Leaf]); 7] = [
+    ("struct", "{ float f; unsigned a : 3, b : 4; }", &[(".f", Scalar::Float), (".a", Scalar::Unsigned(3)), (".b", Scalar::Unsigned(4))]),
     ("struct", "{ float f; unsigned b : 18; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(18))]),
     ("struct", "{ double f; unsigned long b : 41; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(41))]),
     ("struct", "{ struct { float f; unsigned b : 20; } PACKED s; } __attribute__((aligned(8)))", &[(".s.f", Scalar::Float), (".s.b", Scalar::Unsigned(20))]),
@@ -99,7 +106,10 @@ impl Types {
         let name = format!("{} t{index}", if is_union { "union" } else { "struct" });
         let count = rng.choice([0, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 6]).unwrap();
         let mut members = String::new();
-        let mut leaves: Vec<_> = (0..count).map(|at| self.member(rng, at, &mut members)).collect();
+        // Bit-fields that share a byte, and those beside a float, need a record that is rich in them.
+        let bit_fields = rng.choice([5, 5, 10, 65]).unwrap();
+        let mut leaves: Vec<_> =
+            (0..count).map(|at| self.member(rng, at, bit_fields, &mut members)).collect();
         // gcc 12 departs from both psABIs for an aggregate of mere padding or alignment.
         let is_empty = leaves.iter().all(Vec::is_empty);
         if is_empty {
@@ -116,14 +126,26 @@ impl Types {
             _ => "",
         };
         *text += &format!("{name} {{{members} }}{attribute};\n");
+        if !is_empty && rng.u32(..6) == 0 {
+            let align = rng.choice([1, 2, 4, 16, 16, 16, 32]).unwrap();
+            *text += &format!("typedef {name} d{index} __attribute__((aligned({align})));\n");
+            return CType { name: format!("d{index}"), leaves: leaves.concat() };
+        }
         CType { name, leaves: leaves.concat() }
     }
 
-    /// Declares a member, and gives its leaves.
-    fn member(&self, rng: &mut Rng, index: usize, text: &mut String) -> Vec<(String, Scalar)> {
-        if rng.u32(..10) == 0 {
+    /// Declares a member, and gives its leaves. `bit_fields` is a percentage.
+    fn member(
+        &self,
+        rng: &mut Rng,
+        index: usize,
+        bit_fields: u32,
+        text: &mut String,
+    ) -> Vec<(String, Scalar)> {
+        if rng.u32(..100) < bit_fields {
             let (ty, most) = rng.choice([("char", 8), ("int", 32), ("long", 64)]).unwrap();
-            let width = if rng.u32(..5) == 0 { 0 } else { rng.u32(1..most) };
+            let most = if rng.bool() { 4 } else { most };
+            let width = if rng.u32(..6) == 0 { 0 } else { rng.u32(1..most) };
             if width == 0 || rng.u32(..5) == 0 {
                 *text += &format!(" unsigned {ty} : {width};");
                 return Vec::new();
@@ -135,7 +157,8 @@ impl Types {
         let ty = nested.filter(|_| rng.u32(..4) == 0).cloned().unwrap_or(scalar(rng, 55, false));
         let (suffix, elements) = match rng.usize(..16) {
             // For an array of empty structs gcc 12 departs from the RISC-V psABI, which ignores it.
-            length @ 1..=3 if !ty.leaves.is_empty() => {
+            // A typedef may be aligned to more than its size, which no element can be.
+            length @ 1..=3 if !ty.leaves.is_empty() && !ty.is_typedef() => {
                 (format!("[{length}]"), (0..length).map(|at| format!("[{at}]")).collect())
             }
             _ => (String::new(), vec![String::new()]),
