@@ -30,6 +30,7 @@ pub mod explain;
 mod front;
 mod index;
 mod ir;
+mod legalize;
 mod machine;
 mod opt;
 mod parallel;

@@ -2,15 +2,15 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::ir::Type;
+use super::calls::CallLowering;
+use crate::ir::{AbiType, Module, Operand, SlotId, Type};
 use crate::machine::{Class, Reg};
 
-/// The fixed facts of a calling convention.
-#[derive(Debug)]
+/// A calling convention.
 pub struct Convention {
     /// For each class, in the order of use.
-    pub arguments: [&'static [Reg]; 2],
-    pub results: [&'static [Reg]; 2],
+    pub arguments: [&'static [Reg]; Class::COUNT],
+    pub results: [&'static [Reg]; Class::COUNT],
     /// Tells a variadic callee how many float registers hold arguments.
     pub float_count: Option<Reg>,
     /// Holds the address in an indirect tail call. It is not callee-saved and holds no argument.
@@ -19,39 +19,56 @@ pub struct Convention {
     pub returns_result_address: bool,
     /// Whether an `I32` on the stack is sign-extended to eight bytes.
     pub extends_stack_arguments: bool,
+    /// Places the arguments, of which the given number are not variadic, and the result.
+    pub classify: fn(&Module, &[AbiType], usize, Option<AbiType>) -> Signature,
+    /// Stores the argument registers that the named parameters leave, on entry to a function
+    /// that uses `VaStart`. Returns the slot that holds them.
+    pub save_registers: fn(&mut CallLowering, &Signature) -> SlotId,
+    /// Starts the `va_list` at an address, given that slot.
+    pub va_start: fn(&mut CallLowering, Operand, &Signature, SlotId),
+    /// Steps a `va_list` over an argument, and gives the address of its value.
+    pub va_arg: fn(&mut CallLowering, Operand, AbiType) -> Operand,
+}
+
+impl Convention {
+    /// How many argument registers of its class come before `reg`.
+    pub fn position(&self, reg: Reg) -> usize {
+        let registers = self.arguments[reg.class() as usize];
+        registers.iter().position(|&other| other == reg).expect("an argument register")
+    }
 }
 
 /// Where the arguments and the result of a call travel.
 #[derive(Clone, Debug, Default)]
 pub struct Signature {
     pub arguments: Vec<Placement>,
-    /// If it is `by_reference`, its piece is the argument register for the result's address.
+    /// If it is `by_reference`, its part is the argument register for the result's address.
     pub result: Placement,
     /// How many argument registers of each class are taken.
-    pub used_registers: [usize; 2],
+    pub used_registers: [usize; Class::COUNT],
     /// A multiple of eight.
     pub stack_size: u32,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Placement {
-    /// The one piece is not the value, but the address of a copy that the callee may change.
+    /// The one part is not the value, but the address of a copy that the callee may change.
     pub by_reference: bool,
     /// A scalar has one, an empty aggregate none.
-    pub pieces: SmallVec<[Piece; 2]>,
+    pub parts: SmallVec<[ArgPart; 2]>,
 }
 
 /// Some bytes of a value. In a register there are at most eight, and in a float register four
 /// or eight. A float scalar may be in an integer register.
 #[derive(Clone, Copy, Debug)]
-pub struct Piece {
+pub struct ArgPart {
     pub offset: u32,
     pub size: u32,
-    pub home: Home,
+    pub location: ArgLocation,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Home {
+pub enum ArgLocation {
     Reg(Reg),
     /// At this distance from the caller's stack pointer.
     Stack(u32),
@@ -59,20 +76,20 @@ pub enum Home {
 
 impl Placement {
     /// All `size` bytes in one place.
-    pub fn whole(size: u32, home: Home) -> Self {
-        Placement { by_reference: false, pieces: smallvec![Piece { offset: 0, size, home }] }
+    pub fn whole(size: u32, location: ArgLocation) -> Self {
+        Placement { by_reference: false, parts: smallvec![ArgPart { offset: 0, size, location }] }
     }
 
-    pub fn reference(home: Home) -> Self {
-        Placement { by_reference: true, ..Placement::whole(8, home) }
+    pub fn reference(location: ArgLocation) -> Self {
+        Placement { by_reference: true, ..Placement::whole(8, location) }
     }
 }
 
-impl Piece {
+impl ArgPart {
     /// The type that it arrives as. The bits beyond it are undefined, which those of an `I32` may
     /// not be.
-    pub fn received_as(self, class: Class) -> Type {
-        if class == Class::Int { Type::I64 } else { self.carrier(class) }
+    pub fn received_as(self, class: Class, module: &Module) -> Type {
+        if class == Class::Int { module.register_type() } else { self.carrier(class) }
     }
 
     /// The type that carries it in a register of `class`.

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::shape::Shape;
+use super::profile::Profile;
 use crate::analysis::LoopId;
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::BlockId;
@@ -18,9 +18,9 @@ const MAX_HOISTED: [usize; 2] = [16, 8];
 const REUSE_DISTANCE: u32 = 48;
 
 define_id!(
-    /// A stretch of the function in which no path has a call.
-    Stretch,
-    "stretch"
+    /// A part of the function in which no path has a call.
+    CallFreeRegion,
+    "region"
 );
 
 /// A constant that is made in a loop, and may move to its entry.
@@ -36,7 +36,7 @@ struct Candidate {
 struct Site {
     reg: Reg,
     block: BlockId,
-    stretch: Stretch,
+    region: CallFreeRegion,
     time: u32,
 }
 
@@ -48,13 +48,13 @@ struct Placer<'a, I> {
     is_shared: Vec<bool>,
 }
 
-/// Without a `shape`, constants are only offered to their instructions.
-pub fn place<I: Instruction>(function: &mut Function<I>, shape: Option<&Shape>) {
+/// Without a `profile`, constants are only offered to their instructions.
+pub fn place<I: Instruction>(function: &mut Function<I>, profile: Option<&Profile>) {
     let leaders = (0..function.reg_count()).map(|index| function.reg(index)).collect();
     let mut placer = Placer { is_shared: vec![false; function.reg_count()], leaders, function };
-    if let Some(shape) = shape {
-        let calls = placer.hoist(shape);
-        placer.reuse(shape, &calls);
+    if let Some(profile) = profile {
+        let calls = placer.hoist(profile);
+        placer.reuse(profile, &calls);
     }
     placer.rewrite();
 }
@@ -69,7 +69,7 @@ impl<I: Instruction> Placer<'_, I> {
     }
 
     /// Returns how often each loop makes a call, for one call of the function.
-    fn hoist(&mut self, Shape { cfg, dominators, loops, .. }: &Shape) -> IndexVec<LoopId, f32> {
+    fn hoist(&mut self, Profile { cfg, dominators, loops, .. }: &Profile) -> IndexVec<LoopId, f32> {
         let mut calls = IndexVec::filled(0.0, loops.ids().len());
         let mut candidates: IndexVec<LoopId, Vec<Candidate>> =
             loops.ids().map(|_| vec![]).collect();
@@ -141,33 +141,33 @@ impl<I: Instruction> Placer<'_, I> {
 
     fn reuse(
         &mut self,
-        Shape { cfg, dominators, loops, .. }: &Shape,
+        Profile { cfg, dominators, loops, .. }: &Profile,
         calls: &IndexVec<LoopId, f32>,
     ) {
         let mut sites: FxHashMap<Constant, [Option<Site>; 3]> = FxHashMap::default();
-        let mut at_exit: IndexVec<BlockId, Option<Stretch>> =
+        let mut at_exit: IndexVec<BlockId, Option<CallFreeRegion>> =
             IndexVec::filled(None, cfg.block_count());
-        let mut stretches = (0..).map(Stretch::new);
+        let mut regions = (0..).map(CallFreeRegion::new);
         let mut time = 0;
         for &block in cfg.order() {
             let mut entering = cfg.predecessors(block).iter().filter_map(|&from| at_exit[from]);
             let is_quiet = !cfg.closes_cycle(block)
                 || loops.is_header(block) && loops.around(block).is_some_and(|id| calls[id] == 0.0);
             let first = entering.next().filter(|&first| is_quiet && entering.all(|it| it == first));
-            let mut stretch = first.or_else(|| stretches.next());
+            let mut region = first.or_else(|| regions.next());
 
             for inst in &self.function.blocks[block].insts {
                 time += 1;
                 if matches!(inst.op, Op::Call(_)) {
-                    stretch = stretches.next();
+                    region = regions.next();
                 }
-                let (Some((reg, value)), Some(stretch)) = (self.made_by(&inst.op), stretch) else {
+                let (Some((reg, value)), Some(region)) = (self.made_by(&inst.op), region) else {
                     continue;
                 };
                 let cost = I::constant_cost(value);
                 let recent = sites.entry(value).or_default();
                 let is_at_hand = |site: &&mut Site| {
-                    site.stretch == stretch
+                    site.region == region
                         && time - site.time <= REUSE_DISTANCE * cost * cost
                         && dominators.dominates(site.block, block)
                 };
@@ -179,11 +179,11 @@ impl<I: Instruction> Placer<'_, I> {
                     }
                     None => {
                         recent.rotate_right(1);
-                        recent[0] = Some(Site { reg, block, stretch, time });
+                        recent[0] = Some(Site { reg, block, region, time });
                     }
                 }
             }
-            at_exit[block] = stretch;
+            at_exit[block] = region;
         }
     }
 

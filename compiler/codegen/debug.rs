@@ -3,7 +3,7 @@
 //! An instruction without a state, such as spill code or one that was moved, is seen as being
 //! about to run the next one that has a state. What it does itself is undone to find the values.
 
-use super::expand::Expanded;
+use super::calls::Lowered;
 use super::tune::{Layout, Placed};
 use crate::index::{Id, IndexVec};
 use crate::ir::debug::{Binding, Form, ScopeId, State, StateId};
@@ -14,7 +14,7 @@ use crate::machine::{Constant, Frame, Function, Instruction, Op, Reg, STACK_ALIG
 /// The states of `source`, given the virtual register of each variable.
 pub fn select(
     source: &ir::Function,
-    expanded: &Expanded,
+    lowered: &Lowered,
     reg: impl Fn(Var) -> Reg,
 ) -> Option<Tracking> {
     let tracking = source.debug.as_ref()?;
@@ -22,10 +22,10 @@ pub fn select(
         let mut value = tracking.heirs.current(binding.value);
         // The place of an over-aligned object follows from its slot.
         if let Operand::Slot(slot, offset) = value
-            && let Some(&home) = expanded.homes.get(&slot)
+            && let Some(&address) = lowered.indirect_slots.get(&slot)
             && u64::from(source.slots[slot].align) <= STACK_ALIGN
         {
-            value = (offset == 0).then_some(home)?;
+            value = (offset == 0).then_some(address)?;
         }
         Some(match value {
             Operand::Var(var) => Holder::Reg(reg(var)),

@@ -3,11 +3,10 @@
 use object::elf::RelocationType;
 
 use super::RelocationModel;
-use super::abi::{Convention, Signature};
+use super::abi::Convention;
 use super::emit::{Assembler, Jump};
-use super::expand::Expander;
 use super::select::Selector;
-use crate::ir::{self, AbiType, Module, Operand, SlotId, SymbolId, Test, Var};
+use crate::ir::{self, Operand, SymbolId, Test, Var};
 use crate::machine::{FrameRules, Instruction, Op, Reg};
 
 /// A value of this type encodes one function, and may keep state while it does.
@@ -21,34 +20,6 @@ pub trait Target: Default + 'static {
     /// Whether gdb needs a frame pointer to step over the code that stores the parameters.
     const PROLOGUE_IS_KNOWN_BY_FRAME_POINTER: bool = false;
 
-    /// Places the arguments, of which the first `named` are not variadic, and the result.
-    fn classify(
-        module: &Module,
-        arguments: &[AbiType],
-        named: usize,
-        result: Option<AbiType>,
-    ) -> Signature;
-
-    /// Stores the argument registers that the named parameters leave, on entry to a function
-    /// that uses `VaStart`. Returns the slot that holds them.
-    fn save_variadic_registers(code: &mut Expander<Self>, signature: &Signature) -> SlotId;
-
-    fn va_start(code: &mut Expander<Self>, list: Operand, signature: &Signature, saved: SlotId);
-
-    /// Steps `list` over an argument, and gives the address of its value.
-    fn va_arg(code: &mut Expander<Self>, list: Operand, ty: AbiType) -> Operand;
-
-    /// Whether [`Target::select`] takes this pure operation. Otherwise it is expanded, which is
-    /// possible for `Select`, `RotateLeft`, the bit counts, `SwapBytes`, and conversions between
-    /// floats and unsigned integers.
-    fn supports(op: &ir::Op) -> bool;
-
-    /// How many leading bytes of a copy, or of a fill with a byte, go to
-    /// [`Target::select_transfer`]. The rest become loads and stores.
-    fn own_transfer_size(_size: u32, _fill: Option<u8>) -> u32 {
-        0
-    }
-
     /// Runs once before selection.
     fn analyze(_selector: &Selector<Self>) -> Self::Facts {
         Self::Facts::default()
@@ -59,7 +30,7 @@ pub trait Target: Default + 'static {
         None
     }
 
-    /// Selects a `Load` or a supported pure operation other than `Copy`. Outside SSA form,
+    /// Selects a `Load` or a legal pure operation other than `Copy`. Outside SSA form,
     /// `dest` may also be the register of an operand.
     fn select(selector: &mut Selector<Self>, dest: Reg, op: &ir::Op);
 
@@ -72,9 +43,9 @@ pub trait Target: Default + 'static {
         value: Operand,
     );
 
-    /// Selects a `MemCopy` or `MemFill` of a size that [`Target::own_transfer_size`] gave.
+    /// Selects a `MemCopy` or `MemFill` of whole blocks, on a machine that moves blocks.
     fn select_transfer(_selector: &mut Selector<Self>, op: &ir::Op) {
-        unreachable!("{op:?} was expanded")
+        unreachable!("{op:?} was legalized")
     }
 
     /// Gives the instruction for an `Op::Branch` that is taken if `test` holds.

@@ -3,22 +3,23 @@
 //! `pipeline` lists the passes, and `isa` what an instruction set supplies to them.
 
 mod abi;
+mod branches;
+mod calls;
 mod constants;
 mod debug;
 mod emit;
-mod expand;
 mod isa;
 mod likelihood;
 mod merge;
 mod options;
 mod pipeline;
 mod prepare;
+mod profile;
 mod riscv64;
-mod schedule;
 mod select;
-mod shape;
 mod startup;
 mod tune;
+mod waves;
 mod x86_64;
 
 pub use options::{Options, RelocationModel};
@@ -35,8 +36,8 @@ pub fn compile_module(
     observer: &Observer,
 ) -> Vec<FunctionCode> {
     match module.machine.arch {
-        Arch::Riscv64 => schedule::compile_all::<Riscv64>(module, options, observer),
-        Arch::X86_64 => schedule::compile_all::<X86_64>(module, options, observer),
+        Arch::Riscv64 => waves::compile_all::<Riscv64>(module, options, observer),
+        Arch::X86_64 => waves::compile_all::<X86_64>(module, options, observer),
     }
 }
 
@@ -49,5 +50,5 @@ pub fn startup_routines(arch: Arch) -> (Module, Vec<FunctionCode>) {
 }
 
 pub fn pass_names() -> Vec<&'static str> {
-    pipeline::PASSES.to_vec()
+    pipeline::pass_names::<Riscv64>()
 }

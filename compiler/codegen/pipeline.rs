@@ -1,46 +1,86 @@
-//! The passes that turn one function into bytes.
+//! The passes that turn one function into bytes, and their order. This table also drives timing,
+//! dumps, `--disable` and verification.
 
+use super::calls::{self, Lowered};
 use super::emit::{self, Assembler};
 use super::isa::Target;
-use super::prepare::Neighbours;
+use super::prepare::Anchors;
+use super::profile::Profile;
 use super::select::{self, Clobbers};
-use super::shape::Shape;
-use super::{Options, constants, debug, expand, merge, prepare, tune};
-use crate::index::IndexVec;
+use super::tune::Layout;
+use super::{Options, branches, constants, debug, merge, prepare, tune};
 use crate::ir::text::Printer;
-use crate::ir::{self, Level, Module, Observer, SymbolId};
+use crate::ir::{self, Level, Listing, Module, Observer};
+use crate::legalize::{self, SymbolAligns};
 use crate::machine::code::FunctionCode;
+use crate::machine::verify::{Stage, verify};
 use crate::machine::{Frame, Function, Instruction, Op, RegSet};
 use crate::regalloc;
 
-const EXPAND: &str = "expand";
-const MERGE_BYTES: &str = "merge-bytes";
-const PREPARE: &str = "prepare";
-const SELECT: &str = "select";
-const HOIST_CONSTANTS: &str = "hoist-constants";
-const ALLOCATE: &str = "allocate";
-const TIDY: &str = "tidy";
-const SHRINK_WRAP: &str = "shrink-wrap";
-const MERGE_TAILS: &str = "merge-tails";
-const LAYOUT: &str = "layout";
-const EMIT: &str = "emit";
 /// No pass of its own: it lets callers keep values in registers that a callee leaves alone.
 pub const CLOBBERS: &str = "clobbers";
+/// Another name for the result of `legalize`, in `--print-after`.
+const EXPAND: &str = "expand";
 
-pub const PASSES: [&str; 12] = [
-    EXPAND,
-    MERGE_BYTES,
-    PREPARE,
-    SELECT,
-    HOIST_CONSTANTS,
-    ALLOCATE,
-    TIDY,
-    SHRINK_WRAP,
-    MERGE_TAILS,
-    LAYOUT,
-    EMIT,
-    CLOBBERS,
-];
+struct Pass<T: Target> {
+    name: &'static str,
+    runs: Runs,
+    leaves: Form,
+    run: fn(&mut Job<T>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Runs {
+    /// If it is disabled, or at `-O0`, it does only what later passes rely on.
+    Always,
+    Optimizing,
+    OnSsa,
+}
+
+#[derive(Clone, Copy)]
+enum Form {
+    Ir,
+    Machine(Stage),
+    Bytes,
+}
+
+use Form::{Bytes, Ir, Machine};
+use Runs::{Always, OnSsa, Optimizing};
+use Stage::{Allocated, Framed, Virtual};
+
+impl<T: Target> Pass<T> {
+    /// Each comment says why the pass stands where it does.
+    #[rustfmt::skip]
+    const ALL: [Self; 13] = [
+        // First, so that the copies and odd-sized accesses that it makes are legalized.
+        Pass { name: "calls", runs: Always, leaves: Ir, run: |job| job.lower_calls() },
+        // Its comparisons and shifts are subject to the legalizer too.
+        Pass { name: "branches", runs: Always, leaves: Ir, run: |job| job.lower_branches() },
+        // The last to change an edge of the IR, so one profile serves all that follow.
+        Pass { name: "legalize", runs: Always, leaves: Ir, run: |job| job.legalize() },
+        // After the legalizer, whose short copies and fills are worth merging.
+        Pass { name: "merge-bytes", runs: OnSsa, leaves: Ir, run: |job| job.merge_bytes() },
+        // Just before selection: it undoes forms that are canonical but cost the machine more.
+        Pass { name: "prepare", runs: OnSsa, leaves: Ir, run: |job| job.prepare() },
+        Pass { name: "select", runs: Always, leaves: Machine(Virtual), run: |job| job.select() },
+        // Only selection knows which constants need a register, and the allocator can undo this.
+        Pass { name: "hoist-constants", runs: Always, leaves: Machine(Virtual), run: |job| job.place_constants() },
+        Pass { name: "allocate", runs: Always, leaves: Machine(Allocated), run: |job| job.allocate() },
+        // Coalescing has emptied the blocks that held the copies for phis.
+        Pass { name: "tidy", runs: Optimizing, leaves: Machine(Allocated), run: |job| tune::skip_empty_blocks(&mut job.code) },
+        // Only now is it known which registers are saved, and which blocks touch them.
+        Pass { name: "shrink-wrap", runs: Always, leaves: Machine(Framed), run: |job| job.place_frame() },
+        // After the frame, so that returns can share their epilogues.
+        Pass { name: "merge-tails", runs: Optimizing, leaves: Machine(Framed), run: |job| tune::merge_tails(&mut job.code, &job.frame) },
+        // Last but one, since every earlier pass may add or remove blocks.
+        Pass { name: "layout", runs: Always, leaves: Machine(Framed), run: |job| job.lay_out() },
+        Pass { name: "emit", runs: Always, leaves: Bytes, run: |job| job.emit() },
+    ];
+}
+
+pub fn pass_names<T: Target>() -> Vec<&'static str> {
+    Pass::<T>::ALL.iter().map(|pass| pass.name).chain([CLOBBERS, EXPAND]).collect()
+}
 
 /// What all functions of a module are compiled with.
 #[derive(Clone, Copy)]
@@ -49,102 +89,160 @@ pub struct Context<'a> {
     pub options: &'a Options,
     pub observer: &'a Observer,
     pub clobbers: &'a Clobbers,
-    pub neighbours: &'a Neighbours,
-    /// What the address of each symbol is surely aligned to.
-    pub symbol_aligns: &'a IndexVec<SymbolId, u32>,
+    pub anchors: &'a Anchors,
+    pub symbol_aligns: &'a SymbolAligns,
     pub is_small_module: bool,
 }
 
-impl Context<'_> {
-    /// Whether a pass that only improves the code is to run.
-    pub fn wants(&self, pass: &str) -> bool {
-        self.options.level > Level::O0 && self.observer.is_enabled(pass)
-    }
-
-    fn run<I: Instruction, R>(
-        &self,
-        pass: &'static str,
-        function: &mut Function<I>,
-        body: impl FnOnce(&mut Function<I>) -> R,
-    ) -> R {
-        let result = self.observer.run(pass, self.module.name(function.symbol), || body(function));
-        self.observer.dump(pass, function.symbol, || function.listing());
-        result
-    }
+/// Whether a pass that only improves the code is to run.
+pub fn wants(options: &Options, observer: &Observer, pass: &str) -> bool {
+    options.level > Level::O0 && observer.is_enabled(pass)
 }
 
 /// A function's code, and the registers that a call to it may change.
 pub type Compiled = (FunctionCode, RegSet);
 
+/// One function on its way. Each part is empty until a pass makes it.
+struct Job<'a, T: Target> {
+    context: Context<'a>,
+    source: &'a ir::Function,
+    /// The current pass is to do its best.
+    optimizes: bool,
+    ir: Option<Lowered>,
+    profile: Option<Profile>,
+    code: Function<T::Inst>,
+    frame: Frame,
+    layout: Layout,
+    output: Option<FunctionCode>,
+}
+
 pub fn compile<T: Target>(context: Context, source: &ir::Function) -> Compiled {
-    let Context { module, options, observer, clobbers, neighbours, is_small_module, .. } = context;
-    let (symbol, name) = (source.symbol, module.name(source.symbol));
-
-    let (mut expanded, shape) = observer.run(EXPAND, name, || {
-        let expanded = expand::expand::<T>(context, source);
-        let shape = Shape::of(module, &expanded.function);
-        (expanded, shape)
-    });
-    observer.dump(EXPAND, symbol, || Printer::new(module, &expanded.function).listing());
-    if !module.machine.strict_align
-        && module.machine.features.swap_bytes
-        && source.ssa
-        && context.wants(MERGE_BYTES)
-    {
-        let returned = expanded.pairs.returned;
-        observer.run(MERGE_BYTES, name, || merge::merge(&mut expanded.function, returned));
-        observer.dump(MERGE_BYTES, symbol, || Printer::new(module, &expanded.function).listing());
-    }
-    if source.ssa && context.wants(PREPARE) {
-        observer.run(PREPARE, name, || {
-            prepare::forward_slots(&mut expanded.function, &expanded.slot_kinds, &shape);
-            prepare::delay_increments(&mut expanded.function, &shape);
-            if !module.machine.features.symbol_in_address {
-                let bits = module.machine.features.immediate_bits;
-                prepare::share_far_offsets(&mut expanded.function, &shape, bits);
-                neighbours.share_addresses(&mut expanded.function, bits);
-            }
-        });
-        observer.dump(PREPARE, symbol, || Printer::new(module, &expanded.function).listing());
-    }
-    let input =
-        select::Input { module, options, source, expanded: &expanded, shape: &shape, clobbers };
-    let mut function = observer.run(SELECT, name, || select::select::<T>(input));
-    observer.dump(SELECT, symbol, || function.listing());
-    drop(expanded);
-
-    let function = &mut function;
-    let shape = context.wants(HOIST_CONSTANTS).then_some(&shape);
-    context.run(HOIST_CONSTANTS, function, |function| constants::place(function, shape));
-    let settings =
-        regalloc::Settings { level: options.level, register_limit: options.register_limit };
-    context.run(ALLOCATE, function, |function| regalloc::allocate(function, settings, observer));
-    if context.wants(TIDY) {
-        context.run(TIDY, function, tune::skip_empty_blocks);
-    }
-    let frame = context.run(SHRINK_WRAP, function, |function| {
-        let frame = Frame::new(function, T::FRAME);
-        if context.wants(SHRINK_WRAP) {
-            tune::shrink_wrap(function, &frame);
-        } else {
-            tune::place_frame(function, &frame);
+    let Context { module, options, observer, .. } = context;
+    let mut job = Job::<T> {
+        context,
+        source,
+        optimizes: false,
+        ir: None,
+        profile: None,
+        code: Function::new(source.symbol),
+        frame: Frame::empty(T::Inst::REGISTERS, T::FRAME),
+        layout: Layout { blocks: Vec::new() },
+        output: None,
+    };
+    for pass in &Pass::<T>::ALL {
+        job.optimizes = wants(options, observer, pass.name);
+        if pass.runs == Always || job.optimizes && (pass.runs == Optimizing || source.ssa) {
+            observer.run(pass.name, module.name(source.symbol), || {
+                (pass.run)(&mut job);
+                job.show_and_check(pass);
+            });
         }
-        frame
-    });
-    if context.wants(MERGE_TAILS) {
-        context.run(MERGE_TAILS, function, |function| tune::merge_tails(function, &frame));
     }
-    let optimize = context.wants(LAYOUT);
-    let layout =
-        context.run(LAYOUT, function, |function| tune::lay_out(function, &frame, optimize));
-    observer.run(EMIT, name, || {
-        let mut out = Assembler::new(module, options, &frame, symbol);
+    (job.output.expect("the last pass emits"), clobbered(&job.code))
+}
+
+impl<T: Target> Job<'_, T> {
+    fn show_and_check(&mut self, pass: &Pass<T>) {
+        let (observer, symbol) = (self.context.observer, self.source.symbol);
+        match pass.leaves {
+            Ir => observer.dump(pass.name, symbol, || self.ir_listing()),
+            Machine(stage) => {
+                observer.dump(pass.name, symbol, || self.code.listing());
+                if observer.verify
+                    && let Err(fault) = verify(&self.code, stage, &self.frame)
+                {
+                    panic!("the pass left invalid machine code: {fault}");
+                }
+            }
+            Bytes => {}
+        }
+    }
+
+    fn ir(&mut self) -> &mut Lowered {
+        self.ir.as_mut().expect("the IR lasts from `calls` to `select`")
+    }
+
+    fn ir_listing(&mut self) -> Listing {
+        Printer::new(self.context.module, &self.ir().function).listing()
+    }
+
+    fn lower_calls(&mut self) {
+        self.ir = Some(calls::lower(self.context.module, T::CONVENTION, self.source));
+    }
+
+    fn lower_branches(&mut self) {
+        let has_tables = self.context.options.code.jump_tables;
+        branches::lower(&mut self.ir().function, has_tables);
+    }
+
+    fn legalize(&mut self) {
+        let Context { module, observer, symbol_aligns, .. } = self.context;
+        legalize::run(&mut self.ir().function, &module.machine, symbol_aligns);
+        self.profile = Some(Profile::estimate(module, &self.ir().function));
+        if observer.print_after.iter().any(|name| name == EXPAND) {
+            observer.dump(EXPAND, self.source.symbol, || self.ir_listing());
+        }
+    }
+
+    fn merge_bytes(&mut self) {
+        let machine = &self.context.module.machine;
+        if !machine.strict_align && machine.features.swap_bytes {
+            merge::merge(&mut self.ir().function);
+        }
+    }
+
+    fn prepare(&mut self) {
+        let (Some(ir), Some(profile)) = (&mut self.ir, &self.profile) else { unreachable!() };
+        prepare::run(ir, profile, &self.context.module.machine, self.context.anchors);
+    }
+
+    fn select(&mut self) {
+        let (Some(lowered), Some(profile)) = (&self.ir.take(), &self.profile) else {
+            unreachable!()
+        };
+        let (Context { module, options, clobbers, .. }, source) = (self.context, self.source);
+        self.code = select::select::<T>(select::Input {
+            module,
+            options,
+            source,
+            lowered,
+            profile,
+            clobbers,
+        });
+    }
+
+    fn place_constants(&mut self) {
+        constants::place(&mut self.code, self.profile.take().as_ref().filter(|_| self.optimizes));
+    }
+
+    fn allocate(&mut self) {
+        let Options { level, register_limit, .. } = *self.context.options;
+        regalloc::allocate(
+            &mut self.code,
+            regalloc::Settings { level, register_limit },
+            self.context.observer,
+        );
+    }
+
+    fn place_frame(&mut self) {
+        self.frame = Frame::new(&self.code, T::FRAME);
+        let place = if self.optimizes { tune::shrink_wrap } else { tune::place_frame };
+        place(&mut self.code, &self.frame);
+    }
+
+    fn lay_out(&mut self) {
+        self.layout = tune::lay_out(&mut self.code, &self.frame, self.optimizes);
+    }
+
+    fn emit(&mut self) {
+        let Context { module, options, is_small_module, .. } = self.context;
+        let mut out = Assembler::new(module, options, &self.frame, self.source.symbol);
         out.is_small_module = is_small_module;
-        let snapshots = debug::settle(function, &layout, &frame);
-        let mut code = FunctionCode { snapshots, ..emit::emit::<T>(function, &layout, out) };
-        code.text.align = code.text.align.max(source.align).max(options.code.function_align);
-        (code, clobbered(function))
-    })
+        let snapshots = debug::settle(&mut self.code, &self.layout, &self.frame);
+        let mut code = FunctionCode { snapshots, ..emit::emit::<T>(&self.code, &self.layout, out) };
+        code.text.align = code.text.align.max(self.source.align).max(options.code.function_align);
+        self.output = Some(code);
+    }
 }
 
 fn clobbered<I: Instruction>(function: &Function<I>) -> RegSet {

@@ -1,19 +1,23 @@
 //! From a module to an object or a listing.
 
+use rustc_hash::FxHashMap;
+
 use super::session::{Session, Step};
 use crate::codegen::{self, RelocationModel};
 use crate::elf::{self, Compiled, Sources};
 use crate::front::Pic;
-use crate::ir::{Linkage, Module, Visibility};
+use crate::ir::{ForbiddenCall, Function, Inst, Linkage, Module, Op, Visibility};
 use crate::machine::code::FunctionCode;
+use crate::source::{Diagnostic, Severity};
 use crate::{opt, threads};
 
 /// A thread pays for its start once it has about this many instructions to work on.
 const INSTRUCTIONS_PER_THREAD: usize = 1000;
 
 impl Session<'_> {
-    pub fn optimize(&self, module: &mut Module, whole_program: bool) {
+    pub fn optimize(&mut self, module: &mut Module, whole_program: bool) -> Step<()> {
         self.optimize_with(module, whole_program, self.options.builtins);
+        self.report(forbidden_calls(module))
     }
 
     /// The library calls `main`, so it is no whole program, and has only the parts that it named.
@@ -80,6 +84,27 @@ impl Session<'_> {
         let compile = || codegen::compile_module(module, &options, &self.observer);
         threads::widened(useful_threads(module), self.options.threads, compile)
     }
+}
+
+/// A diagnostic for each call that is left of a function with the attribute `error` or `warning`.
+fn forbidden_calls(module: &Module) -> Vec<Diagnostic> {
+    let forbidden: FxHashMap<_, _> =
+        module.forbidden_calls.iter().map(|it| (it.callee, it)).collect();
+    let functions = module.functions.iter().filter(|_| !forbidden.is_empty());
+    let diagnose = |inst: &Inst| {
+        let Op::Call(call) = &inst.op else { return None };
+        let ForbiddenCall { callee, severity, message } = forbidden.get(&call.direct_callee()?)?;
+        let message = format!("`{}` must not be called: {message}", module.name(*callee));
+        Some(match severity {
+            Severity::Error => Diagnostic::error(inst.origin.span, message),
+            _ => Diagnostic::warning("attribute-warning", inst.origin.span, message),
+        })
+    };
+    let mut diagnostics: Vec<_> =
+        functions.flat_map(Function::insts).filter_map(diagnose).collect();
+    diagnostics.sort_by_key(|it| it.span);
+    diagnostics.dedup();
+    diagnostics
 }
 
 /// The dynamic linker takes the first definition that it finds of what a library exports.

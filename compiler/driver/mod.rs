@@ -56,7 +56,7 @@ pub fn compile(input: &Input, emit: Emit, options: &Options) -> Report {
     Session::run(options, |session| {
         let optimized = |session: &mut Session<'_>| {
             let mut module = session.translate(input)?;
-            session.optimize(&mut module, false);
+            session.optimize(&mut module, false)?;
             Ok(module)
         };
         match emit {
@@ -105,7 +105,7 @@ pub fn explain(input: &Input, question: &Question, options: &Options) -> Report<
             let is_sysy = input.language == Some(Language::SysY);
             [&mut optimized, &mut written].into_iter().for_each(|it| session.close(it, is_sysy));
         }
-        session.optimize(&mut optimized, question.whole_program);
+        session.optimize(&mut optimized, question.whole_program)?;
         let evidence = Evidence {
             code: session.code(&optimized, true),
             observations: session.observer.take(),

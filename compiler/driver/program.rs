@@ -50,7 +50,7 @@ impl Session<'_> {
             if is_whole {
                 self.close(&mut module, is_sysy);
             }
-            self.optimize(&mut module, is_whole);
+            self.optimize(&mut module, is_whole)?;
             programs.push(Program { position, name, module });
         }
         Ok(programs)

@@ -87,12 +87,33 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
             Content::LinkFlag(flag) => Some(Word::Text(flag.clone())),
         });
     }
+    words.extend(libraries_among_sources(inputs));
     words.extend(sysy_library.map(Word::Object));
 
     let (options, linker_output) = (session.options, &mut session.linker_output);
     let linked =
         session.observer.run("link", "the program", || run_cc(options, words, linker_output));
     linked.map_err(|error| session.error(error.to_string()))
+}
+
+/// The libraries that stand between sources, once more, so that they serve the later sources too.
+fn libraries_among_sources(inputs: &[Input]) -> impl Iterator<Item = Word> {
+    let is_source = |input: &Input| input.language.is_some();
+    let ends = inputs.iter().position(is_source).zip(inputs.iter().rposition(is_source));
+    let takes_all =
+        inputs.iter().any(|it| it.flag().is_some() && it.name().contains("whole-archive"));
+    let among = ends.filter(|_| !takes_all).map_or(&[][..], |(first, last)| &inputs[first..last]);
+    among.iter().filter_map(|input| match &input.content {
+        Content::LinkFlag(flag) if flag.as_encoded_bytes().starts_with(b"-l") => {
+            Some(Word::Text(flag.clone()))
+        }
+        Content::File(path)
+            if input.is_binary() && [".a", ".so"].iter().any(|it| input.name().ends_with(it)) =>
+        {
+            Some(Word::Text(unlike_a_flag(path).into()))
+        }
+        _ => None,
+    })
 }
 
 /// An argument for `cc`.

@@ -18,7 +18,7 @@ use super::platform::{Platform, riscv_attributes};
 use super::{Compiled, MAX_FILE_SIZE, Sources, dwarf, unwind};
 use crate::index::IndexVec;
 use crate::ir::{Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind, Visibility};
-use crate::machine::code::{FunctionCode, Piece, RelocationTarget};
+use crate::machine::code::{Fragment, FunctionCode, RelocationTarget};
 use crate::source::Diagnostic;
 
 /// The most zero-filled data in one object: the size of a user address space.
@@ -36,8 +36,8 @@ pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
         data.iter().map(|&(section, data)| (data, writer.place_data(section, data))).collect();
 
     for function in &functions {
-        writer.relocate_piece(&function.code.text, function.text, function);
-        writer.relocate_piece(&function.code.pool, function.pool, function);
+        writer.relocate_fragment(&function.code.text, function.text, function);
+        writer.relocate_fragment(&function.code.pool, function.pool, function);
     }
     for (data, place) in data {
         writer.relocate_data(data, place);
@@ -136,9 +136,9 @@ impl<'a> Writer<'a> {
         PlacedFunction { code, text, pool }
     }
 
-    fn append(&mut self, section: SectionId, piece: &Piece) -> Place {
-        let align = piece.align.max(1).into();
-        Place { section, offset: self.object.append_section_data(section, &piece.bytes, align) }
+    fn append(&mut self, section: SectionId, fragment: &Fragment) -> Place {
+        let align = fragment.align.max(1).into();
+        Place { section, offset: self.object.append_section_data(section, &fragment.bytes, align) }
     }
 
     fn section(&mut self, shared: &'static str, kind: SectionKind, owner: SymbolId) -> SectionId {
@@ -271,8 +271,13 @@ impl<'a> Writer<'a> {
         self.object.add_relocation(at.section, relocation).expect("ELF64 has explicit addends");
     }
 
-    fn relocate_piece(&mut self, piece: &Piece, place: Place, function: &PlacedFunction<'_>) {
-        for relocation in &piece.relocations {
+    fn relocate_fragment(
+        &mut self,
+        fragment: &Fragment,
+        place: Place,
+        function: &PlacedFunction<'_>,
+    ) {
+        for relocation in &fragment.relocations {
             let names_its_auipc = self.platform.machine == elf::EM_RISCV
                 && matches!(relocation.kind, elf::R_RISCV_PCREL_LO12_I | elf::R_RISCV_PCREL_LO12_S);
             let to = match relocation.target {

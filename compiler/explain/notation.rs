@@ -215,6 +215,7 @@ impl<'e> Notation<'e> {
                 }
                 None => "return".to_owned(),
             },
+            Terminator::ReturnValues(_) => unreachable!("only the back end returns several values"),
             Terminator::Unreachable => "unreachable".to_owned(),
             Terminator::Trap => "trap".to_owned(),
         }

@@ -155,6 +155,14 @@ impl Function {
         self.blocks.iter().map(|block| block.size() + 1).sum()
     }
 
+    /// Tells the phis of the blocks in `ends` where the terminator of each of those has moved to.
+    pub fn rename_predecessors(&mut self, ends: &IndexVec<BlockId, BlockId>) {
+        if ends.len() < self.blocks.len() {
+            let phis = self.blocks.iter_mut().take(ends.len()).flat_map(|block| &mut block.phis);
+            phis.flat_map(|phi| &mut phi.inputs).for_each(|(from, _)| *from = ends[*from]);
+        }
+    }
+
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.iter().flat_map(|block| &block.insts)
     }

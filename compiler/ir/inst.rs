@@ -70,10 +70,20 @@ impl From<Span> for Origin {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Inst {
-    /// Set whenever the operation has a result, except that a call's or a `VaArg`'s may be dropped.
+    /// The first result. It is set whenever the operation has one, except that a call's or a
+    /// `VaArg`'s may be dropped.
     pub dest: Option<Var>,
     pub op: Op,
     pub origin: Origin,
+}
+
+impl Inst {
+    /// The variables that it assigns, after it has read all of its operands.
+    #[inline]
+    pub fn results(&self) -> impl Iterator<Item = Var> + '_ {
+        let more = if let Op::Call(call) = &self.op { &call.more_results[..] } else { &[] };
+        self.dest.iter().chain(more).copied()
+    }
 }
 
 /// A comparison of two operands of type `ty`.
@@ -177,6 +187,8 @@ pub struct Call {
     pub callee: Operand,
     pub args: Vec<Arg>,
     pub result: CallResult,
+    /// The results after the first, once the back end has put an aggregate into registers.
+    pub more_results: Box<[Var]>,
     /// For a variadic callee, how many arguments it names. An unprototyped call names them all.
     pub named_args: Option<u32>,
     /// The caller returns this call's result at once, and the callee cannot reach its frame, so
@@ -202,7 +214,22 @@ pub enum CallResult {
     },
 }
 
+impl CallResult {
+    pub fn abi_type(self) -> Option<AbiType> {
+        match self {
+            CallResult::Void => None,
+            CallResult::Scalar(ty) => Some(AbiType::Scalar(ty)),
+            CallResult::Aggregate { layout, .. } => Some(AbiType::Aggregate(layout)),
+        }
+    }
+}
+
 impl Call {
+    /// A call of a function that is not variadic.
+    pub fn new(callee: Operand, args: Vec<Arg>, result: CallResult) -> Self {
+        Call { callee, args, result, more_results: Box::default(), named_args: None, tail: false }
+    }
+
     /// The symbol that a direct call names.
     pub fn direct_callee(&self) -> Option<SymbolId> {
         if let Operand::Global(symbol, 0) = self.callee { Some(symbol) } else { None }

@@ -1,6 +1,6 @@
 //! How a block ends.
 
-use super::{BlockId, Operand, Test, Type};
+use super::{Arg, BlockId, Operand, Test, Type};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Terminator {
@@ -15,6 +15,8 @@ pub enum Terminator {
     /// An aggregate result is copied from the address given. Without an operand, a function that
     /// has a result returns an unspecified one.
     Return(Option<Operand>),
+    /// Returns the parts of an aggregate, once the back end has put it into registers.
+    ReturnValues(Box<[Arg]>),
     /// Never reached. The back end may emit nothing.
     Unreachable,
     /// Stops the program with an illegal instruction.
@@ -59,7 +61,10 @@ impl Terminator {
                 switch.cases.iter().for_each(|case| visit(case.target));
                 visit(switch.default);
             }
-            Terminator::Return(_) | Terminator::Unreachable | Terminator::Trap => {}
+            Terminator::Return(_)
+            | Terminator::ReturnValues(_)
+            | Terminator::Unreachable
+            | Terminator::Trap => {}
         }
     }
 
@@ -75,7 +80,10 @@ impl Terminator {
                 switch.cases.iter_mut().for_each(|case| visit(&mut case.target));
                 visit(&mut switch.default);
             }
-            Terminator::Return(_) | Terminator::Unreachable | Terminator::Trap => {}
+            Terminator::Return(_)
+            | Terminator::ReturnValues(_)
+            | Terminator::Unreachable
+            | Terminator::Trap => {}
         }
     }
 
@@ -97,7 +105,11 @@ impl Terminator {
             }
             Terminator::Switch(switch) => visit(switch.value),
             Terminator::Return(Some(value)) => visit(*value),
-            _ => {}
+            Terminator::ReturnValues(values) => values.iter().for_each(|it| visit(it.value)),
+            Terminator::Jump(_)
+            | Terminator::Return(None)
+            | Terminator::Unreachable
+            | Terminator::Trap => {}
         }
     }
 
@@ -110,7 +122,13 @@ impl Terminator {
             }
             Terminator::Switch(switch) => visit(&mut switch.value),
             Terminator::Return(Some(value)) => visit(value),
-            _ => {}
+            Terminator::ReturnValues(values) => {
+                values.iter_mut().for_each(|it| visit(&mut it.value))
+            }
+            Terminator::Jump(_)
+            | Terminator::Return(None)
+            | Terminator::Unreachable
+            | Terminator::Trap => {}
         }
     }
 }

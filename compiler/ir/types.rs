@@ -30,6 +30,10 @@ impl Type {
         }
     }
 
+    pub fn size(self) -> u32 {
+        self.bits() / 8
+    }
+
     /// The least signed integer of this width.
     pub fn signed_min(self) -> i64 {
         -1 << (self.bits() - 1)
@@ -161,6 +165,18 @@ impl Access {
 
     pub fn aligned_to(self, align: u32) -> Self {
         Access { align: align.min(self.ty.size()) as u8, ..self }
+    }
+}
+
+impl From<MemType> for Access {
+    fn from(ty: MemType) -> Self {
+        Access::plain(ty)
+    }
+}
+
+impl From<Type> for Access {
+    fn from(ty: Type) -> Self {
+        Access::plain(ty)
     }
 }
 

@@ -9,9 +9,9 @@ use crate::ir::{Origin, SymbolId};
 #[derive(Clone, Debug)]
 pub struct FunctionCode {
     pub symbol: SymbolId,
-    pub text: Piece,
+    pub text: Fragment,
     /// Read-only bytes that only this function uses: float constants and jump tables.
-    pub pool: Piece,
+    pub pool: Fragment,
     pub pool_section: DataSection,
     /// Some call reaches its target only if the module is small.
     pub has_short_calls: bool,
@@ -31,7 +31,7 @@ pub struct FunctionCode {
 
 /// Bytes that the linker places as one.
 #[derive(Clone, Debug, Default)]
-pub struct Piece {
+pub struct Fragment {
     pub bytes: Vec<u8>,
     pub align: u32,
     pub relocations: Vec<Relocation>,

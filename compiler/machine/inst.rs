@@ -32,6 +32,22 @@ impl Role {
     }
 }
 
+/// What an instruction does to memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MemoryEffects {
+    pub reads: bool,
+    pub writes: bool,
+    /// The read is observable, so it stays even if nothing uses its result.
+    pub volatile: bool,
+}
+
+impl MemoryEffects {
+    pub const NONE: Self = MemoryEffects { reads: false, writes: false, volatile: false };
+    pub const READS: Self = MemoryEffects { reads: true, ..Self::NONE };
+    pub const WRITES: Self = MemoryEffects { writes: true, ..Self::NONE };
+    pub const UPDATES: Self = MemoryEffects { reads: true, ..Self::WRITES };
+}
+
 /// A target's own instructions. Its `Display` form appears in dumps and explanations.
 ///
 /// An operand that must be in a certain register names that physical register, with moves to and
@@ -50,9 +66,12 @@ pub trait Instruction: Copy + PartialEq + Debug + Display + Send + Sync {
     /// The frame slot that it addresses, if any.
     fn slot(&self) -> Option<SlotId>;
 
-    /// Whether all that it does is write its register operands, so that it may go if they are
-    /// dead. A load that is not volatile counts.
-    fn is_removable(&self) -> bool;
+    fn memory(&self) -> MemoryEffects;
+
+    /// Whether it leaves a result where no operand shows it, such as in a scratch register.
+    fn has_hidden_result(&self) -> bool {
+        false
+    }
 
     /// The same operation with every occurrence of `reg`, whatever its role, replaced by the
     /// eight bytes of a spill slot.
@@ -243,11 +262,40 @@ impl<I: Instruction> Op<I> {
         }
     }
 
+    pub fn memory(&self) -> MemoryEffects {
+        match self {
+            Op::Target(inst) | Op::Branch(inst) => inst.memory(),
+            Op::Reload { .. } | Op::Epilogue => MemoryEffects::READS,
+            Op::Spill { .. } | Op::Prologue => MemoryEffects::WRITES,
+            Op::Call(_) | Op::TailCall(_) => MemoryEffects::UPDATES,
+            // Literals and the offset table never change, so reading them counts as nothing.
+            Op::Constant { .. }
+            | Op::Move { .. }
+            | Op::Entry { .. }
+            | Op::Jump
+            | Op::JumpTable { .. }
+            | Op::Return { .. }
+            | Op::Trap
+            | Op::Unreachable => MemoryEffects::NONE,
+        }
+    }
+
+    pub fn is_terminator(&self) -> bool {
+        use Op::{Branch, Jump, JumpTable, Return, TailCall, Trap, Unreachable};
+        matches!(
+            self,
+            Jump | Branch(_) | JumpTable { .. } | Return { .. } | TailCall(_) | Trap | Unreachable
+        )
+    }
+
     /// Whether it may go if the registers that it writes are dead.
     #[inline]
     pub fn is_removable(&self) -> bool {
         match self {
-            Op::Target(inst) => inst.is_removable(),
+            Op::Target(inst) => {
+                let MemoryEffects { writes, volatile, .. } = inst.memory();
+                !writes && !volatile && !inst.has_hidden_result()
+            }
             Op::Move { .. } | Op::Constant { .. } | Op::Reload { .. } => true,
             _ => false,
         }

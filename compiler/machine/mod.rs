@@ -8,6 +8,7 @@ mod function;
 mod inst;
 mod print;
 mod reg;
+pub mod verify;
 
 pub use frame::*;
 pub use function::*;

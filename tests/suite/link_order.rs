@@ -85,3 +85,16 @@ fn the_built_in_linker_strips() {
     assert!(listed.starts_with("hello\n") && listed.contains(".text"), "{listed}");
     assert!(!listed.contains(".symtab") && !listed.contains(".debug"), "{listed}");
 }
+
+#[test]
+fn a_library_between_sources_serves_them_all() {
+    let files = [
+        ("a.c", "int b(void); int main(void) { return b(); }"),
+        ("b.c", "int zero(void); int b(void) { return zero(); }"),
+        ("zero.c", "int zero(void) { return 0; }"),
+    ];
+    Scratch::with(&files).quietly(
+        "kempe -c zero.c && ar rc libzero.a zero.o
+         kempe a.c -L. -lzero b.c && ./a.out && kempe a.c libzero.a b.c && ./a.out",
+    );
+}

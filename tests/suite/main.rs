@@ -7,6 +7,7 @@ mod assumptions;
 mod build_systems;
 mod builtin_linker;
 mod code_flags;
+mod codegen;
 mod command_line;
 mod debugging;
 mod errors;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::codegen::Options;
 use crate::index::{Id, IndexVec};
 use crate::ir::{BlockId, Module, Origin, SymbolId};
-use crate::machine::code::{FunctionCode, Piece, Relocation, RelocationTarget, UnwindStep};
+use crate::machine::code::{Fragment, FunctionCode, Relocation, RelocationTarget, UnwindStep};
 use crate::machine::data::DataSection;
 use crate::machine::{Frame, TableId};
 
@@ -42,8 +42,8 @@ impl<'a> Assembler<'a> {
     pub fn new(module: &'a Module, options: &'a Options, frame: &'a Frame, of: SymbolId) -> Self {
         let code = FunctionCode {
             symbol: of,
-            text: Piece::default(),
-            pool: Piece { align: 1, ..Piece::default() },
+            text: Fragment::default(),
+            pool: Fragment { align: 1, ..Fragment::default() },
             pool_section: DataSection::ReadOnly,
             pool_listing: 0,
             has_short_calls: false,

@@ -1,7 +1,7 @@
 //! Copies a draft piece by piece, moving everything that names an offset in it.
 
 use super::Assembler;
-use crate::machine::code::{FunctionCode, Piece, RelocationTarget};
+use crate::machine::code::{Fragment, FunctionCode, RelocationTarget};
 
 /// How much of each of a draft's lists comes before some place.
 #[derive(Clone, Copy, Default)]
@@ -37,7 +37,7 @@ impl Splicer {
     /// Takes the bytes and the listing out of `draft`. The other lists are adjusted in place.
     pub fn new(draft: &mut Assembler) -> Self {
         let end = Mark::end_of(&draft.code);
-        let FunctionCode { text: Piece { bytes, .. }, listing, .. } = &mut draft.code;
+        let FunctionCode { text: Fragment { bytes, .. }, listing, .. } = &mut draft.code;
         let bytes = std::mem::replace(bytes, Vec::with_capacity(bytes.len() * 5 / 4));
         let listing = listing.as_mut().map(std::mem::take).unwrap_or_default();
         Splicer { bytes, listing, copied: Mark::default(), end }

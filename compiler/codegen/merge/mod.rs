@@ -14,14 +14,13 @@ use std::ops::RangeInclusive;
 use crate::index::IndexVec;
 use crate::ir::{
     Access, BinaryOp, BlockId, Conversion, Function, Inst, MemType, Op, Operand, Origin, Type,
-    UnaryOp, Var,
+    UnaryOp,
 };
 use bytes::{Bytes, Order, Source, Tracker};
 use place::Sums;
 use stores::Store;
 
-/// `returned` is read by every return, though none names it.
-pub fn merge(function: &mut Function, returned: Option<Var>) {
+pub fn merge(function: &mut Function) {
     let blocks: Vec<_> = function.blocks.ids().filter(|&id| may_gain(function, id)).collect();
     if blocks.is_empty() {
         return;
@@ -31,7 +30,7 @@ pub fn merge(function: &mut Function, returned: Option<Var>) {
         Merger { function, sums, added: Vec::new(), removed: Vec::new(), overtaking: Vec::new() };
     let changed: Vec<_> = blocks.into_iter().filter(|&block| merger.block(block)).collect();
     if !changed.is_empty() {
-        sweep(function, &changed, returned);
+        sweep(function, &changed);
     }
 }
 
@@ -176,10 +175,9 @@ fn word(size: i64) -> Option<MemType> {
 }
 
 /// Removes what merging left unused, which would keep selection from folding its operands.
-fn sweep(function: &mut Function, blocks: &[BlockId], returned: Option<Var>) {
+fn sweep(function: &mut Function, blocks: &[BlockId]) {
     let mut uses = IndexVec::filled(0u32, function.vars.len());
     function.for_each_operand(|operand| operand.var().into_iter().for_each(|var| uses[var] += 1));
-    returned.into_iter().for_each(|var| uses[var] += 1);
     for &block in blocks {
         let insts = &mut function.blocks[block].insts;
         insts.reverse();

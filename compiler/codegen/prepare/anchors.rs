@@ -10,9 +10,9 @@ type Place = (DataSection, u64);
 
 /// The places of the variables that no other definition can replace.
 #[derive(Default)]
-pub struct Neighbours(IndexVec<SymbolId, Option<Place>>);
+pub struct Anchors(IndexVec<SymbolId, Option<Place>>);
 
-impl Neighbours {
+impl Anchors {
     pub fn new(module: &Module, options: &Options) -> Self {
         let mut places = variable_offsets(module, &options.code);
         for (id, place) in places.entries_mut() {
@@ -21,7 +21,7 @@ impl Neighbours {
                     && options.relocation_model.is_final(&module.symbols[id])
             });
         }
-        Neighbours(places)
+        Anchors(places)
     }
 
     /// An offset is a signed number of `bits` bits.

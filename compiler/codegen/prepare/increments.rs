@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use crate::codegen::shape::Shape;
+use crate::codegen::profile::Profile;
 use crate::index::IndexVec;
 use crate::ir::{
     BinaryOp, Block, BlockId, Cond, Function, Inst, Op, Operand, Origin, Overflow, Terminator, Var,
@@ -35,17 +35,17 @@ struct Role {
 }
 
 struct Walk<'a> {
-    shape: &'a Shape,
+    profile: &'a Profile,
     roles: IndexVec<Var, Role>,
 }
 
-pub fn delay_increments(function: &mut Function, shape: &Shape) {
-    if shape.loops.ids().len() == 0 {
+pub fn delay_increments(function: &mut Function, profile: &Profile) {
+    if profile.loops.ids().len() == 0 {
         return;
     }
-    let mut walk = Walk { shape, roles: IndexVec::filled(Role::default(), function.vars.len()) };
+    let mut walk = Walk { profile, roles: IndexVec::filled(Role::default(), function.vars.len()) };
     for (id, block) in function.blocks.entries() {
-        let depth = shape.loops.depth(id);
+        let depth = profile.loops.depth(id);
         for phi in block.phis.iter().filter(|_| depth > 0) {
             walk.roles[phi.dest].phi_depth = depth;
             for input in phi.inputs.iter().filter_map(|input| input.1.var()) {
@@ -53,11 +53,11 @@ pub fn delay_increments(function: &mut Function, shape: &Shape) {
             }
         }
     }
-    for &id in shape.cfg.order() {
+    for &id in profile.cfg.order() {
         walk.delay(&mut function.blocks[id]);
         walk.reread(id, &mut function.blocks[id], &mut function.vars);
     }
-    for &id in shape.cfg.order() {
+    for &id in profile.cfg.order() {
         let mut phis = std::mem::take(&mut function.blocks[id].phis);
         for (from, value) in phis.iter_mut().flat_map(|phi| &mut phi.inputs) {
             if let Some(increment) = walk.passed_more_often(*value, *from) {
@@ -101,11 +101,11 @@ impl Walk<'_> {
 
     fn passed(&self, operand: Operand, block: BlockId) -> Option<Increment> {
         let increment = self.roles.get(operand.var()?)?.increment?;
-        self.shape.dominators.dominates(increment.block, block).then_some(increment)
+        self.profile.dominators.dominates(increment.block, block).then_some(increment)
     }
 
     fn passed_more_often(&self, operand: Operand, block: BlockId) -> Option<Increment> {
-        let frequency = |block: BlockId| self.shape.estimates[block].frequency;
+        let frequency = |block: BlockId| self.profile.estimates[block].frequency;
         self.passed(operand, block).filter(|it| frequency(block) < 0.4 * frequency(it.block))
     }
 

@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::codegen::shape::Shape;
+use crate::codegen::profile::Profile;
 use crate::index::IndexVec;
-use crate::ir::{BinaryOp, BlockId, Function, Inst, Op, Operand, Type, Var};
+use crate::ir::{BinaryOp, BlockId, Function, Inst, Op, Operand, Var};
 
 /// A base, and what is added to it.
 type Key = (Var, i32);
@@ -32,18 +32,18 @@ fn key_of(op: &Op, bits: u32) -> Option<Key> {
 }
 
 /// An offset is a signed number of `bits` bits.
-pub fn share_far_offsets(function: &mut Function, shape: &Shape, bits: u32) {
+pub fn share_far_offsets(function: &mut Function, profile: &Profile, bits: u32) {
     let mut groups: FxHashMap<Key, Group> = FxHashMap::default();
     let mut keys = Vec::new();
-    for &id in shape.cfg.order() {
-        let frequency = shape.estimates[id].frequency;
+    for &id in profile.cfg.order() {
+        let frequency = profile.estimates[id].frequency;
         for key in function.blocks[id].insts.iter().filter_map(|inst| key_of(&inst.op, bits)) {
             let group = groups.entry(key).or_insert_with(|| {
                 keys.push(key);
                 Group { dominator: id, frequency, latest: id, sum: None }
             });
             if std::mem::replace(&mut group.latest, id) != id {
-                group.dominator = shape.dominators.common(group.dominator, id);
+                group.dominator = profile.dominators.common(group.dominator, id);
                 group.frequency += frequency;
             }
         }
@@ -55,24 +55,24 @@ pub fn share_far_offsets(function: &mut Function, shape: &Shape, bits: u32) {
     let mut homes = IndexVec::filled(function.entry(), function.vars.len());
     for (id, block) in function.blocks.entries() {
         let defs =
-            block.phis.iter().map(|phi| phi.dest).chain(block.insts.iter().flat_map(|it| it.dest));
+            block.phis.iter().map(|phi| phi.dest).chain(block.insts.iter().flat_map(Inst::results));
         defs.for_each(|var| homes[var] = id);
     }
     let mut due: FxHashMap<BlockId, Vec<Key>> = FxHashMap::default();
     for key in keys {
         let group = groups.get_mut(&key).expect("each key has a group");
-        while let Some(around) = shape.loops.around(group.dominator)
-            && !shape.loops.contains(around, homes[key.0])
-            && let Some(entry) = shape.dominators.parent(shape.loops.header(around))
+        while let Some(around) = profile.loops.around(group.dominator)
+            && !profile.loops.contains(around, homes[key.0])
+            && let Some(entry) = profile.dominators.parent(profile.loops.header(around))
         {
             group.dominator = entry;
         }
-        if group.frequency > 1.25 * shape.estimates[group.dominator].frequency {
+        if group.frequency > 1.25 * profile.estimates[group.dominator].frequency {
             due.entry(group.dominator).or_default().push(key);
         }
     }
 
-    for &id in shape.cfg.order() {
+    for &id in profile.cfg.order() {
         let due_here = due.remove(&id).unwrap_or_default();
         let block = &mut function.blocks[id];
         if due_here.is_empty() && block.insts.iter().all(|inst| key_of(&inst.op, bits).is_none()) {
@@ -85,10 +85,10 @@ pub fn share_far_offsets(function: &mut Function, shape: &Shape, bits: u32) {
             if let Some((sum, _)) = group.sum.filter(|sum| sum.1 || group.latest == id) {
                 return sum;
             }
-            let sum = function.new_temp(Type::ADDRESS);
+            let sum = function.new_temp(function.address_type);
             let op = Op::binary(
                 BinaryOp::Add,
-                Type::ADDRESS,
+                function.address_type,
                 key.0.into(),
                 Operand::Const(key.1.into()),
             );

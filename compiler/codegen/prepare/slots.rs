@@ -1,6 +1,6 @@
 //! Keeps the parts of arguments and results in registers.
 //!
-//! The optimizer hands an aggregate over in a slot, and expansion moves it between that slot and
+//! The optimizer hands an aggregate over in a slot, and the convention moves it between that slot and
 //! registers. So a slot that is only ever loaded and stored directly is left with loads of what
 //! was just stored. Those take the value itself, and stores that nothing loads then go.
 
@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::analysis::Cfg;
-use crate::codegen::shape::Shape;
+use crate::codegen::profile::Profile;
 use crate::index::IndexVec;
 use crate::ir::{
     BinaryOp, BlockId, Conversion, Function, Inst, MemType, Op, Operand, SlotId, Type,
@@ -54,13 +54,17 @@ fn access_of(op: &Op) -> Option<(SlotId, Part, Option<Operand>)> {
     (!access.volatile).then_some((slot, part, value))
 }
 
-pub fn forward_slots(function: &mut Function, kinds: &IndexVec<SlotId, SlotKind>, shape: &Shape) {
-    let mut states = survey(function, kinds, &shape.cfg);
+pub fn forward_slots(
+    function: &mut Function,
+    kinds: &IndexVec<SlotId, SlotKind>,
+    profile: &Profile,
+) {
+    let mut states = survey(function, kinds, &profile.cfg);
     if states.iter().all(|state| state.escapes || state.writers.is_empty()) {
         return;
     }
     let mut constants = FxHashMap::default();
-    for &id in shape.cfg.order() {
+    for &id in profile.cfg.order() {
         for mut inst in std::mem::take(&mut function.blocks[id].insts) {
             if let Op::Store { value, .. } = &mut inst.op {
                 *value = value.var().and_then(|var| constants.get(&var).copied()).unwrap_or(*value);
@@ -79,7 +83,7 @@ pub fn forward_slots(function: &mut Function, kinds: &IndexVec<SlotId, SlotKind>
                     state.known.push((part, value));
                 } else {
                     let is_current = state.known_in == Some(id)
-                        || matches!(state.writers[..], [only] if only != id && shape.dominators.dominates(only, id));
+                        || matches!(state.writers[..], [only] if only != id && profile.dominators.dominates(only, id));
                     let covers = |(old, _): &&(Part, Operand)| {
                         old.offset <= part.offset && part.end() <= old.end()
                     };

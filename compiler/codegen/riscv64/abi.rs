@@ -1,9 +1,9 @@
 //! The lp64d calling convention.
 
-use super::Expander;
 use super::registers::{A, FA, T1};
-use crate::codegen::abi::{Convention, Home, Piece, Placement, Signature};
-use crate::ir::{AbiType, BinaryOp, Field, Layout, Module, Operand, SlotId, Type};
+use crate::codegen::abi::{ArgLocation, ArgPart, Convention, Placement, Signature};
+use crate::codegen::calls::CallLowering;
+use crate::ir::{AbiType, Field, Layout, Module, Operand, SlotId};
 use crate::machine::{Class, SlotKind};
 
 pub const CONVENTION: Convention = Convention {
@@ -13,6 +13,10 @@ pub const CONVENTION: Convention = Convention {
     tail_callee: T1,
     returns_result_address: false,
     extends_stack_arguments: true,
+    classify,
+    save_registers,
+    va_start,
+    va_arg,
 };
 
 /// Larger aggregates are passed by reference, unless they fit the float registers.
@@ -21,11 +25,11 @@ const MAX_DIRECT_SIZE: u64 = 16;
 /// The registers and the stack that are taken so far.
 #[derive(Default)]
 struct Cursor {
-    used: [usize; 2],
+    used: [usize; Class::COUNT],
     stack: u32,
 }
 
-pub fn classify(
+fn classify(
     module: &Module,
     arguments: &[AbiType],
     named: usize,
@@ -45,26 +49,26 @@ impl Cursor {
     }
 
     /// The next register of a class, or else room on the stack.
-    fn take(&mut self, class: Class) -> Home {
+    fn take(&mut self, class: Class) -> ArgLocation {
         if self.free(class) == 0 {
             return self.take_stack(8, 8);
         }
         self.used[class as usize] += 1;
-        Home::Reg(CONVENTION.arguments[class as usize][self.used[class as usize] - 1])
+        ArgLocation::Reg(CONVENTION.arguments[class as usize][self.used[class as usize] - 1])
     }
 
-    fn take_stack(&mut self, size: u32, align: u32) -> Home {
+    fn take_stack(&mut self, size: u32, align: u32) -> ArgLocation {
         let offset = self.stack.next_multiple_of(align.clamp(8, 16));
         self.stack = offset + size.next_multiple_of(8);
-        Home::Stack(offset)
+        ArgLocation::Stack(offset)
     }
 
     fn place(&mut self, module: &Module, ty: AbiType, is_named: bool) -> Placement {
         match ty {
             AbiType::Scalar(ty) => {
                 let is_float = ty.is_float() && is_named && self.free(Class::Float) > 0;
-                let home = self.take(if is_float { Class::Float } else { Class::Int });
-                Placement::whole(ty.bits() / 8, home)
+                let location = self.take(if is_float { Class::Float } else { Class::Int });
+                Placement::whole(ty.bits() / 8, location)
             }
             AbiType::Aggregate(layout) => {
                 let layout = &module.layouts[layout];
@@ -82,16 +86,16 @@ impl Cursor {
         if layout.opaque || layout.fields.len() > 2 || floats == 0 || !fits {
             return None;
         }
-        let pieces = layout.fields.iter().map(|&field @ Field { offset, .. }| {
+        let parts = layout.fields.iter().map(|&field @ Field { offset, .. }| {
             if field.is_float() {
-                return Piece { offset, size: field.size(), home: self.take(Class::Float) };
+                return ArgPart { offset, size: field.size(), location: self.take(Class::Float) };
             }
             // An integer takes the padding after it along, which spares cutting out a bit-field.
             let later = layout.fields.iter().map(|it| it.offset).filter(|&start| start > offset);
             let end = later.min().unwrap_or(layout.size as u32);
-            Piece { offset, size: (end - offset).min(8), home: self.take(Class::Int) }
+            ArgPart { offset, size: (end - offset).min(8), location: self.take(Class::Int) }
         });
-        Some(Placement { by_reference: false, pieces: pieces.collect() })
+        Some(Placement { by_reference: false, parts: parts.collect() })
     }
 
     fn place_as_integers(&mut self, layout: &Layout, is_named: bool) -> Placement {
@@ -108,40 +112,50 @@ impl Cursor {
         if self.free(Class::Int) == 0 {
             return Placement::whole(size, self.take_stack(size, layout.align));
         }
-        let piece =
-            |offset| Piece { offset, size: (size - offset).min(8), home: self.take(Class::Int) };
-        let pieces = (0..size).step_by(8).map(piece).collect();
-        Placement { by_reference: false, pieces }
+        let part = |offset| ArgPart {
+            offset,
+            size: (size - offset).min(8),
+            location: self.take(Class::Int),
+        };
+        let parts = (0..size).step_by(8).map(part).collect();
+        Placement { by_reference: false, parts }
     }
 }
 
 /// The registers go right below the arguments on the stack, so that all form one array. The slot
 /// starts at the first variadic argument.
-pub fn save_variadic_registers(code: &mut Expander, signature: &Signature) -> SlotId {
-    let count = (A.len() - signature.used_registers[Class::Int as usize]) as i32;
-    let start = if count > 0 { -8 * count } else { signature.stack_size as i32 };
-    let slot = code.new_slot(8 * count as u64, 8, SlotKind::Incoming(start));
+fn save_registers(callee: &mut CallLowering, signature: &Signature) -> SlotId {
+    let ty = callee.module.register_type();
+    let (word, count) =
+        (ty.size() as i32, (A.len() - signature.used_registers[Class::Int as usize]) as i32);
+    let start = if count > 0 { -word * count } else { signature.stack_size as i32 };
+    let slot = callee.new_slot((word * count) as u64, ty.size(), SlotKind::Incoming(start));
     for index in 0..count {
-        let value = code.next_argument_register(Type::I64);
-        code.store(Type::I64, Operand::Slot(slot, 0), 8 * index, value);
+        let value = callee.next_argument_register(ty);
+        callee.code.store(ty, Operand::Slot(slot, 0), word * index, value);
     }
     slot
 }
 
 /// A `va_list` is the address of the next argument.
-pub fn va_arg(code: &mut Expander, list: Operand, ty: AbiType) -> Operand {
+fn va_start(callee: &mut CallLowering, list: Operand, _: &Signature, saved: SlotId) {
+    callee.code.store(callee.module.address_type(), list, 0, Operand::Slot(saved, 0));
+}
+
+fn va_arg(callee: &mut CallLowering, list: Operand, ty: AbiType) -> Operand {
+    let CallLowering { module, code, .. } = callee;
+    let (pointer, word) = (module.address_type(), u64::from(module.machine.register_size()));
     let (size, align) = match ty {
-        AbiType::Scalar(_) => (8, 8),
-        AbiType::Aggregate(id) => (code.module.layouts[id].size, code.module.layouts[id].align),
+        AbiType::Scalar(ty) => (ty.size().into(), ty.size()),
+        AbiType::Aggregate(id) => (module.layouts[id].size, module.layouts[id].align),
     };
-    let by_reference = size > MAX_DIRECT_SIZE;
-    let mut address = code.load(Type::ADDRESS, list, 0);
-    if !by_reference && size > 0 && align >= 16 {
-        address = code.displace(address, 15);
-        address = code.immediate(BinaryOp::And, Type::ADDRESS, address, -16);
+    let by_reference = size > 2 * word;
+    let mut address = code.load(pointer, list, 0);
+    if !by_reference && size > 0 && u64::from(align) > word {
+        address = code.align_up(address, 2 * word as u32);
     }
-    let next =
-        code.displace(address, if by_reference { 8 } else { size.next_multiple_of(8) as i64 });
-    code.store(Type::ADDRESS, list, 0, next);
-    if by_reference { code.load(Type::ADDRESS, address, 0) } else { address }
+    let next = code
+        .displace(address, if by_reference { word } else { size.next_multiple_of(word) } as i64);
+    code.store(pointer, list, 0, next);
+    if by_reference { code.load(pointer, address, 0) } else { address }
 }

@@ -4,7 +4,7 @@ use super::immediate::{low_mask_width, recipe, small};
 use super::opcode::Opcode;
 use super::registers::{REGISTERS, ZERO};
 use crate::ir::{SlotId, SymbolId};
-use crate::machine::{Constant, Instruction, Reg, RegisterFile, Role};
+use crate::machine::{Constant, Instruction, MemoryEffects, Reg, RegisterFile, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Address {
@@ -199,11 +199,19 @@ impl Instruction for Inst {
     }
 
     #[inline]
-    fn is_removable(&self) -> bool {
-        !matches!(
-            self,
-            Inst::Load { volatile: true, .. } | Inst::Store { .. } | Inst::Branch { .. }
-        )
+    fn memory(&self) -> MemoryEffects {
+        match *self {
+            Inst::Load { volatile, .. } => MemoryEffects { volatile, ..MemoryEffects::READS },
+            Inst::Store { .. } => MemoryEffects::WRITES,
+            Inst::Binary { .. }
+            | Inst::Immediate { .. }
+            | Inst::Chain { .. }
+            | Inst::ShiftAdd { .. }
+            | Inst::Field { .. }
+            | Inst::Extract { .. }
+            | Inst::Unary { .. }
+            | Inst::Branch { .. } => MemoryEffects::NONE,
+        }
     }
 
     fn fold_constant(&self, reg: Reg, value: Constant) -> Option<Self> {

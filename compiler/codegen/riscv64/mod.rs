@@ -21,10 +21,10 @@ mod tests;
 use object::elf::{R_RISCV_32_PCREL, R_RISCV_64};
 
 use super::RelocationModel;
-use super::abi::{Convention, Signature};
+use super::abi::Convention;
 use super::emit::{Assembler, Jump};
 use super::isa::{Routine, TableFormat, Target};
-use crate::ir::{self, AbiType, Access, BinaryOp, Module, Operand, SlotId, Test, UnaryOp, Var};
+use crate::ir::{self, Access, Operand, Test, Var};
 use crate::machine::{FrameRules, Op, Reg};
 use encode::Encoder;
 use inst::Inst;
@@ -32,7 +32,6 @@ use inst::Inst;
 #[derive(Default)]
 pub struct Riscv64;
 
-type Expander<'a> = super::expand::Expander<'a, Riscv64>;
 type Selector<'a> = super::select::Selector<'a, Riscv64>;
 
 impl Target for Riscv64 {
@@ -41,37 +40,6 @@ impl Target for Riscv64 {
 
     const CONVENTION: &'static Convention = &abi::CONVENTION;
     const FRAME: &'static FrameRules = &frame::RULES;
-
-    fn classify(
-        module: &Module,
-        arguments: &[AbiType],
-        named: usize,
-        result: Option<AbiType>,
-    ) -> Signature {
-        abi::classify(module, arguments, named, result)
-    }
-
-    fn save_variadic_registers(code: &mut Expander, signature: &Signature) -> SlotId {
-        abi::save_variadic_registers(code, signature)
-    }
-
-    fn va_start(code: &mut Expander, list: Operand, _: &Signature, saved: SlotId) {
-        code.store(ir::Type::ADDRESS, list, 0, Operand::Slot(saved, 0));
-    }
-
-    fn va_arg(code: &mut Expander, list: Operand, ty: AbiType) -> Operand {
-        abi::va_arg(code, list, ty)
-    }
-
-    fn supports(op: &ir::Op) -> bool {
-        use UnaryOp::{CountOnes, LeadingZeros, SwapBytes, TrailingZeros};
-        !matches!(
-            op,
-            ir::Op::Select(_)
-                | ir::Op::Binary { op: BinaryOp::RotateLeft, .. }
-                | ir::Op::Unary { op: CountOnes | LeadingZeros | TrailingZeros | SwapBytes, .. }
-        )
-    }
 
     fn analyze(selector: &Selector) -> Self::Facts {
         extension::Facts::new(selector)

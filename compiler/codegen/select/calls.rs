@@ -1,9 +1,11 @@
 //! Moves to and from the registers that the calling convention fixes.
 
-use super::{Input, Selector};
+use smallvec::SmallVec;
+
+use super::Selector;
 use crate::codegen::isa::Target;
 use crate::index::IndexVec;
-use crate::ir::{self, AbiType, Operand, Param, SymbolId, Type, Var};
+use crate::ir::{self, AbiType, Arg, Operand, Param, SymbolId, Type, Var};
 use crate::machine::{Call, Callee, Class, Instruction, Op, Reg, RegSet};
 
 /// The registers that each function may change, where that is known.
@@ -11,18 +13,18 @@ pub type Clobbers = IndexVec<SymbolId, Option<RegSet>>;
 
 /// Hands out the registers of each class in order.
 struct Sequence {
-    rest: [&'static [Reg]; 2],
+    rest: [&'static [Reg]; Class::COUNT],
     taken: RegSet,
 }
 
 impl Sequence {
-    fn new(registers: [&'static [Reg]; 2]) -> Self {
+    fn new(registers: [&'static [Reg]; Class::COUNT]) -> Self {
         Sequence { rest: registers, taken: RegSet::EMPTY }
     }
 
     fn next(&mut self, ty: Type) -> Reg {
         let reg = self.rest[Class::of(ty) as usize].split_off_first();
-        let reg = *reg.expect("expansion leaves only what fits in registers");
+        let reg = *reg.expect("only what fits in registers is left");
         self.taken.insert(reg);
         reg
     }
@@ -34,7 +36,7 @@ impl<T: Target> Selector<'_, T> {
         self.push(Op::Entry { defs: RegSet::EMPTY });
         let mut registers = Sequence::new(T::CONVENTION.arguments);
         for &param in &self.function.params {
-            let Param::Scalar(var) = param else { unreachable!("parameters were expanded") };
+            let Param::Scalar(var) = param else { unreachable!("aggregates were taken apart") };
             let source = registers.next(self.function.vars[var].ty);
             if self.is_wanted[var] {
                 self.copy(self.home(var), source);
@@ -43,25 +45,20 @@ impl<T: Target> Selector<'_, T> {
         self.code[entry].op = Op::Entry { defs: registers.taken };
     }
 
-    pub(super) fn give_results(
-        &mut self,
-        first: Option<Operand>,
-        second: Option<Var>,
-    ) -> Op<T::Inst> {
+    pub(super) fn give_results(&mut self, values: &[Arg]) -> Op<T::Inst> {
         let mut registers = Sequence::new(T::CONVENTION.results);
-        if let Some(first) = first {
-            for value in std::iter::once(first).chain(second.map(Operand::Var)) {
-                let ty = match value {
-                    Operand::Var(var) => self.function.vars[var].ty,
-                    _ => self.function.result.map_or(Type::ADDRESS, AbiType::operand_type),
-                };
-                self.assign(registers.next(ty), value, ty);
-            }
-        }
+        self.fill(&mut registers, values);
         Op::Return { uses: registers.taken }
     }
 
-    pub(super) fn call(&mut self, dest: Option<Var>, call: &ir::Call, input: Input) {
+    fn fill(&mut self, registers: &mut Sequence, values: &[Arg]) {
+        for &Arg { ty, value } in values {
+            let AbiType::Scalar(ty) = ty else { unreachable!("aggregates were taken apart") };
+            self.assign(registers.next(ty), value, ty);
+        }
+    }
+
+    pub(super) fn call(&mut self, inst: &ir::Inst, call: &ir::Call, known: &Clobbers) {
         let (convention, file) = (T::CONVENTION, T::Inst::REGISTERS);
         let mut clobbers = file.allocatable() - file.callee_saved;
         let has_stub = |&symbol: &SymbolId| {
@@ -71,7 +68,7 @@ impl<T: Target> Selector<'_, T> {
         };
         let callee = match call.direct_callee().filter(has_stub) {
             Some(symbol) => {
-                clobbers = input.clobbers[symbol].unwrap_or(clobbers);
+                clobbers = known[symbol].unwrap_or(clobbers);
                 if self.module.symbols[symbol].traits.returns_twice {
                     self.machine.returns_twice = true;
                     clobbers = file.allocatable();
@@ -79,17 +76,14 @@ impl<T: Target> Selector<'_, T> {
                 Callee::Symbol(symbol)
             }
             None if call.tail => {
-                self.assign(convention.tail_callee, call.callee, Type::ADDRESS);
+                self.assign(convention.tail_callee, call.callee, self.function.address_type);
                 Callee::Reg(convention.tail_callee)
             }
-            None => Callee::Reg(self.reg(call.callee, Type::ADDRESS)),
+            None => Callee::Reg(self.reg(call.callee, self.function.address_type)),
         };
 
         let mut arguments = Sequence::new(convention.arguments);
-        for arg in &call.args {
-            let ty = arg.ty.operand_type();
-            self.assign(arguments.next(ty), arg.value, ty);
-        }
+        self.fill(&mut arguments, &call.args);
         let mut uses = arguments.taken;
         if let (Some(count), Some(_)) = (convention.float_count, call.named_args) {
             let floats = (uses & RegSet::of_class(Class::Float)).len();
@@ -101,13 +95,12 @@ impl<T: Target> Selector<'_, T> {
             return self.push(Op::TailCall(Box::new(call)));
         }
 
-        let second = dest.and_then(|first| input.expanded.pairs.received.get(&first).copied());
         let mut results = Sequence::new(convention.results);
-        let sources =
-            [dest, second].map(|var| Some((var?, results.next(self.function.vars[var?].ty))));
+        let source = |var| (var, results.next(self.function.vars[var].ty));
+        let sources: SmallVec<[(Var, Reg); 2]> = inst.results().map(source).collect();
         let defs = results.taken;
         self.push(Op::Call(Box::new(Call { callee, uses, defs, clobbers: clobbers | defs })));
-        for (var, source) in sources.into_iter().flatten() {
+        for (var, source) in sources {
             if self.is_wanted[var] || !self.has_one_def(var) {
                 self.copy(self.home(var), source);
             }

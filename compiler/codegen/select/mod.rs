@@ -1,4 +1,4 @@
-//! Instruction selection: the walk over an expanded function, and all that no target changes.
+//! Instruction selection: the walk over a legalized function, and all that no target changes.
 //!
 //! Blocks are taken in postorder and instructions last to first, so that every use is selected
 //! before its definition. Variable `n` lives in virtual register `n`, and blocks keep their ids.
@@ -13,13 +13,13 @@ use rustc_hash::FxHashMap;
 pub use calls::Clobbers;
 pub use selector::{Load, Selector};
 
-use super::expand::Expanded;
+use super::calls::Lowered;
 use super::isa::Target;
 use super::likelihood::Estimate;
-use super::shape::Shape;
+use super::profile::Profile;
 use super::{Options, debug};
 use crate::index::IndexVec;
-use crate::ir::{self, BlockId, Cond, Level, Module, Operand, Origin, Terminator, Test, Type};
+use crate::ir::{self, Arg, BlockId, Cond, Level, Module, Operand, Origin, Terminator, Test};
 use crate::machine::{
     Block, Class, Constant, Function, Inst, Instruction, Op, Slot, SlotKind, Virtual,
 };
@@ -32,14 +32,14 @@ pub struct Input<'a> {
     pub module: &'a Module,
     pub options: &'a Options,
     pub source: &'a ir::Function,
-    pub expanded: &'a Expanded,
-    pub shape: &'a Shape,
+    pub lowered: &'a Lowered,
+    pub profile: &'a Profile,
     pub clobbers: &'a Clobbers,
 }
 
 pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
-    let Input { module, options, expanded, shape: Shape { cfg, .. }, .. } = input;
-    let function = &expanded.function;
+    let Input { module, options, lowered, profile: Profile { cfg, .. }, .. } = input;
+    let function = &lowered.function;
     let mut selector = Selector::<T> {
         module,
         options,
@@ -56,7 +56,7 @@ pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
     };
     for (var, info) in function.vars.entries() {
         let is_inspectable = options.level == Level::O0 && info.local.is_some();
-        if is_inspectable || Some(var) == expanded.pairs.returned {
+        if is_inspectable {
             selector.values[var].def = None;
             selector.is_wanted[var] = true;
         }
@@ -70,24 +70,24 @@ pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
     let is_unoptimized = options.level == Level::O0 || selector.machine.returns_twice;
     selector.machine.dynamic_frame |= is_unoptimized && T::PROLOGUE_IS_KNOWN_BY_FRAME_POINTER;
     selector.machine.debug =
-        debug::select(input.source, expanded, |var| selector.home(selector.aliases[var]));
+        debug::select(input.source, lowered, |var| selector.home(selector.aliases[var]));
     selector.machine
 }
 
 /// The machine function without its instructions.
 fn skeleton<I: Instruction>(input: Input) -> Function<I> {
-    let Expanded { function, slot_kinds, .. } = input.expanded;
+    let Lowered { function, slot_kinds, .. } = input.lowered;
     let mut machine = Function::new(function.symbol);
     let block = |(id, &Estimate { frequency, taken }): (BlockId, &Estimate)| {
         let mut block = Block { frequency, taken, ..Block::empty() };
-        if input.shape.cfg.is_reachable(id) {
-            block.successors.extend_from_slice(input.shape.cfg.successors(id));
+        if input.profile.cfg.is_reachable(id) {
+            block.successors.extend_from_slice(input.profile.cfg.successors(id));
         } else {
             block.insts.push(Inst { op: Op::Unreachable, origin: Origin::default() });
         }
         block
     };
-    machine.blocks = input.shape.estimates.entries().map(block).collect();
+    machine.blocks = input.profile.estimates.entries().map(block).collect();
     machine.virtuals.reserve(function.vars.len() * 3 / 2);
     let virtual_reg = |info: &ir::VarInfo| Virtual {
         class: Class::of(info.ty),
@@ -127,7 +127,7 @@ impl<T: Target> Selector<'_, T> {
         self.origin = block.terminator_origin;
         let ends_in_tail_call = matches!(block.insts.last(), Some(ir::Inst { op: ir::Op::Call(call), .. }) if call.tail);
         if !ends_in_tail_call {
-            self.prepend(|selector| selector.terminator(&block.terminator, input, copies));
+            self.prepend(|selector| selector.terminator(&block.terminator, copies));
         }
         for (index, inst) in block.insts.iter().enumerate().rev() {
             if self.is_needed(inst) {
@@ -162,7 +162,7 @@ impl<T: Target> Selector<'_, T> {
     fn instruction(&mut self, inst: &ir::Inst, input: Input) {
         let stack_pointer = T::Inst::REGISTERS.stack_pointer;
         match (&inst.op, inst.dest.map(|var| self.home(var))) {
-            (ir::Op::Call(call), _) => self.call(inst.dest, call, input),
+            (ir::Op::Call(call), _) => self.call(inst, call, input.clobbers),
             (&ir::Op::Store { access, address, offset, value }, _) => {
                 T::select_store(self, access, address, offset, value)
             }
@@ -171,17 +171,17 @@ impl<T: Target> Selector<'_, T> {
             }
             (&ir::Op::StackRestore { mark }, _) => {
                 self.machine.dynamic_frame = true;
-                let mark = self.reg(mark, Type::ADDRESS);
+                let mark = self.reg(mark, self.function.address_type);
                 self.copy(stack_pointer, mark);
             }
             (ir::Op::StackSave, Some(dest)) => self.copy(dest, stack_pointer),
             (&ir::Op::Copy { ty, value }, Some(dest)) => self.assign(dest, value, ty),
             (op, Some(dest)) => T::select(self, dest, op),
-            (op, None) => unreachable!("{op:?} has no result, or was not expanded"),
+            (op, None) => unreachable!("{op:?} has no result, or is not legal"),
         }
     }
 
-    fn terminator(&mut self, terminator: &Terminator, input: Input, copies: &mut PhiCopies) {
+    fn terminator(&mut self, terminator: &Terminator, copies: &mut PhiCopies) {
         let op = match *terminator {
             Terminator::Jump(_) => {
                 copies.select(self);
@@ -189,7 +189,10 @@ impl<T: Target> Selector<'_, T> {
             }
             Terminator::Branch { test, .. } => Op::Branch(self.branch(test)),
             Terminator::Switch(ref switch) => self.jump_table(switch),
-            Terminator::Return(value) => self.give_results(value, input.expanded.pairs.returned),
+            Terminator::Return(value) => self.give_results(
+                value.zip(self.function.result).map(|(value, ty)| Arg { ty, value }).as_slice(),
+            ),
+            Terminator::ReturnValues(ref values) => self.give_results(values),
             Terminator::Unreachable => Op::Unreachable,
             Terminator::Trap => Op::Trap,
         };

@@ -1,11 +1,11 @@
 //! Passes over allocated code: tidying its flow, placing the frame, and ordering its blocks.
 
-mod flow;
+mod empty_blocks;
 mod layout;
 mod tails;
 mod wrap;
 
-pub use flow::skip_empty_blocks;
+pub use empty_blocks::skip_empty_blocks;
 pub use layout::{Layout, Placed, lay_out};
 pub use tails::merge_tails;
 pub use wrap::{place_frame, shrink_wrap};

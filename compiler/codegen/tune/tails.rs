@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::FxBuildHasher;
 
-use super::flow::skip_empty_blocks;
+use super::empty_blocks::skip_empty_blocks;
 use crate::ir::{BlockId, Origin};
 use crate::machine::{Block, Frame, Function, Inst, Instruction, Op};
 

@@ -3,7 +3,8 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::registers::{FLOAT_ARGS, FLOAT_RESULTS, INT_ARGS, INT_RESULTS, R11, RAX, RDI};
-use crate::codegen::abi::{Convention, Home, Piece, Placement, Signature};
+use super::variadic;
+use crate::codegen::abi::{ArgLocation, ArgPart, Convention, Placement, Signature};
 use crate::ir::{AbiType, Field, Module};
 use crate::machine::{Class, Reg};
 
@@ -14,10 +15,14 @@ pub const CONVENTION: Convention = Convention {
     tail_callee: R11,
     returns_result_address: true,
     extends_stack_arguments: false,
+    classify,
+    save_registers: variadic::save_registers,
+    va_start: variadic::start,
+    va_arg: variadic::next,
 };
 
 /// How a value travels.
-pub struct Shape {
+pub struct Classification {
     pub size: u32,
     /// On the stack.
     pub align: u32,
@@ -33,13 +38,13 @@ pub struct Eightbyte {
     pub class: Class,
 }
 
-impl Shape {
-    pub fn of(module: &Module, ty: AbiType) -> Shape {
+impl Classification {
+    pub fn of(module: &Module, ty: AbiType) -> Classification {
         let layout = match ty {
             AbiType::Scalar(ty) => {
                 let (size, class) = (ty.bits() / 8, Class::of(ty));
                 let eightbytes = Some(smallvec![Eightbyte { offset: 0, size, class }]);
-                return Shape { size, align: 8, eightbytes };
+                return Classification { size, align: 8, eightbytes };
             }
             AbiType::Aggregate(layout) => &module.layouts[layout],
         };
@@ -59,36 +64,47 @@ impl Shape {
         let is_aligned = !layout.fields.iter().any(|field| field.is_misaligned());
         let eightbytes = (layout.size <= 16 && is_aligned)
             .then(|| (0..size).step_by(8).filter_map(eightbyte).collect());
-        Shape { size, align: layout.align.max(8), eightbytes }
+        Classification { size, align: layout.align.max(8), eightbytes }
     }
 
     /// Takes a register for every eightbyte, or none at all.
-    fn in_registers(&self, registers: [&[Reg]; 2], used: &mut [usize; 2]) -> Option<Placement> {
+    fn in_registers(
+        &self,
+        registers: [&[Reg]; Class::COUNT],
+        used: &mut [usize; Class::COUNT],
+    ) -> Option<Placement> {
         let (mut next, mut placement) = (*used, Placement::default());
         for &Eightbyte { offset, size, class } in self.eightbytes.as_ref()? {
             let reg = *registers[class as usize].get(next[class as usize])?;
             next[class as usize] += 1;
-            placement.pieces.push(Piece { offset, size, home: Home::Reg(reg) });
+            placement.parts.push(ArgPart { offset, size, location: ArgLocation::Reg(reg) });
         }
         *used = next;
         Some(placement)
     }
 }
 
-pub fn classify(module: &Module, arguments: &[AbiType], result: Option<AbiType>) -> Signature {
-    let (mut used_registers, mut stack_size) = ([0; 2], 0u32);
+fn classify(
+    module: &Module,
+    arguments: &[AbiType],
+    _named: usize,
+    result: Option<AbiType>,
+) -> Signature {
+    let (mut used_registers, mut stack_size) = ([0; Class::COUNT], 0u32);
     let result = result.map_or_else(Placement::default, |ty| {
-        Shape::of(module, ty).in_registers(CONVENTION.results, &mut [0; 2]).unwrap_or_else(|| {
-            used_registers[Class::Int as usize] = 1;
-            Placement::reference(Home::Reg(RDI))
-        })
+        Classification::of(module, ty)
+            .in_registers(CONVENTION.results, &mut [0; Class::COUNT])
+            .unwrap_or_else(|| {
+                used_registers[Class::Int as usize] = 1;
+                Placement::reference(ArgLocation::Reg(RDI))
+            })
     });
     let place = |&ty: &AbiType| {
-        let shape = Shape::of(module, ty);
-        shape.in_registers(CONVENTION.arguments, &mut used_registers).unwrap_or_else(|| {
-            let offset = stack_size.next_multiple_of(shape.align);
-            stack_size = offset + shape.size.next_multiple_of(8);
-            Placement::whole(shape.size, Home::Stack(offset))
+        let classified = Classification::of(module, ty);
+        classified.in_registers(CONVENTION.arguments, &mut used_registers).unwrap_or_else(|| {
+            let offset = stack_size.next_multiple_of(classified.align);
+            stack_size = offset + classified.size.next_multiple_of(8);
+            Placement::whole(classified.size, ArgLocation::Stack(offset))
         })
     };
     let arguments = arguments.iter().map(place).collect();

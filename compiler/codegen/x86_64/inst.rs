@@ -7,7 +7,7 @@
 use super::operand::{Address, Base, Size, Source, Test};
 use super::registers::{RAX, RCX, RDI, RDX, REGISTERS, RSI};
 use crate::ir::{MemType, SlotId};
-use crate::machine::{Constant, Instruction, Reg, RegisterFile, Role};
+use crate::machine::{Constant, Instruction, MemoryEffects, Reg, RegisterFile, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum X86 {
@@ -315,19 +315,23 @@ impl Instruction for X86 {
     }
 
     #[inline]
-    fn is_removable(&self) -> bool {
-        match self {
-            X86::Load { volatile, .. } => !volatile,
-            X86::Update { place, .. } => !place.is_memory(),
-            X86::Store { .. }
-            | X86::Test(_)
-            | X86::LoadScratch(_)
-            | X86::ClearScratch
-            | X86::StoreScratch(_)
-            | X86::RepeatCopy
-            | X86::RepeatFill => false,
-            _ => true,
+    fn memory(&self) -> MemoryEffects {
+        match *self {
+            X86::Load { volatile: true, .. } => {
+                MemoryEffects { volatile: true, ..MemoryEffects::READS }
+            }
+            X86::Store { .. } | X86::StoreScratch(_) | X86::RepeatFill => MemoryEffects::WRITES,
+            X86::Update { place: Source::Mem(_), .. } | X86::RepeatCopy => MemoryEffects::UPDATES,
+            X86::Lea { .. } => MemoryEffects::NONE,
+            mut other => {
+                MemoryEffects { reads: other.address_mut().is_some(), ..MemoryEffects::NONE }
+            }
         }
+    }
+
+    #[inline]
+    fn has_hidden_result(&self) -> bool {
+        matches!(self, X86::LoadScratch(_) | X86::ClearScratch)
     }
 
     fn fold_slot(&self, reg: Reg, slot: SlotId) -> Option<Self> {

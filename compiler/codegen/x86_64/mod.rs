@@ -15,12 +15,11 @@ use object::elf;
 use self::inst::X86;
 use self::operand::Test;
 use super::RelocationModel;
-use super::abi::{Convention, Signature};
+use super::abi::Convention;
 use super::emit::{Assembler, Jump};
-use super::expand::Expander;
 use super::isa::{Routine, TableFormat, Target};
 use super::select::Selector;
-use crate::ir::{self, AbiType, Conversion, Module, Operand, SlotId, UnaryOp, Var};
+use crate::ir::{self, Operand, Var};
 use crate::machine::{FrameRules, Op, Reg};
 
 #[derive(Default)]
@@ -34,40 +33,6 @@ impl Target for X86_64 {
     const FRAME: &'static FrameRules =
         &FrameRules { pushed_by_call: 8, link_register: None, frame_pointer_offset: 16 };
     const PROLOGUE_IS_KNOWN_BY_FRAME_POINTER: bool = true;
-
-    fn classify(
-        module: &Module,
-        arguments: &[AbiType],
-        _named: usize,
-        result: Option<AbiType>,
-    ) -> Signature {
-        abi::classify(module, arguments, result)
-    }
-
-    fn save_variadic_registers(code: &mut Expander<Self>, signature: &Signature) -> SlotId {
-        variadic::save_registers(code, signature)
-    }
-
-    fn va_start(code: &mut Expander<Self>, list: Operand, signature: &Signature, saved: SlotId) {
-        variadic::start(code, list, signature, saved);
-    }
-
-    fn va_arg(code: &mut Expander<Self>, list: Operand, ty: AbiType) -> Operand {
-        variadic::next(code, list, ty)
-    }
-
-    fn supports(op: &ir::Op) -> bool {
-        use Conversion::{FloatToUnsigned, UnsignedToFloat};
-        !matches!(
-            op,
-            ir::Op::Unary { op: UnaryOp::CountOnes, .. }
-                | ir::Op::Convert { op: UnsignedToFloat | FloatToUnsigned, .. }
-        )
-    }
-
-    fn own_transfer_size(size: u32, fill: Option<u8>) -> u32 {
-        select::own_transfer_size(size, fill)
-    }
 
     fn analyze(selector: &Selector<Self>) -> select::Facts {
         select::Facts::new(selector.function, selector.options.level)

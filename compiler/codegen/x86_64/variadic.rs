@@ -1,11 +1,10 @@
 //! Variadic functions: the register save area, and the `va_list` that walks it and the stack.
 
-use super::X86_64;
-use super::abi::{Eightbyte, Shape};
+use super::abi::{Classification, Eightbyte};
 use crate::codegen::abi::Signature;
-use crate::codegen::expand::Expander;
-use crate::ir::BinaryOp::{Add, And, Or, PtrAdd, Sub};
-use crate::ir::{AbiType, Cond, Conversion, Operand, SlotId, Test, Type};
+use crate::codegen::calls::CallLowering;
+use crate::ir::BinaryOp::{Add, Or, PtrAdd, Sub};
+use crate::ir::{AbiType, Builder, Cond, Conversion, Operand, SlotId, Test, Type};
 use crate::machine::{Class, SlotKind};
 
 /// The fields of a `va_list` that hold addresses.
@@ -34,35 +33,40 @@ impl Section {
     }
 }
 
-pub fn save_registers(code: &mut Expander<X86_64>, signature: &Signature) -> SlotId {
-    let area = code.new_slot(SECTIONS[Class::Float as usize].end as u64, 16, SlotKind::Object);
+pub fn save_registers(callee: &mut CallLowering, signature: &Signature) -> SlotId {
+    let area = callee.new_slot(SECTIONS[Class::Float as usize].end as u64, 16, SlotKind::Object);
     for (section, used) in SECTIONS.iter().zip(signature.used_registers) {
         for offset in (section.offset(used)..section.end).step_by(section.stride as usize) {
-            let value = code.next_argument_register(section.ty);
-            code.store(section.ty, Operand::Slot(area, 0), offset, value);
+            let value = callee.next_argument_register(section.ty);
+            callee.code.store(section.ty, Operand::Slot(area, 0), offset, value);
         }
     }
     area
 }
 
-pub fn start(code: &mut Expander<X86_64>, list: Operand, signature: &Signature, area: SlotId) {
+pub fn start(callee: &mut CallLowering, list: Operand, signature: &Signature, area: SlotId) {
+    let rest = callee.new_slot(0, 8, SlotKind::Incoming(signature.stack_size as i32));
+    let code = &mut callee.code;
     for (section, used) in SECTIONS.iter().zip(signature.used_registers) {
         code.store(Type::I32, list, section.cursor, Operand::Const(section.offset(used).into()));
     }
-    let rest = code.new_slot(0, 8, SlotKind::Incoming(signature.stack_size as i32));
-    code.store(Type::ADDRESS, list, STACK_CURSOR, Operand::Slot(rest, 0));
-    code.store(Type::ADDRESS, list, SAVE_AREA, Operand::Slot(area, 0));
+    code.store(Type::I64, list, STACK_CURSOR, Operand::Slot(rest, 0));
+    code.store(Type::I64, list, SAVE_AREA, Operand::Slot(area, 0));
 }
 
 /// Steps over an argument, and gives its address.
-pub fn next(code: &mut Expander<X86_64>, list: Operand, ty: AbiType) -> Operand {
-    let shape = Shape::of(code.module, ty);
-    let parts = match shape.eightbytes.as_deref() {
-        None => return from_stack(code, list, &shape),
+pub fn next(callee: &mut CallLowering, list: Operand, ty: AbiType) -> Operand {
+    let classes = Classification::of(callee.module, ty);
+    let parts = match classes.eightbytes.as_deref() {
+        None => return from_stack(&mut callee.code, list, &classes),
         // None of its bytes means anything, so any that may be read will do.
         Some([]) => return list,
         Some(parts) => parts,
     };
+
+    // Two registers are not neighbours in the save area, so their contents are put together.
+    let joined = (classes.size > 8).then(|| callee.new_slot(16, 16, SlotKind::Object));
+    let code = &mut callee.code;
 
     // What a class has left after this argument is negative if it does not fit.
     let mut left = None;
@@ -79,22 +83,20 @@ pub fn next(code: &mut Expander<X86_64>, list: Operand, ty: AbiType) -> Operand 
     let fits = Test { cond: Cond::SGe, ty: Type::I32, lhs, rhs: Operand::Const(0) };
     code.choose(
         fits,
-        Type::ADDRESS,
-        |code| from_registers(code, list, &shape, parts),
-        |code| from_stack(code, list, &shape),
+        Type::I64,
+        |code| from_registers(code, list, joined, parts),
+        |code| from_stack(code, list, &classes),
     )
 }
 
 fn from_registers(
-    code: &mut Expander<X86_64>,
+    code: &mut Builder,
     list: Operand,
-    shape: &Shape,
+    joined: Option<SlotId>,
     parts: &[Eightbyte],
 ) -> Operand {
-    if shape.size <= 8 {
-        return next_register(code, list, parts[0].class);
-    }
-    let whole = Operand::Slot(code.new_slot(16, 16, SlotKind::Object), 0);
+    let Some(joined) = joined else { return next_register(code, list, parts[0].class) };
+    let whole = Operand::Slot(joined, 0);
     for part in parts {
         let saved = next_register(code, list, part.class);
         let bits = code.load(Type::I64, saved, 0);
@@ -103,23 +105,22 @@ fn from_registers(
     whole
 }
 
-fn next_register(code: &mut Expander<X86_64>, list: Operand, class: Class) -> Operand {
+fn next_register(code: &mut Builder, list: Operand, class: Class) -> Operand {
     let section = &SECTIONS[class as usize];
-    let area = code.load(Type::ADDRESS, list, SAVE_AREA);
+    let area = code.load(Type::I64, list, SAVE_AREA);
     let cursor = code.load(Type::I32, list, section.cursor);
     let advanced = code.immediate(Add, Type::I32, cursor, section.stride.into());
     code.store(Type::I32, list, section.cursor, advanced);
     let offset = code.convert(Conversion::ZeroExtend, Type::I32, Type::I64, cursor);
-    code.binary(PtrAdd, Type::ADDRESS, area, offset)
+    code.binary(PtrAdd, Type::I64, area, offset)
 }
 
-fn from_stack(code: &mut Expander<X86_64>, list: Operand, shape: &Shape) -> Operand {
-    let mut address = code.load(Type::ADDRESS, list, STACK_CURSOR);
-    if shape.align > 8 {
-        let beyond = code.displace(address, i64::from(shape.align) - 1);
-        address = code.immediate(And, Type::ADDRESS, beyond, -i64::from(shape.align));
+fn from_stack(code: &mut Builder, list: Operand, classes: &Classification) -> Operand {
+    let mut address = code.load(Type::I64, list, STACK_CURSOR);
+    if classes.align > 8 {
+        address = code.align_up(address, classes.align);
     }
-    let advanced = code.displace(address, shape.size.next_multiple_of(8).into());
-    code.store(Type::ADDRESS, list, STACK_CURSOR, advanced);
+    let advanced = code.displace(address, classes.size.next_multiple_of(8).into());
+    code.store(Type::I64, list, STACK_CURSOR, advanced);
     address
 }

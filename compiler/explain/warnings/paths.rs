@@ -170,7 +170,10 @@ fn exits(
             });
             cases.chain(plain(switch.default).filter(|_| !is_exhaustive(block, switch))).collect()
         }
-        Terminator::Return(_) | Terminator::Unreachable | Terminator::Trap => Vec::new(),
+        Terminator::Return(_)
+        | Terminator::ReturnValues(_)
+        | Terminator::Unreachable
+        | Terminator::Trap => Vec::new(),
     }
 }
 

@@ -103,7 +103,7 @@ impl FunctionLowering<'_, '_> {
             true => signature.variadic.then_some(signature.params.len() as u32),
             false => Some(args.len() as u32),
         };
-        let mut call = Call { callee: computed, args, result, named_args, tail: false };
+        let mut call = Call { named_args, ..Call::new(computed, args, result) };
         let global = named.map(|id| &program.globals[id]);
         if let Some(id) = named.filter(|_| self.code.is_reachable()) {
             if let Some(value) =
@@ -230,10 +230,7 @@ impl FunctionLowering<'_, '_> {
             vec![Arg { ty: AbiType::Scalar(Type::ADDRESS), value }],
             CallResult::Scalar(Type::I32),
         );
-        self.code.effect(
-            Op::Call(Box::new(Call { callee, args, result, named_args: None, tail: false })),
-            span,
-        );
+        self.code.effect(Op::Call(Box::new(Call::new(callee, args, result))), span);
         Some(())
     }
 

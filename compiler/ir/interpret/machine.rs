@@ -230,6 +230,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
                 }
             }
             Terminator::Switch(ref switch) => switch.target_of(self.value(switch.value)),
+            Terminator::ReturnValues(_) => unreachable!("only the back end returns several values"),
             Terminator::Return(value) => return self.return_from(value.map(|v| self.value(v))),
             Terminator::Unreachable => return fault("`unreachable` was reached"),
             Terminator::Trap => return Err(Stop::Signal(SIGILL)),

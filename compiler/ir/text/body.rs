@@ -279,7 +279,7 @@ impl<'p, 't> Body<'p, 't> {
                 CallResult::Aggregate { layout, to: self.destination()? }
             }
         };
-        Ok(Call { callee, args, result, named_args, tail: self.cursor().eat("tail") })
+        Ok(Call { named_args, tail: self.cursor().eat("tail"), ..Call::new(callee, args, result) })
     }
 
     fn destination(&mut self) -> Parsed<Operand> {

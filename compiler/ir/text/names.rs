@@ -36,7 +36,7 @@ impl Names {
         let declared_slots = function.slots.ids().filter(|&slot| namer.name_slot(slot)).collect();
         for block in function.blocks.iter() {
             let phis = block.phis.iter().map(|phi| phi.dest);
-            for dest in phis.chain(block.insts.iter().filter_map(|inst| inst.dest)) {
+            for dest in phis.chain(block.insts.iter().flat_map(|inst| inst.results())) {
                 namer.name_var(dest);
             }
         }

@@ -6,8 +6,9 @@ use super::names::{Names, symbol_name};
 use super::print::{attributes, constant, displaced, flag, join, option};
 use crate::index::Id;
 use crate::ir::{
-    AbiType, Access, AliasTag, Call, CallResult, Function, Inst, LayoutId, Listing, Module, Op,
-    Operand, Origin, Overflow, Param, Phi, SlotId, Switch, SymbolId, Terminator, Test, Type, Var,
+    AbiType, Access, AliasTag, Arg, Call, CallResult, Function, Inst, LayoutId, Listing, Module,
+    Op, Operand, Origin, Overflow, Param, Phi, SlotId, Switch, SymbolId, Terminator, Test, Type,
+    Var,
 };
 
 /// Prints the pieces of one function under the names that the whole function prints with.
@@ -120,9 +121,9 @@ impl<'m> Printer<'m> {
     }
 
     pub fn inst(&self, inst: &Inst) -> String {
-        match inst.dest {
-            Some(dest) => format!("{} = {}", self.var(dest), self.op(&inst.op)),
-            None => self.op(&inst.op),
+        match join(inst.results().map(|var| self.var(var)), ", ") {
+            results if results.is_empty() => self.op(&inst.op),
+            results => format!("{results} = {}", self.op(&inst.op)),
         }
     }
 
@@ -191,12 +192,12 @@ impl<'m> Printer<'m> {
         text + &option("member", access.tag.member, AliasTag::ANY.member)
     }
 
+    fn arg(&self, Arg { ty, value }: Arg) -> String {
+        format!("{} {}", abi_type(ty), self.operand(value, ty.operand_type()))
+    }
+
     fn call(&self, call: &Call) -> String {
-        let mut args = Vec::new();
-        for arg in &call.args {
-            let value = self.operand(arg.value, arg.ty.operand_type());
-            args.push(format!("{} {value}", abi_type(arg.ty)));
-        }
+        let mut args: Vec<_> = call.args.iter().map(|&arg| self.arg(arg)).collect();
         if let Some(named) = call.named_args {
             args.insert(args.len().min(named as usize), "...".to_owned());
         }
@@ -226,6 +227,9 @@ impl<'m> Printer<'m> {
             Terminator::Return(Some(value)) => {
                 let ty = self.function.result.map_or(Type::I64, AbiType::operand_type);
                 format!("return {}", self.operand(value, ty))
+            }
+            Terminator::ReturnValues(ref values) => {
+                format!("return ({})", join(values.iter().map(|&it| self.arg(it)), ", "))
             }
             Terminator::Unreachable => "unreachable".to_owned(),
             Terminator::Trap => "trap".to_owned(),

@@ -226,6 +226,7 @@ fn replace(function: &mut Function, it: &Loop, limit: &Limit, counters: &[Counte
         callee: Operand::Global(plan.callee, 0),
         args: args.map(|(ty, value)| Arg { ty: AbiType::Scalar(ty), value }).into(),
         result: CallResult::Scalar(I64),
+        more_results: Box::default(),
         named_args: None,
         tail: false,
     })));

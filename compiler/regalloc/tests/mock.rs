@@ -135,8 +135,9 @@ impl Instruction for Mock {
         }
     }
 
-    fn is_removable(&self) -> bool {
-        !matches!(self, Mock::Show(_) | Mock::Test(..) | Mock::Update(Any::Slot(_), _))
+    fn memory(&self) -> crate::machine::MemoryEffects {
+        let writes = matches!(self, Mock::Show(_) | Mock::Update(Any::Slot(_), _));
+        crate::machine::MemoryEffects { reads: self.slot().is_some(), writes, volatile: false }
     }
 
     fn fold_slot(&self, reg: Reg, slot: SlotId) -> Option<Self> {

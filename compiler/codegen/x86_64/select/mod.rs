@@ -10,7 +10,6 @@ mod test;
 mod transfer;
 
 pub use facts::Facts;
-pub use transfer::own_transfer_size;
 
 use super::X86_64;
 use super::operand::{Size, Source};

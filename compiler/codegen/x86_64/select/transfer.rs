@@ -8,16 +8,10 @@ use crate::ir::{Op, Operand, Type};
 
 const UNIT: u32 = 16;
 /// A string instruction takes about as long to start as it takes to move this many bytes.
-const MAX_IN_A_ROW: u32 = 256;
+const MAX_IN_A_ROW: u32 = UNIT * crate::legalize::MAX_IN_A_ROW;
 /// A local this small has likely just been written field by field, and a load that spans two
 /// stores waits for both to reach the cache. It is copied eight bytes at a time.
 const MAX_FRESH: u32 = 32;
-
-/// How many leading bytes of a copy, or of a fill with a byte, are selected here.
-pub fn own_transfer_size(size: u32, fill: Option<u8>) -> u32 {
-    let whole = size - size % UNIT;
-    if fill.is_some_and(|byte| byte != 0) && whole <= MAX_IN_A_ROW { 0 } else { whole }
-}
 
 impl Selector<'_> {
     pub(in crate::codegen::x86_64) fn transfer(&mut self, op: &Op) {

@@ -7,13 +7,15 @@ use std::ops::RangeInclusive;
 
 use smallvec::SmallVec;
 
-use super::Expander;
-use crate::codegen::isa::Target;
+use super::branch;
 use crate::ir::{
-    BinaryOp, BlockId, Case, Cond, Conversion, MemType, Op, Operand, Switch, Terminator, Test, Type,
+    BinaryOp, BlockId, Builder, Case, Cond, Conversion, MemType, Op, Operand, Switch, Terminator,
+    Test, Type,
 };
 
+/// A table takes a range check, a load and an indirect jump: about as long as four comparisons.
 const MIN_TABLE_CASES: usize = 5;
+/// A sparser table would take more bytes than the comparisons that it replaces.
 const MAX_ENTRIES_PER_CASE: u64 = 8;
 /// A table grows by this many entries to save a subtraction.
 const PADDING_FOR_SUBTRACTION: i64 = 8;
@@ -115,35 +117,45 @@ fn essential_cases(switch: &Switch, (low, high): Bounds) -> Vec<Case> {
     cases
 }
 
-impl<T: Target> Expander<'_, T> {
+pub(super) struct SwitchLowering<'f> {
+    pub code: Builder<'f>,
+    pub has_tables: bool,
+}
+
+impl SwitchLowering<'_> {
     pub(super) fn switch(&mut self, switch: &Switch, is_total: bool) {
         if let Operand::Const(value) = switch.value {
-            return self.terminate(Terminator::Jump(switch.target_of(value)));
+            return self.code.terminate(Terminator::Jump(switch.target_of(value)));
         }
         let mut bounds = self.known_bounds(switch);
         let cases = essential_cases(switch, bounds);
         if is_total && !cases.is_empty() {
             bounds = bounds_of(&cases);
         }
-        let clusters = clusters(&cases, self.has_jump_tables);
-        let mut work = vec![(self.block, &clusters[..], bounds)];
+        let clusters = clusters(&cases, self.has_tables);
+        let mut work = vec![(self.code.block, &clusters[..], bounds)];
         while let Some((block, clusters, (low, high))) = work.pop() {
-            self.block = block;
+            self.code.block = block;
             if clusters.len() <= MAX_CHAIN {
                 self.chain(switch, clusters, (low, high));
                 continue;
             }
             let (below, above) = clusters.split_at(clusters.len() / 2);
             let pivot = above[0].bounds().0;
-            let (left, right) = (self.new_block(), self.new_block());
-            self.branch(compare(Cond::SLt, switch.ty, switch.value, pivot), left, right);
+            let (left, right) = (self.code.function.new_block(), self.code.function.new_block());
+            branch(
+                &mut self.code,
+                compare(Cond::SLt, switch.ty, switch.value, pivot),
+                [left, right],
+                None,
+            );
             work.extend([(right, above, (pivot, high)), (left, below, (low, pivot - 1))]);
         }
     }
 
     /// What the instruction that makes the value, if it is close by, says of it.
     fn known_bounds(&self, switch: &Switch) -> Bounds {
-        let mut recent = self.function.blocks[self.block].insts.iter().rev().take(16);
+        let mut recent = self.code.function.blocks[self.code.block].insts.iter().rev().take(16);
         let def = recent.find(|inst| inst.dest.map(Operand::Var) == Some(switch.value));
         match def.map(|inst| &inst.op) {
             Some(&Op::Binary { op: BinaryOp::And, rhs: Operand::Const(mask @ 0..), .. }) => {
@@ -162,12 +174,12 @@ impl<T: Target> Expander<'_, T> {
 
     fn chain(&mut self, switch: &Switch, clusters: &[Cluster], mut bounds: Bounds) {
         let Some((last, others)) = clusters.split_last() else {
-            return self.terminate(Terminator::Jump(switch.default));
+            return self.code.terminate(Terminator::Jump(switch.default));
         };
         for &cluster in others {
-            let next = self.new_block();
+            let next = self.code.function.new_block();
             self.cluster(switch, cluster, bounds, next);
-            self.block = next;
+            self.code.block = next;
             if cluster.bounds().0 == bounds.0 {
                 bounds.0 = cluster.bounds().1 + 1;
             }
@@ -182,7 +194,7 @@ impl<T: Target> Expander<'_, T> {
         match cluster {
             Cluster::Single(case) => {
                 let test = match (low == bounds.0, high == bounds.1) {
-                    (true, true) => return self.terminate(Terminator::Jump(case.target)),
+                    (true, true) => return self.code.terminate(Terminator::Jump(case.target)),
                     _ if low == high => compare(Cond::Eq, ty, value, low),
                     (true, false) => compare(Cond::SLe, ty, value, high),
                     (false, true) => compare(Cond::SGe, ty, value, low),
@@ -191,7 +203,7 @@ impl<T: Target> Expander<'_, T> {
                         compare(Cond::ULe, ty, offset, high.wrapping_sub(low))
                     }
                 };
-                self.branch(test, case.target, otherwise);
+                branch(&mut self.code, test, [case.target, otherwise], None);
             }
             Cluster::Bits(cases) => {
                 if low >= 0 && high < 64 {
@@ -219,7 +231,7 @@ impl<T: Target> Expander<'_, T> {
         if low == 0 {
             return switch.value;
         }
-        self.immediate(BinaryOp::Add, switch.ty, switch.value, low.wrapping_neg())
+        self.code.immediate(BinaryOp::Add, switch.ty, switch.value, low.wrapping_neg())
     }
 
     /// Leaves for `otherwise` unless the value is in `range`, and gives its place there.
@@ -233,15 +245,15 @@ impl<T: Target> Expander<'_, T> {
     ) -> Operand {
         let index = self.rebase(switch, *range.start());
         if !range.contains(&bounds.0) || !range.contains(&bounds.1) {
-            let within = self.new_block();
+            let within = self.code.function.new_block();
             let test = compare(Cond::ULe, switch.ty, index, range.end() - range.start());
             let expect = expect.filter(|_| otherwise == switch.default);
-            self.expected_branch(test, within, otherwise, expect);
-            self.block = within;
+            branch(&mut self.code, test, [within, otherwise], expect);
+            self.code.block = within;
         }
         match switch.ty {
             Type::I64 => index,
-            narrow => self.convert(Conversion::SignExtend, narrow, Type::I64, index),
+            narrow => self.code.convert(Conversion::SignExtend, narrow, Type::I64, index),
         }
     }
 
@@ -255,12 +267,12 @@ impl<T: Target> Expander<'_, T> {
             }
         }
         for (at, &(target, mask)) in masks.iter().enumerate() {
-            let next = if at + 1 < masks.len() { self.new_block() } else { default };
-            let shifted = self.binary(BinaryOp::UShr, Type::I64, Operand::Const(mask), index);
-            let bit = self.immediate(BinaryOp::And, Type::I64, shifted, 1);
-            self.branch(compare(Cond::Ne, Type::I64, bit, 0), target, next);
+            let next = if at + 1 < masks.len() { self.code.function.new_block() } else { default };
+            let shifted = self.code.binary(BinaryOp::UShr, Type::I64, Operand::Const(mask), index);
+            let bit = self.code.immediate(BinaryOp::And, Type::I64, shifted, 1);
+            branch(&mut self.code, compare(Cond::Ne, Type::I64, bit, 0), [target, next], None);
             if next != default {
-                self.block = next;
+                self.code.block = next;
             }
         }
     }
@@ -281,7 +293,7 @@ impl<T: Target> Expander<'_, T> {
         }
         let default = entries[0].target;
         let table = Switch { ty: Type::I64, value: index, cases: entries, default };
-        self.terminate(Terminator::Switch(Box::new(table)));
+        self.code.terminate(Terminator::Switch(Box::new(table)));
     }
 }
 

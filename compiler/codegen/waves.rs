@@ -5,8 +5,8 @@
 
 use super::Options;
 use super::isa::Target;
-use super::pipeline::{self, CLOBBERS, Compiled, Context};
-use super::prepare::Neighbours;
+use super::pipeline::{self, CLOBBERS, Compiled, Context, wants};
+use super::prepare::Anchors;
 use super::select::Clobbers;
 use crate::analysis::{CallGraph, FunctionId};
 use crate::index::{Id, IndexVec};
@@ -55,9 +55,9 @@ fn compile_in_waves<T: Target>(
     is_small_module: bool,
     finished: &mut IndexVec<FunctionId, Option<Compiled>>,
 ) {
-    let neighbours = &match module.machine.features.symbol_in_address {
-        true => Neighbours::default(),
-        false => Neighbours::new(module, options),
+    let anchors = &match module.machine.features.symbol_in_address {
+        true => Anchors::default(),
+        false => Anchors::new(module, options),
     };
     let mut symbol_aligns = IndexVec::filled(1, module.symbols.len());
     for data in module
@@ -69,16 +69,7 @@ fn compile_in_waves<T: Target>(
     }
     let symbol_aligns = &symbol_aligns;
     let mut clobbers = Clobbers::filled(None, module.symbols.len());
-    let context = Context {
-        module,
-        options,
-        observer,
-        clobbers: &clobbers,
-        neighbours,
-        symbol_aligns,
-        is_small_module,
-    };
-    let waves: Vec<Vec<FunctionId>> = if context.wants(CLOBBERS) {
+    let waves: Vec<Vec<FunctionId>> = if wants(options, observer, CLOBBERS) {
         let graph = CallGraph::new(module);
         let waves = graph.waves().into_iter();
         waves.map(|wave| wave.iter().flat_map(|it| &it.members).copied().collect()).collect()
@@ -98,7 +89,7 @@ fn compile_in_waves<T: Target>(
             options,
             observer,
             clobbers: &clobbers,
-            neighbours,
+            anchors,
             symbol_aligns,
             is_small_module,
         };

@@ -3,43 +3,42 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Expander;
-use crate::codegen::isa::Target;
+use super::CallLowering;
 use crate::ir::{AbiType, Function, Layout, Op, Operand, Param, SlotId, Terminator};
 use crate::machine::STACK_ALIGN;
 
-impl<T: Target> Expander<'_, T> {
+impl CallLowering<'_> {
     pub(super) fn align_slots(&mut self) {
-        for slot in self.function.slots.ids() {
-            if u64::from(self.function.slots[slot].align) > STACK_ALIGN {
-                let home = self.realign(slot);
-                self.homes.insert(slot, home);
+        for slot in self.code.function.slots.ids() {
+            if u64::from(self.code.function.slots[slot].align) > STACK_ALIGN {
+                let start = self.realign(slot);
+                self.indirect_slots.insert(slot, start);
             }
         }
     }
 
     /// Lets a slot live in memory of the caller's, if that suits it. Returns whether it does.
     pub(super) fn borrow(&mut self, slot: SlotId, address: Operand, layout: &Layout) -> bool {
-        let own = self.function.slots[slot];
+        let own = self.code.function.slots[slot];
         let suits = own.size <= layout.size && own.align <= layout.align;
         // Outside SSA form, a debugger is to find each variable in its slot.
-        let borrows = self.function.ssa && suits && !self.homes.contains_key(&slot);
+        let borrows = self.code.function.ssa && suits && !self.indirect_slots.contains_key(&slot);
         if borrows {
-            self.homes.insert(slot, address);
+            self.indirect_slots.insert(slot, address);
         }
         borrows
     }
 
     /// Builds the result in place, if every return gives the same slot.
-    pub(super) fn borrow_for_result(&mut self, original: &Function, address: Operand) {
-        let Some(AbiType::Aggregate(layout)) = original.result else { return };
-        let mut results = original.blocks.iter().filter_map(|block| match block.terminator {
+    pub(super) fn borrow_for_result(&mut self, source: &Function, address: Operand) {
+        let Some(AbiType::Aggregate(layout)) = source.result else { return };
+        let mut results = source.blocks.iter().filter_map(|block| match block.terminator {
             Terminator::Return(value) => value,
             _ => None,
         });
         if let Some(first @ Operand::Slot(slot, 0)) = results.next()
             && results.all(|other| other == first)
-            && !original
+            && !source
                 .params
                 .iter()
                 .any(|it| matches!(*it, Param::Aggregate(_, own) if own == slot))
@@ -48,32 +47,33 @@ impl<T: Target> Expander<'_, T> {
         }
     }
 
-    /// The function with the homes in place of their slots, if there are any.
-    pub(super) fn moved_to_homes(&mut self, original: &Function) -> Option<Function> {
-        if self.homes.is_empty() {
+    /// The function with computed addresses in place of these slots, if there are any.
+    pub(super) fn with_indirect_slots(&mut self, source: &Function) -> Option<Function> {
+        if self.indirect_slots.is_empty() {
             return None;
         }
-        let mut moved = original.clone();
+        let mut moved = source.clone();
         for inst in moved.blocks.iter_mut().flat_map(|block| &mut block.insts) {
             if let Op::Load { address, offset, .. } | Op::Store { address, offset, .. } =
                 &mut inst.op
                 && let Operand::Slot(slot, at) = *address
-                && let (Some(&home), Some(sum)) = (self.homes.get(&slot), at.checked_add(*offset))
+                && let (Some(&start), Some(sum)) =
+                    (self.indirect_slots.get(&slot), at.checked_add(*offset))
             {
-                (*address, *offset) = (home, sum);
+                (*address, *offset) = (start, sum);
             }
         }
         let mut addresses = FxHashMap::default();
         moved.for_each_operand_mut(|operand| {
             if let Operand::Slot(slot, offset) = *operand
-                && let Some(&home) = self.homes.get(&slot)
+                && let Some(&start) = self.indirect_slots.get(&slot)
             {
                 let address = addresses.entry((slot, offset));
-                *operand = *address.or_insert_with(|| self.displace(home, offset.into()));
+                *operand = *address.or_insert_with(|| self.code.displace(start, offset.into()));
             }
         });
         for (id, block) in moved.blocks.entries() {
-            self.function.blocks[id].phis.clone_from(&block.phis);
+            self.code.function.blocks[id].phis.clone_from(&block.phis);
         }
         Some(moved)
     }
