@@ -12,6 +12,7 @@ use super::substitute::unescape;
 use crate::front::lex::{Lexeme, Lexer, spell};
 use crate::front::names::Name;
 use crate::front::token::{Punct, TokenKind};
+use crate::ir::Visibility;
 use crate::source::{Diagnostic, LineMark, Span};
 use diagnostic::WarningState;
 use rustc_hash::FxHashMap;
@@ -23,6 +24,7 @@ pub struct Pragmas {
     /// Each with the label that `push` gave it.
     pushed_packs: Vec<(Option<Name>, Option<u8>)>,
     pushed_macros: FxHashMap<Name, Vec<Option<MacroId>>>,
+    visibilities: Vec<Visibility>,
     warnings: WarningState,
     any_poisoned: bool,
 }
@@ -84,7 +86,7 @@ impl Preprocessor<'_> {
             (b"GCC", b"pch_preprocess") => {
                 self.not_obeyed(tokens, span, "there are no precompiled headers")
             }
-            (b"GCC", b"visibility") => {}
+            (b"GCC", b"visibility") => self.visibility(&tokens[2..], span)?,
             // No pragma changes an option, so there is none to restore.
             (b"GCC", b"push_options" | b"pop_options" | b"reset_options") => {}
             // Hints on speed, and marks for editors.
@@ -192,6 +194,27 @@ impl Preprocessor<'_> {
         };
         let name = unescape(self.names.spelling(*literal));
         Ok(self.names.intern(&String::from_utf8_lossy(&name)))
+    }
+
+    /// Handles `push(KIND)` and `pop`.
+    fn visibility(&mut self, tokens: &[Lexeme], span: Span) -> Result<()> {
+        let word = |token: Option<&Lexeme>| token.map_or(&[][..], |it| it.spelling(&self.names));
+        let pushed = &mut self.pragmas.visibilities;
+        match (word(tokens.first()), word(operands(tokens).and_then(<[_]>::first))) {
+            (b"push", b"default") => pushed.push(Visibility::Default),
+            (b"push", b"protected") => pushed.push(Visibility::Protected),
+            (b"push", b"hidden") => pushed.push(Visibility::Hidden),
+            (b"push", b"internal") => pushed.push(Visibility::Internal),
+            (b"pop", _) if pushed.pop().is_some() => {}
+            (b"pop", _) => {
+                let message = "`#pragma GCC visibility pop` has no matching `push`";
+                self.warn(Diagnostic::warning("pragmas", span, message));
+            }
+            _ => return error(span, "expected `pop`, or `push` with a visibility in parentheses"),
+        }
+        let current = self.pragmas.visibilities.last().copied();
+        self.expansion.pending.push(Lexeme::new(TokenKind::Visibility(current), span));
+        Ok(())
     }
 
     /// Handles `pack()`, `pack(N)`, `pack(push[, label][, N])` and `pack(pop[, label])`.
