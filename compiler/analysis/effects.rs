@@ -343,6 +343,14 @@ fn hidden_calls(
             }
         }
     }
+    // While a new thread is in unknown code, the first thread may run all that it starts from.
+    let has_entry = |it: &Function| exposure[it.symbol].address_taken;
+    if is_open && module.functions.iter().any(has_entry) {
+        let main =
+            module.functions.iter().map(|it| it.symbol).filter(|&id| module.name(id) == "main");
+        let starts = main.chain(module.constructors.iter().map(|hook| hook.function));
+        calls.extend(starts.map(|start| (Callee::Unknown, Callee::Symbol(start))));
+    }
     if is_open {
         calls.push((Callee::Pointer, Callee::Unknown));
     }

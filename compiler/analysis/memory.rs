@@ -117,7 +117,7 @@ impl<'m> Memory<'m> {
             Op::Call(call) => {
                 !call.has_aggregate_result() && effects.summary(Callee::of(call)).is_removable()
             }
-            Op::StackSave => true,
+            Op::StackSave(_) => true,
             _ => op.is_pure(),
         }
     }

@@ -58,6 +58,12 @@ pub struct Abi {
     pub extends_narrow_integers: bool,
     /// The alignment that a typedef gives a record decides where it is passed.
     pub passes_by_typedef_alignment: bool,
+    /// From the frame pointer to the caller's frame pointer.
+    pub saved_frame_pointer: i32,
+    /// From the frame pointer to the return address.
+    pub saved_return_address: i32,
+    /// The letters by which a constraint of inline assembly allows memory.
+    pub memory_constraints: &'static str,
     /// The linker may shrink code, and so move what follows.
     pub relaxes: bool,
 }

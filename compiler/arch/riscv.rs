@@ -26,6 +26,9 @@ pub const RV64GC: Machine = Machine {
         va_list: VaList::Pointer,
         extends_narrow_integers: true,
         passes_by_typedef_alignment: true,
+        saved_frame_pointer: -16,
+        saved_return_address: -8,
+        memory_constraints: "moV<>A",
         relaxes: true,
     },
     tuning: Tuning {

@@ -26,6 +26,9 @@ pub const X86_64: Machine = Machine {
         va_list: VaList::Record,
         extends_narrow_integers: false,
         passes_by_typedef_alignment: false,
+        saved_frame_pointer: 0,
+        saved_return_address: 8,
+        memory_constraints: "moV<>",
         relaxes: false,
     },
     tuning: Tuning {

@@ -161,8 +161,18 @@ impl<'e> Notation<'e> {
                 format!("memset({}, {byte}, {size})", self.address(to))
             }
             Op::Call(ref call) => self.call(call),
-            Op::StackAlloc { size } => format!("alloca({})", show(size, Type::I64)),
-            Op::StackSave => "stack_save()".to_owned(),
+            Op::StackAlloc { size, .. } => format!("alloca({})", show(size, Type::I64)),
+            Op::Atomic(ref atomic) => {
+                let name = format!("{:?}", atomic.op).to_lowercase();
+                format!(
+                    "atomic_{name}({})",
+                    self.operand(atomic.address, self.function.address_type)
+                )
+            }
+            Op::Fence(_) => "fence()".to_owned(),
+            Op::Asm(ref asm) => format!("asm({:.MAX_STRING$?})", asm.template),
+            Op::FrameAddress(_) => "frame_address()".to_owned(),
+            Op::StackSave(_) => "stack_save()".to_owned(),
             Op::StackRestore { mark } => format!("stack_restore({})", self.address(mark)),
             Op::VaStart { list } => format!("va_start({})", self.object(list, 0)),
             Op::VaArg { list, .. } => format!("va_arg({})", self.object(list, 0)),
@@ -252,6 +262,7 @@ fn unary(op: UnaryOp, value: &str) -> String {
         UnaryOp::CountOnes => format!("popcount({value})"),
         UnaryOp::SwapBytes => format!("bswap({value})"),
         UnaryOp::FAbs => format!("fabs({value})"),
+        UnaryOp::ThreadAddress => format!("thread_local({value})"),
         UnaryOp::FSqrt => format!("sqrt({value})"),
     }
 }

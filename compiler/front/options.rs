@@ -1,5 +1,6 @@
 //! What the front end needs to know besides the source text.
 
+use crate::arch::Machine;
 use crate::ir::{Arch, CodeOptions, Level};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -104,9 +105,9 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn machine(&self) -> crate::arch::Machine {
-        let baseline = crate::arch::Machine::baseline(self.arch);
-        crate::arch::Machine {
+    pub fn machine(&self) -> Machine {
+        let baseline = Machine::baseline(self.arch);
+        Machine {
             strict_align: self.code.strict_align.unwrap_or(baseline.strict_align),
             ..baseline
         }
@@ -134,7 +135,7 @@ impl Options {
             wrapv: false,
             threads: None,
             builtins: true,
-            signed_char: arch == Arch::X86_64,
+            signed_char: Machine::baseline(arch).abi.char_is_signed,
             debug_info: false,
 
             keep_unreachable: false,

@@ -30,6 +30,38 @@ pub enum Visibility {
     Internal,
 }
 
+/// How code finds a thread-local variable. Each model assumes more than the one before.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum TlsModel {
+    /// It may lie in any component.
+    #[default]
+    GlobalDynamic,
+    /// It lies in this component.
+    LocalDynamic,
+    /// It lies in a component that is loaded with the executable.
+    InitialExec,
+    /// It lies in the executable, as this code does.
+    LocalExec,
+}
+
+/// Which functions check that nothing has overwritten the end of their frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum StackProtector {
+    /// None.
+    #[default]
+    Off,
+    /// Those with the attribute `stack_protect`.
+    Explicit,
+    /// Also those with a `char` array of at least eight bytes, or with stack memory of varying size.
+    Buffers,
+    /// Also those with any array, or with a local whose address is taken.
+    Strong,
+    /// All.
+    All,
+}
+
 /// The choices of gcc's `-f` and `-m` flags that bear on the code. Start from the default, and set
 /// the fields that matter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +93,16 @@ pub struct CodeOptions {
     pub data_sections: bool,
     /// Write `.eh_frame`.
     pub unwind_tables: bool,
+    /// Every function that has a frame keeps a frame pointer.
+    pub frame_pointer: bool,
+    /// Where frames are guarded.
+    pub stack_protector: StackProtector,
+    /// The byte that fills each local without an initializer.
+    pub fill_locals: Option<u8>,
+    /// That of each thread-local variable which states none.
+    pub tls_model: TlsModel,
+    /// A variable without an initializer may be defined in several objects.
+    pub common: bool,
 }
 
 impl Default for CodeOptions {
@@ -84,5 +126,10 @@ impl CodeOptions {
         function_sections: false,
         data_sections: false,
         unwind_tables: true,
+        frame_pointer: false,
+        stack_protector: StackProtector::Off,
+        fill_locals: None,
+        tls_model: TlsModel::GlobalDynamic,
+        common: false,
     };
 }

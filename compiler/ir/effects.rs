@@ -30,8 +30,12 @@ impl Op {
             Op::MemFill { .. } | Op::StackRestore { .. } => WRITES,
             Op::MemCopy { .. } | Op::VaArg { .. } | Op::VaArgAggregate { .. } => READS | WRITES,
             // A mark keeps its place among the allocations, as a write would.
-            Op::StackSave => WRITES,
-            Op::StackAlloc { .. } | Op::VaStart { .. } => READS | WRITES | EXPOSES_FRAME,
+            Op::StackSave(_) => WRITES,
+            Op::Atomic(_) | Op::Fence(_) => READS | WRITES | VOLATILE,
+            Op::Asm(asm) => READS | WRITES | if asm.volatile { VOLATILE } else { 0 },
+            Op::StackAlloc { .. } | Op::FrameAddress(_) | Op::VaStart { .. } => {
+                READS | WRITES | EXPOSES_FRAME
+            }
             Op::Call(_) => READS | WRITES | CALLS,
         };
         effects & wanted != 0

@@ -93,6 +93,7 @@ pub fn unary(op: UnaryOp, ty: Type, value: i64) -> Option<i64> {
         UnaryOp::TrailingZeros => i64::from(unsigned.trailing_zeros()),
         UnaryOp::CountOnes => i64::from(unsigned.count_ones()),
         UnaryOp::SwapBytes => (unsigned.swap_bytes() >> unused_bits) as i64,
+        UnaryOp::ThreadAddress => return None,
         UnaryOp::FNeg => value ^ sign,
         UnaryOp::FAbs => value & !sign,
         UnaryOp::FSqrt => from_float(ty, to_float(ty, value).sqrt())?,

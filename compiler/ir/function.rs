@@ -29,6 +29,11 @@ pub struct Function {
     pub inlining: Inlining,
     /// The least alignment of its address.
     pub align: u32,
+    pub section: Option<Box<str>>,
+    /// It has no prologue and no epilogue, and its body is inline assembly without operands.
+    pub is_naked: bool,
+    /// It checks, before it returns, that nothing has overwritten the end of its frame.
+    pub guards_stack: bool,
     /// The first block is the entry, and no edge leads to it.
     pub blocks: IndexVec<BlockId, Block>,
     pub vars: IndexVec<Var, VarInfo>,
@@ -116,6 +121,9 @@ impl Function {
             result: None,
             inlining: Inlining::Auto,
             align: 1,
+            section: None,
+            is_naked: false,
+            guards_stack: false,
             blocks: vec![Block::new(Terminator::Unreachable, span.into())].into(),
             vars: IndexVec::new(),
             slots: IndexVec::new(),

@@ -2,8 +2,8 @@
 
 use super::debug::StateId;
 use super::{
-    AbiType, Access, BinaryOp, Cond, Conversion, InlineId, LayoutId, Overflow, SlotId, SymbolId,
-    Type, UnaryOp, Var,
+    AbiType, Access, Asm, AsmOperandKind, Atomic, AtomicOp, BinaryOp, Cond, Conversion, InlineId,
+    LayoutId, Ordering, Overflow, SlotId, SymbolId, Type, UnaryOp, Var,
 };
 use crate::source::Span;
 
@@ -71,7 +71,7 @@ impl From<Span> for Origin {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Inst {
     /// The first result. It is set whenever the operation has one, except that a call's or a
-    /// `VaArg`'s may be dropped.
+    /// `VaArg`'s or an atomic's may be dropped, and that inline assembly lists all of its own.
     pub dest: Option<Var>,
     pub op: Op,
     pub origin: Origin,
@@ -81,8 +81,22 @@ impl Inst {
     /// The variables that it assigns, after it has read all of its operands.
     #[inline]
     pub fn results(&self) -> impl Iterator<Item = Var> + '_ {
-        let more = if let Op::Call(call) = &self.op { &call.more_results[..] } else { &[] };
+        let more = match &self.op {
+            Op::Call(call) => &call.more_results[..],
+            Op::Asm(asm) => &asm.results,
+            _ => &[],
+        };
         self.dest.iter().chain(more).copied()
+    }
+
+    #[inline]
+    pub fn results_mut(&mut self) -> impl Iterator<Item = &mut Var> {
+        let more = match &mut self.op {
+            Op::Call(call) => &mut call.more_results[..],
+            Op::Asm(asm) => &mut asm.results,
+            _ => &mut [],
+        };
+        self.dest.iter_mut().chain(more)
     }
 }
 
@@ -148,12 +162,18 @@ pub enum Op {
         align: u8,
     },
     Call(Box<Call>),
+    Atomic(Box<Atomic>),
+    Fence(Ordering),
+    Asm(Box<Asm>),
     /// Gives `size` bytes of stack, aligned to 16, until the function returns or restores a mark.
     StackAlloc {
+        ty: Type,
         size: Operand,
     },
-    /// Gives a mark for `StackRestore`.
-    StackSave,
+    /// Gives a mark for `StackRestore`, which has the type of an address.
+    StackSave(Type),
+    /// Gives the frame pointer, and so makes the function keep one, and its return address too.
+    FrameAddress(Type),
     StackRestore {
         mark: Operand,
     },
@@ -253,7 +273,7 @@ macro_rules! visit_operands {
             }
             Op::Load { address: only, .. }
             | Op::MemFill { to: only, .. }
-            | Op::StackAlloc { size: only }
+            | Op::StackAlloc { size: only, .. }
             | Op::StackRestore { mark: only }
             | Op::VaStart { list: only }
             | Op::VaArg { list: only, .. } => $visit(only),
@@ -280,7 +300,21 @@ macro_rules! visit_operands {
                     $visit(to);
                 }
             }
-            Op::StackSave => {}
+            Op::Atomic(atomic) => {
+                $visit(&$($mut)? atomic.address);
+                $visit(&$($mut)? atomic.value);
+                $visit(&$($mut)? atomic.expected);
+            }
+            Op::Asm(asm) => {
+                for operand in &$($mut)? asm.operands {
+                    match &$($mut)? operand.kind {
+                        AsmOperandKind::Input(_, value) => $visit(value),
+                        AsmOperandKind::Memory { address, .. } => $visit(address),
+                        AsmOperandKind::Output(_) => {}
+                    }
+                }
+            }
+            Op::StackSave(_) | Op::FrameAddress(_) | Op::Fence(_) => {}
         }
     };
 }
@@ -305,10 +339,13 @@ impl Op {
                 CallResult::Scalar(ty) => Some(ty),
                 CallResult::Void | CallResult::Aggregate { .. } => None,
             },
-            Op::StackAlloc { .. } | Op::StackSave => Some(Type::ADDRESS),
+            Op::StackAlloc { ty, .. } | Op::StackSave(ty) | Op::FrameAddress(ty) => Some(*ty),
+            Op::Atomic(atomic) => (atomic.op != AtomicOp::Store).then(|| atomic.ty.value_type()),
             Op::Store { .. }
             | Op::MemCopy { .. }
             | Op::MemFill { .. }
+            | Op::Fence(_)
+            | Op::Asm(_)
             | Op::StackRestore { .. }
             | Op::VaStart { .. }
             | Op::VaArgAggregate { .. } => None,

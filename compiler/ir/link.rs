@@ -140,6 +140,11 @@ impl Linker {
                 self.linked.data.push(data);
             }
         }
+        for alias in module.aliases {
+            let (symbol, target) = (symbols[alias.symbol], symbols[alias.target]);
+            self.linked.aliases.push(super::Alias { symbol, target, ..alias });
+        }
+        self.linked.assembly.extend(module.assembly);
         for mut forbidden in module.forbidden_calls {
             forbidden.callee = symbols[forbidden.callee];
             self.linked.forbidden_calls.push(forbidden);

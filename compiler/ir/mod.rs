@@ -4,6 +4,8 @@
 //! Nothing here knows of C or of an instruction set.
 
 pub mod allocation;
+mod asm;
+mod atomic;
 mod builder;
 mod config;
 pub mod debug;
@@ -22,6 +24,8 @@ pub mod text;
 mod types;
 pub mod verify;
 
+pub use asm::*;
+pub use atomic::*;
 pub use builder::Builder;
 pub use config::*;
 pub use function::*;

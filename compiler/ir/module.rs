@@ -1,6 +1,6 @@
 //! A translation unit: symbols, and the functions and data that define some of them.
 
-use super::{Function, Layout, LayoutId, Type, Visibility, debug};
+use super::{Function, Layout, LayoutId, ModuleAsm, TlsModel, Type, Visibility, debug};
 use crate::arch::Machine;
 use crate::index::{IndexVec, define_id};
 use crate::source::{Severity, Span};
@@ -18,6 +18,8 @@ pub struct Module {
     pub constructors: Vec<Hook>,
     /// Functions that run at exit.
     pub destructors: Vec<Hook>,
+    pub aliases: Vec<Alias>,
+    pub assembly: Vec<ModuleAsm>,
     /// They are reported after optimization, and are no part of the text form.
     pub forbidden_calls: Vec<ForbiddenCall>,
     /// One for each source, if debug information is wanted. It is no part of the text form.
@@ -58,6 +60,8 @@ pub struct Traits {
     pub visibility: Visibility,
     /// Nothing may be assumed of its definition here, since another may take its place.
     pub opaque: bool,
+    /// Each thread has its own copy of this data, reached as this model says or more cheaply.
+    pub thread_local: Option<TlsModel>,
     /// Kept even if nothing refers to it.
     pub used: bool,
     pub no_return: bool,
@@ -107,6 +111,9 @@ pub struct Data {
     pub size: u64,
     pub align: u32,
     pub read_only: bool,
+    pub section: Option<Box<str>>,
+    /// It is weak and all zeros, and the linker merges it with its namesakes into the largest.
+    pub is_common: bool,
     /// Disjoint and ascending. Bytes that no chunk covers are zero.
     pub chunks: Vec<Chunk>,
 }
@@ -141,6 +148,16 @@ pub struct Hook {
     pub priority: Option<u16>,
 }
 
+/// Another name that the object defines. To the optimizer `symbol` is a mere declaration, and
+/// `target` a definition that is `used`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Alias {
+    pub symbol: SymbolId,
+    pub target: SymbolId,
+    /// `target` is a function that the loader calls to learn what `symbol` stands for.
+    pub is_ifunc: bool,
+}
+
 /// A function whose calls draw a diagnostic, unless the optimizer removes them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ForbiddenCall {
@@ -159,6 +176,8 @@ impl Module {
             data: Vec::new(),
             constructors: Vec::new(),
             destructors: Vec::new(),
+            aliases: Vec::new(),
+            assembly: Vec::new(),
             forbidden_calls: Vec::new(),
             debug: Vec::new(),
         }

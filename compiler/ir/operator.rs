@@ -15,6 +15,9 @@ pub enum UnaryOp {
     FNeg,
     FAbs,
     FSqrt,
+    /// The address of this thread's copy of a thread-local symbol. The operand is that symbol,
+    /// which may stand nowhere else.
+    ThreadAddress,
 }
 
 /// Both operands and the result have the same type. Shift counts are taken modulo the width.

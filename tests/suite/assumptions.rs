@@ -172,3 +172,22 @@ int twice(void) { return one(1) + one(1); }";
     let ir = Scratch::with(&[("a.c", source)]).quietly("kempe --emit ir a.c");
     assert_eq!(ir.matches("call @one(i32 1)").count(), 2, "{ir}");
 }
+
+#[test]
+fn main_runs_while_another_thread_waits() {
+    let main = "#include <pthread.h>
+#include <unistd.h>
+static int done;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static void *watch(void *unused) {
+    for (int seen = 0; !seen; pthread_mutex_unlock(&lock)) pthread_mutex_lock(&lock), seen = done;
+    return 0;
+}
+int main(void) {
+    pthread_t thread;
+    alarm(60), pthread_create(&thread, 0, watch, 0), usleep(20000);
+    pthread_mutex_lock(&lock), done = 1, pthread_mutex_unlock(&lock);
+    return pthread_join(thread, 0);
+}";
+    holds(&[("main.c", main)], "kempe $O -pthread main.c -o main");
+}

@@ -60,6 +60,7 @@ pub fn lower(module: &Module, convention: &'static Convention, source: &Function
         locals: IndexVec::new(),
         inlined_calls: IndexVec::new(),
         debug: None,
+        section: None,
         ..*source
     };
     let mut lowering = CallLowering {

@@ -57,6 +57,6 @@ impl CallLowering<'_> {
     }
 
     pub(super) fn stack_pointer(&mut self) -> Operand {
-        self.code.value(Op::StackSave)
+        self.code.value(Op::StackSave(self.module.address_type()))
     }
 }

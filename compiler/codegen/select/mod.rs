@@ -174,7 +174,7 @@ impl<T: Target> Selector<'_, T> {
                 let mark = self.reg(mark, self.function.address_type);
                 self.copy(stack_pointer, mark);
             }
-            (ir::Op::StackSave, Some(dest)) => self.copy(dest, stack_pointer),
+            (ir::Op::StackSave(_), Some(dest)) => self.copy(dest, stack_pointer),
             (&ir::Op::Copy { ty, value }, Some(dest)) => self.assign(dest, value, ty),
             (op, Some(dest)) => T::select(self, dest, op),
             (op, None) => unreachable!("{op:?} has no result, or is not legal"),

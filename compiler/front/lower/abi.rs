@@ -43,8 +43,8 @@ pub enum Stop {
 }
 
 impl UnitLowering<'_> {
-    pub(super) fn layout(&mut self, id: RecordId) -> Result<LayoutId, Unsupported> {
-        if let Some(&layout) = self.layouts.get(&id) {
+    pub(super) fn layout(&mut self, id: RecordId, align: u32) -> Result<LayoutId, Unsupported> {
+        if let Some(&layout) = self.layouts.get(&(id, align)) {
             return Ok(layout);
         }
         let record = &self.program.types.records[id];
@@ -57,8 +57,8 @@ impl UnitLowering<'_> {
             }
             Err(_) => without_fields(record.size, record.align),
         };
-        let layout = self.module.layouts.push(layout);
-        self.layouts.insert(id, layout);
+        let layout = self.module.layouts.push(Layout { align, ..layout });
+        self.layouts.insert((id, align), layout);
         Ok(layout)
     }
 

@@ -10,7 +10,7 @@ use crate::front::pool::List;
 use crate::front::tree::{Definition, Expr, ExprId, ExprKind, GlobalId, Linkage};
 use crate::front::types::Ty;
 use crate::ir::{
-    AbiType, Access, Arch, Arg, BinaryOp, Call, CallResult, Cond, Conversion, Op, Operand, Select,
+    AbiType, Access, Arg, BinaryOp, Call, CallResult, Cond, Conversion, Op, Operand, Select,
     Terminator, Test, Type, UnaryOp, align_at,
 };
 use crate::source::Span;
@@ -34,11 +34,10 @@ impl FunctionLowering<'_, '_> {
         self.pointer(memory.address, expr.span)
     }
 
-    /// The alignment that a call takes an object of this type to have. Only on RISC-V does that of
-    /// a typedef count.
+    /// The alignment that a call takes an object of this type to have.
     pub fn abi_align(&self, ty: Ty) -> u32 {
         match self.program.types.record_id(ty) {
-            Some(id) if self.unit.options.arch == Arch::X86_64 => {
+            Some(id) if !self.unit.module.machine.abi.passes_by_typedef_alignment => {
                 self.program.types.records[id].align
             }
             _ => self.program.types.align(ty),
@@ -121,8 +120,7 @@ impl FunctionLowering<'_, '_> {
         if usage == Usage::Value && matches!(result, CallResult::Scalar(_)) {
             value = self.code.value(Op::Call(Box::new(call)), span);
             let is_own = global.is_some_and(|global| global.linkage == Linkage::Internal);
-            // RISC-V's convention has the callee extend its result, and System V's does not.
-            if self.unit.options.arch == Arch::X86_64 && !is_own {
+            if !self.unit.module.machine.abi.extends_narrow_integers && !is_own {
                 let scalar = self.scalar(ty, span);
                 value = self.extend_low_bits(value, scalar, span);
             }

@@ -31,7 +31,15 @@ impl<'a> UnitLowering<'a> {
         let size = program.types.size(global.ty).unwrap_or(0) + flexible_size;
         let align = variable_alignment(&program.types, global.ty, global.attributes.align);
         let read_only = global.ty.is_const() && !global.ty.is_volatile();
-        self.module.data.push(Data { symbol, size, align, read_only, chunks });
+        self.module.data.push(Data {
+            symbol,
+            size,
+            align,
+            read_only,
+            section: None,
+            is_common: false,
+            chunks,
+        });
     }
 
     pub(super) fn string(&mut self, bytes: List<u8>) -> SymbolId {
@@ -72,7 +80,15 @@ impl<'a> UnitLowering<'a> {
             traits,
             span: Span::NONE,
         });
-        self.module.data.push(Data { symbol, size, align, read_only: true, chunks });
+        self.module.data.push(Data {
+            symbol,
+            size,
+            align,
+            read_only: true,
+            section: None,
+            is_common: false,
+            chunks,
+        });
         symbol
     }
 

@@ -10,11 +10,11 @@ use super::statement::Exit;
 use crate::front::attributes::Flag;
 use crate::front::limits;
 use crate::front::tree::{Body, BodyId, Global, Linkage, Program};
-use crate::front::types::{Integer, LocalId, RecordId, Scalar, Ty, TypeKind};
+use crate::front::types::{Integer, LocalId, Scalar, Ty, TypeKind};
 use crate::ir::debug::VariableKind;
 use crate::ir::{
-    AbiType, AliasTag, Arch, BinaryOp, Function, Inlining, LayoutId, Level, Op, Operand, Param,
-    SymbolId, Terminator, Type, Var,
+    AbiType, AliasTag, BinaryOp, Function, Inlining, LayoutId, Level, Op, Operand, Param, SymbolId,
+    Terminator, Type, Var,
 };
 use crate::source::Span;
 
@@ -73,8 +73,9 @@ pub(super) fn lower(
     if !program.types.is_void(signature.result) {
         lowering.code.function.result = Some(lowering.abi_type(signature.result, global.span));
     }
-    // On x86-64, other compilers' callers need not have extended narrow arguments.
-    let extends = options.arch == Arch::X86_64 && global.linkage == Linkage::External;
+    // Other compilers' callers need not have extended narrow arguments.
+    let extends = !lowering.unit.module.machine.abi.extends_narrow_integers
+        && global.linkage == Linkage::External;
     for (&local, &passed) in
         program.local_lists[body.params].iter().zip(&program.types.params[body.passed])
     {
@@ -102,8 +103,8 @@ impl FunctionLowering<'_, '_> {
     fn parameter(&mut self, id: LocalId, passed: Ty, extends: bool) -> Param {
         let local = &self.program.locals[id];
         let (home, span) = (self.home(id), local.span);
-        if let (Some(record), Home::Slot(slot)) = (self.program.types.record_id(passed), home) {
-            return Param::Aggregate(self.layout(record, span), slot);
+        if let (Some(_), Home::Slot(slot)) = (self.program.types.record_id(passed), home) {
+            return Param::Aggregate(self.layout(passed, span), slot);
         }
         let from = self.scalar(passed, span);
         // A transparent union arrives as its first member.
@@ -183,14 +184,15 @@ impl FunctionLowering<'_, '_> {
 
     pub fn abi_type(&mut self, ty: Ty, span: Span) -> AbiType {
         match self.program.types.record_id(ty) {
-            Some(record) => AbiType::Aggregate(self.layout(record, span)),
+            Some(_) => AbiType::Aggregate(self.layout(ty, span)),
             None => AbiType::Scalar(self.value_type(ty, span)),
         }
     }
 
-    pub fn layout(&mut self, record: RecordId, span: Span) -> LayoutId {
+    pub fn layout(&mut self, ty: Ty, span: Span) -> LayoutId {
+        let record = self.program.types.record_id(ty).expect("an aggregate");
         self.copy_size(self.program.types.records[record].size, span);
-        self.unit.layout(record).unwrap_or_else(|kind| {
+        self.unit.layout(record, self.abi_align(ty)).unwrap_or_else(|kind| {
             self.error(
                 span,
                 format!(

@@ -7,7 +7,7 @@ use super::value::NO_VALUE;
 use crate::front::pool::List;
 use crate::front::tree::{self, BitOp, Expr, ExprId, Intrinsic};
 use crate::front::types::{Integer, Scalar, Ty};
-use crate::ir::{Arch, BinaryOp, Cond, Conversion, Op, Operand, Terminator, Test, Type, UnaryOp};
+use crate::ir::{BinaryOp, Cond, Conversion, Op, Operand, Terminator, Test, Type, UnaryOp};
 use crate::source::Span;
 
 impl FunctionLowering<'_, '_> {
@@ -25,7 +25,7 @@ impl FunctionLowering<'_, '_> {
             None => (NO_VALUE, Type::I32),
         };
         match intrinsic {
-            Intrinsic::Alloca => return self.code.value(Op::StackAlloc { size: first }, span),
+            Intrinsic::Alloca => return self.code.value(Op::StackAlloc { ty, size: first }, span),
             Intrinsic::Bits(op) => return self.bit_operation(op, first, ty, expr),
             Intrinsic::FloatAbs => {
                 return self.code.value(Op::Unary { op: UnaryOp::FAbs, ty, value: first }, span);
@@ -44,9 +44,10 @@ impl FunctionLowering<'_, '_> {
             }
             Intrinsic::VaStart => self.code.effect(Op::VaStart { list: first }, span),
             Intrinsic::VaCopy => {
-                let size = if self.unit.options.arch == Arch::X86_64 { 24 } else { 8 };
+                let machine = &self.unit.module.machine;
+                let (size, align) = (machine.va_list_size(), machine.pointer_size() as u8);
                 let from = self.value(operands[1]);
-                self.code.effect(Op::MemCopy { to: first, from, size, align: 8 }, span);
+                self.code.effect(Op::MemCopy { to: first, from, size, align }, span);
             }
             Intrinsic::Trap => self.code.terminate(Terminator::Trap, span),
             Intrinsic::Unreachable => self.code.terminate(Terminator::Unreachable, span),
@@ -55,9 +56,8 @@ impl FunctionLowering<'_, '_> {
     }
 
     pub fn aggregate_va_arg(&mut self, expr: &Expr, operands: List<ExprId>, to: Memory) {
-        let record = self.program.types.record_id(expr.ty).expect("an aggregate");
         let (list, layout) =
-            (self.value(self.program.expr_lists[operands][0]), self.layout(record, expr.span));
+            (self.value(self.program.expr_lists[operands][0]), self.layout(expr.ty, expr.span));
         let to = self.pointer(to.address, expr.span);
         self.code.effect(Op::VaArgAggregate { list, layout, to }, expr.span);
     }

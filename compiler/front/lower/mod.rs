@@ -41,7 +41,8 @@ struct UnitLowering<'a> {
     /// Asm labels and `__builtin_` prefixes let several declarations name one symbol.
     linked_symbols: FxHashMap<Name, SymbolId>,
     strings: FxHashMap<&'a [u8], SymbolId>,
-    layouts: FxHashMap<RecordId, ir::LayoutId>,
+    /// By the record, and the alignment that it is passed with.
+    layouts: FxHashMap<(RecordId, u32), ir::LayoutId>,
     flattened: FxHashMap<RecordId, Result<ir::Layout, abi::Stop>>,
     leaves: FxHashMap<RecordId, alias::Leaves>,
     /// Definitions that are reached, and not yet lowered.
@@ -234,8 +235,9 @@ impl<'a> UnitLowering<'a> {
         };
         // Generated code may call these, and means the library's.
         let is_reserved = is_private && matches!(name, "memcpy" | "memmove" | "memset");
+        let is_elsewhere = !defined || linkage == ir::Linkage::InlineOnly;
         let purity = match global.library() {
-            _ if !is_function || defined => Purity::Unknown,
+            _ if !is_function || !is_elsewhere => Purity::Unknown,
             _ if attributes.has(Flag::Const) => Purity::Const,
             _ if attributes.has(Flag::Pure) => Purity::ReadOnly,
             known => known.map_or(Purity::Unknown, |known| known.purity),
@@ -258,8 +260,9 @@ impl<'a> UnitLowering<'a> {
                 purity,
                 callbacks: global
                     .library()
-                    .filter(|_| is_function && !defined)
+                    .filter(|_| is_function && is_elsewhere)
                     .map_or_else(Default::default, |known| known.callbacks),
+                thread_local: None,
                 opaque: attributes.has(Flag::NoIpa),
             },
             span: global.span,

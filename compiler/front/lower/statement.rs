@@ -107,14 +107,14 @@ impl FunctionLowering<'_, '_> {
             return None;
         };
         let slack = i64::from(self.program.types.align(local.ty).max(local.align)) - 1;
-        let mark = self.code.value(Op::StackSave, span);
+        let mark = self.code.value(Op::StackSave(Type::ADDRESS), span);
         self.stack_marks.push(mark);
         let size = self.size_of(local.ty, span);
         let address = if slack < STACK_ALIGNMENT.into() {
-            self.code.value(Op::StackAlloc { size }, span)
+            self.code.value(Op::StackAlloc { ty: Type::ADDRESS, size }, span)
         } else {
             let size = self.with_constant(BinaryOp::Add, Type::I64, size, slack, span);
-            let start = self.code.value(Op::StackAlloc { size }, span);
+            let start = self.code.value(Op::StackAlloc { ty: Type::ADDRESS, size }, span);
             let negated = self.binary(BinaryOp::Sub, Type::I64, Operand::Const(0), start, span);
             let padding = self.with_constant(BinaryOp::And, Type::I64, negated, slack, span);
             self.binary(BinaryOp::PtrAdd, Type::ADDRESS, start, padding, span)

@@ -29,6 +29,7 @@ pub fn unary(op: UnaryOp, ty: Type, value: i64) -> i64 {
         UnaryOp::TrailingZeros => unsigned.trailing_zeros().min(ty.bits()).into(),
         UnaryOp::CountOnes => unsigned.count_ones().into(),
         UnaryOp::SwapBytes => value.swap_bytes() >> padding,
+        UnaryOp::ThreadAddress => value,
         UnaryOp::FNeg => value ^ sign,
         UnaryOp::FAbs => value & !sign,
         UnaryOp::FSqrt => rounded(ty, float(ty, value).sqrt()),

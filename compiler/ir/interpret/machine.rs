@@ -8,7 +8,8 @@ use super::memory::Memory;
 use super::{Ending, Options, Owner, Step, Stop, Streams, Watch, fault};
 use crate::index::{Id, IndexVec};
 use crate::ir::{
-    Block, BlockId, Function, Inst, Module, Op, Operand, Overflow, SymbolId, Terminator, Test, Var,
+    Asm, AsmOperandKind, Atomic, AtomicOp, Block, BlockId, Function, Inst, Module, Op, Operand,
+    Overflow, SymbolId, Terminator, Test, Var,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -197,8 +198,12 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
                 return self.memory.write(to, size as usize).map(|to| to.fill(byte));
             }
             Op::Call(ref call) => return self.call(call),
-            Op::StackAlloc { size } => self.push_object(self.value(size) as u64)?,
-            Op::StackSave => self.stack.len() as i64,
+            Op::StackAlloc { size, .. } => self.push_object(self.value(size) as u64)?,
+            Op::Atomic(ref atomic) => self.atomic(atomic)?,
+            Op::Fence(_) => return Ok(()),
+            Op::Asm(ref asm) => return self.empty_asm(asm),
+            Op::FrameAddress(_) => return fault("the interpreter has no frame pointer"),
+            Op::StackSave(_) => self.stack.len() as i64,
             Op::StackRestore { mark } => return self.restore_stack(self.value(mark) as usize),
             Op::VaStart { list } => return self.va_start(self.value(list)),
             Op::VaArg { list, ty } => {
@@ -214,6 +219,47 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
         if let Some(dest) = inst.dest {
             self.set(dest, result);
         }
+        Ok(())
+    }
+
+    /// There is one thread, so every access is indivisible.
+    fn atomic(&mut self, &Atomic { op, ty, address, value, expected, .. }: &Atomic) -> Step<i64> {
+        let (address, value) = (self.aligned(address, 0, ty.size() as u8)?, self.value(value));
+        let old = self.memory.load(ty, address)?;
+        let new = match op {
+            AtomicOp::Load => return Ok(old),
+            AtomicOp::CompareSwap if old != self.value(expected) => return Ok(old),
+            AtomicOp::Store | AtomicOp::Swap | AtomicOp::CompareSwap => value,
+            AtomicOp::Add => old.wrapping_add(value),
+            AtomicOp::Sub => old.wrapping_sub(value),
+            AtomicOp::And => old & value,
+            AtomicOp::Or => old | value,
+            AtomicOp::Xor => old ^ value,
+            AtomicOp::Nand => !(old & value),
+        };
+        self.memory.store(ty, address, new).map(|()| old)
+    }
+
+    /// An output keeps the value of the input that is tied to it.
+    fn empty_asm(&mut self, asm: &Asm) -> Step {
+        if !asm.is_empty() {
+            return fault("the interpreter cannot run assembly");
+        }
+        let outputs = asm
+            .operands
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| matches!(it.kind, AsmOperandKind::Output(_)));
+        let tied = |position: usize| {
+            asm.operands.iter().find_map(|it| match it.kind {
+                AsmOperandKind::Input(_, value) if it.constraint.parse() == Ok(position) => {
+                    Some(self.value(value))
+                }
+                _ => None,
+            })
+        };
+        let values: Vec<_> = outputs.map(|(position, _)| tied(position).unwrap_or(0)).collect();
+        asm.results.iter().zip(values).for_each(|(&var, value)| self.set(var, value));
         Ok(())
     }
 

@@ -13,7 +13,7 @@ use crate::ir::{
 
 pub struct Body<'p, 't> {
     parser: &'p mut Parser<'t>,
-    scope: FunctionScope<'t>,
+    pub scope: FunctionScope<'t>,
 }
 
 /// A word such as `add.i32`.
@@ -48,7 +48,7 @@ impl<'p, 't> Body<'p, 't> {
         }
     }
 
-    fn cursor(&mut self) -> &mut Cursor<'t> {
+    pub fn cursor(&mut self) -> &mut Cursor<'t> {
         &mut self.parser.cursor
     }
 
@@ -95,9 +95,14 @@ impl<'p, 't> Body<'p, 't> {
             if first.text == "}" || self.at_label() {
                 return self.cursor().expected("a terminator, such as `jump` or `return`");
             }
-            let dest = self.dest()?;
-            let mnemonic = self.mnemonic("an instruction")?;
-            if let (Some(dest), "phi") = (dest, mnemonic.name) {
+            let results = self.results()?;
+            let (dest, mnemonic) = (results.first().copied(), self.mnemonic("an instruction")?);
+            if mnemonic.token.text == "asm" {
+                let op = Op::Asm(Box::new(self.asm(&results)?));
+                insts.push(Inst { dest: None, op, origin: self.cursor().span_from(first).into() });
+            } else if results.len() > 1 {
+                return self.cursor().error(first, "only `asm` has several results");
+            } else if let (Some(dest), "phi") = (dest, mnemonic.name) {
                 if !insts.is_empty() {
                     return self.cursor().error(mnemonic.token, "phis come first in a block");
                 }
@@ -116,14 +121,17 @@ impl<'p, 't> Body<'p, 't> {
         }
     }
 
-    fn dest(&mut self) -> Parsed<Option<Name<'t>>> {
-        if self.cursor().token.kind != Kind::Var {
-            return Ok(None);
+    fn results(&mut self) -> Parsed<Vec<Name<'t>>> {
+        let mut names = Vec::new();
+        if self.cursor().token.kind == Kind::Var {
+            while names.is_empty() || self.cursor().eat(",") {
+                let name = self.parser.name(Kind::Var, "a variable")?;
+                self.scope.var(name)?;
+                names.push(name);
+            }
+            self.cursor().expect("=")?;
         }
-        let name = self.parser.name(Kind::Var, "a variable")?;
-        self.scope.var(name)?;
-        self.cursor().expect("=")?;
-        Ok(Some(name))
+        Ok(names)
     }
 
     fn mnemonic(&mut self, what: &str) -> Parsed<Mnemonic<'t>> {
@@ -169,27 +177,29 @@ impl<'p, 't> Body<'p, 't> {
     }
 
     fn untyped_op(&mut self, name: &str) -> Parsed<Option<Op>> {
-        const ADDRESS: Type = Type::ADDRESS;
+        let ty = self.scope.function.address_type;
         Ok(Some(match name {
             "call" => Op::Call(Box::new(self.call()?)),
             "memcopy" => {
-                let (to, from) = (self.operand(ADDRESS)?, self.next_operand(ADDRESS)?);
+                let (to, from) = (self.address()?, self.next_operand(ty)?);
                 let (size, align) = self.extent()?;
                 Op::MemCopy { to, from, size, align }
             }
             "memfill" => {
-                let to = self.operand(ADDRESS)?;
+                let to = self.address()?;
                 self.cursor().expect(",")?;
                 let byte = self.cursor().bit_pattern(8)? as u8;
                 let (size, align) = self.extent()?;
                 Op::MemFill { to, byte, size, align }
             }
-            "stack_alloc" => Op::StackAlloc { size: self.operand(Type::I64)? },
-            "stack_save" => Op::StackSave,
-            "stack_restore" => Op::StackRestore { mark: self.operand(ADDRESS)? },
-            "va_start" => Op::VaStart { list: self.operand(ADDRESS)? },
+            "stack_alloc" => Op::StackAlloc { ty, size: self.address()? },
+            "stack_save" => Op::StackSave(ty),
+            "frame_address" => Op::FrameAddress(ty),
+            "fence" => Op::Fence(self.cursor().keyword("an ordering")?),
+            "stack_restore" => Op::StackRestore { mark: self.address()? },
+            "va_start" => Op::VaStart { list: self.address()? },
             "va_arg" => {
-                let list = self.operand(ADDRESS)?;
+                let list = self.address()?;
                 self.cursor().expect("->")?;
                 match self.parser.abi_type()? {
                     AbiType::Scalar(ty) => Op::VaArg { list, ty },
@@ -209,6 +219,9 @@ impl<'p, 't> Body<'p, 't> {
             Op::Copy { ty, value: self.operand(ty)? }
         } else if name == "load" || name == "store" {
             self.memory_access(mnemonic)?
+        } else if let Some(op) = Keyword::from_keyword(name) {
+            let ty = self.suffix(mnemonic)?;
+            Op::Atomic(Box::new(self.atomic(op, ty)?))
         } else if name == "select" {
             let ty = self.suffix(mnemonic)?;
             let test = self.test()?;
@@ -236,7 +249,7 @@ impl<'p, 't> Body<'p, 't> {
     fn memory_access(&mut self, mnemonic: Mnemonic) -> Parsed<Op> {
         let ty: MemType = self.suffix(mnemonic)?;
         self.cursor().expect("[")?;
-        let address = self.operand(Type::ADDRESS)?;
+        let address = self.address()?;
         let offset = self.cursor().option(",")?.unwrap_or(0);
         self.cursor().expect("]")?;
         let is_store = mnemonic.name == "store";
@@ -258,7 +271,7 @@ impl<'p, 't> Body<'p, 't> {
     }
 
     fn call(&mut self) -> Parsed<Call> {
-        let callee = self.operand(Type::ADDRESS)?;
+        let callee = self.address()?;
         let (mut args, mut named_args) = (Vec::new(), None);
         self.cursor().expect("(")?;
         while !self.cursor().eat(")") {
@@ -284,7 +297,7 @@ impl<'p, 't> Body<'p, 't> {
 
     fn destination(&mut self) -> Parsed<Operand> {
         self.cursor().expect("into")?;
-        self.operand(Type::ADDRESS)
+        self.address()
     }
 
     fn terminator(&mut self, mnemonic: Mnemonic) -> Parsed<Option<Terminator>> {
@@ -351,12 +364,16 @@ impl<'p, 't> Body<'p, 't> {
         Ok(Test { cond, ty, lhs: self.operand(ty)?, rhs: self.next_operand(ty)? })
     }
 
-    fn next_operand(&mut self, ty: Type) -> Parsed<Operand> {
+    pub fn address(&mut self) -> Parsed<Operand> {
+        self.operand(self.scope.function.address_type)
+    }
+
+    pub fn next_operand(&mut self, ty: Type) -> Parsed<Operand> {
         self.cursor().expect(",")?;
         self.operand(ty)
     }
 
-    fn operand(&mut self, ty: Type) -> Parsed<Operand> {
+    pub fn operand(&mut self, ty: Type) -> Parsed<Operand> {
         Ok(match self.cursor().token.kind {
             Kind::Var => self.scope.var(self.parser.name(Kind::Var, "a variable")?)?.into(),
             Kind::Slot => {

@@ -1,7 +1,7 @@
 //! The parser's position in the tokens, and the readers of keywords and numbers.
 
 use super::keywords::{Keyword, quiet_nan};
-use super::lexer::{Kind, Token, token_at};
+use super::lexer::{Kind, Token, token_at, unquote};
 use crate::ir::{Operand, Type};
 use crate::source::{Diagnostic, SourceFile, Span};
 
@@ -80,6 +80,13 @@ impl<'t> Cursor<'t> {
 
     pub fn keyword<K: Keyword>(&mut self, what: &str) -> Parsed<K> {
         self.eat_keyword().map_or_else(|| self.expected(what), Ok)
+    }
+
+    /// A string of UTF-8.
+    pub fn string(&mut self) -> Parsed<Box<str>> {
+        let token = self.take(Kind::String, "a string")?;
+        let text = unquote(token.text).and_then(|bytes| String::from_utf8(bytes).ok());
+        text.map_or_else(|| self.error(token, "the string is not valid"), |text| Ok(text.into()))
     }
 
     pub fn skip_newlines(&mut self) {

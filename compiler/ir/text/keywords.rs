@@ -1,8 +1,8 @@
 //! The spelling of each keyword, stated once for the printer and the parser.
 
 use crate::ir::{
-    BinaryOp, Callbacks, Cond, Conversion, Inlining, Linkage, MemType, Purity, SymbolKind, Traits,
-    Type, UnaryOp, Visibility,
+    AtomicOp, BinaryOp, Callbacks, Cond, Conversion, Inlining, Linkage, MemType, Ordering, Purity,
+    SymbolKind, TlsModel, Traits, Type, UnaryOp, Visibility,
 };
 
 pub trait Keyword: Sized {
@@ -37,6 +37,7 @@ keywords!(MemType {
 keywords!(UnaryOp {
     Extend8 "extend8", Extend16 "extend16", LeadingZeros "clz", TrailingZeros "ctz",
     CountOnes "popcount", SwapBytes "bswap", FNeg "fneg", FAbs "fabs", FSqrt "fsqrt",
+    ThreadAddress "thread_address",
 });
 keywords!(BinaryOp {
     Add "add", PtrAdd "ptradd", Sub "sub", Mul "mul", SMulHigh "smulh", UMulHigh "umulh",
@@ -53,6 +54,19 @@ keywords!(Cond {
     Eq "eq", Ne "ne", SLt "slt", SLe "sle", SGt "sgt", SGe "sge",
     ULt "ult", ULe "ule", UGt "ugt", UGe "uge",
     FEq "feq", FNe "fne", FLt "flt", FLe "fle", FGt "fgt", FGe "fge",
+});
+keywords!(AtomicOp {
+    Load "atomic_load", Store "atomic_store", Swap "atomic_swap", Add "atomic_add",
+    Sub "atomic_sub", And "atomic_and", Or "atomic_or", Xor "atomic_xor", Nand "atomic_nand",
+    CompareSwap "atomic_cas",
+});
+keywords!(Ordering {
+    Relaxed "relaxed", Acquire "acquire", Release "release", AcquireRelease "acq_rel",
+    SequentiallyConsistent "seq_cst",
+});
+keywords!(TlsModel {
+    GlobalDynamic "thread_local", LocalDynamic "local_dynamic", InitialExec "initial_exec",
+    LocalExec "local_exec",
 });
 keywords!(SymbolKind { Function "function", Data "data" });
 keywords!(Linkage { External "", Internal "internal", Weak "weak", InlineOnly "inline_only" });

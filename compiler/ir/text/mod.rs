@@ -13,6 +13,7 @@ mod print;
 mod print_data;
 mod print_function;
 mod scope;
+mod special;
 #[cfg(test)]
 pub(super) mod tests;
 

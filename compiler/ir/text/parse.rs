@@ -9,8 +9,8 @@ use super::{DEFAULT_ALIGN, VERSION};
 use crate::arch::Machine;
 use crate::ir::verify::{MAX_DATA_SIZE, check_layout, verify_module};
 use crate::ir::{
-    AbiType, Chunk, Content, Data, Field, FieldKind, Hook, Layout, LayoutId, MemType, Module,
-    Param, SymbolId, SymbolKind,
+    AbiType, Alias, Chunk, Content, Data, Field, FieldKind, Hook, Layout, LayoutId, MemType,
+    Module, ModuleAsm, Param, SymbolId, SymbolKind,
 };
 use crate::source::{Diagnostic, SourceFile};
 
@@ -78,6 +78,16 @@ impl<'t> Parser<'t> {
             self.data()?;
         } else if self.cursor.eat("function") {
             self.function()?;
+        } else if let word @ ("alias" | "ifunc") = self.cursor.token.text {
+            self.cursor.advance();
+            let symbol = self.symbol()?;
+            self.cursor.expect("=")?;
+            let alias = Alias { symbol, target: self.symbol()?, is_ifunc: word == "ifunc" };
+            self.scope.module.symbols[alias.target].traits.used = true;
+            self.scope.module.aliases.push(alias);
+        } else if self.cursor.eat("asm") {
+            let span = self.cursor.span(self.cursor.token);
+            self.scope.module.assembly.push(ModuleAsm { text: self.cursor.string()?, span });
         } else if self.cursor.eat("constructor") {
             let hook = self.hook()?;
             self.scope.module.constructors.push(hook);
@@ -113,6 +123,8 @@ impl<'t> Parser<'t> {
             symbol.traits.visibility = visibility;
         } else if let Some(callbacks) = self.cursor.eat_keyword() {
             symbol.traits.callbacks = callbacks;
+        } else if let Some(model) = self.cursor.eat_keyword() {
+            symbol.traits.thread_local = Some(model);
         } else if let Some(purity) = self.cursor.eat_keyword() {
             symbol.traits.purity = purity;
         } else {
@@ -147,11 +159,22 @@ impl<'t> Parser<'t> {
 
     fn data(&mut self) -> Parsed<()> {
         let symbol = self.declare(SymbolKind::Data, true)?;
-        let mut data =
-            Data { symbol, size: 0, align: DEFAULT_ALIGN, read_only: false, chunks: Vec::new() };
+        let mut data = Data {
+            symbol,
+            size: 0,
+            align: DEFAULT_ALIGN,
+            read_only: false,
+            section: None,
+            is_common: false,
+            chunks: Vec::new(),
+        };
         loop {
             if let Some(align) = self.cursor.option("align")? {
                 data.align = align;
+            } else if self.cursor.eat("section") {
+                data.section = Some(self.cursor.string()?);
+            } else if self.cursor.eat("common") {
+                data.is_common = true;
             } else if self.cursor.eat("constant") {
                 data.read_only = true;
             } else if !self.symbol_attribute(symbol) {
@@ -211,6 +234,12 @@ impl<'t> Parser<'t> {
                 scope.function.inlining = inlining;
             } else if let Some(align) = self.cursor.option("align")? {
                 scope.function.align = align;
+            } else if self.cursor.eat("section") {
+                scope.function.section = Some(self.cursor.string()?);
+            } else if self.cursor.eat("naked") {
+                scope.function.is_naked = true;
+            } else if self.cursor.eat("guards_stack") {
+                scope.function.guards_stack = true;
             } else if self.cursor.eat("ssa") {
                 scope.function.ssa = true;
             } else if !self.symbol_attribute(symbol) {

@@ -1,11 +1,14 @@
 //! Prints modules, and the pieces that functions and data have in common.
 
 use super::keywords::{Keyword, flags, quiet_nan};
+use super::lexer::quote;
 use super::names::symbol_name;
 use super::print_data::data_entries;
 use super::{DEFAULT_ALIGN, Printer, VERSION};
 use crate::index::{Id, IndexVec};
-use crate::ir::{Data, Field, FieldKind, Hook, Layout, LayoutId, Module, Symbol, SymbolId, Type};
+use crate::ir::{
+    Alias, Data, Field, FieldKind, Hook, Layout, LayoutId, Module, Symbol, SymbolId, Type,
+};
 
 pub fn print_module(module: &Module) -> String {
     let mut has_body = IndexVec::<SymbolId, _>::filled(false, module.symbols.len());
@@ -22,6 +25,10 @@ pub fn print_module(module: &Module) -> String {
     paragraphs.extend(module.functions.iter().map(|it| Printer::new(module, it).listing().text));
     paragraphs.push(print_hooks(module, "constructor", &module.constructors));
     paragraphs.push(print_hooks(module, "destructor", &module.destructors));
+    paragraphs.push(module.aliases.iter().map(|it| print_alias(module, it)).collect());
+    paragraphs.push(
+        module.assembly.iter().map(|it| format!("asm {}\n", quote(it.text.as_bytes()))).collect(),
+    );
     paragraphs.retain(|paragraph| !paragraph.is_empty());
     paragraphs.join("\n")
 }
@@ -49,7 +56,14 @@ fn print_data(module: &Module, data: &Data) -> String {
     let header = format!(
         "data {}{}{}",
         symbol_name(&symbol.name),
-        attributes(symbol, &[flag(data.read_only, "constant")]),
+        attributes(
+            symbol,
+            &[
+                flag(data.read_only, "constant"),
+                flag(data.is_common, "common"),
+                &section(&data.section)
+            ]
+        ),
         option("align", data.align, DEFAULT_ALIGN)
     );
     match &data_entries(module, data)[..] {
@@ -57,6 +71,11 @@ fn print_data(module: &Module, data: &Data) -> String {
         [only] => format!("{header} {{ {only} }}\n"),
         entries => format!("{header} {{\n    {}\n}}\n", entries.join("\n    ")),
     }
+}
+
+fn print_alias(module: &Module, alias: &Alias) -> String {
+    let [symbol, target] = [alias.symbol, alias.target].map(|id| symbol_name(module.name(id)));
+    format!("{} {symbol} = {target}\n", if alias.is_ifunc { "ifunc" } else { "alias" })
 }
 
 fn print_hooks(module: &Module, keyword: &str, hooks: &[Hook]) -> String {
@@ -78,8 +97,13 @@ pub(super) fn attributes(symbol: &Symbol, more: &[&str]) -> String {
         traits.visibility.keyword(),
     ];
     words.extend(flags(&mut traits).map(|(word, is_set)| flag(*is_set, word)));
+    words.extend(traits.thread_local.map(Keyword::keyword));
     words.extend(more);
     words.iter().filter(|word| !word.is_empty()).flat_map(|word| [" ", word]).collect()
+}
+
+pub(super) fn section(name: &Option<Box<str>>) -> String {
+    name.as_ref().map(|name| format!("section {}", quote(name.as_bytes()))).unwrap_or_default()
 }
 
 pub(super) fn flag(is_set: bool, word: &str) -> &str {

@@ -3,7 +3,7 @@
 use super::DEFAULT_ALIGN;
 use super::keywords::Keyword;
 use super::names::{Names, symbol_name};
-use super::print::{attributes, constant, displaced, flag, join, option};
+use super::print::{attributes, constant, displaced, flag, join, option, section};
 use crate::index::Id;
 use crate::ir::{
     AbiType, Access, AliasTag, Arg, Call, CallResult, Function, Inst, LayoutId, Listing, Module,
@@ -55,7 +55,13 @@ impl<'m> Printer<'m> {
         let params = function.params.iter().map(|&param| self.param(param));
         let params = join(params.chain(function.variadic.then(|| "...".to_owned())), ", ");
         let result = function.result.map(|ty| format!(" -> {}", abi_type(ty))).unwrap_or_default();
-        let more = [function.inlining.keyword(), flag(function.ssa, "ssa")];
+        let more = [
+            function.inlining.keyword(),
+            flag(function.ssa, "ssa"),
+            flag(function.is_naked, "naked"),
+            flag(function.guards_stack, "guards_stack"),
+            &section(&function.section),
+        ];
         let attributes = attributes(&self.module.symbols[function.symbol], &more);
         let align = option("align", function.align, 1);
         format!("function {}({params}){result}{attributes}{align}", self.symbol(function.symbol))
@@ -109,8 +115,8 @@ impl<'m> Printer<'m> {
         }
     }
 
-    fn address(&self, operand: Operand) -> String {
-        self.operand(operand, Type::ADDRESS)
+    pub(super) fn address(&self, operand: Operand) -> String {
+        self.operand(operand, self.function.address_type)
     }
 
     pub fn phi(&self, phi: &Phi) -> String {
@@ -159,8 +165,12 @@ impl<'m> Printer<'m> {
                 format!("memfill {to}, {byte} size {size}{}", option("align", align, 1))
             }
             Op::Call(ref call) => self.call(call),
-            Op::StackAlloc { size } => format!("stack_alloc {}", self.operand(size, Type::I64)),
-            Op::StackSave => "stack_save".to_owned(),
+            Op::Atomic(ref atomic) => self.atomic(atomic),
+            Op::Fence(ordering) => format!("fence {}", ordering.keyword()),
+            Op::Asm(ref asm) => self.asm(asm),
+            Op::StackAlloc { size, .. } => format!("stack_alloc {}", self.address(size)),
+            Op::FrameAddress(_) => "frame_address".to_owned(),
+            Op::StackSave(_) => "stack_save".to_owned(),
             Op::StackRestore { mark } => format!("stack_restore {}", self.address(mark)),
             Op::VaStart { list } => format!("va_start {}", self.address(list)),
             Op::VaArg { list, ty } => format!("va_arg {} -> {}", self.address(list), ty.keyword()),

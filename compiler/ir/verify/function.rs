@@ -6,9 +6,9 @@ use super::{Checked, MAX_FRAME_SIZE, check_align, check_kind, ensure, ssa};
 use crate::index::Id;
 use crate::ir::text::Printer;
 use crate::ir::{
-    AbiType, Access, BinaryOp, Block, BlockId, Call, CallResult, Conversion, Function, Inst,
-    Layout, LayoutId, LocalId, Module, Op, Operand, Origin, Param, Phi, Switch, SymbolKind,
-    Terminator, Test, Type, UnaryOp, Var,
+    AbiType, Access, Asm, AsmOperandKind, BinaryOp, Block, BlockId, Call, CallResult, Conversion,
+    Function, Inst, Layout, LayoutId, LocalId, Module, Op, Operand, Origin, Param, Phi, Switch,
+    SymbolKind, Terminator, Test, Type, UnaryOp, Var,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -134,11 +134,20 @@ impl Checker<'_> {
             Operand::Var(var) => self.type_of(var)?,
             Operand::Slot(slot, _) => {
                 ensure!(self.function.slots.get(slot).is_some(), "{slot:?} does not exist");
-                Type::ADDRESS
+                self.function.address_type
             }
             Operand::Global(symbol, _) => {
-                ensure!(self.module.symbols.get(symbol).is_some(), "{symbol:?} does not exist");
-                Type::ADDRESS
+                let found = self
+                    .module
+                    .symbols
+                    .get(symbol)
+                    .ok_or_else(|| format!("{symbol:?} does not exist"))?;
+                ensure!(
+                    found.traits.thread_local.is_none(),
+                    "`@{}` needs `thread_address`",
+                    found.name
+                );
+                self.function.address_type
             }
             Operand::Const(bits) => {
                 ensure!(wanted.normalize(bits) == bits, "the constant {bits:#x} is not normalized");
@@ -160,7 +169,7 @@ impl Checker<'_> {
     }
 
     fn address(&self, operand: Operand) -> Checked {
-        self.operand(operand, Type::ADDRESS)
+        self.operand(operand, self.function.address_type)
     }
 
     fn block(&self, block: BlockId) -> Checked {
@@ -182,7 +191,9 @@ impl Checker<'_> {
         match (inst.dest, inst.op.result_type()) {
             (Some(dest), Some(ty)) => self.operand(dest.into(), ty),
             (Some(_), None) => Err("the instruction has no result".to_owned()),
-            (None, Some(_)) if !matches!(inst.op, Op::Call(_) | Op::VaArg { .. }) => {
+            (None, Some(_))
+                if !matches!(inst.op, Op::Call(_) | Op::VaArg { .. } | Op::Atomic(_)) =>
+            {
                 Err("the result must be assigned to a variable".to_owned())
             }
             (None, _) => Ok(()),
@@ -192,6 +203,18 @@ impl Checker<'_> {
     fn op(&self, op: &Op) -> Checked {
         match *op {
             Op::Copy { ty, value } => self.operand(value, ty),
+            Op::Unary { op: UnaryOp::ThreadAddress, ty, value } => {
+                let symbol = if let Operand::Global(id, 0) = value {
+                    self.module.symbols.get(id)
+                } else {
+                    None
+                };
+                ensure!(
+                    symbol.is_some_and(|it| it.traits.thread_local.is_some()),
+                    "the operand must be a thread-local symbol"
+                );
+                check_applies(ty == self.function.address_type, ty)
+            }
             Op::Unary { op, ty, value } => {
                 let is_float = matches!(op, UnaryOp::FNeg | UnaryOp::FAbs | UnaryOp::FSqrt);
                 check_applies(is_float == ty.is_float(), ty)?;
@@ -220,12 +243,18 @@ impl Checker<'_> {
             }
             Op::MemCopy { to, from, size, align } => {
                 check_extent(size, align)?;
-                self.operands(&[to, from], Type::ADDRESS)
+                self.operands(&[to, from], self.function.address_type)
             }
             Op::MemFill { to, size, align, .. } => check_extent(size, align).and(self.address(to)),
             Op::Call(ref call) => self.call(call),
-            Op::StackAlloc { size } => self.operand(size, Type::I64),
-            Op::StackSave => Ok(()),
+            Op::Atomic(ref atomic) => {
+                check_applies(!atomic.ty.value_type().is_float(), atomic.ty.value_type())?;
+                self.address(atomic.address)?;
+                self.operands(&[atomic.value, atomic.expected], atomic.ty.value_type())
+            }
+            Op::Asm(ref asm) => self.asm(asm),
+            Op::StackAlloc { size, .. } => self.address(size),
+            Op::StackSave(_) | Op::FrameAddress(_) | Op::Fence(_) => Ok(()),
             Op::StackRestore { mark } => self.address(mark),
             Op::VaStart { list } => {
                 ensure!(self.function.variadic, "the function is not variadic");
@@ -234,7 +263,7 @@ impl Checker<'_> {
             Op::VaArg { list, .. } => self.address(list),
             Op::VaArgAggregate { list, layout, to } => {
                 self.layout(layout)?;
-                self.operands(&[list, to], Type::ADDRESS)
+                self.operands(&[list, to], self.function.address_type)
             }
         }
     }
@@ -261,6 +290,18 @@ impl Checker<'_> {
             CallResult::Aggregate { layout, to } => self.layout(layout).and(self.address(to)),
             CallResult::Void | CallResult::Scalar(_) => Ok(()),
         }
+    }
+
+    fn asm(&self, asm: &Asm) -> Checked {
+        ensure!(asm.outputs().count() == asm.results.len(), "each output needs a result");
+        for (&result, ty) in asm.results.iter().zip(asm.outputs()) {
+            self.operand(result.into(), ty.value_type())?;
+        }
+        asm.operands.iter().try_for_each(|operand| match operand.kind {
+            AsmOperandKind::Output(_) => Ok(()),
+            AsmOperandKind::Input(ty, value) => self.operand(value, ty.value_type()),
+            AsmOperandKind::Memory { address, .. } => self.address(address),
+        })
     }
 
     fn tail_call(&self, block: &Block, index: usize) -> Checked {

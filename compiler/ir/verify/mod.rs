@@ -59,6 +59,14 @@ pub fn verify_module(module: &Module) -> Result<(), Diagnostic> {
     for hook in module.constructors.iter().chain(&module.destructors) {
         check_kind(module, hook.function, SymbolKind::Function).map_err(at(hook.function))?;
     }
+    for alias in &module.aliases {
+        let is_defined = |id: SymbolId| module.symbols.get(id).map(|it| it.defined);
+        if (is_defined(alias.symbol), is_defined(alias.target)) != (Some(false), Some(true)) {
+            return Err(at(alias.symbol)(
+                "an alias must be declared, and its target defined".into(),
+            ));
+        }
+    }
     for data in &module.data {
         check_data(module, data).map_err(at(data.symbol))?;
     }
@@ -69,6 +77,10 @@ fn check_symbol(symbol: &Symbol, has_body: bool, is_unique: bool) -> Checked {
     ensure!(is_unique, "two symbols have this name");
     ensure!(!symbol.name.is_empty(), "the name is empty");
     ensure!(!symbol.name.contains(char::is_control), "the name has a control character");
+    ensure!(
+        symbol.traits.thread_local.is_none() || symbol.kind == SymbolKind::Data,
+        "only data can be thread-local"
+    );
     ensure!(symbol.defined == has_body, "`defined` disagrees with the module's definitions");
     ensure!(
         symbol.linkage != Linkage::InlineOnly || symbol.kind == SymbolKind::Function,
@@ -106,13 +118,18 @@ pub(super) fn check_layout(layout: &Layout) -> Checked {
 fn check_data(module: &Module, data: &Data) -> Checked {
     check_align(data.align)?;
     ensure!(data.size <= MAX_DATA_SIZE, "it exceeds {MAX_DATA_SIZE} bytes");
+    let is_tentative =
+        data.chunks.is_empty() && module.symbols[data.symbol].linkage == Linkage::Weak;
+    ensure!(!data.is_common || is_tentative, "`common` data must be `weak`, and all `zero`");
     let mut end = 0;
     for chunk in &data.chunks {
         let offset = chunk.offset;
         ensure!(offset >= end, "the chunk at {offset} overlaps or precedes another");
         ensure!(offset <= data.size && chunk.end() <= data.size, "the chunk at {offset} overruns");
         if let Content::Address(target, _) = chunk.content {
-            ensure!(module.symbols.get(target).is_some(), "{target:?} does not exist");
+            let is_fixed =
+                module.symbols.get(target).is_some_and(|it| it.traits.thread_local.is_none());
+            ensure!(is_fixed, "{target:?} does not exist, or is thread-local");
         }
         end = chunk.end();
     }

@@ -52,7 +52,8 @@ fn definitions(checker: &Checker) -> Result<IndexVec<Var, Option<Point>>, Diagno
     for (id, block) in function.blocks.entries() {
         let phis = block.phis.iter().enumerate().map(|(at, phi)| (phi.dest, Place::Phi(at)));
         let insts = block.insts.iter().enumerate();
-        let insts = insts.filter_map(|(at, inst)| Some((inst.dest?, Place::Inst(at))));
+        let insts =
+            insts.flat_map(|(at, inst)| inst.results().map(move |var| (var, Place::Inst(at))));
         for (var, place) in phis.chain(insts) {
             if definitions[var].replace((id, place)).is_some() {
                 let fault = format!("`{}` is assigned twice in SSA", checker.var_name(var));

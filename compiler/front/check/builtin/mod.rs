@@ -6,13 +6,13 @@ mod varargs;
 use super::convert::Destination;
 use super::scope::{Entity, Namespace};
 use super::{Checker, Operator};
+use crate::arch::VaList;
 use crate::front::library;
 use crate::front::names::Name;
 use crate::front::tree::{
-    BinaryOp, BitOp, Connective, Definition, ExprId, ExprKind, Intrinsic, Linkage, Relation,
+    BinaryOp, BitOp, Definition, ExprId, ExprKind, Intrinsic, Linkage, Relation,
 };
 use crate::front::types::{Integer, Ty, Unsupported};
-use crate::ir::Arch;
 use crate::source::Span;
 
 /// A builtin whose operands are not all expressions.
@@ -163,9 +163,9 @@ pub fn is_builtin(name: &str) -> bool {
 
 impl Checker<'_> {
     pub(super) fn declare_builtin_types(&mut self) {
-        let list = match self.options.arch {
-            Arch::Riscv64 => Ty::VOID_POINTER,
-            Arch::X86_64 => self.system_v_va_list(),
+        let list = match self.options.machine().abi.va_list {
+            VaList::Pointer => Ty::VOID_POINTER,
+            VaList::Record => self.system_v_va_list(),
         };
         let quad = self.program.types.unsupported(Unsupported::Float128, 16, 16);
         self.va_list = list;
@@ -272,23 +272,9 @@ impl Checker<'_> {
                 _ => self.invalid(span, "a NaN with a payload is not supported"),
             },
             Builtin::Classify(class) => self.classify(class, args, span),
-            Builtin::Quiet(relation) => {
-                self.binary_at(Operator::Compare(relation), args[0], args[1], span)
-            }
-            Builtin::LessGreater | Builtin::Unordered => self.reusing(args[0], |this, a| {
-                this.reusing(args[1], |this, b| {
-                    let tests = match builtin {
-                        Builtin::Unordered => {
-                            [(Relation::NotEqual, a, a), (Relation::NotEqual, b, b)]
-                        }
-                        _ => [(Relation::Less, a, b), (Relation::Greater, a, b)],
-                    };
-                    let [x, y] = tests.map(|(relation, a, b)| {
-                        this.binary_at(Operator::Compare(relation), a, b, span)
-                    });
-                    this.binary(Operator::Logical(Connective::Or), x, y)
-                })
-            }),
+            Builtin::Quiet(relation) => self.compare_quietly(Some(relation), args, span),
+            Builtin::LessGreater => self.compare_quietly(Some(Relation::NotEqual), args, span),
+            Builtin::Unordered => self.compare_quietly(None, args, span),
             Builtin::Overflows(op, ty) => self.overflows(op, ty, args, span),
             Builtin::Unsupported(name) => {
                 self.unsupported_expr(&format!("`{}`", self.text(name)), Ty::LONG, span)

@@ -3,11 +3,37 @@
 use super::Class;
 use crate::front::check::convert::Destination;
 use crate::front::check::{Checker, Operator};
-use crate::front::tree::{BinaryOp, ExprId, ExprKind, Intrinsic, Relation};
+use crate::front::tree::{BinaryOp, Connective, ExprId, ExprKind, Intrinsic, Relation};
 use crate::front::types::{Integer, Scalar, Ty};
 use crate::source::Span;
 
 impl Checker<'_> {
+    /// Whether neither is a NaN and the relation holds; without a relation, whether one is a NaN.
+    /// Only equality is tested on a NaN, since an ordering would raise an exception.
+    pub(super) fn compare_quietly(
+        &mut self,
+        relation: Option<Relation>,
+        args: &[ExprId],
+        span: Span,
+    ) -> ExprId {
+        self.reusing(args[0], |this, a| {
+            this.reusing(args[1], |this, b| {
+                let (itself, both) = match relation {
+                    Some(_) => (Relation::Equal, Connective::And),
+                    None => (Relation::NotEqual, Connective::Or),
+                };
+                let [x, y] =
+                    [a, b].map(|it| this.binary_at(Operator::Compare(itself), it, it, span));
+                let guard = this.binary(Operator::Logical(both), x, y);
+                relation.map_or(guard, |relation| {
+                    let holds = this.binary_at(Operator::Compare(relation), a, b, span);
+                    this.binary(Operator::Logical(Connective::And), guard, holds)
+                })
+            })
+        })
+    }
+
+    /// Like those comparisons, it orders no NaN.
     pub(super) fn classify(&mut self, class: Class, args: &[ExprId], span: Span) -> ExprId {
         let operand = args[args.len() - 1];
         let ty = self.type_of(operand).unqualified();
@@ -26,16 +52,18 @@ impl Checker<'_> {
                 this.binary_at(Operator::Compare(relation), operand, bound, span)
             };
             let infinite = test(Relation::Equal, size, f64::INFINITY);
-            let finite = test(Relation::Less, size, f64::INFINITY);
+            let bounded = test(Relation::NotEqual, size, f64::INFINITY);
             let large = test(Relation::GreaterEqual, size, smallest);
             let zero = test(Relation::Equal, value, 0.0);
             let negative = test(Relation::Less, value, 0.0);
             let nan = this.binary_at(Operator::Compare(Relation::NotEqual), value, value, span);
+            let number = this.binary_at(Operator::Compare(Relation::Equal), value, value, span);
+            let finite = this.binary(Operator::Arithmetic(BinaryOp::And), number, bounded);
             match class {
                 Class::Finite => finite,
                 Class::Infinite => infinite,
                 Class::Nan => nan,
-                Class::Normal => this.binary(Operator::Arithmetic(BinaryOp::And), finite, large),
+                Class::Normal => this.binary(Operator::Logical(Connective::And), finite, large),
                 Class::InfiniteSign => {
                     let [minus, plus, none] =
                         [-1, 1, 0].map(|value| this.integer(value, Ty::INT, span));
