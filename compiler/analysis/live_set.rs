@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use super::BitSet;
 use crate::index::Id;
 
+/// Names in a page: more than ordinary functions have, and still only 256 bytes of bits to copy.
 const PAGE: usize = 2048;
 
 #[derive(Debug)]

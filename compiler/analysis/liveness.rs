@@ -4,6 +4,7 @@
 //! that has escaped, and surely writes none. A slot is written only by a store that covers it.
 //! For *strong* liveness, an instruction reads its operands only if it is needed itself.
 
+use super::marks::{self, Mark, Markable, Marker};
 use super::solver::{self, Direction, Problem, Solution, UseDef};
 use super::{Base, Cfg, LiveSet, Location, Memory, Mode, Touch};
 use crate::index::{Id, define_id};
@@ -23,15 +24,8 @@ pub enum Storage {
 
 pub type Live = LiveSet<Name>;
 
-/// Where a live range starts or ends: in `block`, after its first `position` instructions. The
-/// terminator counts as the last instruction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Mark {
-    pub block: BlockId,
-    pub position: usize,
-    pub name: Name,
-    pub live: bool,
-}
+/// A block, and how many of its instructions come before. The terminator counts as the last one.
+pub type Position = (BlockId, usize);
 
 /// What the instructions of one function read and write. In SSA form only slots are tracked:
 /// there, following operands back from their uses finds the strongly live variables without sets.
@@ -158,34 +152,45 @@ impl<'f> Liveness<'f> {
         solver::solve(cfg, &mut Strong(self))
     }
 
-    /// The live and dead marks of the blocks in `layout`, in order.
-    pub fn marks(&self, layout: &[BlockId], solution: &Solution<Live>) -> Vec<Mark> {
-        let mut marks = Vec::new();
-        let mut previous = &Live::new();
-        for &block in layout {
-            let mut changes = Vec::new();
-            let mut note = |position, before: &Live, after: &Live| {
-                for (live, gained, had) in [(true, after, before), (false, before, after)] {
-                    let mut changed = gained.clone();
-                    changed.subtract(had);
-                    changes.extend(changed.iter().map(|name| Mark { block, position, name, live }));
-                }
-            };
-            let insts = &self.function.blocks[block].insts;
-            let mut live = solution.exit[block].clone();
-            self.add_final_reads(block, &mut live);
-            note(insts.len() + 1, &live, &solution.exit[block]);
-            for (index, inst) in insts.iter().enumerate().rev() {
-                let after = live.clone();
-                self.step_back(inst, &mut live);
-                note(index + 1, &live, &after);
-            }
-            note(0, previous, &live);
-            changes.sort_by_key(|mark| (mark.position, mark.live, mark.name));
-            marks.append(&mut changes);
-            previous = &solution.exit[block];
-        }
+    /// The marks of the reachable blocks, in order. An instruction has only one position, so a
+    /// live and a dead mark of one name cancel there: `x = x + 1` has neither.
+    pub fn marks(mut self: &Self, cfg: &Cfg, live: &Solution<Live>) -> Vec<Mark<Name, Position>> {
+        let Function { blocks, slots, vars, .. } = self.function;
+        let layout: Vec<_> = blocks.ids().filter(|&block| cfg.is_reachable(block)).collect();
+        let mut all = marks::walk(&mut self, slots.len() + vars.len(), &layout, Some(live));
+        all.sort_by_key(|mark| (mark.at, mark.name));
+        let runs = all.chunk_by(|a, b| (a.at, a.name) == (b.at, b.name));
+        let mut marks: Vec<_> = runs.filter(|run| run.len() % 2 == 1).map(|run| run[0]).collect();
+        marks.sort_by_key(|mark| (mark.at, mark.live));
         marks
+    }
+}
+
+impl Markable for &Liveness<'_> {
+    type Name = Name;
+    type Member = Name;
+    type Position = Position;
+
+    fn name(&self, member: Name) -> Name {
+        member
+    }
+
+    fn start(&self, block: BlockId) -> Position {
+        (block, 0)
+    }
+
+    fn walk_back(&mut self, block: BlockId, marker: &mut Marker<Name, Position>) {
+        let insts = &self.function.blocks[block].insts;
+        for index in (0..=insts.len()).rev() {
+            let (after, mut uses) = ((block, index + 1), Live::new());
+            if let Some(inst) = insts.get(index) {
+                self.written(inst).into_iter().for_each(|name| marker.add_def(name, after, after));
+                self.add_reads(inst, &mut uses);
+            } else {
+                self.add_final_reads(block, &mut uses);
+            }
+            uses.iter().for_each(|name| marker.add_use(name, after));
+        }
     }
 }
 

@@ -11,6 +11,7 @@ mod effects;
 mod live_set;
 pub mod liveness;
 mod loops;
+pub mod marks;
 mod memory;
 mod range;
 pub mod solver;

@@ -144,7 +144,7 @@ pub struct Available {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct AvailableSets {
-    /// GEN: what the block surely evaluates and does not spoil afterwards.
+    /// GEN: what the block surely evaluates and does not kill afterwards.
     #[serde(rename = "gen")]
     pub generated: Vec<String>,
     /// KILL: the expressions with an operand that it may change.
@@ -227,6 +227,8 @@ pub struct Registers {
     pub callee_saved: Vec<String>,
     /// The machine code before allocation.
     pub instructions: Vec<Instruction>,
+    /// The marks that the allocator read its live ranges from, in order.
+    pub marks: Vec<RegisterMark>,
     /// Where each variable of the source ended up.
     pub variables: Vec<Variable>,
     /// What needs a register: variables and temporaries, with those that moves connect as one.
@@ -251,6 +253,20 @@ pub struct Instruction {
     pub removed: bool,
     /// How many integer and float values are live there, before spilling.
     pub pressure: [u32; 2],
+}
+
+/// The start or the end of a segment of a live range, in machine code.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct RegisterMark {
+    /// The instruction or the label that it follows.
+    pub instruction: usize,
+    /// The first point at which the new state holds.
+    pub point: u32,
+    /// The value.
+    pub value: usize,
+    /// Whether the segment starts here.
+    pub live: bool,
 }
 
 /// A variable of the source.
@@ -286,17 +302,17 @@ pub struct Segment {
     pub start: u32,
     /// The point after the last.
     pub end: u32,
-    /// A register or `slot N`. `None` for a constant that is made again when it is needed.
+    /// A register or `slot N`. `None` for a constant that is rematerialized at its uses.
     pub location: Option<String>,
 }
 
-/// A value, or a piece of one that was split, in the interference graph.
+/// A value, or a live interval of one that was split, in the interference graph.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Node {
     /// Unique in the graph.
     pub name: String,
-    /// The value that it is a piece of.
+    /// The value that it belongs to.
     pub value: usize,
     /// The points at which it is live, ascending.
     pub range: Vec<Range<u32>>,

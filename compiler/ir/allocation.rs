@@ -19,11 +19,13 @@ pub type Register = &'static str;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Allocation {
-    /// What there was to hand out: the integer registers, then the float registers.
-    pub registers: [Vec<Register>; 2],
+    /// What there was to hand out: the registers of each class.
+    pub registers: Vec<Vec<Register>>,
     pub callee_saved: Vec<Register>,
     /// The code before allocation, in the order that the allocator took it.
     pub listing: Vec<Line>,
+    /// The marks that the live ranges were read from, in order.
+    pub marks: Vec<ValueMark>,
     pub values: IndexVec<ValueId, Value>,
     /// The source variables that are not kept in memory anyway.
     pub variables: Vec<Variable>,
@@ -42,8 +44,8 @@ pub struct Line {
     pub frequency: f32,
     /// The instruction was dead, or a move within one value.
     pub is_removed: bool,
-    /// How many integer and float values are live at its busier point, before spilling.
-    pub pressure: [u32; 2],
+    /// How many values of each class are live at its busier point, before spilling.
+    pub pressure: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,22 +59,32 @@ pub enum LineKind {
     Other,
 }
 
+/// A live or a dead mark of one of a value's virtual registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ValueMark {
+    pub line: u32,
+    pub point: u32,
+    pub live: bool,
+    pub value: ValueId,
+}
+
 /// Virtual registers that moves connect, and that were allocated as one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Value {
     /// As in the listing.
     pub names: Vec<String>,
-    pub is_float: bool,
+    /// An index into [`Allocation::registers`].
+    pub class: usize,
     /// Where it is, over all of its live range.
-    pub locations: Vec<(Range<u32>, Location)>,
+    pub locations: Vec<(Range<u32>, ValueLocation)>,
     pub split: Option<Split>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Location {
+pub enum ValueLocation {
     Register(Register),
     Slot(SlotId),
-    /// A constant is made again when it is needed. Any other value is never read from here on.
+    /// A constant is rematerialized at its uses. Any other value is never read from here on.
     Nowhere,
 }
 
@@ -84,7 +96,7 @@ pub struct Variable {
     pub range: LiveRange,
 }
 
-/// A part of a value's range that needs one register.
+/// A live interval: a part of a value's range that needs one register.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Node {
     pub value: ValueId,
@@ -134,8 +146,7 @@ pub struct Split {
 pub enum SpillCode {
     Store,
     Load,
-    /// A constant is made again.
-    Remake,
+    Rematerialize,
     Move,
     /// The instruction itself takes the slot or the constant.
     Fold,
@@ -150,7 +161,7 @@ pub enum SplitCause {
     Call,
     /// It lives across a call, and spilling it costs less than saving a callee-saved register.
     CheaperThanSaving,
-    /// It passes through a loop that never mentions it and is short of registers.
+    /// It passes through a loop that does not use it and is short of registers.
     IdleInLoop,
     /// It changes registers where the frame is set up, so that an early exit needs no frame.
     Frame,

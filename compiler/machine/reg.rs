@@ -5,7 +5,7 @@ use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Sub, SubAssign};
 
 use crate::ir::Type;
 
-/// Registers of different classes never compete. Each register holds 64 bits.
+/// Registers of different classes never compete. A new class is one more entry here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Class {
     Int,
@@ -13,8 +13,10 @@ pub enum Class {
 }
 
 impl Class {
-    pub const COUNT: usize = 2;
     pub const ALL: [Class; Class::COUNT] = [Class::Int, Class::Float];
+    pub const COUNT: usize = 2;
+    /// How many low bits of a [`Reg`] hold its class.
+    const BITS: u32 = Class::COUNT.next_power_of_two().ilog2();
 
     #[inline]
     pub fn of(ty: Type) -> Class {
@@ -22,43 +24,44 @@ impl Class {
     }
 }
 
-/// A register. Indices 0..32 are the physical integer registers, 32..64 the physical float
-/// registers, and the rest are virtual.
+/// A register. Each class in turn has [`Reg::PER_CLASS`] physical indices. The rest are virtual.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Reg(u32);
 
 impl Reg {
+    /// No supported machine has more registers in a class.
+    pub const PER_CLASS: usize = 32;
     /// How many indices belong to physical registers.
-    pub const PHYSICAL: usize = 64;
+    pub const PHYSICAL: usize = Reg::PER_CLASS * Class::COUNT;
 
     /// The integer register with this number in the instruction encoding.
     pub const fn int(number: u8) -> Reg {
-        Reg::new(number as usize, Class::Int)
+        Reg::physical(Class::Int as usize * Reg::PER_CLASS + number as usize)
     }
 
     pub const fn float(number: u8) -> Reg {
-        Reg::new(32 + number as usize, Class::Float)
+        Reg::physical(Class::Float as usize * Reg::PER_CLASS + number as usize)
     }
 
     #[inline]
     pub const fn physical(index: usize) -> Reg {
-        Reg::new(index, if index < 32 { Class::Int } else { Class::Float })
+        Reg(((index << Class::BITS) | (index / Reg::PER_CLASS)) as u32)
     }
 
     #[inline]
     pub const fn new(index: usize, class: Class) -> Reg {
-        Reg((index as u32) << 1 | class as u32)
+        Reg((index as u32) << Class::BITS | class as u32)
     }
 
-    /// Dense over the physical and virtual registers of both classes.
+    /// Dense over the physical and virtual registers of all classes.
     #[inline]
     pub const fn index(self) -> usize {
-        (self.0 >> 1) as usize
+        (self.0 >> Class::BITS) as usize
     }
 
     #[inline]
     pub const fn class(self) -> Class {
-        if self.0 & 1 == 0 { Class::Int } else { Class::Float }
+        Class::ALL[self.0 as usize % (1 << Class::BITS)]
     }
 
     #[inline]
@@ -70,7 +73,7 @@ impl Reg {
     #[inline]
     pub const fn number(self) -> u8 {
         debug_assert!(!self.is_virtual());
-        (self.index() % 32) as u8
+        (self.index() % Reg::PER_CLASS) as u8
     }
 }
 
@@ -84,12 +87,16 @@ impl fmt::Debug for Reg {
     }
 }
 
+type Bits = u64;
+const _: () = assert!(Reg::PHYSICAL <= Bits::BITS as usize, "widen `Bits` for the new class");
+
 /// A set of physical registers: bit `n` is the register of index `n`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct RegSet(pub u64);
+pub struct RegSet(pub Bits);
 
 impl RegSet {
     pub const EMPTY: RegSet = RegSet(0);
+    pub const ALL: RegSet = RegSet(Bits::MAX);
 
     pub const fn of(regs: &[Reg]) -> RegSet {
         let (mut bits, mut at) = (0, 0);
@@ -101,7 +108,7 @@ impl RegSet {
     }
 
     pub const fn of_class(class: Class) -> RegSet {
-        RegSet((u32::MAX as u64) << (32 * class as u32))
+        RegSet(((1 << Reg::PER_CLASS) - 1) << (Reg::PER_CLASS * class as usize))
     }
 
     /// False for any virtual register.
@@ -160,11 +167,11 @@ macro_rules! set_operator {
         }
     };
 }
-set_operator!(BitOr bitor, BitOrAssign bitor_assign, u64::bitor);
-set_operator!(BitAnd bitand, BitAndAssign bitand_assign, u64::bitand);
+set_operator!(BitOr bitor, BitOrAssign bitor_assign, Bits::bitor);
+set_operator!(BitAnd bitand, BitAndAssign bitand_assign, Bits::bitand);
 set_operator!(Sub sub, SubAssign sub_assign, without);
 
-fn without(bits: u64, removed: u64) -> u64 {
+fn without(bits: Bits, removed: Bits) -> Bits {
     bits & !removed
 }
 
@@ -186,7 +193,7 @@ pub struct RegisterFile {
     /// The registers that the allocator may hand out, for each class, best first. All others are
     /// reserved: instructions may name them, but they are never coalesced and their liveness is
     /// not tracked.
-    pub order: [&'static [Reg]; 2],
+    pub order: [&'static [Reg]; Class::COUNT],
     /// A function that changes one of these pays for a save and a restore.
     pub callee_saved: RegSet,
     /// Instructions that use only these are shorter.
@@ -203,6 +210,11 @@ pub struct RegisterFile {
 
 impl RegisterFile {
     pub const fn allocatable(&self) -> RegSet {
-        RegSet(RegSet::of(self.order[0]).0 | RegSet::of(self.order[1]).0)
+        let (mut bits, mut class) = (0, 0);
+        while class < Class::COUNT {
+            bits |= RegSet::of(self.order[class]).0;
+            class += 1;
+        }
+        RegSet(bits)
     }
 }

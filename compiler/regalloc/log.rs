@@ -1,26 +1,18 @@
 //! The steps of colouring, kept only when decisions are recorded.
 
-use super::graph::Graph;
-use super::pieces::PieceId;
-use super::points::Step;
-use crate::ir::allocation::Refusal;
+use crate::ir::allocation::Event;
 use crate::machine::Reg;
-
-#[derive(Clone, Copy)]
-pub enum Event {
-    Merge { step: Step },
-    Coalesce { pieces: [PieceId; 2], step: Step, refusal: Option<Refusal> },
-    Simplify { piece: PieceId, degree: u32, is_optimistic: bool },
-    Select { piece: PieceId, colour: Option<Reg> },
-}
+use crate::regalloc::spill::IntervalId;
 
 #[derive(Default)]
 pub struct Log {
     is_on: bool,
     pub events: Vec<Event>,
+    /// What select chose, in order.
+    pub colours: Vec<(IntervalId, Option<Reg>)>,
     /// The interference graph before coalescing.
     pub nodes: usize,
-    pub edges: Vec<[PieceId; 2]>,
+    pub edges: Vec<[IntervalId; 2]>,
 }
 
 impl Log {
@@ -35,10 +27,14 @@ impl Log {
         }
     }
 
-    pub fn note_edges(&mut self, graph: &Graph) {
+    #[inline]
+    pub fn note_colour(&mut self, interval: IntervalId, colour: Option<Reg>) {
+        self.colours.extend(self.is_on.then_some((interval, colour)));
+    }
+
+    pub fn note_graph(&mut self, nodes: usize, edges: impl Iterator<Item = [IntervalId; 2]>) {
         if self.is_on {
-            self.nodes = graph.nodes.len();
-            self.edges = graph.neighbours.pairs().collect();
+            (self.nodes, self.edges) = (nodes, edges.collect());
         }
     }
 }

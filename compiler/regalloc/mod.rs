@@ -1,58 +1,35 @@
-//! Register allocation by graph colouring.
+//! Register allocation by graph colouring. Each stage is a folder, and
+//! `docs/register-allocation.md` explains the terms.
 //!
-//! 1. Liveness gives each value a range, and values that moves connect merge into webs.
-//! 2. The spiller splits ranges into pieces until the pressure fits at every point.
-//! 3. The pieces form the interference graph, which is coalesced and coloured.
-//! 4. A piece that is left without a colour is split again, against the registers as they stand.
-//! 5. Loads, stores and moves connect the pieces.
+//! 1. [`ranges`] reads each value's live range from the live and dead marks.
+//! 2. [`spill`] splits the ranges into live intervals, until the pressure fits at every point.
+//! 3. [`graph`] finds which intervals interfere, and which would like to share a register.
+//! 4. [`colour`] coalesces and colours the graph, and splits again what is left without a colour.
+//! 5. [`rewrite`] puts the registers into the code, and connects the intervals with spill code.
+//! 6. [`check`] proves the result right, under `--verify`.
 //!
-//! The function changes only in the last stage, so nothing is analysed twice.
+//! The stages before rewriting only make a plan, so nothing is analysed twice.
 
 mod check;
-mod coalesce;
-mod code;
 mod colour;
-mod copies;
-mod frameless;
 mod graph;
-mod idle;
-mod liveness;
-mod locate;
 mod log;
-mod min_cut;
-mod palette;
-mod pieces;
-mod placement;
-mod points;
-mod pressure;
+mod pool;
 mod ranges;
 mod record;
-mod region;
-mod repair;
 mod rewrite;
-mod room;
-mod select;
-mod sets;
-mod simplify;
-mod slots;
 mod spill;
 #[cfg(test)]
 mod tests;
-mod transfers;
-mod webs;
+mod union_find;
 
-use self::check::Witness;
-use self::code::{Code, Edges, Value};
+use self::check::Claims;
 use self::graph::Graph;
-use self::locate::Locator;
 use self::log::Log;
-use self::palette::Palette;
-use self::placement::{CUT_BUDGET, Placer};
-use self::points::Step;
-use self::pressure::Pressure;
-use self::ranges::Ranges;
-use self::record::Recorder;
-use self::rewrite::Rewriter;
+use self::pool::RegisterPool;
+use self::ranges::{Edges, LinearCode, Ranges, StepId, Value, liveness, webs};
+use self::rewrite::{Plan, copies, resolve, slots};
+use self::spill::{CUT_BUDGET, Placer, Pressure, frameless};
 use crate::ir::decision::{Decision, Verdict};
 use crate::ir::{Level, Observer};
 use crate::machine::{Class, Function, Instruction};
@@ -75,36 +52,37 @@ pub fn allocate<I: Instruction>(
     if !observer.verify {
         return run(function, settings, observer, None);
     }
-    let (original, mut witness) = (function.clone(), Witness::default());
-    run(function, settings, observer, Some(&mut witness));
-    if let Err(fault) = check::check(&original, function, &witness) {
+    let (original, mut claims) = (function.clone(), Claims::default());
+    run(function, settings, observer, Some(&mut claims));
+    if let Err(fault) = check::check(&original, function, &claims) {
         panic!("wrong register allocation: {fault}");
     }
 }
 
 /// What the planning stages know of the function.
 struct Context<'a> {
-    code: &'a Code,
+    code: &'a LinearCode,
     ranges: &'a Ranges,
     /// Whether an instruction can take a value from its slot, or as a constant.
-    can_fold: &'a dyn Fn(Step, Value) -> bool,
+    can_fold: &'a dyn Fn(StepId, Value) -> bool,
 }
 
 fn run<I: Instruction>(
     function: &mut Function<I>,
     Settings { level, register_limit }: Settings,
     observer: &Observer,
-    witness: Option<&mut Witness>,
+    claims: Option<&mut Claims>,
 ) {
-    let mut palette = Palette::new(function, register_limit);
+    let mut pool = RegisterPool::new(function, register_limit);
     let mut log = Log::new(observer.record_decisions);
-    let mut code = Code::new(function);
-    let stretches = liveness::analyse(&mut code);
+    let mut code = LinearCode::new(function);
+    let marks = liveness::mark(&mut code);
+    let segments = liveness::read_marks(&code, &marks);
     // After a second return a dead value comes back to life, so no other may have had its slot.
     let leaders =
-        if function.returns_twice { None } else { webs::merge(&mut code, &stretches, &mut log) };
-    let ranges = Ranges::new(&code, &stretches, leaders.as_ref());
-    let pressures = Class::ALL.map(|class| Pressure::measure(&code, &ranges, &palette, class));
+        if function.returns_twice { None } else { webs::merge(&mut code, &segments, &mut log) };
+    let ranges = Ranges::new(&code, &segments, leaders.as_ref());
+    let pressures = Class::ALL.map(|class| Pressure::measure(&code, &ranges, &pool, class));
     let edges = pressures.iter().any(Option::is_some).then(|| Edges::new(function, &code.cfg));
     let can_wrap = level > Level::O0 && !function.returns_twice && !function.dynamic_frame;
     let frame_weight = edges
@@ -119,28 +97,27 @@ fn run<I: Instruction>(
     };
     let context = Context { code, ranges: &ranges, can_fold: &can_fold };
     let mut placer = edges.map(|edges| Placer::new(code, edges));
-    let mut pieces =
-        spill::spill(&context, placer.as_mut(), &pressures, &mut palette, frame_weight);
+    let mut intervals =
+        spill::spill(&context, placer.as_mut(), &pressures, &mut pool, frame_weight);
 
-    let mut graph = Graph::new(&context, &pieces, &palette);
+    let mut graph = Graph::new(&context, &intervals, &pool);
     if let Some(placer) = placer.as_ref().filter(|_| frame_weight.is_some()) {
-        graph.add_frame_borders(code, &placer.edges, &pieces);
+        graph.add_frame_borders(code, &placer.edges, &intervals);
     }
-    let failed = colour::colour(&context, &mut graph, &mut pieces, &palette, level, &mut log);
+    let failed = colour::colour(&context, &mut graph, &mut intervals, &pool, level, &mut log);
     if !failed.is_empty() {
         let placer =
             placer.get_or_insert_with(|| Placer::new(code, Edges::new(function, &code.cfg)));
-        repair::repair(&context, &palette, placer, &mut pieces, &failed);
+        colour::repair(&context, &pool, placer, &mut intervals, &failed);
     }
 
     if level > Level::O0 {
-        colour::favour_compact(&context, &mut pieces, &palette, &mut log);
+        colour::favour_compact(&context, &mut intervals, &pool, &mut log);
     }
 
     let edges = placer.as_ref().map(|placer| &placer.edges);
-    let transfers = edges.map_or_else(Vec::new, |edges| transfers::plan(&context, edges, &pieces));
-    let spilled = slots::spilled_values(&context, &pieces, &transfers);
-    let slots = &slots::assign(function, code.values.len(), spilled);
+    let transfers = edges.map_or_else(Vec::new, |edges| resolve::plan(&context, edges, &intervals));
+    let slots = &slots::assign(function, code, &ranges, &intervals, &transfers);
 
     let decision = |verdict| {
         let origin = function.blocks[function.entry()].insts[0].origin;
@@ -150,15 +127,11 @@ fn run<I: Instruction>(
         let what = "spilled values for each block";
         observer.decide(|| decision(Verdict::GaveUp { what, limit: CUT_BUDGET }));
     }
-    let pieces = &pieces;
-    observer.decide(|| {
-        let recorder = Recorder { function, code, ranges: &ranges, pieces, slots, edges };
-        let allocation = recorder.record(&palette, &stretches, &transfers, &log);
-        decision(Verdict::Allocated(Box::new(allocation)))
-    });
-    Locator { code, pieces, slots, stretches: &stretches, transfers: &transfers, edges }
-        .run(function);
-    Rewriter { function, code, pieces, slots, witness, scratch: None }.run(&transfers, edges);
+    let (segments, ranges, intervals, transfers) = (&segments, &ranges, &intervals, &transfers);
+    let plan = Plan { code, segments, ranges, intervals, slots, transfers, edges };
+    let record = || Box::new(plan.record(function, &pool, &marks, &log));
+    observer.decide(|| decision(Verdict::Allocated(record())));
+    rewrite::rewrite(function, &plan, claims);
     if level > Level::O0 {
         copies::remove_redundant(function);
     }

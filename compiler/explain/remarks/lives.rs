@@ -14,7 +14,8 @@ use crate::explain::text::{list, quoted};
 use crate::ir::{BlockId, Op};
 use crate::source::Span;
 
-/// The statements that all searches in one function may look at.
+/// The statements that all searches in one function may look at. Like the next bound, it trades
+/// remarks on a huge function for a prompt answer.
 const SEARCH_BUDGET: usize = 4_000_000;
 /// The live variables of all lines of one function together.
 const MAX_VARIABLES: usize = 250_000;
@@ -68,8 +69,8 @@ impl<'e> Lives<'e> {
         self.study.notation.variable(self.liveness.storage(name))
     }
 
-    /// The variables of a set, with those first that are declared nearest above `line`. One in memory
-    /// comes late, since any call keeps it live, also outside its scope.
+    /// The variables of a set, with those first that are declared nearest above `line`. One in
+    /// memory comes late, since any call keeps it live, also outside its scope.
     fn by_interest(&self, set: &Live, line: u32) -> Vec<(Name, &'e str)> {
         let Study { function, case, .. } = self.study;
         let mut variables: Vec<_> =

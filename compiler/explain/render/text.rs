@@ -4,11 +4,11 @@ use super::grid::Grid;
 use super::{effect, printable, remarks, set};
 use crate::explain::text::{Text, count};
 use crate::explain::{
-    Action, Available, Effects, Explanation, Flow, Function, Liveness, Mark, Question, Registers,
-    Topic, Value,
+    Action, Available, Effects, Explanation, Flow, Function, Liveness, Question, Registers, Topic,
+    Value,
 };
 
-/// More live ranges than this are listed, not drawn.
+/// More live ranges than this are listed, not drawn: their columns would not fit a wide terminal.
 const MAX_BARS: usize = 24;
 
 pub fn render(explanation: &Explanation, text: &Text, question: &Question) -> String {
@@ -59,11 +59,7 @@ fn listing(out: &mut String, function: &Function) {
     let mut take = |block, position| {
         let here = marks.iter().take_while(|it| (it.block, it.position) == (block, position));
         let here = marks.split_off(..here.count()).unwrap_or_default();
-        let group = |marks: &[Mark]| {
-            let names: Vec<_> = marks.iter().map(|mark| mark.variable.as_str()).collect();
-            format!("{} {}", if marks[0].live { "live" } else { "dead" }, names.join(", "))
-        };
-        here.chunk_by(|a, b| a.live == b.live).map(group).collect::<Vec<_>>().join("; ")
+        mark_list(here.iter().map(|mark| (mark.live, mark.variable.as_str())).collect())
     };
     *out += "As written\n";
     let mut grid = Grid::default();
@@ -75,6 +71,15 @@ fn listing(out: &mut String, function: &Function) {
         }
     }
     grid.write(out);
+}
+
+/// Such as `dead a, b; live c`.
+fn mark_list(marks: Vec<(bool, &str)>) -> String {
+    let group = |marks: &[(bool, &str)]| {
+        let names: Vec<_> = marks.iter().map(|&(_, name)| name).collect();
+        format!("{} {}", if marks[0].0 { "live" } else { "dead" }, names.join(", "))
+    };
+    marks.chunk_by(|a, b| a.0 == b.0).map(group).collect::<Vec<_>>().join("; ")
 }
 
 fn successors(function: &Function, block: usize) -> String {
@@ -212,9 +217,9 @@ fn registers(
         let mut grid = Grid::default();
         for variable in &registers.variables {
             let is_gone = variable.locations.is_empty();
-            let homes =
+            let locations =
                 if is_gone { "optimized away".into() } else { variable.locations.join(", ") };
-            grid.row([variable.name.clone(), homes]);
+            grid.row([variable.name.clone(), locations]);
         }
         grid.write(out);
     }
@@ -226,7 +231,8 @@ fn ranges(out: &mut String, registers: &Registers, has_floats: bool) {
         if drawn.is_empty() { "Code\n" } else { "Live ranges (| in a register, : out of one)\n" };
     let mut grid = Grid::default();
     let heads = ["", "line", "code", "live"].into_iter();
-    grid.row(heads.chain(drawn.iter().map(|value| value.name.as_str())));
+    grid.row(heads.chain(drawn.iter().map(|value| value.name.as_str())).chain(["marks"]));
+    let mut marks = &registers.marks[..];
     for (index, inst) in (0..).zip(&registers.instructions) {
         let [integer, float] = inst.pressure;
         let indent = if inst.text.ends_with(':') { "" } else { "  " };
@@ -236,7 +242,11 @@ fn ranges(out: &mut String, registers: &Registers, has_floats: bool) {
             format!("{indent}{}{}", inst.text, if inst.removed { " (gone)" } else { "" }),
             if has_floats { format!("{integer}+{float}") } else { integer.to_string() },
         ];
-        grid.row(cells.into_iter().chain(drawn.iter().map(|value| bar(value, index).to_owned())));
+        let here = marks.iter().take_while(|mark| mark.instruction == index as usize).count();
+        let here = marks.split_off(..here).unwrap_or_default().iter();
+        let here = here.map(|mark| (mark.live, registers.values[mark.value].name.as_str()));
+        let bars = drawn.iter().map(|value| bar(value, index).to_owned());
+        grid.row(cells.into_iter().chain(bars).chain([mark_list(here.collect())]));
     }
     grid.write(out);
     if drawn.is_empty() && !registers.values.is_empty() {

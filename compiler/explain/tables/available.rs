@@ -11,6 +11,7 @@ use crate::index::IndexVec;
 use crate::ir::Op;
 
 /// KILL pairs each expression with each instruction, and is not computed for more pairs than this.
+/// The bound trades the table of a huge function for a prompt answer.
 const MAX_PAIRS: usize = 50_000_000;
 
 pub fn tabulate(study: &Study, wants_rounds: bool, notes: &mut Vec<String>) -> Option<Available> {

@@ -35,11 +35,9 @@ pub fn tabulate(study: &Study, wants_rounds: bool, notes: &mut Vec<String>) -> O
         faint,
     });
 
-    let layout: Vec<_> =
-        study.function.blocks.ids().filter(|&it| study.cfg.is_reachable(it)).collect();
-    let marks = liveness.marks(&layout, &solution).into_iter().filter_map(|mark| {
-        let liveness::Mark { block, position, name, live } = mark;
-        Some(Mark { block: block.index(), position, variable: variable(name)?.to_owned(), live })
+    let marks = liveness.marks(&study.cfg, &solution).into_iter().filter_map(|mark| {
+        let ((block, position), variable) = (mark.at, variable(mark.name)?.to_owned());
+        Some(Mark { block: block.index(), position, variable, live: mark.live })
     });
     Some(Liveness { blocks: blocks.collect(), marks: marks.collect(), rounds })
 }

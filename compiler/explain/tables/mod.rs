@@ -14,7 +14,8 @@ use crate::index::Id;
 use crate::ir::BlockId;
 use crate::ir::decision::Verdict;
 
-/// Tables grow with the product of blocks and names, so one with more entries is left out.
+/// Tables grow with the product of blocks and names, so one with more entries is left out. This
+/// many already make megabytes of output.
 const MAX_ENTRIES: usize = 1_000_000;
 
 /// Summaries grow with the product of functions and globals. If all together name more globals than

@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 
 use crate::explain::notation::Namer;
 use crate::explain::study::Study;
-use crate::explain::{Instruction, Node, Registers, Segment, Value, Variable};
+use crate::explain::{Instruction, Node, RegisterMark, Registers, Segment, Value, Variable};
 use crate::index::{Id, IndexVec};
-use crate::ir::allocation::{self, Allocation, LineKind, Location, NodeId, ValueId};
+use crate::ir::allocation::{self, Allocation, LineKind, NodeId, ValueId, ValueLocation};
 use crate::ir::{Function, LocalId};
+use crate::machine::Class;
 
-/// A value that holds more variables is named after the first few.
+/// A value that holds more variables is named after the first few, to keep columns narrow.
 const MAX_NAMESAKES: usize = 3;
 
 pub struct Record<'e> {
@@ -26,7 +27,7 @@ pub struct Record<'e> {
     pub owners: FxHashMap<&'e str, ValueId>,
     pub nodes: IndexVec<NodeId, String>,
     /// The indices of each value's nodes.
-    pub pieces: IndexVec<ValueId, Vec<usize>>,
+    pub intervals: IndexVec<ValueId, Vec<usize>>,
 }
 
 pub fn tabulate(study: &Study) -> Option<Registers> {
@@ -39,11 +40,18 @@ pub fn tabulate(study: &Study) -> Option<Registers> {
         range: node.range.clone(),
         register: node.register.map(str::to_owned),
     };
+    let mark = |mark: &allocation::ValueMark| RegisterMark {
+        instruction: mark.line as usize,
+        point: mark.point,
+        value: mark.value.index(),
+        live: mark.live,
+    };
     Some(Registers {
-        integer: owned(&allocation.registers[0]),
-        float: owned(&allocation.registers[1]),
+        integer: owned(&allocation.registers[Class::Int as usize]),
+        float: owned(&allocation.registers[Class::Float as usize]),
         callee_saved: owned(&allocation.callee_saved),
         instructions: allocation.listing.iter().map(|line| record.instruction(line)).collect(),
+        marks: allocation.marks.iter().map(mark).collect(),
         variables: record.variables(),
         values: allocation.values.ids().map(|id| record.value(id)).collect(),
         nodes: allocation.nodes.entries().map(node).collect(),
@@ -73,9 +81,9 @@ impl<'e> Record<'e> {
         };
         let values: IndexVec<ValueId, String> = allocation.values.entries().map(name).collect();
 
-        let mut pieces: IndexVec<ValueId, Vec<usize>> = values.iter().map(|_| vec![]).collect();
-        allocation.nodes.entries().for_each(|(id, node)| pieces[node.value].push(id.index()));
-        let name = |(id, node): (NodeId, &allocation::Node)| match &pieces[node.value][..] {
+        let mut intervals: IndexVec<ValueId, Vec<usize>> = values.iter().map(|_| vec![]).collect();
+        allocation.nodes.entries().for_each(|(id, node)| intervals[node.value].push(id.index()));
+        let name = |(id, node): (NodeId, &allocation::Node)| match &intervals[node.value][..] {
             [_] => values[node.value].clone(),
             all => {
                 format!("{}#{}", values[node.value], all.partition_point(|&it| it <= id.index()))
@@ -86,7 +94,7 @@ impl<'e> Record<'e> {
             value.names.iter().map(move |name| (name.as_str(), id))
         };
         let owners = allocation.values.entries().flat_map(registers).collect();
-        Some(Record { study, function, allocation, locals, values, owners, nodes, pieces })
+        Some(Record { study, function, allocation, locals, values, owners, nodes, intervals })
     }
 
     /// Where the code on a line of the listing comes from, in the function's own text.
@@ -113,19 +121,19 @@ impl<'e> Record<'e> {
                 .with_names(&line.text, |it| Some(&self.values[*self.owners.get(it)?])),
             line: self.source_line(line),
             removed: line.is_removed,
-            pressure: line.pressure,
+            pressure: [Class::Int, Class::Float].map(|class| line.pressure[class as usize]),
         }
     }
 
     /// Where a variable is while `value` holds it, within `points`.
     pub fn locations(&self, variable: &allocation::Variable, points: &Range<u32>) -> Vec<String> {
-        let stays = &self.allocation.values[variable.value].locations;
+        let locations = &self.allocation.values[variable.value].locations;
         let mut found = Vec::new();
         for run in &variable.range {
             let (start, end) = (run.start.max(points.start), run.end.min(points.end));
-            let first = stays.partition_point(|(stay, _)| stay.end <= start);
+            let first = locations.partition_point(|(run, _)| run.end <= start);
             let overlapping =
-                stays[first..].iter().take_while(|it| start < end && it.0.start < end);
+                locations[first..].iter().take_while(|it| start < end && it.0.start < end);
             found.extend(overlapping.filter_map(|&(_, it)| location(it)));
         }
         found
@@ -157,24 +165,24 @@ impl<'e> Record<'e> {
 
     fn value(&self, id: ValueId) -> Value {
         let value = &self.allocation.values[id];
-        let segment = |(run, at): &(Range<u32>, Location)| Segment {
+        let segment = |(run, at): &(Range<u32>, ValueLocation)| Segment {
             start: run.start,
             end: run.end,
             location: location(*at),
         };
         Value {
             name: self.values[id].clone(),
-            float: value.is_float,
+            float: value.class == Class::Float as usize,
             segments: value.locations.iter().map(segment).collect(),
             spill: self.spill(id),
         }
     }
 }
 
-fn location(location: Location) -> Option<String> {
+fn location(location: ValueLocation) -> Option<String> {
     match location {
-        Location::Register(register) => Some(register.to_owned()),
-        Location::Slot(slot) => Some(format!("slot {}", slot.index())),
-        Location::Nowhere => None,
+        ValueLocation::Register(register) => Some(register.to_owned()),
+        ValueLocation::Slot(slot) => Some(format!("slot {}", slot.index())),
+        ValueLocation::Nowhere => None,
     }
 }

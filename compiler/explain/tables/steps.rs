@@ -9,12 +9,13 @@ use crate::explain::text::{count, list, quoted};
 use crate::explain::{Action, Step};
 use crate::index::Id;
 use crate::ir::allocation::{
-    Allocation, Event, LineKind, Location, NodeId, Refusal, SpillCode, Split, SplitCause, ValueId,
+    Allocation, Event, LineKind, NodeId, Refusal, SpillCode, Split, SplitCause, ValueId,
+    ValueLocation,
 };
 use crate::source::Span;
 
-fn is_slot((_, location): &(Range<u32>, Location)) -> bool {
-    matches!(location, Location::Slot(_))
+fn is_slot((_, location): &(Range<u32>, ValueLocation)) -> bool {
+    matches!(location, ValueLocation::Slot(_))
 }
 
 impl Record<'_> {
@@ -37,12 +38,12 @@ impl Record<'_> {
         let has = |kind| split.code.iter().any(|code| code.1 == kind);
         let fate = if value.locations.iter().any(is_slot) {
             "is spilled"
-        } else if has(SpillCode::Remake) || has(SpillCode::Fold) {
+        } else if has(SpillCode::Rematerialize) || has(SpillCode::Fold) {
             "is a constant, and is made again"
         } else {
             "changes registers"
         };
-        let reason = self.cause(split, usize::from(value.is_float));
+        let reason = self.cause(split, value.class);
         Some(format!("{} {fate} because {reason}{}", self.introduce(id), self.cost(id, split)))
     }
 
@@ -102,7 +103,7 @@ impl Record<'_> {
             let line = &self.allocation.listing[line as usize];
             let dest = line.text.split(" = ").next().and_then(|it| self.owners.get(it));
             match (kind, line.kind) {
-                (SpillCode::Fold, LineKind::Move) if !is_in_slot => SpillCode::Remake,
+                (SpillCode::Fold, LineKind::Move) if !is_in_slot => SpillCode::Rematerialize,
                 (SpillCode::Fold, LineKind::Move) if dest == Some(&id) => SpillCode::Store,
                 (SpillCode::Fold, LineKind::Move) => SpillCode::Load,
                 _ => kind,
@@ -111,7 +112,7 @@ impl Record<'_> {
         let kinds = [
             (SpillCode::Store, "store"),
             (SpillCode::Load, "load"),
-            (SpillCode::Remake, "constant"),
+            (SpillCode::Rematerialize, "constant"),
             (SpillCode::Move, "move"),
             (SpillCode::Fold, if is_in_slot { "memory operand" } else { "immediate operand" }),
         ];
@@ -144,9 +145,11 @@ impl Record<'_> {
                     format!("the move at instruction {line} goes: both its sides are {value}");
                 (Action::Merge, Vec::new(), message)
             }
-            Event::Spill { value } => {
-                (Action::Spill, self.pieces[value].clone(), self.spill(value).unwrap_or_default())
-            }
+            Event::Spill { value } => (
+                Action::Spill,
+                self.intervals[value].clone(),
+                self.spill(value).unwrap_or_default(),
+            ),
             Event::Coalesce { nodes, line, refusal } => {
                 let outcome = match (refusal, self.allocation.listing[line as usize].kind) {
                     (None, LineKind::Move) => {

@@ -1,4 +1,4 @@
-//! An independent check of an allocation. It shares no analysis with the allocator.
+//! Stage 6: an independent check. It shares only the control-flow graph with the allocator.
 //!
 //! It runs both functions on symbols, and knows at each point which of the original's names each
 //! register and spill slot holds. A copy in the original gives a held value another name; a copy
@@ -8,8 +8,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use self::state::{Facts, Name, Place, State};
-use crate::analysis::Cfg;
+use self::state::{BorderState, Holdings, RegOrSlot, ValueName};
 use crate::index::{Id, IndexVec};
 use crate::ir::{BlockId, SlotId};
 use crate::machine::{Block, Constant, Function, Instruction, Op, Reg, RegSet, Role, SlotKind};
@@ -19,44 +18,45 @@ mod state;
 
 /// The allocator's claim about an instruction that did not simply get its registers.
 #[derive(Clone, Debug)]
-pub enum Fate {
+pub enum Claim {
     Dropped,
     /// These operands are taken from one slot, or are a constant that is built in.
     Folded(SmallVec<[Reg; 2]>),
 }
 
 /// By block and place in the original function. The checker takes none of it on trust.
-pub type Witness = FxHashMap<(BlockId, usize), Fate>;
+pub type Claims = FxHashMap<(BlockId, usize), Claim>;
+
+/// A place, or else a constant.
+type CopySource = Result<RegOrSlot, Constant>;
 
 type Operands = SmallVec<[(Reg, Role); 4]>;
 
-struct Checker<'a, I> {
+struct AllocationChecker<'a, I> {
     original: &'a Function<I>,
     allocated: &'a Function<I>,
-    witness: &'a Witness,
+    claims: &'a Claims,
     /// The names whose only definition is a constant.
     constants: FxHashMap<Reg, Constant>,
     reserved: RegSet,
-    state: State,
+    state: Holdings,
 }
 
 pub fn check<I: Instruction>(
     original: &Function<I>,
     allocated: &Function<I>,
-    witness: &Witness,
+    claims: &Claims,
 ) -> Result<(), String> {
     check_edges(original, allocated)?;
-    let cfg = Cfg::new(allocated.blocks.len(), |block, successors| {
-        successors.extend_from_slice(&allocated.blocks[block].successors);
-    });
-    let names::Survey { constants, crossing, unset } = names::survey(original);
-    let reserved = RegSet(u64::MAX) - original.allocatable();
-    let mut checker =
-        Checker { original, allocated, witness, constants, reserved, state: State::default() };
+    let cfg = allocated.cfg();
+    let names::VirtualsSurvey { constants, crossing, unset } = names::survey(original);
+    let reserved = RegSet::ALL - original.allocatable();
+    let state = Holdings::default();
+    let mut checker = AllocationChecker { original, allocated, claims, constants, reserved, state };
 
-    // Facts only shrink, so a read that fails in an early round would fail in the last one too.
-    let mut entries: IndexVec<BlockId, Option<Facts>> = IndexVec::filled(None, cfg.block_count());
-    entries[allocated.entry()] = Some(Facts::on_entry(unset));
+    // What is known only shrinks, so a read that fails in one round would fail in the last too.
+    let mut entries = IndexVec::<BlockId, Option<BorderState>>::filled(None, cfg.block_count());
+    entries[allocated.entry()] = Some(BorderState::on_entry(unset));
     let mut stale = std::collections::BTreeSet::from([0]);
     let mut next = 0;
     while let Some(position) = stale.range(next..).next().or(stale.first()).copied() {
@@ -77,10 +77,10 @@ pub fn check<I: Instruction>(
     Ok(())
 }
 
-fn outlives_block(name: Name, crossing: &FxHashSet<Reg>) -> bool {
+fn outlives_block(name: ValueName, crossing: &FxHashSet<Reg>) -> bool {
     match name {
-        Name::Reg(reg) => crossing.contains(&reg),
-        Name::Constant(_) => true,
+        ValueName::Reg(reg) => crossing.contains(&reg),
+        ValueName::Constant(_) => true,
     }
 }
 
@@ -108,7 +108,7 @@ fn operands<I: Instruction>(op: &Op<I>) -> Operands {
     operands
 }
 
-impl<I: Instruction> Checker<'_, I> {
+impl<I: Instruction> AllocationChecker<'_, I> {
     fn run_block(&mut self, block: BlockId) -> Result<(), String> {
         let allocated = &self.allocated.blocks[block];
         let new_block = Block::jump(block, allocated.terminator().origin);
@@ -119,13 +119,13 @@ impl<I: Instruction> Checker<'_, I> {
                 self.run_copy(dest, source)?;
                 rest.next();
             }
-            let (op, fate) = (&inst.op, self.witness.get(&(block, place)));
+            let (op, claim) = (&inst.op, self.claims.get(&(block, place)));
             let is_reserved =
                 |&(reg, role): &(Reg, Role)| role.writes() && self.reserved.contains(reg);
             let must_stay = operands(op).iter().any(is_reserved);
             match *op {
                 Op::Move { dest, source } if self.reserved.contains(source) && !must_stay => {
-                    if matches!(fate, Some(Fate::Dropped)) {
+                    if matches!(claim, Some(Claim::Dropped)) {
                         self.state.forget(self.name(dest));
                         continue;
                     }
@@ -135,10 +135,10 @@ impl<I: Instruction> Checker<'_, I> {
                     continue;
                 }
                 Op::Constant { dest, value } if !must_stay => {
-                    self.state.rename(self.name(dest), Name::Constant(value));
+                    self.state.rename(self.name(dest), ValueName::Constant(value));
                     continue;
                 }
-                _ if matches!(fate, Some(Fate::Dropped)) => {
+                _ if matches!(claim, Some(Claim::Dropped)) => {
                     if must_stay || !op.is_removable() {
                         return Err(format!("`{op}` is gone, but has an effect"));
                     }
@@ -149,15 +149,15 @@ impl<I: Instruction> Checker<'_, I> {
                 _ => {}
             }
             let actual = rest.next().ok_or_else(|| format!("`{op}` is missing"))?;
-            let folded = if let Some(Fate::Folded(names)) = fate { &names[..] } else { &[] };
+            let folded = if let Some(Claim::Folded(names)) = claim { &names[..] } else { &[] };
             self.run_pair(op, actual, folded)
                 .map_err(|fault| format!("`{op}` became `{actual}`, but {fault}"))?;
         }
         rest.next().map_or(Ok(()), |op| Err(format!("`{op}` follows the terminator")))
     }
 
-    fn name(&self, reg: Reg) -> Name {
-        self.constants.get(&reg).map_or(Name::Reg(reg), |&value| Name::Constant(value))
+    fn name(&self, reg: Reg) -> ValueName {
+        self.constants.get(&reg).map_or(ValueName::Reg(reg), |&value| ValueName::Constant(value))
     }
 
     fn is_spill_slot(&self, slot: SlotId) -> bool {
@@ -167,30 +167,30 @@ impl<I: Instruction> Checker<'_, I> {
 
     /// Where an instruction copies to, and from which place or constant. What touches a reserved
     /// register or the function's own memory is no mere copy.
-    fn allocated_copy(&self, op: &Op<I>) -> Option<(Place, Result<Place, Constant>)> {
+    fn allocated_copy(&self, op: &Op<I>) -> Option<(RegOrSlot, CopySource)> {
         if operands(op).iter().any(|&(reg, _)| self.reserved.contains(reg)) {
             return None;
         }
         match *op {
-            Op::Move { dest, source } => Some((Place::Reg(dest), Ok(Place::Reg(source)))),
-            Op::Constant { dest, value } => Some((Place::Reg(dest), Err(value))),
+            Op::Move { dest, source } => Some((RegOrSlot::Reg(dest), Ok(RegOrSlot::Reg(source)))),
+            Op::Constant { dest, value } => Some((RegOrSlot::Reg(dest), Err(value))),
             Op::Spill { source, slot } if self.is_spill_slot(slot) => {
-                Some((Place::Slot(slot), Ok(Place::Reg(source))))
+                Some((RegOrSlot::Slot(slot), Ok(RegOrSlot::Reg(source))))
             }
             Op::Reload { dest, slot } if self.is_spill_slot(slot) => {
-                Some((Place::Reg(dest), Ok(Place::Slot(slot))))
+                Some((RegOrSlot::Reg(dest), Ok(RegOrSlot::Slot(slot))))
             }
             _ => None,
         }
     }
 
-    fn run_copy(&mut self, dest: Place, source: Result<Place, Constant>) -> Result<(), String> {
+    fn run_copy(&mut self, dest: RegOrSlot, source: CopySource) -> Result<(), String> {
         match (dest, source) {
-            (Place::Reg(reg), _) | (_, Ok(Place::Reg(reg))) if reg.is_virtual() => {
+            (RegOrSlot::Reg(reg), _) | (_, Ok(RegOrSlot::Reg(reg))) if reg.is_virtual() => {
                 return Err(format!("{reg:?} has no register"));
             }
-            (Place::Reg(dest), Ok(Place::Reg(source))) if dest.class() != source.class() => {
-                return Err(format!("a move from {source:?} to {dest:?} changes the class"));
+            (RegOrSlot::Reg(to), Ok(RegOrSlot::Reg(from))) if to.class() != from.class() => {
+                return Err(format!("a move from {from:?} to {to:?} changes the class"));
             }
             (_, Ok(source)) => self.state.copy(dest, source),
             (_, Err(value)) => self.state.make(dest, value),
@@ -212,25 +212,25 @@ impl<I: Instruction> Checker<'_, I> {
             return Err("that is another instruction".to_owned());
         }
 
-        let mut accesses: SmallVec<[(Reg, Place, Role); 4]> = SmallVec::new();
+        let mut accesses: SmallVec<[(Reg, RegOrSlot, Role); 4]> = SmallVec::new();
         for (&(name, role), &(reg, _)) in names.iter().zip(&regs) {
             if reg.is_virtual() || reg.class() != name.class() {
                 return Err(format!("{name:?} cannot be in {reg:?}"));
             } else if !self.reserved.contains(reg) {
-                accesses.push((name, Place::Reg(reg), role));
+                accesses.push((name, RegOrSlot::Reg(reg), role));
             } else if name != reg {
                 return Err(format!("{reg:?} is reserved"));
             }
         }
         if let Some(slot) = actual.slot().filter(|&slot| self.is_spill_slot(slot)) {
             let in_slot = operands(op).into_iter().filter(|(name, _)| folded.contains(name));
-            accesses.extend(in_slot.map(|(name, role)| (name, Place::Slot(slot), role)));
+            accesses.extend(in_slot.map(|(name, role)| (name, RegOrSlot::Slot(slot), role)));
         }
         for (at, &(name, place, role)) in accesses.iter().enumerate() {
             if role.reads() && !self.state.holds(place, self.name(name)) {
                 return Err(format!("{place:?} does not hold {name:?}"));
             }
-            let collides = |&(other, same, other_role): &(Reg, Place, Role)| {
+            let collides = |&(other, same, other_role): &(Reg, RegOrSlot, Role)| {
                 let overlaps = role.writes() && other_role.writes()
                     || role == Role::EarlyDef
                     || other_role == Role::EarlyDef;
@@ -240,7 +240,7 @@ impl<I: Instruction> Checker<'_, I> {
                 return Err(format!("two operands share {place:?}"));
             }
         }
-        actual.clobbers().iter().for_each(|reg| self.state.clear(Place::Reg(reg)));
+        actual.clobbers().iter().for_each(|reg| self.state.clear(RegOrSlot::Reg(reg)));
         for &(name, place, _) in accesses.iter().filter(|(.., role)| role.writes()) {
             self.state.forget(self.name(name));
             self.state.put(place, self.name(name));
@@ -253,10 +253,9 @@ impl<I: Instruction> Checker<'_, I> {
         let mut op = op.clone();
         let Some(&first) = folded.first() else { return Ok(op) };
         op.for_each_operand_mut(|reg, _| *reg = if folded.contains(reg) { first } else { *reg });
+        let are_alike = || folded.iter().all(|&it| self.name(it) == self.name(first));
         let result = match (self.name(first), actual.slot()) {
-            (name @ Name::Constant(value), _) if folded.iter().all(|&it| self.name(it) == name) => {
-                op.fold_constant(first, value)
-            }
+            (ValueName::Constant(value), _) if are_alike() => op.fold_constant(first, value),
             (_, Some(slot)) if self.is_spill_slot(slot) => op.fold_slot(first, slot),
             _ => None,
         };

@@ -7,7 +7,8 @@ use crate::index::IndexVec;
 use crate::ir::BlockId;
 use crate::machine::{Constant, Function, Instruction, Op, Reg};
 
-pub struct Survey {
+#[derive(Default)]
+pub struct VirtualsSurvey {
     /// Those that claim to be a constant, and that nothing else writes.
     pub constants: FxHashMap<Reg, Constant>,
     /// Those that some block reads before it writes them.
@@ -23,12 +24,10 @@ struct Accesses {
     varies: bool,
 }
 
-pub fn survey<I: Instruction>(function: &Function<I>) -> Survey {
+pub fn survey<I: Instruction>(function: &Function<I>) -> VirtualsSurvey {
     let mut all: Vec<Accesses> = function.virtuals.iter().map(|_| Accesses::default()).collect();
-    let mut predecessors: IndexVec<BlockId, Vec<BlockId>> =
-        IndexVec::filled(Vec::new(), function.blocks.len());
+    let cfg = function.cfg();
     for (id, block) in function.blocks.entries() {
-        block.successors.iter().for_each(|&successor| predecessors[successor].push(id));
         for inst in &block.insts {
             let mut operands = operands(&inst.op);
             operands.retain(|(reg, _)| reg.is_virtual());
@@ -48,11 +47,7 @@ pub fn survey<I: Instruction>(function: &Function<I>) -> Survey {
         }
     }
 
-    let mut survey = Survey {
-        constants: FxHashMap::default(),
-        crossing: FxHashSet::default(),
-        unset: Vec::new(),
-    };
+    let mut survey = VirtualsSurvey::default();
     // The last register whose search went back through each block, or must not.
     let mut closed: IndexVec<BlockId, Option<Reg>> = IndexVec::filled(None, function.blocks.len());
     for (index, accesses) in all.into_iter().enumerate() {
@@ -69,7 +64,7 @@ pub fn survey<I: Instruction>(function: &Function<I>) -> Survey {
                 survey.unset.push(reg);
                 break;
             }
-            let above = predecessors[block].iter();
+            let above = cfg.predecessors(block).iter();
             work.extend(above.filter(|&&above| closed[above].replace(reg) != Some(reg)));
         }
     }

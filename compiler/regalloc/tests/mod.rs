@@ -6,10 +6,10 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use self::mock::{Mock, interpret};
-use super::check::{Witness, check};
+use super::check::{Claims, check};
 use super::{Settings, allocate, run};
 use crate::index::Id;
-use crate::ir::allocation::{Allocation, Location, NodeId};
+use crate::ir::allocation::{Allocation, NodeId, ValueLocation};
 use crate::ir::decision::{Decision, Verdict};
 use crate::ir::{Level, Observer};
 use crate::machine::{Function, Op, Reg};
@@ -19,7 +19,10 @@ fn allocated(original: &Function<Mock>, level: Level, limit: Option<usize>) -> F
     let observer = Observer { verify: true, record_decisions: true, ..Observer::default() };
     allocate(&mut function, Settings { level, register_limit: limit }, &observer);
     match &observer.take().decisions[..] {
-        [.., Decision { verdict: Verdict::Allocated(record), .. }] => check_record(record),
+        [.., Decision { verdict: Verdict::Allocated(record), .. }] => {
+            check_record(record);
+            check_marks(record)
+        }
         _ => panic!("the allocation was not recorded"),
     }
     function
@@ -29,21 +32,43 @@ fn allocated(original: &Function<Mock>, level: Level, limit: Option<usize>) -> F
 fn check_record(record: &Allocation) {
     let edges: BTreeSet<[NodeId; 2]> = record.edges.iter().copied().collect();
     for (a, first) in record.nodes.entries() {
-        let stays = &record.values[first.value].locations;
+        let locations = &record.values[first.value].locations;
         let mut points = first.range.iter().cloned().flatten();
-        assert!(points.all(|point| stays.iter().any(|(stay, _)| stay.contains(&point))));
+        assert!(points.all(|point| locations.iter().any(|(run, _)| run.contains(&point))));
         for (b, second) in record.nodes.entries().take(a.index()) {
             let meets =
                 |x: &Range<u32>| second.range.iter().any(|y| x.start < y.end && y.start < x.end);
             let interferes = first.range.iter().any(meets)
-                && record.values[first.value].is_float == record.values[second.value].is_float;
+                && record.values[first.value].class == record.values[second.value].class;
             assert_eq!(edges.contains(&[a, b]), interferes);
             assert!(!interferes || first.register.is_none() || first.register != second.register);
         }
     }
     for value in record.values.iter() {
         assert!(value.locations.windows(2).all(|pair| pair[0].0.end <= pair[1].0.start));
-        assert!(value.split.is_some() || matches!(value.locations[0].1, Location::Register(_)));
+        assert!(
+            value.split.is_some() || matches!(value.locations[0].1, ValueLocation::Register(_))
+        );
+    }
+}
+
+/// A value has a location exactly where the marks say that one of its registers is live.
+fn check_marks(record: &Allocation) {
+    let end = 2 * record.listing.len() as u32;
+    let mut marked: Vec<Vec<Range<u32>>> = vec![Vec::new(); record.values.len()];
+    let mut live = vec![0; record.values.len()];
+    for mark in &record.marks {
+        let (runs, live) = (&mut marked[mark.value.index()], &mut live[mark.value.index()]);
+        *live += if mark.live { 1 } else { -1 };
+        match (mark.live, *live) {
+            (true, 1) => runs.push(mark.point..end),
+            (false, 0) => runs.last_mut().unwrap().end = mark.point,
+            _ => assert!(*live > 0),
+        }
+    }
+    for (value, runs) in record.values.iter().zip(marked) {
+        let located = value.locations.iter().flat_map(|(run, _)| run.clone());
+        assert!(located.eq(runs.into_iter().flatten()));
     }
 }
 
@@ -83,7 +108,9 @@ fn corrupt(function: &mut Function<Mock>, random: &mut fastrand::Rng) {
             let (mut left, number) = (random.i32(0..3), random.u8(..5));
             insts[at].op.for_each_operand_mut(|reg, _| {
                 if left == 0 {
-                    *reg = Reg::physical(reg.index() / 32 * 32 + number as usize);
+                    *reg = Reg::physical(
+                        reg.index() / Reg::PER_CLASS * Reg::PER_CLASS + number as usize,
+                    );
                 }
                 left -= 1;
             });
@@ -96,15 +123,15 @@ fn the_checker_rejects_every_corruption_that_shows() {
     let (mut random, mut harmful) = (fastrand::Rng::with_seed(1), 0);
     for seed in 0..200 {
         let original = random::function(seed);
-        let (mut good, mut witness) = (original.clone(), Witness::default());
+        let (mut good, mut claims) = (original.clone(), Claims::default());
         let settings = Settings { level: Level::O2, register_limit: None };
-        run(&mut good, settings, &Observer::default(), Some(&mut witness));
+        run(&mut good, settings, &Observer::default(), Some(&mut claims));
         for _ in 0..20 {
             let mut bad = good.clone();
             corrupt(&mut bad, &mut random);
             if !behaves_alike(&original, &bad) {
                 harmful += 1;
-                assert!(check(&original, &bad, &witness).is_err(), "seed {seed}\n{good}\n{bad}");
+                assert!(check(&original, &bad, &claims).is_err(), "seed {seed}\n{good}\n{bad}");
             }
         }
     }

@@ -136,11 +136,11 @@ fn an_early_exit_leaves_the_arguments_where_they_are() {
 }
 
 #[test]
-fn constants_are_remade_or_folded_but_never_stored() {
+fn constants_are_rematerialized_or_folded_but_never_stored() {
     let (mut builder, _) = Builder::new();
-    let [remade, folded] = [2, 4].map(|bits| builder.constant(bits));
+    let [shown, folded] = [2, 4].map(|bits| builder.constant(bits));
     let result = builder.call(None, &[], CALLER_SAVED);
-    builder.show(remade);
+    builder.show(shown);
     let result = builder.mix(Class::Int, result, folded);
     builder.finish(result);
     let function = optimized(&builder);

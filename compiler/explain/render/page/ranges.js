@@ -1,4 +1,4 @@
-// Machine code before allocation, with its register pressure and a bar for each live range.
+// Machine code before allocation, with its register pressure, a bar for each range, and the marks.
 
 import { palette } from "./colours.js";
 import { linked, make, place } from "./dom.js";
@@ -43,7 +43,14 @@ export function drawRanges(registers, points) {
     column.title = [value.name, value.spill ?? []].flat().join(": ");
     return column;
   });
-  return make("div.ranges.listing", make("div.instructions", head, ...rows), ...lanes);
+  const marks = Map.groupBy(registers.marks, (it) => it.instruction - points.start / 2);
+  const tag = (/** @type {Registers["marks"][0]} */ { live, value }) => {
+    const word = live ? "live" : "dead";
+    return make(`span.mark.${word}`, `${word} ${registers.values[value].name} `);
+  };
+  const tags = instructions.map((_, at) => make("p", ...(marks.get(at) ?? []).map(tag)));
+  const columns = [...lanes, make("div.marks", make("div.head"), ...tags)];
+  return make("div.ranges.listing", make("div.instructions", head, ...rows), ...columns);
 }
 
 /**

@@ -114,6 +114,7 @@ interface Registers {
   integer: string[];
   float: string[];
   instructions: { text: string; line: Line; removed: boolean; pressure: [number, number] }[];
+  marks: { instruction: number; point: number; value: number; live: boolean }[];
   variables: { name: string; locations: string[] }[];
   values: Value[];
   nodes: { name: string; value: number; range: Run[]; register: string | null }[];

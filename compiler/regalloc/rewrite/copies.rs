@@ -6,7 +6,6 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::Cfg;
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::BlockId;
 use crate::machine::{Constant, Function, Instruction, Op, Reg, RegSet};
@@ -45,9 +44,7 @@ impl Contents {
 }
 
 pub fn remove_redundant<I: Instruction>(function: &mut Function<I>) {
-    let cfg = Cfg::new(function.blocks.len(), |block, successors| {
-        successors.extend_from_slice(&function.blocks[block].successors);
-    });
+    let cfg = function.cfg();
     let allocatable = function.allocatable();
     let mut numbers = (0..).map(Number::new);
     let mut fresh = || numbers.next().expect("the range has no end");

@@ -6,12 +6,10 @@
 
 use std::ops::Range;
 
-use super::code::{Code, Cost};
-use super::palette::Palette;
-use super::points::{Point, Segment};
-use super::ranges::Ranges;
 use crate::index::{Id, IndexVec};
 use crate::machine::{Class, RegSet};
+use crate::regalloc::pool::RegisterPool;
+use crate::regalloc::ranges::{Cost, LinearCode, Point, Ranges, Segment};
 
 #[derive(Clone, Copy)]
 pub struct Contest {
@@ -31,7 +29,12 @@ pub struct Pressure {
 
 impl Pressure {
     /// `None` if no point is contested.
-    pub fn measure(code: &Code, ranges: &Ranges, palette: &Palette, class: Class) -> Option<Self> {
+    pub fn measure(
+        code: &LinearCode,
+        ranges: &Ranges,
+        pool: &RegisterPool,
+        class: Class,
+    ) -> Option<Self> {
         let mut values = code.values.ids().filter(|&value| code.values[value].reg.class() == class);
         let first = values.next()?;
         // Holds the change in demand at each point until the point's rank replaces it.
@@ -40,7 +43,7 @@ impl Pressure {
             ranks[segment.start] = ranks[segment.start].wrapping_add(1);
             ranks[segment.end] = ranks[segment.end].wrapping_sub(1);
         }
-        let regs = palette.caller_saved & RegSet::of_class(class);
+        let regs = pool.caller_saved & RegSet::of_class(class);
         let (mut contests, mut demand, supply) = (Vec::new(), 0, regs.len() as i32);
         for (index, (rank, &fixed)) in ranks.iter_mut().zip(code.fixed.iter()).enumerate() {
             demand += std::mem::replace(rank, contests.len() as u32) as i32;

@@ -3,17 +3,18 @@
 //! Flow is pushed in Dinic's phases, from all nodes that lean to yes at once. The number of
 //! phases is capped, since any labelling is correct for our callers and a late phase gains little.
 
-use super::code::Cost;
 use crate::index::{Id, IndexVec, define_id};
+use crate::regalloc::ranges::Cost;
 
-define_id!(Node, "n");
+define_id!(Vertex, "n");
 define_id!(Arc, "arc");
 
+/// A heuristic bound, which trades the last of the flow in a huge graph for linear time.
 const MAX_PHASES: usize = 24;
 const UNREACHED: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-struct NodeInfo {
+struct VertexInfo {
     /// The cost of no, less the cost of yes.
     lean: Cost,
     is_forbidden: bool,
@@ -26,7 +27,7 @@ struct NodeInfo {
 /// Arcs come in pairs, each the reverse of the other.
 #[derive(Clone, Copy)]
 struct ArcInfo {
-    to: Node,
+    to: Vertex,
     next: Option<Arc>,
     spare: Cost,
 }
@@ -37,9 +38,9 @@ fn reverse(arc: Arc) -> Arc {
 
 #[derive(Default)]
 pub struct MinCut {
-    nodes: IndexVec<Node, NodeInfo>,
+    nodes: IndexVec<Vertex, VertexInfo>,
     arcs: IndexVec<Arc, ArcInfo>,
-    queue: Vec<Node>,
+    queue: Vec<Vertex>,
     path: Vec<Arc>,
 }
 
@@ -49,32 +50,26 @@ impl MinCut {
         self.arcs = emptied(std::mem::take(&mut self.arcs));
     }
 
-    pub fn add_node(&mut self) -> Node {
-        let level = UNREACHED;
-        self.nodes.push(NodeInfo {
-            lean: 0,
-            is_forbidden: false,
-            level,
-            first: None,
-            current: None,
-        })
+    pub fn add_node(&mut self) -> Vertex {
+        let (level, is_forbidden) = (UNREACHED, false);
+        self.nodes.push(VertexInfo { lean: 0, is_forbidden, level, first: None, current: None })
     }
 
-    pub fn charge_yes(&mut self, node: Node, cost: Cost) {
+    pub fn charge_yes(&mut self, node: Vertex, cost: Cost) {
         self.nodes[node].lean -= cost;
     }
 
-    pub fn charge_no(&mut self, node: Node, cost: Cost) {
+    pub fn charge_no(&mut self, node: Vertex, cost: Cost) {
         self.nodes[node].lean += cost;
     }
 
     /// The node must be no.
-    pub fn forbid(&mut self, node: Node) {
+    pub fn forbid(&mut self, node: Vertex) {
         self.nodes[node].is_forbidden = true;
     }
 
     /// Charges `yes_no` if only `a` is yes, and `no_yes` if only `b` is.
-    pub fn link(&mut self, a: Node, b: Node, yes_no: Cost, no_yes: Cost) {
+    pub fn link(&mut self, a: Vertex, b: Vertex, yes_no: Cost, no_yes: Cost) {
         match (self.nodes[a].is_forbidden, self.nodes[b].is_forbidden) {
             (true, _) => self.charge_yes(b, no_yes),
             (_, true) => self.charge_yes(a, yes_no),
@@ -85,7 +80,7 @@ impl MinCut {
         }
     }
 
-    fn add_arc(&mut self, from: Node, to: Node, spare: Cost) {
+    fn add_arc(&mut self, from: Vertex, to: Vertex, spare: Cost) {
         let next = self.nodes[from].first.replace(self.arcs.next_id());
         self.arcs.push(ArcInfo { to, next, spare });
     }
@@ -104,7 +99,7 @@ impl MinCut {
         }
     }
 
-    pub fn is_yes(&self, node: Node) -> bool {
+    pub fn is_yes(&self, node: Vertex) -> bool {
         self.nodes[node].level != UNREACHED && self.nodes[node].lean >= 0
     }
 
@@ -122,7 +117,7 @@ impl MinCut {
         let (sources, mut reaches_sink, mut at) = (self.queue.len(), false, 0);
         while let Some(&id) = self.queue.get(at) {
             at += 1;
-            let NodeInfo { lean, level, first: mut next, .. } = self.nodes[id];
+            let VertexInfo { lean, level, first: mut next, .. } = self.nodes[id];
             reaches_sink |= lean < 0;
             while let Some(arc) = next.map(|arc| self.arcs[arc]) {
                 if arc.spare > 0 && self.nodes[arc.to].level == UNREACHED {
@@ -136,7 +131,7 @@ impl MinCut {
     }
 
     /// Sends what `source` has along paths on which the level rises.
-    fn push_from(&mut self, source: Node) {
+    fn push_from(&mut self, source: Vertex) {
         self.path.clear();
         while self.nodes[source].lean > 0 {
             let tip = self.path.last().map_or(source, |&arc| self.arcs[arc].to);
@@ -153,7 +148,7 @@ impl MinCut {
         }
     }
 
-    fn next_arc(&mut self, node: Node) -> Option<Arc> {
+    fn next_arc(&mut self, node: Vertex) -> Option<Arc> {
         loop {
             let id = self.nodes[node].current?;
             let arc = self.arcs[id];
@@ -165,7 +160,7 @@ impl MinCut {
     }
 
     /// Fills the path, and shortens it to before its first full arc.
-    fn augment(&mut self, source: Node, sink: Node) {
+    fn augment(&mut self, source: Vertex, sink: Vertex) {
         let ends = self.nodes[source].lean.min(-self.nodes[sink].lean);
         let flow = self.path.iter().fold(ends, |flow, &arc| flow.min(self.arcs[arc].spare));
         self.nodes[source].lean -= flow;
@@ -214,10 +209,10 @@ mod tests {
                 cut.charge_no(node, lean);
             }
             for &(a, b, yes_no, no_yes) in &links {
-                cut.link(Node::new(a), Node::new(b), yes_no, no_yes);
+                cut.link(Vertex::new(a), Vertex::new(b), yes_no, no_yes);
             }
             cut.solve();
-            let found = (0..count).map(|at| u32::from(cut.is_yes(Node::new(at))) << at).sum();
+            let found = (0..count).map(|at| u32::from(cut.is_yes(Vertex::new(at))) << at).sum();
             let best = (0..1 << count).min_by_key(|&labels| (cost(labels), labels.count_ones()));
             assert_eq!(Some(found), best);
         }

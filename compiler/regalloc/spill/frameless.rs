@@ -3,14 +3,14 @@
 //! Values are split where control leaves these blocks. The arguments then stay in their own
 //! registers there, and the prologue can move past them.
 
-use super::code::{Code, Cost, Edges};
-use super::pressure::Pressure;
+use super::Pressure;
 use crate::index::IndexVec;
 use crate::ir::BlockId;
+use crate::regalloc::ranges::{Cost, Edges, LinearCode};
 
 /// Marks the frameless blocks, if control often stays within them. Returns how often the frame
 /// is set up in that case.
-pub fn mark(code: &mut Code, edges: &Edges, pressures: &[Option<Pressure>]) -> Option<Cost> {
+pub fn mark(code: &mut LinearCode, edges: &Edges, pressures: &[Option<Pressure>]) -> Option<Cost> {
     for contest in pressures.iter().flatten().flat_map(|pressure| &pressure.contests) {
         code.blocks[code.steps[contest.point.step()].block].needs_frame = true;
     }
@@ -40,6 +40,7 @@ pub fn mark(code: &mut Code, edges: &Edges, pressures: &[Option<Pressure>]) -> O
 
     let entries = edges.list.iter().filter(|edge| is_frameless(edge.from) && framed[edge.to]);
     let weight: Cost = entries.map(|edge| edge.weight).sum();
+    // A heuristic: the moves of splitting are paid only if one call in eight skips the frame.
     if weight * 8 > code.blocks[entry].weight * 7 {
         return None;
     }

@@ -5,49 +5,36 @@
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Code, Edges, Value};
-use super::liveness::Stretch;
-use super::pieces::Pieces;
-use super::points::{Segment, Step, segment_at};
-use super::transfers::{Action, Site, Transfer};
+use super::{InsertionPoint, Plan, TransferKind};
 use crate::analysis::Adjacency;
 use crate::index::{Id, IndexVec};
+use crate::ir::BlockId;
 use crate::ir::debug::StateId;
-use crate::ir::{BlockId, SlotId};
 use crate::machine::debug::Holder;
 use crate::machine::{Function, Instruction, Op, Reg, RegSet, Role};
+use crate::regalloc::ranges::{Segment, StepId, Value, points};
 
 /// Pairs of a virtual register and the physical one that still has its value.
-type Sightings = Vec<(Reg, Reg)>;
+type LastSeen = Vec<(Reg, Reg)>;
 
-pub struct Locator<'a> {
-    pub code: &'a Code,
-    pub pieces: &'a Pieces,
-    pub slots: &'a IndexVec<Value, Option<SlotId>>,
-    pub stretches: &'a [Stretch],
-    pub transfers: &'a [Transfer],
-    pub edges: Option<&'a Edges>,
-}
-
-impl Locator<'_> {
+impl Plan<'_> {
     /// Runs before the function is rewritten.
-    pub fn run<I: Instruction>(&self, function: &mut Function<I>) {
+    pub fn locate_variables<I: Instruction>(&self, function: &mut Function<I>) {
         let Some(tracking) = &mut function.debug else { return };
-        let (code, old) = (self.code, std::mem::take(&mut tracking.states));
-        // The ranges of single registers, where `Ranges` and `Code::value` know only webs.
-        let pairs: Vec<_> = self.stretches.iter().map(|it| (it.value, it.segment)).collect();
-        let ranges: Adjacency<Value, Segment> = Adjacency::new(code.values.len(), &pairs);
+        let (code, cfg, old) = (self.code, &self.code.cfg, std::mem::take(&mut tracking.states));
+        // The ranges of single registers, where `Ranges` and `LinearCode::value` know only webs.
+        let ranges: Adjacency<Value, Segment> = Adjacency::new(code.values.len(), self.segments);
         let mut values = vec![None; Reg::PHYSICAL + function.virtuals.len()];
         code.values.entries().for_each(|(value, info)| values[info.reg.index()] = Some(value));
-        let is_live = |reg: Reg, step: Step| {
-            let segment = values[reg.index()].and_then(|it| segment_at(ranges.of(it), step.read()));
-            segment.is_some_and(|segment| segment.start < step.read())
+        let is_live = |reg: Reg, step: StepId| {
+            let range = values[reg.index()].map_or(&[][..], |value| ranges.of(value));
+            points::segment_at(range, step.read()).is_some_and(|it| it.start < step.read())
         };
         let (before_steps, on_edges) = self.written_by_transfers();
 
-        let mut entries: IndexVec<BlockId, Option<Sightings>> =
+        let mut entries: IndexVec<BlockId, Option<LastSeen>> =
             IndexVec::filled(None, function.blocks.len());
-        for &block in code.cfg.order() {
+        for &block in cfg.order() {
             let mut seen = entries[block].take().unwrap_or_default();
             let (mut run, mut written_in_run) = (None, Vec::new());
             let mut step = code.blocks[block].label();
@@ -82,12 +69,11 @@ impl Locator<'_> {
                 });
                 forget(&mut seen, self.changed_by(&inst.op, step));
             }
-            for &next in code.cfg.successors(block).iter().filter(|&&it| !code.cfg.closes_cycle(it))
-            {
+            for &next in cfg.successors(block).iter().filter(|&&next| !cfg.closes_cycle(next)) {
                 let mut seen = seen.clone();
                 forget(&mut seen, on_edges.get(&(block, next)).copied().unwrap_or_default());
                 match &mut entries[next] {
-                    Some(entry) => entry.retain(|sighting| seen.contains(sighting)),
+                    Some(entry) => entry.retain(|last| seen.contains(last)),
                     entry => *entry = Some(seen),
                 }
             }
@@ -95,25 +81,25 @@ impl Locator<'_> {
     }
 
     /// Where a live register is as `step` starts.
-    fn find(&self, reg: Reg, step: Step, seen: &mut Sightings) -> Option<Holder> {
+    fn find(&self, reg: Reg, step: StepId, seen: &mut LastSeen) -> Option<Holder> {
         let value = self.code.value(reg);
-        let Some(physical) = self.pieces.register_at(value, step.read()) else {
+        let Some(physical) = self.intervals.register_at(value, step.read()) else {
             return self.slots.get(value).copied().flatten().map(Holder::Spill);
         };
         match seen.iter_mut().find(|it| it.0 == reg) {
-            Some(sighting) => sighting.1 = physical,
+            Some(last) => last.1 = physical,
             None => seen.push((reg, physical)),
         }
         Some(Holder::Reg(physical))
     }
 
     /// The physical registers that get new contents.
-    fn changed_by<I: Instruction>(&self, op: &Op<I>, step: Step) -> RegSet {
+    fn changed_by<I: Instruction>(&self, op: &Op<I>, step: StepId) -> RegSet {
         let physical = |reg: Reg, role| match reg.is_virtual() {
-            true if role == Role::Def => {
-                self.pieces.register_at(self.code.value(reg), step.write())
+            true => {
+                let point = if role == Role::Def { step.write() } else { step.read() };
+                self.intervals.register_at(self.code.value(reg), point)
             }
-            true => self.pieces.register_at(self.code.value(reg), step.read()),
             false => Some(reg),
         };
         let is_idle = matches!(*op, Op::Move { dest, source }
@@ -129,15 +115,16 @@ impl Locator<'_> {
 
     fn written_by_transfers(
         &self,
-    ) -> (FxHashMap<Step, RegSet>, FxHashMap<(BlockId, BlockId), RegSet>) {
+    ) -> (FxHashMap<StepId, RegSet>, FxHashMap<(BlockId, BlockId), RegSet>) {
         let (mut before_steps, mut on_edges) = (FxHashMap::default(), FxHashMap::default());
         for transfer in self.transfers {
-            let (Action::Move { dest, .. } | Action::Load { dest }) = transfer.action else {
+            let (TransferKind::Move { dest, .. } | TransferKind::Load { dest }) = transfer.kind
+            else {
                 continue;
             };
             let written: &mut RegSet = match transfer.site {
-                Site::Before(step) => before_steps.entry(step).or_default(),
-                Site::Edge(id) => {
+                InsertionPoint::Before(step) => before_steps.entry(step).or_default(),
+                InsertionPoint::Edge(id) => {
                     let edge = self.edges.expect("transfers are planned along edges").list[id];
                     on_edges.entry((edge.from, edge.to)).or_default()
                 }
@@ -148,6 +135,6 @@ impl Locator<'_> {
     }
 }
 
-fn forget(seen: &mut Sightings, overwritten: RegSet) {
+fn forget(seen: &mut LastSeen, overwritten: RegSet) {
     seen.retain(|&(_, physical)| !overwritten.contains(physical));
 }

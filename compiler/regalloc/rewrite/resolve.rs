@@ -1,28 +1,27 @@
-//! Works out the loads, stores and moves that connect the pieces of each split value.
+//! Resolution: the loads, stores and moves that connect the intervals of each split value.
 //!
-//! Loads and moves go where a piece begins. Stores have more freedom: one must lie on each path
+//! Loads and moves go where an interval begins. Stores have more freedom: one must lie on each path
 //! from a definition to a place where the value leaves its register. They go on the cheapest such
 //! cut, so a value that is reloaded and left unchanged is never stored again.
 
-use super::Context;
-use super::code::{EdgeId, Edges, Value};
-use super::min_cut::{MinCut, Node};
-use super::pieces::{Pieces, Split};
-use super::placement::{Borders, Prices, with_mentions};
-use super::points::{self, Point, Segment, Step};
-use super::region::{PartId, Region};
 use crate::index::IndexVec;
 use crate::machine::Reg;
+use crate::regalloc::Context;
+use crate::regalloc::ranges::{EdgeId, Edges, Point, Segment, StepId, Value, points};
+use crate::regalloc::spill::{
+    Borders, Intervals, LiveRegion, MinCut, PartId, SpillCosts, Split, Vertex,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Site {
-    Before(Step),
+pub enum InsertionPoint {
+    Before(StepId),
     Edge(EdgeId),
 }
 
-/// Those of one site happen as if at once, which in this order only the moves can upset.
+/// The transfers of one site act as if at once. Stores go first and loads last, so only the moves
+/// need ordering.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Action {
+pub enum TransferKind {
     Store { source: Reg },
     Move { dest: Reg, source: Reg },
     Load { dest: Reg },
@@ -30,72 +29,72 @@ pub enum Action {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Transfer {
-    pub site: Site,
-    pub action: Action,
+    pub site: InsertionPoint,
+    pub kind: TransferKind,
     pub value: Value,
 }
 
 /// A store that is needed if the slot may be stale at `stale`, and must not be at `fresh`.
 /// A missing node stands for a certainty.
-struct Store {
-    stale: Option<Node>,
-    fresh: Option<Node>,
-    site: Site,
+struct PossibleStore {
+    stale: Option<Vertex>,
+    fresh: Option<Vertex>,
+    site: InsertionPoint,
     /// A point at which the value is in the register to store.
     point: Point,
 }
 
-struct Planner<'a> {
+struct Resolver<'a> {
     context: &'a Context<'a>,
     edges: &'a Edges,
-    pieces: &'a Pieces,
-    region: Region,
+    intervals: &'a Intervals,
+    region: LiveRegion,
     cut: MinCut,
     transfers: Vec<Transfer>,
 }
 
 /// Returns the transfers in order.
-pub fn plan(context: &Context, edges: &Edges, pieces: &Pieces) -> Vec<Transfer> {
-    let (region, cut) = (Region::new(context.code), MinCut::default());
-    let mut planner = Planner { context, edges, pieces, region, cut, transfers: Vec::new() };
+pub fn plan(context: &Context, edges: &Edges, intervals: &Intervals) -> Vec<Transfer> {
+    let (region, cut) = (LiveRegion::new(context.code), MinCut::default());
+    let mut resolver = Resolver { context, edges, intervals, region, cut, transfers: Vec::new() };
     let mut resident = Vec::new();
-    for split in pieces.splits.iter() {
+    for split in intervals.splits.iter() {
         resident.clear();
-        split.stays.iter().for_each(|stay| points::extend(&mut resident, stay.segment));
-        planner.region.load(context.code, &resident);
-        planner.add_loads_and_moves(split);
-        if context.code.values[split.value].remake.is_none() {
-            planner.add_stores(split);
+        split.segments.iter().for_each(|held| points::extend(&mut resident, held.segment));
+        resolver.region.load(context.code, &resident);
+        resolver.add_loads_and_moves(split);
+        if context.code.values[split.value].remat_cost.is_none() {
+            resolver.add_stores(split);
         }
     }
-    planner.transfers.sort_unstable();
-    planner.transfers
+    resolver.transfers.sort_unstable();
+    resolver.transfers
 }
 
-impl Planner<'_> {
+impl Resolver<'_> {
     fn add_loads_and_moves(&mut self, split: &Split) {
         let Context { code, ranges, .. } = self.context;
         let value = split.value;
-        let register = |point| self.pieces.register_at(value, point);
+        let register = |point| self.intervals.register_at(value, point);
         let mut connect = |site, from: Point, to: Point| {
-            let action = match (register(from), register(to)) {
-                (None, Some(dest)) => Action::Load { dest },
-                (Some(source), Some(dest)) if source != dest => Action::Move { dest, source },
+            let kind = match (register(from), register(to)) {
+                (None, Some(dest)) => TransferKind::Load { dest },
+                (Some(source), Some(dest)) if source != dest => TransferKind::Move { dest, source },
                 _ => return,
             };
-            self.transfers.push(Transfer { site, action, value });
+            self.transfers.push(Transfer { site, kind, value });
         };
-        for stay in &split.stays {
-            let start = stay.segment.start;
-            let is_written = ranges.mentions_in(value, start.span()).iter().any(|it| !it.reads);
+        for held in &split.segments {
+            let start = held.segment.start;
+            let is_written = ranges.positions_in(value, start.span()).iter().any(|it| !it.is_use);
             if !is_written && start != code.block_at(start).span.start {
-                connect(Site::Before(start.step()), start.previous(), start);
+                connect(InsertionPoint::Before(start.step()), start.previous(), start);
             }
         }
         for (_, part) in self.region.parts().filter(|(_, part)| part.enters) {
             for (id, edge) in self.edges.entering(part.block) {
                 let last = code.blocks[edge.from].terminator().write();
-                connect(Site::Edge(id), last, part.segment.start);
+                connect(InsertionPoint::Edge(id), last, part.segment.start);
             }
         }
     }
@@ -104,24 +103,24 @@ impl Planner<'_> {
         let value = split.value;
         let stores = self.possible_stores(value);
         self.cut.solve();
-        for Store { stale, fresh, site, point } in stores {
+        for PossibleStore { stale, fresh, site, point } in stores {
             if stale.is_none_or(|node| self.cut.is_yes(node))
                 && fresh.is_none_or(|node| !self.cut.is_yes(node))
-                && let Some(source) = self.pieces.register_at(value, point)
+                && let Some(source) = self.intervals.register_at(value, point)
             {
-                self.transfers.push(Transfer { site, action: Action::Store { source }, value });
+                self.transfers.push(Transfer { site, kind: TransferKind::Store { source }, value });
             }
         }
     }
 
     /// Builds the cut, in which yes says that the slot may be stale.
-    fn possible_stores(&mut self, value: Value) -> Vec<Store> {
+    fn possible_stores(&mut self, value: Value) -> Vec<PossibleStore> {
         let Context { code, ranges, .. } = self.context;
         let is_live = |point| points::segment_at(ranges.of(value), point).is_some();
         let cut = &mut self.cut;
         cut.clear();
         let mut stores = Vec::new();
-        let mut add = |cut: &mut MinCut, store: Store, cost| {
+        let mut add = |cut: &mut MinCut, store: PossibleStore, cost| {
             match (store.stale, store.fresh) {
                 (Some(stale), Some(fresh)) => cut.link(stale, fresh, cost, 0),
                 (Some(stale), None) => cut.charge_yes(stale, cost),
@@ -131,17 +130,17 @@ impl Planner<'_> {
             stores.push(store);
         };
         let mut borders: IndexVec<PartId, Borders> = IndexVec::new();
-        for (part, mentions) in with_mentions(&self.region, ranges.mentions(value)) {
+        for (part, positions) in self.region.parts_with(ranges.positions(value)) {
             let Segment { start, end } = part.segment;
-            let last_write = mentions.iter().rfind(|mention| mention.writes);
+            let last_write = positions.iter().rfind(|position| position.is_def);
             let entry = (part.enters && last_write.is_none()).then(|| cut.add_node());
             let may_be_stale = entry.is_some() || last_write.is_some();
             let exit = (part.exits && may_be_stale).then(|| cut.add_node());
             if may_be_stale && (part.exits || is_live(end)) {
-                let after = last_write.map_or(start.step(), |mention| mention.step());
-                let (site, point) = (Site::Before(after.next()), after.write());
-                let (cost, _) = Prices::STORE.in_part(code, part);
-                add(cut, Store { stale: entry, fresh: exit, site, point }, cost);
+                let after = last_write.map_or(start.step(), |position| position.step());
+                let (site, point) = (InsertionPoint::Before(after.next()), after.write());
+                let (cost, _) = SpillCosts::STORE.in_part(code, part);
+                add(cut, PossibleStore { stale: entry, fresh: exit, site, point }, cost);
             }
             borders.push(Borders { entry, exit });
         }
@@ -153,9 +152,9 @@ impl Planner<'_> {
                     None if is_live(code.blocks[edge.to].span.start) => None,
                     _ => continue,
                 };
-                let (cost, _) = Prices::STORE.on_edge(code, edge);
-                let point = part.segment.end.previous();
-                add(cut, Store { stale, fresh, site: Site::Edge(id), point }, cost);
+                let (cost, _) = SpillCosts::STORE.on_edge(code, edge);
+                let (site, point) = (InsertionPoint::Edge(id), part.segment.end.previous());
+                add(cut, PossibleStore { stale, fresh, site, point }, cost);
             }
         }
         stores

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::code::Code;
-use super::points::{Point, Segment};
-use super::pressure::{Contest, Pressure};
+use super::Pressure;
+use super::pressure::Contest;
 use crate::machine::RegSet;
+use crate::regalloc::ranges::{LinearCode, Point, Segment};
 
-pub struct Room<'a> {
+pub struct FreeRegisters<'a> {
     pressure: &'a Pressure,
     left: Vec<i32>,
     /// A bit for each contest at which nothing is left.
@@ -16,19 +16,19 @@ pub struct Room<'a> {
     summary: Vec<u64>,
 }
 
-impl<'a> Room<'a> {
-    pub fn new(code: &Code, pressure: &'a Pressure, regs: RegSet) -> Self {
-        let free = |contest: &Contest| (regs - code.fixed[contest.point]).len() as i32;
-        let left: Vec<i32> = pressure.contests.iter().map(free).collect();
+impl<'a> FreeRegisters<'a> {
+    pub fn new(code: &LinearCode, pressure: &'a Pressure, regs: RegSet) -> Self {
+        let count = |contest: &Contest| (regs - code.fixed[contest.point]).len() as i32;
+        let left: Vec<i32> = pressure.contests.iter().map(count).collect();
         let words = left.len().div_ceil(64);
-        let mut room =
-            Room { pressure, left, full: vec![0; words], summary: vec![0; words / 64 + 1] };
-        for at in 0..room.left.len() {
-            if room.left[at] == 0 {
-                room.flip(at);
+        let (full, summary) = (vec![0; words], vec![0; words / 64 + 1]);
+        let mut free = FreeRegisters { pressure, left, full, summary };
+        for at in 0..free.left.len() {
+            if free.left[at] == 0 {
+                free.flip(at);
             }
         }
-        room
+        free
     }
 
     #[inline]
@@ -75,7 +75,7 @@ impl<'a> Room<'a> {
     }
 
     #[inline]
-    pub fn give_back(&mut self, segment: Segment) {
+    pub fn release(&mut self, segment: Segment) {
         for at in self.pressure.contests_in(segment) {
             self.left[at] += 1;
             if self.left[at] == 1 {

@@ -10,7 +10,7 @@ use crate::index::Id;
 
 /// An instruction or a label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Step(u32);
+pub struct StepId(u32);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Point(u32);
@@ -49,10 +49,15 @@ macro_rules! position {
         }
     };
 }
-position!(Step);
+position!(StepId);
 position!(Point);
 
-impl Step {
+impl StepId {
+    /// Its line in the listing that `explain` shows.
+    pub fn line(self) -> u32 {
+        self.0
+    }
+
     #[inline]
     pub fn read(self) -> Point {
         Point(2 * self.0)
@@ -71,8 +76,8 @@ impl Step {
 
 impl Point {
     #[inline]
-    pub fn step(self) -> Step {
-        Step(self.0 / 2)
+    pub fn step(self) -> StepId {
+        StepId(self.0 / 2)
     }
 
     #[inline]

@@ -1,18 +1,16 @@
-//! Chooses the values that leave their registers around a loop which never mentions them.
+//! Chooses the values that leave their registers around a loop which never uses them.
 //!
 //! The spiller ranks each value once, for the whole function. One that is busy in one loop would
 //! so keep its register through another, at the expense of values that are busy there.
 
 use rustc_hash::FxHashMap;
 
-use super::Context;
-use super::code::{Cost, Edges, Value};
-use super::placement::CUT_BUDGET;
-use super::points::Point;
-use super::pressure::Pressure;
+use super::{CUT_BUDGET, Pressure};
 use crate::analysis::{Dominators, LoopId, Loops};
 use crate::index::IndexVec;
 use crate::machine::RegSet;
+use crate::regalloc::Context;
+use crate::regalloc::ranges::{Cost, Edges, Point, Value};
 
 /// For some values, the loop headers at which they must not be in a register.
 #[derive(Default)]
@@ -78,8 +76,8 @@ pub fn choose(
         if fuel == 0 {
             break;
         }
-        for mention in ranges.mentions(value) {
-            let mut next = loops.around(code.steps[mention.step()].block);
+        for position in ranges.positions(value) {
+            let mut next = loops.around(code.steps[position.step()].block);
             while let Some(id) = next.filter(|&id| last_user[id] != Some(value)) {
                 last_user[id] = Some(value);
                 next = loops.parent(id);

@@ -1,22 +1,30 @@
-//! Carries out the plan: puts registers into the instructions, and the transfers between them.
+//! Stage 5: carries out the plan.
+//!
+//! Resolution finds the transfers (loads, stores and moves) that connect the intervals of each
+//! split value, and spilled values get slots. Each operand then becomes its interval's register,
+//! and the transfers go between instructions or on edges. Last, redundant copies are removed.
+
+pub mod copies;
+mod locate;
+pub mod resolve;
+pub mod slots;
 
 use std::mem::swap;
 
 use smallvec::SmallVec;
 
-use super::check::{Fate, Witness};
-use super::code::{Code, Edges, Value};
-use super::pieces::{Home, Pieces};
-use super::points::Step;
-use super::transfers::{Action, Site, Transfer};
+pub use self::resolve::{InsertionPoint, Transfer, TransferKind};
 use crate::index::IndexVec;
 use crate::ir::{BlockId, Origin, SlotId};
 use crate::machine::{Function, Inst, Instruction, Op, Reg, Role};
+use crate::regalloc::check::{Claim, Claims};
+use crate::regalloc::ranges::{Edges, LinearCode, Ranges, StepId, Value, ValueSegment};
+use crate::regalloc::spill::{Coverage, Intervals};
 
 /// The operation with `value` taken from `slot` or, if it is a constant, built in.
 pub fn folded<I: Instruction>(
     function: &Function<I>,
-    code: &Code,
+    code: &LinearCode,
     op: &Op<I>,
     value: Value,
     slot: impl FnOnce() -> SlotId,
@@ -36,29 +44,49 @@ pub fn folded<I: Instruction>(
     }
 }
 
-pub struct Rewriter<'a, I> {
-    pub function: &'a mut Function<I>,
-    pub code: &'a Code,
-    pub pieces: &'a Pieces,
+/// All that the earlier stages decided.
+pub struct Plan<'a> {
+    pub code: &'a LinearCode,
+    pub segments: &'a [ValueSegment],
+    pub ranges: &'a Ranges,
+    pub intervals: &'a Intervals,
     pub slots: &'a IndexVec<Value, Option<SlotId>>,
-    pub witness: Option<&'a mut Witness>,
+    pub transfers: &'a [Transfer],
+    pub edges: Option<&'a Edges>,
+}
+
+pub fn rewrite<I: Instruction>(
+    function: &mut Function<I>,
+    plan: &Plan,
+    claims: Option<&mut Claims>,
+) {
+    plan.locate_variables(function);
+    let &Plan { code, intervals, slots, transfers, edges, .. } = plan;
+    Rewriter { function, code, intervals, slots, claims, scratch: None }.run(transfers, edges);
+}
+
+struct Rewriter<'a, I> {
+    function: &'a mut Function<I>,
+    code: &'a LinearCode,
+    intervals: &'a Intervals,
+    slots: &'a IndexVec<Value, Option<SlotId>>,
+    claims: Option<&'a mut Claims>,
     /// The slot that breaks cycles of moves.
-    pub scratch: Option<SlotId>,
+    scratch: Option<SlotId>,
 }
 
 impl<I: Instruction> Rewriter<'_, I> {
-    pub fn run(&mut self, transfers: &[Transfer], edges: Option<&Edges>) {
-        let on_edges =
-            transfers.partition_point(|transfer| matches!(transfer.site, Site::Before(_)));
+    fn run(&mut self, transfers: &[Transfer], edges: Option<&Edges>) {
+        let on_edges = transfers.partition_point(|it| matches!(it.site, InsertionPoint::Before(_)));
         let (mut in_blocks, on_edges) = transfers.split_at(on_edges);
         for &block in self.code.cfg.order() {
-            let end = Site::Before(self.code.blocks[block].terminator());
+            let end = InsertionPoint::Before(self.code.blocks[block].terminator());
             let count = in_blocks.iter().take_while(|transfer| transfer.site <= end).count();
             self.rewrite_block(block, &in_blocks[..count]);
             in_blocks = &in_blocks[count..];
         }
         for group in on_edges.chunk_by(|a, b| a.site == b.site) {
-            let (Site::Edge(id), Some(edges)) = (group[0].site, edges) else { continue };
+            let (InsertionPoint::Edge(id), Some(edges)) = (group[0].site, edges) else { continue };
             let edge = edges.list[id];
             let terminator = self.function.blocks[edge.from].terminator();
             let (origin, only_jumps) = (terminator.origin, terminator.op == Op::Jump);
@@ -91,7 +119,8 @@ impl<I: Instruction> Rewriter<'_, I> {
             insts.reserve(old.len() + transfers.len());
             for mut inst in old {
                 step = step.next();
-                let count = transfers.iter().take_while(|it| it.site == Site::Before(step)).count();
+                let site = InsertionPoint::Before(step);
+                let count = transfers.iter().take_while(|it| it.site == site).count();
                 // Nothing has a value yet before the function's first instruction.
                 if count > 0 && !matches!(inst.op, Op::Entry { .. }) {
                     self.emit(&transfers[..count], inst.origin, &mut insts);
@@ -107,21 +136,21 @@ impl<I: Instruction> Rewriter<'_, I> {
 
     /// Returns whether the instruction stays.
     #[inline]
-    fn rewrite(&mut self, block: BlockId, step: Step, op: &mut Op<I>) -> bool {
-        let (code, pieces) = (self.code, self.pieces);
+    fn rewrite(&mut self, block: BlockId, step: StepId, op: &mut Op<I>) -> bool {
+        let (code, intervals) = (self.code, self.intervals);
         if code.steps[step].is_dropped {
-            self.testify(block, step, || Fate::Dropped);
+            self.add_claim(block, step, || Claim::Dropped);
             return false;
         }
         if let Op::Constant { dest, .. } = *op
             && dest.is_virtual()
-            && code.values[code.value(dest)].remake.is_some()
-            && matches!(pieces.homes[code.value(dest)], Home::Split(_))
+            && code.values[code.value(dest)].remat_cost.is_some()
+            && matches!(intervals.coverage[code.value(dest)], Coverage::Split(_))
         {
             return false;
         }
-        if !pieces.folds.is_empty()
-            && let Some(&value) = pieces.folds.get(&step)
+        if !intervals.folds.is_empty()
+            && let Some(&value) = intervals.folds.get(&step)
         {
             self.fold(block, step, op, value);
         } else if code.operands(step).is_empty() {
@@ -130,30 +159,30 @@ impl<I: Instruction> Rewriter<'_, I> {
         op.for_each_operand_mut(|reg, role| {
             if reg.is_virtual() {
                 let point = if role == Role::Def { step.write() } else { step.read() };
-                let register = pieces.register_at(code.value(*reg), point);
+                let register = intervals.register_at(code.value(*reg), point);
                 *reg = register.expect("an operand is in a register");
             }
         });
         !matches!(op, Op::Move { dest, source } if dest == source)
     }
 
-    fn fold(&mut self, block: BlockId, step: Step, op: &mut Op<I>, value: Value) {
+    fn fold(&mut self, block: BlockId, step: StepId, op: &mut Op<I>, value: Value) {
         let code = self.code;
-        self.testify(block, step, || {
+        self.add_claim(block, step, || {
             let mut names = SmallVec::new();
             op.for_each_operand(|reg, _| {
                 names.extend((reg.is_virtual() && code.value(reg) == value).then_some(reg));
             });
-            Fate::Folded(names)
+            Claim::Folded(names)
         });
         let folded = folded(self.function, code, op, value, || self.slot(value));
         *op = folded.expect("the same fold succeeded when it was planned");
     }
 
     #[inline]
-    fn testify(&mut self, block: BlockId, step: Step, fate: impl FnOnce() -> Fate) {
-        if let Some(witness) = &mut self.witness {
-            witness.insert((block, self.code.place_in_block(step)), fate());
+    fn add_claim(&mut self, block: BlockId, step: StepId, claim: impl FnOnce() -> Claim) {
+        if let Some(claims) = &mut self.claims {
+            claims.insert((block, self.code.place_in_block(step)), claim());
         }
     }
 
@@ -166,17 +195,17 @@ impl<I: Instruction> Rewriter<'_, I> {
         let mut push = |op| insts.push(Inst { op, origin: origin.moved() });
         let mut moves: SmallVec<[(Reg, Reg); 8]> = SmallVec::new();
         for transfer in transfers {
-            match transfer.action {
-                Action::Store { source } => {
+            match transfer.kind {
+                TransferKind::Store { source } => {
                     push(Op::Spill { source, slot: self.slot(transfer.value) })
                 }
-                Action::Move { dest, source } => moves.push((dest, source)),
-                Action::Load { .. } => {}
+                TransferKind::Move { dest, source } => moves.push((dest, source)),
+                TransferKind::Load { .. } => {}
             }
         }
         self.emit_moves(&mut moves, &mut push);
-        for &Transfer { action, value, .. } in transfers {
-            if let Action::Load { dest } = action {
+        for &Transfer { kind, value, .. } in transfers {
+            if let TransferKind::Load { dest } = kind {
                 push(match self.function.info(self.code.values[value].reg).constant {
                     Some(value) => Op::Constant { dest, value },
                     None => Op::Reload { dest, slot: self.slot(value) },

@@ -3,7 +3,7 @@
 use crate::machine::{Class, Function, Instruction, Reg, RegSet, RegisterFile};
 
 #[derive(Clone, Copy)]
-pub struct Palette {
+pub struct RegisterPool {
     file: &'static RegisterFile,
     /// All that the target hands out. The limit yields only to an instruction that needs more.
     pub allocatable: RegSet,
@@ -15,10 +15,10 @@ pub struct Palette {
     pub opened: RegSet,
 }
 
-impl Palette {
+impl RegisterPool {
     pub fn new<I: Instruction>(function: &Function<I>, limit: Option<usize>) -> Self {
         let (file, allocatable) = (I::REGISTERS, function.allocatable());
-        let mut palette = Palette {
+        let mut pool = RegisterPool {
             file,
             allocatable,
             caller_saved: allocatable - file.callee_saved,
@@ -26,9 +26,9 @@ impl Palette {
             opened: RegSet::EMPTY,
         };
         if let Some(limit) = limit {
-            Class::ALL.into_iter().for_each(|class| palette.restrict(class, limit));
+            Class::ALL.into_iter().for_each(|class| pool.restrict(class, limit));
         }
-        palette
+        pool
     }
 
     /// Keeps the mix of a real machine, on which about a third of the registers survive a call.

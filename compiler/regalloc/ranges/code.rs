@@ -1,13 +1,13 @@
 //! The allocator's view of a function: numbered steps with their operands, free of the target.
 
-use super::points::{Point, Segment, Step};
+use super::{Point, Segment, StepId};
 use crate::analysis::{Adjacency, Cfg};
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::BlockId;
 use crate::machine::{Constant, Function, Inst, Instruction, Op, Reg, RegSet, Role};
 
 define_id!(
-    /// A virtual register that the code mentions or, once they are merged, a web of them.
+    /// A virtual register that the code names or, once they are merged, a web of them.
     Value,
     "v"
 );
@@ -16,18 +16,20 @@ define_id!(EdgeId, "edge");
 /// Executed instructions for each call of the function, in units of [`ONCE`].
 pub type Cost = i64;
 
-/// An instruction that runs once for each call.
+/// An instruction that runs once for each call. The scale lets integers express rare paths.
 pub const ONCE: Cost = 1024;
 
-/// What an instruction costs for its size alone.
+/// What an instruction costs for its size alone. At under 1% of a run, it decides only in cold
+/// code.
 const SIZE: Cost = 8;
 
+/// The cap keeps sums over deeply nested loops from overflowing.
 fn weight(frequency: f32) -> Cost {
     (frequency.clamp(0.0, 1e7) * ONCE as f32) as Cost + SIZE
 }
 
 #[derive(Clone, Copy)]
-pub struct Operand {
+pub struct ValueOperand {
     pub value: Value,
     pub role: Role,
 }
@@ -55,22 +57,22 @@ pub struct BlockInfo {
     pub weight: Cost,
     /// It has a call or addresses a slot.
     pub needs_frame: bool,
-    /// It runs without a frame, unless the allocator spoils that.
+    /// It runs without a frame, unless the allocator adds spill code to it.
     pub is_frameless: bool,
 }
 
 impl BlockInfo {
-    pub fn label(&self) -> Step {
+    pub fn label(&self) -> StepId {
         self.span.start.step()
     }
 
-    pub fn terminator(&self) -> Step {
+    pub fn terminator(&self) -> StepId {
         self.span.end.step().previous()
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Edge {
+pub struct CodeEdge {
     pub from: BlockId,
     pub to: BlockId,
     /// Its place among the successors of `from`.
@@ -82,8 +84,8 @@ pub struct Edge {
 pub struct ValueInfo {
     /// Its name in the function.
     pub reg: Reg,
-    /// How many instructions make it anew, if it is a constant.
-    pub remake: Option<u8>,
+    /// How many instructions rematerialize it, if it is a constant.
+    pub remat_cost: Option<u8>,
     /// Some block reads it before writing it.
     pub is_global: bool,
     pub reads: u32,
@@ -92,7 +94,7 @@ pub struct ValueInfo {
 
 /// One end of a [`Tie`].
 #[derive(Clone, Copy, PartialEq)]
-pub enum End {
+pub enum TieEnd {
     Value(Value),
     Physical(Reg),
 }
@@ -100,19 +102,19 @@ pub enum End {
 /// A def and a use that save an instruction by sharing a register.
 #[derive(Clone, Copy)]
 pub struct Tie {
-    pub step: Step,
-    pub dest: End,
-    pub source: End,
+    pub step: StepId,
+    pub dest: TieEnd,
+    pub source: TieEnd,
     /// Zero for a move. The ties of other instructions count from one, best first.
     pub rank: u8,
 }
 
-pub struct Code {
+pub struct LinearCode {
     pub cfg: Cfg,
     pub blocks: IndexVec<BlockId, BlockInfo>,
-    pub steps: IndexVec<Step, StepInfo>,
+    pub steps: IndexVec<StepId, StepInfo>,
     /// Only virtual registers are operands here.
-    operands: Vec<Operand>,
+    operands: Vec<ValueOperand>,
     pub values: IndexVec<Value, ValueInfo>,
     /// By a virtual register's place in `Function::virtuals`.
     value_of: Vec<Option<Value>>,
@@ -122,17 +124,15 @@ pub struct Code {
     pub fixed: IndexVec<Point, RegSet>,
 }
 
-impl Code {
+impl LinearCode {
     /// Lays the reachable blocks out in reverse postorder.
     pub fn new<I: Instruction>(function: &mut Function<I>) -> Self {
-        let cfg = Cfg::new(function.blocks.len(), |block, successors| {
-            successors.extend_from_slice(&function.blocks[block].successors);
-        });
-        remake_copied_constants(function);
+        let cfg = function.cfg();
+        rematerialize_copied_constants(function);
         let steps: usize = function.blocks.iter().map(|block| block.insts.len() + 1).sum();
         let span = Segment::default();
         let unreachable = BlockInfo { span, weight: 0, needs_frame: false, is_frameless: false };
-        let mut code = Code {
+        let mut code = LinearCode {
             cfg,
             blocks: IndexVec::filled(unreachable, function.blocks.len()),
             steps: Vec::with_capacity(steps).into(),
@@ -185,8 +185,12 @@ impl Code {
                 self.add_operand(function, block, reg, role);
                 return;
             }
-            reads.0 |= u64::from(role.reads()) << reg.index();
-            writes.0 |= u64::from(role.writes()) << reg.index();
+            if role.reads() {
+                reads.insert(reg);
+            }
+            if role.writes() {
+                writes.insert(reg);
+            }
             info.writes_early |= role == Role::EarlyDef;
         });
         let operands = &self.operands[info.first_operand as usize..];
@@ -223,10 +227,10 @@ impl Code {
         role: Role,
     ) {
         let value = *self.value_of[reg.index() - Reg::PHYSICAL].get_or_insert_with(|| {
-            let remake = function.info(reg).constant.map(|value| I::constant_cost(value) as u8);
+            let remat_cost = function.info(reg).constant.map(|value| I::constant_cost(value) as u8);
             self.values.push(ValueInfo {
                 reg,
-                remake,
+                remat_cost,
                 is_global: false,
                 reads: 0,
                 last_writer: None,
@@ -237,25 +241,25 @@ impl Code {
             info.reads += 1;
             info.is_global |= info.last_writer != Some(block);
         }
-        self.operands.push(Operand { value, role });
+        self.operands.push(ValueOperand { value, role });
     }
 
     #[inline]
-    fn add_tie(&mut self, step: Step, dest: Reg, source: Reg, rank: u8) {
+    fn add_tie(&mut self, step: StepId, dest: Reg, source: Reg, rank: u8) {
         let end = |reg: Reg| {
-            if reg.is_virtual() { End::Value(self.value(reg)) } else { End::Physical(reg) }
+            if reg.is_virtual() { TieEnd::Value(self.value(reg)) } else { TieEnd::Physical(reg) }
         };
         self.ties.push(Tie { step, dest: end(dest), source: end(source), rank });
     }
 
-    /// The value of a virtual register that reachable code mentions.
+    /// The value of a virtual register that reachable code names.
     #[inline]
     pub fn value(&self, reg: Reg) -> Value {
         self.value_of[reg.index() - Reg::PHYSICAL].expect("every operand has a value")
     }
 
     #[inline]
-    pub fn operands(&self, step: Step) -> &[Operand] {
+    pub fn operands(&self, step: StepId) -> &[ValueOperand] {
         let info = &self.steps[step];
         &self.operands[info.first_operand as usize..][..info.operand_count as usize]
     }
@@ -266,17 +270,17 @@ impl Code {
     }
 
     #[inline]
-    pub fn weight(&self, step: Step) -> Cost {
+    pub fn weight(&self, step: StepId) -> Cost {
         self.blocks[self.steps[step].block].weight
     }
 
     /// The instruction of a step that is no label.
-    pub fn inst<'f, I>(&self, function: &'f Function<I>, step: Step) -> &'f Inst<I> {
+    pub fn inst<'f, I>(&self, function: &'f Function<I>, step: StepId) -> &'f Inst<I> {
         &function.blocks[self.steps[step].block].insts[self.place_in_block(step)]
     }
 
     /// The place of an instruction in its block.
-    pub fn place_in_block(&self, step: Step) -> usize {
+    pub fn place_in_block(&self, step: StepId) -> usize {
         step.index() - self.block_at(step.read()).label().index() - 1
     }
 
@@ -287,10 +291,10 @@ impl Code {
     }
 
     /// Drops a step, whose reads then no longer count.
-    pub fn drop_step(&mut self, step: Step) {
+    pub fn drop_step(&mut self, step: StepId) {
         self.steps[step].is_dropped = true;
         for at in 0..self.operands(step).len() {
-            let Operand { value, role } = self.operands(step)[at];
+            let ValueOperand { value, role } = self.operands(step)[at];
             self.values[value].reads -= u32::from(role.reads());
         }
     }
@@ -301,7 +305,7 @@ impl Code {
         self.value_of.iter_mut().flatten().for_each(|value| *value = leaders[*value]);
         self.ties.retain_mut(|tie| {
             for end in [&mut tie.dest, &mut tie.source] {
-                if let End::Value(value) = end {
+                if let TieEnd::Value(value) = end {
                     *value = leaders[*value];
                 }
             }
@@ -316,8 +320,9 @@ pub fn union<'a>(sets: impl Iterator<Item = &'a RegSet>) -> RegSet {
     sets.fold(RegSet::EMPTY, |all, &set| all | set)
 }
 
-/// A constant of one instruction is as cheap to make as to copy, and then holds no register.
-fn remake_copied_constants<I: Instruction>(function: &mut Function<I>) {
+/// A constant of one instruction is as cheap to rematerialize as to copy, and then holds no
+/// register.
+fn rematerialize_copied_constants<I: Instruction>(function: &mut Function<I>) {
     let allocatable = function.allocatable();
     for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
         if let Op::Move { dest, source } = inst.op
@@ -334,7 +339,7 @@ fn remake_copied_constants<I: Instruction>(function: &mut Function<I>) {
 
 /// The edges between reachable blocks. Only a function that splits a value needs them.
 pub struct Edges {
-    pub list: IndexVec<EdgeId, Edge>,
+    pub list: IndexVec<EdgeId, CodeEdge>,
     incoming: Adjacency<BlockId, EdgeId>,
     outgoing: Adjacency<BlockId, EdgeId>,
 }
@@ -345,21 +350,21 @@ impl Edges {
         for &from in cfg.order() {
             for (position, &to) in function.blocks[from].successors.iter().enumerate() {
                 let weight = weight(function.edge_frequency(from, position));
-                list.push(Edge { from, to, position: position as u32, weight });
+                list.push(CodeEdge { from, to, position: position as u32, weight });
             }
         }
-        let group_by = |end: fn(&Edge) -> BlockId| {
+        let group_by = |end: fn(&CodeEdge) -> BlockId| {
             let pairs: Vec<_> = list.entries().map(|(id, edge)| (end(edge), id)).collect();
             Adjacency::new(cfg.block_count(), &pairs)
         };
         Edges { incoming: group_by(|edge| edge.to), outgoing: group_by(|edge| edge.from), list }
     }
 
-    pub fn entering(&self, block: BlockId) -> impl Iterator<Item = (EdgeId, Edge)> {
+    pub fn entering(&self, block: BlockId) -> impl Iterator<Item = (EdgeId, CodeEdge)> {
         self.incoming.of(block).iter().map(|&id| (id, self.list[id]))
     }
 
-    pub fn leaving(&self, block: BlockId) -> impl Iterator<Item = (EdgeId, Edge)> {
+    pub fn leaving(&self, block: BlockId) -> impl Iterator<Item = (EdgeId, CodeEdge)> {
         self.outgoing.of(block).iter().map(|&id| (id, self.list[id]))
     }
 }

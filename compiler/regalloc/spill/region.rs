@@ -1,15 +1,14 @@
 //! A range cut at the borders of blocks, so that it can be followed along edges.
 
-use super::code::{Code, Edges};
-use super::points::{self, Segment};
-use super::sets::Sets;
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::BlockId;
+use crate::regalloc::ranges::{Edges, LinearCode, Segment, UsePosition, points};
+use crate::regalloc::union_find::UnionFind;
 
 define_id!(PartId, "part");
 
 #[derive(Clone, Copy)]
-pub struct Part {
+pub struct BlockPart {
     pub block: BlockId,
     pub segment: Segment,
     /// It starts with the block.
@@ -19,19 +18,19 @@ pub struct Part {
 }
 
 /// Made once and loaded with one range after another.
-pub struct Region {
-    parts: Vec<Part>,
+pub struct LiveRegion {
+    parts: Vec<BlockPart>,
     entering: IndexVec<BlockId, Option<PartId>>,
     exiting: IndexVec<BlockId, Option<PartId>>,
 }
 
-impl Region {
-    pub fn new(code: &Code) -> Self {
+impl LiveRegion {
+    pub fn new(code: &LinearCode) -> Self {
         let none = || IndexVec::filled(None, code.blocks.len());
-        Region { parts: Vec::new(), entering: none(), exiting: none() }
+        LiveRegion { parts: Vec::new(), entering: none(), exiting: none() }
     }
 
-    pub fn load(&mut self, code: &Code, range: &[Segment]) {
+    pub fn load(&mut self, code: &LinearCode, range: &[Segment]) {
         for part in self.parts.drain(..) {
             self.entering[part.block] = None;
             self.exiting[part.block] = None;
@@ -49,14 +48,28 @@ impl Region {
                 if exits {
                     self.exiting[block] = id;
                 }
-                self.parts.push(Part { block, segment, enters, exits });
+                self.parts.push(BlockPart { block, segment, enters, exits });
                 rest.start = segment.end;
             }
         }
     }
 
-    pub fn parts(&self) -> impl ExactSizeIterator<Item = (PartId, Part)> {
+    pub fn parts(&self) -> impl ExactSizeIterator<Item = (PartId, BlockPart)> {
         self.parts.iter().enumerate().map(|(index, &part)| (PartId::new(index), part))
+    }
+
+    /// Each part, with those of `positions` that lie in it.
+    pub fn parts_with<'a>(
+        &self,
+        mut positions: &'a [UsePosition],
+    ) -> impl Iterator<Item = (BlockPart, &'a [UsePosition])> {
+        self.parts.iter().map(move |&part| {
+            let before = |point| positions.iter().take_while(|it| it.span.start < point).count();
+            let (first, end) = (before(part.segment.start), before(part.segment.end));
+            let own = &positions[first..end];
+            positions = &positions[end..];
+            (part, own)
+        })
     }
 
     pub fn entering(&self, block: BlockId) -> Option<PartId> {
@@ -68,21 +81,21 @@ impl Region {
     }
 
     /// The ranges that hang together along edges, without crossing into or out of the frame.
-    pub fn components(&self, code: &Code, edges: &Edges) -> Vec<Vec<Segment>> {
-        let mut sets = Sets::new(self.parts.len());
+    pub fn components(&self, code: &LinearCode, edges: &Edges) -> Vec<Vec<Segment>> {
+        let mut sets = UnionFind::new(self.parts.len());
         for (id, part) in self.parts().filter(|(_, part)| part.enters) {
             for (_, edge) in edges.entering(part.block) {
                 if let Some(above) = self.exiting[edge.from]
                     && code.blocks[edge.from].is_frameless == code.blocks[edge.to].is_frameless
                 {
-                    sets.join(above, id);
+                    sets.union(above, id);
                 }
             }
         }
         let mut places: IndexVec<PartId, Option<usize>> = IndexVec::filled(None, self.parts.len());
         let mut components = Vec::new();
         for (id, part) in self.parts() {
-            let place = *places[sets.leader(id)].get_or_insert_with(|| {
+            let place = *places[sets.find(id)].get_or_insert_with(|| {
                 components.push(Vec::new());
                 components.len() - 1
             });
