@@ -6,10 +6,10 @@
 //! then can a pointer without a base reach it. Two accesses are told apart by their offsets from
 //! the same address, by their objects, and last by their tags.
 
-use super::{Adjacency, BitSet};
+use super::{Adjacency, BitSet, scalar_params};
 use crate::index::IndexVec;
 use crate::ir::{
-    AbiType, Access, AliasTag, BinaryOp, CallResult, Function, Module, Op, Operand, Param, SlotId,
+    AbiType, Access, AliasTag, BinaryOp, CallResult, Function, Module, Op, Operand, SlotId,
     SymbolId, Terminator, Var,
 };
 
@@ -36,9 +36,6 @@ pub enum Mode {
     Read,
     Write,
 }
-
-/// The bytes of a `va_list` on any target.
-const VA_LIST_SIZE: u64 = 24;
 
 impl Location {
     /// Everywhere that a pointer may lead.
@@ -89,11 +86,7 @@ impl Pointers {
             escaped_globals: BitSet::new(),
         };
         let (mut flows, mut escaping) = (Vec::new(), Vec::new());
-        for param in &function.params {
-            if let Param::Scalar(var) = *param {
-                pointers.bases[var] = Some(Base::Unknown);
-            }
-        }
+        scalar_params(function).for_each(|var| pointers.bases[var] = Some(Base::Unknown));
         for block in function.blocks.iter() {
             for phi in &block.phis {
                 flows.extend(phi.inputs.iter().map(|&(_, value)| (value, phi.dest)));
@@ -109,16 +102,17 @@ impl Pointers {
                         flows.extend([(select.if_true, dest), (select.if_false, dest)]);
                     }
                     (op, dest) => {
-                        for_each_leak(op, |value| escaping.push(value));
+                        for_each_escape(op, |value| escaping.push(value));
                         dest.into_iter()
                             .for_each(|dest| pointers.bases[dest] = Some(Base::Unknown));
                     }
                 }
             }
-            if let Terminator::Return(Some(value)) = block.terminator
-                && !matches!(function.result, Some(AbiType::Aggregate(_)))
-            {
-                escaping.push(value);
+            match block.terminator {
+                Terminator::Jump(_) | Terminator::Branch { .. } | Terminator::Switch(_) => {}
+                Terminator::Return(_) if matches!(function.result, Some(AbiType::Aggregate(_))) => {
+                }
+                ref other => other.for_each_operand(|value| escaping.push(value)),
             }
         }
         pointers.propagate(&flows);
@@ -175,7 +169,7 @@ impl Pointers {
         self.escaped_slots[slot]
     }
 
-    /// The symbols whose addresses this function lets go of.
+    /// The symbols whose addresses escape in this function.
     pub fn escaped_globals(&self) -> &BitSet<SymbolId> {
         &self.escaped_globals
     }
@@ -200,7 +194,7 @@ impl Pointers {
     #[inline]
     pub fn plain_store(&self, op: &Op) -> Option<Location> {
         match *op {
-            Op::Store { access, address, offset, .. } if !access.volatile => {
+            Op::Store { access, address, offset, .. } if !op.is_volatile() => {
                 Some(self.location(access, address, offset))
             }
             Op::MemCopy { to, size, .. } | Op::MemFill { to, size, .. } => {
@@ -238,22 +232,29 @@ impl Pointers {
             }
             Op::VaStart { list } | Op::VaArg { list, .. } | Op::VaArgAggregate { list, .. } => {
                 visit(Mode::Read, Location::ANYWHERE);
-                visit(Mode::Read, self.bytes(list, VA_LIST_SIZE));
-                visit(Mode::Write, self.bytes(list, VA_LIST_SIZE));
+                let list = self.bytes(list, module.machine.va_list_size().into());
+                [Mode::Read, Mode::Write].into_iter().for_each(|mode| visit(mode, list));
                 if let Op::VaArgAggregate { layout, to, .. } = *op {
                     visit(Mode::Write, aggregate(to, layout));
                 }
             }
             // Memory from `StackAlloc` ends here, so no access may move across.
             Op::StackRestore { .. } => visit(Mode::Write, Location::ANYWHERE),
-            _ => {}
+            // The addresses that these take have escaped, so a pointer may lead to them.
+            Op::Atomic(_) | Op::Fence(_) | Op::Asm(_) => {
+                visit(Mode::Read, Location::ANYWHERE);
+                visit(Mode::Write, Location::ANYWHERE);
+            }
+            Op::StackAlloc { .. } | Op::StackSave(_) | Op::FrameAddress(_) => {}
+            Op::Copy { .. } | Op::Unary { .. } | Op::Binary { .. } | Op::Convert { .. } => {}
+            Op::Compare(_) | Op::Select(_) => {}
         }
     }
 }
 
-/// Visits the operands whose values leave sight.
+/// Visits the operands that escape if they are addresses.
 #[inline]
-fn for_each_leak(op: &Op, mut visit: impl FnMut(Operand)) {
+fn for_each_escape(op: &Op, mut visit: impl FnMut(Operand)) {
     match op {
         Op::Store { value, .. } => visit(*value),
         Op::Call(call) => {

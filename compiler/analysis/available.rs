@@ -1,4 +1,4 @@
-//! Available expressions: those that every path has evaluated and not spoiled since.
+//! Available expressions: those that every path has evaluated and not killed since.
 //!
 //! Equal operations on equal operands get one name; in SSA form that is value numbering. An
 //! assignment kills the expressions that mention its target. Loads and repeatable calls are
@@ -20,9 +20,10 @@ use crate::ir::{Access, AliasTag, BlockId, Function, Inst, Op, Var};
 
 define_id!(ExprId, "expr");
 
-/// With more loads available at once than this, the oldest are forgotten.
+/// With more loads available at once than this, the oldest are forgotten: each store is checked
+/// against all of them.
 pub const MAX_AVAILABLE_LOADS: usize = 256;
-/// Likewise for the other expressions, at the end of a block.
+/// Likewise for the other expressions, at the end of a block, whose set is copied along each edge.
 pub const MAX_AVAILABLE_VALUES: usize = 2048;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -118,7 +119,7 @@ impl<'m> Expressions<'m> {
             Op::Copy { .. } => return None,
             Op::Load { mut access, address, offset }
             | Op::Store { mut access, address, offset, .. } => {
-                if access.volatile {
+                if inst.op.is_volatile() {
                     return None;
                 }
                 // Without the tag, any access to these bytes matches, and no pointer can be meant.
@@ -181,7 +182,7 @@ impl<'m> Expressions<'m> {
         name: Option<ExprId>,
         mut visit: impl FnMut(Event<'m>),
     ) {
-        if !matches!(inst.op, Op::Load { .. }) && !inst.op.is_pure() {
+        if inst.op.may_write() {
             let write = |touch| visit(Event::Write(touch, memory.culprit(inst)));
             memory.for_each_touch(&inst.op, Mode::Write, write);
         }
@@ -201,11 +202,11 @@ impl<'m> Expressions<'m> {
                 if available.loads.keep_last(MAX_AVAILABLE_LOADS) {
                     self.gave_up = Some(("loads available at once", MAX_AVAILABLE_LOADS));
                 }
-                let spoiled = |&id: &ExprId| {
-                    self.all[id].reads.is_some_and(|read| self.memory.spoils(write, &read))
+                let is_killed = |&id: &ExprId| {
+                    self.all[id].reads.is_some_and(|read| self.memory.clobbers(write, &read))
                 };
                 let killed: SmallVec<[ExprId; 16]> =
-                    available.loads.iter().filter(spoiled).collect();
+                    available.loads.iter().filter(is_killed).collect();
                 for id in killed {
                     available.loads.remove(id);
                     self.all[id].killer = Some(culprit);
@@ -299,7 +300,7 @@ impl<'e, 'm> Flow<'e, 'm> {
         self.universe != Universe::Repeated || self.expressions.is_repeated(id)
     }
 
-    /// GEN: what the block surely evaluates and does not spoil afterwards.
+    /// GEN: what the block surely evaluates and does not kill afterwards.
     pub fn generated(&self, block: BlockId) -> Vec<ExprId> {
         let events = &self.events[self.ranges[block].clone()];
         // Only the last evaluation of each can last.
@@ -324,7 +325,9 @@ impl<'e, 'm> Flow<'e, 'm> {
     fn kills(&self, event: &Event, id: ExprId) -> bool {
         let Expressions { memory, all, mentions, .. } = &*self.expressions;
         match event {
-            Event::Write(write, _) => all[id].reads.is_some_and(|read| memory.spoils(write, &read)),
+            Event::Write(write, _) => {
+                all[id].reads.is_some_and(|read| memory.clobbers(write, &read))
+            }
             Event::Evaluate(_) => false,
             Event::Assign(var) => mentions.as_ref().is_some_and(|all| all[*var].contains(id)),
         }

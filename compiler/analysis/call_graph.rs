@@ -52,30 +52,25 @@ impl CallGraph {
         self.bodies.get(symbol).copied().flatten()
     }
 
-    /// One entry for each call.
-    pub fn callees(&self, caller: FunctionId) -> &[FunctionId] {
-        self.callees.of(caller)
-    }
-
     /// Each comes after those that it calls.
     pub fn components(&self) -> &[Component] {
         &self.components
     }
 
-    /// The components in groups. Each calls only itself and earlier groups, so those of one group
-    /// can be compiled at the same time.
-    pub fn waves(&self) -> Vec<Vec<&Component>> {
+    /// The functions in waves. Each comes after its callees, so those of one wave can be compiled
+    /// at the same time. The members of a cycle share a wave, unless it `splits_cycles`: then each
+    /// comes after the callees that precede it in its component.
+    pub fn waves(&self, splits_cycles: bool) -> Vec<Vec<FunctionId>> {
         let count = self.components.iter().map(|component| component.members.len()).sum();
         let mut first_free_wave: IndexVec<FunctionId, usize> = IndexVec::filled(0, count);
-        let mut waves: Vec<Vec<&Component>> = Vec::new();
-        for component in &self.components {
-            let callees = component.members.iter().flat_map(|&member| self.callees.of(member));
+        let mut waves: Vec<Vec<FunctionId>> = Vec::new();
+        let group_size = if splits_cycles { 1 } else { count };
+        for group in self.components.iter().flat_map(|it| it.members.chunks(group_size)) {
+            let callees = group.iter().flat_map(|&member| self.callees.of(member));
             let wave = callees.map(|&callee| first_free_wave[callee]).max().unwrap_or(0);
-            component.members.iter().for_each(|&member| first_free_wave[member] = wave + 1);
-            if wave == waves.len() {
-                waves.push(Vec::new());
-            }
-            waves[wave].push(component);
+            group.iter().for_each(|&member| first_free_wave[member] = wave + 1);
+            waves.resize(waves.len().max(wave + 1), Vec::new());
+            waves[wave].extend(group);
         }
         waves
     }

@@ -1,7 +1,7 @@
 //! Where each variable of an SSA function is assigned, and how often it is read.
 
 use crate::index::{Id, IndexVec};
-use crate::ir::{BlockId, Function, Inst, Op, Operand, Phi, Var};
+use crate::ir::{BlockId, Function, Inst, Op, Operand, Param, Phi, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Site {
@@ -76,6 +76,13 @@ impl Definitions {
         let Site::Phi(block, index) = self.site(value.var()?) else { return None };
         Some(&function.blocks[block].phis[index as usize])
     }
+}
+
+pub fn scalar_params(function: &Function) -> impl Iterator<Item = Var> {
+    function
+        .params
+        .iter()
+        .filter_map(|it| if let Param::Scalar(var) = *it { Some(var) } else { None })
 }
 
 pub fn count_uses(function: &Function) -> IndexVec<Var, u32> {

@@ -70,8 +70,8 @@ pub fn for_each_effect(
             });
             match &inst.op {
                 Op::Call(call) => visit(Effect::Call(Callee::of(call))),
-                op if op.is_volatile() => visit(Effect::Act),
-                _ => {}
+                op if op.is_call() => visit(Effect::Call(Callee::Unknown)),
+                op => op.is_volatile().then_some(Effect::Act).into_iter().for_each(visit),
             }
         }
         let last = match (&block.terminator, function.result) {
@@ -79,7 +79,10 @@ pub fn for_each_effect(
                 access(Mode::Read, pointers.bytes(from, module.layouts[layout].size))
             }
             (Terminator::Trap, _) => Some(Effect::Act),
-            _ => None,
+            (Terminator::Jump(_) | Terminator::Branch { .. } | Terminator::Switch(_), _)
+            | (Terminator::Return(_) | Terminator::ReturnValues(_) | Terminator::Unreachable, _) => {
+                None
+            }
         };
         last.into_iter().for_each(|effect| visit(effect, block.terminator_origin));
     }

@@ -82,7 +82,7 @@ impl<'m> Memory<'m> {
 
     /// Whether `write` may change what `read` sees.
     #[inline]
-    pub fn spoils(&self, write: &Touch, read: &Touch) -> bool {
+    pub fn clobbers(&self, write: &Touch, read: &Touch) -> bool {
         match (write, read) {
             (_, Touch::At(location)) => {
                 self.reaches(write, location) && !self.is_constant(location.base)
@@ -113,7 +113,7 @@ impl<'m> Memory<'m> {
     #[inline]
     pub fn is_removable(op: &Op, effects: &Effects) -> bool {
         match op {
-            Op::Load { access, .. } => !access.volatile,
+            Op::Load { .. } => !op.is_volatile(),
             Op::Call(call) => {
                 !call.has_aggregate_result() && effects.summary(Callee::of(call)).is_removable()
             }
@@ -126,7 +126,7 @@ impl<'m> Memory<'m> {
     pub fn passes_quietly(&self, op: &Op) -> bool {
         match op {
             Op::Call(call) => self.summary(call).surely_returns(),
-            _ => !op.is_volatile(),
+            _ => !op.is_volatile() && !op.is_call(),
         }
     }
 

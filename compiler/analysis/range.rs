@@ -13,6 +13,8 @@ pub struct Range {
 }
 
 impl Range {
+    pub const U32: Range = Range { low: 0, high: u32::MAX as i64 };
+
     pub fn new(low: i64, high: i64) -> Range {
         Range { low, high }
     }
@@ -23,6 +25,11 @@ impl Range {
 
     pub fn full(ty: Type) -> Range {
         Range::new(ty.signed_min(), ty.signed_max())
+    }
+
+    /// What an operand says by itself. [`Range::of`] with this looks at one instruction alone.
+    pub fn of_operand(operand: Operand, ty: Type) -> Range {
+        operand.constant().map_or(Range::full(ty), Range::exactly)
     }
 
     pub fn of_load(ty: MemType) -> Range {
@@ -55,6 +62,11 @@ impl Range {
     pub fn intersection(self, other: Range) -> Range {
         let both = Range::new(self.low.max(other.low), self.high.min(other.high));
         if both.low <= both.high { both } else { self }
+    }
+
+    /// How many low bits may be set, of 64.
+    pub fn width(self) -> u32 {
+        if self.low < 0 { 64 } else { 64 - self.high.leading_zeros() }
     }
 
     /// The bits that may be set.
@@ -105,6 +117,11 @@ impl Range {
                 Range::new(a.low.max(b.low), a.mask() | b.mask())
             }
             BinaryOp::Xor if a.low >= 0 && b.low >= 0 => Range::new(0, a.mask() | b.mask()),
+            // The copies of the sign that both operands have are copies in the result too.
+            BinaryOp::And | BinaryOp::Or | BinaryOp::Xor => {
+                let high = Range::new(0, a.high.max(b.high).max(!a.low.min(b.low))).mask();
+                Range::new(!high, high)
+            }
             BinaryOp::UShr if a.low < 0 && counts.low > 0 => {
                 Range::new(0, (unsigned_high >> counts.low) as i64)
             }
@@ -149,7 +166,7 @@ impl Range {
                 Conversion::SignExtend => Some(operand(value, from)),
                 Conversion::ZeroExtend => Some(operand(value, from))
                     .filter(|range| range.is_non_negative())
-                    .or(Some(Range::new(0, u32::MAX.into()))),
+                    .or(Some(Range::U32)),
                 Conversion::Truncate => {
                     Some(operand(value, from)).filter(|range| range.is_within(Range::full(to)))
                 }
@@ -200,6 +217,12 @@ impl Range {
         ];
         Outcomes(possible.iter().fold(0, |all, &(one, may)| all | if may { one } else { 0 }))
     }
+}
+
+/// The test that decides whether `terminator` goes to `target`, and its answer if it does.
+pub(super) fn test_on_edge(terminator: &Terminator, target: BlockId) -> Option<(Test, bool)> {
+    let Terminator::Branch { test, if_true, if_false, .. } = *terminator else { return None };
+    (if_true != if_false).then_some((test, target == if_true))
 }
 
 fn shift_counts(ty: Type) -> Range {
@@ -265,12 +288,8 @@ impl Outcomes {
 
     /// What is left for the operands of `test` on the edge from `terminator` to `target`.
     pub fn on_edge(test: &Test, terminator: &Terminator, target: BlockId) -> Outcomes {
-        match *terminator {
-            Terminator::Branch { test: known, if_true, if_false, .. } if if_true != if_false => {
-                Outcomes::implied(test, &known, target == if_true)
-            }
-            _ => Outcomes::ANY,
-        }
+        let edge = test_on_edge(terminator, target);
+        edge.map_or(Outcomes::ANY, |(known, holds)| Outcomes::implied(test, &known, holds))
     }
 
     pub fn and(self, other: Outcomes) -> Outcomes {

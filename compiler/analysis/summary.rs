@@ -3,7 +3,8 @@
 use super::BitSet;
 use crate::ir::{AliasTag, SymbolId};
 
-/// A summary that would name more globals than this names all of them.
+/// A summary that would name more globals than this names all of them, which keeps
+/// joining summaries over the call graph linear.
 pub const MAX_SUMMARY_GLOBALS: usize = 1024;
 
 /// A set of tags: for each class, its members modulo 64.

@@ -70,9 +70,7 @@ fn compile_in_waves<T: Target>(
     let symbol_aligns = &symbol_aligns;
     let mut clobbers = Clobbers::filled(None, module.symbols.len());
     let waves: Vec<Vec<FunctionId>> = if wants(options, observer, CLOBBERS) {
-        let graph = CallGraph::new(module);
-        let waves = graph.waves().into_iter();
-        waves.map(|wave| wave.iter().flat_map(|it| &it.members).copied().collect()).collect()
+        CallGraph::new(module).waves(false)
     } else {
         vec![finished.ids().collect()]
     };

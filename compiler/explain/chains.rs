@@ -16,7 +16,7 @@ use crate::source::Span;
 const MAX_CHAIN: usize = 32;
 const MAX_VISITED: usize = 2048;
 
-/// A sentence names the first call of a chain, and this many of its last.
+/// A sentence names the first call of a chain, and this many of its last, to stay readable.
 const LAST_CALLS_TOLD: usize = 3;
 
 /// What a summary allows: a kind of effect, and the global that it is on.

@@ -4,7 +4,9 @@ use super::Options;
 use crate::analysis::{Base, Effects, Location};
 use crate::index::IndexVec;
 use crate::ir::{BlockId, Function, Linkage};
-use crate::ir::{Content, Data, MemType, Module, Op, Operand, SymbolId, Terminator, eval};
+use crate::ir::{
+    Cond, Content, Data, MemType, Module, Op, Operand, SymbolId, Terminator, Test, eval,
+};
 
 pub struct ConstantData<'m> {
     module: &'m Module,
@@ -25,7 +27,7 @@ impl<'m> ConstantData<'m> {
     pub fn fold(&self, op: &Op) -> Option<Operand> {
         match *op {
             Op::Load { access, address: Operand::Global(symbol, start), offset }
-                if !access.volatile =>
+                if !op.is_volatile() =>
             {
                 self.load(access.ty, symbol, i64::from(start) + i64::from(offset))
             }
@@ -33,8 +35,18 @@ impl<'m> ConstantData<'m> {
         }
     }
 
+    /// The answer of `test`, if it is the same in every run.
+    pub fn decide(&self, test: &Test) -> Option<bool> {
+        let tests_null = test.rhs == Operand::Const(0) && matches!(test.cond, Cond::Eq | Cond::Ne);
+        if tests_null && self.is_non_null(test.lhs) {
+            Some(test.cond == Cond::Ne)
+        } else {
+            eval::test(*test)
+        }
+    }
+
     /// Whether an operand is the address of something that surely exists.
-    pub fn is_non_null(&self, address: Operand) -> bool {
+    fn is_non_null(&self, address: Operand) -> bool {
         match address {
             Operand::Slot(_, offset) => offset >= 0,
             Operand::Global(symbol, offset) => {
@@ -70,7 +82,7 @@ impl<'m> ConstantData<'m> {
         let start = u64::try_from(offset).ok()?;
         let end = Some(start + u64::from(ty.size())).filter(|&end| end <= data.size)?;
         let first = data.chunks.partition_point(|chunk| chunk.end() <= start);
-        let mut bytes = [0; 8];
+        let (mut bytes, is_address) = ([0; 8], ty == self.module.address_type().into());
         for chunk in data.chunks[first..].iter().take_while(|chunk| chunk.offset < end) {
             match chunk.content {
                 Content::Bytes(ref content) => {
@@ -78,7 +90,7 @@ impl<'m> ConstantData<'m> {
                         bytes[(at - start) as usize] = content[(at - chunk.offset) as usize];
                     }
                 }
-                Content::Address(target, addend) if chunk.offset == start && ty == MemType::I64 => {
+                Content::Address(target, addend) if chunk.offset == start && is_address => {
                     return eval::displace(Operand::Global(target, 0), addend);
                 }
                 Content::Address(..) => return None,
@@ -97,11 +109,7 @@ pub fn fixed_target(terminator: &Terminator) -> Option<BlockId> {
         }
         Terminator::Switch(ref switch) => match switch.value {
             Operand::Const(value) => Some(switch.target_of(value)),
-            _ => switch
-                .cases
-                .iter()
-                .all(|case| case.target == switch.default)
-                .then_some(switch.default),
+            _ => Some(switch.default).filter(|&to| switch.cases.iter().all(|it| it.target == to)),
         },
         _ => None,
     }

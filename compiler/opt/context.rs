@@ -24,13 +24,13 @@ pub struct Program<'p> {
 }
 
 /// A function's control flow, analysed on demand and kept until an edge changes.
-pub struct Shape {
+pub struct FlowGraph {
     pub cfg: Cfg,
     dominators: OnceCell<Dominators>,
     loops: OnceCell<Loops>,
 }
 
-impl Shape {
+impl FlowGraph {
     pub fn dominators(&self) -> &Dominators {
         self.dominators.get_or_init(|| Dominators::new(&self.cfg))
     }
@@ -44,12 +44,12 @@ pub struct Context<'p> {
     pub program: &'p Program<'p>,
     pub pass: &'static str,
     function: SymbolId,
-    shape: Option<Rc<Shape>>,
+    graph: Option<Rc<FlowGraph>>,
 }
 
 impl<'p> Context<'p> {
     pub fn new(program: &'p Program<'p>, function: SymbolId) -> Self {
-        Context { program, pass: "", function, shape: None }
+        Context { program, pass: "", function, graph: None }
     }
 
     pub fn machine(&self) -> &'p Machine {
@@ -62,25 +62,25 @@ impl<'p> Context<'p> {
             && !(self.program.options.code.trapping_math && op.may_raise_float_exception())
     }
 
-    pub fn shape(&mut self, function: &Function) -> Rc<Shape> {
+    pub fn graph(&mut self, function: &Function) -> Rc<FlowGraph> {
         let analyse = || {
             let cfg = Cfg::of(function);
-            Rc::new(Shape { cfg, dominators: OnceCell::new(), loops: OnceCell::new() })
+            Rc::new(FlowGraph { cfg, dominators: OnceCell::new(), loops: OnceCell::new() })
         };
-        self.shape.get_or_insert_with(analyse).clone()
+        self.graph.get_or_insert_with(analyse).clone()
     }
 
     /// A pass that adds, removes or redirects an edge must say so.
     pub fn edges_changed(&mut self) {
-        self.shape = None;
+        self.graph = None;
     }
 
     /// Whether the kept analyses are those of `function`.
     pub fn is_current(&self, function: &Function) -> bool {
-        self.shape.as_ref().is_none_or(|shape| {
+        self.graph.as_ref().is_none_or(|graph| {
             let cfg = Cfg::of(function);
-            cfg.block_count() == shape.cfg.block_count()
-                && function.blocks.ids().all(|id| cfg.successors(id) == shape.cfg.successors(id))
+            cfg.block_count() == graph.cfg.block_count()
+                && function.blocks.ids().all(|id| cfg.successors(id) == graph.cfg.successors(id))
         })
     }
 

@@ -12,7 +12,7 @@ use crate::index::{Id, IndexVec};
 use crate::ir::decision::Verdict;
 use crate::ir::{Block, BlockId, Function, Op, Operand, Origin, Terminator};
 
-/// Leading edges past a block may fold a branch and so empty another. That rarely goes on.
+/// Bypassing a block may fold a branch and so empty another block. That rarely goes on for long.
 const MAX_ROUNDS: usize = 4;
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
@@ -22,16 +22,16 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             context.edges_changed();
             changed = true;
         }
-        let shape = context.shape(function);
-        for (_, block) in function.blocks.entries().filter(|(id, _)| !shape.cfg.is_reachable(*id)) {
+        let graph = context.graph(function);
+        for (_, block) in function.blocks.entries().filter(|(id, _)| !graph.cfg.is_reachable(*id)) {
             block
                 .insts
                 .iter()
-                .for_each(|inst| context.decide(inst.origin, || Verdict::RemovedUnreachable));
+                .for_each(|it| context.decide(it.origin, || Verdict::RemovedUnreachable));
         }
-        drop_stale_inputs(function, &shape.cfg);
-        let bypassed = Bypass::new(function, &shape.cfg).run(function);
-        if renumber(function, &shape.cfg, true) {
+        drop_stale_inputs(function, &graph.cfg);
+        let bypassed = Bypass::new(function, &graph.cfg).run(function);
+        if renumber(function, &graph.cfg, true) {
             context.edges_changed();
             changed = true;
         }
@@ -51,9 +51,9 @@ pub fn tidy(function: &mut Function, context: &mut Context) {
 /// Only removes what is unreachable, which is all that is safe while copied blocks break SSA form.
 pub fn prune(function: &mut Function, context: &mut Context) {
     context.edges_changed();
-    let shape = context.shape(function);
-    drop_stale_inputs(function, &shape.cfg);
-    if renumber(function, &shape.cfg, false) {
+    let graph = context.graph(function);
+    drop_stale_inputs(function, &graph.cfg);
+    if renumber(function, &graph.cfg, false) {
         context.edges_changed();
     }
 }
@@ -222,12 +222,8 @@ fn renumber(function: &mut Function, cfg: &Cfg, join: bool) -> bool {
         _ => None,
     };
     let is_kept = |id: BlockId| id == entry || edges_in[id] > 0;
-    if cfg.order().len() == function.blocks.len()
-        && function
-            .blocks
-            .entries()
-            .all(|(id, block)| is_kept(id) && own_successor(block).is_none())
-    {
+    let stays = |(id, block)| is_kept(id) && own_successor(block).is_none();
+    if cfg.order().len() == function.blocks.len() && function.blocks.entries().all(stays) {
         return false;
     }
 

@@ -1,10 +1,12 @@
 //! Replaces each expression that is available by its earlier result.
 //!
-//! The solver says what is available where a cycle closes. One more sweep in reverse postorder
-//! then rewrites. In general an expression gets a variable of its own, which every evaluation
-//! assigns and every reuse reads. In SSA form that variable becomes phis; but where a single
-//! evaluation reaches the reuse, its result is substituted at once, so that the expressions built
-//! on it match in the same sweep.
+//! One sweep in reverse postorder meets the sets of the forward edges, and rewrites. Where a cycle
+//! closes it takes the solver's sets. In SSA form only memory can be killed, so the solver follows
+//! just the expressions that read it, and does not run for a function without a cycle.
+//!
+//! In general an expression gets a variable of its own, which every evaluation assigns and every
+//! reuse reads. In SSA form that variable becomes phis; but where a single evaluation reaches the
+//! reuse, its result is substituted at once, so that expressions built on it match in the same sweep.
 //!
 //! In SSA form, an expression that is available on all edges into a join but one is evaluated on
 //! that edge too, which removes the partial redundancy without making any path longer.
@@ -14,19 +16,22 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::edit::{Substitution, assign, insert_insts, split_edge, stored_and_loaded};
-use super::{Context, Shape, ssa};
+use super::{Context, FlowGraph, ssa};
 use crate::analysis::available::{Available, ExprId, Expressions, Flow, Universe};
 use crate::analysis::solver::{self, Solution};
-use crate::analysis::{Definitions, Memory, Spoiler, Spot, Touch, find_spoiler};
+use crate::analysis::{Definitions, Memory, Spot, Touch, Unavailable, why_unavailable};
 use crate::index::{IndexVec, define_id};
 use crate::ir::decision::{Operation, Verdict};
 use crate::ir::{BlockId, Function, Inst, Op, Origin, Var};
 
 /// How many evaluations in other branches are passed over in search of a dominating one.
+/// Past that, SSA repair finds the value at greater cost.
 const MAX_SKIPPED: usize = 64;
-/// Partial redundancy is sought at joins of up to this many edges.
+/// Partial redundancy is sought at joins of up to this many edges, since each expression
+/// there asks every edge.
 const MAX_JOIN_WIDTH: usize = 8;
-/// How many blocks are searched for the evaluations that a report of a reuse names.
+/// How many blocks are searched for the evaluations that a report of a reuse names. It keeps
+/// a report on a huge function linear.
 const MAX_SEARCHED: usize = 1024;
 
 /// Each expression with each place where it is evaluated.
@@ -52,7 +57,7 @@ struct History {
 
 struct Rewriter<'a, 'm> {
     context: &'a Context<'a>,
-    shape: &'a Shape,
+    graph: &'a FlowGraph,
     memory: &'m Memory<'m>,
     expressions: Expressions<'m>,
     /// The exits are updated as the sweep goes.
@@ -71,19 +76,19 @@ struct Rewriter<'a, 'm> {
 }
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    let shape = context.shape(function);
+    let graph = context.graph(function);
     let memory = context.memory(function);
     let mut expressions = Expressions::new(function, &memory);
-    let solution = if function.ssa && !shape.cfg.has_cycle() {
+    let solution = if function.ssa && !graph.cfg.has_cycle() {
         let exit = IndexVec::filled(Available::default(), function.blocks.len());
         Solution { entry: IndexVec::new(), exit }
     } else {
         let universe = if function.ssa { Universe::Loads } else { Universe::Repeated };
-        solver::solve(&shape.cfg, &mut Flow::new(function, &shape.cfg, &mut expressions, universe))
+        solver::solve(&graph.cfg, &mut Flow::new(function, &graph.cfg, &mut expressions, universe))
     };
     let mut rewriter = Rewriter {
         context,
-        shape: &shape,
+        graph: &graph,
         memory: &memory,
         expressions,
         solution,
@@ -97,7 +102,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         reloads: Vec::new(),
         changed: false,
     };
-    shape.cfg.order().iter().for_each(|&block| rewriter.rewrite_block(function, block));
+    graph.cfg.order().iter().for_each(|&block| rewriter.rewrite_block(function, block));
     if context.is_recording() {
         rewriter.report(function);
     }
@@ -107,7 +112,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     completions.sort_by_key(|&(from, to, _)| (from, to));
     for group in completions.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         let (mut from, to, _) = group[0];
-        if shape.cfg.successors(from).len() > 1 {
+        if graph.cfg.successors(from).len() > 1 {
             from = split_edge(function, from, to);
             context.edges_changed();
         }
@@ -140,7 +145,7 @@ impl Rewriter<'_, '_> {
 
     /// What is available at the top of a block, under the names that the sweep has given.
     fn enter(&mut self, function: &Function, block: BlockId) -> Available {
-        let cfg = &self.shape.cfg;
+        let cfg = &self.graph.cfg;
         let predecessors = cfg.predecessors(block);
         self.last_join[block] = match *predecessors {
             [only] => self.last_join[only],
@@ -159,7 +164,7 @@ impl Rewriter<'_, '_> {
         // Only a natural loop keeps what was available before it.
         let is_natural = predecessors.iter().all(|&from| {
             cfg.position(from) < cfg.position(block)
-                || self.shape.dominators().dominates(block, from)
+                || self.graph.dominators().dominates(block, from)
         });
         if !function.ssa || !is_natural {
             available.values.intersect_with(&solved.values);
@@ -175,7 +180,7 @@ impl Rewriter<'_, '_> {
 
     fn rewrite_block(&mut self, function: &mut Function, block: BlockId) {
         let mut available = self.enter(function, block);
-        let width = self.shape.cfg.predecessors(block).len();
+        let width = self.graph.cfg.predecessors(block).len();
         // Nothing so far keeps an evaluation from moving to the top of this join.
         let mut is_at_top = function.ssa && (2..=MAX_JOIN_WIDTH).contains(&width);
         for index in 0..function.blocks[block].insts.len() {
@@ -192,10 +197,10 @@ impl Rewriter<'_, '_> {
             is_at_top &= Memory::is_removable(&inst.op, self.memory.effects);
             let Some(id) = name else { continue };
             match dest {
-                Some(dest) if was_available => self.reuse(function, id, block, index, dest),
+                Some(dest) if was_available => self.reuse(function, id, (block, index), dest),
                 Some(dest) if could_move && self.complete(function, id, block, origin) => {
                     self.record(id, block, None);
-                    self.reuse(function, id, block, index, dest);
+                    self.reuse(function, id, (block, index), dest);
                 }
                 _ => {
                     let was_killed = self.expressions.all[id].killer.is_some();
@@ -211,14 +216,8 @@ impl Rewriter<'_, '_> {
     }
 
     /// Makes `id` available at the top of `join`, if only one edge lacks it.
-    fn complete(
-        &mut self,
-        function: &mut Function,
-        id: ExprId,
-        join: BlockId,
-        origin: Origin,
-    ) -> bool {
-        let cfg = &self.shape.cfg;
+    fn complete(&mut self, function: &mut Function, id: ExprId, join: BlockId, at: Origin) -> bool {
+        let cfg = &self.graph.cfg;
         let predecessors = cfg.predecessors(join);
         if !(2..=MAX_JOIN_WIDTH).contains(&predecessors.len()) {
             return false;
@@ -236,7 +235,7 @@ impl Rewriter<'_, '_> {
         });
         if is_computable {
             let holder = self.holder(function, id);
-            self.completions.push((from, join, assign(holder, op, origin.moved())));
+            self.completions.push((from, join, assign(holder, op, at.moved())));
         }
         is_computable
     }
@@ -250,25 +249,18 @@ impl Rewriter<'_, '_> {
     fn sole_evaluation(&self, id: ExprId, block: BlockId) -> Option<(BlockId, u32)> {
         let reads_memory = self.expressions.all[id].reads.is_some();
         for evaluation in self.evaluations_of(id).take(MAX_SKIPPED) {
-            if self.shape.dominators().dominates(evaluation.block, block) {
+            if self.graph.dominators().dominates(evaluation.block, block) {
                 return Some((evaluation.block, evaluation.index?));
             }
             // Another branch can bring a new value only through a join.
-            if reads_memory && self.shape.cfg.position(evaluation.block) < self.last_join[block] {
+            if reads_memory && self.graph.cfg.position(evaluation.block) < self.last_join[block] {
                 return None;
             }
         }
         None
     }
 
-    fn reuse(
-        &mut self,
-        function: &mut Function,
-        id: ExprId,
-        block: BlockId,
-        index: usize,
-        dest: Var,
-    ) {
+    fn reuse(&mut self, function: &mut Function, id: ExprId, (block, index): Spot, dest: Var) {
         self.changed = true;
         if self.context.is_recording() {
             self.reuses.push((id, block, index as u32, function.blocks[block].insts[index].origin));
@@ -311,12 +303,12 @@ impl Rewriter<'_, '_> {
 
     fn report_reloads(&self, function: &Function, evaluated: &Evaluated) {
         for &(id, spot) in &self.reloads {
-            let (expression, cfg) = (&self.expressions.all[id], &self.shape.cfg);
+            let (expression, cfg) = (&self.expressions.all[id], &self.graph.cfg);
             let is_evaluation =
                 |(block, index): Spot| evaluated.contains(&(id, block, index as u32));
             if let Some(Touch::At(location)) = expression.reads
-                && let Some((_, Spoiler::Write(culprit))) =
-                    find_spoiler(function, cfg, self.memory, expression, spot, is_evaluation)
+                && let Some((_, Unavailable::Clobbered(culprit))) =
+                    why_unavailable(function, cfg, self.memory, expression, spot, is_evaluation)
             {
                 let origin = function.blocks[spot.0].insts[spot.1].origin;
                 let place = location.base.place(function);
@@ -356,7 +348,7 @@ impl Rewriter<'_, '_> {
         let (mut origins, mut seen, mut work) =
             (Vec::new(), FxHashSet::default(), vec![(block, index)]);
         while let Some((block, before)) = work.pop() {
-            let predecessors = self.shape.cfg.predecessors(block);
+            let predecessors = self.graph.cfg.predecessors(block);
             if let Some(&(_, _, at)) =
                 evaluated.range((id, block, 0)..(id, block, before)).next_back()
             {

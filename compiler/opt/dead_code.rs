@@ -21,16 +21,16 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
 
 /// In SSA form this removes only stores.
 pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool {
-    let shape = context.shape(function);
+    let graph = context.graph(function);
     let memory = context.memory(function);
     let liveness = Liveness::new(function, &memory);
-    let mut solution = liveness.strongly_live(&shape.cfg);
-    let (mut unneeded, mut unused, mut spoiled) = (Vec::new(), Vec::new(), Vec::new());
+    let mut solution = liveness.strongly_live(&graph.cfg);
+    let (mut unneeded, mut unused, mut stale) = (Vec::new(), Vec::new(), Vec::new());
     let mut dead_states = debug::DeadStates::default();
     let mut start_run = |origin, live: &Live| {
         dead_states.note(function, origin, |storage| live.contains(liveness.name(storage)));
     };
-    for &id in shape.cfg.order() {
+    for &id in graph.cfg.order() {
         let live = &mut solution.exit[id];
         liveness.add_final_reads(id, live);
         let mut next = function.blocks[id].terminator_origin;
@@ -46,21 +46,21 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
                     None => report(context, function, inst, false),
                 }
                 let slot = liveness.stored_slot(&inst.op).map(|(slot, _)| Storage::Slot(slot));
-                spoiled.extend(slot.or(inst.dest.map(Storage::Var)));
+                stale.extend(slot.or(inst.dest.map(Storage::Var)));
                 unneeded.push((id, index));
                 continue;
             }
             let is_dead = |dest| !live.contains(liveness.name(Storage::Var(dest)));
             if !function.ssa && inst.dest.is_some_and(is_dead) && may_drop_result(&inst.op) {
                 report(context, function, inst, true);
-                spoiled.extend(inst.dest.map(Storage::Var));
+                stale.extend(inst.dest.map(Storage::Var));
                 unused.push((id, index));
             }
             liveness.step_back(inst, live);
         }
         start_run(next, live);
     }
-    spoiled.into_iter().for_each(|storage| dead_states.spoil(function, storage));
+    stale.into_iter().for_each(|storage| dead_states.hide(function, storage));
     unused.iter().for_each(|&(id, index)| function.blocks[id].insts[index].dest = None);
     for run in unneeded.chunk_by(|a, b| a.0 == b.0) {
         super::edit::remove_insts(&mut function.blocks[run[0].0], run.iter().rev().map(|at| at.1));

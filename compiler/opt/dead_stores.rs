@@ -9,7 +9,7 @@ use crate::analysis::{Base, Location, Mode};
 use crate::ir::Function;
 use crate::ir::decision::Verdict;
 
-/// How many later stores are kept in mind.
+/// How many later stores are remembered. Each access is checked against all of them.
 const MAX_PENDING: usize = 16;
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
@@ -50,7 +50,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         }
         if !dead.is_empty() {
             for &(index, until, base) in dead.iter().filter(|it| !is_never_read(it.2)) {
-                debug::spoil(function, &memory, base, (id, index + 1..=until));
+                debug::hide_stale(function, &memory, base, (id, index + 1..=until));
             }
             remove_insts(&mut function.blocks[id], dead.drain(..).rev().map(|it| it.0));
             changed = true;

@@ -3,16 +3,15 @@
 //! Both arms then always run, so they must be cheap and unable to trap. A target without
 //! conditional moves gains only where the choice is between one and zero. Assumes SSA form.
 
-use super::edit::assign;
+use super::edit::{MAX_EDGES, assign};
 use super::{Context, control_flow};
 use crate::ir::decision::Verdict;
 use crate::ir::{BlockId, Function, Op, Operand, Select, Terminator};
 
-/// The most instructions in both arms together.
+/// The most instructions in both arms together, and the most selects. They always run, so they
+/// must cost less than a branch that is sometimes mispredicted.
 const MAX_SPECULATED: usize = 3;
 const MAX_SELECTS: usize = 2;
-/// Joins wider than this are not searched.
-const MAX_EDGES: usize = 64;
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
     convert(function, context, |_| true)
@@ -28,10 +27,10 @@ pub fn min_and_max(function: &mut Function, context: &mut Context) -> bool {
 }
 
 fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select) -> bool) -> bool {
-    let shape = context.shape(function);
+    let graph = context.graph(function);
     let has_moves = context.machine().features.conditional_move;
     let mut changed = false;
-    for &id in shape.cfg.order() {
+    for &id in graph.cfg.order() {
         let Terminator::Branch { test, if_true, if_false, expect: None } =
             function.blocks[id].terminator
         else {
@@ -40,7 +39,7 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
         // An arm is a block of its own or just the edge: the join's predecessor, and the join.
         let arm = |target: BlockId| match function.blocks[target].terminator {
             Terminator::Jump(join)
-                if shape.cfg.predecessors(target) == [id]
+                if graph.cfg.predecessors(target) == [id]
                     && function.blocks[target].phis.is_empty() =>
             {
                 (target, join)
@@ -50,7 +49,7 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
         let ((from_true, join), (from_false, other)) = (arm(if_true), arm(if_false));
         if join != other
             || from_true == from_false
-            || shape.cfg.predecessors(join).len() > MAX_EDGES
+            || graph.cfg.predecessors(join).len() > MAX_EDGES
         {
             continue;
         }

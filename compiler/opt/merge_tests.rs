@@ -2,24 +2,22 @@
 //!
 //! The second must be alone in its block and share a target with the first. Assumes SSA form.
 
+use super::edit::MAX_EDGES;
 use super::interval::Interval;
 use super::{Context, control_flow};
 use crate::ir::decision::Verdict;
 use crate::ir::{BinaryOp, BlockId, Builder, Cond, Function, Operand, Phi, Terminator, Test, Type};
 
-/// Joins wider than this are not searched.
-const MAX_EDGES: usize = 64;
-
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    let shape = context.shape(function);
+    let graph = context.graph(function);
     let mut changed = false;
-    for &second in shape.cfg.order() {
-        let &[first] = shape.cfg.predecessors(second) else { continue };
+    for &second in graph.cfg.order() {
+        let &[first] = graph.cfg.predecessors(second) else { continue };
         let Some((interval, shared, other, value)) = joint_test(function, first, second) else {
             continue;
         };
         let agrees = |phi: &Phi| phi.input_from(first) == phi.input_from(second);
-        if shape.cfg.predecessors(shared).len() > MAX_EDGES
+        if graph.cfg.predecessors(shared).len() > MAX_EDGES
             || !function.blocks[shared].phis.iter().all(agrees)
         {
             continue;
@@ -66,11 +64,6 @@ fn joint_test(
     }
     let (a, b) =
         (Interval::of(&early, shared == early_true)?, Interval::of(&late, shared == late_true)?);
-    let both = a.union(b, late.ty)?;
-    Some((
-        both,
-        shared,
-        if shared == late_true { late_false } else { late_true },
-        (late.lhs, late.ty),
-    ))
+    let other = if shared == late_true { late_false } else { late_true };
+    Some((a.union(b, late.ty)?, shared, other, (late.lhs, late.ty)))
 }

@@ -36,7 +36,7 @@ use crate::ir::decision::{Decision, Verdict};
 use crate::ir::{CodeOptions, Function, Level, Module, Observer, Op};
 use crate::parallel;
 use constants::ConstantData;
-use context::{Context, Program, Shape};
+use context::{Context, FlowGraph, Program};
 use inline::Candidates;
 use library::Library;
 use pipeline::Step;
@@ -149,26 +149,17 @@ fn run_callees_first(
     let candidates = Candidates::new(module, effects);
     let mut waiting: IndexVec<_, _> = module.functions.drain(..).map(Some).collect();
     let constants = ConstantData::new(module, effects, options);
-    let program = Program {
-        module,
-        options,
-        observer,
-        effects,
-        constants,
-        library,
-        candidates: Some(&candidates),
-    };
-    for wave in candidates.waves() {
+    let shared = Some(&candidates);
+    let program =
+        Program { module, options, observer, effects, constants, library, candidates: shared };
+    for wave in &candidates.waves {
         let take = |id| (id, waiting[id].take().expect("a function is in one wave"));
-        let functions = wave.into_iter().map(take).collect();
-        parallel::map(
-            functions,
-            |(_, it)| it.size(),
-            |(id, mut function)| {
-                pipeline::run(steps, &mut function, &program);
-                candidates.publish(id, function, program.module);
-            },
-        );
+        let functions = wave.iter().copied().map(take).collect();
+        let optimize = |(id, mut function)| {
+            pipeline::run(steps, &mut function, &program);
+            candidates.publish(id, function, program.module);
+        };
+        parallel::map(functions, |(_, it)| it.size(), optimize);
     }
     let bodies = candidates.bodies.into_vec().into_iter().filter_map(|body| body.into_inner());
     module.functions = bodies.map(|candidate| candidate.function).collect();

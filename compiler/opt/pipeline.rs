@@ -1,4 +1,5 @@
-//! The passes and their order. This table also drives timing, dumps, `--disable` and verification.
+//! The passes, their order and its reasons. A pass with no reason given cleans up after those
+//! before it. This table also drives timing, dumps, `--disable` and verification.
 
 use super::loops::{bulk, closed_form, hoist, induction, rotate, unroll};
 use super::{
@@ -67,53 +68,62 @@ use Step::{IfChanged, IfLoops, Repeat, Run};
 pub const O1: &[Step] = &[
     Run(CONTROL_FLOW),
     Run(DEAD_CODE),
+    // A reuse leaves a copy, and propagating it makes more expressions match: one level a round.
     Repeat(4, &[Run(CSE), Run(PROPAGATE), Run(CONTROL_FLOW), Run(DEAD_CODE)]),
     Run(CONTROL_FLOW),
 ];
 
-/// Runs on callees first, and leaves what the inliner copies.
+/// Runs on callees first, and leaves what the inliner copies, so it keeps bodies small.
 pub const O2_EARLY: &[Step] = &[
-    Run(CONTROL_FLOW),
+    Run(CONTROL_FLOW), // Unreachable blocks would get phis.
     Run(SSA),
-    Run(SIMPLIFY),
+    Run(SIMPLIFY), // The inliner counts constant arguments, and skips calls that are dead.
     IfChanged(&[Run(INLINE)], &[Run(SIMPLIFY)]),
+    // Inlining ends the escape of a slot whose address was an argument.
     IfChanged(&[Run(SROA)], &[Run(SIMPLIFY)]),
-    IfLoops(&[Run(SCCP)]),
-    Run(DEAD_CODE),
-    Run(CSE),
+    IfLoops(&[Run(SCCP)]), // Without a cycle, `simplify` has found the same constants.
+    Run(DEAD_CODE),        // A reuse would keep a dead evaluation alive.
+    Run(CSE),              // Threading compares tests by their operands, which must match.
+    // `min-max` takes its branches before threading can copy them. A recursion that becomes a loop
+    // may then be inlined.
     IfChanged(
         &[Run(CONTROL_FLOW), Run(MIN_MAX), Run(THREAD), Run(MERGE_TESTS), Run(TAIL_RECURSION)],
         &[Run(SIMPLIFY), Run(DEAD_CODE), Run(CONTROL_FLOW)],
     ),
 ];
 
-/// Runs on what is left after inlining, with fresh summaries.
+/// Runs on what is left after inlining, with fresh summaries. What grows a body belongs here.
 pub const O2_LATE: &[Step] = &[
     IfChanged(&[Run(INLINE_RECURSION)], &[Run(SIMPLIFY), Run(THREAD)]),
     IfLoops(&[
+        // The other loop passes look for the exit test at the bottom.
         IfChanged(&[Run(ROTATE)], &[Run(SIMPLIFY)]),
+        // Unrolling makes indices constant for `sroa`, and leaves the loop around it innermost.
         Repeat(2, &[IfChanged(&[Run(UNROLL_FULLY)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(SROA)])]),
-        Run(HOIST),
+        Run(HOIST), // Bounds and steps must be outside a loop for it to be counted.
     ]),
-    Run(DIVISION),
+    Run(DIVISION), // Divisors are as constant as they will be; `cse` then shares the quotients.
     Run(CSE),
     Run(SIMPLIFY),
-    Run(DEAD_STORES),
-    Run(DEAD_CODE),
+    Run(DEAD_STORES), // `cse` has removed the loads that kept them alive.
+    Run(DEAD_CODE),   // The loop passes go by counts of uses.
     IfLoops(&[
+        // A loop that goes needs no new counters.
         IfChanged(&[Run(CLOSED_FORM), Run(BULK)], &[Run(SIMPLIFY), Run(DEAD_CODE)]),
+        // The start of an inner counter may be invariant in the outer loop.
         IfChanged(&[Run(INDUCTION)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(HOIST)]),
     ]),
     Run(CONTROL_FLOW),
     Run(THREAD),
-    Run(IF_CONVERT),
+    Run(IF_CONVERT), // After threading, which needs the branches; `unroll` needs a single block.
+    // After `induction`, so that the copies share counters. Threaded states may be no natural loops.
     IfLoops(&[Run(UNROLL), Run(STATE_MACHINES)]),
-    Run(FINISH),
-    IfLoops(&[Run(CSE)]),
+    Run(FINISH), // Its forms suit the target, and the loop passes would not know them.
+    IfLoops(&[Run(CSE)]), // Unrolled copies and preheaders repeat expressions.
     Run(DEAD_CODE),
-    Run(SINK),
+    Run(SINK), // After the last `cse`, since what has sunk dominates less.
     Run(CONTROL_FLOW),
-    Run(TAIL_CALLS),
+    Run(TAIL_CALLS), // Nothing may move once a call is marked.
 ];
 
 /// Each pass once, in the order of first use.
@@ -154,7 +164,7 @@ fn run_steps(steps: &[Step], function: &mut Function, context: &mut Context) -> 
                 run_steps(first, function, context) && (run_steps(then, function, context) | true)
             }
             IfLoops(steps) => {
-                context.shape(function).cfg.has_cycle() && run_steps(steps, function, context)
+                context.graph(function).cfg.has_cycle() && run_steps(steps, function, context)
             }
             Repeat(times, steps) => {
                 (0..times).take_while(|_| run_steps(steps, function, context)).count() > 0

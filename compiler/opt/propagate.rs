@@ -18,7 +18,8 @@ use crate::ir::{BlockId, Function, Inst, Op, Operand, Origin, Var};
 
 define_id!(CopyId, "copy");
 
-/// With more copies available at the end of a block than this, the oldest are forgotten.
+/// With more copies available at the end of a block than this, the oldest are forgotten,
+/// so that the sets of all blocks together stay linear.
 const MAX_AVAILABLE_COPIES: usize = 2048;
 
 /// All that the solver needs of an instruction. Its rounds so touch little memory.
@@ -98,8 +99,8 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     if function.ssa {
         return super::sccp::run(function, context);
     }
-    let shape = context.shape(function);
-    let cfg = &shape.cfg;
+    let graph = context.graph(function);
+    let cfg = &graph.cfg;
     let empty = || IndexVec::filled(BitSet::new(), function.vars.len());
     let mut copies =
         Copies { ids: FxHashMap::default(), sources: IndexVec::new(), to: empty(), from: empty() };

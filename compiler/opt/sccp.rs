@@ -1,18 +1,18 @@
 //! Sparse conditional constant propagation (Wegman and Zadeck), with copies.
 //!
 //! Every variable starts without a value and every edge as never taken. A variable then falls to
-//! one value, which is a constant or another variable, and at last to being only itself. Starting
-//! from hope is what finds the constants that go round a loop. Assumes SSA form.
+//! one value, which is a constant or another variable, and at last to being only itself. This
+//! optimistic start is what finds the constants that go round a loop. Assumes SSA form.
 
 use std::collections::VecDeque;
 
 use super::constants::fixed_target;
 use super::edit::Substitution;
 use super::{Context, control_flow};
-use crate::analysis::Adjacency;
+use crate::analysis::{Adjacency, scalar_params};
 use crate::index::IndexVec;
 use crate::ir::decision::Verdict;
-use crate::ir::{BlockId, Function, Op, Operand, Param, Terminator, Var, eval};
+use crate::ir::{BlockId, Function, Op, Operand, Terminator, Var, eval};
 
 #[derive(Clone, Copy)]
 enum User {
@@ -89,11 +89,7 @@ impl<'a> Solver<'a> {
             block.terminator.for_each_operand(|operand| add(operand, User::Terminator(id)));
         }
         let mut values = IndexVec::filled(None, function.vars.len());
-        for param in &function.params {
-            if let Param::Scalar(var) = *param {
-                values[var] = Some(var.into());
-            }
-        }
+        scalar_params(function).for_each(|var| values[var] = Some(var.into()));
         Solver {
             function,
             context,

@@ -3,24 +3,20 @@
 //! Blocks and instructions are taken last first, so a whole expression follows its user. Nothing
 //! moves into a loop. A load moves only along edges that have no join and no write. Assumes SSA form.
 
-use super::{Context, Shape};
+use super::{Context, FlowGraph};
 use crate::index::IndexVec;
 use crate::ir::decision::Verdict;
 use crate::ir::{BlockId, Function, Inst, Op, Var};
 
-/// How many dominators may lie between an instruction and its uses.
+/// How many dominators may lie between an instruction and its uses. It bounds each walk.
 const MAX_DISTANCE: usize = 24;
-
-fn may_write(inst: &Inst) -> bool {
-    inst.op.may_write()
-}
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
     if function.blocks.len() == 1 {
         return false;
     }
-    let shape = context.shape(function);
-    let dominators = shape.dominators();
+    let graph = context.graph(function);
+    let dominators = graph.dominators();
     // The nearest block that dominates all the uses seen so far.
     let mut needed_in: IndexVec<Var, Option<BlockId>> = IndexVec::filled(None, function.vars.len());
     let need = |needed_in: &mut IndexVec<Var, Option<BlockId>>, var: Var, block| {
@@ -28,8 +24,8 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             Some(needed_in[var].map_or(block, |other| dominators.common(block, other)));
     };
     let writes: IndexVec<BlockId, bool> =
-        function.blocks.iter().map(|it| it.insts.iter().any(may_write)).collect();
-    for &id in shape.cfg.order().iter().rev() {
+        function.blocks.iter().map(|it| it.insts.iter().any(|inst| inst.op.may_write())).collect();
+    for &id in graph.cfg.order().iter().rev() {
         for &(from, value) in function.blocks[id].phis.iter().flat_map(|phi| &phi.inputs).rev() {
             value.var().into_iter().for_each(|var| need(&mut needed_in, var, from));
         }
@@ -37,7 +33,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
 
     let mut sunk: Vec<(BlockId, Inst)> = Vec::new();
     let mut targets = Vec::new();
-    for &id in shape.cfg.order().iter().rev() {
+    for &id in graph.cfg.order().iter().rev() {
         let block = &mut function.blocks[id];
         block.terminator.for_each_operand(|it| {
             it.var().into_iter().for_each(|var| need(&mut needed_in, var, id))
@@ -49,9 +45,9 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             let uses = inst.dest.and_then(|dest| needed_in[dest]).filter(|&uses| uses != id);
             let target = uses
                 .filter(|_| is_load || inst.op.is_pure())
-                .and_then(|uses| destination(&shape, id, uses, is_load.then_some(&writes)));
+                .and_then(|uses| destination(&graph, id, uses, is_load.then_some(&writes)));
             inst.op.for_each_use(|var| need(&mut needed_in, var, target.unwrap_or(id)));
-            write_follows |= may_write(inst);
+            write_follows |= inst.op.may_write();
             targets.push(target);
         }
         if targets.iter().any(Option::is_some) {
@@ -76,7 +72,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
 
 /// The lowest arm of a branch on the way from `home` to `uses`. `writes` is given for a load.
 fn destination(
-    shape: &Shape,
+    graph: &FlowGraph,
     home: BlockId,
     uses: BlockId,
     writes: Option<&IndexVec<BlockId, bool>>,
@@ -86,18 +82,18 @@ fn destination(
         if block == home {
             return best;
         }
-        let is_arm = shape.cfg.predecessors(block).len() == 1;
+        let is_arm = graph.cfg.predecessors(block).len() == 1;
         if writes.is_some_and(|writes| !is_arm || writes[block]) {
             best = None;
         }
         let stays_out_of_loops = || {
-            !shape.cfg.has_cycle()
-                || shape.loops().around(block).is_none_or(|it| shape.loops().contains(it, home))
+            !graph.cfg.has_cycle()
+                || graph.loops().around(block).is_none_or(|it| graph.loops().contains(it, home))
         };
         if best.is_none() && is_arm && stays_out_of_loops() {
             best = Some(block);
         }
-        block = shape.dominators().parent(block)?;
+        block = graph.dominators().parent(block)?;
     }
     None
 }

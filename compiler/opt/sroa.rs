@@ -16,8 +16,10 @@ use crate::ir::{
     Param, SlotId, Terminator, Type, Var, VarInfo, align_at,
 };
 
+/// More parts than this would mostly be spilled again.
 const MAX_PARTS: usize = 64;
-/// The most bytes that are copied, filled or passed part by part.
+/// The most bytes that are copied, filled or passed part by part, and that a slot with no parts
+/// of its own is filled with. Beyond them, a block move is shorter than the loads and stores.
 const MAX_WHOLE: u64 = 128;
 const MAX_FILL: u32 = 48;
 
@@ -54,7 +56,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let mut cut = false;
     for _ in 0..2 {
         plan.spread(function);
-        if !plan.cut_copies(function) {
+        if !plan.cut_copies(function, context.program.module.register_type()) {
             break;
         }
         (plan, cut) = (Plan::new(function), true);
@@ -117,7 +119,7 @@ impl Plan {
     fn scan(&mut self, function: &Function, op: &Op) {
         match *op {
             Op::Load { access, address, offset } | Op::Store { access, address, offset, .. }
-                if !access.volatile =>
+                if !op.is_volatile() =>
             {
                 if let Op::Store { value, .. } = *op {
                     self.reject(value);
@@ -193,7 +195,7 @@ impl Plan {
     }
 
     /// Turns each copy or fill of some parts into loads and stores.
-    fn cut_copies(&self, function: &mut Function) -> bool {
+    fn cut_copies(&self, function: &mut Function, register: Type) -> bool {
         let mut changed = false;
         for id in function.blocks.ids() {
             let is_block_op =
@@ -202,7 +204,7 @@ impl Plan {
                 continue;
             }
             for inst in std::mem::take(&mut function.blocks[id].insts) {
-                let Some((to, align, pieces)) = self.pieces(&inst.op) else {
+                let Some((to, align, pieces)) = self.pieces(&inst.op, register) else {
                     function.blocks[id].insts.push(inst);
                     continue;
                 };
@@ -226,7 +228,7 @@ impl Plan {
     }
 
     /// The target of a copy or fill, its alignment, and parts that cover it exactly.
-    fn pieces(&self, op: &Op) -> Option<(Operand, u32, Vec<Part>)> {
+    fn pieces(&self, op: &Op, register: Type) -> Option<(Operand, u32, Vec<Part>)> {
         let (Op::MemCopy { to, size, align, .. } | Op::MemFill { to, size, align, .. }) = *op
         else {
             return None;
@@ -249,7 +251,7 @@ impl Plan {
                     && part.end() <= size.into()
                     && !pieces.iter().any(|other| other.overlaps(part))
             };
-            let fillers = [MemType::I64, MemType::I32, MemType::U16, MemType::U8];
+            let fillers = [register.into(), MemType::I32, MemType::U16, MemType::U8];
             pieces.extend(fillers.map(|ty| Part { offset, ty, var: None }).into_iter().find(fits));
             offset += 1;
         }

@@ -6,11 +6,11 @@
 //! as assignments, so a pass may copy blocks without renaming anything and then call [`repair`].
 //! A variable that is read unset reads as zero. Assumes that every block is reachable.
 
-use super::{Context, Shape, control_flow, debug};
+use super::{Context, FlowGraph, control_flow, debug};
 use crate::analysis::solver::{self, UseDef};
-use crate::analysis::{Adjacency, Dominators};
+use crate::analysis::{Adjacency, Dominators, scalar_params};
 use crate::index::{IndexVec, define_id};
-use crate::ir::{BlockId, Function, Operand, Param, Phi, Var};
+use crate::ir::{BlockId, Function, Operand, Phi, Var};
 
 define_id!(
     /// A variable that needs renaming.
@@ -35,14 +35,14 @@ pub fn repair_after_copying(function: &mut Function, context: &mut Context) {
 
 pub fn repair(function: &mut Function, context: &mut Context) {
     let was_ssa = std::mem::replace(&mut function.ssa, true);
-    let shape = context.shape(function);
-    let broken = Broken::find(function, shape.dominators());
+    let graph = context.graph(function);
+    let broken = Broken::find(function, graph.dominators());
     if !broken.vars.is_empty() {
-        place_phis(function, &shape, &broken);
-        let originals = rename(function, shape.dominators(), &broken);
-        debug::rename(function, &shape, &originals);
+        place_phis(function, &graph, &broken);
+        let originals = rename(function, graph.dominators(), &broken);
+        debug::rename(function, &graph, &originals);
     } else if !was_ssa {
-        debug::rename(function, &shape, &[]);
+        debug::rename(function, &graph, &[]);
     }
 }
 
@@ -93,16 +93,9 @@ impl Broken {
     }
 }
 
-fn scalar_params(function: &Function) -> impl Iterator<Item = Var> {
-    function.params.iter().filter_map(|param| match *param {
-        Param::Scalar(var) => Some(var),
-        Param::Aggregate(..) => None,
-    })
-}
-
 /// A new phi assigns the old variable and reads it on every edge, until renaming.
-fn place_phis(function: &mut Function, shape: &Shape, broken: &Broken) {
-    let cfg = &shape.cfg;
+fn place_phis(function: &mut Function, graph: &FlowGraph, broken: &Broken) {
+    let cfg = &graph.cfg;
     let mut sets = UseDef::new(function.blocks.len());
     let mut assignments = Vec::new();
     for (id, block) in function.blocks.entries() {
@@ -128,7 +121,7 @@ fn place_phis(function: &mut Function, shape: &Shape, broken: &Broken) {
     }
     let live = solver::solve(cfg, &mut sets).entry;
 
-    let frontiers = shape.dominators().frontiers(cfg);
+    let frontiers = graph.dominators().frontiers(cfg);
     let assignments = Adjacency::new(broken.vars.len(), &assignments);
     let mut has_phi: IndexVec<BlockId, Option<Name>> = IndexVec::filled(None, cfg.block_count());
     let mut work = Vec::new();

@@ -9,17 +9,16 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::edit::copy_path;
-use super::{Context, Shape, ssa};
+use super::edit::{MAX_EDGES, copy_path, has_edge};
+use super::{Context, FlowGraph, ssa};
 use crate::analysis::Definitions;
 use crate::ir::decision::Verdict;
 use crate::ir::{BlockId, Function, Operand, Switch, Terminator};
 
 /// The most instructions and terminators on one path, and in all the copies for one switch.
+/// They trade code size for the indirect jumps that are saved.
 const MAX_PATH: usize = 12;
 const MAX_COPIED: usize = 160;
-/// A machine with more edges into a block than this is left alone.
-const MAX_EDGES: usize = 64;
 
 /// Blocks that lead to the switch, the last first.
 type Path = SmallVec<[BlockId; 4]>;
@@ -30,14 +29,14 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     if switches.is_empty() {
         return false;
     }
-    let (shape, definitions) = (context.shape(function), Definitions::new(function));
+    let (graph, definitions) = (context.graph(function), Definitions::new(function));
     let mut machines = Vec::new();
-    for id in switches.into_iter().filter(|&id| shape.loops().depth(id) > 0) {
+    for id in switches.into_iter().filter(|&id| graph.loops().depth(id) > 0) {
         let Terminator::Switch(switch) = &function.blocks[id].terminator else { continue };
         let mut search = Search {
             function,
             definitions: &definitions,
-            shape: &shape,
+            graph: &graph,
             home: id,
             switch,
             transitions: BTreeMap::new(),
@@ -53,14 +52,10 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         for ((path, target), sources) in transitions {
             let path: Path = path.iter().rev().copied().collect();
             // The copies for an earlier switch may have taken some of these edges.
-            let has_edge = |from: BlockId, to| {
-                let mut found = false;
-                function.blocks[from].terminator.for_each_successor(|it| found |= it == to);
-                found
-            };
             let ends = [(*id, *target)];
             let inner = path.windows(2).map(|pair| (pair[0], pair[1])).chain(ends);
-            if inner.chain(sources.iter().map(|&it| (it, path[0]))).all(|it| has_edge(it.0, it.1)) {
+            let mut edges = inner.chain(sources.iter().map(|&it| (it, path[0])));
+            if edges.all(|(from, to)| has_edge(function, from, to)) {
                 copy_path(function, sources, &path, Some(*target));
             }
         }
@@ -74,7 +69,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
 struct Search<'a> {
     function: &'a Function,
     definitions: &'a Definitions,
-    shape: &'a Shape,
+    graph: &'a FlowGraph,
     home: BlockId,
     switch: &'a Switch,
     /// For each path and the case that it leads to, the blocks that enter it.
@@ -87,7 +82,7 @@ impl Search<'_> {
     fn walk_back(&mut self, mut path: Path, state: Operand) {
         let block = path[path.len() - 1];
         let size: usize = path.iter().map(|&id| self.function.blocks[id].size() + 1).sum();
-        let predecessors = self.shape.cfg.predecessors(block);
+        let predecessors = self.graph.cfg.predecessors(block);
         if size > MAX_PATH || self.copied > MAX_COPIED || predecessors.len() > MAX_EDGES {
             return;
         }
@@ -106,7 +101,7 @@ impl Search<'_> {
                 let sources = self.transitions.entry((path.clone(), target)).or_default();
                 self.copied += if sources.is_empty() { size } else { 0 };
                 sources.push(from);
-            } else if self.shape.loops().depth(from) > 0 {
+            } else if self.graph.loops().depth(from) > 0 {
                 self.copied += 1;
                 self.walk_back(path.iter().copied().chain([from]).collect(), input);
             }
@@ -118,8 +113,8 @@ impl Search<'_> {
         if state != self.switch.value {
             return Some(self.switch.target_of(state.constant()?));
         }
-        let dominators = self.shape.dominators();
+        let dominators = self.graph.dominators();
         let above = std::iter::successors(Some(block), |&id| dominators.parent(id));
-        above.take(MAX_PATH).find(|&id| self.shape.cfg.predecessors(id) == [self.home])
+        above.take(MAX_PATH).find(|&id| self.graph.cfg.predecessors(id) == [self.home])
     }
 }

@@ -5,12 +5,12 @@
 //! the back end. Neither is done if the callee could reach the caller's frame. Assumes SSA form.
 
 use super::edit::assign;
+use super::inline::matches_definition;
 use super::{Context, control_flow, ssa};
-use crate::analysis::Pointers;
+use crate::analysis::{Pointers, scalar_params};
 use crate::ir::decision::Verdict;
 use crate::ir::{
-    AbiType, BinaryOp, Block, BlockId, Builder, Call, CallResult, Function, Inst, Op, Operand,
-    Param, Terminator,
+    AbiType, BinaryOp, Block, BlockId, Builder, Call, Function, Inst, Op, Operand, Terminator,
 };
 
 /// If `block` returns, itself or through a block that does nothing else: with what.
@@ -35,9 +35,8 @@ fn scalar_call(inst: &Inst) -> Option<&Call> {
 }
 
 fn frame_is_private(function: &Function) -> bool {
-    let uses_stack = |inst: &Inst| inst.op.exposes_frame();
     !matches!(function.result, Some(AbiType::Aggregate(_)))
-        && !function.insts().any(uses_stack)
+        && !function.insts().any(|inst| inst.op.exposes_frame())
         && (function.slots.is_empty() || {
             let pointers = Pointers::new(function);
             function.slots.ids().all(|slot| !pointers.slot_escapes(slot))
@@ -82,10 +81,7 @@ fn find_recursion(function: &Function, block: BlockId) -> Option<Recursion> {
     let index = insts.iter().rposition(|inst| !inst.op.is_pure())?;
     let call =
         scalar_call(&insts[index]).filter(|call| call.direct_callee() == Some(function.symbol))?;
-    let params = function.params.iter().map(|&param| function.param_type(param));
-    let result_type =
-        if let CallResult::Scalar(ty) = call.result { Some(AbiType::Scalar(ty)) } else { None };
-    if result_type != function.result || !params.eq(call.args.iter().map(|arg| arg.ty)) {
+    if !matches_definition(call, function) {
         return None;
     }
     let (result, value) = (insts[index].dest.map(Operand::Var), returned(function, block)?);
@@ -120,7 +116,7 @@ pub fn recursion_to_loop(function: &mut Function, context: &mut Context) -> bool
     };
 
     let top = function.blocks.next_id();
-    let params = function.params.clone();
+    let params: Vec<_> = scalar_params(function).map(|var| (var, function.vars[var].ty)).collect();
     for Recursion { block, index, accumulate } in found {
         function.blocks[block].insts.truncate(index + 1);
         let Some(Inst { op: Op::Call(call), origin, .. }) = function.blocks[block].insts.pop()
@@ -132,12 +128,11 @@ pub fn recursion_to_loop(function: &mut Function, context: &mut Context) -> bool
         if let Some(((op, ty, total), (_, term))) = accumulator.zip(accumulate) {
             builder.assign(total, Op::binary(op, ty, total.into(), term));
         }
-        let copy = |ty: AbiType, value| Op::Copy { ty: ty.operand_type(), value };
+        let args = params.iter().zip(&call.args);
         let values: Vec<_> =
-            call.args.iter().map(|arg| builder.value(copy(arg.ty, arg.value))).collect();
-        for ((&param, arg), value) in params.iter().zip(&call.args).zip(values) {
-            let Param::Scalar(var) = param else { continue };
-            builder.assign(var, copy(arg.ty, value));
+            args.map(|(&(_, ty), arg)| builder.value(Op::Copy { ty, value: arg.value })).collect();
+        for (&(var, ty), value) in params.iter().zip(values) {
+            builder.assign(var, Op::Copy { ty, value });
         }
         builder.terminate(Terminator::Jump(top));
     }
@@ -154,11 +149,9 @@ pub fn recursion_to_loop(function: &mut Function, context: &mut Context) -> bool
         let neutral = Operand::Const((op == BinaryOp::Mul).into());
         function.blocks[entry].insts.push(assign(total, Op::Copy { ty, value: neutral }, origin));
         for id in function.blocks.ids() {
-            if let Block {
-                terminator: Terminator::Return(Some(value)), terminator_origin, ..
-            } = function.blocks[id]
-            {
-                let mut builder = Builder::new(function, id, terminator_origin);
+            if let Terminator::Return(Some(value)) = function.blocks[id].terminator {
+                let origin = function.blocks[id].terminator_origin;
+                let mut builder = Builder::new(function, id, origin);
                 let result = builder.binary(op, ty, total.into(), value);
                 builder.terminate(Terminator::Return(Some(result)));
             }

@@ -6,19 +6,17 @@
 
 use smallvec::SmallVec;
 
-use super::edit::copy_path;
+use super::edit::{MAX_EDGES, copy_path};
 use super::{Context, ssa};
 use crate::analysis::{Cfg, Definitions, Outcomes, Range};
 use crate::ir::decision::Verdict;
-use crate::ir::{Block, BlockId, Cond, Function, Op, Operand, Terminator, Test, Var, eval};
+use crate::ir::{Block, BlockId, Function, Op, Operand, Terminator, Test, Var, eval};
 
-/// The most instructions that are copied.
+/// The most instructions that are copied, which trades code size for one branch saved.
 const MAX_SIZE: usize = 6;
-/// How many blocks back an earlier test is sought.
+/// How many blocks back an earlier test is sought. The search is repeated for each edge.
 const MAX_DISTANCE: usize = 6;
-/// Joins wider than this are not worth a search for each edge.
-const MAX_EDGES: usize = 64;
-/// One thread often uncovers the next.
+/// Threading one edge often uncovers the next, but each round analyses the function again.
 const MAX_ROUNDS: usize = 3;
 
 /// What the copy of a join does in place of its branch.
@@ -34,8 +32,8 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
 }
 
 fn round(function: &mut Function, context: &mut Context) -> bool {
-    let shape = context.shape(function);
-    let cfg = &shape.cfg;
+    let graph = context.graph(function);
+    let cfg = &graph.cfg;
     let mut joins = (cfg.order().iter().copied())
         .filter(|&id| {
             (2..=MAX_EDGES).contains(&cfg.predecessors(id).len())
@@ -121,18 +119,12 @@ impl Finder<'_> {
     }
 
     fn decide(&self, test: &Test, mut from: BlockId, mut to: BlockId) -> Option<bool> {
-        let is_null_test =
-            test.rhs == Operand::Const(0) && matches!(test.cond, Cond::Eq | Cond::Ne);
-        if is_null_test && self.context.program.constants.is_non_null(test.lhs) {
-            return Some(test.cond == Cond::Ne);
-        }
         let mut outcomes = Outcomes::ANY;
         if !test.ty.is_float() {
-            let plain =
-                |operand: Operand, ty| operand.constant().map_or(Range::full(ty), Range::exactly);
             let range = |operand| {
                 let op = self.definitions.op(self.function, operand);
-                op.and_then(|op| Range::of(op, plain)).unwrap_or(plain(operand, test.ty))
+                let result = op.and_then(|op| Range::of(op, Range::of_operand));
+                result.unwrap_or(Range::of_operand(operand, test.ty))
             };
             outcomes = range(test.lhs).against(range(test.rhs));
         }
@@ -142,7 +134,7 @@ impl Finder<'_> {
             let &[before] = self.cfg.predecessors(from) else { break };
             (from, to) = (before, from);
         }
-        eval::test(*test).or(outcomes.decide(test.cond))
+        self.context.program.constants.decide(test).or(outcomes.decide(test.cond))
     }
 }
 

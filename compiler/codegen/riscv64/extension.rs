@@ -2,58 +2,19 @@
 //!
 //! An `I32` is kept sign-extended in its register, as the psABI and the comparisons want it,
 //! unless none of its uses looks at the upper half. A backward sweep finds which those are. A
-//! forward sweep then bounds the leading zeros and sign bits of each register.
+//! register then has the range of its value, except where the upper half was left as it came.
 
 use super::Selector;
 use super::immediate::low_mask_width;
+use crate::analysis::{Range, ValueRanges};
 use crate::index::IndexVec;
-use crate::ir::{BinaryOp, Conversion, Level, MemType, Op, Operand, Overflow, Type, UnaryOp, Var};
-
-/// Lower bounds on the leading bits of a 64-bit register.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Leading {
-    zeros: u8,
-    /// Bits that equal the highest, which counts too.
-    signs: u8,
-}
-
-impl Leading {
-    const UNKNOWN: Leading = Leading::signed(64);
-    const WORD: Leading = Leading::signed(32);
-
-    const fn signed(width: u8) -> Leading {
-        Leading { zeros: 0, signs: 65 - width }
-    }
-
-    fn unsigned(width: u8) -> Leading {
-        Leading::new(64 - i32::from(width), 1)
-    }
-
-    fn new(zeros: i32, signs: i32) -> Leading {
-        Leading { zeros: zeros.clamp(0, 64) as u8, signs: signs.max(zeros).clamp(1, 64) as u8 }
-    }
-
-    fn of_type(ty: Type) -> Leading {
-        if ty == Type::I32 { Leading::WORD } else { Leading::UNKNOWN }
-    }
-
-    fn is_word(self) -> bool {
-        self.signs >= Leading::WORD.signs
-    }
-
-    /// After the register is cut to a `ty`, and extended again.
-    fn wrapped(self, ty: Type) -> Leading {
-        if ty == Type::I32 && !self.is_word() { Leading::WORD } else { self }
-    }
-
-    fn meet(self, other: Leading) -> Leading {
-        Leading { zeros: self.zeros.min(other.zeros), signs: self.signs.min(other.signs) }
-    }
-}
+use crate::ir::BinaryOp::{And, Or, Xor};
+use crate::ir::{Conversion, Level, MemType, Op, Operand, Type, UnaryOp, Var};
 
 #[derive(Clone, Copy)]
-struct Fact {
-    leading: Leading,
+struct Register {
+    /// Of all its 64 bits.
+    range: Range,
     /// Some use reads the upper half of this `I32`.
     needs_sign: bool,
     is_zero_extended: bool,
@@ -63,46 +24,56 @@ struct Fact {
 
 /// Empty when not optimizing.
 #[derive(Default)]
-pub struct Facts(IndexVec<Var, Fact>);
+pub struct Extensions(IndexVec<Var, Register>);
 
-impl Facts {
+impl Extensions {
     pub fn new(selector: &Selector) -> Self {
         if selector.options.level == Level::O0 {
-            return Facts::default();
+            return Extensions::default();
         }
         let function = selector.function;
-        let facts = function.vars.entries().map(|(var, info)| Fact {
-            leading: Leading::of_type(info.ty),
+        let values = ValueRanges::everywhere(function, selector.cfg, |it| selector.has_one_def(it));
+        let registers = function.vars.entries().map(|(var, info)| Register {
+            range: values.of(var.into(), info.ty),
             needs_sign: !selector.has_one_def(var),
             is_zero_extended: false,
             accesses: 0,
         });
-        let mut facts = Facts(facts.collect());
+        let mut all = Extensions(registers.collect());
         let blocks = || selector.cfg.order().iter().map(|&block| &function.blocks[block]);
 
         let phi_inputs = blocks().flat_map(|block| &block.phis).flat_map(|phi| &phi.inputs);
-        phi_inputs.for_each(|&(_, input)| facts.demand_sign(input));
+        phi_inputs.for_each(|&(_, input)| all.demand_sign(input));
         for block in blocks().rev() {
-            block.terminator.for_each_operand(|operand| facts.demand_sign(operand));
-            block.insts.iter().rev().for_each(|inst| facts.demand(inst.dest, &inst.op));
+            block.terminator.for_each_operand(|operand| all.demand_sign(operand));
+            block.insts.iter().rev().for_each(|inst| all.demand(inst.dest, &inst.op));
         }
+        for inst in blocks().flat_map(|block| &block.insts) {
+            if let Some(dest) = inst.dest.filter(|&dest| !all.needs_sign(dest))
+                && let Some(range) = all.unextended(dest, &inst.op)
+            {
+                all.0[dest].range = range;
+            }
+        }
+        all
+    }
 
-        // A second sweep brings what the first has learnt around the loops.
-        let sweeps = if function.ssa && selector.cfg.has_cycle() { 2 } else { 1 };
-        for block in (0..sweeps).flat_map(|_| blocks()) {
-            for phi in block.phis.iter().filter(|_| function.ssa) {
-                let inputs = phi.inputs.iter().map(|&(_, input)| facts.leading(input));
-                facts.0[phi.dest].leading =
-                    inputs.reduce(Leading::meet).unwrap_or(Leading::UNKNOWN);
+    /// The range of the register, if `op` gives an `I32` without extending its sign.
+    fn unextended(&self, dest: Var, op: &Op) -> Option<Range> {
+        match *op {
+            Op::Copy { ty: Type::I32, value }
+            | Op::Convert { op: Conversion::Truncate, value: value @ Operand::Var(_), .. } => {
+                Some(self.range(value))
             }
-            for inst in &block.insts {
-                if let Some(dest) = inst.dest.filter(|&dest| selector.has_one_def(dest)) {
-                    facts.0[dest].leading =
-                        facts.result(dest, &inst.op).unwrap_or(facts.0[dest].leading);
-                }
+            Op::Binary { op: op @ (And | Or | Xor), ty: Type::I32, lhs, rhs, .. } => {
+                let range = Range::of(&Op::binary(op, Type::I64, lhs, rhs), |it, _| self.range(it));
+                Some(range.unwrap_or(Range::full(Type::I64)))
             }
+            Op::Load { access, .. } if access.ty == MemType::I32 && self.prefers_zeros(dest) => {
+                Some(Range::U32)
+            }
+            _ => None,
         }
-        facts
     }
 
     fn demand_sign(&mut self, operand: Operand) {
@@ -113,7 +84,6 @@ impl Facts {
 
     /// Records what `op` reads of its operands.
     fn demand(&mut self, dest: Option<Var>, op: &Op) {
-        use BinaryOp::{And, Or, Xor};
         let reads_upper_half = match *op {
             Op::Binary { op: And, rhs: Operand::Const(0..), .. } => false,
             Op::Binary { op: And | Or | Xor, .. } | Op::Copy { .. } => {
@@ -140,37 +110,36 @@ impl Facts {
 
     /// Whether the upper half of this `I32` must be copies of its sign.
     pub fn needs_sign(&self, var: Var) -> bool {
-        self.0.get(var).is_none_or(|fact| fact.needs_sign)
+        self.0.get(var).is_none_or(|it| it.needs_sign)
     }
 
     /// Whether a load of this `I32` is to fill the upper half with zeros.
     pub fn prefers_zeros(&self, var: Var) -> bool {
-        self.0.get(var).is_some_and(|fact| fact.is_zero_extended && !fact.needs_sign)
+        self.0.get(var).is_some_and(|it| it.is_zero_extended && !it.needs_sign)
     }
 
     /// How many loads and stores are known to have this address.
     pub fn accesses(&self, address: Operand) -> u32 {
-        address.var().and_then(|var| self.0.get(var)).map_or(0, |fact| fact.accesses)
+        address.var().and_then(|var| self.0.get(var)).map_or(0, |it| it.accesses)
     }
 
     /// Whether the register of `operand` holds a sign-extended `I32`.
     pub fn is_word(&self, operand: Operand) -> bool {
-        self.leading(operand).is_word()
+        self.fits(operand, MemType::I32)
     }
 
     /// How many of the highest bits of the register are known to be zero.
     pub fn leading_zeros(&self, operand: Operand) -> u32 {
-        self.leading(operand).zeros.into()
+        64 - self.range(operand).width()
     }
 
-    fn leading(&self, operand: Operand) -> Leading {
-        match operand {
-            Operand::Var(var) => self.0.get(var).map_or(Leading::UNKNOWN, |fact| fact.leading),
-            Operand::Const(bits) => {
-                Leading::new(bits.leading_zeros() as i32, bits.leading_ones() as i32)
-            }
-            Operand::Slot(..) | Operand::Global(..) => Leading::UNKNOWN,
-        }
+    fn fits(&self, operand: Operand, narrow: MemType) -> bool {
+        self.range(operand).is_within(Range::of_load(narrow))
+    }
+
+    fn range(&self, operand: Operand) -> Range {
+        let register = operand.var().and_then(|var| self.0.get(var));
+        register.map_or(Range::of_operand(operand, Type::I64), |it| it.range)
     }
 
     /// The operand whose register will do for the result of `op`.
@@ -183,91 +152,15 @@ impl Facts {
             Op::Convert { op: Conversion::Truncate, value, .. } => {
                 (value, self.is_word(value) || !self.needs_sign(dest))
             }
-            Op::Unary { op: UnaryOp::Extend8, value, .. } => {
-                (value, self.leading(value).signs > 56)
-            }
+            Op::Unary { op: UnaryOp::Extend8, value, .. } => (value, self.fits(value, MemType::I8)),
             Op::Unary { op: UnaryOp::Extend16, value, .. } => {
-                (value, self.leading(value).signs > 48)
+                (value, self.fits(value, MemType::I16))
             }
-            Op::Binary { op: BinaryOp::And, lhs, rhs: Operand::Const(mask), .. } => {
+            Op::Binary { op: And, lhs, rhs: Operand::Const(mask), .. } => {
                 (lhs, low_mask_width(mask)? + self.leading_zeros(lhs) >= 64)
             }
             _ => return None,
         };
         value.var().filter(|_| is_unchanged)
-    }
-
-    /// `None` if nothing is known beyond the type.
-    fn result(&self, dest: Var, op: &Op) -> Option<Leading> {
-        if let Some(same) = self.identity(dest, op) {
-            return Some(self.leading(same.into()));
-        }
-        Some(match *op {
-            Op::Copy { value, .. } => self.leading(value),
-            Op::Compare(_) => Leading::unsigned(1),
-            Op::Unary { op: UnaryOp::Extend8, .. } => Leading::signed(8),
-            Op::Unary { op: UnaryOp::Extend16, .. } => Leading::signed(16),
-            Op::Convert { op: Conversion::ZeroExtend, .. } => Leading::unsigned(32),
-            Op::Load { access, .. } => match access.ty {
-                MemType::I8 => Leading::signed(8),
-                MemType::U8 => Leading::unsigned(8),
-                MemType::I16 => Leading::signed(16),
-                MemType::U16 => Leading::unsigned(16),
-                MemType::I32 if self.prefers_zeros(dest) => Leading::unsigned(32),
-                _ => return None,
-            },
-            Op::Binary { op, ty, overflow, lhs, rhs } => self.binary(op, ty, overflow, lhs, rhs)?,
-            _ => return None,
-        })
-    }
-
-    fn binary(
-        &self,
-        op: BinaryOp,
-        ty: Type,
-        overflow: Overflow,
-        lhs: Operand,
-        rhs: Operand,
-    ) -> Option<Leading> {
-        let (a, b) = (self.leading(lhs), self.leading(rhs));
-        match op {
-            BinaryOp::And => {
-                return Some(Leading::new(a.zeros.max(b.zeros).into(), a.meet(b).signs.into()));
-            }
-            BinaryOp::Or | BinaryOp::Xor => return Some(a.meet(b)),
-            _ => {}
-        }
-        let widen = |leading: Leading| (i32::from(leading.zeros), i32::from(leading.signs));
-        let ((zeros, signs), (other_zeros, other_signs)) =
-            (widen(a.wrapped(ty)), widen(b.wrapped(ty)));
-        let count = rhs.constant().map(|count| (count & i64::from(ty.bits() - 1)) as i32);
-        let are_positive = zeros > 0 && other_zeros > 0;
-        let exact = match op {
-            BinaryOp::Add => Leading::new(zeros.min(other_zeros) - 1, signs.min(other_signs) - 1),
-            BinaryOp::Sub => Leading::new(0, signs.min(other_signs) - 1),
-            BinaryOp::Mul => {
-                let zeros = if are_positive { zeros + other_zeros - 64 } else { 0 };
-                Leading::new(zeros, signs + other_signs - 65)
-            }
-            BinaryOp::Shl => Leading::new(zeros - count?, signs - count?),
-            BinaryOp::SShr | BinaryOp::UShr if zeros > 0 => {
-                Leading::new(zeros + count.unwrap_or(0), 1)
-            }
-            BinaryOp::SShr => Leading::new(0, signs + count.unwrap_or(0)),
-            BinaryOp::UShr => {
-                Leading::new(64 - ty.bits() as i32 + count.filter(|&count| count > 0)?, 1)
-            }
-            BinaryOp::UDiv if zeros > 0 => Leading::new(zeros, 1),
-            BinaryOp::SDiv if are_positive => Leading::new(zeros, 1),
-            BinaryOp::URem if other_zeros > 0 => Leading::new(other_zeros, 1),
-            BinaryOp::SRem if are_positive => Leading::new(zeros.max(other_zeros), 1),
-            _ => return None,
-        };
-        let stays_positive =
-            overflow == Overflow::Never && matches!(op, BinaryOp::Add | BinaryOp::Mul);
-        if ty == Type::I32 && stays_positive && are_positive && !exact.is_word() {
-            return Some(Leading::unsigned(31));
-        }
-        Some(exact.wrapped(ty))
     }
 }

@@ -36,13 +36,13 @@ type Selector<'a> = super::select::Selector<'a, Riscv64>;
 
 impl Target for Riscv64 {
     type Inst = Inst;
-    type Facts = extension::Facts;
+    type Facts = extension::Extensions;
 
     const CONVENTION: &'static Convention = &abi::CONVENTION;
     const FRAME: &'static FrameRules = &frame::RULES;
 
     fn analyze(selector: &Selector) -> Self::Facts {
-        extension::Facts::new(selector)
+        extension::Extensions::new(selector)
     }
 
     fn identity(selector: &Selector, dest: Var, op: &ir::Op) -> Option<Var> {

@@ -27,15 +27,15 @@ pub struct X86_64(emit::State);
 
 impl Target for X86_64 {
     type Inst = X86;
-    type Facts = select::Facts;
+    type Facts = select::RegisterContents;
 
     const CONVENTION: &'static Convention = &abi::CONVENTION;
     const FRAME: &'static FrameRules =
         &FrameRules { pushed_by_call: 8, link_register: None, frame_pointer_offset: 16 };
     const PROLOGUE_IS_KNOWN_BY_FRAME_POINTER: bool = true;
 
-    fn analyze(selector: &Selector<Self>) -> select::Facts {
-        select::Facts::new(selector.function, selector.options.level)
+    fn analyze(selector: &Selector<Self>) -> select::RegisterContents {
+        select::RegisterContents::new(selector)
     }
 
     fn identity(selector: &Selector<Self>, _dest: Var, op: &ir::Op) -> Option<Var> {

@@ -6,7 +6,7 @@ use super::blame::Charge;
 use super::lives::DeadAssignments;
 use super::{Sentence, Writer, say};
 use crate::analysis::available::{ExprId, Expression, Expressions};
-use crate::analysis::{Base, Spoiler, Spot, Touch, find_spoiler};
+use crate::analysis::{Base, Spot, Touch, Unavailable, why_unavailable};
 use crate::ir::decision::{Operation, Verdict};
 use crate::ir::{BlockId, Origin};
 use crate::source::Span;
@@ -46,30 +46,24 @@ impl Writer<'_> {
             let Some((&id, line)) = id.zip(self.wanted_line(inst.origin)) else { continue };
             let (expression, is_evaluation) =
                 (&expressions.all[id], |spot| names.get(&spot) == Some(&id));
-            let found = find_spoiler(
-                study.function,
-                &study.cfg,
-                &study.memory,
-                expression,
-                spot,
-                is_evaluation,
-            );
+            let (function, cfg, memory) = (study.function, &study.cfg, &study.memory);
+            let found = why_unavailable(function, cfg, memory, expression, spot, is_evaluation);
             // Nobody expects one `i++` to serve for another.
-            let is_step = |(earlier, spoiler): &(Origin, Spoiler)| matches!(*spoiler, Spoiler::Assignment(var, at) if at == *earlier && inst.dest == Some(var));
+            let is_step = |(earlier, cause): &(Origin, Unavailable)| matches!(*cause, Unavailable::Assigned(var, at) if at == *earlier && inst.dest == Some(var));
             if let Some(sentence) = found
                 .filter(|it| !is_step(it))
-                .and_then(|it| self.spoiled(inst.origin.span, expression, it))
+                .and_then(|it| self.unavailable_because(inst.origin.span, expression, it))
             {
                 self.add(line, None, sentence);
             }
         }
     }
 
-    fn spoiled(
+    fn unavailable_because(
         &self,
         span: Span,
         expression: &Expression,
-        (earlier, spoiler): (Origin, Spoiler),
+        (earlier, cause): (Origin, Unavailable),
     ) -> Option<Sentence> {
         // What a later or enclosing expression left in the round before is no repetition.
         if earlier.span.end > span.start {
@@ -78,8 +72,8 @@ impl Writer<'_> {
         let text = &self.study.case.text;
         let subject =
             Some(self.subject(span, Operation::of(&expression.op))).filter(|it| it.is_whole)?;
-        let (reason, related) = match spoiler {
-            Spoiler::Write(culprit) => {
+        let (reason, related) = match cause {
+            Unavailable::Clobbered(culprit) => {
                 let base = if let Some(Touch::At(at)) = expression.reads {
                     at.base
                 } else {
@@ -87,11 +81,11 @@ impl Writer<'_> {
                 };
                 self.blame(&Charge::new(span, base, culprit))
             }
-            Spoiler::Assignment(var, Origin { span, .. }) => (
+            Unavailable::Assigned(var, Origin { span, .. }) => (
                 format!("{} changes `{}`", text.place(span), self.study.notation.var(var)),
                 vec![span],
             ),
-            Spoiler::Bypass(blocks) => {
+            Unavailable::Bypass(blocks) => {
                 // The way to the first branch is the same for all paths.
                 let is_straight = |&&it: &&BlockId| self.study.cfg.successors(it).len() == 1;
                 let blocks = &blocks[blocks.iter().take_while(is_straight).count()..];

@@ -1,7 +1,7 @@
 //! Hides variables and slots that lose a dead assignment.
 //!
-//! Such a one is still right wherever it is live. Elsewhere it has an older value, which later
-//! passes may find a use for, so it must leave those states now.
+//! Such a variable is still right wherever it is live. Elsewhere it holds an older value, which a
+//! later pass may keep alive, so its bindings there are dropped now.
 
 use rustc_hash::FxHashMap;
 
@@ -25,9 +25,9 @@ impl DeadStates {
         }
     }
 
-    /// Says that an assignment to `storage` goes.
+    /// Hides `storage` wherever it is dead, because an assignment to it goes.
     #[inline]
-    pub fn spoil(&mut self, function: &mut Function, storage: Storage) {
+    pub fn hide(&mut self, function: &mut Function, storage: Storage) {
         let Some(tracking) = &mut function.debug else { return };
         for state in self.0.remove(&storage).into_iter().flatten() {
             tracking.states[state].bindings.retain(|it| storage_of(it) != Some(storage));

@@ -11,11 +11,12 @@ use crate::analysis::{Base, Effects, Memory};
 use crate::ir::debug::{Binding, Form, Home};
 use crate::ir::{BlockId, Function, Inst, Module, Op, Operand, SymbolId};
 
-/// The most globals that one function hides. Further ones are hidden in all functions.
+/// The most globals that one function hides. Further ones are hidden in all functions, which
+/// bounds the sets that are passed along calls.
 const MAX_STALE_GLOBALS: usize = 32;
 
-/// Says that `base` lacks a store at some positions of a block, where the terminator comes last.
-pub fn spoil(
+/// Hides `base`, which lacks a store at some positions of a block, where the terminator comes last.
+pub fn hide_stale(
     function: &mut Function,
     memory: &Memory,
     base: Base,

@@ -5,7 +5,7 @@ mod memory;
 mod rename;
 
 pub use dead::DeadStates;
-pub use memory::{forget_unread_globals, hide_stale_globals, spoil};
+pub use memory::{forget_unread_globals, hide_stale, hide_stale_globals};
 pub use rename::rename;
 
 use crate::index::IndexVec;

@@ -5,44 +5,40 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::analysis::Adjacency;
+use crate::analysis::{Adjacency, scalar_params};
 use crate::index::{Id, IndexVec};
 use crate::ir::debug::{State, StateId, Tracking};
-use crate::ir::{BlockId, Function, Operand, Param, Var};
-use crate::opt::Shape;
+use crate::ir::{BlockId, Function, Operand, Var};
+use crate::opt::FlowGraph;
 
-/// How many joins are visited for each assignment of a variable.
+/// How many joins are visited for each assignment of a variable, so that renaming stays linear.
 const MAX_JOINS: usize = 64;
 
 /// The new variables are the last `originals.len()`, and these are what they stand for.
-pub fn rename(function: &mut Function, shape: &Shape, originals: &[Var]) {
+pub fn rename(function: &mut Function, graph: &FlowGraph, originals: &[Var]) {
     let Some(mut tracking) = function.debug.take() else { return };
     let first_new = function.vars.len() - originals.len();
     let original = |var: Var| var.index().checked_sub(first_new).map_or(var, |at| originals[at]);
-    let joins = Joins::find(function, &tracking, shape, original);
+    let joins = Joins::find(function, &tracking, graph, original);
     let heirs = std::mem::take(&mut tracking.heirs);
 
     // Each new name comes with the nearest join above its assignment.
     let mut current: IndexVec<Var, Option<(Var, BlockId)>> = IndexVec::filled(None, first_new);
     let mut nearest_joins: IndexVec<BlockId, BlockId> = function.blocks.ids().collect();
-    for param in &function.params {
-        if let Param::Scalar(var) = *param {
-            current[var] = Some((var, function.entry()));
-        }
-    }
+    scalar_params(function).for_each(|var| current[var] = Some((var, function.entry())));
     let mut shadowed: Vec<(BlockId, Var, _)> = Vec::new();
     let mut states = IndexVec::new();
     // The sites of inlined calls name states too, for their scopes.
     for site in function.inlined_calls.iter_mut().filter_map(|call| call.site.state.as_mut()) {
         *site = states.push(State { scope: tracking.states[*site].scope, bindings: Vec::new() });
     }
-    for id in shape.dominators().preorder() {
+    for id in graph.dominators().preorder() {
         while let Some((_, var, value)) =
-            shadowed.pop_if(|last| !shape.dominators().dominates(last.0, id))
+            shadowed.pop_if(|last| !graph.dominators().dominates(last.0, id))
         {
             current[var] = value;
         }
-        if let &[only] = shape.cfg.predecessors(id) {
+        if let &[only] = graph.cfg.predecessors(id) {
             nearest_joins[id] = nearest_joins[only];
         }
         let join = nearest_joins[id];
@@ -86,7 +82,7 @@ impl Joins {
     fn find(
         function: &Function,
         tracking: &Tracking,
-        shape: &Shape,
+        graph: &FlowGraph,
         original: impl Fn(Var) -> Var,
     ) -> Self {
         let mut is_read = IndexVec::filled(false, function.vars.len());
@@ -104,7 +100,7 @@ impl Joins {
                 }
             }
         }
-        let frontiers = shape.dominators().frontiers(&shape.cfg);
+        let frontiers = graph.dominators().frontiers(&graph.cfg);
         let mut latest: IndexVec<BlockId, _> = IndexVec::filled(None, function.blocks.len());
         let (mut joins, mut anywhere) = (Vec::new(), FxHashSet::default());
         for (var, mut work) in assignments {

@@ -4,6 +4,15 @@ use smallvec::SmallVec;
 
 use crate::ir::{Block, BlockId, Function, Operand, Phi, Terminator};
 
+/// Passes leave wider joins alone: changing one edge searches the phis, so all take quadratic time.
+pub const MAX_EDGES: usize = 64;
+
+pub fn has_edge(function: &Function, from: BlockId, to: BlockId) -> bool {
+    let mut found = false;
+    function.blocks[from].terminator.for_each_successor(|it| found |= it == to);
+    found
+}
+
 /// Puts an empty block on the edge, and returns it.
 pub fn split_edge(function: &mut Function, from: BlockId, to: BlockId) -> BlockId {
     move_edges(function, &[from], to)

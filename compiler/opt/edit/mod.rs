@@ -3,7 +3,7 @@
 mod edges;
 mod substitution;
 
-pub use edges::{copy_path, copy_phi_inputs, move_edges, split_edge};
+pub use edges::{MAX_EDGES, copy_path, copy_phi_inputs, has_edge, move_edges, split_edge};
 pub use substitution::Substitution;
 
 use crate::ir::{BinaryOp, Block, UnaryOp};

@@ -16,21 +16,24 @@ use crate::analysis::{CallGraph, Effects, FunctionId};
 use crate::index::IndexVec;
 use crate::ir::decision::{InlineReason, NoInlineReason, Verdict};
 use crate::ir::{
-    AbiType, Block, BlockId, Call, CallResult, Function, InlineId, Inlining, Inst, Linkage, Module,
-    Op, SymbolId, Terminator,
+    Block, BlockId, Call, Function, InlineId, Inlining, Inst, Linkage, Module, Op, SymbolId,
+    Terminator,
 };
 use splice::splice;
 
 pub const NAME: &str = "inline";
 
-/// Sizes are in IR instructions, beyond those that the call itself takes.
+/// Sizes are in IR instructions, beyond those that the call itself takes. These allowances trade
+/// code size for the cost of a call and for what folds once it is gone; no formula gives them.
 const SMALL: usize = 13;
 const HINTED: usize = 60;
 const PER_CONSTANT_ARGUMENT: usize = 4;
 const IN_LOOP: usize = 10;
+/// Inlining a leaf may leave a loop with no call, which frees the caller-saved registers.
 const LEAF_IN_LOOP: usize = 36;
+/// No code is duplicated for an only call, so this bounds just compile time and register pressure.
 const ONLY_CALL: usize = 2000;
-/// A caller of this size takes only bodies that are no larger than their calls.
+/// For the same reasons, a caller of this size takes only bodies no larger than their calls.
 const MAX_CALLER: usize = 8000;
 /// Even a demand is refused here, which stops bodies from doubling without end.
 const MAX_DEMANDING_CALLER: usize = 100_000;
@@ -51,10 +54,10 @@ pub struct Candidate {
     obstacle: Option<NoInlineReason>,
 }
 
-/// When a function is optimized. It waits for those of its callees that have a lower rank.
-#[derive(Clone, Copy)]
+/// When a function is optimized. In a cycle, it may inline only the members of a lower rank.
+#[derive(Clone, Copy, Default)]
 struct Turn {
-    /// Callees come first, as far as the cycles allow.
+    /// Its position in its component.
     rank: usize,
     component: usize,
     wave: usize,
@@ -63,6 +66,8 @@ struct Turn {
 pub struct Candidates {
     pub graph: CallGraph,
     pub bodies: IndexVec<FunctionId, OnceLock<Candidate>>,
+    /// Each needs only the bodies of earlier ones.
+    pub waves: Vec<Vec<FunctionId>>,
     turns: IndexVec<FunctionId, Turn>,
     /// Nothing but one call refers to it.
     called_once: IndexVec<SymbolId, bool>,
@@ -79,20 +84,23 @@ impl Candidates {
             calls == 1 && !effects.exposure(symbol).is_exposed() && module.name(symbol) != "main"
         };
         let graph = CallGraph::new(module);
+        let waves = graph.waves(true);
+        let mut turns = IndexVec::filled(Turn::default(), module.functions.len());
+        for (component, it) in graph.components().iter().enumerate() {
+            for (rank, &id) in it.members.iter().enumerate() {
+                turns[id] = Turn { rank, component, wave: 0 };
+            }
+        }
+        for (wave, ids) in waves.iter().enumerate() {
+            ids.iter().for_each(|&id| turns[id].wave = wave);
+        }
         Candidates {
-            turns: turns(&graph, module.functions.len()),
+            turns,
+            waves,
             graph,
             bodies: module.functions.iter().map(|_| OnceLock::new()).collect(),
             called_once: calls.entries().map(is_once).collect(),
         }
-    }
-
-    /// The functions in groups, each of which needs only the bodies of earlier groups.
-    pub fn waves(&self) -> Vec<Vec<FunctionId>> {
-        let count = self.turns.iter().map(|turn| turn.wave + 1).max().unwrap_or(0);
-        let mut waves = vec![Vec::new(); count];
-        self.turns.entries().for_each(|(id, turn)| waves[turn.wave].push(id));
-        waves
     }
 
     pub fn publish(&self, id: FunctionId, function: Function, module: &Module) {
@@ -100,27 +108,9 @@ impl Candidates {
         let depth = depth(&function);
         let calls = function.insts().any(|inst| inst.op.is_call());
         let frame = function.slots.iter().map(|slot| slot.size).sum();
-        self.bodies[id].get_or_init(|| Candidate {
-            size: weight(&function),
-            calls,
-            depth,
-            frame,
-            obstacle,
-            function,
-        });
+        let size = weight(&function);
+        self.bodies[id].get_or_init(|| Candidate { size, calls, depth, frame, obstacle, function });
     }
-}
-
-fn turns(graph: &CallGraph, count: usize) -> IndexVec<FunctionId, Turn> {
-    let mut turns: IndexVec<FunctionId, Option<Turn>> = IndexVec::filled(None, count);
-    let components = graph.components().iter().enumerate();
-    let members = components.flat_map(|(index, it)| it.members.iter().map(move |&id| (index, id)));
-    for (rank, (component, id)) in members.enumerate() {
-        let earlier = graph.callees(id).iter().filter_map(|&callee| turns[callee]);
-        let wave = earlier.map(|turn| turn.wave + 1).max().unwrap_or(0);
-        turns[id] = Some(Turn { rank, component, wave });
-    }
-    turns.iter().flatten().copied().collect()
 }
 
 /// Why no call of `function` can be replaced by its body.
@@ -147,7 +137,7 @@ fn obstacle(module: &Module, function: &Function) -> Option<NoInlineReason> {
 fn needs_own_frame(module: &Module, function: &Function) -> bool {
     let uses_frame = |inst: &Inst| match inst.op {
         Op::StackAlloc { .. } => function.inlining != Inlining::Always,
-        ref op => matches!(op, Op::VaStart { .. }),
+        ref op => op.exposes_frame(),
     };
     module.calls_setjmp(function) || function.variadic || function.insts().any(uses_frame)
 }
@@ -189,7 +179,7 @@ fn weight(function: &Function) -> usize {
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let Some(candidates) = context.program.candidates else { return false };
-    let shape = context.shape(function);
+    let graph = context.graph(function);
     let mut size = weight(function);
     let mut chosen = Vec::new();
     for (id, block) in function.blocks.entries() {
@@ -199,7 +189,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 call,
                 caller: function.symbol,
                 callee,
-                in_loop: shape.cfg.has_cycle() && shape.loops().depth(id) > 0,
+                in_loop: graph.cfg.has_cycle() && graph.loops().depth(id) > 0,
                 is_cold: block.terminator == Terminator::Unreachable
                     || context.program.module.symbols[callee].traits.cold,
             };
@@ -307,11 +297,6 @@ fn judge<'c>(
 }
 
 pub fn matches_definition(call: &Call, callee: &Function) -> bool {
-    let result = match call.result {
-        CallResult::Void => None,
-        CallResult::Scalar(ty) => Some(AbiType::Scalar(ty)),
-        CallResult::Aggregate { layout, .. } => Some(AbiType::Aggregate(layout)),
-    };
     let params = callee.params.iter().map(|&param| callee.param_type(param));
-    result == callee.result && params.eq(call.args.iter().map(|arg| arg.ty))
+    call.result.abi_type() == callee.result && params.eq(call.args.iter().map(|arg| arg.ty))
 }

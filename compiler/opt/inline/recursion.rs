@@ -9,7 +9,8 @@ use crate::ir::decision::{InlineReason, Verdict};
 use crate::ir::{Function, Inlining};
 use crate::opt::Context;
 
-/// Sizes are as the inliner counts them.
+/// Sizes are as the inliner counts them. Only a small body spends much of its time on its frame,
+/// and the result grows exponentially with the rounds.
 const MAX_BODY: usize = 40;
 const MAX_RESULT: usize = 100;
 const MAX_ROUNDS: usize = 3;

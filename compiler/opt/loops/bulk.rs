@@ -11,7 +11,7 @@ use crate::analysis::{Definitions, Memory};
 use crate::ir::BinaryOp::{Add, Mul, PtrAdd, Shl, Sub, UShr};
 use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
 use crate::ir::Operand::Const;
-use crate::ir::Type::{I32, I64};
+use crate::ir::Type::I32;
 use crate::ir::decision::Verdict;
 use crate::ir::{
     AbiType, Arg, Block, Builder, Call, CallResult, Cond, Function, Op, Operand, Overflow,
@@ -21,8 +21,9 @@ use crate::opt::edit::{copy_path, copy_phi_inputs};
 use crate::opt::{Context, ssa};
 
 /// A call is worth it above this many iterations, or above half as many if it takes no test.
+/// The number is an estimate of what the call and the library's dispatch on the size cost.
 const SHORT: i64 = 32;
-/// The most operations between a counter and an address.
+/// The most operations between a counter and an address. The search may double with each.
 const MAX_CHAIN: u32 = 6;
 
 /// An address in the first iteration.
@@ -62,6 +63,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         let may_go =
             |var| !outlives[var] || counters.iter().any(|it| it.next == var || it.phi == var);
         if counters.len() == block.phis.len()
+            && counters.iter().all(|it| it.ty.bits() <= function.address_type.bits())
             && block.insts.iter().filter_map(|inst| inst.dest).all(may_go)
             && is_long_and_countable(function, &it, &limit)
             && let Some(plan) =
@@ -179,64 +181,56 @@ impl Matcher<'_> {
     }
 }
 
-/// The number of iterations after the first, in 64 bits.
+/// The number of iterations after the first, as wide as an address.
 fn further_trips(builder: &mut Builder, limit: &Limit) -> Operand {
     let Counter { ty, start, .. } = limit.counter;
-    let (from, to) = if limit.step > 0 { (start, limit.bound) } else { (limit.bound, start) };
+    let word = builder.function.address_type;
     let is_strict = !matches!(limit.cond, Cond::SLe | Cond::SGe | Cond::ULe | Cond::UGe);
-    let mut distance = builder.binary(Sub, ty, to, from);
+    let mut distance = builder.value(limit.distance_from(start));
     distance = builder.binary(Sub, ty, distance, Const(is_strict.into()));
-    if ty == I32 {
-        distance = builder.convert(ZeroExtend, I32, I64, distance);
+    if ty != word {
+        distance = builder.convert(ZeroExtend, ty, word, distance);
     }
-    builder.binary(UShr, I64, distance, Const(limit.step.trailing_zeros().into()))
+    builder.binary(UShr, word, distance, Const(limit.step.trailing_zeros().into()))
 }
 
 fn replace(function: &mut Function, it: &Loop, limit: &Limit, counters: &[Counter], plan: &Plan) {
     let origin = function.blocks[limit.latch].terminator_origin.moved();
+    let word = function.address_type;
     let long = function.blocks.push(Block::new(Terminator::Jump(it.header), origin));
     copy_phi_inputs(function, it.header, it.preheader, long);
     let mut builder = Builder::new(function, it.preheader, origin);
     let more = further_trips(&mut builder, limit);
     let least = if known_trips(limit).is_some() { 0 } else { SHORT };
-    builder.branch(
-        Test { cond: Cond::UGe, ty: I64, lhs: more, rhs: Const(least) },
-        long,
-        it.header,
-    );
+    let is_long = Test { cond: Cond::UGe, ty: word, lhs: more, rhs: Const(least) };
+    builder.branch(is_long, long, it.header);
 
     let once = function.blocks.next_id();
     copy_path(function, &[long], &[it.header], Some(limit.exit));
     function.blocks[once].insts.retain(|inst| !matches!(inst.op, Op::Store { .. }));
     function.blocks[once].origins_mut().for_each(|origin| *origin = origin.moved());
     let builder = &mut Builder::new(function, once, origin);
-    let way = builder.binary(Mul, I64, more, Const(plan.stride.abs()));
-    let size = builder.binary(Add, I64, way, Const(plan.stride.abs()));
-    let back = builder.binary(Sub, I64, Const(0), if plan.stride < 0 { way } else { Const(0) });
+    let way = builder.binary(Mul, word, more, Const(plan.stride.abs()));
+    let size = builder.binary(Add, word, way, Const(plan.stride.abs()));
+    let back = builder.binary(Sub, word, Const(0), if plan.stride < 0 { way } else { Const(0) });
     let mut lowest = |Start { address, offset }| {
-        let first = builder.binary(PtrAdd, I64, address, Const(offset.into()));
-        (I64, builder.binary(PtrAdd, I64, first, back))
+        let first = builder.binary(PtrAdd, word, address, Const(offset.into()));
+        (word, builder.binary(PtrAdd, word, first, back))
     };
     let source = match plan.source {
         Source::Byte(byte) => (I32, byte),
         Source::Memory(start) => lowest(start),
     };
-    let args = [lowest(plan.to), source, (I64, size)];
-    builder.effect(Op::Call(Box::new(Call {
-        callee: Operand::Global(plan.callee, 0),
-        args: args.map(|(ty, value)| Arg { ty: AbiType::Scalar(ty), value }).into(),
-        result: CallResult::Scalar(I64),
-        more_results: Box::default(),
-        named_args: None,
-        tail: false,
-    })));
+    let args = [lowest(plan.to), source, (word, size)];
+    let args = args.map(|(ty, value)| Arg { ty: AbiType::Scalar(ty), value }).into();
+    let call = Call::new(Operand::Global(plan.callee, 0), args, CallResult::Scalar(word));
+    builder.effect(Op::Call(Box::new(call)));
 
     // SSA repair sorts out these second assignments.
-    for &Counter { phi, next, ty, start, step, is_pointer, .. } in counters {
-        let add = if is_pointer { PtrAdd } else { Add };
-        let more = if ty == I32 { builder.convert(Truncate, I64, I32, more) } else { more };
+    for counter @ &Counter { phi, next, ty, start, step, .. } in counters {
+        let more = if ty == word { more } else { builder.convert(Truncate, word, ty, more) };
         let way = builder.binary(Mul, ty, more, step);
-        builder.assign(phi, Op::binary(add, ty, start, way));
-        builder.assign(next, Op::binary(add, ty, phi.into(), step));
+        builder.assign(phi, Op::binary(counter.add(), ty, start, way));
+        builder.assign(next, Op::binary(counter.add(), ty, phi.into(), step));
     }
 }

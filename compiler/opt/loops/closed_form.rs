@@ -8,9 +8,7 @@ use super::counted::{Counter, Limit};
 use super::{Loop, Nest};
 use crate::analysis::{Definitions, Memory};
 use crate::ir::decision::Verdict;
-use crate::ir::{
-    BinaryOp, BlockId, Builder, Conversion, Function, Op, Operand, Terminator, Type, Var,
-};
+use crate::ir::{BinaryOp, BlockId, Builder, Conversion, Function, Op, Operand, Terminator, Var};
 use crate::opt::edit::split_edge;
 use crate::opt::{Context, ssa};
 
@@ -68,7 +66,7 @@ fn is_idle(
 ) -> bool {
     it.blocks.iter().all(|&id: &BlockId| {
         let block = &function.blocks[id];
-        (id == it.header || !it.shape.cfg.closes_cycle(id))
+        (id == it.header || !it.graph.cfg.closes_cycle(id))
             && (id == limit.latch || !it.is_exiting(id))
             && block.phis.iter().all(|phi| may_go(phi.dest))
             && block.insts.iter().all(|inst| {
@@ -81,18 +79,16 @@ fn is_idle(
 /// Assigns the counter's variables again, for SSA repair to sort out.
 fn assign_last_values(builder: &mut Builder, limit: &Limit, counter: &Counter) {
     let Counter { phi, next, ty, start, step, is_pointer, .. } = *counter;
-    let (tested, add) = (limit.counter, if is_pointer { BinaryOp::PtrAdd } else { BinaryOp::Add });
+    let (tested, add) = (limit.counter, counter.add());
     if ty.bits() > tested.ty.bits() {
         return;
     }
     let last = if phi == tested.phi && !is_pointer {
         Op::Copy { ty, value: limit.bound }
     } else {
-        let (from, to) =
-            if limit.step > 0 { (tested.start, limit.bound) } else { (limit.bound, tested.start) };
-        let mut trips = builder.binary(BinaryOp::Sub, tested.ty, to, from);
+        let mut trips = builder.value(limit.distance_from(tested.start));
         if ty != tested.ty {
-            trips = builder.convert(Conversion::Truncate, Type::I64, ty, trips);
+            trips = builder.convert(Conversion::Truncate, tested.ty, ty, trips);
         }
         Op::binary(add, ty, start, builder.binary(BinaryOp::Mul, ty, trips, step))
     };

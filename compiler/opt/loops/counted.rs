@@ -5,8 +5,10 @@ use crate::analysis::{Definitions, Outcomes, Range};
 use crate::ir::{
     BinaryOp, BlockId, Cond, Function, Op, Operand, Overflow, Terminator, Test, Type, Var,
 };
+use crate::opt::edit::has_edge;
 
-/// How many dominators are searched for the test that guards a loop.
+/// How many dominators are searched for the test that guards a loop. It is nearly always the
+/// one that rotation put just above the preheader.
 const MAX_GUARD_DISTANCE: usize = 12;
 /// Steps below this, times any 32-bit count, are far from overflowing an address.
 pub const MAX_STEP: u64 = 1 << 20;
@@ -100,20 +102,17 @@ impl Loop<'_> {
         if test.lhs.constant().is_some() {
             test = Test { cond: test.cond.swapped(), lhs: test.rhs, rhs: test.lhs, ..test };
         }
-        let range =
-            |operand: Operand| operand.constant().map_or(Range::full(test.ty), Range::exactly);
+        let range = |operand| Range::of_operand(operand, test.ty);
         let mut outcomes = range(test.lhs).against(range(test.rhs));
         let above =
-            std::iter::successors(Some(self.preheader), |&id| self.shape.dominators().parent(id));
+            std::iter::successors(Some(self.preheader), |&id| self.graph.dominators().parent(id));
         for block in above.take(MAX_GUARD_DISTANCE) {
-            if let [from] = *self.shape.cfg.predecessors(block) {
+            // An earlier loop's change may have led this edge elsewhere.
+            if let [from] = *self.graph.cfg.predecessors(block)
+                && has_edge(function, from, block)
+            {
                 let terminator = &function.blocks[from].terminator;
-                // An earlier loop's change may have led this edge elsewhere.
-                let mut is_edge = false;
-                terminator.for_each_successor(|to| is_edge |= to == block);
-                if is_edge {
-                    outcomes = outcomes.and(Outcomes::on_edge(&test, terminator, block));
-                }
+                outcomes = outcomes.and(Outcomes::on_edge(&test, terminator, block));
             }
         }
         outcomes.decide(test.cond) == Some(true)
@@ -124,8 +123,21 @@ fn is_signed(cond: Cond) -> bool {
     matches!(cond, Cond::SLt | Cond::SLe | Cond::SGt | Cond::SGe)
 }
 
+impl Counter {
+    /// The operation that adds its step.
+    pub fn add(&self) -> BinaryOp {
+        if self.is_pointer { BinaryOp::PtrAdd } else { BinaryOp::Add }
+    }
+}
+
 impl Limit {
-    /// Whether the test means the same in 64 bits, where no nearby value overflows.
+    /// How far the counter has to go from `value` to the bound, as an unsigned number.
+    pub fn distance_from(&self, value: Operand) -> Op {
+        let (from, to) = if self.step > 0 { (value, self.bound) } else { (self.bound, value) };
+        Op::binary(BinaryOp::Sub, self.counter.ty, to, from)
+    }
+
+    /// Whether the test means the same of the sign-extended counter, where no nearby value overflows.
     pub fn widens(&self) -> bool {
         self.counter.ty == Type::I32
             && self.counter.is_exact

@@ -9,12 +9,13 @@ use super::{Loop, Nest, promote};
 use crate::analysis::{Definitions, Memory, Mode, Site, Touch};
 use crate::index::IndexVec;
 use crate::ir::decision::{Culprit, Operation, Verdict};
-use crate::ir::{BinaryOp, BlockId, Function, Inst, Op, Operand, Type, Var};
+use crate::ir::{BinaryOp, BlockId, Function, Inst, Op, Operand, Var};
 use crate::opt::Context;
 
-/// With more writes in a loop than this, no load leaves it.
+/// With more writes in a loop than this, no load leaves it: each is checked against them all.
 pub const MAX_WRITES: usize = 256;
-/// In a larger loop, what does not run in every iteration is likely to run in few.
+/// In a larger loop, what does not run in every iteration is likely to run in few. The size is
+/// a guess that trades work saved against registers held for cold code.
 const SMALL_LOOP: usize = 120;
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
@@ -58,10 +59,10 @@ struct Survey<'m> {
 
 /// The blocks that the first iteration surely reaches, with nothing observable done before.
 pub(super) fn certain_blocks(function: &Function, memory: &Memory, it: &Loop) -> Vec<BlockId> {
-    let (spine_end, dominators) = (it.spine_end(), it.shape.dominators());
+    let (spine_end, dominators) = (it.spine_end(), it.graph.dominators());
     let mut certain = Vec::new();
     for &id in it.blocks {
-        if id != it.header && it.shape.cfg.closes_cycle(id) {
+        if id != it.header && it.graph.cfg.closes_cycle(id) {
             break;
         }
         if dominators.dominates(id, spine_end) {
@@ -88,7 +89,7 @@ impl<'a> Hoister<'a> {
                 self.memory.for_each_touch(&inst.op, Mode::Write, |write| {
                     writes.push((write, self.memory.culprit(inst)))
                 });
-                calls_always |= inst.op.is_call() && it.shape.dominators().dominates(id, spine_end);
+                calls_always |= inst.op.is_call() && it.graph.dominators().dominates(id, spine_end);
             }
             let mut count = |operand: Operand| {
                 if let Operand::Var(var) = operand
@@ -117,9 +118,9 @@ impl<'a> Hoister<'a> {
         let mut certain = certain.into_iter().peekable();
         for &id in it.blocks.iter().filter(|&&id| it.owns(id)) {
             let mut is_certain = certain.next_if_eq(&id).is_some();
-            let always_runs = it.shape.dominators().dominates(id, spine_end);
+            let always_runs = it.graph.dominators().dominates(id, spine_end);
             let leads_to_loop =
-                it.shape.cfg.successors(id).iter().any(|&to| it.contains(to) && !it.owns(to));
+                it.graph.cfg.successors(id).iter().any(|&to| it.contains(to) && !it.owns(to));
             let has_call = function.blocks[id].insts.iter().any(|inst| inst.op.is_call());
             if !(always_runs
                 || (is_small && (leads_to_loop || (!survey.calls_always && !has_call))))
@@ -164,7 +165,7 @@ impl<'a> Hoister<'a> {
             return false;
         }
         let (read, is_safe) = match inst.op {
-            Op::Load { access, address, offset } if !access.volatile => {
+            Op::Load { access, address, offset } if !inst.op.is_volatile() => {
                 let location = self.memory.pointers.location(access, address, offset);
                 (
                     Some(Touch::At(location)),
@@ -185,7 +186,7 @@ impl<'a> Hoister<'a> {
                 return false;
             }
             if let Some(&(_, culprit)) =
-                survey.writes.iter().find(|(write, _)| self.memory.spoils(write, &read))
+                survey.writes.iter().find(|(write, _)| self.memory.clobbers(write, &read))
             {
                 if let Touch::At(location) = read {
                     self.context.decide(inst.origin, || Verdict::NotHoisted {
@@ -202,19 +203,19 @@ impl<'a> Hoister<'a> {
         is_safe || is_certain
     }
 
-    /// Takes a register for the result. Without one, only what costs more than a reload pays.
+    /// Reserves a register for the result. If none is left, the result will be spilled, so only an
+    /// operation that costs more than a reload is worth hoisting.
     fn pays(&self, function: &Function, it: &Loop, inst: &Inst, survey: &mut Survey) -> bool {
-        let ty = inst.dest.map_or(Type::I64, |dest| function.vars[dest].ty);
+        let is_float = inst.dest.is_some_and(|dest| function.vars[dest].ty.is_float());
         let mut extends_hoisted = false;
         inst.op.for_each_use(|var| extends_hoisted |= self.hoisted_from[var] == Some(it.header));
         let is_costly = match inst.op {
             Op::Binary { op, .. } => {
                 op.is_integer_division() || op.is_float() || op == BinaryOp::Mul
             }
-            Op::Call(_) => true,
-            _ => false,
+            ref op => op.is_call(),
         };
-        let room = &mut survey.room[usize::from(ty.is_float())];
+        let room = &mut survey.room[usize::from(is_float)];
         let pays = *room > 0 || is_costly || extends_hoisted;
         *room -= isize::from(pays && !extends_hoisted);
         pays

@@ -2,9 +2,9 @@
 //!
 //! A value is *linear* if it comes from one counter and invariants by sums, products and
 //! extensions that cannot overflow. A linear address gets a counter of its own, whose start and
-//! step are the same operations, done once in the preheader and in 64 bits. Where the target scales
-//! an index for free, the index is widened instead. If only the exit test still needs the old
-//! counter, it tests a new one.
+//! step are the same operations, done once in the preheader and as wide as an address. Where the
+//! target scales an index for free, a narrow index is widened instead. If only the exit test still
+//! needs the old counter, it tests a new one.
 
 use rustc_hash::FxHashMap;
 
@@ -16,7 +16,7 @@ use crate::index::IndexVec;
 use crate::ir::BinaryOp::{Add, Mul, PtrAdd, Shl, Sub};
 use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
 use crate::ir::Operand::Const;
-use crate::ir::Type::{I32, I64};
+use crate::ir::Type::I32;
 use crate::ir::decision::{Operation, Verdict};
 use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Overflow, Phi, Terminator,
@@ -25,7 +25,7 @@ use crate::ir::{
 use crate::opt::Context;
 use crate::opt::edit::{Substitution, assign};
 
-/// The most operations between a counter and an address.
+/// The most operations between a counter and an address. An index into three dimensions fits.
 const MAX_CHAIN: u8 = 10;
 /// A loop with more counters than this has no registers for new ones.
 const MAX_COUNTERS: usize = 16;
@@ -35,14 +35,14 @@ struct Linear {
     /// A position among the loop's counters.
     counter: usize,
     length: u8,
-    /// Its 32-bit value, sign-extended, is what the same operations give in 64 bits.
+    /// Its 32-bit value, sign-extended, is what the same operations give at full width.
     is_exact: bool,
 }
 
 /// What is kept from loop to loop. Instructions keep their positions until the end.
-struct Ledger {
+struct Progress {
     definitions: Definitions,
-    /// Kept roughly right. It only says what pays.
+    /// How often each variable is used. It is not kept exact, and only says what pays.
     uses: IndexVec<Var, u32>,
     substitution: Substitution,
     /// Widened counters: the header, the narrow phi and the wide one.
@@ -55,7 +55,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     if nest.ids.is_empty() {
         return false;
     }
-    let mut ledger = Ledger {
+    let mut progress = Progress {
         definitions: Definitions::new(function),
         uses: count_uses(function),
         substitution: Substitution::default(),
@@ -63,36 +63,29 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         changed: false,
     };
     for it in nest.loops() {
-        let counters = it.counters(function, &ledger.definitions);
+        let counters = it.counters(function, &progress.definitions);
         if (1..=MAX_COUNTERS).contains(&counters.len()) {
-            let limit = it.limit(function, &ledger.definitions, &counters);
-            Reducer {
-                function,
-                context,
-                it,
-                ledger: &mut ledger,
-                limit,
-                counters,
-                linear: FxHashMap::default(),
-            }
-            .run();
+            let limit = it.limit(function, &progress.definitions, &counters);
+            let (progress, linear) = (&mut progress, FxHashMap::default());
+            Reducer { function, context, it, progress, limit, counters, linear }.run();
         }
     }
-    for (header, narrow, wide) in ledger.widened {
+    for (header, narrow, wide) in progress.widened {
         let header = &mut function.blocks[header];
         header.phis.retain(|phi| phi.dest != narrow);
-        let op = Op::Convert { op: Truncate, from: I64, to: I32, value: wide.into() };
+        let op =
+            Op::Convert { op: Truncate, from: function.address_type, to: I32, value: wide.into() };
         header.insts.insert(0, assign(narrow, op, header.terminator_origin.moved()));
     }
-    ledger.substitution.apply(function);
-    ledger.changed
+    progress.substitution.apply(function);
+    progress.changed
 }
 
 struct Reducer<'a> {
     function: &'a mut Function,
     context: &'a Context<'a>,
     it: Loop<'a>,
-    ledger: &'a mut Ledger,
+    progress: &'a mut Progress,
     counters: Vec<Counter>,
     limit: Option<Limit>,
     linear: FxHashMap<Var, Linear>,
@@ -103,25 +96,25 @@ impl Reducer<'_> {
         let machine = self.context.machine();
         let derived = self.classify();
         let roots = self.roots(&derived, machine);
-        let mut room = (machine.tuning.loop_registers / 2).saturating_sub(self.counters.len());
+        let mut budget = (machine.tuning.loop_registers / 2).saturating_sub(self.counters.len());
         let latch = self.it.spine_end();
         for index in 0..self.counters.len() {
             let mut own: Vec<Var> =
                 roots.iter().copied().filter(|it| self.linear[it].counter == index).collect();
             let always_runs = |it: &Var| {
-                self.ledger
+                self.progress
                     .definitions
                     .block((*it).into())
-                    .is_some_and(|home| self.it.shape.dominators().dominates(home, latch))
+                    .is_some_and(|home| self.it.graph.dominators().dominates(home, latch))
             };
             let sometimes = own.iter().filter(|it| !always_runs(it)).count();
             let replaces_counter =
-                own.len() <= room + 1 && sometimes <= 1 && self.is_freed(index, &own, &derived);
+                own.len() <= budget + 1 && sometimes <= 1 && self.is_freed(index, &own, &derived);
             if !replaces_counter {
                 own.retain(|it| always_runs(it) && self.chain_cost((*it).into()) > 1);
-                own.truncate(room);
+                own.truncate(budget);
             }
-            room = (room + usize::from(replaces_counter)).saturating_sub(own.len());
+            budget = (budget + usize::from(replaces_counter)).saturating_sub(own.len());
             own.iter().for_each(|&root| self.reduce(root));
             let is_tested = self.limit.is_some_and(|it| it.counter.phi == self.counters[index].phi);
             if is_tested && replaces_counter {
@@ -131,12 +124,12 @@ impl Reducer<'_> {
             }
         }
         for block in [self.it.preheader, self.it.header, latch] {
-            self.ledger.definitions.refresh(self.function, block);
+            self.progress.definitions.refresh(self.function, block);
         }
     }
 
     fn op(&self, value: Operand) -> Option<&Op> {
-        self.ledger.definitions.op(self.function, value)
+        self.progress.definitions.op(self.function, value)
     }
 
     fn as_linear(&self, value: Operand) -> Option<Linear> {
@@ -163,7 +156,7 @@ impl Reducer<'_> {
     }
 
     fn derive(&self, op: &Op) -> Option<Linear> {
-        let is_invariant = |value| self.it.is_invariant(&self.ledger.definitions, value);
+        let is_invariant = |value| self.it.is_invariant(&self.progress.definitions, value);
         match *op {
             Op::Binary { op: op @ (Add | PtrAdd | Sub | Mul | Shl), ty, overflow, lhs, rhs } => {
                 let is_count =
@@ -175,6 +168,7 @@ impl Reducer<'_> {
                 };
                 Some(Linear { is_exact: from.is_exact && overflow == Overflow::Never, ..from })
             }
+            Op::Convert { to, .. } if to != self.function.address_type => None,
             Op::Convert { op: SignExtend, value, .. } => {
                 self.as_linear(value).filter(|from| from.is_exact)
             }
@@ -210,14 +204,16 @@ impl Reducer<'_> {
                 // A pointer that is a counter already, plus an invariant.
                 None => self.linear[var].length <= 2,
             };
-            !is_free && self.ledger.uses[*var] > inner_uses.get(var).copied().unwrap_or(0)
+            !is_free && self.progress.uses[*var] > inner_uses.get(var).copied().unwrap_or(0)
         };
         derived.iter().copied().filter(is_root).collect()
     }
 
     /// A counter, perhaps extended, times one, two, four or eight.
     fn is_plain_index(&self, mut index: Operand) -> bool {
-        if let Some(&Op::Binary { op: Shl, ty: I64, lhs, rhs: Const(0..=3), .. }) = self.op(index) {
+        if let Some(&Op::Binary { op: Shl, ty, lhs, rhs: Const(0..=3), .. }) = self.op(index)
+            && ty == self.function.address_type
+        {
             index = lhs;
         }
         if let Some(&Op::Convert { value, .. }) = self.op(index) {
@@ -245,14 +241,15 @@ impl Reducer<'_> {
             });
         }
         for &var in derived.iter().rev().filter(|it| self.linear[it].counter == index) {
-            if roots.contains(&var) || lost.get(&var).copied().unwrap_or(0) >= self.ledger.uses[var]
+            if roots.contains(&var)
+                || lost.get(&var).copied().unwrap_or(0) >= self.progress.uses[var]
             {
                 self.op(var.into())
                     .into_iter()
                     .for_each(|op| op.for_each_use(|it| *lost.entry(it).or_default() += 1));
             }
         }
-        lost.get(&phi).is_some_and(|&lost| lost >= self.ledger.uses[phi])
+        lost.get(&phi).is_some_and(|&lost| lost >= self.progress.uses[phi])
     }
 
     /// Computes `op` in the preheader.
@@ -263,19 +260,20 @@ impl Reducer<'_> {
             | Op::Binary { op: Mul, lhs, rhs: Const(1), .. } => return lhs,
             _ => {}
         }
-        op.for_each_use(|var| self.ledger.uses[var] += 1);
+        op.for_each_use(|var| self.progress.uses[var] += 1);
         let origin = self.function.blocks[self.it.preheader].terminator_origin.moved();
         let value = Builder::new(self.function, self.it.preheader, origin).value(op);
-        self.ledger.uses.resize(self.function.vars.len(), 0);
+        self.progress.uses.resize(self.function.vars.len(), 0);
         value
     }
 
     fn wide(&mut self, op: BinaryOp, lhs: Operand, rhs: Operand) -> Operand {
-        self.emit(Op::binary(op, I64, lhs, rhs))
+        self.emit(Op::binary(op, self.function.address_type, lhs, rhs))
     }
 
     fn extend(&mut self, extension: Option<Conversion>, value: Operand) -> Operand {
-        extension.map_or(value, |op| self.emit(Op::Convert { op, from: I32, to: I64, value }))
+        let to = self.function.address_type;
+        extension.map_or(value, |op| self.emit(Op::Convert { op, from: I32, to, value }))
     }
 
     /// The first value and the step of a linear value or an invariant, under an extension.
@@ -311,29 +309,30 @@ impl Reducer<'_> {
     /// Makes a counter that takes the values of the linear `var`.
     fn add_counter(&mut self, var: Var, is_pointer: bool) -> Counter {
         let (start, step) = self.start_and_step(var.into(), None);
-        let (phi, next) = (self.function.new_temp(I64), self.function.new_temp(I64));
+        let ty = self.function.address_type;
+        let (phi, next) = (self.function.new_temp(ty), self.function.new_temp(ty));
         let latch = self.it.spine_end();
         let inputs = vec![(self.it.preheader, start), (latch, next.into())];
         self.function.blocks[self.it.header].phis.push(Phi { dest: phi, inputs });
-        let op = Op::binary(if is_pointer { PtrAdd } else { Add }, I64, phi.into(), step);
+        let op = Op::binary(if is_pointer { PtrAdd } else { Add }, ty, phi.into(), step);
         let latch = &mut self.function.blocks[latch];
         latch.insts.push(assign(next, op, latch.terminator_origin.moved()));
         // Used by at least itself and what it replaces.
-        self.ledger.uses.resize(self.function.vars.len(), 2);
+        self.progress.uses.resize(self.function.vars.len(), 2);
         [start, step]
             .into_iter()
             .filter_map(Operand::var)
-            .for_each(|var| self.ledger.uses[var] += 1);
-        self.ledger.changed = true;
-        Counter { phi, next, ty: I64, start, step, is_pointer, is_exact: false }
+            .for_each(|var| self.progress.uses[var] += 1);
+        self.progress.changed = true;
+        Counter { phi, next, ty, start, step, is_pointer, is_exact: false }
     }
 
     fn replace(&mut self, var: Var, counter: Var) {
-        if let Some(inst) = self.ledger.definitions.inst(self.function, var.into()) {
+        if let Some(inst) = self.progress.definitions.inst(self.function, var.into()) {
             let verdict = || Verdict::StrengthReduced { operation: Operation::of(&inst.op) };
             self.context.decide(inst.origin, verdict);
         }
-        self.ledger.substitution.insert(self.function, var, counter.into());
+        self.progress.substitution.insert(self.function, var, counter.into());
     }
 
     fn reduce(&mut self, root: Var) {
@@ -342,7 +341,7 @@ impl Reducer<'_> {
         self.counters.push(counter);
     }
 
-    /// Counts in 64 bits, if the counter is extended in the loop.
+    /// Counts at the width of an address, if the counter is extended in the loop.
     fn widen(&mut self, index: usize, derived: &[Var]) {
         let narrow = self.counters[index];
         let extensions: Vec<(Var, Conversion)> = (derived.iter())
@@ -362,13 +361,13 @@ impl Reducer<'_> {
             .limit
             .filter(|it| it.counter.phi == narrow.phi && (extension == ZeroExtend || it.widens()))
         {
-            let bound = self.extend(Some(extension), limit.bound);
+            let rhs = self.extend(Some(extension), limit.bound);
             self.set_test(
                 &limit,
-                Test { cond: limit.cond, ty: I64, lhs: wide.next.into(), rhs: bound },
+                Test { cond: limit.cond, ty: wide.ty, lhs: wide.next.into(), rhs },
             );
         }
-        self.ledger.widened.push((self.it.header, narrow.phi, wide.phi));
+        self.progress.widened.push((self.it.header, narrow.phi, wide.phi));
     }
 
     /// Tests a pointer against its last value, in place of the counter.
@@ -379,24 +378,21 @@ impl Reducer<'_> {
             .counters
             .iter()
             .rev()
-            .filter(|it| it.is_pointer && it.phi != phi && self.ledger.uses[it.phi] > 1);
+            .filter(|it| it.is_pointer && it.phi != phi && self.progress.uses[it.phi] > 1);
         let mut strides = usable.filter_map(|it| Some((*it, it.step.constant()?)));
         let (pointer, stride) = strides
             .find(|&(_, it)| it % limit.step == 0 && (1..MAX_STEP).contains(&it.unsigned_abs()))?;
         let scale = stride / limit.step;
-        let (cond, distance) = if limit.widens() {
+        let is_narrow = ty.bits() < pointer.ty.bits();
+        let (cond, distance) = if is_narrow && limit.widens() {
             let (bound, start) =
                 (self.extend(Some(SignExtend), limit.bound), self.extend(Some(SignExtend), start));
-            (
-                if scale < 0 { limit.cond.swapped() } else { limit.cond },
-                self.wide(Sub, bound, start),
-            )
-        } else if !limit.meets_bound(self.function, &self.it) {
+            let cond = if scale < 0 { limit.cond.swapped() } else { limit.cond };
+            (cond, self.wide(Sub, bound, start))
+        } else if ty.bits() > pointer.ty.bits() || !limit.meets_bound(self.function, &self.it) {
             return None;
-        } else if ty == I32 {
-            let (from, to) =
-                if limit.step > 0 { (start, limit.bound) } else { (limit.bound, start) };
-            let mut count = self.emit(Op::binary(Sub, I32, to, from));
+        } else if is_narrow {
+            let mut count = self.emit(limit.distance_from(start));
             // A counter that starts at its bound goes all the way round.
             let slack = i64::from(!limit.holds_at_start(self.function, &self.it));
             count = self.emit(Op::binary(Sub, I32, count, Const(slack)));
@@ -410,7 +406,7 @@ impl Reducer<'_> {
         };
         let bytes = self.wide(Mul, distance, Const(scale));
         let end = self.wide(PtrAdd, pointer.start, bytes);
-        self.set_test(&limit, Test { cond, ty: I64, lhs: pointer.next.into(), rhs: end });
+        self.set_test(&limit, Test { cond, ty: pointer.ty, lhs: pointer.next.into(), rhs: end });
         Some(())
     }
 
@@ -432,7 +428,7 @@ impl Reducer<'_> {
             }
             *test = new;
         }
-        new.rhs.var().into_iter().for_each(|var| self.ledger.uses[var] += 1);
-        self.ledger.changed = true;
+        new.rhs.var().into_iter().for_each(|var| self.progress.uses[var] += 1);
+        self.progress.changed = true;
     }
 }

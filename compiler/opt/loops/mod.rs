@@ -14,7 +14,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::edit::move_edges;
-use super::{Context, Shape};
+use super::{Context, FlowGraph};
 use crate::analysis::{Definitions, LoopId};
 use crate::index::IndexVec;
 use crate::ir::{BlockId, Function, Operand, Var};
@@ -25,14 +25,14 @@ const MAX_HEIGHT: usize = 12;
 /// The loops of a function, once each has a preheader: a block that only leads to its header, and
 /// is the only way in.
 struct Nest {
-    shape: Rc<Shape>,
+    graph: Rc<FlowGraph>,
     /// Inner loops first.
     ids: Vec<LoopId>,
 }
 
 #[derive(Clone, Copy)]
 struct Loop<'n> {
-    shape: &'n Shape,
+    graph: &'n FlowGraph,
     id: LoopId,
     header: BlockId,
     preheader: BlockId,
@@ -41,31 +41,25 @@ struct Loop<'n> {
 
 impl Nest {
     fn new(function: &mut Function, context: &mut Context) -> Nest {
-        let shape = context.shape(function);
-        if !shape.cfg.has_cycle() {
-            return Nest { shape, ids: Vec::new() };
+        let graph = context.graph(function);
+        if !graph.cfg.has_cycle() {
+            return Nest { graph, ids: Vec::new() };
         }
-        let loops = shape.loops();
+        let loops = graph.loops();
         let mut entries: SmallVec<[BlockId; 4]> = SmallVec::new();
         for id in loops.ids() {
             let header = loops.header(id);
             entries.clear();
-            entries.extend(
-                shape
-                    .cfg
-                    .predecessors(header)
-                    .iter()
-                    .copied()
-                    .filter(|&from| !loops.contains(id, from)),
-            );
-            if !matches!(*entries, [only] if shape.cfg.successors(only).len() == 1) {
+            let predecessors = graph.cfg.predecessors(header).iter().copied();
+            entries.extend(predecessors.filter(|&from| !loops.contains(id, from)));
+            if !matches!(*entries, [only] if graph.cfg.successors(only).len() == 1) {
                 move_edges(function, &entries, header);
                 context.edges_changed();
             }
         }
 
-        let shape = context.shape(function);
-        let loops = shape.loops();
+        let graph = context.graph(function);
+        let loops = graph.loops();
         let mut heights: IndexVec<LoopId, usize> = IndexVec::filled(0, loops.ids().len());
         for id in loops.ids() {
             if let Some(parent) = loops.parent(id) {
@@ -76,12 +70,12 @@ impl Nest {
         if ids.len() < heights.len() {
             context.give_up(function.span.into(), "levels of loops", MAX_HEIGHT);
         }
-        Nest { shape, ids }
+        Nest { graph, ids }
     }
 
     /// The variables that are used outside the innermost loop that assigns them.
     fn outliving(&self, function: &Function, definitions: &Definitions) -> IndexVec<Var, bool> {
-        let loops = self.shape.loops();
+        let loops = self.graph.loops();
         let mut outlives = IndexVec::filled(false, function.vars.len());
         for (id, block) in function.blocks.entries() {
             block.for_each_operand(|operand| {
@@ -96,36 +90,31 @@ impl Nest {
 
     fn loops(&self) -> impl DoubleEndedIterator<Item = Loop<'_>> {
         self.ids.iter().map(|&id| {
-            let (shape, loops) = (&*self.shape, self.shape.loops());
+            let (graph, loops) = (&*self.graph, self.graph.loops());
             let header = loops.header(id);
-            Loop {
-                shape,
-                id,
-                header,
-                preheader: shape.cfg.predecessors(header)[0],
-                blocks: loops.blocks(id),
-            }
+            let preheader = graph.cfg.predecessors(header)[0];
+            Loop { graph, id, header, preheader, blocks: loops.blocks(id) }
         })
     }
 }
 
 impl<'n> Loop<'n> {
     fn contains(&self, block: BlockId) -> bool {
-        self.shape.loops().contains(self.id, block)
+        self.graph.loops().contains(self.id, block)
     }
 
     /// Whether `block` is in this loop and in none inside it.
     fn owns(&self, block: BlockId) -> bool {
-        self.shape.loops().around(block) == Some(self.id)
+        self.graph.loops().around(block) == Some(self.id)
     }
 
     fn is_innermost(&self) -> bool {
-        self.shape.loops().is_innermost(self.id)
+        self.graph.loops().is_innermost(self.id)
     }
 
     /// The blocks that lead back to the header.
     fn latches(&self) -> &'n [BlockId] {
-        &self.shape.cfg.predecessors(self.header)[1..]
+        &self.graph.cfg.predecessors(self.header)[1..]
     }
 
     /// The one latch, if it runs once in each iteration.
@@ -134,12 +123,12 @@ impl<'n> Loop<'n> {
     }
 
     fn is_exiting(&self, block: BlockId) -> bool {
-        self.shape.cfg.successors(block).iter().any(|&to| !self.contains(to))
+        self.graph.cfg.successors(block).iter().any(|&to| !self.contains(to))
     }
 
     /// The lowest block that every finished iteration passes.
     fn spine_end(&self) -> BlockId {
-        let dominators = self.shape.dominators();
+        let dominators = self.graph.dominators();
         self.latches().iter().copied().reduce(|a, b| dominators.common(a, b)).unwrap_or(self.header)
     }
 

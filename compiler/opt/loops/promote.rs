@@ -12,6 +12,7 @@ use crate::ir::{Access, AliasTag, Function, Inst, Op, Operand, Origin};
 use crate::opt::edit::{assign, split_edge, stored_and_loaded};
 use crate::opt::{Context, debug, ssa};
 
+/// Each exit gets a copy of each store, so this trades code size for the stores saved.
 const MAX_EXITS: usize = 6;
 
 struct Candidate {
@@ -83,7 +84,7 @@ fn candidates(
     let exits: usize = it
         .blocks
         .iter()
-        .map(|&id| it.shape.cfg.successors(id).iter().filter(|&&to| !it.contains(to)).count())
+        .map(|&id| it.graph.cfg.successors(id).iter().filter(|&&to| !it.contains(to)).count())
         .sum();
     if others.len() > MAX_WRITES
         || !(1..=MAX_EXITS).contains(&exits)
@@ -145,7 +146,7 @@ fn promote(function: &mut Function, memory: &Memory, it: &Loop, candidate: &Cand
     let mut exits = Vec::new();
     for &id in it.blocks {
         let everywhere = (id, 0..=function.blocks[id].size());
-        debug::spoil(function, memory, candidate.location.base, everywhere);
+        debug::hide_stale(function, memory, candidate.location.base, everywhere);
         let block = &mut function.blocks[id];
         for inst in block.insts.iter_mut().filter(|inst| is_same(memory, &inst.op, candidate)) {
             match inst.op {

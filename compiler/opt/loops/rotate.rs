@@ -9,7 +9,7 @@ use crate::ir::{Function, Op, Terminator};
 use crate::opt::edit::{assign, copy_phi_inputs};
 use crate::opt::{Context, ssa};
 
-/// The most instructions that are copied.
+/// The most instructions that are copied, which trades code size for a jump in each iteration.
 const MAX_SIZE: usize = 12;
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
@@ -41,7 +41,7 @@ fn rotate(function: &mut Function, it: &Loop) {
     for phi in &mut function.blocks[it.header].phis {
         phi.inputs.retain(|&(from, _)| from != it.preheader);
     }
-    for &target in it.shape.cfg.successors(it.header) {
+    for &target in it.graph.cfg.successors(it.header) {
         copy_phi_inputs(function, target, it.header, it.preheader);
     }
     let guard = &mut function.blocks[it.preheader];

@@ -18,23 +18,24 @@ use crate::ir::{
 use crate::opt::edit::copy_phi_inputs;
 use crate::opt::{Context, ssa};
 
+/// Counting the iterations takes a step for each, and longer loops would rarely fit the budget.
 const MAX_FULL_COPIES: usize = 16;
 /// The most instructions that all copies together may have, by depth: without a profile, only
-/// nesting says that a loop is worth the room.
-const FULL_ROOM: [usize; 3] = [24, 64, 96];
-const PARTIAL_ROOM: [usize; 3] = [0, 20, 36];
+/// nesting says that a loop is hot. The numbers trade code size against the loop's own test and step.
+const FULL_BUDGET: [usize; 3] = [24, 64, 96];
+const PARTIAL_BUDGET: [usize; 3] = [0, 20, 36];
 
-fn room(it: &Loop, by_depth: [usize; 3]) -> usize {
-    by_depth[it.shape.loops().depth(it.header).min(3) as usize - 1]
+fn budget(it: &Loop, by_depth: [usize; 3]) -> usize {
+    by_depth[it.graph.loops().depth(it.header).min(3) as usize - 1]
 }
 
 pub fn fully(function: &mut Function, context: &mut Context) -> bool {
     unroll_each(function, context, |function, it, limit| {
-        let room = room(it, FULL_ROOM);
+        let budget = budget(it, FULL_BUDGET);
         // The counter's step and test go.
         let size = it.size(function).saturating_sub(2).max(1);
         let copies =
-            trip_count(limit, MAX_FULL_COPIES).filter(|&it| it == 1 || it * size <= room)?;
+            trip_count(limit, MAX_FULL_COPIES).filter(|&it| it == 1 || it * size <= budget)?;
         let (first, last) = chain_copies(function, it, limit, copies);
         function.blocks[it.preheader].terminator = Terminator::Jump(first);
         function.blocks[last].terminator = Terminator::Jump(limit.exit);
@@ -48,8 +49,8 @@ pub fn partly(function: &mut Function, context: &mut Context) -> bool {
         if it.blocks.len() > 1 || body.insts.iter().any(|inst| inst.op.is_call()) {
             return None;
         }
-        let room = room(it, PARTIAL_ROOM);
-        let copies = [4, 2].into_iter().find(|copies| copies * body.size() <= room)?;
+        let budget = budget(it, PARTIAL_BUDGET);
+        let copies = [4, 2].into_iter().find(|copies| copies * body.size() <= budget)?;
         match known_trips(limit) {
             Some(trips) if trips % copies as u64 == 0 => {
                 replace_by_copies(function, it, limit, copies)
@@ -57,7 +58,7 @@ pub fn partly(function: &mut Function, context: &mut Context) -> bool {
             Some(trips) if trips < 4 * copies as u64 => return None,
             // Two copies do not repay a second loop.
             _ if copies < 4 => return None,
-            _ => add_main_loop(function, it, limit, copies, Reserve::of(function, it, limit)?),
+            _ => add_main_loop(function, it, limit, copies, Guard::of(function, it, limit)?),
         }
         Some(Verdict::Unrolled { copies, fully: false })
     })
@@ -121,10 +122,9 @@ fn unroll_each(
 /// The number of iterations, if it is known and at most `most`.
 fn trip_count(limit: &Limit, most: usize) -> Option<usize> {
     let (ty, bound) = (limit.counter.ty, limit.bound);
-    let op = if limit.counter.is_pointer { BinaryOp::PtrAdd } else { BinaryOp::Add };
     let mut value = limit.counter.start;
     for trips in 1..=most {
-        let next = eval::fold(&Op::binary(op, ty, value, Const(limit.step)))?;
+        let next = eval::fold(&Op::binary(limit.counter.add(), ty, value, Const(limit.step)))?;
         let has_wrapped = (next > value) != (limit.step > 0);
         if has_wrapped {
             return None;
@@ -162,7 +162,7 @@ fn chain_copies(
                 }
             }
             function.blocks[ids[&id]] = block;
-            for &exit in it.shape.cfg.successors(id).iter().filter(|&&to| !it.contains(to)) {
+            for &exit in it.graph.cfg.successors(id).iter().filter(|&&to| !it.contains(to)) {
                 copy_phi_inputs(function, exit, id, ids[&id]);
             }
         }
@@ -176,63 +176,48 @@ fn chain_copies(
 
 /// How to test that enough iterations are left for all the copies.
 #[derive(Clone, Copy)]
-enum Reserve {
-    /// Against a nearer bound, in 64 bits, where that cannot overflow.
+enum Guard {
+    /// Against a nearer bound, as wide as an address, where that cannot overflow.
     NearerBound(Cond),
     /// By the distance to the bound.
     Distance,
 }
 
-impl Reserve {
-    fn of(function: &Function, it: &Loop, limit: &Limit) -> Option<Reserve> {
-        // Addresses are positive, so their signed and unsigned orders agree.
-        if (limit.counter.is_pointer || limit.widens())
+impl Guard {
+    fn of(function: &Function, it: &Loop, limit: &Limit) -> Option<Guard> {
+        // A 64-bit address has bits to spare: it is positive, and holds more than any narrow counter.
+        if function.address_type == Type::I64
+            && (limit.counter.is_pointer || limit.widens())
             && (limit.approaches() || limit.cond == Cond::Ne)
         {
             let includes_bound =
                 matches!(limit.cond, Cond::SLe | Cond::SGe | Cond::ULe | Cond::UGe);
             let upward = if includes_bound { Cond::SLe } else { Cond::SLt };
-            return Some(Reserve::NearerBound(if limit.step > 0 {
-                upward
-            } else {
-                upward.swapped()
-            }));
+            let cond = if limit.step > 0 { upward } else { upward.swapped() };
+            return Some(Guard::NearerBound(cond));
         }
-        limit.meets_bound(function, it).then_some(Reserve::Distance)
+        limit.meets_bound(function, it).then_some(Guard::Distance)
     }
 }
 
-fn add_main_loop(
-    function: &mut Function,
-    it: &Loop,
-    limit: &Limit,
-    copies: usize,
-    reserve: Reserve,
-) {
+fn add_main_loop(function: &mut Function, it: &Loop, limit: &Limit, copies: usize, guard: Guard) {
     let (first, last) = chain_copies(function, it, limit, copies);
     let (ty, origin) = (limit.counter.ty, function.blocks[limit.latch].terminator_origin.moved());
     let margin = (copies as i64 - 1) * limit.step;
-    let widen = |builder: &mut Builder, value| match ty {
-        Type::I32 => builder.convert(Conversion::SignExtend, ty, Type::I64, value),
-        _ => value,
+    let wide = ty.max(function.address_type);
+    let widen = |builder: &mut Builder, value| {
+        if ty == wide { value } else { builder.convert(Conversion::SignExtend, ty, wide, value) }
     };
     let mut builder = Builder::new(function, it.preheader, origin);
     let bound = widen(&mut builder, limit.bound);
-    let add = if limit.counter.is_pointer { BinaryOp::PtrAdd } else { BinaryOp::Add };
-    let nearer = builder.binary(add, Type::I64, bound, Const(-margin));
-    let enough_left = |builder: &mut Builder, value: Operand| match reserve {
-        Reserve::NearerBound(cond) => {
-            Test { cond, ty: Type::I64, lhs: widen(builder, value), rhs: nearer }
+    let nearer = builder.binary(limit.counter.add(), wide, bound, Const(-margin));
+    let enough_left = |builder: &mut Builder, value: Operand| match guard {
+        Guard::NearerBound(cond) => {
+            Test { cond, ty: wide, lhs: widen(builder, value), rhs: nearer }
         }
-        Reserve::Distance => {
-            let (from, to) =
-                if limit.step > 0 { (value, limit.bound) } else { (limit.bound, value) };
-            Test {
-                cond: Cond::UGt,
-                ty,
-                lhs: builder.binary(BinaryOp::Sub, ty, to, from),
-                rhs: Const(margin.abs()),
-            }
+        Guard::Distance => {
+            let lhs = builder.value(limit.distance_from(value));
+            Test { cond: Cond::UGt, ty, lhs, rhs: Const(margin.abs()) }
         }
     };
     let test = enough_left(&mut builder, limit.counter.start);

@@ -1,25 +1,27 @@
 //! Rules for addresses. Constants move outward until an access takes them as its offset, so that
 //! `a[i]`, `a[i + 1]` and `a[i].field` share one computed pointer.
 
+use super::Rule::*;
 use super::{Binary, Rewrite, Simplifier, binary, copy};
 use crate::ir::BinaryOp::{Add, Mul, PtrAdd, Sub};
+use crate::ir::Conversion::SignExtend;
 use crate::ir::Operand::Const;
-use crate::ir::Type::{I32, I64};
-use crate::ir::{Conversion, Op, Operand, Overflow, eval};
+use crate::ir::Type::I32;
+use crate::ir::{Op, Operand, Overflow, eval};
 
-/// How deep in an index a constant is sought.
+/// How deep in an index a constant is sought. `a[(i + 1) * n + j + 1]` needs about this many.
 const DEPTH: u32 = 5;
 
 impl Simplifier<'_> {
-    pub(super) fn pointer_add(&mut self, Binary { lhs, rhs, .. }: Binary) -> Rewrite {
+    pub(super) fn pointer_add(&mut self, Binary { ty, lhs, rhs, .. }: Binary) -> Rewrite {
         let inner = self.with_constant(lhs, PtrAdd);
         if let Const(bytes) = rhs {
             if bytes == 0 {
-                return copy(I64, lhs);
+                return copy(PtrAddZero, ty, lhs);
             }
             let (pointer, first) = inner?;
             let total = first.wrapping_add(bytes);
-            return binary(PtrAdd, I64, pointer, Const(total))
+            return binary(PtrAddAdd, PtrAdd, ty, pointer, Const(total))
                 .filter(|_| self.machine.takes_offset(total));
         }
         let (pointer, start) =
@@ -33,11 +35,11 @@ impl Simplifier<'_> {
             return None;
         }
         let index = self.variable_part(rhs, false, DEPTH);
-        let moved = self.emit_binary(PtrAdd, I64, pointer, index);
-        binary(PtrAdd, I64, moved, Const(total))
+        let moved = self.emit_binary(PtrAdd, ty, pointer, index);
+        binary(OffsetOutward, PtrAdd, ty, moved, Const(total))
     }
 
-    /// The operation that gives `value`, if it distributes over the extension to 64 bits.
+    /// The operation that gives `value`, if it distributes over the extension to an address.
     fn linear(&self, value: Operand, is_narrow: bool, depth: u32) -> Option<Binary> {
         self.as_binary(value)
             .filter(|it| depth > 0 && (!is_narrow || it.overflow == Overflow::Never))
@@ -48,7 +50,7 @@ impl Simplifier<'_> {
         if let Const(bits) = value {
             return bits;
         }
-        if let Some(narrow) = self.converted(value, Conversion::SignExtend) {
+        if let Some(narrow) = self.converted(value, SignExtend) {
             return self.constant_part(narrow, true, depth);
         }
         let Some(it) = self.linear(value, is_narrow, depth) else { return 0 };
@@ -62,28 +64,25 @@ impl Simplifier<'_> {
         }
     }
 
-    /// The rest of the index, in 64 bits.
+    /// The rest of the index, as wide as an address.
     fn variable_part(&mut self, value: Operand, is_narrow: bool, depth: u32) -> Operand {
+        let ty = self.function.address_type;
         if value.constant().is_some() {
             return Const(0);
         }
         if self.constant_part(value, is_narrow, depth) == 0 {
-            return if is_narrow {
-                self.emit_convert(Conversion::SignExtend, I32, I64, value)
-            } else {
-                value
-            };
+            return if is_narrow { self.emit_convert(SignExtend, I32, ty, value) } else { value };
         }
-        if let Some(narrow) = self.converted(value, Conversion::SignExtend) {
+        if let Some(narrow) = self.converted(value, SignExtend) {
             return self.variable_part(narrow, true, depth);
         }
         let it = self.as_binary(value).expect("a constant part comes from an operation");
         let lhs = self.variable_part(it.lhs, is_narrow, depth - 1);
         match self.scaled(value) {
-            Some((_, factor)) => self.emit_immediate(Mul, I64, lhs, factor),
+            Some((_, factor)) => self.emit_immediate(Mul, ty, lhs, factor),
             None => {
                 let rhs = self.variable_part(it.rhs, is_narrow, depth - 1);
-                self.emit_binary(it.op, I64, lhs, rhs)
+                self.emit_binary(it.op, ty, lhs, rhs)
             }
         }
     }
@@ -95,23 +94,23 @@ impl Simplifier<'_> {
         else {
             return None;
         };
-        let at = |address, offset| match *op {
-            Op::Store { value, .. } => Some(Op::Store { access, address, offset, value }),
-            _ => Some(Op::Load { access, address, offset }),
+        let at = |rule, address, offset| match *op {
+            Op::Store { value, .. } => Some((rule, Op::Store { access, address, offset, value })),
+            _ => Some((rule, Op::Load { access, address, offset })),
         };
         if offset != 0
             && let Some(fixed) = eval::displace(address, offset.into())
         {
-            return at(fixed, 0);
+            return at(OffsetIntoSymbol, fixed, 0);
         }
         if let Some((pointer, bytes)) = self.with_constant(address, PtrAdd)
             && let total = bytes.saturating_add(offset.into())
             && self.machine.takes_offset(total)
         {
-            return at(pointer, total as i32);
+            return at(OffsetIntoAccess, pointer, total as i32);
         }
         let Op::Store { value, .. } = *op else { return None };
         let value = self.demand(value, I32, access.ty.unsigned()?.extend(-1))?;
-        Some(Op::Store { access, address, offset, value })
+        StoreDemanded.gives(Op::Store { access, address, offset, value })
     }
 }

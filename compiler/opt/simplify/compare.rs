@@ -1,5 +1,6 @@
 //! Rules for tests, and for the comparisons, selects and switches that hold them.
 
+use super::Rule::*;
 use super::{Binary, Rewrite, Simplifier, constant, copy, immediate};
 use crate::analysis::Range;
 use crate::ir::BinaryOp::{Add, And, SRem, Sub, Xor};
@@ -24,13 +25,8 @@ impl Simplifier<'_> {
         if test.lhs == test.rhs && !test.ty.is_float() {
             return Some(eval::compare(test.cond, test.ty, 0, 0));
         }
-        if test.rhs == Const(0)
-            && matches!(test.cond, Eq | Ne)
-            && self.context.program.constants.is_non_null(test.lhs)
-        {
-            return Some(test.cond == Ne);
-        }
-        eval::test(*test).or_else(|| self.facts.outcomes(test).decide(test.cond))
+        let constants = &self.context.program.constants;
+        constants.decide(test).or_else(|| self.ranges.outcomes(test).decide(test.cond))
     }
 
     /// A simpler test, and whether it gives the same answer or the opposite one.
@@ -42,12 +38,13 @@ impl Simplifier<'_> {
                 let negated = inner.cond.negated().filter(|_| !holds);
                 test = Test { cond: negated.unwrap_or(inner.cond), ..inner };
                 same ^= !holds && negated.is_none();
-            } else if let Some(simpler) = self.rewrite_test(test) {
+                self.fired(TestOfTest);
+            } else if let Some((rule, simpler)) = self.rewrite_test(test) {
                 test = simpler;
+                self.fired(rule);
             } else {
                 break;
             }
-            self.changed = true;
         }
         (test, same)
     }
@@ -65,66 +62,66 @@ impl Simplifier<'_> {
         (when_true != when_false).then_some((inner, when_true))
     }
 
-    fn rewrite_test(&mut self, test: Test) -> Option<Test> {
+    fn rewrite_test(&mut self, test: Test) -> Rewrite<Test> {
         let Test { cond, ty, lhs, rhs } = test;
         if lhs.var().is_none() && rhs.var().is_some() {
-            return Some(Test { cond: cond.swapped(), ty, lhs: rhs, rhs: lhs });
+            return Some((SwapTest, Test { cond: cond.swapped(), ty, lhs: rhs, rhs: lhs }));
         }
         lhs.var()?;
         match ty {
             F32 => return None,
             F64 => {
-                return Some(Test {
-                    cond,
-                    ty: F32,
-                    lhs: self.as_single(lhs)?,
-                    rhs: self.as_single(rhs)?,
-                });
+                let (lhs, rhs) = (self.as_single(lhs)?, self.as_single(rhs)?);
+                return Some((TestWidened, Test { cond, ty: F32, lhs, rhs }));
             }
-            I64 if let Some(narrow) = self.narrow_test(test) => return Some(narrow),
+            I64 if let Some(narrow) = self.narrow_test(test) => {
+                return Some((TestExtended, narrow));
+            }
             I32 | I64 => {}
         }
         let bound = rhs.constant()?;
-        let against =
-            |cond, lhs, bound| Some(Test { cond, ty, lhs, rhs: Const(ty.normalize(bound)) });
+        let between = |rule, cond, lhs, rhs| Some((rule, Test { cond, ty, lhs, rhs }));
+        let against = |rule, cond, lhs, bound| between(rule, cond, lhs, Const(ty.normalize(bound)));
         match (cond, bound) {
-            (SGe, 1) => return against(SGt, lhs, 0),
-            (SLt, 1) => return against(SLe, lhs, 0),
-            (SGt, -1) => return against(SGe, lhs, 0),
-            (SLe, -1) => return against(SLt, lhs, 0),
-            (UGt, 0) | (UGe, 1) => return against(Ne, lhs, 0),
-            (ULe, 0) | (ULt, 1) => return against(Eq, lhs, 0),
+            (SGe, 1) => return against(TestNearZero, SGt, lhs, 0),
+            (SLt, 1) => return against(TestNearZero, SLe, lhs, 0),
+            (SGt, -1) => return against(TestNearZero, SGe, lhs, 0),
+            (SLe, -1) => return against(TestNearZero, SLt, lhs, 0),
+            (UGt, 0) | (UGe, 1) => return against(TestNearZero, Ne, lhs, 0),
+            (ULe, 0) | (ULt, 1) => return against(TestNearZero, Eq, lhs, 0),
             (Eq | Ne, _) => {}
             (SLt | SLe | SGt | SGe, 0) => {
                 let it = self.as_binary(lhs).filter(|_| self.is_used_once(lhs))?;
                 let is_difference = it.op == Sub && it.overflow == Overflow::Never;
-                return is_difference.then_some(Test { cond, ty, lhs: it.lhs, rhs: it.rhs });
+                return between(TestDifference, cond, it.lhs, it.rhs).filter(|_| is_difference);
             }
             _ => return None,
         }
         if bound.count_ones() == 1 && self.possible_ones(lhs, ty) == bound {
-            return against(cond.negated()?, lhs, 0);
+            return against(TestSingleBit, cond.negated()?, lhs, 0);
         }
         let it = self.as_binary(lhs).filter(|_| self.is_used_once(lhs))?;
         match (it.op, it.rhs) {
-            (Sub | Xor, rhs) if bound == 0 => Some(Test { cond, ty, lhs: it.lhs, rhs }),
-            (Add, Const(added)) if bound != 0 => against(cond, it.lhs, bound.wrapping_sub(added)),
-            (Xor, Const(flipped)) => against(cond, it.lhs, bound ^ flipped),
-            (And, Const(mask)) if mask == ty.signed_min() && bound == 0 => {
-                against(if cond == Eq { SGe } else { SLt }, it.lhs, 0)
+            (Sub, rhs) if bound == 0 => between(TestDifference, cond, it.lhs, rhs),
+            (Xor, rhs) if bound == 0 => between(TestXor, cond, it.lhs, rhs),
+            (Add, Const(added)) if bound != 0 => {
+                against(TestSum, cond, it.lhs, bound.wrapping_sub(added))
             }
-            // A positive remainder also needs a clear sign bit.
+            (Xor, Const(flipped)) => against(TestXor, cond, it.lhs, bound ^ flipped),
+            (And, Const(mask)) if mask == ty.signed_min() && bound == 0 => {
+                against(TestSignBit, if cond == Eq { SGe } else { SLt }, it.lhs, 0)
+            }
             (SRem, Const(divisor))
                 if divisor.count_ones() == 1 && (0..divisor).contains(&bound) =>
             {
                 let sign = if bound == 0 { 0 } else { ty.signed_min() };
-                against(cond, self.emit_immediate(And, ty, it.lhs, sign | (divisor - 1)), bound)
+                let masked = self.emit_immediate(And, ty, it.lhs, sign | (divisor - 1));
+                against(TestRemainder, cond, masked, bound)
             }
             _ => None,
         }
     }
 
-    /// A test of extended values is a test of what they extend.
     fn narrow_test(&self, Test { cond, lhs, rhs, .. }: Test) -> Option<Test> {
         let (lhs, signed) = self.extended(lhs)?;
         let rhs = match rhs {
@@ -141,43 +138,38 @@ impl Simplifier<'_> {
     pub(super) fn compare(&mut self, old: Test) -> Rewrite {
         let (test, same) = self.simplify_test(old);
         if let Some(holds) = self.decide(&test) {
-            return constant(I32, (holds == same).into());
+            return constant(Decided, I32, (holds == same).into());
         }
         if !same {
             let opposite = self.emit(Op::Compare(test));
-            return immediate(Xor, I32, opposite, 1);
+            return immediate(InvertedTest, Xor, I32, opposite, 1);
         }
         if test.ty == I32
             && test.rhs == Const(0)
             && self.range(test.lhs, I32).is_within(Range::new(0, 1))
         {
             match test.cond {
-                Ne => return copy(I32, test.lhs),
-                Eq => return immediate(Xor, I32, test.lhs, 1),
+                Ne => return copy(TestOfBit, I32, test.lhs),
+                Eq => return immediate(TestOfBit, Xor, I32, test.lhs, 1),
                 _ => {}
             }
         }
-        (test != old).then_some(Op::Compare(test))
+        (test != old).then_some((SimplerTest, Op::Compare(test)))
     }
 
-    /// `And` or `Or` of two comparisons that together test one interval.
     pub(super) fn joint_comparison(&mut self, Binary { op, lhs, rhs, .. }: Binary) -> Rewrite {
         let test = |side| match *self.definition(side)? {
             Op::Compare(test) if self.is_used_once(side) => Some(test),
             _ => None,
         };
         let (first, second) = test(lhs).zip(test(rhs)).filter(|(a, b)| a.lhs == b.lhs)?;
-        // Both hold where neither fails.
+        // For `And`, join the intervals in which the tests fail, and negate the result.
         let (ty, holds) = (first.ty, op != And);
         let either = Interval::of(&first, holds)?.union(Interval::of(&second, holds)?, ty)?;
-        let (start, span, is_same) = either.as_test(ty);
+        let (start, rhs, is_same) = either.as_test(ty);
         let lhs = self.emit_binary(Sub, ty, first.lhs, start);
-        Some(Op::Compare(Test {
-            cond: if is_same == holds { ULe } else { UGt },
-            ty,
-            lhs,
-            rhs: span,
-        }))
+        let cond = if is_same == holds { ULe } else { UGt };
+        JoinTests.gives(Op::Compare(Test { cond, ty, lhs, rhs }))
     }
 
     pub(super) fn select(&mut self, old: Select) -> Rewrite {
@@ -186,22 +178,18 @@ impl Simplifier<'_> {
             if same { (old.if_true, old.if_false) } else { (old.if_false, old.if_true) };
         let ty = old.ty;
         if let Some(holds) = self.decide(&test).or((if_true == if_false).then_some(true)) {
-            return copy(ty, if holds { if_true } else { if_false });
+            return copy(SelectDecided, ty, if holds { if_true } else { if_false });
         }
         if let (I32 | I64, Const(one @ (0 | 1)), Const(other)) = (ty, if_true, if_false)
             && one ^ 1 == other
         {
             let bit = self.emit(Op::Compare(test));
             let value = self.emit_immediate(Xor, I32, bit, other);
-            let op = Conversion::ZeroExtend;
-            return if ty == I32 {
-                copy(ty, value)
-            } else {
-                Some(Op::Convert { op, from: I32, to: ty, value })
-            };
+            let extended = Op::Convert { op: Conversion::ZeroExtend, from: I32, to: ty, value };
+            return if ty == I32 { copy(SelectBit, ty, value) } else { SelectBit.gives(extended) };
         }
         let new = Select { test, ty, if_true, if_false };
-        (new != old).then(|| Op::Select(Box::new(new)))
+        (new != old).then(|| (SimplerTest, Op::Select(Box::new(new))))
     }
 
     /// Drops the cases that the value's range excludes. Returns the only target, if there is one.
@@ -209,24 +197,26 @@ impl Simplifier<'_> {
         let Terminator::Switch(switch) = &mut self.function.blocks[self.block].terminator else {
             return None;
         };
-        let range = self.facts.range(switch.value, switch.ty);
+        let range = self.ranges.of(switch.value, switch.ty);
         let count = switch.cases.len();
         switch.cases.retain(|case| case.low <= range.high && range.low <= case.high);
-        self.folded_edges |= switch.cases.len() != count;
+        let has_dropped = switch.cases.len() != count;
+        let target = range.constant().map(|value| switch.target_of(value));
         if let [case] = switch.cases[..]
             && case.low == case.high
         {
             let test = Test { cond: Eq, ty: switch.ty, lhs: switch.value, rhs: Const(case.low) };
-            let branch = Terminator::Branch {
-                test,
-                if_true: case.target,
-                if_false: switch.default,
-                expect: None,
-            };
-            self.function.blocks[self.block].terminator = branch;
+            let (if_true, if_false) = (case.target, switch.default);
+            self.function.blocks[self.block].terminator =
+                Terminator::Branch { test, if_true, if_false, expect: None };
             self.folded_edges = true;
+            self.fired(SwitchToBranch);
             return None;
         }
-        range.constant().map(|value| switch.target_of(value))
+        if has_dropped {
+            self.folded_edges = true;
+            self.fired(DropCases);
+        }
+        target
     }
 }

@@ -1,5 +1,6 @@
 //! Rules for conversions and the other unary operations.
 
+use super::Rule::*;
 use super::{Rewrite, Simplifier, Stage, binary, copy};
 use crate::analysis::Range;
 use crate::ir::BinaryOp::{Add, And, Mul, Or, Sub, Xor};
@@ -16,19 +17,21 @@ impl Simplifier<'_> {
             UnaryOp::Extend16 => MemType::I16,
             UnaryOp::FNeg | UnaryOp::SwapBytes => {
                 return match *self.definition(value)? {
-                    Op::Unary { op: inner, value, .. } if inner == op => copy(ty, value),
+                    Op::Unary { op: inner, value, .. } if inner == op => {
+                        copy(Involution, ty, value)
+                    }
                     _ => None,
                 };
             }
             _ => return None,
         };
         if self.range(value, ty).is_within(Range::of_load(narrow)) {
-            return copy(ty, value);
+            return copy(ExtendFits, ty, value);
         }
         let same_size = |loaded: MemType| (loaded.size() == narrow.size()).then_some(narrow);
         self.reloaded(value, ty, same_size).or_else(|| {
             let value = self.demand(value, ty, narrow.unsigned()?.extend(-1))?;
-            Some(Op::Unary { op, ty, value })
+            ExtendDemanded.gives(Op::Unary { op, ty, value })
         })
     }
 
@@ -48,7 +51,8 @@ impl Simplifier<'_> {
                     && self.is_used_once(value) =>
             {
                 let access = Access { ty: retype(access.ty)?, ..access };
-                Some(Op::Load { access: access.aligned_to(access.align.into()), address, offset })
+                let access = access.aligned_to(access.align.into());
+                ExtendLoad.gives(Op::Load { access, address, offset })
             }
             _ => None,
         }
@@ -70,32 +74,28 @@ impl Simplifier<'_> {
         to: Type,
         value: Operand,
     ) -> Rewrite {
-        let instead = |op| Some(Op::Convert { op, from, to, value });
+        let instead = |rule, op| Some((rule, Op::Convert { op, from, to, value }));
         match op {
             SignExtend | ZeroExtend => {
                 let is_non_negative = self.range(value, I32).is_non_negative();
-                if let Some(wide) = self.converted(value, Truncate) {
-                    let kept = if op == SignExtend {
-                        Range::full(I32)
-                    } else {
-                        Range::new(0, u32::MAX.into())
-                    };
-                    if self.range(wide, I64).is_within(kept) {
-                        return copy(I64, wide);
-                    }
+                let kept = if op == SignExtend { Range::full(I32) } else { Range::U32 };
+                if let Some(wide) = self.converted(value, Truncate)
+                    && self.range(wide, I64).is_within(kept)
+                {
+                    return copy(ExtendTruncated, I64, wide);
                 }
                 let zeros_are_free =
                     self.stage == Stage::Final && self.machine.features.zero_extends;
                 let best = if zeros_are_free { ZeroExtend } else { SignExtend };
-                instead(best).filter(|_| is_non_negative && op != best)
+                instead(CheaperExtension, best).filter(|_| is_non_negative && op != best)
             }
             Truncate => self.truncate(value),
-            Bitcast => copy(to, self.converted(value, Bitcast)?),
-            UnsignedToFloat => {
-                instead(SignedToFloat).filter(|_| self.range(value, from).is_non_negative())
-            }
+            Bitcast => copy(Involution, to, self.converted(value, Bitcast)?),
+            UnsignedToFloat => instead(NonNegativeToFloat, SignedToFloat)
+                .filter(|_| self.range(value, from).is_non_negative()),
             SignedToFloat if from == I64 => {
-                Some(Op::Convert { op, from: I32, to, value: self.converted(value, SignExtend)? })
+                let value = self.converted(value, SignExtend)?;
+                ExtendedToFloat.gives(Op::Convert { op, from: I32, to, value })
             }
             FloatToFloat if to == Type::F32 && from == Type::F64 => self.narrow_float(value),
             _ => None,
@@ -104,7 +104,7 @@ impl Simplifier<'_> {
 
     fn truncate(&mut self, value: Operand) -> Rewrite {
         if let Some((narrow, _)) = self.extended(value) {
-            return copy(I32, narrow);
+            return copy(TruncateExtended, I32, narrow);
         }
         if let Some(it) = self.as_binary(value)
             && matches!(it.op, Add | Sub | Mul | And | Or | Xor)
@@ -115,10 +115,10 @@ impl Simplifier<'_> {
                 _ => self.extended(side).map(|(narrow, _)| narrow),
             };
             if let Some((lhs, rhs)) = narrow(it.lhs).zip(narrow(it.rhs)) {
-                return binary(it.op, I32, lhs, rhs);
+                return binary(TruncateOperation, it.op, I32, lhs, rhs);
             }
         }
         let value = self.demand(value, I64, u32::MAX.into())?;
-        Some(Op::Convert { op: Truncate, from: I64, to: I32, value })
+        TruncateDemanded.gives(Op::Convert { op: Truncate, from: I64, to: I32, value })
     }
 }

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Rule::*;
 use super::{Binary, Rewrite, Simplifier, Stage, binary, constant, copy, immediate};
 use crate::ir::BinaryOp::{
     Add, And, Mul, SDiv, SMulHigh, SRem, SShr, Sub, UDiv, UMulHigh, URem, UShr,
@@ -35,22 +36,26 @@ impl Simplifier<'_> {
         let is_quotient = matches!(op, SDiv | UDiv);
         if dividend.is_non_negative() && divisors.is_non_negative() {
             if dividend.high < divisors.low {
-                return if is_quotient { constant(ty, 0) } else { copy(ty, lhs) };
+                return if is_quotient {
+                    constant(SmallDividend, ty, 0)
+                } else {
+                    copy(SmallDividend, ty, lhs)
+                };
             }
             if matches!(op, SDiv | SRem) {
-                return binary(if is_quotient { UDiv } else { URem }, ty, lhs, rhs);
+                return binary(DivUnsigned, if is_quotient { UDiv } else { URem }, ty, lhs, rhs);
             }
         }
         let Const(divisor) = rhs else { return self.remainder_from_quotient(it) };
         let magnitude = ty.unsigned(divisor);
         match op {
-            SDiv | UDiv if divisor == 1 => return copy(ty, lhs),
-            SRem | URem if divisor == 1 => return constant(ty, 0),
+            SDiv | UDiv if divisor == 1 => return copy(DivOne, ty, lhs),
+            SRem | URem if divisor == 1 => return constant(RemOne, ty, 0),
             UDiv if magnitude.is_power_of_two() => {
-                return immediate(UShr, ty, lhs, magnitude.ilog2().into());
+                return immediate(UDivPower, UShr, ty, lhs, magnitude.ilog2().into());
             }
             URem if magnitude.is_power_of_two() => {
-                return immediate(And, ty, lhs, divisor.wrapping_sub(1));
+                return immediate(URemPower, And, ty, lhs, divisor.wrapping_sub(1));
             }
             _ if divisor < 2 => return None,
             _ => {}
@@ -60,11 +65,13 @@ impl Simplifier<'_> {
             && product.overflow == Overflow::Never
             && factor % divisor == 0
         {
-            return Some(Binary { op: Mul, rhs: Const(factor / divisor), ..product }.into());
+            return DivProduct.gives(Binary { op: Mul, rhs: Const(factor / divisor), ..product });
         }
         let is_power = magnitude.is_power_of_two();
-        if self.stage < Stage::Expanding || !(is_power || self.machine.tuning.multiplies_to_divide)
-        {
+        // The reciprocals below are multiplied in 64 bits.
+        let multiplies =
+            self.machine.tuning.multiplies_to_divide && self.machine.register_bits == 64;
+        if self.stage < Stage::Expanding || !(is_power || multiplies) {
             return None;
         }
         self.context.decide(self.origin, || Verdict::ExpandedDivision);
@@ -75,15 +82,11 @@ impl Simplifier<'_> {
             SDiv | SRem => self.signed_quotient(ty, lhs, magnitude),
             _ => self.unsigned_quotient(ty, lhs, magnitude),
         };
-        if is_quotient {
-            return copy(ty, quotient);
-        }
-        let whole = self.emit_binary(Mul, ty, quotient, rhs);
-        binary(Sub, ty, lhs, whole)
+        if is_quotient { copy(DivReciprocal, ty, quotient) } else { self.remainder(it, quotient) }
     }
 
     /// Where the quotient is computed anyway, a second division can be saved.
-    fn remainder_from_quotient(&mut self, Binary { op, ty, lhs, rhs, .. }: Binary) -> Rewrite {
+    fn remainder_from_quotient(&mut self, it @ Binary { op, ty, lhs, rhs, .. }: Binary) -> Rewrite {
         let division = Op::binary(if op == SRem { SDiv } else { UDiv }, ty, lhs, rhs);
         if !matches!(op, SRem | URem)
             || !self.machine.tuning.multiplies_to_divide
@@ -92,21 +95,25 @@ impl Simplifier<'_> {
             return None;
         }
         let quotient = self.emit(division);
-        let whole = self.emit_binary(Mul, ty, quotient, rhs);
-        binary(Sub, ty, lhs, whole)
+        self.remainder(it, quotient)
     }
 
-    /// Signed: a negative dividend is first raised by all but one of the divisor.
+    fn remainder(&mut self, Binary { ty, lhs, rhs, .. }: Binary, quotient: Operand) -> Rewrite {
+        let whole = self.emit_binary(Mul, ty, quotient, rhs);
+        binary(RemFromQuotient, Sub, ty, lhs, whole)
+    }
+
+    /// A signed quotient rounds toward zero, so a negative dividend is biased before the shift.
     fn divide_by_power(&mut self, Binary { op, ty, lhs, .. }: Binary, power: i64) -> Rewrite {
         let width = i64::from(ty.bits());
         let sign = if power == 1 { lhs } else { self.emit_immediate(SShr, ty, lhs, width - 1) };
         let bias = self.emit_immediate(UShr, ty, sign, width - power);
         let raised = self.emit_binary(Add, ty, lhs, bias);
         if op == SDiv {
-            return immediate(SShr, ty, raised, power);
+            return immediate(SDivPower, SShr, ty, raised, power);
         }
         let low = self.emit_immediate(And, ty, raised, (1 << power) - 1);
-        binary(Sub, ty, low, bias)
+        binary(SRemPower, Sub, ty, low, bias)
     }
 
     fn signed_quotient(&mut self, ty: Type, dividend: Operand, divisor: u64) -> Operand {

@@ -1,23 +1,25 @@
 //! The few floating-point rules that keep every result, signed zeros included.
 
+use super::Rule::*;
 use super::{Binary, Rewrite, Simplifier, binary, copy};
 use crate::ir::BinaryOp::{FAdd, FDiv, FMul, FSub};
 use crate::ir::Type::{F32, F64};
-use crate::ir::{Conversion, Op, Operand, UnaryOp, eval};
+use crate::ir::UnaryOp::{FAbs, FNeg, FSqrt};
+use crate::ir::{Conversion, Op, Operand, eval};
 
 impl Simplifier<'_> {
     pub(super) fn float(&mut self, Binary { op, ty, lhs, rhs, .. }: Binary) -> Rewrite {
         let bits = rhs.constant()?;
         let value = eval::to_float(ty, bits);
         match op {
-            FMul | FDiv if value == 1.0 => copy(ty, lhs),
-            FSub if bits == 0 => copy(ty, lhs),
-            FMul if value == 2.0 => binary(FAdd, ty, lhs, lhs),
+            FMul | FDiv if value == 1.0 => copy(FloatIdentity, ty, lhs),
+            FSub if bits == 0 => copy(FloatIdentity, ty, lhs),
+            FMul if value == 2.0 => binary(FloatDouble, FAdd, ty, lhs, lhs),
             FDiv => {
                 let is_power_of_two =
                     value.to_bits() << 12 == 0 && (1e-30..1e30).contains(&value.abs());
                 let inverse = eval::from_float(ty, 1.0 / value).filter(|_| is_power_of_two)?;
-                binary(FMul, ty, lhs, Operand::Const(inverse))
+                binary(FloatDivPower, FMul, ty, lhs, Operand::Const(inverse))
             }
             _ => None,
         }
@@ -39,15 +41,15 @@ impl Simplifier<'_> {
     /// One operation on widened values, rounded back, is that operation in single precision.
     pub(super) fn narrow_float(&mut self, wide: Operand) -> Rewrite {
         if let Some(single) = self.as_single(wide) {
-            return copy(F32, single);
+            return copy(NarrowWidened, F32, single);
         }
         match *self.definition(wide).filter(|_| self.is_used_once(wide))? {
             Op::Binary { op, lhs, rhs, .. } => {
-                binary(op, F32, self.as_single(lhs)?, self.as_single(rhs)?)
+                binary(NarrowOperation, op, F32, self.as_single(lhs)?, self.as_single(rhs)?)
             }
-            Op::Unary {
-                op: op @ (UnaryOp::FNeg | UnaryOp::FAbs | UnaryOp::FSqrt), value, ..
-            } => Some(Op::Unary { op, ty: F32, value: self.as_single(value)? }),
+            Op::Unary { op: op @ (FNeg | FAbs | FSqrt), value, .. } => {
+                NarrowOperation.gives(Op::Unary { op, ty: F32, value: self.as_single(value)? })
+            }
             _ => None,
         }
     }

@@ -3,7 +3,7 @@
 //! One walk of the dominator tree rebuilds each block. An instruction is rewritten until no rule
 //! applies, and the rules look through its operands to their definitions. Each integer gets an
 //! interval, which the branches on the way down narrow, so that decided tests and needless
-//! extensions go. Floating-point results never change. Assumes SSA form.
+//! extensions go. Floating-point results never change. `rules.rs` lists the rules. Assumes SSA form.
 
 mod address;
 mod arithmetic;
@@ -11,8 +11,8 @@ mod bitwise;
 mod compare;
 mod convert;
 mod division;
-mod facts;
 mod float;
+mod rules;
 mod transfer;
 
 use rustc_hash::FxHashSet;
@@ -20,7 +20,7 @@ use rustc_hash::FxHashSet;
 use super::constants::fixed_target;
 use super::edit::Substitution;
 use super::{Context, control_flow};
-use crate::analysis::{Cfg, Definitions, Range, Site, count_uses};
+use crate::analysis::{Cfg, Definitions, Range, Site, ValueRanges, count_uses};
 use crate::arch::Machine;
 use crate::index::IndexVec;
 use crate::ir::decision::Verdict;
@@ -28,9 +28,10 @@ use crate::ir::{
     BinaryOp, BlockId, Conversion, Function, Inst, Op, Operand, Origin, Overflow, Terminator, Type,
     Var,
 };
-use facts::Facts;
+use rules::Rule;
 
-/// How many rewrites one instruction may set off, which also bounds the recursion.
+/// How many rewrites one instruction may set off, which also bounds the recursion. Expanding a
+/// division, the longest chain that is meant, takes about a dozen.
 const FUEL: u32 = 48;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -58,11 +59,11 @@ pub fn finish(function: &mut Function, context: &mut Context) -> bool {
 }
 
 fn simplify(function: &mut Function, context: &mut Context, stage: Stage) -> bool {
-    let shape = context.shape(function);
+    let graph = context.graph(function);
     let mut simplifier = Simplifier {
         definitions: Definitions::new(function),
         uses: count_uses(function),
-        facts: Facts::new(function),
+        ranges: ValueRanges::new(function),
         quotients: if stage == Stage::Expanding {
             division::quotients(function)
         } else {
@@ -80,9 +81,9 @@ fn simplify(function: &mut Function, context: &mut Context, stage: Stage) -> boo
         changed: false,
         folded_edges: false,
     };
-    for block in shape.dominators().preorder() {
-        simplifier.facts.leave_for(block, shape.dominators());
-        simplifier.visit(block, &shape.cfg);
+    for block in graph.dominators().preorder() {
+        simplifier.ranges.leave_for(block, graph.dominators());
+        simplifier.visit(block, &graph.cfg);
     }
     let Simplifier { substitution, changed, folded_edges, .. } = simplifier;
     substitution.apply_to_phis(function);
@@ -98,9 +99,9 @@ struct Simplifier<'a> {
     machine: &'a Machine,
     stage: Stage,
     definitions: Definitions,
-    /// Only a guide to what pays: it is not kept exact.
+    /// How often each variable is used. It is not kept exact, and only says what pays.
     uses: IndexVec<Var, u32>,
-    facts: Facts,
+    ranges: ValueRanges,
     /// The divisions that the function makes somewhere.
     quotients: FxHashSet<Op>,
     substitution: Substitution,
@@ -128,30 +129,30 @@ impl From<Binary> for Op {
     }
 }
 
-/// A rule's result: a simpler operation with the same value.
-type Rewrite = Option<Op>;
+/// The rule that applies, and a simpler operation with the same value.
+type Rewrite<T = Op> = Option<(Rule, T)>;
 
-fn copy(ty: Type, value: Operand) -> Rewrite {
-    Some(Op::Copy { ty, value })
+fn copy(rule: Rule, ty: Type, value: Operand) -> Rewrite {
+    rule.gives(Op::Copy { ty, value })
 }
 
-fn constant(ty: Type, bits: i64) -> Rewrite {
-    copy(ty, Operand::Const(ty.normalize(bits)))
+fn constant(rule: Rule, ty: Type, bits: i64) -> Rewrite {
+    copy(rule, ty, Operand::Const(ty.normalize(bits)))
 }
 
-fn binary(op: BinaryOp, ty: Type, lhs: Operand, rhs: Operand) -> Rewrite {
-    Some(Op::binary(op, ty, lhs, rhs))
+fn binary(rule: Rule, op: BinaryOp, ty: Type, lhs: Operand, rhs: Operand) -> Rewrite {
+    rule.gives(Op::binary(op, ty, lhs, rhs))
 }
 
-fn immediate(op: BinaryOp, ty: Type, lhs: Operand, bits: i64) -> Rewrite {
-    binary(op, ty, lhs, Operand::Const(ty.normalize(bits)))
+fn immediate(rule: Rule, op: BinaryOp, ty: Type, lhs: Operand, bits: i64) -> Rewrite {
+    binary(rule, op, ty, lhs, Operand::Const(ty.normalize(bits)))
 }
 
 impl Simplifier<'_> {
     fn visit(&mut self, id: BlockId, cfg: &Cfg) {
         self.block = id;
         if let [from] = *cfg.predecessors(id) {
-            self.facts.follow_edge(&self.function.blocks[from].terminator, id);
+            self.ranges.follow_edge(&self.function.blocks[from].terminator, id);
         }
         self.visit_phis(cfg);
         let mut old = std::mem::take(&mut self.spare);
@@ -163,9 +164,9 @@ impl Simplifier<'_> {
             if let Op::Call(call) = &inst.op
                 && let Some(transfer) = self.short_transfer(call)
             {
-                inst.op = Op::Copy { ty: Type::ADDRESS, value: call.args[0].value };
+                inst.op = Op::Copy { ty: self.function.address_type, value: call.args[0].value };
                 self.push(Inst { dest: None, op: transfer, origin: inst.origin });
-                self.changed = true;
+                self.fired(Rule::ShortTransfer);
             }
             match (inst.dest, &inst.op) {
                 (Some(dest), &Op::Copy { value, .. }) => {
@@ -191,7 +192,10 @@ impl Simplifier<'_> {
             let dest = phi.dest;
             let mut values = phi.inputs.iter().map(|input| input.1).filter(|&it| it != dest.into());
             match values.next().filter(|&first| values.all(|value| value == first)) {
-                Some(value) => self.replace(dest, value),
+                Some(value) => {
+                    self.fired(Rule::TrivialPhi);
+                    self.replace(dest, value);
+                }
                 None => {
                     self.function.blocks[id].phis.swap(kept, index);
                     self.definitions.set(dest, Site::Phi(id, kept as u32));
@@ -200,10 +204,7 @@ impl Simplifier<'_> {
             }
         }
         self.function.blocks[id].phis.truncate(kept);
-        for phi in &self.function.blocks[id].phis {
-            self.facts.merge(self.function, &self.definitions, cfg, id, phi);
-        }
-        self.facts.bound_counters(self.function, &self.definitions, cfg, id);
+        self.ranges.define_phis(self.function, &self.definitions, cfg, id);
     }
 
     fn visit_terminator(&mut self) {
@@ -218,7 +219,7 @@ impl Simplifier<'_> {
                 let expect = expect.map(|holds| holds == same);
                 self.function.blocks[self.block].terminator =
                     Terminator::Branch { test, if_true, if_false, expect };
-                // The order of successors is part of the shape.
+                // The order of successors is part of the graph.
                 self.folded_edges |= !same;
                 self.decide(&test).map(|holds| if holds { if_true } else { if_false })
             }
@@ -228,6 +229,7 @@ impl Simplifier<'_> {
         let block = &mut self.function.blocks[self.block];
         if let Some(target) = target.or_else(|| fixed_target(&block.terminator)) {
             control_flow::fold_to(block, target, self.context);
+            self.fired(Rule::Decided);
             self.folded_edges = true;
         }
     }
@@ -245,7 +247,7 @@ impl Simplifier<'_> {
         let insts = &mut self.function.blocks[self.block].insts;
         if let Some(dest) = inst.dest {
             self.definitions.set(dest, Site::Inst(self.block, insts.len() as u32));
-            self.facts.define(dest, &inst.op);
+            self.ranges.define(dest, &inst.op);
         }
         insts.push(inst);
     }
@@ -253,20 +255,24 @@ impl Simplifier<'_> {
     fn rewrite_fully(&mut self, op: &mut Op) {
         while self.fuel > 0 {
             self.fuel -= 1;
-            let Some(simpler) = self.rewrite(op) else { return };
+            let Some((rule, simpler)) = self.rewrite(op) else { return };
             *op = simpler;
-            self.changed = true;
+            self.fired(rule);
         }
     }
 
-    fn rewrite(&mut self, op: &mut Op) -> Rewrite {
-        if matches!(op, Op::Copy { .. }) {
-            return None;
-        }
-        if let Some(value) = self.context.program.constants.fold(op) {
+    /// Every rewrite is reported here.
+    fn fired(&mut self, _: Rule) {
+        self.changed = true;
+    }
+
+    fn rewrite(&mut self, op: &Op) -> Rewrite {
+        if !matches!(op, Op::Copy { .. })
+            && let Some(value) = self.context.program.constants.fold(op)
+        {
             let ty = op.result_type()?;
             self.context.decide(self.origin, || Verdict::folded(op, ty, value));
-            return copy(ty, value);
+            return copy(Rule::Fold, ty, value);
         }
         match *op {
             Op::Binary { op, ty, overflow, lhs, rhs } => {
@@ -284,7 +290,7 @@ impl Simplifier<'_> {
     fn binary(&mut self, it: Binary) -> Rewrite {
         use BinaryOp::*;
         if it.op.is_commutative() && it.lhs.constant().is_some() && it.rhs.constant().is_none() {
-            return Some(Binary { lhs: it.rhs, rhs: it.lhs, ..it }.into());
+            return Rule::Commute.gives(Binary { lhs: it.rhs, rhs: it.lhs, ..it });
         }
         let rewritten = match it.op {
             Add => self.add(it),
@@ -301,11 +307,11 @@ impl Simplifier<'_> {
         rewritten.or_else(|| {
             let (lhs, rhs) = (self.range(it.lhs, it.ty), self.range(it.rhs, it.ty));
             if it.overflow == Overflow::Wraps && Range::never_overflows(it.op, it.ty, lhs, rhs) {
-                return Some(Binary { overflow: Overflow::Never, ..it }.into());
+                return Rule::NoOverflow.gives(Binary { overflow: Overflow::Never, ..it });
             }
             let range =
                 Range::of(&it.into(), |operand, _| if operand == it.lhs { lhs } else { rhs });
-            constant(it.ty, range?.constant()?)
+            constant(Rule::SingleValue, it.ty, range?.constant()?)
         })
     }
 
@@ -317,7 +323,7 @@ impl Simplifier<'_> {
         }
         let dest = self.function.new_temp(op.result_type().expect("a rule emits values"));
         self.uses.push(1);
-        self.facts.add_var(self.function.vars[dest].ty);
+        self.ranges.add_var(self.function.vars[dest].ty);
         self.push(Inst { dest: Some(dest), op, origin: self.origin });
         dest.into()
     }
@@ -336,7 +342,7 @@ impl Simplifier<'_> {
 
     #[inline]
     fn range(&self, operand: Operand, ty: Type) -> Range {
-        self.facts.range(operand, ty)
+        self.ranges.of(operand, ty)
     }
 
     #[inline]

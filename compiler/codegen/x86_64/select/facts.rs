@@ -1,61 +1,50 @@
-//! What selection must know of a variable beyond its definition.
+//! What selection must know of a variable beyond its range: whether the upper half of its register
+//! is clear, and whether it needs a register at all.
 
+use super::Selector;
+use crate::analysis::{Adjacency, Range, ValueRanges, scalar_params};
 use crate::index::IndexVec;
-use crate::ir::{
-    BinaryOp, Conversion, Function, Level, MemType, Op, Operand, Param, Type, UnaryOp, Var,
-};
+use crate::ir::{BinaryOp, Conversion, Function, Level, MemType, Op, Operand, Type, UnaryOp, Var};
 
 /// Empty without optimization, where nothing is assumed.
 #[derive(Default)]
-pub struct Facts {
-    vars: IndexVec<Var, Fact>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Fact {
-    /// See [`Facts::width`]. Zero until a definition is seen.
-    width: u8,
+pub struct RegisterContents {
+    values: ValueRanges,
+    /// It is an `I32` with zeros above it.
+    is_clean: IndexVec<Var, bool>,
     /// Some use needs the value in a register of its own.
-    is_computed: bool,
-    /// What its only definition loads.
-    loaded: Option<MemType>,
+    is_computed: IndexVec<Var, bool>,
 }
 
-const WHOLE: u8 = 64;
-
-impl Facts {
-    pub fn new(function: &Function, level: Level) -> Facts {
-        if level == Level::O0 {
-            return Facts::default();
+impl RegisterContents {
+    pub fn new(selector: &Selector) -> Self {
+        if selector.options.level == Level::O0 {
+            return RegisterContents::default();
         }
-        let mut facts = Facts { vars: IndexVec::filled(Fact::default(), function.vars.len()) };
-        facts.find_widths(function);
-        facts.find_computed(function);
-        facts
+        let function = selector.function;
+        let mut contents = RegisterContents {
+            values: ValueRanges::everywhere(function, selector.cfg, |it| selector.has_one_def(it)),
+            is_clean: find_clean(function),
+            is_computed: IndexVec::filled(false, function.vars.len()),
+        };
+        contents.find_computed(function);
+        contents
     }
 
-    /// How many low bits of the register that holds an `I32` may be set. Most instructions clear
-    /// the upper half, but a parameter, a call's result and a truncation leave it as it comes.
+    /// How many low bits of the register that holds an `I32` may be set.
     #[inline]
-    pub fn width(&self, operand: Operand) -> u8 {
+    pub fn width(&self, operand: Operand) -> u32 {
         match operand {
-            Operand::Var(var) => match self.vars.get(var) {
-                Some(fact) if fact.width > 0 => fact.width,
-                _ => WHOLE,
-            },
-            Operand::Const(bits) => (64 - bits.leading_zeros() as u8).max(1),
-            Operand::Slot(..) | Operand::Global(..) => WHOLE,
+            Operand::Var(var) if self.is_clean.get(var) == Some(&true) => {
+                self.values.of(operand, Type::I32).width().min(32)
+            }
+            _ => Range::of_operand(operand, Type::I64).width(),
         }
     }
 
     /// Whether an `I32` is surely what extending a `narrow` gives.
     pub fn fits(&self, operand: Operand, narrow: MemType) -> bool {
-        let loaded = operand.var().and_then(|var| self.vars.get(var)?.loaded);
-        match narrow {
-            MemType::U8 | MemType::U16 => u32::from(self.width(operand)) <= 8 * narrow.size(),
-            MemType::I8 | MemType::I16 => loaded == Some(narrow),
-            _ => false,
-        }
+        narrow.size() < 4 && self.values.of(operand, Type::I32).is_within(Range::of_load(narrow))
     }
 
     /// The operand of `op`, if its register holds the result already.
@@ -72,75 +61,7 @@ impl Facts {
     /// Whether it only ever goes into addresses, so that it need not be computed at all.
     #[inline]
     pub fn only_addresses(&self, operand: Operand) -> bool {
-        operand.var().and_then(|var| self.vars.get(var)).is_some_and(|fact| !fact.is_computed)
-    }
-
-    /// Each variable gets the widest of its definitions. Widths flow on through copies and phis,
-    /// and since there are few of them, each variable rises only a few times.
-    fn find_widths(&mut self, function: &Function) {
-        for param in &function.params {
-            if let Param::Scalar(var) = *param {
-                self.vars[var].width = WHOLE;
-            }
-        }
-        let is_narrow = |var: Var| function.vars[var].ty == Type::I32;
-        let mut copies: Vec<(Var, Var)> = Vec::new();
-        let mut is_copy = IndexVec::filled(false, function.vars.len());
-        for block in function.blocks.iter() {
-            let mut copy = |facts: &mut Facts, dest: Var, value: Operand| match value {
-                Operand::Var(source) => {
-                    copies.push((source, dest));
-                    is_copy[dest] = true;
-                }
-                _ => _ = facts.raise(dest, facts.width(value)),
-            };
-            for phi in block.phis.iter().filter(|phi| is_narrow(phi.dest)) {
-                phi.inputs.iter().for_each(|&(_, value)| copy(self, phi.dest, value));
-            }
-            for inst in &block.insts {
-                if let (Some(dest), Op::Load { access, .. }, true) =
-                    (inst.dest, &inst.op, function.ssa)
-                {
-                    self.vars[dest].loaded = Some(access.ty);
-                }
-                match (inst.dest.filter(|&dest| is_narrow(dest)), &inst.op) {
-                    (Some(dest), &Op::Copy { value, .. }) => copy(self, dest, value),
-                    (Some(dest), op) => _ = self.raise(dest, result_width(op)),
-                    (None, _) => {}
-                }
-            }
-        }
-
-        copies.sort_unstable();
-        let mut pending: Vec<Var> = copies.iter().map(|&(source, _)| source).collect();
-        pending.dedup();
-        while let Some(source) = pending.pop() {
-            let is_undefined = self.vars[source].width == 0 && !is_copy[source];
-            let width = if is_undefined { WHOLE } else { self.vars[source].width };
-            let first = copies.partition_point(|copy| copy.0 < source);
-            for &(_, dest) in copies[first..].iter().take_while(|copy| copy.0 == source) {
-                if self.raise(dest, width) {
-                    pending.push(dest);
-                }
-            }
-        }
-    }
-
-    /// Rounds up to a width that makes a difference to selection, and says whether it rose.
-    fn raise(&mut self, var: Var, width: u8) -> bool {
-        let width = match width {
-            0 => 0,
-            1..=8 => 8,
-            9..=16 => 16,
-            17..=31 => 31,
-            32 => 32,
-            _ => WHOLE,
-        };
-        let rises = width > self.vars[var].width;
-        if rises {
-            self.vars[var].width = width;
-        }
-        rises
+        operand.var().and_then(|var| self.is_computed.get(var)) == Some(&false)
     }
 
     /// One pass from the end, which sees most uses before their definitions. It only guides
@@ -157,7 +78,7 @@ impl Facts {
                     Op::Load { .. } | Op::MemCopy { .. } | Op::MemFill { .. } => {}
                     Op::Store { value, .. } => self.compute(value),
                     Op::Binary { op: Add | PtrAdd | Shl, .. }
-                        if inst.dest.is_some_and(|dest| !self.vars[dest].is_computed) => {}
+                        if inst.dest.is_some_and(|dest| !self.is_computed[dest]) => {}
                     ref op => op.for_each_operand(|operand| self.compute(operand)),
                 }
             }
@@ -166,27 +87,38 @@ impl Facts {
 
     fn compute(&mut self, operand: Operand) {
         if let Operand::Var(var) = operand {
-            self.vars[var].is_computed = true;
+            self.is_computed[var] = true;
         }
     }
 }
 
-/// Of an operation that gives an `I32`.
-fn result_width(op: &Op) -> u8 {
-    match *op {
-        Op::Compare(_) => 1,
-        Op::Load { access, .. } => match access.ty {
-            MemType::U8 => 8,
-            MemType::U16 => 16,
-            _ => 32,
-        },
-        Op::Binary { op: BinaryOp::And, rhs: Operand::Const(mask @ 0..), .. } => {
-            64 - (mask | 1).leading_zeros() as u8
+/// Most instructions clear the upper half, but a parameter, a call's result and a truncation leave
+/// it as it comes, and copies and phis pass that on.
+fn find_clean(function: &Function) -> IndexVec<Var, bool> {
+    let mut is_clean = IndexVec::filled(false, function.vars.len());
+    let (mut copies, mut dirty) = (Vec::new(), Vec::from_iter(scalar_params(function)));
+    let mut assign = |dest: Var, op: &Op| {
+        is_clean[dest] = function.vars[dest].ty == Type::I32;
+        match *op {
+            _ if !is_clean[dest] => {}
+            Op::Copy { value: Operand::Var(source), .. } => copies.push((source, dest)),
+            Op::Unary { op: UnaryOp::TrailingZeros, .. }
+            | Op::Convert { op: Conversion::Truncate, .. } => dirty.push(dest),
+            Op::Copy { value: Operand::Const(0..), .. } | Op::Load { .. } | Op::Compare(_) => {}
+            Op::Unary { .. } | Op::Binary { .. } | Op::Convert { .. } | Op::Select(_) => {}
+            _ => dirty.push(dest),
         }
-        Op::Binary { op: BinaryOp::UShr, rhs: Operand::Const(count), .. } => 32 - count as u8 % 32,
-        Op::Unary { op: UnaryOp::TrailingZeros, .. }
-        | Op::Convert { op: Conversion::Truncate, .. } => WHOLE,
-        Op::Unary { .. } | Op::Binary { .. } | Op::Convert { .. } | Op::Select(_) => 32,
-        _ => WHOLE,
+    };
+    for phi in function.blocks.iter().flat_map(|block| &block.phis) {
+        phi.inputs.iter().for_each(|it| assign(phi.dest, &Op::Copy { ty: Type::I32, value: it.1 }));
     }
+    function.insts().for_each(|inst| inst.results().for_each(|it| assign(it, &inst.op)));
+    dirty.extend(copies.iter().filter(|copy| !is_clean[copy.0]).map(|copy| copy.1));
+    let copies = Adjacency::new(function.vars.len(), &copies);
+    while let Some(var) = dirty.pop() {
+        if std::mem::take(&mut is_clean[var]) {
+            dirty.extend(copies.of(var));
+        }
+    }
+    is_clean
 }

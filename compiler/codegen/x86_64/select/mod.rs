@@ -9,7 +9,7 @@ mod memory;
 mod test;
 mod transfer;
 
-pub use facts::Facts;
+pub use facts::RegisterContents;
 
 use super::X86_64;
 use super::operand::{Size, Source};

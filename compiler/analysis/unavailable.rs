@@ -11,15 +11,15 @@ use super::{Cfg, Memory, Mode};
 use crate::ir::decision::Culprit;
 use crate::ir::{BlockId, Function, Inst, Origin, Var};
 
-/// A search gives up after this many instructions.
+/// A search gives up after this many instructions, so that a report on a huge function stays linear.
 const MAX_STEPS: usize = 2048;
 
 #[derive(Clone, Debug)]
-pub enum Spoiler {
-    /// It may change the memory that the expression reads.
-    Write(Culprit),
+pub enum Unavailable {
+    /// A store or a call may change the memory that the expression reads.
+    Clobbered(Culprit),
     /// An operand is assigned.
-    Assignment(Var, Origin),
+    Assigned(Var, Origin),
     /// This path from the entry does not evaluate the expression.
     Bypass(Vec<BlockId>),
 }
@@ -28,29 +28,30 @@ pub enum Spoiler {
 pub type Spot = (BlockId, usize);
 
 /// An earlier evaluation that leads to `spot`, and what keeps its value from being used there.
-pub fn find_spoiler(
+pub fn why_unavailable(
     function: &Function,
     cfg: &Cfg,
     memory: &Memory,
     expression: &Expression,
     spot: Spot,
     is_evaluation: impl Fn(Spot) -> bool,
-) -> Option<(Origin, Spoiler)> {
+) -> Option<(Origin, Unavailable)> {
     let mut operands = Vec::new();
     expression.op.for_each_use(|var| operands.push(var));
-    let spoils = |inst: &Inst| {
-        let mut spoils = false;
+    let clobbers = |inst: &Inst| {
+        let mut clobbers = false;
         if let Some(read) = &expression.reads {
-            memory.for_each_touch(&inst.op, Mode::Write, |it| spoils |= memory.spoils(&it, read));
+            memory
+                .for_each_touch(&inst.op, Mode::Write, |it| clobbers |= memory.clobbers(&it, read));
         }
-        spoils
+        clobbers
     };
 
-    // Each block is searched at most twice: with a spoiler behind it, and without.
+    // Each block is searched at most twice: with a kill behind it, and without.
     let mut came_from: FxHashMap<(BlockId, bool), BlockId> = FxHashMap::default();
     let mut work = VecDeque::from([(spot, None)]);
     let (mut earlier, mut reaches_entry, mut steps) = (None, false, 0);
-    'paths: while let Some(((block, before), mut spoiler)) = work.pop_front() {
+    'paths: while let Some(((block, before), mut cause)) = work.pop_front() {
         let insts = &function.blocks[block].insts;
         for (index, inst) in insts[..before.min(insts.len())].iter().enumerate().rev() {
             steps += 1;
@@ -59,19 +60,19 @@ pub fn find_spoiler(
             }
             match inst.dest.filter(|dest| operands.contains(dest)) {
                 Some(_) if function.ssa => continue 'paths,
-                Some(dest) => spoiler = Some(Spoiler::Assignment(dest, inst.origin)),
+                Some(dest) => cause = Some(Unavailable::Assigned(dest, inst.origin)),
                 None => {}
             }
             if (block, index) == spot {
                 continue 'paths;
             } else if is_evaluation((block, index)) {
-                if let Some(spoiler) = spoiler {
-                    return Some((inst.origin, spoiler));
+                if let Some(cause) = cause {
+                    return Some((inst.origin, cause));
                 }
                 earlier = earlier.or(Some(inst.origin));
                 continue 'paths;
-            } else if spoiler.is_none() && spoils(inst) {
-                spoiler = Some(Spoiler::Write(memory.culprit(inst)));
+            } else if cause.is_none() && clobbers(inst) {
+                cause = Some(Unavailable::Clobbered(memory.culprit(inst)));
             }
         }
         if function.blocks[block].phis.iter().any(|phi| operands.contains(&phi.dest)) {
@@ -80,8 +81,8 @@ pub fn find_spoiler(
         reaches_entry |= block == function.entry();
         for &from in cfg.predecessors(block).iter().take(MAX_STEPS.saturating_sub(steps)) {
             steps += 1;
-            came_from.entry((from, spoiler.is_some())).or_insert_with(|| {
-                work.push_back(((from, usize::MAX), spoiler.clone()));
+            came_from.entry((from, cause.is_some())).or_insert_with(|| {
+                work.push_back(((from, usize::MAX), cause.clone()));
                 block
             });
         }
@@ -93,5 +94,5 @@ pub fn find_spoiler(
         onward.copied().filter(|_| block != spot.0)
     };
     let path = std::iter::successors(Some(function.entry()), next).take(came_from.len() + 1);
-    Some((earlier, Spoiler::Bypass(path.collect())))
+    Some((earlier, Unavailable::Bypass(path.collect())))
 }
