@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 
-use kempe::{Level, Macro, Options, Pic, Visibility};
+use kempe::{Level, Macro, Options, Pic, StackProtector, TlsModel, Visibility};
 
 use super::flags::{Flag, Outcome, choose, glued, set, switch, text, toggle};
 use super::request::Request;
@@ -14,6 +14,9 @@ const MAX_FUNCTION_ALIGN: u32 = 1 << 16;
 
 /// The passes that buy speed with much code.
 const BULKY_PASSES: &[&str] = &["inline-recursion", "unroll", "state-machines"];
+
+/// gcc's byte for `-ftrivial-auto-var-init=pattern`. No pointer that is made of it is valid.
+const FILL_PATTERN: u8 = 0xfe;
 
 /// What `-O` asks for, besides a level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +75,15 @@ pub const FLAGS: &[Flag] = &[
     glued("-fvisibility=", "default|protected|hidden|internal", "The visibility of definitions that state none", visibility),
     toggle("-fno-semantic-interposition", "Assume that what replaces a shared library's function does the same", |it, on| it.options.code.semantic_interposition = on),
     toggle("-fno-plt", "Call other components through the global offset table", |it, on| it.options.code.plt = on),
+    glued("-ftls-model=", "global-dynamic|local-dynamic|initial-exec|local-exec", "The model of thread-local variables that state none", tls_model),
+    toggle("-fcommon", "Let several objects define a variable that has no initializer", |it, on| it.options.code.common = on),
+
+    toggle("-fstack-protector", "Guard the frames that hold character buffers", |it, on| protect(it, on, StackProtector::Buffers)),
+    toggle("-fstack-protector-strong", "Also those with any array, or a local whose address is taken", |it, on| protect(it, on, StackProtector::Strong)),
+    toggle("-fstack-protector-all", "Guard all frames", |it, on| protect(it, on, StackProtector::All)),
+    toggle("-fstack-protector-explicit", "Guard only functions with the attribute stack_protect", |it, on| protect(it, on, StackProtector::Explicit)),
+    glued("-ftrivial-auto-var-init=", "zero|pattern|uninitialized", "What fills the locals that have no initializer", fill_locals),
+    toggle("-fno-omit-frame-pointer", "Keep a chain of frame pointers", |it, omits| it.options.code.frame_pointer = !omits),
 
     toggle("-fwrapv", "Let signed overflow wrap", |it, on| it.options.wrapv = on),
     toggle("-fstrict-overflow", "", |it, on| it.options.wrapv = !on),
@@ -209,6 +221,25 @@ fn visibility(request: &mut Request, value: &OsStr) -> Outcome {
         ("internal", Visibility::Internal),
     ];
     set(&mut request.options.code.visibility, choose(value, &choices)?)
+}
+
+fn tls_model(request: &mut Request, value: &OsStr) -> Outcome {
+    let choices = [
+        ("global-dynamic", TlsModel::GlobalDynamic),
+        ("local-dynamic", TlsModel::LocalDynamic),
+        ("initial-exec", TlsModel::InitialExec),
+        ("local-exec", TlsModel::LocalExec),
+    ];
+    set(&mut request.options.code.tls_model, choose(value, &choices)?)
+}
+
+fn protect(request: &mut Request, on: bool, kind: StackProtector) {
+    request.options.code.stack_protector = if on { kind } else { StackProtector::Off };
+}
+
+fn fill_locals(request: &mut Request, value: &OsStr) -> Outcome {
+    let choices = [("zero", Some(0)), ("pattern", Some(FILL_PATTERN)), ("uninitialized", None)];
+    set(&mut request.options.code.fill_locals, choose(value, &choices)?)
 }
 
 fn hosted(request: &mut Request, on: bool) {

@@ -15,6 +15,7 @@ use kempe::{Emit, HeaderDir, Language, Macro, Standard};
 use super::completions::Shell;
 use super::depfile::Headers;
 use super::features;
+use super::locations::Location;
 use super::request::{Operand, Query, Request, Stage};
 
 pub struct Group {
@@ -223,8 +224,11 @@ const QUERIES: &[Flag] = &[
     switch("-h", "", |it| it.query = Some(Query::Help)),
     switch("--version", "Print the version", |it| it.query = Some(Query::Version)),
     switch("-V", "", |it| it.query = Some(Query::Version)),
-    switch("-dumpversion", "", |it| it.query = Some(Query::BareVersion)),
+    switch("-dumpversion", "", |it| _ = it.query.get_or_insert(Query::BareVersion)),
+    switch("-dumpfullversion", "Print the version of gcc that __GNUC__ claims", |it| it.query = Some(Query::GccVersion)),
     switch("-dumpmachine", "Print the target", |it| it.query = Some(Query::Machine)),
+    glued("-print-", "file-name=NAME|prog-name=NAME|libgcc-file-name|search-dirs|sysroot|multiarch", "Print where the linker finds things", location),
+    glued("--print-", "", "", location),
     switch("--list-passes", "Print the names of the passes", |it| it.query = Some(Query::Passes)),
     switch("--man", "Print the man page", |it| it.query = Some(Query::ManPage)),
     valued("--completions", "bash|zsh|fish", "Print the completions for a shell", completions),
@@ -388,6 +392,10 @@ fn passes(list: &mut Vec<String>, names: &OsStr) -> Outcome {
 fn completions(request: &mut Request, value: &OsStr) -> Outcome {
     let shells = [("bash", Shell::Bash), ("zsh", Shell::Zsh), ("fish", Shell::Fish)];
     set(&mut request.query, Some(Query::Completions(choose(value, &shells)?)))
+}
+
+fn location(request: &mut Request, value: &OsStr) -> Outcome {
+    set(&mut request.query, Some(Query::Location(Location::parse(&text(value)?)?)))
 }
 
 /// CMake learns where the system's libraries are from what the linker prints.

@@ -13,7 +13,8 @@ const UNOBSERVABLE: &[&str] = &[
     "-mtune=* --param=* -flto* -ffat-lto-objects -fuse-linker-plugin -finline* -funroll* -falign-* \
      -ftree-* -fschedule-* -freorder-* -fipa-* -fvectorize* -fslp-vectorize* -fgcse \
      -fexpensive-optimizations -fstrength-reduce -fmerge-constants -fmerge-all-constants \
-     -fvar-tracking -fvar-tracking-assignments -momit-leaf-frame-pointer",
+     -fvar-tracking -fvar-tracking-assignments -momit-leaf-frame-pointer \
+     -fstrict-flex-arrays*",
     // Each operation is rounded to its own type, which every value of these allows.
     "-ffp-contract=* -fexcess-precision=*",
     // They steer what kempe does not have: random names, precompiled headers, a `.comment`.
@@ -24,7 +25,7 @@ const UNOBSERVABLE: &[&str] = &[
 
 /// These ask for what kempe does anyway. Their opposites are refused.
 const DEFAULTS: &str = "-pipe -no-canonical-prefixes -m64 -msse -msse2 -mfpmath=sse -mred-zone \
-    -mno-save-restore -Wa,--noexecstack -Wa,-march=* -fno-common -fno-trapv -fno-short-enums \
+    -mno-save-restore -Wa,--noexecstack -Wa,-march=* -fno-trapv -fno-short-enums \
     -fno-gnu89-inline -fno-rounding-math";
 
 /// Something that gcc can do, and kempe does not.
@@ -41,11 +42,21 @@ const fn lack(asks: &'static str, cancels: &'static str, reason: &'static str) -
 
 #[rustfmt::skip]
 const LACKS: &[Lack] = &[
-    lack("-fstack-protector*", "-fno-stack-protector*", "kempe adds no stack canaries"),
     lack("-fstack-clash-protection", "-fno-stack-clash-protection", "kempe adds no stack probes"),
-    lack("-fstack-check", "-fno-stack-check", "kempe adds no stack probes"),
+    lack("-fstack-check*", "-fno-stack-check -fstack-check=no", "kempe adds no stack probes"),
     lack("-fcf-protection*", "-fcf-protection=none -fno-cf-protection*", "kempe marks no branch targets"),
-    lack("-fno-omit-frame-pointer", "-fomit-frame-pointer", "kempe keeps no chain of frame pointers"),
+    lack("-mshstk", "-mno-shstk", "kempe has no builtins for the shadow stack"),
+    lack("-fzero-call-used-regs=*", "-fzero-call-used-regs=skip", "kempe clears no registers on return"),
+    lack("-fzero-init-padding-bits=*", "-fzero-init-padding-bits=standard", "kempe promises only the zeros that C does"),
+    lack("-fharden-compares", "-fno-harden-compares", "kempe repeats no comparisons"),
+    lack("-fharden-conditional-branches", "-fno-harden-conditional-branches", "kempe repeats no comparisons"),
+    lack("-fharden-control-flow-redundancy", "-fno-harden-control-flow-redundancy", "kempe records no paths"),
+    lack("-fhardened", "-fno-hardened", "give the flags that it stands for one by one"),
+    lack("-mindirect-branch=* -mretpoline", "-mindirect-branch=keep -mno-retpoline", "kempe makes no thunks for branches"),
+    lack("-mindirect-branch-register", "-mno-indirect-branch-register", "kempe may branch through memory"),
+    lack("-mfunction-return=*", "-mfunction-return=keep", "kempe makes no thunks for returns"),
+    lack("-mharden-sls=*", "-mharden-sls=none", "kempe adds no barriers to speculation"),
+    lack("-mspeculative-load-hardening", "-mno-speculative-load-hardening", "kempe adds no barriers to speculation"),
     lack("-fexceptions", "-fno-exceptions", "no cleanup runs while the stack is unwound"),
     lack("-mcmodel=medlow", "-mcmodel=medany -mcmodel=small", "kempe's code model is medany"),
     lack("-frecord-gcc-switches", "-fno-record-gcc-switches", "kempe records no flags"),

@@ -12,6 +12,7 @@ mod features;
 mod flags;
 mod harmless;
 mod launch;
+mod locations;
 mod manual;
 mod output;
 mod request;
@@ -26,6 +27,9 @@ use request::{Command, Query, Request};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+/// What `__GNUC__` and its two companions say.
+const GCC_VERSION: &str = "9.5.0";
+
 pub fn main(arguments: Vec<OsString>) -> ExitCode {
     console::silence_panics();
     let mut console = Console::default();
@@ -38,7 +42,7 @@ pub fn main(arguments: Vec<OsString>) -> ExitCode {
 
 fn carry_out(request: &Request, console: Console) -> Result<ExitCode, Stop> {
     if let Some(query) = &request.query {
-        output::to_stdout(answer(query, request).as_bytes())?;
+        output::to_stdout(answer(query, request, console)?.as_bytes())?;
         return Ok(ExitCode::SUCCESS);
     }
     if request.verbose {
@@ -57,14 +61,20 @@ fn carry_out(request: &Request, console: Console) -> Result<ExitCode, Stop> {
     }
 }
 
-fn answer(query: &Query, request: &Request) -> String {
-    match query {
+fn answer(query: &Query, request: &Request, console: Console) -> Result<String, Stop> {
+    Ok(match query {
         Query::Help => manual::help(),
         Query::ManPage => manual::man_page(),
         Query::Completions(shell) => shell.completions(),
-        Query::Version => format!("kempe {VERSION}\n"),
+        // Meson gives gcc's flags only to a compiler whose banner names the foundation.
+        Query::Version => format!(
+            "kempe {VERSION}\nIt takes the flags and the dialect of GCC {GCC_VERSION}, and is no \
+             work of the Free Software Foundation.\n"
+        ),
+        Query::GccVersion => format!("{GCC_VERSION}\n"),
+        Query::Location(location) => location.answer(request, console)?,
         Query::BareVersion => format!("{VERSION}\n"),
         Query::Machine => format!("{}\n", request.options.target),
         Query::Passes => kempe::pass_names().iter().map(|name| format!("{name}\n")).collect(),
-    }
+    })
 }

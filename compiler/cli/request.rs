@@ -14,6 +14,7 @@ use super::console::Stop;
 use super::depfile::DepfileRequest;
 use super::features::Features;
 use super::harmless::Unmet;
+use super::locations::Location;
 
 /// The name that stands for standard input, or after `-o` for standard output.
 pub const STANDARD_STREAM: &str = "-";
@@ -35,6 +36,8 @@ pub enum Query {
     Completions(Shell),
     Version,
     BareVersion,
+    GccVersion,
+    Location(Location),
     Machine,
     Passes,
 }

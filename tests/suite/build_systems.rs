@@ -64,6 +64,20 @@ fn cmake_probes_and_builds_a_shared_library() {
 }
 
 #[test]
+fn libraries_and_tools_are_where_kempe_says() {
+    let scratch = Scratch::new();
+    for kempe in ["kempe", "kempe --target riscv64-linux-gnu"] {
+        scratch.quietly(&format!(
+            "test -f $({kempe} -print-file-name=libc.so); test -f $({kempe} -print-libgcc-file-name)
+            $({kempe} -print-prog-name=ld) --version; {kempe} --print-search-dirs | grep ^libraries:"
+        ));
+    }
+    assert_eq!(scratch.quietly("kempe --target riscv64 -print-file-name=libc.so"), "libc.so\n");
+    assert_eq!(scratch.quietly("kempe -print-sysroot --sysroot /opt"), "/opt\n");
+    scratch.fails("kempe -print-nothing", &["-print-"]);
+}
+
+#[test]
 fn the_cc_crate_builds_an_archive() {
     let scratch = project();
     cc::Build::new()

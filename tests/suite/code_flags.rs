@@ -50,14 +50,25 @@ fn the_last_flag_decides_whether_a_pass_runs() {
 #[test]
 fn a_flag_that_is_not_obeyed_says_so_once() {
     let scratch = Scratch::with(&[("a.c", HELLO), ("b.c", "int b;")]);
-    let flags = "-fstack-protector -fstack-protector-strong -fno-omit-frame-pointer -gdwarf-4";
+    let flags = "-fcf-protection -fcf-protection=full -fzero-call-used-regs=all -gdwarf-4";
     let said = scratch.sh(&format!("kempe -Werror {flags} -c a.c b.c")).succeeds().stderr;
     let named: Vec<_> = said.lines().filter_map(|line| line.split('`').nth(1)).collect();
-    assert_eq!(named, ["-fstack-protector-strong", "-fno-omit-frame-pointer", "-gdwarf-4"]);
+    assert_eq!(named, ["-fcf-protection=full", "-fzero-call-used-regs=all", "-gdwarf-4"]);
     scratch.quietly(&format!(
         "kempe -w {flags} -c a.c; kempe {flags} a.o; kempe {flags} -E a.c
-        kempe {flags} -fno-stack-protector -fomit-frame-pointer -g0 -fcf-protection=none -c a.c"
+        kempe {flags} -fzero-call-used-regs=skip -g0 -fcf-protection=none -c a.c"
     ));
+}
+
+#[test]
+fn the_last_stack_protector_flag_defines_its_macro() {
+    let scratch = Scratch::with(&[("a.c", "")]);
+    let macros = |flags| scratch.quietly(&format!("kempe {flags} -dM -E a.c | sed -n /__SSP/p"));
+    assert_eq!(macros("-fstack-protector"), "#define __SSP__ 1\n");
+    assert_eq!(macros("-fstack-protector -fstack-protector-all"), "#define __SSP_ALL__ 2\n");
+    assert_eq!(macros("-fstack-protector-strong"), "#define __SSP_STRONG__ 3\n");
+    assert_eq!(macros("-fstack-protector-explicit"), "#define __SSP_EXPLICIT__ 4\n");
+    assert_eq!(macros("-fstack-protector-all -fno-stack-protector"), "");
 }
 
 /// `btowc` and `mbrlen` call themselves under another name.

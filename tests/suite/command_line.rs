@@ -193,7 +193,7 @@ fn the_interpreter_locates_a_stray_access() {
 fn kempe_describes_itself() {
     let scratch = Scratch::new();
     assert_eq!(
-        scratch.quietly("kempe --version"),
+        scratch.quietly("kempe --version | sed -n 1p"),
         format!("kempe {}\n", env!("CARGO_PKG_VERSION"))
     );
     assert_eq!(scratch.quietly("kempe -dumpmachine"), "x86_64-linux-gnu\n");

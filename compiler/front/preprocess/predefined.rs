@@ -1,7 +1,7 @@
 //! The macros that are defined before the first line, as text for the preprocessor to read.
 
 use crate::front::options::{Dialect, MacroOption, Options, Pic, Standard};
-use crate::ir::Arch;
+use crate::ir::{Arch, StackProtector};
 use std::os::unix::ffi::OsStrExt;
 
 const SYSY: &str = "\
@@ -24,6 +24,13 @@ pub fn macros(options: &Options) -> Vec<u8> {
         Standard::C17 => "#define __STDC_VERSION__ 201710L\n",
         Standard::C23 => "#define __STDC_VERSION__ 202000L\n",
     };
+    let protector = match options.code.stack_protector {
+        StackProtector::Off => "",
+        StackProtector::Buffers => "#define __SSP__ 1\n",
+        StackProtector::All => "#define __SSP_ALL__ 2\n",
+        StackProtector::Strong => "#define __SSP_STRONG__ 3\n",
+        StackProtector::Explicit => "#define __SSP_EXPLICIT__ 4\n",
+    };
     let has_unicode_strings =
         options.standard >= if options.gnu { Standard::C99 } else { Standard::C11 };
     let when = |condition, text| if condition { text } else { "" };
@@ -32,6 +39,7 @@ pub fn macros(options: &Options) -> Vec<u8> {
         concat!("#define __VERSION__ \"kempe ", env!("CARGO_PKG_VERSION"), "\"\n"),
         target,
         standard,
+        protector,
         when(options.standard > Standard::C89, "#define __GNUC_STDC_INLINE__ 1\n"),
         when(has_unicode_strings, "#define __STDC_UTF_16__ 1\n#define __STDC_UTF_32__ 1\n"),
         when(!options.code.math_errno, "#define __NO_MATH_ERRNO__ 1\n"),
