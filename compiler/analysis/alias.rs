@@ -9,8 +9,8 @@
 use super::{Adjacency, BitSet, scalar_params};
 use crate::index::IndexVec;
 use crate::ir::{
-    AbiType, Access, AliasTag, BinaryOp, CallResult, Function, Module, Op, Operand, SlotId,
-    SymbolId, Terminator, Var,
+    AbiType, Access, AliasTag, AsmOperandKind, BinaryOp, CallResult, Function, Module, Op, Operand,
+    SlotId, SymbolId, Terminator, Var,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,10 +101,9 @@ impl Pointers {
                     (Op::Select(select), Some(dest)) => {
                         flows.extend([(select.if_true, dest), (select.if_false, dest)]);
                     }
-                    (op, dest) => {
+                    (op, _) => {
                         for_each_escape(op, |value| escaping.push(value));
-                        dest.into_iter()
-                            .for_each(|dest| pointers.bases[dest] = Some(Base::Unknown));
+                        inst.results().for_each(|dest| pointers.bases[dest] = Some(Base::Unknown));
                     }
                 }
             }
@@ -240,12 +239,20 @@ impl Pointers {
             }
             // Memory from `StackAlloc` ends here, so no access may move across.
             Op::StackRestore { .. } => visit(Mode::Write, Location::ANYWHERE),
-            // The addresses that these take have escaped, so a pointer may lead to them.
-            Op::Atomic(_) | Op::Fence(_) | Op::Asm(_) => {
-                visit(Mode::Read, Location::ANYWHERE);
-                visit(Mode::Write, Location::ANYWHERE);
+            Op::Atomic(ref atomic) => {
+                let place = self.bytes(atomic.address, atomic.ty.size().into());
+                [Mode::Read, Mode::Write].into_iter().for_each(|mode| visit(mode, place));
             }
-            Op::StackAlloc { .. } | Op::StackSave(_) | Op::FrameAddress(_) => {}
+            // An operand often names only the first element. Its address has escaped.
+            Op::Asm(ref asm) => {
+                for operand in &asm.operands {
+                    if let AsmOperandKind::Memory { writes, .. } = operand.kind {
+                        visit(Mode::Read, Location::ANYWHERE);
+                        writes.then(|| visit(Mode::Write, Location::ANYWHERE));
+                    }
+                }
+            }
+            Op::Fence(_) | Op::StackAlloc { .. } | Op::StackSave(_) | Op::FrameAddress(_) => {}
             Op::Copy { .. } | Op::Unary { .. } | Op::Binary { .. } | Op::Convert { .. } => {}
             Op::Compare(_) | Op::Select(_) => {}
         }

@@ -187,7 +187,7 @@ impl<'m> Expressions<'m> {
             memory.for_each_touch(&inst.op, Mode::Write, write);
         }
         name.into_iter().for_each(|name| visit(Event::Evaluate(name)));
-        inst.dest.into_iter().for_each(|dest| visit(Event::Assign(dest)));
+        inst.results().for_each(|dest| visit(Event::Assign(dest)));
     }
 
     /// Carries `available` over `inst`, whose expression is `name`.

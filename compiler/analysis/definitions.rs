@@ -32,7 +32,7 @@ impl Definitions {
             self.sites[phi.dest] = Site::Phi(block, index as u32);
         }
         for (index, inst) in function.blocks[block].insts.iter().enumerate() {
-            if let Some(dest) = inst.dest {
+            for dest in inst.results() {
                 self.sites[dest] = Site::Inst(block, index as u32);
             }
         }

@@ -70,7 +70,9 @@ pub fn for_each_effect(
             });
             match &inst.op {
                 Op::Call(call) => visit(Effect::Call(Callee::of(call))),
-                op if op.is_call() => visit(Effect::Call(Callee::Unknown)),
+                op if op.is_barrier() => {
+                    [Effect::Act, Effect::Call(Callee::Unknown)].into_iter().for_each(visit)
+                }
                 op => op.is_volatile().then_some(Effect::Act).into_iter().for_each(visit),
             }
         }

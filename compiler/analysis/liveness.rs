@@ -111,11 +111,10 @@ impl<'f> Liveness<'f> {
     }
 
     /// What `inst` surely writes.
-    pub fn written(&self, inst: &Inst) -> Option<Name> {
-        match self.stored_slot(&inst.op) {
-            Some((slot, true)) => Some(self.name(Storage::Slot(slot))),
-            _ => self.tracked(inst.dest),
-        }
+    pub fn written(&self, inst: &Inst) -> impl Iterator<Item = Name> {
+        let slot = self.stored_slot(&inst.op).filter(|&(_, is_covered)| is_covered);
+        let slot = slot.map(|(slot, _)| self.name(Storage::Slot(slot)));
+        slot.into_iter().chain(inst.results().filter_map(|var| self.tracked(Some(var))))
     }
 
     /// Whether `inst` must stay, given what is live after it.
@@ -124,13 +123,13 @@ impl<'f> Liveness<'f> {
             return live.contains(self.name(Storage::Slot(slot)));
         }
         self.function.ssa
-            || self.tracked(inst.dest).is_some_and(|name| live.contains(name))
+            || self.written(inst).any(|name| live.contains(name))
             || !Memory::is_removable(&inst.op, self.memory.effects)
     }
 
     /// Turns what is live after `inst` into what is live before it.
     pub fn step_back(&self, inst: &Inst, live: &mut Live) {
-        self.written(inst).into_iter().for_each(|name| live.remove(name));
+        self.written(inst).for_each(|name| live.remove(name));
         self.add_reads(inst, live);
     }
 
@@ -141,7 +140,7 @@ impl<'f> Liveness<'f> {
             self.add_final_reads(id, &mut sets.uses[id]);
             for inst in block.insts.iter().rev() {
                 self.step_back(inst, &mut sets.uses[id]);
-                self.written(inst).into_iter().for_each(|name| sets.defs[id].insert(name));
+                self.written(inst).for_each(|name| sets.defs[id].insert(name));
             }
             sets.defs[id].subtract(&sets.uses[id]);
         }
@@ -184,7 +183,7 @@ impl Markable for &Liveness<'_> {
         for index in (0..=insts.len()).rev() {
             let (after, mut uses) = ((block, index + 1), Live::new());
             if let Some(inst) = insts.get(index) {
-                self.written(inst).into_iter().for_each(|name| marker.add_def(name, after, after));
+                self.written(inst).for_each(|name| marker.add_def(name, after, after));
                 self.add_reads(inst, &mut uses);
             } else {
                 self.add_final_reads(block, &mut uses);

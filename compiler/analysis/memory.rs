@@ -100,12 +100,14 @@ impl<'m> Memory<'m> {
                 visit(Touch::At(location));
             }
         });
-        if let Op::Call(call) = op {
-            let summary = self.summary(call);
-            let footprint = if wanted == Mode::Write { &summary.writes } else { &summary.reads };
-            if !footprint.is_empty() {
-                visit(Touch::Call(footprint));
-            }
+        let summary = match op {
+            Op::Call(call) => self.summary(call),
+            _ if op.is_barrier() => self.effects.summary(Callee::Unknown),
+            _ => return,
+        };
+        let footprint = if wanted == Mode::Write { &summary.writes } else { &summary.reads };
+        if !footprint.is_empty() {
+            visit(Touch::Call(footprint));
         }
     }
 
@@ -117,7 +119,8 @@ impl<'m> Memory<'m> {
             Op::Call(call) => {
                 !call.has_aggregate_result() && effects.summary(Callee::of(call)).is_removable()
             }
-            Op::StackSave(_) => true,
+            Op::Asm(_) => !op.is_volatile() && !op.may_write(),
+            Op::StackSave(_) | Op::FrameAddress(_) => true,
             _ => op.is_pure(),
         }
     }

@@ -58,7 +58,7 @@ pub fn why_unavailable(
             if steps > MAX_STEPS {
                 return None;
             }
-            match inst.dest.filter(|dest| operands.contains(dest)) {
+            match inst.results().find(|dest| operands.contains(dest)) {
                 Some(_) if function.ssa => continue 'paths,
                 Some(dest) => cause = Some(Unavailable::Assigned(dest, inst.origin)),
                 None => {}

@@ -47,6 +47,10 @@ pub struct Features {
     pub zero_extends: bool,
     /// A copy or a fill moves this many bytes at a time, without the integer registers.
     pub block_move_bytes: Option<u32>,
+    /// The narrowest integer that one instruction reads, changes and writes atomically.
+    pub least_atomic_bytes: u32,
+    /// An atomic `and`, `or` or `xor` gives the old value.
+    pub atomic_fetch_logic: bool,
 }
 
 /// What C's types and calls must know of the psABI. The back end places the arguments.
@@ -64,6 +68,9 @@ pub struct Abi {
     pub saved_return_address: i32,
     /// The letters by which a constraint of inline assembly allows memory.
     pub memory_constraints: &'static str,
+    /// How far from the thread pointer the C library keeps the stack protector's secret, if it
+    /// is not in a variable.
+    pub thread_guard: Option<i32>,
     /// The linker may shrink code, and so move what follows.
     pub relaxes: bool,
 }

@@ -20,6 +20,8 @@ pub const RV64GC: Machine = Machine {
         symbol_in_address: false,
         zero_extends: false,
         block_move_bytes: None,
+        least_atomic_bytes: 4,
+        atomic_fetch_logic: true,
     },
     abi: Abi {
         char_is_signed: false,
@@ -29,6 +31,7 @@ pub const RV64GC: Machine = Machine {
         saved_frame_pointer: -16,
         saved_return_address: -8,
         memory_constraints: "moV<>A",
+        thread_guard: None,
         relaxes: true,
     },
     tuning: Tuning {

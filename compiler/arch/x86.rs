@@ -20,6 +20,8 @@ pub const X86_64: Machine = Machine {
         symbol_in_address: true,
         zero_extends: true,
         block_move_bytes: Some(16),
+        least_atomic_bytes: 1,
+        atomic_fetch_logic: false,
     },
     abi: Abi {
         char_is_signed: true,
@@ -29,6 +31,7 @@ pub const X86_64: Machine = Machine {
         saved_frame_pointer: 0,
         saved_return_address: 8,
         memory_constraints: "moV<>",
+        thread_guard: Some(0x28),
         relaxes: false,
     },
     tuning: Tuning {

@@ -115,7 +115,7 @@ fn undo<I: Instruction>(op: &Op<I>, binding: Binding<Holder>, is_lost: bool) -> 
         (&Op::Spill { source, slot }, Holder::Spill(own)) if own == slot => {
             Some(Holder::Reg(source))
         }
-        (Op::Target(_) | Op::Call(_), _) if binding.form == Form::Address => {
+        (Op::Target(_) | Op::Call(_) | Op::Asm(_), _) if binding.form == Form::Address => {
             (op.is_removable() && !is_lost).then_some(binding.value)
         }
         (_, holder) => (!is_lost).then_some(holder),

@@ -4,6 +4,7 @@ use object::elf::RelocationType;
 
 use super::RelocationModel;
 use super::abi::Convention;
+use super::asm::Dialect;
 use super::emit::{Assembler, Jump};
 use super::select::Selector;
 use crate::ir::{self, Operand, SymbolId, Test, Var};
@@ -13,16 +14,17 @@ use crate::machine::{FrameRules, Instruction, Op, Reg};
 pub trait Target: Default + 'static {
     type Inst: Instruction;
     /// What selection wants to know of a whole function.
-    type Facts: Default;
+    type Analysis: Default;
 
     const CONVENTION: &'static Convention;
     const FRAME: &'static FrameRules;
+    const DIALECT: &'static Dialect;
     /// Whether gdb needs a frame pointer to step over the code that stores the parameters.
     const PROLOGUE_IS_KNOWN_BY_FRAME_POINTER: bool = false;
 
     /// Runs once before selection.
-    fn analyze(_selector: &Selector<Self>) -> Self::Facts {
-        Self::Facts::default()
+    fn analyze(_selector: &Selector<Self>) -> Self::Analysis {
+        Self::Analysis::default()
     }
 
     /// The operand whose register already holds the result of `op`. Asked in SSA form only.
@@ -48,6 +50,14 @@ pub trait Target: Default + 'static {
         unreachable!("{op:?} was legalized")
     }
 
+    /// Selects a legal atomic operation.
+    fn select_atomic(selector: &mut Selector<Self>, dest: Option<Reg>, atomic: &ir::Atomic);
+
+    fn select_fence(selector: &mut Selector<Self>, ordering: ir::Ordering);
+
+    /// The instruction that puts the address of a place in the thread's own block into `dest`.
+    fn thread_address(dest: Reg, place: ThreadPlace) -> Self::Inst;
+
     /// Gives the instruction for an `Op::Branch` that is taken if `test` holds.
     fn select_branch(selector: &mut Selector<Self>, test: Test) -> Self::Inst;
 
@@ -62,7 +72,7 @@ pub trait Target: Default + 'static {
     /// A block starts. If `falls_in`, it is entered only from the end of the one before.
     fn begin_block(&mut self, _falls_in: bool) {}
 
-    /// Encodes any operation but `Entry`, `Jump` and `Unreachable`. Of a `Branch` it encodes
+    /// Encodes any operation but `Entry`, `Asm`, `Jump` and `Unreachable`. Of a `Branch` it encodes
     /// only what comes before the jump, such as a comparison. `Return` and `TailCall` come after
     /// their own `Epilogue`.
     fn emit(&mut self, out: &mut Assembler, op: &Op<Self::Inst>);
@@ -79,6 +89,16 @@ pub trait Target: Default + 'static {
     fn emit_padding(out: &mut Assembler, size: u32);
 
     fn emit_routine(&mut self, out: &mut Assembler, routine: Routine);
+}
+
+/// A distance from the thread pointer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ThreadPlace {
+    Fixed(i32),
+    /// The linker knows it.
+    Linked(SymbolId),
+    /// The loader puts it into the global offset table.
+    Loaded(SymbolId),
 }
 
 /// How a jump table holds its targets.

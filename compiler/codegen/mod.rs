@@ -3,11 +3,13 @@
 //! `pipeline` lists the passes, and `isa` what an instruction set supplies to them.
 
 mod abi;
+mod asm;
 mod branches;
 mod calls;
 mod constants;
 mod debug;
 mod emit;
+mod helpers;
 mod isa;
 mod likelihood;
 mod merge;
@@ -22,6 +24,7 @@ mod tune;
 mod waves;
 mod x86_64;
 
+pub use helpers::declare_helpers;
 pub use options::{Options, RelocationModel};
 
 use crate::ir::{Arch, Module, Observer};

@@ -3,12 +3,13 @@
 
 use super::calls::{self, Lowered};
 use super::emit::{self, Assembler};
+use super::helpers::Helpers;
 use super::isa::Target;
 use super::prepare::Anchors;
 use super::profile::Profile;
 use super::select::{self, Clobbers};
 use super::tune::Layout;
-use super::{Options, branches, constants, debug, merge, prepare, tune};
+use super::{Options, asm, branches, constants, debug, merge, prepare, tune};
 use crate::ir::text::Printer;
 use crate::ir::{self, Level, Listing, Module, Observer};
 use crate::legalize::{self, SymbolAligns};
@@ -51,9 +52,11 @@ use Stage::{Allocated, Framed, Virtual};
 impl<T: Target> Pass<T> {
     /// Each comment says why the pass stands where it does.
     #[rustfmt::skip]
-    const ALL: [Self; 13] = [
+    const ALL: [Self; 14] = [
         // First, so that the copies and odd-sized accesses that it makes are legalized.
         Pass { name: "calls", runs: Always, leaves: Ir, run: |job| job.lower_calls() },
+        // The conversions that it puts around operands must be legalized too.
+        Pass { name: "asm", runs: Always, leaves: Ir, run: |job| job.retype_asm() },
         // Its comparisons and shifts are subject to the legalizer too.
         Pass { name: "branches", runs: Always, leaves: Ir, run: |job| job.lower_branches() },
         // The last to change an edge of the IR, so one profile serves all that follow.
@@ -91,6 +94,8 @@ pub struct Context<'a> {
     pub clobbers: &'a Clobbers,
     pub anchors: &'a Anchors,
     pub symbol_aligns: &'a SymbolAligns,
+    pub helpers: Helpers,
+    pub has_asm: bool,
     pub is_small_module: bool,
 }
 
@@ -137,8 +142,16 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> Compiled {
                 job.show_and_check(pass);
             });
         }
+        if let Some(code) = job.output.take() {
+            // Inline assembly is not taken at its word across calls.
+            let clobbered = match code.inline_assembly.is_empty() {
+                true => clobbered(&job.code),
+                false => T::Inst::REGISTERS.allocatable(),
+            };
+            return (code, clobbered - T::Inst::REGISTERS.callee_saved);
+        }
     }
-    (job.output.expect("the last pass emits"), clobbered(&job.code))
+    unreachable!("the last pass emits")
 }
 
 impl<T: Target> Job<'_, T> {
@@ -167,7 +180,15 @@ impl<T: Target> Job<'_, T> {
     }
 
     fn lower_calls(&mut self) {
-        self.ir = Some(calls::lower(self.context.module, T::CONVENTION, self.source));
+        let Context { module, helpers, .. } = self.context;
+        self.ir = Some(calls::lower(module, T::CONVENTION, helpers, self.source));
+    }
+
+    fn retype_asm(&mut self) {
+        let Context { module, has_asm, .. } = self.context;
+        if has_asm {
+            asm::retype(&mut self.ir().function, module, T::DIALECT);
+        }
     }
 
     fn lower_branches(&mut self) {
@@ -200,15 +221,16 @@ impl<T: Target> Job<'_, T> {
         let (Some(lowered), Some(profile)) = (&self.ir.take(), &self.profile) else {
             unreachable!()
         };
-        let (Context { module, options, clobbers, .. }, source) = (self.context, self.source);
-        self.code = select::select::<T>(select::Input {
-            module,
-            options,
-            source,
-            lowered,
-            profile,
-            clobbers,
-        });
+        let (Context { module, options, clobbers, helpers, .. }, source) =
+            (self.context, self.source);
+        let input = select::Input { module, options, source, lowered, profile, clobbers, helpers };
+        match select::select::<T>(input) {
+            Ok(code) => self.code = code,
+            Err(errors) => {
+                let nothing = Assembler::new(module, options, &self.frame, source.symbol).finish();
+                self.output = Some(FunctionCode { errors, ..nothing });
+            }
+        }
     }
 
     fn place_constants(&mut self) {
@@ -227,7 +249,9 @@ impl<T: Target> Job<'_, T> {
     fn place_frame(&mut self) {
         self.frame = Frame::new(&self.code, T::FRAME);
         let place = if self.optimizes { tune::shrink_wrap } else { tune::place_frame };
-        place(&mut self.code, &self.frame);
+        if !self.source.is_naked {
+            place(&mut self.code, &self.frame);
+        }
     }
 
     fn lay_out(&mut self) {
@@ -254,5 +278,5 @@ fn clobbered<I: Instruction>(function: &Function<I>) -> RegSet {
             op => op.writes(),
         };
     }
-    (changed & I::REGISTERS.allocatable()) - I::REGISTERS.callee_saved
+    changed & I::REGISTERS.allocatable()
 }

@@ -30,13 +30,15 @@ impl Session<'_> {
         if self.options.pic == Pic::Library && code.semantic_interposition {
             mark_interposable(module);
         }
+        codegen::declare_helpers(module);
         let options = opt::Options { level, code, whole_program, has_library };
         let optimize = |module| opt::optimize(module, &options, &self.observer);
         threads::widened(useful_threads(module), self.options.threads, || optimize(module));
     }
 
     pub fn object(&mut self, name: &str, module: &Module) -> Step<Vec<u8>> {
-        self.write_object(name, module, &self.code(module, false))
+        let code = self.code(module, false)?;
+        self.write_object(name, module, &code)
     }
 
     pub fn write_object(
@@ -49,8 +51,9 @@ impl Session<'_> {
         object.map_err(|error| self.reject([error]))
     }
 
-    pub fn listing(&self, name: &str, module: &Module) -> Vec<u8> {
-        self.write(name, module, &self.code(module, true), elf::write_listing).into_bytes()
+    pub fn listing(&mut self, name: &str, module: &Module) -> Step<Vec<u8>> {
+        let code = self.code(module, true)?;
+        Ok(self.write(name, module, &code, elf::write_listing).into_bytes())
     }
 
     fn write<T>(
@@ -68,7 +71,7 @@ impl Session<'_> {
         self.observer.run("write", name, || writer(compiled))
     }
 
-    pub fn code(&self, module: &Module, listing: bool) -> Vec<FunctionCode> {
+    pub fn code(&mut self, module: &Module, listing: bool) -> Step<Vec<FunctionCode>> {
         let options = codegen::Options {
             level: self.options.level,
             relocation_model: match self.options.pic {
@@ -82,7 +85,9 @@ impl Session<'_> {
             register_limit: self.options.registers.map(usize::from),
         };
         let compile = || codegen::compile_module(module, &options, &self.observer);
-        threads::widened(useful_threads(module), self.options.threads, compile)
+        let code = threads::widened(useful_threads(module), self.options.threads, compile);
+        self.report(in_order(code.iter().flat_map(|code| code.errors.clone()).collect()))?;
+        Ok(code)
     }
 }
 
@@ -100,8 +105,11 @@ fn forbidden_calls(module: &Module) -> Vec<Diagnostic> {
             _ => Diagnostic::warning("attribute-warning", inst.origin.span, message),
         })
     };
-    let mut diagnostics: Vec<_> =
-        functions.flat_map(Function::insts).filter_map(diagnose).collect();
+    in_order(functions.flat_map(Function::insts).filter_map(diagnose).collect())
+}
+
+/// Inlining and unrolling make copies of a fault.
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostics.sort_by_key(|it| it.span);
     diagnostics.dedup();
     diagnostics

@@ -64,7 +64,7 @@ pub fn compile(input: &Input, emit: Emit, options: &Options) -> Report {
             Emit::PreprocessedPlain => session.preprocess(input, TextForm::Plain),
             Emit::Macros => session.preprocess(input, TextForm::Macros),
             Emit::Ir => Ok(ir::text::print_module(&optimized(session)?).into_bytes()),
-            Emit::Assembly => optimized(session).map(|it| session.listing(&input.name(), &it)),
+            Emit::Assembly => optimized(session).and_then(|it| session.listing(&input.name(), &it)),
             Emit::Object => optimized(session).and_then(|it| session.object(&input.name(), &it)),
         }
     })
@@ -107,7 +107,7 @@ pub fn explain(input: &Input, question: &Question, options: &Options) -> Report<
         }
         session.optimize(&mut optimized, question.whole_program)?;
         let evidence = Evidence {
-            code: session.code(&optimized, true),
+            code: session.code(&optimized, true)?,
             observations: session.observer.take(),
             sources: session.sources.clone(),
             file: session.sources.file(Span { start: 1, end: 1 }).expect("the input came first"),

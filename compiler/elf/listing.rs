@@ -1,27 +1,27 @@
 //! Writes a whole file for GNU as: the directives and data around each function's listing.
 
-use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
+use object::elf;
 use rustc_hash::FxHashMap;
 
-use super::placement::{self, DataSection, HookArray, SectionNames};
+use super::placement::{self, DataSection, Section, Sections};
 use super::platform::RISCV_ISA;
 use super::{Compiled, Sources, dwarf};
 use crate::index::IndexVec;
 use crate::ir::{Arch, Content, Data, Function, Linkage, Module, SymbolId, SymbolKind, Visibility};
-use crate::machine::code::{FunctionCode, RelocationTarget};
+use crate::machine::code::{FunctionCode, INLINE_MARKS, RelocationTarget};
 use crate::source::Position;
 
 const BYTES_PER_LINE: usize = 64;
 
 /// The code must have been compiled with listings.
 pub fn write_listing(compiled: Compiled<'_>) -> String {
-    Listing(compiled, SectionNames::new(compiled)).to_string()
+    Listing(compiled, Sections::new(compiled)).to_string()
 }
 
-struct Listing<'a>(Compiled<'a>, SectionNames<'a>);
+struct Listing<'a>(Compiled<'a>, Sections<'a>);
 
 impl Display for Listing<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
@@ -33,21 +33,47 @@ impl Display for Listing<'_> {
         if !options.unwind_tables && sources.is_none() {
             writeln!(out, "\t.cfi_sections .debug_frame")?;
         }
+        for asm in &module.assembly {
+            write!(out, "{}{}\n{}", INLINE_MARKS[0], asm.text, INLINE_MARKS[1])?;
+        }
         let mut lines = sources.map(|sources| LineDirectives::new(sources, module));
         code.iter().try_for_each(|code| self.function(out, code, lines.as_mut()))?;
 
         let mut current = None;
-        for (section, data) in placement::data_by_section(module, options) {
-            let name = self.1.of(section.name(), data.symbol);
-            if current.replace(name.clone()).as_ref() != Some(&name) {
-                writeln!(out, "\n\t.section {}", Name(&name))?;
+        for (kind, data) in placement::data_by_section(module, options) {
+            if kind == DataSection::Common {
+                self.visibility(out, data.symbol)?;
+                writeln!(
+                    out,
+                    "	.comm {}, {}, {}",
+                    self.name(data.symbol),
+                    placement::room_for(data),
+                    data.align.max(1)
+                )?;
+                continue;
             }
-            self.data(out, section, data)?;
+            let section = self.1.of_data(kind, data);
+            if current.as_ref() != Some(&section) {
+                write!(
+                    out,
+                    "
+{section}"
+                )?;
+            }
+            self.data(out, current.insert(section), data)?;
         }
-        for (array, hook) in placement::hooks(module) {
-            let kind = if array == HookArray::Init { "init_array" } else { "fini_array" };
-            writeln!(out, "\n\t.section {},\"aw\",@{kind}", array.section_name(hook))?;
-            writeln!(out, "\t.balign 8\n\t.quad {}", self.name(hook.function))?;
+        for (array, function) in placement::hooks(module) {
+            writeln!(
+                out,
+                "
+{array}	.balign 8
+	.quad {}",
+                self.name(function)
+            )?;
+        }
+        for alias in &module.aliases {
+            self.describe(out, alias.symbol, alias.is_ifunc)?;
+            writeln!(out, "	.set {}, {}", self.name(alias.symbol), self.name(alias.target))?;
         }
         self.declarations(out)?;
         writeln!(out, "\n\t.section .note.GNU-stack,\"\",@progbits")
@@ -65,10 +91,7 @@ impl Listing<'_> {
         code: &FunctionCode,
         lines: Option<&mut LineDirectives>,
     ) -> fmt::Result {
-        match self.1.of(".text", code.symbol) {
-            Cow::Borrowed(shared) => writeln!(out, "\n\t{shared}")?,
-            Cow::Owned(own) => writeln!(out, "\n\t.section {},\"ax\",@progbits", Name(&own))?,
-        }
+        write!(out, "\n{}", self.1.of_code(code.symbol))?;
         self.label(out, code.symbol, code.text.align)?;
         let listing = code.listing.as_deref().expect("listings were asked for");
         let has_pool = !code.pool.bytes.is_empty();
@@ -78,23 +101,17 @@ impl Listing<'_> {
             Some(lines) => lines.interleave(out, code, body)?,
             None => out.write_str(body)?,
         }
-        writeln!(out, "	.size {0}, .-{0}", self.name(code.symbol))?;
+        writeln!(out, "\t.size {0}, .-{0}", self.name(code.symbol))?;
         if has_pool {
-            let section = self.1.of(code.pool_section.name(), code.symbol);
-            write!(
-                out,
-                "	.section {}
-{pool}",
-                Name(&section)
-            )?;
+            write!(out, "{}{pool}", self.1.of_kind(code.pool_section, code.symbol))?;
         }
         Ok(())
     }
 
-    fn data(&self, out: &mut Formatter<'_>, section: DataSection, data: &Data) -> fmt::Result {
+    fn data(&self, out: &mut Formatter<'_>, section: &Section, data: &Data) -> fmt::Result {
         self.label(out, data.symbol, data.align)?;
         let mut end = 0;
-        for chunk in if section == DataSection::Zero { &[][..] } else { &data.chunks } {
+        for chunk in if section.is_zero_filled() { &[][..] } else { &data.chunks } {
             zeros(out, chunk.offset - end)?;
             match chunk.content {
                 Content::Bytes(ref bytes) => {
@@ -109,7 +126,7 @@ impl Listing<'_> {
             }
             end = chunk.end();
         }
-        zeros(out, data.size.max(1) - end)?;
+        zeros(out, placement::room_for(data) - end)?;
         if !placement::is_private_label(self.0.module.name(data.symbol)) {
             writeln!(out, "\t.size {}, {}", self.name(data.symbol), data.size)?;
         }
@@ -117,27 +134,39 @@ impl Listing<'_> {
     }
 
     fn label(&self, out: &mut Formatter<'_>, id: SymbolId, align: u32) -> fmt::Result {
+        self.describe(out, id, false)?;
+        if align > 1 {
+            writeln!(out, "\t.balign {align}")?;
+        }
+        writeln!(out, "{}:", self.name(id))
+    }
+
+    /// The binding and the type of a definition.
+    fn describe(&self, out: &mut Formatter<'_>, id: SymbolId, is_ifunc: bool) -> fmt::Result {
         let (symbol, name) = (&self.0.module.symbols[id], self.name(id));
         if symbol.linkage == Linkage::External {
             writeln!(out, "\t.globl {name}")?;
         }
         self.binding(out, id)?;
-        if !placement::is_private_label(&symbol.name) {
-            let kind = if symbol.kind == SymbolKind::Function { "function" } else { "object" };
-            writeln!(out, "\t.type {name}, @{kind}")?;
-        }
-        if align > 1 {
-            writeln!(out, "\t.balign {align}")?;
-        }
-        writeln!(out, "{name}:")
+        let kind = match symbol.kind {
+            _ if placement::is_private_label(&symbol.name) => return Ok(()),
+            _ if is_ifunc => "gnu_indirect_function",
+            SymbolKind::Function => "function",
+            SymbolKind::Data => "object",
+        };
+        writeln!(out, "\t.type {name}, @{kind}")
     }
 
     /// The directives that definitions and declarations have in common.
     fn binding(&self, out: &mut Formatter<'_>, id: SymbolId) -> fmt::Result {
-        let symbol = &self.0.module.symbols[id];
-        if symbol.linkage == Linkage::Weak {
+        if self.0.module.symbols[id].linkage == Linkage::Weak {
             writeln!(out, "\t.weak {}", self.name(id))?;
         }
+        self.visibility(out, id)
+    }
+
+    fn visibility(&self, out: &mut Formatter<'_>, id: SymbolId) -> fmt::Result {
+        let symbol = &self.0.module.symbols[id];
         let directive = match symbol.traits.visibility {
             _ if symbol.linkage == Linkage::Internal => return Ok(()),
             Visibility::Default => return Ok(()),
@@ -145,7 +174,7 @@ impl Listing<'_> {
             Visibility::Hidden => "hidden",
             Visibility::Internal => "internal",
         };
-        writeln!(out, "	.{directive} {}", self.name(id))
+        writeln!(out, "\t.{directive} {}", self.name(id))
     }
 
     /// Declares the symbols that are used here and defined elsewhere.
@@ -164,6 +193,29 @@ impl Listing<'_> {
         }
         let mut imports = module.symbols.entries().filter(|&(id, it)| used[id] && !it.defined);
         imports.try_for_each(|(id, _)| self.binding(out, id))
+    }
+}
+
+/// The directive that switches to the section.
+impl Display for Section<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match &*self.name {
+            ".text" => return writeln!(out, "\t.text"),
+            name @ (".data" | ".bss" | ".rodata") => return writeln!(out, "\t.section {name}"),
+            _ => {}
+        }
+        let letters = [(elf::SHF_WRITE, "w"), (elf::SHF_EXECINSTR, "x"), (elf::SHF_TLS, "T")];
+        let flags: String =
+            letters.into_iter().filter(|it| self.flags.contains(it.0)).map(|it| it.1).collect();
+        let kind = match self.kind {
+            elf::SHT_NOBITS => "nobits",
+            elf::SHT_NOTE => "note",
+            elf::SHT_INIT_ARRAY => "init_array",
+            elf::SHT_FINI_ARRAY => "fini_array",
+            elf::SHT_PREINIT_ARRAY => "preinit_array",
+            _ => "progbits",
+        };
+        writeln!(out, "\t.section {},\"a{flags}\",@{kind}", Name(&self.name))
     }
 }
 

@@ -13,11 +13,11 @@ use object::{
 
 use rustc_hash::FxHashMap;
 
-use super::placement::{self, DataSection, HookArray, SectionNames};
+use super::placement::{self, DataSection, Sections};
 use super::platform::{Platform, riscv_attributes};
 use super::{Compiled, MAX_FILE_SIZE, Sources, dwarf, unwind};
 use crate::index::IndexVec;
-use crate::ir::{Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind, Visibility};
+use crate::ir::{Alias, Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind, Visibility};
 use crate::machine::code::{Fragment, FunctionCode, RelocationTarget};
 use crate::source::Diagnostic;
 
@@ -32,8 +32,9 @@ pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
 
     let mut writer = Writer::new(compiled);
     let functions: Vec<_> = code.iter().map(|code| writer.place_function(code)).collect();
-    let data: Vec<_> =
-        data.iter().map(|&(section, data)| (data, writer.place_data(section, data))).collect();
+    let place = |&(section, data)| Some((data, writer.place_data(section, data)?));
+    let data: Vec<_> = data.iter().filter_map(place).collect();
+    module.aliases.iter().for_each(|alias| writer.define_alias(alias));
 
     for function in &functions {
         writer.relocate_fragment(&function.code.text, function.text, function);
@@ -57,7 +58,9 @@ fn check_sizes(module: &Module, placed: &[(DataSection, &Data)]) -> Result<(), D
     let (mut initialized, mut zero) = (0u64, 0u64);
     for &(section, data) in placed {
         let (total, limit, what) = match section {
-            DataSection::Zero => (&mut zero, MAX_ZERO_SIZE, "zero-filled"),
+            DataSection::Zero | DataSection::ThreadZero | DataSection::Common => {
+                (&mut zero, MAX_ZERO_SIZE, "zero-filled")
+            }
             _ => (&mut initialized, MAX_FILE_SIZE, "initialized"),
         };
         *total = total.saturating_add(data.size).saturating_add(data.align.into());
@@ -100,8 +103,10 @@ struct Writer<'a> {
     object: Object<'static>,
     platform: &'static Platform,
     module: &'a Module,
-    names: SectionNames<'a>,
-    sections: FxHashMap<Cow<'static, str>, SectionId>,
+    placement: Sections<'a>,
+    sections: FxHashMap<Cow<'a, str>, SectionId>,
+    /// The place and size of each definition that an alias stands for.
+    targets: FxHashMap<SymbolId, Option<(Place, u64)>>,
     /// The start of each section of code.
     code_starts: FxHashMap<SectionId, Reference>,
     /// `None` until a symbol is placed or first used, so unused declarations leave no trace.
@@ -116,12 +121,13 @@ impl<'a> Writer<'a> {
             FileFlags::Elf { os_abi: elf::ELFOSABI_NONE, abi_version: 0, e_flags: platform.flags };
         object.add_file_symbol(name.rsplit('/').next().unwrap_or(name).replace('\0', "").into());
         let references = IndexVec::filled(None, module.symbols.len());
-        let (names, (sections, code_starts)) = (SectionNames::new(compiled), Default::default());
-        Writer { object, platform, module, names, sections, code_starts, references }
+        let (placement, (sections, code_starts)) = (Sections::new(compiled), Default::default());
+        let targets = module.aliases.iter().map(|alias| (alias.target, None)).collect();
+        Writer { object, platform, module, placement, sections, targets, code_starts, references }
     }
 
     fn place_function<'code>(&mut self, code: &'code FunctionCode) -> PlacedFunction<'code> {
-        let section = self.section(".text", SectionKind::Text, code.symbol);
+        let section = self.section(self.placement.of_code(code.symbol));
         let end = self.object.section(section).data().len();
         let text = self.append(section, &code.text);
         self.object.section_mut(section).data_mut()[end..text.offset as usize]
@@ -130,7 +136,7 @@ impl<'a> Writer<'a> {
 
         let mut pool = text;
         if !code.pool.bytes.is_empty() {
-            let section = self.data_section(code.pool_section, code.symbol);
+            let section = self.section(self.placement.of_kind(code.pool_section, code.symbol));
             pool = self.append(section, &code.pool);
         }
         PlacedFunction { code, text, pool }
@@ -141,40 +147,65 @@ impl<'a> Writer<'a> {
         Place { section, offset: self.object.append_section_data(section, &fragment.bytes, align) }
     }
 
-    fn section(&mut self, shared: &'static str, kind: SectionKind, owner: SymbolId) -> SectionId {
-        let entry = self.sections.entry(self.names.of(shared, owner));
-        *entry.or_insert_with_key(|name| {
-            self.object.add_section(Vec::new(), name.as_bytes().into(), kind)
+    fn section(
+        &mut self,
+        placement::Section { name, kind, flags }: placement::Section<'a>,
+    ) -> SectionId {
+        *self.sections.entry(name).or_insert_with_key(|name| {
+            let class = if kind == elf::SHT_NOBITS {
+                SectionKind::UninitializedData
+            } else {
+                SectionKind::Data
+            };
+            let id = self.object.add_section(Vec::new(), name.as_bytes().into(), class);
+            self.object.section_mut(id).flags =
+                SectionFlags::Elf { sh_type: kind, sh_flags: flags };
+            id
         })
     }
 
-    fn data_section(&mut self, section: DataSection, owner: SymbolId) -> SectionId {
-        let kind = match section {
-            DataSection::ReadOnly => SectionKind::ReadOnlyData,
-            DataSection::Relocated => SectionKind::ReadOnlyDataWithRel,
-            DataSection::Writable => SectionKind::Data,
-            DataSection::Zero => SectionKind::UninitializedData,
-        };
-        self.section(section.name(), kind, owner)
-    }
-
-    fn place_data(&mut self, kind: DataSection, data: &Data) -> Place {
-        let section = self.data_section(kind, data.symbol);
-        let align = data.align.max(1).into();
-        // Distinct objects need distinct addresses, even if they are empty.
-        let size = data.size.max(1);
-        let offset = if kind == DataSection::Zero {
-            self.object.append_section_bss(section, size, align)
-        } else {
-            self.object.append_section_data(section, &image(data, size as usize), align)
+    /// `None` if it is left to the linker.
+    fn place_data(&mut self, kind: DataSection, data: &'a Data) -> Option<Place> {
+        let (size, align) = (placement::room_for(data), data.align.max(1).into());
+        if kind == DataSection::Common {
+            let reference = self.add_symbol(data.symbol, SymbolSection::Common, align, size);
+            self.references[data.symbol] = Some(reference);
+            return None;
+        }
+        let section = self.section(self.placement.of_data(kind, data));
+        let offset = match self.object.section(section).is_bss() {
+            true => self.object.append_section_bss(section, size, align),
+            false => self.object.append_section_data(section, &image(data, size as usize), align),
         };
         let place = Place { section, offset };
         self.define(data.symbol, place, data.size);
-        place
+        Some(place)
+    }
+
+    fn define_alias(&mut self, alias: &Alias) {
+        let Some((place, size)) = self.targets[&alias.target] else { return };
+        let reference = self.add_symbol(
+            alias.symbol,
+            SymbolSection::Section(place.section),
+            place.offset,
+            size,
+        );
+        self.references[alias.symbol] = Some(reference);
+        if alias.is_ifunc
+            && let SymbolFlags::Elf { st_info, .. } = self.object.symbol_flags_mut(reference.symbol)
+        {
+            *st_info = elf::SymbolInfo::new(st_info.st_bind(), elf::STT_GNU_IFUNC);
+            self.object.flags = FileFlags::Elf {
+                os_abi: elf::ELFOSABI_GNU,
+                abi_version: 0,
+                e_flags: self.platform.flags,
+            };
+        }
     }
 
     fn define(&mut self, id: SymbolId, place: Place, size: u64) {
         let symbol = &self.module.symbols[id];
+        self.targets.entry(id).and_modify(|target| *target = Some((place, size)));
         let is_label =
             symbol.linkage == Linkage::Internal && placement::is_private_label(&symbol.name);
         self.references[id] = Some(if is_label {
@@ -203,16 +234,18 @@ impl<'a> Writer<'a> {
             Visibility::Hidden => elf::STV_HIDDEN,
             Visibility::Internal => elf::STV_INTERNAL,
         };
+        let is_thread_local = symbol.traits.thread_local.is_some();
         let symbol = self.object.add_symbol(write::Symbol {
             name: symbol.name.as_bytes().to_vec(),
             value,
             size,
             kind: match symbol.kind {
                 SymbolKind::Function => object::SymbolKind::Text,
+                SymbolKind::Data if is_thread_local => object::SymbolKind::Tls,
                 SymbolKind::Data => object::SymbolKind::Data,
             },
             scope,
-            weak: symbol.linkage == Linkage::Weak,
+            weak: symbol.linkage == Linkage::Weak && section != SymbolSection::Common,
             section,
             flags: SymbolFlags::None,
         });
@@ -311,17 +344,10 @@ impl<'a> Writer<'a> {
     }
 
     fn add_hooks(&mut self) {
-        let mut sections = FxHashMap::default();
-        for (array, hook) in placement::hooks(self.module) {
-            let sh_type = match array {
-                HookArray::Init => elf::SHT_INIT_ARRAY,
-                HookArray::Fini => elf::SHT_FINI_ARRAY,
-            };
-            let section = *sections.entry(array.section_name(hook)).or_insert_with_key(|name| {
-                self.add_section(name, sh_type, elf::SHF_ALLOC | elf::SHF_WRITE)
-            });
+        for (array, function) in placement::hooks(self.module) {
+            let section = self.section(array);
             let offset = self.object.append_section_data(section, &[0; 8], 8);
-            let to = self.reference_to_symbol(hook.function);
+            let to = self.reference_to_symbol(function);
             self.relocate(Place { section, offset }, self.platform.absolute64, to, 0);
         }
     }

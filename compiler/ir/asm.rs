@@ -1,7 +1,7 @@
 //! Inline assembly: one instruction with operands, clobbers and effects. Only the back end reads
 //! the template and the constraints, which are gcc's.
 
-use super::{MemType, Operand, Var};
+use super::{MemType, Module, Op, Operand, Var};
 use crate::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -75,5 +75,18 @@ impl Asm {
     pub fn is_empty(&self) -> bool {
         let is_flag = |operand: &AsmOperand| operand.constraint.starts_with('@');
         self.template.trim().is_empty() && self.labels == 0 && !self.operands.iter().any(is_flag)
+    }
+}
+
+impl Module {
+    /// The `asm` statements of all functions.
+    pub fn inline_assembly(&self) -> impl Iterator<Item = &Asm> {
+        let insts = self.functions.iter().flat_map(|function| function.insts());
+        insts.filter_map(|inst| if let Op::Asm(asm) = &inst.op { Some(&**asm) } else { None })
+    }
+
+    /// Whether it has text that only an assembler understands.
+    pub fn needs_assembler(&self) -> bool {
+        !self.assembly.is_empty() || self.inline_assembly().any(|asm| !asm.is_empty())
     }
 }

@@ -3,7 +3,7 @@
 //! Passes ask these predicates rather than list operations themselves, so a new operation is
 //! classified once, in a match that has no default. `analysis/alias.rs` says which bytes it reaches.
 
-use super::{Conversion, Op, Test, Type, UnaryOp};
+use super::{Asm, Conversion, Op, Ordering, Test, Type, UnaryOp};
 
 const READS: u8 = 1;
 /// It changes memory, or the stack.
@@ -14,6 +14,9 @@ const VOLATILE: u8 = 4;
 const CALLS: u8 = 8;
 /// It gives out an address in the frame that no slot stands for.
 const EXPOSES_FRAME: u8 = 16;
+/// Memory may be read and changed here as by a call of unknown code: another thread's, a handler's
+/// or a device's.
+const SYNCHRONIZES: u8 = 32;
 
 impl Op {
     #[inline]
@@ -31,8 +34,9 @@ impl Op {
             Op::MemCopy { .. } | Op::VaArg { .. } | Op::VaArgAggregate { .. } => READS | WRITES,
             // A mark keeps its place among the allocations, as a write would.
             Op::StackSave(_) => WRITES,
-            Op::Atomic(_) | Op::Fence(_) => READS | WRITES | VOLATILE,
-            Op::Asm(asm) => READS | WRITES | if asm.volatile { VOLATILE } else { 0 },
+            Op::Atomic(atomic) if atomic.ordering == Ordering::Relaxed => READS | WRITES | VOLATILE,
+            Op::Atomic(_) | Op::Fence(_) => READS | WRITES | VOLATILE | SYNCHRONIZES,
+            Op::Asm(asm) => asm_effects(asm),
             Op::StackAlloc { .. } | Op::FrameAddress(_) | Op::VaStart { .. } => {
                 READS | WRITES | EXPOSES_FRAME
             }
@@ -63,6 +67,12 @@ impl Op {
     #[inline]
     pub fn is_call(&self) -> bool {
         self.has_effect(CALLS)
+    }
+
+    /// Whether no access that other code could see may move across it.
+    #[inline]
+    pub fn is_barrier(&self) -> bool {
+        self.has_effect(SYNCHRONIZES)
     }
 
     /// Whether pointers may afterwards lead into the frame, though no slot has escaped.
@@ -98,4 +108,14 @@ impl Op {
             _ => self.is_pure() || self.is_call(),
         }
     }
+}
+
+/// It counts as a read at least, since it may trap, and so must not run where it did not.
+#[cold]
+fn asm_effects(asm: &Asm) -> u8 {
+    let only_if = |holds: bool, effect: u8| if holds { effect } else { 0 };
+    READS
+        | only_if(asm.writes_memory(), WRITES)
+        | only_if(asm.clobbers_memory(), SYNCHRONIZES)
+        | only_if(asm.volatile || asm.labels > 0, VOLATILE)
 }

@@ -3,13 +3,14 @@
 //! One walk finds the blocks that hold an illegal instruction, and builds those again. What is
 //! legal follows from the [`Machine`] alone. Afterwards:
 //!
-//! - every pure operation is one that the machine has an instruction for;
+//! - every pure or atomic operation is one that the machine has an instruction for;
 //! - no access is misaligned, if the machine forbids that;
 //! - a copy or a fill remains only where the machine moves blocks, and then in whole blocks.
 //!
 //! It keeps SSA form if there is one, and may add phis even if there is none.
 
 mod arithmetic;
+mod atomic;
 mod misaligned;
 mod transfer;
 
@@ -69,6 +70,7 @@ impl Legalizer<'_> {
             Op::Load { access, address, offset } | Op::Store { access, address, offset, .. } => {
                 self.widest_access(address, offset, access.align.into()) >= access.ty.size()
             }
+            Op::Atomic(ref atomic) => self.has_atomic(atomic, true),
             Op::MemCopy { .. } | Op::MemFill { .. } => false,
             _ => true,
         }
@@ -112,6 +114,10 @@ impl Legalizer<'_> {
             Op::MemFill { to, byte, size, align } => {
                 return self.transfer(to, Source::Byte(byte), size, align.into());
             }
+            Op::Atomic(ref atomic) if dest.is_none() && self.has_atomic(atomic, false) => {
+                return self.code.push(dest, op);
+            }
+            Op::Atomic(atomic) => self.atomic(*atomic),
             _ => self.expand(&op),
         };
         dest.into_iter().for_each(|dest| self.code.define(dest, value, mark));

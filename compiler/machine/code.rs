@@ -5,6 +5,7 @@ use object::elf::RelocationType;
 use super::data::DataSection;
 use super::debug::Snapshots;
 use crate::ir::{Origin, SymbolId};
+use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Debug)]
 pub struct FunctionCode {
@@ -27,7 +28,15 @@ pub struct FunctionCode {
     pub listing: Option<String>,
     /// Where the pool starts in the listing, if there is one.
     pub pool_listing: usize,
+    /// Where each piece of inline assembly in the listing comes from. If there is any, `text`
+    /// lacks it, and only the listing is whole.
+    pub inline_assembly: Vec<Span>,
+    /// Why there is no code: the function has inline assembly that cannot be served.
+    pub errors: Vec<Diagnostic>,
 }
+
+/// The lines that stand around inline assembly in a listing.
+pub const INLINE_MARKS: [&str; 2] = ["#APP\n", "#NO_APP\n"];
 
 /// Bytes that the linker places as one.
 #[derive(Clone, Debug, Default)]

@@ -1,5 +1,5 @@
-//! Where a module's data and functions lie. Objects, listings and code that reaches one variable from the address
-//! of another agree because all ask here.
+//! Where a module's data and functions lie. Objects, listings and code that reaches one variable
+//! from the address of another agree because all ask here.
 
 use crate::arch::Machine;
 use crate::index::IndexVec;
@@ -10,6 +10,12 @@ pub enum DataSection {
     ReadOnly,
     /// Read-only once the loader has filled in its addresses.
     Relocated,
+    ThreadData,
+    ThreadZero,
+    /// The source names its section.
+    Named,
+    /// The linker finds it a place.
+    Common,
     Writable,
     Zero,
 }
@@ -18,13 +24,26 @@ pub enum DataSection {
 const MAX_READ_ONLY_ZEROS: u64 = 1 << 16;
 
 impl DataSection {
-    pub fn of(data: &Data, options: &CodeOptions) -> Self {
+    pub fn of(module: &Module, data: &Data, options: &CodeOptions) -> Self {
+        match data.section {
+            Some(_) => DataSection::Named,
+            None if data.is_common => DataSection::Common,
+            None => DataSection::by_content(module, data, options),
+        }
+    }
+
+    pub fn by_content(module: &Module, data: &Data, options: &CodeOptions) -> Self {
         let contents = || data.chunks.iter().map(|chunk| &chunk.content);
         let is_zero = contents().all(|content| match content {
             Content::Bytes(bytes) => bytes.iter().all(|&byte| byte == 0),
             Content::Address(..) => false,
         });
-        if is_zero && options.zeros_in_bss && (!data.read_only || data.size > MAX_READ_ONLY_ZEROS) {
+        if module.symbols[data.symbol].traits.thread_local.is_some() {
+            if is_zero { DataSection::ThreadZero } else { DataSection::ThreadData }
+        } else if is_zero
+            && options.zeros_in_bss
+            && (!data.read_only || data.size > MAX_READ_ONLY_ZEROS)
+        {
             DataSection::Zero
         } else if !data.read_only {
             DataSection::Writable
@@ -39,8 +58,10 @@ impl DataSection {
         match self {
             DataSection::ReadOnly => ".rodata",
             DataSection::Relocated => ".data.rel.ro",
-            DataSection::Writable => ".data",
-            DataSection::Zero => ".bss",
+            DataSection::ThreadData => ".tdata",
+            DataSection::ThreadZero => ".tbss",
+            DataSection::Writable | DataSection::Named => ".data",
+            DataSection::Zero | DataSection::Common => ".bss",
         }
     }
 }
@@ -52,7 +73,7 @@ pub fn data_by_section<'m>(
     options: &CodeOptions,
 ) -> Vec<(DataSection, &'m Data)> {
     let mut placed: Vec<_> =
-        module.data.iter().map(|data| (DataSection::of(data, options), data)).collect();
+        module.data.iter().map(|data| (DataSection::of(module, data, options), data)).collect();
     placed.sort_by_key(|&(section, data)| {
         (section, if section == DataSection::Zero { data.size } else { 0 })
     });
@@ -82,5 +103,6 @@ pub fn variable_offsets(
 /// the start of a section is then sure to stay aligned.
 pub fn has_own_section(function: &Function, machine: &Machine, options: &CodeOptions) -> bool {
     options.function_sections
+        || function.section.is_some()
         || machine.abi.relaxes && function.align > machine.tuning.function_align
 }

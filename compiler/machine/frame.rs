@@ -33,6 +33,9 @@ pub struct Frame {
     pub saved: SmallVec<[(Reg, i32); 16]>,
     /// The prologue sets the frame pointer, and the epilogue recovers the stack pointer from it.
     pub is_dynamic: bool,
+    /// From the frame pointer up to the canonical frame address. The saved registers keep their
+    /// distance from it, even below the arguments of a variadic function.
+    pub pointer_depth: u32,
     /// From the stack pointer after the prologue.
     offsets: IndexVec<SlotId, i64>,
     has_room: IndexVec<SlotId, bool>,
@@ -48,6 +51,7 @@ impl Frame {
             size: rules.pushed_by_call.into(),
             saved: SmallVec::new(),
             is_dynamic: false,
+            pointer_depth: rules.frame_pointer_offset,
             offsets: IndexVec::new(),
             has_room: IndexVec::new(),
             outgoing: None,
@@ -83,22 +87,24 @@ impl Frame {
                 }
                 _ if !is_used[id] => {}
                 SlotKind::Incoming(offset) => top = top.max(offset.min(0).unsigned_abs().into()),
-                SlotKind::Object | SlotKind::Variable | SlotKind::Spill => {
-                    locals.push((slot.size, id))
+                SlotKind::Object | SlotKind::Variable | SlotKind::Spill | SlotKind::Guard => {
+                    locals.push((slot.kind == SlotKind::Guard, slot.size, id))
                 }
             }
         }
 
         let frame_pointer = frame.is_dynamic.then_some(I::REGISTERS.frame_pointer);
+        frame.pointer_depth += top as u32 - rules.pushed_by_call;
+        let link_register =
+            rules.link_register.filter(|&reg| calls || frame.is_dynamic || changed.contains(reg));
         let changed = (changed & I::REGISTERS.callee_saved) - frame_pointer.into_iter().collect();
-        let link_register = rules.link_register.filter(|_| calls);
         for reg in link_register.into_iter().chain(frame_pointer).chain(changed.iter()) {
             top += 8;
             frame.saved.push((reg, -(top as i32)));
         }
 
         locals.sort_unstable();
-        for &(size, id) in &locals {
+        for &(_, size, id) in &locals {
             bottom = bottom.next_multiple_of(function.slots[id].align.max(1).into());
             frame.offsets[id] = bottom as i64;
             bottom += size.max(1);
@@ -125,7 +131,7 @@ impl Frame {
     #[inline]
     pub fn address(&self, slot: SlotId) -> (Reg, i64) {
         if self.is_dynamic && self.outgoing != Some(slot) {
-            let height = self.size as i64 - i64::from(self.rules.frame_pointer_offset);
+            let height = self.size as i64 - i64::from(self.pointer_depth);
             (self.registers.frame_pointer, self.offsets[slot] - height)
         } else {
             (self.registers.stack_pointer, self.offsets[slot])
@@ -143,7 +149,7 @@ impl Frame {
         let (base, offset) = match (is_set_up, self.is_dynamic) {
             (false, _) => (stack_pointer, self.rules.pushed_by_call as i32),
             (true, false) => (stack_pointer, self.size as i32),
-            (true, true) => (frame_pointer, self.rules.frame_pointer_offset as i32),
+            (true, true) => (frame_pointer, self.pointer_depth as i32),
         };
         let registers = self.saved.iter().map(move |&(reg, offset)| {
             let register = dwarf(reg);

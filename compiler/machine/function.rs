@@ -66,6 +66,8 @@ pub enum SlotKind {
     Object,
     /// An object that takes room even if nothing mentions it, for a debugger to find.
     Variable,
+    /// The stack protector's word, above all objects.
+    Guard,
     /// Holds a register. Its address is never taken.
     Spill,
     /// At this distance from the caller's stack pointer: arguments on the stack, or, below them,

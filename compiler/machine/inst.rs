@@ -5,6 +5,7 @@
 
 use std::fmt::{Debug, Display};
 
+use super::asm::InlineAsm;
 use super::{Reg, RegSet, RegisterFile, TableId};
 use crate::ir::{Origin, SlotId, SymbolId, Type};
 
@@ -131,6 +132,7 @@ pub enum Op<I> {
         slot: SlotId,
     },
     Call(Box<Call>),
+    Asm(Box<InlineAsm>),
     /// The first instruction of a function. It defines the registers that hold arguments.
     Entry {
         defs: RegSet,
@@ -173,6 +175,11 @@ pub struct Call {
 pub enum Callee {
     Symbol(SymbolId),
     Reg(Reg),
+    /// Passes `resolver` the descriptor of a thread-local variable, in the sequence that linkers know.
+    ThreadResolver {
+        symbol: SymbolId,
+        resolver: SymbolId,
+    },
 }
 
 /// States the roles of the shared instructions once, for the shared and the mutable visitor.
@@ -194,6 +201,13 @@ macro_rules! visit_operands {
                 }
                 call.uses.iter().for_each(|$($mut)? $fixed| $visit(&$($mut)? $fixed, Role::Use));
                 call.defs.iter().for_each(|$($mut)? $fixed| $visit(&$($mut)? $fixed, Role::Def));
+            }
+            Op::Asm(asm) => {
+                for (reg, role) in &$($mut)? asm.registers {
+                    $visit(reg, *role);
+                }
+                let clobbers = asm.clobbers.iter();
+                clobbers.for_each(|$($mut)? $fixed| $visit(&$($mut)? $fixed, Role::EarlyDef));
             }
             Op::Entry { defs } => {
                 defs.iter().for_each(|$($mut)? $fixed| $visit(&$($mut)? $fixed, Role::Def))
@@ -268,6 +282,7 @@ impl<I: Instruction> Op<I> {
             Op::Reload { .. } | Op::Epilogue => MemoryEffects::READS,
             Op::Spill { .. } | Op::Prologue => MemoryEffects::WRITES,
             Op::Call(_) | Op::TailCall(_) => MemoryEffects::UPDATES,
+            Op::Asm(asm) => asm.memory,
             // Literals and the offset table never change, so reading them counts as nothing.
             Op::Constant { .. }
             | Op::Move { .. }

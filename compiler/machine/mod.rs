@@ -1,5 +1,6 @@
 //! Machine IR, and everything about it that the targets share.
 
+pub mod asm;
 pub mod code;
 pub mod data;
 pub mod debug;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Block, Callee, Constant, Function, Instruction, Op, Reg, RegSet, RegisterFile};
+use super::{Block, Callee, Constant, Function, Instruction, Op, Reg, RegSet, RegisterFile, Role};
 use crate::ir::{Listing, Origin, eval};
 
 impl RegisterFile {
@@ -47,9 +47,22 @@ impl<I: Instruction> fmt::Display for Op<I> {
                 match &call.callee {
                     Callee::Symbol(symbol) => write!(f, "{symbol:?}")?,
                     Callee::Reg(address) => write!(f, "{}", name(address))?,
+                    Callee::ThreadResolver { symbol, .. } => write!(f, "resolver of {symbol:?}")?,
                 }
                 write!(f, "({})", list(call.uses))?;
                 if call.defs.is_empty() { Ok(()) } else { write!(f, " -> {}", list(call.defs)) }
+            }
+            Op::Asm(asm) => {
+                let with = |has: fn(Role) -> bool| {
+                    let registers = asm.registers.iter().filter(|it| has(it.1));
+                    registers.map(|it| name(&it.0)).collect::<Vec<_>>().join(", ")
+                };
+                write!(f, "asm ({}) -> ({})", with(Role::reads), with(Role::writes))?;
+                if asm.clobbers.is_empty() {
+                    Ok(())
+                } else {
+                    write!(f, " clobbers {}", list(asm.clobbers))
+                }
             }
             Op::Entry { defs } => write!(f, "entry ({})", list(*defs)),
             Op::Prologue => f.write_str("prologue"),

@@ -135,8 +135,7 @@ fn sources(function: &Function, first: Option<ParamId>) -> IndexVec<Var, Source>
     for phi in function.blocks.iter().flat_map(|block| &block.phis) {
         sources[phi.dest] = Source::Known(Value::Varying);
     }
-    for inst in function.insts() {
-        let Some(dest) = inst.dest else { continue };
+    for (dest, inst) in function.insts().flat_map(|it| it.results().map(move |dest| (dest, it))) {
         sources[dest] = Source::Known(match (sources[dest], &inst.op) {
             (Source::Known(old), &Op::Copy { value, .. }) => old.meet(literal(value)),
             _ => Value::Varying,

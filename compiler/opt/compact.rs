@@ -21,7 +21,7 @@ pub fn compact(function: &mut Function) {
     }
     for block in blocks.iter_mut() {
         block.phis.iter_mut().for_each(|phi| var(&mut phi.dest));
-        block.insts.iter_mut().filter_map(|inst| inst.dest.as_mut()).for_each(&mut var);
+        block.insts.iter_mut().flat_map(|inst| inst.results_mut()).for_each(&mut var);
         block.for_each_operand_mut(|operand| match operand {
             Operand::Var(it) => var(it),
             Operand::Slot(it, _) => slot(it),

@@ -46,7 +46,7 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
                     None => report(context, function, inst, false),
                 }
                 let slot = liveness.stored_slot(&inst.op).map(|(slot, _)| Storage::Slot(slot));
-                stale.extend(slot.or(inst.dest.map(Storage::Var)));
+                stale.extend(slot.into_iter().chain(inst.results().map(Storage::Var)));
                 unneeded.push((id, index));
                 continue;
             }
@@ -102,7 +102,7 @@ fn sweep_unmarked(function: &mut Function, context: &Context) -> bool {
         let count = block.phis.len() + block.insts.len();
         block.phis.retain(|phi| live[phi.dest]);
         block.insts.retain_mut(|inst| {
-            if inst.dest.is_some_and(|dest| live[dest]) {
+            if inst.results().any(|dest| live[dest]) {
                 return true;
             }
             let stays = !Memory::is_removable(&inst.op, effects);
@@ -120,7 +120,7 @@ fn sweep_unmarked(function: &mut Function, context: &Context) -> bool {
 }
 
 fn may_drop_result(op: &Op) -> bool {
-    matches!(op, Op::Call(_) | Op::VaArg { .. })
+    matches!(op, Op::Call(_) | Op::VaArg { .. } | Op::Atomic(_))
 }
 
 fn report(context: &Context, function: &Function, inst: &Inst, effect_stays: bool) {

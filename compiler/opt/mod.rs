@@ -33,7 +33,7 @@ mod unused_symbols;
 use crate::analysis::{Callee, Effects, MAX_SUMMARY_GLOBALS};
 use crate::index::IndexVec;
 use crate::ir::decision::{Decision, Verdict};
-use crate::ir::{CodeOptions, Function, Level, Module, Observer, Op};
+use crate::ir::{CodeOptions, Function, Inlining, Level, Module, Observer, Op};
 use crate::parallel;
 use constants::ConstantData;
 use context::{Context, FlowGraph, Program};
@@ -56,6 +56,11 @@ pub struct Options {
 }
 
 pub fn optimize(module: &mut Module, options: &Options, observer: &Observer) {
+    for function in module.functions.iter_mut().filter(|function| function.is_naked) {
+        // Its assembly takes the arguments and returns, which nothing here can see.
+        (module.symbols[function.symbol].traits.opaque, function.inlining) =
+            (true, Inlining::Never);
+    }
     let inlines_later = options.level == Level::O2 && observer.is_enabled(inline::NAME);
     inline::demanded::run(module, inlines_later, observer);
     if options.level == Level::O0 {

@@ -49,8 +49,9 @@ impl Copies {
         .filter(|_| *value != dest.into())
     }
 
-    fn assignment(&mut self, inst: &Inst) -> Option<Assignment> {
-        Some(Assignment { dest: inst.dest?, copy: self.name(inst) })
+    fn assignments<'a>(&mut self, inst: &'a Inst) -> impl Iterator<Item = Assignment> + use<'a> {
+        let copy = self.name(inst);
+        inst.results().map(move |dest| Assignment { dest, copy })
     }
 
     fn step(&self, Assignment { dest, copy }: Assignment, available: &mut BitSet<CopyId>) {
@@ -108,7 +109,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let (mut assignments, mut ranges) = (Vec::new(), IndexVec::filled(0..0, function.blocks.len()));
     for &id in cfg.order() {
         let start = assignments.len();
-        assignments.extend(function.blocks[id].insts.iter().filter_map(|it| copies.assignment(it)));
+        assignments.extend(function.blocks[id].insts.iter().flat_map(|it| copies.assignments(it)));
         ranges[id] = start..assignments.len();
         horizons[id] = CopyId::new(copies.sources.len().saturating_sub(MAX_AVAILABLE_COPIES));
     }
@@ -147,7 +148,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 inst.op = Op::Copy { ty, value };
                 changed = true;
             }
-            copies.assignment(inst).into_iter().for_each(|it| copies.step(it, &mut available));
+            copies.assignments(inst).for_each(|it| copies.step(it, &mut available));
         }
         follow(block.terminator_origin, &copies, &available);
         block

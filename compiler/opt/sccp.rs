@@ -148,8 +148,10 @@ impl<'a> Solver<'a> {
             }
             User::Inst(block, index) if self.reached[block] => {
                 let inst = &blocks[block].insts[index as usize];
-                if let Some(dest) = inst.dest.filter(|&it| self.values[it] != Some(it.into())) {
-                    self.lower(dest, self.evaluate(&inst.op).unwrap_or(dest.into()));
+                for dest in inst.results() {
+                    if self.values[dest] != Some(dest.into()) {
+                        self.lower(dest, self.evaluate(&inst.op).unwrap_or(dest.into()));
+                    }
                 }
             }
             User::Terminator(block) if self.reached[block] => self.visit_terminator(block),

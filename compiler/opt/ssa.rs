@@ -69,7 +69,7 @@ impl Broken {
             }
             for inst in &block.insts {
                 inst.op.for_each_operand(|operand| broken.add(strays(&homes, operand, id)));
-                broken.add(inst.dest.filter(|&dest| homes[dest].replace(id).is_some()));
+                inst.results().for_each(|dest| broken.add(homes[dest].replace(id).and(Some(dest))));
             }
             block.terminator.for_each_operand(|operand| broken.add(strays(&homes, operand, id)));
         }
@@ -111,7 +111,7 @@ fn place_phis(function: &mut Function, graph: &FlowGraph, broken: &Broken) {
         block.phis.iter().for_each(|phi| write(&mut sets, Some(phi.dest)));
         for inst in &block.insts {
             inst.op.for_each_operand(|operand| read(&mut sets, operand));
-            write(&mut sets, inst.dest);
+            inst.results().for_each(|dest| write(&mut sets, Some(dest)));
         }
         block.terminator.for_each_operand(|operand| read(&mut sets, operand));
     }
@@ -179,7 +179,7 @@ fn rename(function: &mut Function, dominators: &Dominators, broken: &Broken) -> 
         block.phis.iter_mut().for_each(|phi| define(&mut current, &mut phi.dest));
         for inst in &mut block.insts {
             inst.op.for_each_operand_mut(|operand| read(&current, operand));
-            inst.dest.iter_mut().for_each(|dest| define(&mut current, dest));
+            inst.results_mut().for_each(|dest| define(&mut current, dest));
         }
         block.terminator.for_each_operand_mut(|operand| read(&current, operand));
         for &(join, phi, input, name) in inputs.of(id) {

@@ -37,7 +37,8 @@ impl CallLowering<'_> {
     pub(super) fn call(&mut self, mut dest: Option<Var>, call: &Call) -> bool {
         let mut lowered = Box::new(call.clone());
         lowered.tail &= !matches!(self.code.function.result, Some(AbiType::Aggregate(_)))
-            && !call.has_aggregate_result();
+            && !call.has_aggregate_result()
+            && self.guard.is_none();
         if self.is_plain(call) {
             let goes_on = !lowered.tail;
             self.code.push(dest.filter(|_| goes_on), Op::Call(lowered));

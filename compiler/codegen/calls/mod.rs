@@ -10,12 +10,14 @@
 
 mod callee;
 mod caller;
+mod guard;
 mod indirect;
 mod stack;
 
 use rustc_hash::FxHashMap;
 
 use super::abi::{ArgLocation, ArgPart, Convention, Placement, Signature};
+use super::helpers::Helpers;
 use crate::index::IndexVec;
 use crate::ir::{
     AbiType, Block, BlockId, Builder, Function, Inst, Layout, Module, Op, Operand, Param, Slot,
@@ -44,9 +46,15 @@ pub struct CallLowering<'a> {
     variadic_registers: Option<SlotId>,
     /// Where calls have their stack arguments.
     outgoing: Option<SlotId>,
+    guard: Option<guard::Guard>,
 }
 
-pub fn lower(module: &Module, convention: &'static Convention, source: &Function) -> Lowered {
+pub fn lower(
+    module: &Module,
+    convention: &'static Convention,
+    helpers: Helpers,
+    source: &Function,
+) -> Lowered {
     let hollow = |block: &Block| Block {
         phis: block.phis.clone(),
         insts: Vec::with_capacity(block.insts.len()),
@@ -73,9 +81,15 @@ pub fn lower(module: &Module, convention: &'static Convention, source: &Function
         result_address: None,
         variadic_registers: None,
         outgoing: None,
+        guard: None,
     };
     lowering.align_slots();
-    lowering.enter(source);
+    if !source.is_naked {
+        lowering.enter(source);
+    }
+    if source.guards_stack {
+        lowering.place_guard(helpers);
+    }
     let redirected = lowering.with_indirect_slots(source);
     let blocks = redirected.as_ref().unwrap_or(source).blocks.entries();
     let ends = blocks.map(|(id, block)| lowering.block(id, block)).collect();
@@ -91,7 +105,10 @@ impl CallLowering<'_> {
         if block.insts.iter().all(|inst| self.instruction(inst)) {
             self.code.origin = block.terminator_origin;
             match block.terminator {
-                Terminator::Return(value) => self.leave(value),
+                Terminator::Return(value) => {
+                    self.check_guard();
+                    self.leave(value)
+                }
                 ref other => self.code.terminate(other.clone()),
             }
         }

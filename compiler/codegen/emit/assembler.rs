@@ -8,9 +8,12 @@ use rustc_hash::FxHashMap;
 use crate::codegen::Options;
 use crate::index::{Id, IndexVec};
 use crate::ir::{BlockId, Module, Origin, SymbolId};
-use crate::machine::code::{Fragment, FunctionCode, Relocation, RelocationTarget, UnwindStep};
+use crate::machine::code::{
+    Fragment, FunctionCode, INLINE_MARKS, Relocation, RelocationTarget, UnwindStep,
+};
 use crate::machine::data::DataSection;
 use crate::machine::{Frame, TableId};
+use crate::source::Span;
 
 /// Jumps are put in later, so an offset in the text is good only for code without one in between.
 pub struct Assembler<'a> {
@@ -51,6 +54,8 @@ impl<'a> Assembler<'a> {
             origins: Vec::new(),
             snapshots: None,
             listed_origins: Vec::new(),
+            inline_assembly: Vec::new(),
+            errors: Vec::new(),
             listing: options.listing.then(String::new),
         };
         let (tables, literals) = Default::default();
@@ -113,6 +118,19 @@ impl<'a> Assembler<'a> {
         if let Some(listing) = &mut self.code.listing {
             _ = writeln!(listing, "{label}:");
         }
+    }
+
+    /// Adds the text of an `asm` statement to the listing.
+    pub fn inline_text(&mut self, text: &str, span: Span) {
+        self.code.inline_assembly.push(span);
+        if let (Some(listing), [start, end]) = (&mut self.code.listing, INLINE_MARKS) {
+            _ = write!(listing, "{start}\t{text}\n{end}");
+        }
+    }
+
+    /// A number that no other `asm` statement of the module has.
+    pub fn unique_number(&self) -> usize {
+        self.code.inline_assembly.len() * self.module.symbols.len() + self.code.symbol.index()
     }
 
     /// Changes the unwinding rules for the instructions that follow.

@@ -133,6 +133,7 @@ fn draft<T: Target>(
                     has_frame = inst.op == Op::Prologue;
                     encoder.emit(out, &inst.op);
                 }
+                Op::Asm(ref asm) => super::asm::emit(encoder, out, asm, inst.origin.span),
                 ref op => encoder.emit(out, op),
             }
         }

@@ -142,9 +142,9 @@ impl Selector<'_> {
         if let Some((op, value)) = immediate_form(op, ty, value) {
             // The forms for 64 bits can be compressed, and may give the same result.
             let op = match op {
-                Srliw if self.facts.leading_zeros(lhs) > 32 => Srli,
-                Sraiw if self.facts.is_word(lhs) => Srai,
-                Slliw if self.facts.leading_zeros(lhs) > 32 + value as u32 => Slli,
+                Srliw if self.analysis.leading_zeros(lhs) > 32 => Srli,
+                Sraiw if self.analysis.is_word(lhs) => Srai,
+                Slliw if self.analysis.leading_zeros(lhs) > 32 + value as u32 => Slli,
                 _ => op,
             };
             return self.emit(Inst::Immediate { op, dest, source, value });
@@ -189,7 +189,7 @@ impl Selector<'_> {
         }) = def
         {
             def = self.sole_def(value);
-            let is_needed = op == Conversion::ZeroExtend && self.facts.leading_zeros(value) < 32;
+            let is_needed = op == Conversion::ZeroExtend && self.analysis.leading_zeros(value) < 32;
             unextended = is_needed.then_some(value);
         }
         if let Some(&Op::Binary { op: BinaryOp::And, lhs, rhs: Operand::Const(mask @ 1..), .. }) =
@@ -214,7 +214,7 @@ impl Selector<'_> {
                 return true;
             }
             if let (Some(width @ 12..), 0) = (low_mask_width(mask), shift)
-                && self.facts.leading_zeros(value) < 64 - width
+                && self.analysis.leading_zeros(value) < 64 - width
             {
                 self.shift_twice(dest, value, 64 - width, Srli, 64 - width - count);
                 return true;

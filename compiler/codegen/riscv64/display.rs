@@ -50,6 +50,12 @@ impl fmt::Display for Inst {
             Inst::Store { op, source, address } => {
                 write!(f, "{address} = {} {}", op.mnemonic(), show(source))
             }
+            Inst::Fence(fence) => write!(f, "fence {fence:?}"),
+            Inst::Exchange(it) => {
+                let (dest, address, value) = (show(it.dest), show(it.address), show(it.value));
+                write!(f, "{dest} = atomic {:?} [{address}], {value}", it.op)
+            }
+            Inst::ThreadAddress { dest, place } => write!(f, "{} = tp + {place:?}", show(dest)),
             Inst::Branch { op, lhs, rhs } => {
                 write!(f, "{} {}, {}", op.mnemonic(), show(lhs), show(rhs))
             }

@@ -18,7 +18,7 @@ use crate::machine::{Callee, Class, Constant, Op, Reg};
 
 /// An address that the linker fills in.
 #[derive(Clone, Copy)]
-struct Place(RelocationTarget, i32);
+pub struct Place(pub RelocationTarget, pub i32);
 
 /// The instructions that load and store a whole register.
 pub fn whole_register_access(reg: Reg) -> (Opcode, Opcode) {
@@ -40,17 +40,21 @@ impl<'a> Encoder<'_, 'a> {
             Op::Call(ref call) => match call.callee {
                 Callee::Symbol(symbol) => self.call(RA, symbol),
                 Callee::Reg(address) => self.call_register(address),
+                Callee::ThreadResolver { symbol, resolver } => {
+                    self.call_thread_resolver(symbol, resolver)
+                }
             },
             Op::TailCall(ref call) => match call.callee {
                 Callee::Symbol(symbol) => self.call(ZERO, symbol),
                 Callee::Reg(address) => self.jump_to_register(address),
+                Callee::ThreadResolver { .. } => unreachable!("the address is wanted"),
             },
             Op::Prologue => self.prologue(),
             Op::Epilogue => self.epilogue(),
             Op::JumpTable { address, .. } => self.jump_to_register(address),
             Op::Return { .. } => self.jump_to_register(RA),
             Op::Trap => self.trap(),
-            Op::Branch(_) | Op::Entry { .. } | Op::Jump | Op::Unreachable => {}
+            Op::Branch(_) | Op::Asm(_) | Op::Entry { .. } | Op::Jump | Op::Unreachable => {}
         }
     }
 
@@ -80,6 +84,9 @@ impl<'a> Encoder<'_, 'a> {
             Inst::Unary { op, dest, source } => self.unary(op, dest, source),
             Inst::Load { op, dest, address, .. } => self.load_from(op, dest, address),
             Inst::Store { op, source, address } => self.store_to(op, source, address),
+            Inst::Fence(fence) => self.fence(fence),
+            Inst::Exchange(exchange) => self.exchange(exchange),
+            Inst::ThreadAddress { dest, place } => self.thread_address(dest, place),
             Inst::Branch { .. } => unreachable!("a branch ends a block"),
         }
     }
@@ -235,7 +242,13 @@ impl<'a> Encoder<'_, 'a> {
     }
 
     /// An `auipc` into `base`, and then the instruction that supplies the low bits.
-    fn relative(&mut self, [high, low]: [RelocationType; 2], base: Reg, place: Place, then: u32) {
+    pub fn relative(
+        &mut self,
+        [high, low]: [RelocationType; 2],
+        base: Reg,
+        place: Place,
+        then: u32,
+    ) {
         let start = self.0.offset();
         self.0.relocate(start, high, place.0, place.1.into());
         self.word(u_type(AUIPC, base, 0));

@@ -38,8 +38,8 @@ impl Encoder<'_, '_> {
             self.0.unwind(UnwindStep::Saved { register: dwarf(reg), offset });
         }
         if frame.is_dynamic {
-            self.add_integer(FP, SP, first);
-            self.frame_address(FP, 0);
+            self.add_integer(FP, SP, first - i64::from(frame.pointer_depth));
+            self.frame_address(FP, frame.pointer_depth.into());
         }
         self.move_stack(-second, (!frame.is_dynamic).then_some(first + second));
     }
@@ -48,7 +48,7 @@ impl Encoder<'_, '_> {
         let frame = self.0.frame;
         let (first, second) = steps(frame);
         if frame.is_dynamic {
-            self.add_integer(SP, FP, -first);
+            self.add_integer(SP, FP, i64::from(frame.pointer_depth) - first);
             self.frame_address(SP, first);
         } else {
             self.move_stack(second, Some(first));

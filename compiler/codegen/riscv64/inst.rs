@@ -1,9 +1,11 @@
 //! The instructions that selection chooses from.
 
+use super::atomic::{Exchange, Fence};
 use super::immediate::{low_mask_width, recipe, small};
 use super::opcode::Opcode;
 use super::registers::{REGISTERS, ZERO};
-use crate::ir::{SlotId, SymbolId};
+use crate::codegen::isa::ThreadPlace;
+use crate::ir::{AtomicOp, SlotId, SymbolId};
 use crate::machine::{Constant, Instruction, MemoryEffects, Reg, RegisterFile, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,6 +80,12 @@ pub enum Inst {
         op: Opcode,
         lhs: Reg,
         rhs: Reg,
+    },
+    Fence(Fence),
+    Exchange(Exchange),
+    ThreadAddress {
+        dest: Reg,
+        place: ThreadPlace,
     },
 }
 
@@ -156,7 +164,22 @@ impl Instruction for Inst {
             | Inst::Load { dest, address: Address::Base(source, _), .. } => {
                 (Some(source), None, Some(dest))
             }
-            Inst::Load { dest, .. } => (None, None, Some(dest)),
+            Inst::Load { dest, .. } | Inst::ThreadAddress { dest, .. } => (None, None, Some(dest)),
+            Inst::Fence(_) => return,
+            Inst::Exchange(Exchange {
+                op: AtomicOp::CompareSwap,
+                dest,
+                address,
+                value,
+                expected,
+                ..
+            }) => {
+                [address, value, expected].into_iter().for_each(|reg| visit(reg, Role::Use));
+                return visit(dest, Role::EarlyDef);
+            }
+            Inst::Exchange(Exchange { dest, address, value, .. }) => {
+                (Some(address), Some(value), Some(dest))
+            }
             Inst::Store { source: lhs, address: Address::Base(rhs, _), .. }
             | Inst::Branch { lhs, rhs, .. } => (Some(lhs), Some(rhs), None),
             Inst::Store { source, .. } => (Some(source), None, None),
@@ -203,7 +226,9 @@ impl Instruction for Inst {
         match *self {
             Inst::Load { volatile, .. } => MemoryEffects { volatile, ..MemoryEffects::READS },
             Inst::Store { .. } => MemoryEffects::WRITES,
-            Inst::Binary { .. }
+            Inst::Fence(_) | Inst::Exchange(_) => MemoryEffects::UPDATES,
+            Inst::ThreadAddress { .. }
+            | Inst::Binary { .. }
             | Inst::Immediate { .. }
             | Inst::Chain { .. }
             | Inst::ShiftAdd { .. }

@@ -35,7 +35,7 @@ fn store_opcode(ty: MemType) -> Opcode {
 
 impl Selector<'_> {
     pub(super) fn load(&mut self, dest: Reg, access: Access, address: Operand, offset: i32) {
-        let prefers_zeros = self.var_of(dest).is_some_and(|var| self.facts.prefers_zeros(var));
+        let prefers_zeros = self.var_of(dest).is_some_and(|var| self.analysis.prefers_zeros(var));
         let op =
             if access.ty == MemType::I32 && prefers_zeros { Lwu } else { load_opcode(access.ty) };
         let address = self.address(address, offset);
@@ -102,7 +102,7 @@ impl Selector<'_> {
             rhs: Operand::Const(step),
             ..
         }) = self.def(base)
-            && self.uses(base) <= self.facts.accesses(base).max(1)
+            && self.uses(base) <= self.analysis.accesses(base).max(1)
             && let Some(sum) = small(offset.wrapping_add(step))
         {
             (base, offset) = (lhs, sum.into());

@@ -2,7 +2,9 @@
 
 mod abi;
 mod arithmetic;
+mod atomic;
 mod compare;
+mod dialect;
 mod display;
 mod emit;
 mod encode;
@@ -17,13 +19,15 @@ mod registers;
 mod routines;
 #[cfg(test)]
 mod tests;
+mod thread;
 
 use object::elf::{R_RISCV_32_PCREL, R_RISCV_64};
 
 use super::RelocationModel;
 use super::abi::Convention;
+use super::asm::Dialect;
 use super::emit::{Assembler, Jump};
-use super::isa::{Routine, TableFormat, Target};
+use super::isa::{Routine, TableFormat, Target, ThreadPlace};
 use crate::ir::{self, Access, Operand, Test, Var};
 use crate::machine::{FrameRules, Op, Reg};
 use encode::Encoder;
@@ -36,21 +40,22 @@ type Selector<'a> = super::select::Selector<'a, Riscv64>;
 
 impl Target for Riscv64 {
     type Inst = Inst;
-    type Facts = extension::Extensions;
+    type Analysis = extension::Extensions;
 
     const CONVENTION: &'static Convention = &abi::CONVENTION;
     const FRAME: &'static FrameRules = &frame::RULES;
+    const DIALECT: &'static Dialect = &dialect::DIALECT;
 
-    fn analyze(selector: &Selector) -> Self::Facts {
+    fn analyze(selector: &Selector) -> Self::Analysis {
         extension::Extensions::new(selector)
     }
 
     fn identity(selector: &Selector, dest: Var, op: &ir::Op) -> Option<Var> {
-        selector.facts.identity(dest, op)
+        selector.analysis.identity(dest, op)
     }
 
     fn select(selector: &mut Selector, dest: Reg, op: &ir::Op) {
-        let identity = selector.var_of(dest).and_then(|var| selector.facts.identity(var, op));
+        let identity = selector.var_of(dest).and_then(|var| selector.analysis.identity(var, op));
         if let Some(same) = identity {
             return selector.assign(dest, same.into(), ir::Type::I64);
         }
@@ -74,6 +79,18 @@ impl Target for Riscv64 {
         value: Operand,
     ) {
         selector.store(access, address, offset, value);
+    }
+
+    fn select_atomic(selector: &mut Selector, dest: Option<Reg>, atomic: &ir::Atomic) {
+        selector.atomic(dest, atomic);
+    }
+
+    fn select_fence(selector: &mut Selector, ordering: ir::Ordering) {
+        selector.fence(ordering);
+    }
+
+    fn thread_address(dest: Reg, place: ThreadPlace) -> Inst {
+        Inst::ThreadAddress { dest, place }
     }
 
     fn select_branch(selector: &mut Selector, test: Test) -> Inst {

@@ -39,7 +39,7 @@ impl<T: Target> Selector<'_, T> {
             let Param::Scalar(var) = param else { unreachable!("aggregates were taken apart") };
             let source = registers.next(self.function.vars[var].ty);
             if self.is_wanted[var] {
-                self.copy(self.home(var), source);
+                self.copy(self.register_of(var), source);
             }
         }
         self.code[entry].op = Op::Entry { defs: registers.taken };
@@ -100,10 +100,6 @@ impl<T: Target> Selector<'_, T> {
         let sources: SmallVec<[(Var, Reg); 2]> = inst.results().map(source).collect();
         let defs = results.taken;
         self.push(Op::Call(Box::new(Call { callee, uses, defs, clobbers: clobbers | defs })));
-        for (var, source) in sources {
-            if self.is_wanted[var] || !self.has_one_def(var) {
-                self.copy(self.home(var), source);
-            }
-        }
+        sources.into_iter().for_each(|(var, source)| self.receive(var, source));
     }
 }

@@ -6,6 +6,7 @@
 mod calls;
 mod phis;
 mod selector;
+mod thread;
 mod values;
 
 use rustc_hash::FxHashMap;
@@ -14,15 +15,17 @@ pub use calls::Clobbers;
 pub use selector::{Load, Selector};
 
 use super::calls::Lowered;
+use super::helpers::Helpers;
 use super::isa::Target;
 use super::likelihood::Estimate;
 use super::profile::Profile;
-use super::{Options, debug};
+use super::{Options, asm, debug};
 use crate::index::IndexVec;
 use crate::ir::{self, Arg, BlockId, Cond, Level, Module, Operand, Origin, Terminator, Test};
 use crate::machine::{
     Block, Class, Constant, Function, Inst, Instruction, Op, Slot, SlotKind, Virtual,
 };
+use crate::source::Diagnostic;
 use phis::PhiCopies;
 use values::Position;
 
@@ -35,9 +38,10 @@ pub struct Input<'a> {
     pub lowered: &'a Lowered,
     pub profile: &'a Profile,
     pub clobbers: &'a Clobbers,
+    pub helpers: Helpers,
 }
 
-pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
+pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnostic>> {
     let Input { module, options, lowered, profile: Profile { cfg, .. }, .. } = input;
     let function = &lowered.function;
     let mut selector = Selector::<T> {
@@ -45,7 +49,7 @@ pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
         options,
         function,
         cfg,
-        facts: T::Facts::default(),
+        analysis: T::Analysis::default(),
         machine: skeleton(input),
         values: values::survey(function),
         is_wanted: IndexVec::filled(false, function.vars.len()),
@@ -53,6 +57,8 @@ pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
         position: Position { block: function.entry(), index: 0 },
         origin: Origin::default(),
         code: Vec::new(),
+        errors: Vec::new(),
+        has_asm: false,
     };
     for (var, info) in function.vars.entries() {
         let is_inspectable = options.level == Level::O0 && info.local.is_some();
@@ -61,17 +67,27 @@ pub fn select<T: Target>(input: Input) -> Function<T::Inst> {
             selector.is_wanted[var] = true;
         }
     }
-    selector.facts = T::analyze(&selector);
+    selector.analysis = T::analyze(&selector);
     if function.ssa {
         selector.find_aliases();
     }
     let mut copies = PhiCopies::new(function);
     cfg.order().iter().rev().for_each(|&block| selector.block(block, input, &mut copies));
-    let is_unoptimized = options.level == Level::O0 || selector.machine.returns_twice;
-    selector.machine.dynamic_frame |= is_unoptimized && T::PROLOGUE_IS_KNOWN_BY_FRAME_POINTER;
     selector.machine.debug =
-        debug::select(input.source, lowered, |var| selector.home(selector.aliases[var]));
-    selector.machine
+        debug::select(input.source, lowered, |var| selector.register_of(selector.aliases[var]));
+
+    let Selector { mut machine, mut errors, has_asm, .. } = selector;
+    let is_unoptimized = options.level == Level::O0 || machine.returns_twice;
+    let is_wanted =
+        options.code.frame_pointer || is_unoptimized && T::PROLOGUE_IS_KNOWN_BY_FRAME_POINTER;
+    if is_wanted && !function.is_naked && !(has_asm && asm::needs_frame_pointer_register(&machine))
+    {
+        machine.dynamic_frame = true;
+    }
+    if has_asm {
+        errors.extend(asm::check_registers(&machine));
+    }
+    if errors.is_empty() { Ok(machine) } else { Err(errors) }
 }
 
 /// The machine function without its instructions.
@@ -161,7 +177,7 @@ impl<T: Target> Selector<'_, T> {
 
     fn instruction(&mut self, inst: &ir::Inst, input: Input) {
         let stack_pointer = T::Inst::REGISTERS.stack_pointer;
-        match (&inst.op, inst.dest.map(|var| self.home(var))) {
+        match (&inst.op, inst.dest.map(|var| self.register_of(var))) {
             (ir::Op::Call(call), _) => self.call(inst, call, input.clobbers),
             (&ir::Op::Store { access, address, offset, value }, _) => {
                 T::select_store(self, access, address, offset, value)
@@ -173,6 +189,22 @@ impl<T: Target> Selector<'_, T> {
                 self.machine.dynamic_frame = true;
                 let mark = self.reg(mark, self.function.address_type);
                 self.copy(stack_pointer, mark);
+            }
+            (ir::Op::Atomic(atomic), dest) => T::select_atomic(self, dest, atomic),
+            (&ir::Op::Fence(ordering), _) => T::select_fence(self, ordering),
+            (ir::Op::Asm(asm), _) => {
+                self.has_asm = true;
+                if let Err(why) = self.inline_asm(asm) {
+                    self.errors
+                        .push(Diagnostic::error(inst.origin.span, format!("in `asm`, {why}")));
+                }
+            }
+            (&ir::Op::Unary { op: ir::UnaryOp::ThreadAddress, value, .. }, Some(dest)) => {
+                self.thread_address(dest, value, input.helpers.tls_resolver)
+            }
+            (ir::Op::FrameAddress(_), Some(dest)) => {
+                self.machine.dynamic_frame = true;
+                self.copy(dest, T::Inst::REGISTERS.frame_pointer);
             }
             (ir::Op::StackSave(_), Some(dest)) => self.copy(dest, stack_pointer),
             (&ir::Op::Copy { ty, value }, Some(dest)) => self.assign(dest, value, ty),

@@ -52,7 +52,7 @@ impl PhiCopies {
             while pending[dest].readers == 0
                 && let Some(source) = pending[dest].source.take()
             {
-                selector.copy(selector.home(dest), selector.home(source));
+                selector.copy(selector.register_of(dest), selector.register_of(source));
                 pending[source].readers -= 1;
                 dest = source;
             }
@@ -61,17 +61,17 @@ impl PhiCopies {
             if pending[start].source.is_none() {
                 continue;
             }
-            let saved = selector.temp(selector.home(start).class());
-            selector.copy(saved, selector.home(start));
+            let saved = selector.temp(selector.register_of(start).class());
+            selector.copy(saved, selector.register_of(start));
             let mut dest = start;
             while let Some(source) = std::mem::take(&mut pending[dest]).source {
-                let value = if source == start { saved } else { selector.home(source) };
-                selector.copy(selector.home(dest), value);
+                let value = if source == start { saved } else { selector.register_of(source) };
+                selector.copy(selector.register_of(dest), value);
                 dest = source;
             }
         }
         for &(dest, value) in copies.iter().filter(|(_, value)| value.var().is_none()) {
-            selector.assign(selector.home(dest), value, selector.function.vars[dest].ty);
+            selector.assign(selector.register_of(dest), value, selector.function.vars[dest].ty);
         }
     }
 }

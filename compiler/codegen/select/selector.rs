@@ -7,6 +7,7 @@ use crate::codegen::isa::Target;
 use crate::index::{Id, IndexVec};
 use crate::ir::{self, Access, BinaryOp, Module, Operand, Origin, SymbolId, Type, Var};
 use crate::machine::{Class, Constant, Function, Inst, Instruction, Op, Reg, Virtual};
+use crate::source::Diagnostic;
 
 /// Instructions are selected last to first, and a definition only if a later instruction asked
 /// for its register. So a target folds a definition simply by using its operands instead.
@@ -15,7 +16,7 @@ pub struct Selector<'a, T: Target> {
     pub options: &'a Options,
     pub function: &'a ir::Function,
     pub cfg: &'a Cfg,
-    pub facts: T::Facts,
+    pub analysis: T::Analysis,
     pub(super) machine: Function<T::Inst>,
     pub(super) values: IndexVec<Var, Value>,
     pub(super) is_wanted: IndexVec<Var, bool>,
@@ -24,6 +25,8 @@ pub struct Selector<'a, T: Target> {
     pub(super) position: Position,
     pub(super) origin: Origin,
     pub(super) code: Vec<Inst<T::Inst>>,
+    pub(super) has_asm: bool,
+    pub(super) errors: Vec<Diagnostic>,
 }
 
 /// A load that has not been selected.
@@ -62,7 +65,7 @@ impl<'a, T: Target> Selector<'a, T> {
         if let Operand::Var(var) = operand {
             let var = self.aliases[var];
             self.is_wanted[var] = true;
-            return self.home(var);
+            return self.register_of(var);
         }
         match self.as_constant(operand, ty) {
             Some(value) => self.constant(value),
@@ -101,6 +104,13 @@ impl<'a, T: Target> Selector<'a, T> {
                 let source = self.reg(operand, ty);
                 self.copy(dest, source);
             }
+        }
+    }
+
+    /// Takes a result from the register that an instruction left it in.
+    pub fn receive(&mut self, var: Var, source: Reg) {
+        if self.is_wanted[var] || !self.has_one_def(var) {
+            self.copy(self.register_of(var), source);
         }
     }
 
@@ -187,7 +197,7 @@ impl<'a, T: Target> Selector<'a, T> {
     }
 
     #[inline]
-    pub(super) fn home(&self, var: Var) -> Reg {
+    pub(super) fn register_of(&self, var: Var) -> Reg {
         self.machine.reg(Reg::PHYSICAL + var.index())
     }
 }

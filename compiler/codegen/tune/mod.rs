@@ -18,6 +18,8 @@ fn size<I: Instruction>(op: &Op<I>, frame: &Frame) -> usize {
         Op::Prologue | Op::Epilogue => frame.saved.len() + 1,
         Op::Constant { value, .. } => I::constant_cost(value) as usize,
         Op::Call(_) | Op::TailCall(_) => 3,
+        // It may be long, and may define a label.
+        Op::Asm(ref asm) if !asm.is_empty => 100,
         _ => 1,
     }
 }

@@ -41,7 +41,9 @@ pub fn shrink_wrap<I: Instruction>(function: &mut Function<I>, frame: &Frame) {
 
 fn needs_frame<I: Instruction>(op: &Op<I>, guarded: RegSet) -> bool {
     let (reads, writes) = op.reads_and_writes();
-    matches!(op, Op::Call(_)) || op.slot().is_some() || !((reads | writes) & guarded).is_empty()
+    matches!(op, Op::Call(_) | Op::Asm(_))
+        || op.slot().is_some()
+        || !((reads | writes) & guarded).is_empty()
 }
 
 /// The blocks that run with the frame, if it pays to have any that do not.

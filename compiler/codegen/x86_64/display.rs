@@ -114,6 +114,11 @@ impl fmt::Display for X86 {
             X86::LoadScratch(address) => write!(f, "scratch = mov.128 {address}"),
             X86::ClearScratch => f.write_str("scratch = 0"),
             X86::StoreScratch(address) => write!(f, "{address} = mov.128 scratch"),
+            X86::Locked { op, size, to, value } => {
+                write!(f, "lock {} {to}, {}", sized(op, size), show(value))
+            }
+            X86::Fence => f.write_str("mfence"),
+            X86::ThreadAddress { dest, place } => write!(f, "{} = fs + {place:?}", show(dest)),
             X86::RepeatCopy => f.write_str("rep movsq"),
             X86::RepeatFill => f.write_str("rep stosq"),
         }

@@ -6,7 +6,8 @@
 
 use super::operand::{Address, Base, Size, Source, Test};
 use super::registers::{RAX, RCX, RDI, RDX, REGISTERS, RSI};
-use crate::ir::{MemType, SlotId};
+use crate::codegen::isa::ThreadPlace;
+use crate::ir::{AtomicOp, MemType, SlotId};
 use crate::machine::{Constant, Instruction, MemoryEffects, Reg, RegisterFile, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -104,6 +105,18 @@ pub enum X86 {
     RepeatCopy,
     /// Stores `%rax` into `%rcx` quadwords at `%rdi`.
     RepeatFill,
+    /// A swap or an addition leaves the old value in `value`, and a compare-and-swap in `%rax`.
+    Locked {
+        op: AtomicOp,
+        size: Size,
+        to: Address,
+        value: Reg,
+    },
+    Fence,
+    ThreadAddress {
+        dest: Reg,
+        place: ThreadPlace,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -191,6 +204,7 @@ impl X86 {
         }
         match self {
             X86::Store { to: address, .. }
+            | X86::Locked { to: address, .. }
             | X86::Lea { address, .. }
             | X86::LoadScratch(address)
             | X86::StoreScratch(address) => Some(address),
@@ -204,7 +218,12 @@ impl X86 {
             | X86::Set { test: Test { lhs, rhs, .. }, .. }
             | X86::Select { test: Test { lhs, rhs, .. }, .. }
             | X86::Test(Test { lhs, rhs, .. }) => of(lhs).or(of(rhs)),
-            X86::Bits { .. } | X86::ClearScratch | X86::RepeatCopy | X86::RepeatFill => None,
+            X86::Bits { .. }
+            | X86::Fence
+            | X86::ThreadAddress { .. }
+            | X86::ClearScratch
+            | X86::RepeatCopy
+            | X86::RepeatFill => None,
         }
     }
 }
@@ -267,7 +286,16 @@ impl Instruction for X86 {
             }
             X86::Test(test) => test.visit(visit),
             X86::LoadScratch(address) | X86::StoreScratch(address) => address.visit(visit),
-            X86::ClearScratch => {}
+            X86::ClearScratch | X86::Fence => {}
+            X86::Locked { op, to, value, .. } => {
+                to.visit(visit);
+                let gives_old = matches!(op, AtomicOp::Swap | AtomicOp::Add);
+                visit(value, if gives_old { Role::UseDef } else { Role::Use });
+                if *op == AtomicOp::CompareSwap {
+                    visit(&mut { RAX }, Role::UseDef);
+                }
+            }
+            X86::ThreadAddress { dest, .. } => visit(dest, Role::Def),
             X86::RepeatCopy | X86::RepeatFill => {
                 if *self == X86::RepeatCopy {
                     visit(&mut { RSI }, Role::UseDef);
@@ -321,7 +349,10 @@ impl Instruction for X86 {
                 MemoryEffects { volatile: true, ..MemoryEffects::READS }
             }
             X86::Store { .. } | X86::StoreScratch(_) | X86::RepeatFill => MemoryEffects::WRITES,
-            X86::Update { place: Source::Mem(_), .. } | X86::RepeatCopy => MemoryEffects::UPDATES,
+            X86::Update { place: Source::Mem(_), .. }
+            | X86::RepeatCopy
+            | X86::Locked { .. }
+            | X86::Fence => MemoryEffects::UPDATES,
             X86::Lea { .. } => MemoryEffects::NONE,
             mut other => {
                 MemoryEffects { reads: other.address_mut().is_some(), ..MemoryEffects::NONE }

@@ -1,6 +1,7 @@
 //! x86-64 with SSE2 and nothing later, under the System V ABI.
 
 mod abi;
+mod dialect;
 mod display;
 mod emit;
 mod fold;
@@ -16,8 +17,9 @@ use self::inst::X86;
 use self::operand::Test;
 use super::RelocationModel;
 use super::abi::Convention;
+use super::asm::Dialect;
 use super::emit::{Assembler, Jump};
-use super::isa::{Routine, TableFormat, Target};
+use super::isa::{Routine, TableFormat, Target, ThreadPlace};
 use super::select::Selector;
 use crate::ir::{self, Operand, Var};
 use crate::machine::{FrameRules, Op, Reg};
@@ -27,11 +29,12 @@ pub struct X86_64(emit::State);
 
 impl Target for X86_64 {
     type Inst = X86;
-    type Facts = select::RegisterContents;
+    type Analysis = select::RegisterContents;
 
     const CONVENTION: &'static Convention = &abi::CONVENTION;
     const FRAME: &'static FrameRules =
         &FrameRules { pushed_by_call: 8, link_register: None, frame_pointer_offset: 16 };
+    const DIALECT: &'static Dialect = &dialect::DIALECT;
     const PROLOGUE_IS_KNOWN_BY_FRAME_POINTER: bool = true;
 
     fn analyze(selector: &Selector<Self>) -> select::RegisterContents {
@@ -39,7 +42,7 @@ impl Target for X86_64 {
     }
 
     fn identity(selector: &Selector<Self>, _dest: Var, op: &ir::Op) -> Option<Var> {
-        selector.facts.unchanged_by(op)
+        selector.analysis.unchanged_by(op)
     }
 
     fn select(selector: &mut Selector<Self>, dest: Reg, op: &ir::Op) {
@@ -58,6 +61,21 @@ impl Target for X86_64 {
 
     fn select_transfer(selector: &mut Selector<Self>, op: &ir::Op) {
         selector.transfer(op);
+    }
+
+    fn select_atomic(selector: &mut Selector<Self>, dest: Option<Reg>, atomic: &ir::Atomic) {
+        selector.atomic(dest, atomic);
+    }
+
+    /// Only a store and a later load ever pass each other.
+    fn select_fence(selector: &mut Selector<Self>, ordering: ir::Ordering) {
+        if ordering == ir::Ordering::SequentiallyConsistent {
+            selector.emit(X86::Fence);
+        }
+    }
+
+    fn thread_address(dest: Reg, place: ThreadPlace) -> X86 {
+        X86::ThreadAddress { dest, place }
     }
 
     fn select_branch(selector: &mut Selector<Self>, test: ir::Test) -> X86 {

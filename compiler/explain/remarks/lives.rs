@@ -95,7 +95,7 @@ impl<'e> Lives<'e> {
             liveness.add_final_reads(block, strong);
             liveness.add_final_reads(block, &mut live);
             for (index, inst) in study.function.blocks[block].insts.iter().enumerate().rev() {
-                let written = liveness.written(inst).filter(|&name| !strong.contains(name));
+                let written = liveness.written(inst).find(|&name| !strong.contains(name));
                 if let Some((name, variable)) =
                     written.and_then(|it| Some((it, self.variable(it)?)))
                 {
@@ -165,11 +165,11 @@ impl<'e> Lives<'e> {
                     break;
                 };
                 liveness.add_reads(inst, &mut reads);
-                match (sought, liveness.written(inst) == Some(name)) {
+                match (sought, liveness.written(inst).any(|it| it == name)) {
                     (Sought::Read, _) if reads.contains(name) => {
                         let is_load =
                             matches!(inst.op, Op::Load { address, .. } if address.var().is_none());
-                        let feeds_itself = liveness.written(inst) == Some(name);
+                        let feeds_itself = liveness.written(inst).any(|it| it == name);
                         return found(inst.origin.span, is_in_memory && !is_load, feeds_itself);
                     }
                     (Sought::Read, true) => continue 'paths,

@@ -155,7 +155,7 @@ impl<'e> Writer<'e> {
         for (id, block) in study.function.blocks.entries() {
             for (position, inst) in block.insts.iter().enumerate() {
                 spots.entry(inst.origin.span).or_default().push((id, position));
-                inst.dest.into_iter().for_each(|dest| assignments[dest].push((id, position)));
+                inst.results().for_each(|dest| assignments[dest].push((id, position)));
             }
         }
         Writer {

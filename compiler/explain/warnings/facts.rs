@@ -51,7 +51,7 @@ impl<'m> Terms<'m> {
     pub fn new(function: &Function, results: &'m FxHashMap<SymbolId, i64>) -> Self {
         const MAX_VARS: usize = 8;
         let mut assignments: IndexVec<Var, u32> = IndexVec::filled(0, function.vars.len());
-        function.insts().filter_map(|inst| inst.dest).for_each(|dest| assignments[dest] += 1);
+        function.insts().flat_map(Inst::results).for_each(|dest| assignments[dest] += 1);
         let mut terms: IndexVec<Var, Term> = function.vars.ids().map(variable).collect();
         for Inst { dest, op, .. } in function.insts() {
             let is_temporary =
@@ -114,7 +114,10 @@ impl Facts {
     }
 
     pub fn step(&mut self, terms: &Terms, inst: &Inst) {
-        let Some(dest) = inst.dest else { return };
+        inst.results().for_each(|dest| self.assign(terms, dest, inst));
+    }
+
+    fn assign(&mut self, terms: &Terms, dest: Var, inst: &Inst) {
         let mut value = None;
         if inst.op.is_pure() {
             let mut op = inst.op.clone();

@@ -22,9 +22,8 @@ impl Subject<'_> {
             let mut live = self.live.exit[block].clone();
             liveness.add_final_reads(block, &mut live);
             for inst in function.blocks[block].insts.iter().rev() {
-                let unread = liveness
-                    .written(inst)
-                    .filter(|&it| !live.contains(it) && ever_read.contains(it));
+                let unread =
+                    liveness.written(inst).find(|&it| !live.contains(it) && ever_read.contains(it));
                 if let Some(local) = unread.and_then(|name| self.local(liveness.storage(name)))
                     && self.is_oversight(inst, &function.locals[local])
                 {

@@ -39,13 +39,15 @@ impl Subject<'_> {
         let is_unset = |block| self.live.entry[block].contains(name);
         let goal = Goal { step: &|spot| self.step(var, spot), may_enter: &is_unset };
         let path = paths.find(&goal)?;
-        Some(match self.may_precede(path.end, paths, |inst| inst.dest == Some(var))? {
-            false => self.surely_unset("", local, path.end, paths),
-            true => {
-                let warning = self.unset(MAYBE_UNINITIALIZED, "", local, path.end);
-                self.with_path(warning, &path, &goal, local.span)
-            }
-        })
+        Some(
+            match self.may_precede(path.end, paths, |inst| inst.results().any(|it| it == var))? {
+                false => self.surely_unset("", local, path.end, paths),
+                true => {
+                    let warning = self.unset(MAYBE_UNINITIALIZED, "", local, path.end);
+                    self.with_path(warning, &path, &goal, local.span)
+                }
+            },
+        )
     }
 
     fn step(&self, var: Var, (block, index): Spot) -> Step {
@@ -59,7 +61,7 @@ impl Subject<'_> {
         }
         match inst {
             _ if reads => Step::Arrive,
-            Some(inst) if inst.dest == Some(var) => Step::Stop,
+            Some(inst) if inst.results().any(|it| it == var) => Step::Stop,
             _ => Step::Pass,
         }
     }

@@ -4,6 +4,7 @@
 //! Below such a join the variable is unknown.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::analysis::{Adjacency, scalar_params};
 use crate::index::{Id, IndexVec};
@@ -50,8 +51,11 @@ pub fn rename(function: &mut Function, graph: &FlowGraph, originals: &[Var]) {
         joins.by_block.of(id).iter().for_each(|&var| set(&mut current, var, None));
         block.phis.iter().for_each(|phi| set(&mut current, original(phi.dest), Some(phi.dest)));
         let mut run: Option<(StateId, StateId)> = None;
-        let steps = block.insts.iter_mut().map(|inst| (&mut inst.origin, inst.dest));
-        for (origin, dest) in steps.chain([(&mut block.terminator_origin, None)]) {
+        let steps = block.insts.iter_mut().map(|inst| {
+            let results: SmallVec<[Var; 1]> = inst.results().collect();
+            (&mut inst.origin, results)
+        });
+        for (origin, results) in steps.chain([(&mut block.terminator_origin, SmallVec::new())]) {
             if let Some(old) = origin.state {
                 let (_, new) = run.filter(|run| run.0 == old).unwrap_or_else(|| {
                     let renamed = tracking.states[old].map(|it| match heirs.current(it.value) {
@@ -64,7 +68,7 @@ pub fn rename(function: &mut Function, graph: &FlowGraph, originals: &[Var]) {
                 });
                 origin.state = Some(new);
             }
-            dest.into_iter().for_each(|dest| set(&mut current, original(dest), Some(dest)));
+            results.into_iter().for_each(|dest| set(&mut current, original(dest), Some(dest)));
         }
     }
     tracking.states = states;
@@ -94,7 +98,7 @@ impl Joins {
         let mut assignments: FxHashMap<Var, Vec<BlockId>> = FxHashMap::default();
         for (id, block) in function.blocks.entries() {
             let phis = block.phis.iter().map(|phi| phi.dest);
-            for dest in phis.chain(block.insts.iter().filter_map(|inst| inst.dest)) {
+            for dest in phis.chain(block.insts.iter().flat_map(|inst| inst.results())) {
                 if original(dest) != dest && is_read[original(dest)] {
                     assignments.entry(original(dest)).or_default().push(id);
                 }

@@ -19,6 +19,7 @@ pub fn splice(
     module: &Module,
     substitution: &mut Substitution,
 ) -> BlockId {
+    caller.guards_stack |= callee.guards_stack;
     let rest = caller.blocks.next_id();
     let first = BlockId::new(rest.index() + 1);
     let block = &mut caller.blocks[id];
@@ -188,7 +189,7 @@ impl<'c> Import<'c> {
             phi.inputs.iter_mut().for_each(|(from, _)| renumber(from));
         }
         for inst in &mut block.insts {
-            inst.dest = inst.dest.map(|dest| self.var(dest));
+            inst.results_mut().for_each(|dest| *dest = self.var(*dest));
             inst.origin = self.origin(caller, inst.origin);
         }
         block.terminator.for_each_successor_mut(renumber);

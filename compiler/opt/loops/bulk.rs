@@ -64,7 +64,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             |var| !outlives[var] || counters.iter().any(|it| it.next == var || it.phi == var);
         if counters.len() == block.phis.len()
             && counters.iter().all(|it| it.ty.bits() <= function.address_type.bits())
-            && block.insts.iter().filter_map(|inst| inst.dest).all(may_go)
+            && block.insts.iter().flat_map(|inst| inst.results()).all(may_go)
             && is_long_and_countable(function, &it, &limit)
             && let Some(plan) =
                 (Matcher { function, definitions: &definitions, it, counters: &counters, limit })

@@ -71,7 +71,7 @@ fn is_idle(
             && block.phis.iter().all(|phi| may_go(phi.dest))
             && block.insts.iter().all(|inst| {
                 Memory::is_removable(&inst.op, context.program.effects)
-                    && inst.dest.is_none_or(&may_go)
+                    && inst.results().all(&may_go)
             })
     })
 }

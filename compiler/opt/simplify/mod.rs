@@ -245,7 +245,7 @@ impl Simplifier<'_> {
 
     fn push(&mut self, inst: Inst) {
         let insts = &mut self.function.blocks[self.block].insts;
-        if let Some(dest) = inst.dest {
+        for dest in inst.results() {
             self.definitions.set(dest, Site::Inst(self.block, insts.len() as u32));
             self.ranges.define(dest, &inst.op);
         }

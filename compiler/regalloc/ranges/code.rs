@@ -154,7 +154,9 @@ impl LinearCode {
         let mut needs_frame = false;
         for inst in &block.insts {
             self.add_step(function, id, &inst.op);
-            needs_frame = needs_frame || matches!(inst.op, Op::Call(_)) || inst.op.slot().is_some();
+            needs_frame = needs_frame
+                || matches!(inst.op, Op::Call(_) | Op::Asm(_))
+                || inst.op.slot().is_some();
         }
         let span = Segment::new(label.read(), self.steps.next_id().read());
         let weight = weight(block.frequency);

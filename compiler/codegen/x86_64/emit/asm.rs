@@ -34,6 +34,12 @@ pub enum Reference {
     Plt(SymbolId),
     Literal(Size, i64),
     Table(TableId),
+    /// A thread-local variable's distance from the thread pointer.
+    ThreadOffset(SymbolId),
+    /// The entry of the global offset table that holds that distance.
+    ThreadGot(SymbolId),
+    /// The entries that `__tls_get_addr` takes.
+    ThreadDescriptor(SymbolId),
 }
 
 #[inline]

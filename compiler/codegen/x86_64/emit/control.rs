@@ -98,6 +98,9 @@ impl Emitter<'_, '_> {
         self.put(match callee {
             Callee::Symbol(symbol) => Asm::transfer(Code::Call_rel32_64, symbol),
             Callee::Reg(address) => Asm::new(Code::Call_rm64).reg(Qword, address),
+            Callee::ThreadResolver { symbol, resolver } => {
+                return self.call_thread_resolver(symbol, resolver);
+            }
         });
     }
 
@@ -105,6 +108,7 @@ impl Emitter<'_, '_> {
         self.put(match callee {
             Callee::Symbol(symbol) => Asm::transfer(Code::Jmp_rel32_64, symbol),
             Callee::Reg(address) => Asm::new(Code::Jmp_rm64).reg(Qword, address),
+            Callee::ThreadResolver { .. } => unreachable!("the address is wanted"),
         });
     }
 

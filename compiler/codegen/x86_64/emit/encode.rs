@@ -74,6 +74,9 @@ impl Emitter<'_, '_> {
             Reference::Absolute(symbol, offset) => (elf::R_X86_64_32S, Symbol(symbol), offset),
             Reference::Got(symbol) => (elf::R_X86_64_REX_GOTPCRELX, Symbol(symbol), 0),
             Reference::Plt(symbol) => (elf::R_X86_64_PLT32, Symbol(symbol), 0),
+            Reference::ThreadOffset(symbol) => (elf::R_X86_64_TPOFF32, Symbol(symbol), 0),
+            Reference::ThreadGot(symbol) => (elf::R_X86_64_GOTTPOFF, Symbol(symbol), 0),
+            Reference::ThreadDescriptor(symbol) => (elf::R_X86_64_TLSGD, Symbol(symbol), 0),
             Reference::Table(table) => (elf::R_X86_64_PC32, Pool(self.out.table(table)), 0),
             Reference::Literal(size, bits) => {
                 let bytes = &bits.to_le_bytes()[..size.bits() as usize / 8];
@@ -93,7 +96,8 @@ impl Emitter<'_, '_> {
         };
         // The processor counts from the end of the instruction, the linker from the field.
         let to_end = size - within as u32;
-        let bias = if link.kind == elf::R_X86_64_32S { 0 } else { i64::from(to_end) };
+        let is_absolute = matches!(link.kind, elf::R_X86_64_32S | elf::R_X86_64_TPOFF32);
+        let bias = if is_absolute { 0 } else { i64::from(to_end) };
         let field = self.out.offset() - to_end;
         self.out.text_mut()[field as usize..][..4].fill(0);
         self.out.relocate(field, link.kind, link.target, i64::from(link.offset) - bias);

@@ -37,7 +37,7 @@ impl Emitter<'_, '_> {
             Op::Epilogue => self.epilogue(),
             Op::Return { .. } => self.put(Asm::new(Retnq)),
             Op::Trap => self.put(Asm::new(Ud2)),
-            Op::Entry { .. } | Op::Jump | Op::Unreachable => {}
+            Op::Entry { .. } | Op::Asm(_) | Op::Jump | Op::Unreachable => {}
         }
         self.flags.follow(op);
     }
@@ -121,6 +121,9 @@ impl Emitter<'_, '_> {
             X86::StoreScratch(to) => {
                 self.put(Asm::new(Movups_xmmm128_xmm).memory(to).reg(Qword, SCRATCH));
             }
+            X86::Locked { op, size, to, value } => self.locked(op, size, to, value),
+            X86::Fence => self.put(Asm::new(Mfence)),
+            X86::ThreadAddress { dest, place } => self.thread_address(dest, place),
             X86::RepeatCopy => self.put(Asm::repeat_copy()),
             X86::RepeatFill => self.put(Asm::repeat_fill()),
         }

@@ -10,6 +10,7 @@ mod print;
 mod routines;
 #[cfg(test)]
 mod tests;
+mod threads;
 
 pub use control::{jump_size, pad};
 pub use encode::{Emitter, State};

@@ -59,7 +59,12 @@ fn linked_operand(
     if offset != 0 {
         _ = write!(text, "{offset:+}");
     }
+    if kind == elf::R_X86_64_TPOFF32 {
+        text.push_str("@tpoff");
+    }
     match kind {
+        elf::R_X86_64_GOTTPOFF => text.push_str("@gottpoff(%rip)"),
+        elf::R_X86_64_TLSGD => text.push_str("@tlsgd(%rip)"),
         elf::R_X86_64_PLT32 => text.push_str("@PLT"),
         elf::R_X86_64_REX_GOTPCRELX => text.push_str("@GOTPCREL(%rip)"),
         elf::R_X86_64_PC32 => text.push_str("(%rip)"),

@@ -70,14 +70,14 @@ impl<'a> Selector<'a> {
 
     /// The definition of a part of an address, if taking it in makes it unnecessary.
     fn address_def(&self, operand: Operand) -> Option<&'a Op> {
-        let is_unneeded = self.uses(operand) == 1 || self.facts.only_addresses(operand);
+        let is_unneeded = self.uses(operand) == 1 || self.analysis.only_addresses(operand);
         self.near_def(operand).filter(|_| is_unneeded)
     }
 
     /// Moves the constants that are added to `operand` into `offset`, multiplied by `factor`.
     fn without_constants(&self, mut operand: Operand, factor: i64, offset: &mut i32) -> Operand {
         for _ in 0..MAX_DEPTH {
-            let is_unneeded = self.uses(operand) == 1 || self.facts.only_addresses(operand);
+            let is_unneeded = self.uses(operand) == 1 || self.analysis.only_addresses(operand);
             let Some(&Op::Binary { op, lhs, rhs: Operand::Const(term), .. }) =
                 self.def(operand).filter(|_| is_unneeded)
             else {

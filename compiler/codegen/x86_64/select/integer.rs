@@ -67,7 +67,7 @@ impl Selector<'_> {
 
     /// Whether a 32-bit operation on this operand has an upper half to clear.
     fn widens(&self, operand: Operand) -> bool {
-        operand.constant().is_none() && self.facts.width(operand) > 32
+        operand.constant().is_none() && self.analysis.width(operand) > 32
     }
 
     fn commutative(&mut self, op: Alu, ty: Type, dest: Reg, mut lhs: Operand, mut rhs: Operand) {
@@ -113,7 +113,7 @@ impl Selector<'_> {
         let value = self.source(rhs, ty);
         let result = if value.mentions(dest) { self.int_temp() } else { dest };
         self.start_from(result, lhs, ty);
-        let widens = self.facts.width(lhs) > 32;
+        let widens = self.analysis.width(lhs) > 32;
         self.emit(X86::Update { op: Alu::Sub, size, widens, place: result.into(), value });
         self.copy(dest, result);
     }
@@ -131,7 +131,7 @@ impl Selector<'_> {
 
     fn shift(&mut self, mut op: Alu, ty: Type, dest: Reg, value: Operand, count: Operand) {
         let (size, mask) = (Size::from(ty), i64::from(ty.bits() - 1));
-        let widens = self.facts.width(value) > 32;
+        let widens = self.analysis.width(value) > 32;
         if let Operand::Const(count) = count {
             let (lhs, rhs) = (self.reg(value, ty), Source::Imm((count & mask) as i32));
             return self.emit(X86::Binary { op, size, widens, dest, lhs, rhs });

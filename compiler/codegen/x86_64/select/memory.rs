@@ -78,7 +78,7 @@ impl Selector<'_> {
             (Some(load), _) => (load.access.ty, value),
             (_, Some(&Op::Unary { op: UnaryOp::Extend8, value, .. })) => (MemType::I8, value),
             (_, Some(&Op::Unary { op: UnaryOp::Extend16, value, .. })) => (MemType::I16, value),
-            _ if self.facts.width(value) < 32 => return self.assign(dest, value, Type::I32),
+            _ if self.analysis.width(value) < 32 => return self.assign(dest, value, Type::I32),
             _ => (MemType::I32, value),
         };
         self.extend(ty, true, dest, value, Type::I32);
@@ -87,7 +87,7 @@ impl Selector<'_> {
     pub(super) fn zero_extend(&mut self, dest: Reg, value: Operand) {
         match self.sole_load(value) {
             Some(load) => self.load(dest, load.access, load.address, load.offset),
-            None if self.facts.width(value) <= 32 => self.assign(dest, value, Type::I32),
+            None if self.analysis.width(value) <= 32 => self.assign(dest, value, Type::I32),
             None => self.extend(MemType::I32, false, dest, value, Type::I32),
         }
     }

@@ -2,6 +2,7 @@
 //! far as one instruction reaches.
 
 mod address;
+mod atomic;
 mod facts;
 mod float;
 mod integer;

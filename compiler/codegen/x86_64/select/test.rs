@@ -84,7 +84,7 @@ impl Selector<'_> {
     /// Only `lhs` may be read from memory.
     fn variable_test(&mut self, cond: Cond, ty: Type, lhs: Operand, rhs: Operand) -> Test {
         let loaded = self.sole_load(lhs).map(|load| load.access.ty);
-        if let Some(narrow) = loaded.filter(|&narrow| self.facts.fits(rhs, narrow)) {
+        if let Some(narrow) = loaded.filter(|&narrow| self.analysis.fits(rhs, narrow)) {
             let is_signed = matches!(narrow, MemType::I8 | MemType::I16);
             let cond = if is_signed { cond } else { unsigned(cond) };
             let (lhs, rhs) = (self.low_part(lhs, ty, narrow.into()), self.reg(rhs, ty));
