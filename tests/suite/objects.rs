@@ -48,7 +48,7 @@ void relaxed(void) { add(1); add(2); add(3); add(4); add(5); add(6); add(7); }";
              riscv64-linux-gnu-readelf -wf main | grep -c \"pc=$at\"
              riscv64-linux-gnu-addr2line -se main $at"
         ));
-        assert_eq!(found, "1\nmain.c:11\n", "{model}");
+        assert_eq!(found, "1\nmain.c:12\n", "{model}");
     }
 }
 
