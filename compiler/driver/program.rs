@@ -38,13 +38,17 @@ impl Session<'_> {
         inputs.iter().try_for_each(Input::check_language).map_err(|message| self.error(message))?;
         let sources: Vec<_> = inputs.iter().filter(|input| input.language.is_some()).collect();
         let target = self.options.target;
-        let is_whole =
-            inputs.iter().all(|it| it.language.is_some() || link_flags::is_closed(it, target));
         let is_sysy = sources.iter().all(|input| input.language == Some(Language::SysY));
 
-        let mut modules = self.translate_all(&sources)?.into_iter();
+        let modules = self.translate_all(&sources)?;
+        let is_plain = !modules.iter().any(is_for_the_linker);
+        let is_whole = is_plain
+            && inputs.iter().all(|it| it.language.is_some() || link_flags::is_closed(it, target));
+        let mut modules = modules.into_iter();
         let mut programs = Vec::new();
-        for (position, count) in runs_of_sources(inputs) {
+        for (position, count) in
+            runs_of_sources(inputs, is_plain && link_flags::allows_merging(inputs))
+        {
             let name = inputs[position].name().into_owned();
             let mut module = self.merge(&name, modules.by_ref().take(count).collect())?;
             if is_whole {
@@ -74,9 +78,16 @@ impl Session<'_> {
     }
 }
 
+/// Whether it may define or use symbols in ways that the IR does not show.
+fn is_for_the_linker(module: &Module) -> bool {
+    module.needs_assembler()
+        || !module.aliases.is_empty()
+        || module.data.iter().any(|data| data.is_common || data.section.is_some())
+        || module.functions.iter().any(|function| function.section.is_some())
+}
+
 /// Where each run of sources that may be merged starts, and how many it has.
-fn runs_of_sources(inputs: &[Input]) -> Vec<(usize, usize)> {
-    let merges = link_flags::allows_merging(inputs);
+fn runs_of_sources(inputs: &[Input], merges: bool) -> Vec<(usize, usize)> {
     let (mut runs, mut is_open) = (Vec::new(), false);
     for (position, input) in inputs.iter().enumerate() {
         if input.language.is_none() {

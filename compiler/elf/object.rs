@@ -383,19 +383,25 @@ impl<'a> Writer<'a> {
             relocations.extend(contents.relocations.into_iter().map(|it| (section, it)));
         }
         for (section, relocation) in relocations {
+            let Platform { absolute32, absolute64, thread_offset, .. } = *self.platform;
+            let (mut kind, mut bias) =
+                (if relocation.size == 4 { absolute32 } else { absolute64 }, 0);
             let to = match relocation.target {
                 Section(id) => self.reference_to_place(Place { section: ids[&id], offset: 0 }),
                 Symbol(number) => match dwarf::Anchor::numbered(number) {
-                    dwarf::Anchor::Symbol(symbol) => self.reference_to_symbol(symbol),
+                    dwarf::Anchor::Symbol(symbol) => {
+                        if self.module.symbols[symbol].traits.thread_local.is_some() {
+                            (kind, bias) = thread_offset;
+                        }
+                        self.reference_to_symbol(symbol)
+                    }
                     dwarf::Anchor::Code(position) => {
                         self.reference_to_code(functions[position].text)
                     }
                 },
             };
-            let Platform { absolute32, absolute64, .. } = *self.platform;
-            let kind = if relocation.size == 4 { absolute32 } else { absolute64 };
             let at = Place { section, offset: relocation.offset as u64 };
-            self.relocate(at, kind, to, relocation.addend);
+            self.relocate(at, kind, to, relocation.addend + bias);
         }
     }
 

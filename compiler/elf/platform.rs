@@ -16,6 +16,8 @@ pub struct Platform {
     pub absolute64: RelocationType,
     pub absolute32: RelocationType,
     pub relative32: RelocationType,
+    /// A thread-local variable's offset in its component's block, and what the psABI takes from it.
+    pub thread_offset: (RelocationType, i64),
     /// A byte that traps when it is executed, for the gaps between functions.
     pub trap_byte: u8,
 }
@@ -29,6 +31,7 @@ const RISCV64: Platform = Platform {
     absolute64: elf::R_RISCV_64,
     absolute32: elf::R_RISCV_32,
     relative32: elf::R_RISCV_32_PCREL,
+    thread_offset: (elf::R_RISCV_TLS_DTPREL64, 0x800),
     trap_byte: 0,
 };
 
@@ -41,6 +44,7 @@ const X86_64: Platform = Platform {
     absolute64: elf::R_X86_64_64,
     absolute32: elf::R_X86_64_32,
     relative32: elf::R_X86_64_PC32,
+    thread_offset: (elf::R_X86_64_DTPOFF64, 0),
     trap_byte: 0xcc,
 };
 

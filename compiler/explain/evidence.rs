@@ -12,7 +12,7 @@ use super::notation::{source_name, symbol_names};
 use super::text::Text;
 use crate::index::{Id, IndexVec};
 use crate::ir::allocation::Allocation;
-use crate::ir::decision::{Decision, Verdict};
+use crate::ir::decision::{Decision, PassRemark};
 use crate::ir::{
     Dump, Function, InlineId, InlinedCall, Level, Module, Observations, Origin, SymbolId,
 };
@@ -76,11 +76,15 @@ impl<'e> Case<'e> {
         for decisions in observations.decisions.chunk_by(|a, b| a.function == b.function) {
             note(decisions[0].function, &|fate| fate.decisions = decisions);
         }
-        for Decision { function, verdict, .. } in &observations.decisions {
-            match verdict {
-                Verdict::Allocated(it) => note(*function, &|fate| fate.allocation = Some(it)),
-                Verdict::InlinedCalls(it) => note(*function, &|fate| fate.inlined_calls = Some(it)),
-                Verdict::Inlined { callee, .. } => note(*callee, &|fate| fate.was_inlined = true),
+        for Decision { function, remark, .. } in &observations.decisions {
+            match remark {
+                PassRemark::Allocated(it) => note(*function, &|fate| fate.allocation = Some(it)),
+                PassRemark::InlinedCalls(it) => {
+                    note(*function, &|fate| fate.inlined_calls = Some(it))
+                }
+                PassRemark::Inlined { callee, .. } => {
+                    note(*callee, &|fate| fate.was_inlined = true)
+                }
                 _ => {}
             }
         }

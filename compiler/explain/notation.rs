@@ -104,7 +104,7 @@ impl<'e> Notation<'e> {
     }
 
     fn address(&self, address: Operand) -> String {
-        self.operand(address, Type::ADDRESS)
+        self.operand(address, self.function.address_type)
     }
 
     /// The object at an address: `total`, `*p` or `*(p + 8)`.

@@ -11,11 +11,11 @@ pub struct Decision {
     pub function: SymbolId,
     pub pass: &'static str,
     pub origin: Origin,
-    pub verdict: Verdict,
+    pub remark: PassRemark,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Verdict {
+pub enum PassRemark {
     /// How the function's values got their registers.
     Allocated(Box<Allocation>),
     /// The table that the function's origins point into, which outlives the function here.
@@ -151,9 +151,9 @@ impl Operation {
     }
 }
 
-impl Verdict {
+impl PassRemark {
     pub fn folded(op: &Op, ty: Type, value: Operand) -> Self {
-        Verdict::Folded { operation: Operation::of(op), ty, value }
+        PassRemark::Folded { operation: Operation::of(op), ty, value }
     }
 }
 

@@ -46,7 +46,7 @@ pub struct Block<I> {
 #[derive(Clone, Copy, Debug)]
 pub struct Virtual {
     pub class: Class,
-    /// Its only definition is an `Op::Constant` of this value, so it is remade, never spilled.
+    /// Its only definition is an `Op::Constant` of this value, so it is rematerialized, never spilled.
     pub constant: Option<Constant>,
     /// The source variable that it holds.
     pub local: Option<LocalId>,

@@ -10,7 +10,7 @@ use super::edit::assign;
 use super::inline::matches_definition;
 use crate::analysis::Adjacency;
 use crate::index::{Id, IndexVec, define_id};
-use crate::ir::decision::{Decision, Verdict};
+use crate::ir::decision::{Decision, PassRemark};
 use crate::ir::{Content, Function, Linkage, Module, Observer, Op, Operand, Param, SymbolId, Var};
 
 pub const NAME: &str = "arguments";
@@ -197,8 +197,8 @@ fn specialize(
             let (info, origin) = (function.vars[var], function.span.into());
             observer.decide(|| {
                 let (name, ty) = (function.local_name(info.local), info.ty);
-                let verdict = Verdict::ConstantArgument { name, ty, value };
-                Decision { function: function.symbol, pass: NAME, origin, verdict }
+                let remark = PassRemark::ConstantArgument { name, ty, value };
+                Decision { function: function.symbol, pass: NAME, origin, remark }
             });
             assignments.push(assign(var, Op::Copy { ty: info.ty, value }, origin));
             is_dropped[id] = true;

@@ -9,7 +9,7 @@ use super::inline::Candidates;
 use super::library::Library;
 use crate::analysis::{Cfg, Dominators, Effects, Loops, Memory};
 use crate::arch::Machine;
-use crate::ir::decision::{Decision, Verdict};
+use crate::ir::decision::{Decision, PassRemark};
 use crate::ir::{Function, Module, Observer, Op, Origin, SymbolId};
 
 /// What all functions share. The module's bodies are taken out while they are optimized.
@@ -93,12 +93,12 @@ impl<'p> Context<'p> {
     }
 
     #[inline]
-    pub fn decide(&self, origin: Origin, verdict: impl FnOnce() -> Verdict) {
+    pub fn decide(&self, origin: Origin, remark: impl FnOnce() -> PassRemark) {
         let (function, pass) = (self.function, self.pass);
-        self.program.observer.decide(|| Decision { function, pass, origin, verdict: verdict() });
+        self.program.observer.decide(|| Decision { function, pass, origin, remark: remark() });
     }
 
     pub fn give_up(&self, origin: Origin, what: &'static str, limit: usize) {
-        self.decide(origin, || Verdict::GaveUp { what, limit });
+        self.decide(origin, || PassRemark::GaveUp { what, limit });
     }
 }

@@ -9,7 +9,7 @@ use super::constants::fixed_target;
 use super::edit::assign;
 use crate::analysis::Cfg;
 use crate::index::{Id, IndexVec};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{Block, BlockId, Function, Op, Operand, Origin, Terminator};
 
 /// Bypassing a block may fold a branch and so empty another block. That rarely goes on for long.
@@ -27,7 +27,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             block
                 .insts
                 .iter()
-                .for_each(|it| context.decide(it.origin, || Verdict::RemovedUnreachable));
+                .for_each(|it| context.decide(it.origin, || PassRemark::RemovedUnreachable));
         }
         drop_stale_inputs(function, &graph.cfg);
         let bypassed = Bypass::new(function, &graph.cfg).run(function);
@@ -63,7 +63,7 @@ pub fn fold_to(block: &mut Block, target: BlockId, context: &Context) {
     // A branch whose ways have become one, as when both were emptied, decided nothing.
     if !matches!(block.terminator, Terminator::Branch { if_true, if_false, .. } if if_true == if_false)
     {
-        context.decide(block.terminator_origin, || Verdict::FoldedBranch);
+        context.decide(block.terminator_origin, || PassRemark::FoldedBranch);
     }
     block.terminator = Terminator::Jump(target);
 }

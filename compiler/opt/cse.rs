@@ -21,7 +21,7 @@ use crate::analysis::available::{Available, ExprId, Expressions, Flow, Universe}
 use crate::analysis::solver::{self, Solution};
 use crate::analysis::{Definitions, Memory, Spot, Touch, Unavailable, why_unavailable};
 use crate::index::{IndexVec, define_id};
-use crate::ir::decision::{Operation, Verdict};
+use crate::ir::decision::{Operation, PassRemark};
 use crate::ir::{BlockId, Function, Inst, Op, Origin, Var};
 
 /// How many evaluations in other branches are passed over in search of a dominating one.
@@ -312,7 +312,7 @@ impl Rewriter<'_, '_> {
             {
                 let origin = function.blocks[spot.0].insts[spot.1].origin;
                 let place = location.base.place(function);
-                self.context.decide(origin, || Verdict::LoadedAgain { place, culprit });
+                self.context.decide(origin, || PassRemark::LoadedAgain { place, culprit });
             }
         }
     }
@@ -331,7 +331,7 @@ impl Rewriter<'_, '_> {
             let from = self.reaching_evaluations(function, &evaluated, id, block, index);
             let operation = Operation::of(&self.expressions.all[id].op);
             let is_partial = completed.contains(&origin);
-            self.context.decide(origin, || Verdict::Reused { operation, from, is_partial });
+            self.context.decide(origin, || PassRemark::Reused { operation, from, is_partial });
         }
     }
 

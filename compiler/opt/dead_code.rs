@@ -8,7 +8,7 @@ use super::{Context, debug};
 use crate::analysis::liveness::{Live, Liveness, Storage};
 use crate::analysis::{Base, Definitions, Memory, Site};
 use crate::index::IndexVec;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{Function, Inst, Op, Operand, Var};
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
@@ -40,7 +40,7 @@ pub fn sweep_by_liveness(function: &mut Function, context: &mut Context) -> bool
             }
             if !liveness.is_needed(inst, live) {
                 match liveness.stored_slot(&inst.op) {
-                    Some((slot, _)) => context.decide(inst.origin, || Verdict::RemovedStore {
+                    Some((slot, _)) => context.decide(inst.origin, || PassRemark::RemovedStore {
                         place: Base::Slot(slot).place(function),
                     }),
                     None => report(context, function, inst, false),
@@ -126,6 +126,6 @@ fn may_drop_result(op: &Op) -> bool {
 fn report(context: &Context, function: &Function, inst: &Inst, effect_stays: bool) {
     context.decide(inst.origin, || {
         let variable = inst.dest.and_then(|dest| function.local_name(function.vars[dest].local));
-        Verdict::RemovedAssignment { variable, effect_stays }
+        PassRemark::RemovedAssignment { variable, effect_stays }
     });
 }

@@ -7,7 +7,7 @@ use super::edit::remove_insts;
 use super::{Context, dead_code, debug};
 use crate::analysis::{Base, Location, Mode};
 use crate::ir::Function;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 
 /// How many later stores are remembered. Each access is checked against all of them.
 const MAX_PENDING: usize = 16;
@@ -29,7 +29,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 let later = overwritten.iter_mut().find(|it| it.0.covers(&stored));
                 if later.is_some() || is_never_read(stored.base) {
                     let place = || stored.base.place(function);
-                    context.decide(inst.origin, || Verdict::RemovedStore { place: place() });
+                    context.decide(inst.origin, || PassRemark::RemovedStore { place: place() });
                     let until = later.map_or(index, |it| std::mem::replace(&mut it.1, index));
                     dead.push((index, until, stored.base));
                     continue;

@@ -5,7 +5,7 @@
 
 use super::edit::{MAX_EDGES, assign};
 use super::{Context, control_flow};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{BlockId, Function, Op, Operand, Select, Terminator};
 
 /// The most instructions in both arms together, and the most selects. They always run, so they
@@ -87,7 +87,7 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
         }
 
         let origin = function.blocks[id].terminator_origin;
-        context.decide(origin, || Verdict::BecameSelect);
+        context.decide(origin, || PassRemark::BecameSelect);
         for arm in arms() {
             let mut insts = std::mem::take(&mut function.blocks[arm].insts);
             insts.iter_mut().for_each(|inst| inst.origin = inst.origin.moved());

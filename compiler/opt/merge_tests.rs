@@ -5,7 +5,7 @@
 use super::edit::MAX_EDGES;
 use super::interval::Interval;
 use super::{Context, control_flow};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{BinaryOp, BlockId, Builder, Cond, Function, Operand, Phi, Terminator, Test, Type};
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
@@ -24,7 +24,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         }
         // The first block now falls into the second, which makes the whole test.
         let (ty, origin) = (value.1, function.blocks[first].terminator_origin);
-        context.decide(origin, || Verdict::MergedTests);
+        context.decide(origin, || PassRemark::MergedTests);
         function.blocks[first].terminator = Terminator::Jump(second);
         let (start, span, is_same) = interval.as_test(ty);
         let (inside, outside) = if is_same { (shared, other) } else { (other, shared) };

@@ -32,7 +32,7 @@ mod unused_symbols;
 
 use crate::analysis::{Callee, Effects, MAX_SUMMARY_GLOBALS};
 use crate::index::IndexVec;
-use crate::ir::decision::{Decision, Verdict};
+use crate::ir::decision::{Decision, PassRemark};
 use crate::ir::{CodeOptions, Function, Inlining, Level, Module, Observer, Op};
 use crate::parallel;
 use constants::ConstantData;
@@ -109,13 +109,13 @@ fn analyse(module: &Module, options: &Options, observer: &Observer) -> Effects {
     for function in &module.functions {
         let summary = effects.summary(Callee::Symbol(function.symbol));
         if summary.writes.all_globals || summary.reads.all_globals {
-            let verdict =
-                Verdict::GaveUp { what: "globals in one summary", limit: MAX_SUMMARY_GLOBALS };
+            let remark =
+                PassRemark::GaveUp { what: "globals in one summary", limit: MAX_SUMMARY_GLOBALS };
             observer.decide(|| Decision {
                 function: function.symbol,
                 pass: EFFECTS,
                 origin: function.span.into(),
-                verdict,
+                remark,
             });
         }
     }

@@ -7,7 +7,7 @@ use super::{
     propagate, sccp, simplify, sink, sroa, ssa, state_machines, tail_calls, thread,
 };
 use crate::ir::Function;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::text::Printer;
 use crate::ir::verify::verify_function;
 
@@ -148,10 +148,11 @@ pub fn passes() -> Vec<Pass> {
 pub fn run(steps: &[Step], function: &mut Function, program: &Program) {
     let context = &mut Context::new(program, function.symbol);
     if program.module.calls_setjmp(function) {
-        return context.decide(function.span.into(), || Verdict::NotOptimized);
+        return context.decide(function.span.into(), || PassRemark::NotOptimized);
     }
     run_steps(steps, function, context);
-    context.decide(function.span.into(), || Verdict::InlinedCalls(function.inlined_calls.clone()));
+    context
+        .decide(function.span.into(), || PassRemark::InlinedCalls(function.inlined_calls.clone()));
     super::compact::compact(function);
 }
 

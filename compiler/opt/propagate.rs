@@ -13,7 +13,7 @@ use super::{Context, debug};
 use crate::analysis::BitSet;
 use crate::analysis::solver::{self, Direction, Problem};
 use crate::index::{Id, IndexVec, define_id};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{BlockId, Function, Inst, Op, Operand, Origin, Var};
 
 define_id!(CopyId, "copy");
@@ -144,7 +144,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 && let Some(ty) = inst.op.result_type()
                 && !matches!(inst.op, Op::Copy { .. })
             {
-                context.decide(inst.origin, || Verdict::folded(&inst.op, ty, value));
+                context.decide(inst.origin, || PassRemark::folded(&inst.op, ty, value));
                 inst.op = Op::Copy { ty, value };
                 changed = true;
             }

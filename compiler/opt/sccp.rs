@@ -11,7 +11,7 @@ use super::edit::Substitution;
 use super::{Context, control_flow};
 use crate::analysis::{Adjacency, scalar_params};
 use crate::index::IndexVec;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{BlockId, Function, Op, Operand, Terminator, Var, eval};
 
 #[derive(Clone, Copy)]
@@ -52,7 +52,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         for inst in function.insts().filter(|inst| !matches!(inst.op, Op::Copy { .. })) {
             let value = inst.dest.and_then(|dest| values[dest]).filter(|it| it.var().is_none());
             if let Some((ty, value)) = inst.op.result_type().zip(value) {
-                context.decide(inst.origin, || Verdict::folded(&inst.op, ty, value));
+                context.decide(inst.origin, || PassRemark::folded(&inst.op, ty, value));
             }
         }
     }

@@ -5,7 +5,7 @@
 
 use super::{Context, FlowGraph};
 use crate::index::IndexVec;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{BlockId, Function, Inst, Op, Var};
 
 /// How many dominators may lie between an instruction and its uses. It bounds each walk.
@@ -62,7 +62,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
 
     sunk.reverse();
     sunk.sort_by_key(|(target, _)| *target);
-    sunk.iter().for_each(|(_, inst)| context.decide(inst.origin, || Verdict::Sunk));
+    sunk.iter().for_each(|(_, inst)| context.decide(inst.origin, || PassRemark::Sunk));
     for group in sunk.chunk_by(|a, b| a.0 == b.0) {
         let moved = |(_, inst): &(_, Inst)| Inst { origin: inst.origin.moved(), ..inst.clone() };
         function.blocks[group[0].0].insts.splice(0..0, group.iter().map(moved));

@@ -10,7 +10,7 @@ use super::{Context, debug, ssa};
 use crate::analysis::Base;
 use crate::index::IndexVec;
 use crate::ir::debug::Form;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{
     AbiType, Access, Builder, CallResult, Conversion, Function, Inst, MemType, Op, Operand, Origin,
     Param, SlotId, Terminator, Type, Var, VarInfo, align_at,
@@ -66,7 +66,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         let Some(parts) = parts.as_mut().filter(|parts| !parts.is_empty()) else { continue };
         let whole = function.slots[slot];
         let origin = whole.local.map_or(function.span, |local| function.locals[local].span).into();
-        context.decide(origin, || Verdict::SplitIntoScalars {
+        context.decide(origin, || PassRemark::SplitIntoScalars {
             place: Base::Slot(slot).place(function),
             parts: parts.len(),
         });

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::edit::{MAX_EDGES, copy_path, has_edge};
 use super::{Context, FlowGraph, ssa};
 use crate::analysis::Definitions;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{BlockId, Function, Operand, Switch, Terminator};
 
 /// The most instructions and terminators on one path, and in all the copies for one switch.
@@ -48,7 +48,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         }
     }
     for (id, transitions) in &machines {
-        context.decide(function.blocks[*id].terminator_origin, || Verdict::Threaded);
+        context.decide(function.blocks[*id].terminator_origin, || PassRemark::Threaded);
         for ((path, target), sources) in transitions {
             let path: Path = path.iter().rev().copied().collect();
             // The copies for an earlier switch may have taken some of these edges.

@@ -8,7 +8,7 @@ use super::edit::assign;
 use super::inline::matches_definition;
 use super::{Context, control_flow, ssa};
 use crate::analysis::{Pointers, scalar_params};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{
     AbiType, BinaryOp, Block, BlockId, Builder, Call, Function, Inst, Op, Operand, Terminator,
 };
@@ -60,7 +60,7 @@ pub fn mark(function: &mut Function, context: &mut Context) -> bool {
         let Some(Inst { dest, op: Op::Call(call), origin }) = block.insts.last_mut() else {
             continue;
         };
-        context.decide(*origin, || Verdict::TailCall { is_loop: false });
+        context.decide(*origin, || PassRemark::TailCall { is_loop: false });
         call.tail = true;
         block.terminator = Terminator::Return(dest.map(Operand::Var));
     }
@@ -123,7 +123,7 @@ pub fn recursion_to_loop(function: &mut Function, context: &mut Context) -> bool
         else {
             continue;
         };
-        context.decide(origin, || Verdict::TailCall { is_loop: true });
+        context.decide(origin, || PassRemark::TailCall { is_loop: true });
         let mut builder = Builder::new(function, block, origin);
         if let Some(((op, ty, total), (_, term))) = accumulator.zip(accumulate) {
             builder.assign(total, Op::binary(op, ty, total.into(), term));

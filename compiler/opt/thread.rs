@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::edit::{MAX_EDGES, copy_path};
 use super::{Context, ssa};
 use crate::analysis::{Cfg, Definitions, Outcomes, Range};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{Block, BlockId, Function, Op, Operand, Terminator, Test, Var, eval};
 
 /// The most instructions that are copied, which trades code size for one branch saved.
@@ -58,7 +58,7 @@ fn round(function: &mut Function, context: &mut Context) -> bool {
     threads.sort_by_key(|&(join, ending, _)| (cfg.position(join), ending));
     for group in threads.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         let (join, ending, _) = group[0];
-        context.decide(function.blocks[join].terminator_origin, || Verdict::Threaded);
+        context.decide(function.blocks[join].terminator_origin, || PassRemark::Threaded);
         let sources: SmallVec<[BlockId; 4]> = group.iter().map(|thread| thread.2).collect();
         let target = if let Ending::Jump(target) = ending { Some(target) } else { None };
         copy_path(function, &sources, &[join], target);

@@ -16,12 +16,12 @@ struct Table {
     op: &'static str,
     from: Type,
     to: Type,
-    shape: Shape,
+    shape: Pattern,
     rows: Vec<Vec<i64>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Shape {
+enum Pattern {
     Unary,
     Binary,
     Conversion,
@@ -49,7 +49,7 @@ fn tables() -> Vec<Table> {
     let mut add = |ops: &'static str, shape, from, to| {
         let values = edge_values(from);
         let rows: Vec<Vec<i64>> = match shape {
-            Shape::Binary => {
+            Pattern::Binary => {
                 values.iter().flat_map(|&a| values.iter().map(move |&b| vec![a, b])).collect()
             }
             _ => values.iter().map(|&value| vec![value]).collect(),
@@ -60,26 +60,26 @@ fn tables() -> Vec<Table> {
         }
     };
     for integer in [I32, I64] {
-        add("extend8 extend16 clz ctz popcount bswap", Shape::Unary, integer, integer);
-        add("add sub mul sdiv udiv srem urem", Shape::Binary, integer, integer);
-        add("and or xor shl ushr sshr rotl", Shape::Binary, integer, integer);
-        add("eq ne slt sle sgt sge ult ule ugt uge", Shape::Binary, integer, I32);
+        add("extend8 extend16 clz ctz popcount bswap", Pattern::Unary, integer, integer);
+        add("add sub mul sdiv udiv srem urem", Pattern::Binary, integer, integer);
+        add("and or xor shl ushr sshr rotl", Pattern::Binary, integer, integer);
+        add("eq ne slt sle sgt sge ult ule ugt uge", Pattern::Binary, integer, I32);
         for float in [F32, F64] {
-            add("stof utof", Shape::Conversion, integer, float);
-            add("ftos ftou", Shape::Conversion, float, integer);
+            add("stof utof", Pattern::Conversion, integer, float);
+            add("ftos ftou", Pattern::Conversion, float, integer);
         }
     }
     for (float, other, integer) in [(F32, F64, I32), (F64, F32, I64)] {
-        add("fneg fabs fsqrt", Shape::Unary, float, float);
-        add("fadd fsub fmul fdiv", Shape::Binary, float, float);
-        add("feq fne flt fle fgt fge", Shape::Binary, float, I32);
-        add("ftof", Shape::Conversion, float, other);
-        add("bitcast", Shape::Conversion, float, integer);
-        add("bitcast", Shape::Conversion, integer, float);
+        add("fneg fabs fsqrt", Pattern::Unary, float, float);
+        add("fadd fsub fmul fdiv", Pattern::Binary, float, float);
+        add("feq fne flt fle fgt fge", Pattern::Binary, float, I32);
+        add("ftof", Pattern::Conversion, float, other);
+        add("bitcast", Pattern::Conversion, float, integer);
+        add("bitcast", Pattern::Conversion, integer, float);
     }
-    add("smulh umulh", Shape::Binary, I64, I64);
-    add("sext zext", Shape::Conversion, I32, I64);
-    add("trunc", Shape::Conversion, I64, I32);
+    add("smulh umulh", Pattern::Binary, I64, I64);
+    add("sext zext", Pattern::Conversion, I32, I64);
+    add("trunc", Pattern::Conversion, I64, I32);
     tables
 }
 
@@ -101,7 +101,7 @@ impl Table {
                 operands.push(if known[side] { constant(self.from, value) } else { var });
             }
             let arrow =
-                if self.shape == Shape::Conversion { format!(" -> {to}") } else { String::new() };
+                if self.shape == Pattern::Conversion { format!(" -> {to}") } else { String::new() };
             _ = writeln!(text, "%{at} = {}.{from} {}{arrow}", self.op, operands.join(", "));
             _ = writeln!(text, "store.{to} [@out, {}], %{at} volatile", 8 * at);
         }

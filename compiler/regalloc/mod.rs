@@ -30,7 +30,7 @@ use self::pool::RegisterPool;
 use self::ranges::{Edges, LinearCode, Ranges, StepId, Value, liveness, webs};
 use self::rewrite::{Plan, copies, resolve, slots};
 use self::spill::{CUT_BUDGET, Placer, Pressure, frameless};
-use crate::ir::decision::{Decision, Verdict};
+use crate::ir::decision::{Decision, PassRemark};
 use crate::ir::{Level, Observer};
 use crate::machine::{Class, Function, Instruction};
 
@@ -119,18 +119,18 @@ fn run<I: Instruction>(
     let transfers = edges.map_or_else(Vec::new, |edges| resolve::plan(&context, edges, &intervals));
     let slots = &slots::assign(function, code, &ranges, &intervals, &transfers);
 
-    let decision = |verdict| {
+    let decision = |remark| {
         let origin = function.blocks[function.entry()].insts[0].origin;
-        Decision { function: function.symbol, pass: "allocate", origin, verdict }
+        Decision { function: function.symbol, pass: "allocate", origin, remark }
     };
     if placer.as_ref().is_some_and(|placer| placer.gave_up) {
         let what = "spilled values for each block";
-        observer.decide(|| decision(Verdict::GaveUp { what, limit: CUT_BUDGET }));
+        observer.decide(|| decision(PassRemark::GaveUp { what, limit: CUT_BUDGET }));
     }
     let (segments, ranges, intervals, transfers) = (&segments, &ranges, &intervals, &transfers);
     let plan = Plan { code, segments, ranges, intervals, slots, transfers, edges };
     let record = || Box::new(plan.record(function, &pool, &marks, &log));
-    observer.decide(|| decision(Verdict::Allocated(record())));
+    observer.decide(|| decision(PassRemark::Allocated(record())));
     rewrite::rewrite(function, &plan, claims);
     if level > Level::O0 {
         copies::remove_redundant(function);

@@ -8,9 +8,9 @@ use std::ops::RangeInclusive;
 use smallvec::SmallVec;
 
 use super::branch;
+use crate::analysis::Range;
 use crate::ir::{
-    BinaryOp, BlockId, Builder, Case, Cond, Conversion, MemType, Op, Operand, Switch, Terminator,
-    Test, Type,
+    BinaryOp, BlockId, Builder, Case, Cond, Conversion, Operand, Switch, Terminator, Test, Type,
 };
 
 /// A table takes a range check, a load and an indirect jump: about as long as four comparisons.
@@ -157,19 +157,9 @@ impl SwitchLowering<'_> {
     fn known_bounds(&self, switch: &Switch) -> Bounds {
         let mut recent = self.code.function.blocks[self.code.block].insts.iter().rev().take(16);
         let def = recent.find(|inst| inst.dest.map(Operand::Var) == Some(switch.value));
-        match def.map(|inst| &inst.op) {
-            Some(&Op::Binary { op: BinaryOp::And, rhs: Operand::Const(mask @ 0..), .. }) => {
-                (0, mask)
-            }
-            Some(&Op::Binary { op: BinaryOp::UShr, ty, rhs: Operand::Const(count), .. })
-                if (1..ty.bits().into()).contains(&count) =>
-            {
-                (0, (ty.unsigned(-1) >> count) as i64)
-            }
-            Some(Op::Load { access, .. }) if access.ty == MemType::U8 => (0, u8::MAX.into()),
-            _ if switch.ty == Type::I32 => (i32::MIN.into(), i32::MAX.into()),
-            _ => (i64::MIN, i64::MAX),
-        }
+        let range = def.and_then(|inst| Range::of(&inst.op, Range::of_operand));
+        let Range { low, high } = range.unwrap_or(Range::full(switch.ty));
+        (low, high)
     }
 
     fn chain(&mut self, switch: &Switch, clusters: &[Cluster], mut bounds: Bounds) {

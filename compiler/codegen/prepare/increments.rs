@@ -147,14 +147,16 @@ impl Walk<'_> {
     /// Rewrites the reads in one block that come after their variable's increment.
     fn reread(&mut self, id: BlockId, block: &mut Block, vars: &mut IndexVec<Var, VarInfo>) {
         let origin = block.terminator_origin.moved();
-        let mut remade: SmallVec<[(Operand, Inst); 2]> = SmallVec::new();
-        let mut remake = |walk: &Self, operand: &mut Operand| {
+        let mut rematerialized: SmallVec<[(Operand, Inst); 2]> = SmallVec::new();
+        let mut rematerialize = |walk: &Self, operand: &mut Operand| {
             let Some(increment) = walk.passed_more_often(*operand, id) else { return };
-            if remade.len() < MAX_AT_ONCE && remade.iter().all(|(old, _)| old != operand) {
-                remade.push((*operand, undo(increment, vars, origin)));
+            if rematerialized.len() < MAX_AT_ONCE
+                && rematerialized.iter().all(|(old, _)| old != operand)
+            {
+                rematerialized.push((*operand, undo(increment, vars, origin)));
             }
             if let Some(new) =
-                remade.iter().find(|(old, _)| old == operand).and_then(|it| it.1.dest)
+                rematerialized.iter().find(|(old, _)| old == operand).and_then(|it| it.1.dest)
             {
                 *operand = new.into();
             }
@@ -190,7 +192,7 @@ impl Walk<'_> {
                 }
                 _ => {}
             }
-            inst.op.for_each_operand_mut(|operand| remake(self, operand));
+            inst.op.for_each_operand_mut(|operand| rematerialize(self, operand));
         }
         if let Terminator::Branch { test, .. } = &mut block.terminator
             && let (Cond::Eq | Cond::Ne, Operand::Const(limit)) = (test.cond, test.rhs)
@@ -199,9 +201,9 @@ impl Walk<'_> {
             (test.lhs, test.rhs) =
                 (next.into(), Operand::Const(test.ty.normalize(limit.wrapping_add(step))));
         }
-        block.terminator.for_each_operand_mut(|operand| remake(self, operand));
-        if !remade.is_empty() {
-            block.insts.splice(0..0, remade.into_iter().map(|(_, inst)| inst));
+        block.terminator.for_each_operand_mut(|operand| rematerialize(self, operand));
+        if !rematerialized.is_empty() {
+            block.insts.splice(0..0, rematerialized.into_iter().map(|(_, inst)| inst));
         }
     }
 }

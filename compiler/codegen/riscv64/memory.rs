@@ -121,7 +121,7 @@ impl Selector<'_> {
             }
             _ => {}
         }
-        let mut base = self.reg(base, Type::ADDRESS);
+        let mut base = self.reg(base, self.function.address_type);
         let (high, low) = split(offset);
         if high != 0 {
             let high = self.reg(Operand::Const(high), Type::I64);

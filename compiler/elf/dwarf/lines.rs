@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Placed, UnitWriter, stretches};
+use super::{Placed, UnitWriter, origin_ranges};
 use crate::index::IndexVec;
 use crate::ir::{Function, InlineId, Origin};
 use crate::machine::code::FunctionCode;
@@ -27,17 +27,17 @@ pub fn rows(sources: &SourceMap, function: &Function, code: &FunctionCode) -> Ve
     let mut latest_stop: Option<(Arc<str>, u32, Option<InlineId>)> = None;
     let mut is_entered = IndexVec::filled(false, function.inlined_calls.len());
     let mut is_in_prologue = true;
-    for (index, stretch) in stretches(code).enumerate() {
-        latest_stop.take_if(|_| stretch.snapshot.is_some_and(|it| it.follows_label));
+    for (index, range) in origin_ranges(code).enumerate() {
+        latest_stop.take_if(|_| range.snapshot.is_some_and(|it| it.follows_label));
         let is_statement =
-            stretch.snapshot.map_or(stretch.origin.span != function.span, |it| it.is_statement);
+            range.snapshot.map_or(range.origin.span != function.span, |it| it.is_statement);
         // gdb takes the second row for the end of the prologue when it steps into a function.
-        let is_preamble = rows.len() == 1 && !is_statement && stretch.origin.inlined.is_none();
-        if stretch.start == stretch.end || is_preamble {
+        let is_preamble = rows.len() == 1 && !is_statement && range.origin.inlined.is_none();
+        if range.start == range.end || is_preamble {
             continue;
         }
         // A line that only makes an inlined call has no code, but it should take a breakpoint.
-        let mut origins: SmallVec<[Origin; 4]> = smallvec![stretch.origin];
+        let mut origins: SmallVec<[Origin; 4]> = smallvec![range.origin];
         while let Some(call) = origins[origins.len() - 1].inlined.filter(|_| is_statement)
             && !std::mem::replace(&mut is_entered[call], true)
         {
@@ -51,7 +51,7 @@ pub fn rows(sources: &SourceMap, function: &Function, code: &FunctionCode) -> Ve
             let is_statement =
                 is_statement && position.line != 0 && latest_stop.replace(stop()) != Some(stop());
             let ends_prologue = is_statement
-                && stretch.snapshot.is_none_or(|it| it.is_in_entry)
+                && range.snapshot.is_none_or(|it| it.is_in_entry)
                 && std::mem::take(&mut is_in_prologue);
             if is_statement || position != *last {
                 rows.push(Row { origin: index, position, is_statement, ends_prologue });

@@ -4,7 +4,7 @@ use gimli::Register;
 use gimli::write::{Address, Expression, Location, LocationList};
 use rustc_hash::FxHashMap;
 
-use super::{Anchor, Placed, stretches};
+use super::{Anchor, Placed, origin_ranges};
 use crate::index::Id;
 use crate::ir::debug::{Binding, Form, Home, Instance};
 use crate::ir::{Linkage, Module, SlotId, Symbol, SymbolId};
@@ -76,16 +76,12 @@ impl<'a> Placed<'a> {
 
     pub fn stays(&self) -> FxHashMap<Instance, Vec<Stay<'a>>> {
         let mut all: FxHashMap<Instance, Vec<Stay>> = FxHashMap::default();
-        for stretch in stretches(self.code).filter(|it| it.start < it.end) {
-            let bindings = stretch.snapshot.map_or(&[][..], |it| &it.state.bindings);
+        for range in origin_ranges(self.code).filter(|it| it.start < it.end) {
+            let bindings = range.snapshot.map_or(&[][..], |it| &it.state.bindings);
             for own in bindings.chunk_by(|a, b| a.variable == b.variable) {
                 let stays = all.entry(own[0].variable).or_default();
-                let mut stay = Stay {
-                    start: stretch.start,
-                    end: stretch.end,
-                    bindings: own,
-                    is_before: false,
-                };
+                let mut stay =
+                    Stay { start: range.start, end: range.end, bindings: own, is_before: false };
                 if own.iter().any(|it| it.value.is_overwritten) {
                     extend(stays, Stay { end: stay.start + 1, is_before: true, ..stay });
                     stay.start += 1;

@@ -79,7 +79,7 @@ impl Placed<'_> {
 
 /// Some bytes of a function that have one origin.
 #[derive(Clone, Copy)]
-struct Stretch<'a> {
+struct OriginRange<'a> {
     start: u32,
     end: u32,
     origin: Origin,
@@ -87,11 +87,11 @@ struct Stretch<'a> {
 }
 
 /// Covers the code in order. Some are empty.
-fn stretches(code: &FunctionCode) -> impl Iterator<Item = Stretch<'_>> {
+fn origin_ranges(code: &FunctionCode) -> impl Iterator<Item = OriginRange<'_>> {
     let ends = code.origins.iter().skip(1).map(|next| next.0).chain([code.text.bytes.len() as u32]);
     code.origins.iter().zip(ends).map(|(&(start, origin), end)| {
         let snapshot = code.snapshots.as_ref().zip(origin.state).map(|(it, id)| &it.all[id]);
-        Stretch { start, end, origin, snapshot }
+        OriginRange { start, end, origin, snapshot }
     })
 }
 

@@ -6,7 +6,7 @@ use gimli::write::{self, AttributeValue, Expression, UnitEntryId};
 use rustc_hash::FxHashMap;
 
 use super::locations::{Stay, symbol_address};
-use super::{Placed, UnitWriter, stretches};
+use super::{Placed, UnitWriter, origin_ranges};
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::debug::{Home, Instance, Routine, ScopeId, Variable, VariableKind};
 use crate::ir::{InlineId, SymbolId};
@@ -35,13 +35,13 @@ impl<'a> UnitWriter<'a> {
         let (nodes, ids) = Default::default();
         let mut tree = Tree { placed, stays: placed.stays(), nodes, ids };
         let root = self.node(&mut tree, (None, ScopeId::outermost()));
-        for stretch in stretches(placed.code).filter(|it| it.start < it.end) {
-            let scope = stretch.snapshot.map_or(ScopeId::outermost(), |it| it.state.scope);
-            let mut next = Some(self.node(&mut tree, (stretch.origin.inlined, scope)));
+        for range in origin_ranges(placed.code).filter(|it| it.start < it.end) {
+            let scope = range.snapshot.map_or(ScopeId::outermost(), |it| it.state.scope);
+            let mut next = Some(self.node(&mut tree, (range.origin.inlined, scope)));
             while let Some(Node { outer, ranges, .. }) = next.map(|id| &mut tree.nodes[id]) {
                 match ranges.last_mut() {
-                    Some(last) if last.end == stretch.start => last.end = stretch.end,
-                    _ => ranges.push(stretch.start..stretch.end),
+                    Some(last) if last.end == range.start => last.end = range.end,
+                    _ => ranges.push(range.start..range.end),
                 }
                 next = *outer;
             }
@@ -167,6 +167,10 @@ impl<'a> UnitWriter<'a> {
             && let Some(address) = symbol_address(self.program.module, symbol, 0)
         {
             location.op_addr(address);
+            if self.program.module.symbols[symbol].traits.thread_local.is_some() {
+                // The relocation makes it an offset in the thread's block.
+                location.op(gimli::DW_OP_GNU_push_tls_address);
+            }
         } else if variable.kind != VariableKind::External {
             return entry;
         }

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::lives::DeadAssignments;
 use super::{Ruling, Sentence, Writer, say};
 use crate::explain::text::list;
-use crate::ir::decision::{Decision, NoInlineReason, Operation, Verdict};
+use crate::ir::decision::{Decision, NoInlineReason, Operation, PassRemark};
 use crate::ir::{Origin, SymbolId};
 use crate::source::Span;
 
@@ -25,7 +25,7 @@ impl Writer<'_> {
     pub fn decisions(&mut self, dead: &DeadAssignments, in_detail: bool) {
         let is_wanted = |it: &&Ruling| self.wanted_line(it.decision.origin).is_some();
         let rulings: Vec<Ruling> = self.rulings().iter().filter(is_wanted).copied().collect();
-        let is_promotion = |it: &&Ruling| matches!(it.decision.verdict, Verdict::Promoted { .. });
+        let is_promotion = |it: &&Ruling| matches!(it.decision.remark, PassRemark::Promoted { .. });
         let promoted: FxHashSet<Site> =
             self.rulings().iter().filter(is_promotion).map(|it| site(it.decision)).collect();
 
@@ -34,23 +34,23 @@ impl Writer<'_> {
         let mut values: FxHashMap<(Site, Operation), Vec<String>> = FxHashMap::default();
         let mut removals: FxHashMap<Span, &Decision> = FxHashMap::default();
         for &Ruling { decision, .. } in &rulings {
-            match decision.verdict {
-                Verdict::Reused { operation: Operation::Load, .. }
-                | Verdict::Hoisted { operation: Operation::Load } => {
+            match decision.remark {
+                PassRemark::Reused { operation: Operation::Load, .. }
+                | PassRemark::Hoisted { operation: Operation::Load } => {
                     _ = settled.insert(site(decision))
                 }
-                Verdict::TailCall { is_loop: true } => _ = settled.insert(site(decision)),
-                Verdict::Rotated => _ = rotated.insert(site(decision)),
-                Verdict::Folded { operation, ty, value } => {
+                PassRemark::TailCall { is_loop: true } => _ = settled.insert(site(decision)),
+                PassRemark::Rotated => _ = rotated.insert(site(decision)),
+                PassRemark::Folded { operation, ty, value } => {
                     let (known, value) = (
                         values.entry((site(decision), operation)).or_default(),
                         self.value(ty, value),
                     );
                     known.extend((!known.contains(&value)).then_some(value));
                 }
-                Verdict::RemovedAssignment { variable: Some(_), .. }
-                | Verdict::RemovedStore { .. }
-                | Verdict::Propagated => {
+                PassRemark::RemovedAssignment { variable: Some(_), .. }
+                | PassRemark::RemovedStore { .. }
+                | PassRemark::Propagated => {
                     _ = removals.entry(decision.origin.span).or_insert(decision)
                 }
                 _ => {}
@@ -67,20 +67,21 @@ impl Writer<'_> {
         for ruling in rulings.into_iter().filter(|it| !dead.contains_key(&it.decision.origin.span))
         {
             let decision = ruling.decision;
-            let sentence = match decision.verdict {
-                Verdict::LoadedAgain { .. }
-                | Verdict::NotHoisted { .. }
-                | Verdict::NotHoistedMayTrap
+            let sentence = match decision.remark {
+                PassRemark::LoadedAgain { .. }
+                | PassRemark::NotHoisted { .. }
+                | PassRemark::NotHoistedMayTrap
                     if settled.contains(&site(decision)) || !self.is_left(ruling) =>
                 {
                     None
                 }
-                Verdict::LoadedAgain { culprit, .. } | Verdict::NotHoisted { culprit, .. }
+                PassRemark::LoadedAgain { culprit, .. }
+                | PassRemark::NotHoisted { culprit, .. }
                     if promoted.contains(&(decision.function, culprit.origin)) =>
                 {
                     None
                 }
-                Verdict::FoldedBranch
+                PassRemark::FoldedBranch
                     if rotated.contains(&site(decision)) && self.is_left(ruling) =>
                 {
                     let test = self.quote(decision.origin.span);
@@ -91,9 +92,9 @@ impl Writer<'_> {
                         ),
                     ))
                 }
-                Verdict::NotInlined { .. } if settled.contains(&site(decision)) => None,
-                Verdict::NotInlined { reason: NoInlineReason::NoBody, .. } if !in_detail => None,
-                Verdict::Folded { operation, .. } => {
+                PassRemark::NotInlined { .. } if settled.contains(&site(decision)) => None,
+                PassRemark::NotInlined { reason: NoInlineReason::NoBody, .. } if !in_detail => None,
+                PassRemark::Folded { operation, .. } => {
                     self.folded(ruling, operation, &values[&(site(decision), operation)])
                 }
                 _ => self.sentence(ruling),

@@ -8,7 +8,7 @@ mod lives;
 mod paths;
 mod subjects;
 mod unavailable;
-mod verdicts;
+mod wording;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,7 +19,7 @@ use super::{Question, Remark, Topic};
 use crate::analysis::Spot;
 use crate::index::IndexVec;
 use crate::ir::allocation::LineKind;
-use crate::ir::decision::{Decision, Verdict};
+use crate::ir::decision::{Decision, PassRemark};
 use crate::ir::{Op, Origin, SymbolId, Terminator, Var};
 use crate::source::Span;
 
@@ -115,7 +115,7 @@ impl<'e> Index<'e> {
         let mut rulings: FxHashMap<&str, Vec<Ruling>> = FxHashMap::default();
         let mut tail_calls = FxHashSet::default();
         for decision in &evidence.observations.decisions {
-            if let Verdict::Allocated(allocation) = &decision.verdict {
+            if let PassRemark::Allocated(allocation) = &decision.remark {
                 let jumps = allocation.listing.iter().filter(|it| it.kind == LineKind::TailCall);
                 tail_calls.extend(jumps.map(|line| (decision.function, line.origin)));
             }

@@ -7,7 +7,7 @@ use super::lives::DeadAssignments;
 use super::{Sentence, Writer, say};
 use crate::analysis::available::{ExprId, Expression, Expressions};
 use crate::analysis::{Base, Spot, Touch, Unavailable, why_unavailable};
-use crate::ir::decision::{Operation, Verdict};
+use crate::ir::decision::{Operation, PassRemark};
 use crate::ir::{BlockId, Origin};
 use crate::source::Span;
 
@@ -33,8 +33,10 @@ impl Writer<'_> {
             self.rulings().iter().map(|it| it.decision).filter(|it| it.origin.inlined.is_none());
         let decided = own.filter(|it| {
             matches!(
-                it.verdict,
-                Verdict::LoadedAgain { .. } | Verdict::Reused { .. } | Verdict::Folded { .. }
+                it.remark,
+                PassRemark::LoadedAgain { .. }
+                    | PassRemark::Reused { .. }
+                    | PassRemark::Folded { .. }
             )
         });
         let decided: FxHashSet<Span> =

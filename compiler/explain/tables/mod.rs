@@ -12,7 +12,7 @@ use super::{Block, Flow, Function, Question, Statement, Topic};
 use crate::analysis::solver::{self, Problem, Solution};
 use crate::index::Id;
 use crate::ir::BlockId;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 
 /// Tables grow with the product of blocks and names, so one with more entries is left out. This
 /// many already make megabytes of output.
@@ -51,7 +51,7 @@ fn tabulate(study: &Study, chains: &Chains, question: &Question, max_globals: us
         notes.push(why_no_code(study).to_owned());
     }
     for decision in study.fate.decisions {
-        if let Verdict::GaveUp { what, limit } = decision.verdict {
+        if let PassRemark::GaveUp { what, limit } = decision.remark {
             let note = format!("`{}` gave up precision: more than {limit} {what}", decision.pass);
             if !notes.contains(&note) {
                 notes.push(note);

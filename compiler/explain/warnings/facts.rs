@@ -28,7 +28,7 @@ struct Fact {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Facts(Vec<Fact>);
+pub struct PathCondition(Vec<Fact>);
 
 /// The term of each variable. A temporary that is assigned once stands for its operation.
 pub struct Terms<'m> {
@@ -90,7 +90,7 @@ impl<'m> Terms<'m> {
     }
 }
 
-impl Facts {
+impl PathCondition {
     /// The term of an operand, which is a constant if the path says so.
     fn resolve(&self, terms: &Terms, operand: Operand) -> Term {
         let term = terms.of(operand);
@@ -156,7 +156,7 @@ impl Facts {
     }
 
     /// The facts after a test has come out as `holds`, or `None` if it cannot.
-    pub fn assuming(&self, terms: &Terms, test: Test, holds: bool) -> Option<Facts> {
+    pub fn assuming(&self, terms: &Terms, test: Test, holds: bool) -> Option<PathCondition> {
         // An address is not null, as in `assert(!"reached")`.
         if let (Operand::Slot(..) | Operand::Global(..), Cond::Eq | Cond::Ne, Operand::Const(0)) =
             (test.lhs, test.cond, test.rhs)
@@ -184,7 +184,7 @@ impl Facts {
     }
 
     /// Whether a path with these facts can go nowhere that one with `other` cannot.
-    pub fn include(&self, other: &Facts) -> bool {
+    pub fn include(&self, other: &PathCondition) -> bool {
         other.0.iter().all(|fact| self.0.contains(fact))
     }
 }

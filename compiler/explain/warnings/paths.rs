@@ -1,12 +1,12 @@
 //! Searches for a path from the entry that a run could take, and shows it in a warning.
 //!
-//! The search is breadth first, so the path is short. It carries [`Facts`], and takes no edge that
+//! The search is breadth first, so the path is short. It carries [`PathCondition`], and takes no edge that
 //! they rule out. Where too many different paths meet, or the budget runs out, it finds nothing.
 
 use rustc_hash::FxHashMap;
 
 use super::Subject;
-use super::facts::{Facts, Terms};
+use super::facts::{PathCondition, Terms};
 use crate::analysis::Spot;
 use crate::analysis::liveness::Storage;
 use crate::explain::outcome::outcome;
@@ -44,7 +44,7 @@ pub struct Path {
 
 struct Visit {
     block: BlockId,
-    facts: Facts,
+    facts: PathCondition,
     previous: Option<usize>,
 }
 
@@ -67,8 +67,11 @@ impl<'m> Paths<'m> {
     pub fn find(&mut self, goal: &Goal) -> Option<Path> {
         let Subject { function, liveness, live, never_return, results, .. } = self.subject;
         let terms = &*self.terms.get_or_insert_with(|| Terms::new(function, results));
-        let mut visits =
-            vec![Visit { block: function.entry(), facts: Facts::default(), previous: None }];
+        let mut visits = vec![Visit {
+            block: function.entry(),
+            facts: PathCondition::default(),
+            previous: None,
+        }];
         let mut entered: FxHashMap<BlockId, Vec<usize>> = FxHashMap::default();
         'visits: for current in 0.. {
             let Visit { block: id, ref facts, .. } = *visits.get(current)?;
@@ -121,7 +124,7 @@ fn is_feasible(
     blocks: &[BlockId],
     budget: &mut usize,
 ) -> Option<bool> {
-    let mut facts = Facts::default();
+    let mut facts = PathCondition::default();
     for edge in blocks.windows(2) {
         let block = &function.blocks[edge[0]];
         *budget = budget.checked_sub((1 + block.insts.len()) * (1 + facts.len() / MAX_FACTS))?;
@@ -141,10 +144,10 @@ fn is_feasible(
 /// The edges that a path can take, with what it then knows.
 fn exits(
     block: &Block,
-    facts: &Facts,
+    facts: &PathCondition,
     terms: &Terms,
     may_enter: &dyn Fn(BlockId) -> bool,
-) -> Vec<(BlockId, Facts)> {
+) -> Vec<(BlockId, PathCondition)> {
     let edge = |to, test, holds| {
         may_enter(to).then(|| Some((to, facts.assuming(terms, test, holds)?))).flatten()
     };

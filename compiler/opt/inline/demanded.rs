@@ -8,7 +8,7 @@ use super::{MAX_DEMANDED_DEPTH, MAX_DEMANDING_CALLER, NAME, depth, direct_call};
 use super::{matches_definition, obstacle};
 use crate::analysis::{CallGraph, FunctionId};
 use crate::index::{Id, IndexVec};
-use crate::ir::decision::{Decision, InlineReason, Verdict};
+use crate::ir::decision::{Decision, InlineReason, PassRemark};
 use crate::ir::{Function, Inlining, Linkage, Module, Observer};
 use crate::opt::edit::Substitution;
 use crate::opt::{MODULE, unused_symbols};
@@ -50,7 +50,7 @@ fn inline_calls(
     observer: &Observer,
 ) {
     let function = caller.symbol;
-    let decide = |origin, verdict| Decision { function, pass: NAME, origin, verdict };
+    let decide = |origin, remark| Decision { function, pass: NAME, origin, remark };
     let mut size = caller.size();
     for block in caller.blocks.ids() {
         for index in (0..caller.blocks[block].insts.len()).rev() {
@@ -62,12 +62,13 @@ fn inline_calls(
                 && size + body.size() <= MAX_DEMANDING_CALLER
             {
                 let reason = InlineReason::Demanded;
-                observer.decide(|| decide(inst.origin, Verdict::Inlined { callee, reason }));
+                observer.decide(|| decide(inst.origin, PassRemark::Inlined { callee, reason }));
                 size += body.size();
                 splice(caller, block, index, body, module, &mut Substitution::default());
             }
         }
     }
-    observer
-        .decide(|| decide(caller.span.into(), Verdict::InlinedCalls(caller.inlined_calls.clone())));
+    observer.decide(|| {
+        decide(caller.span.into(), PassRemark::InlinedCalls(caller.inlined_calls.clone()))
+    });
 }

@@ -14,7 +14,7 @@ use super::edit::Substitution;
 use super::{Context, control_flow};
 use crate::analysis::{CallGraph, Effects, FunctionId};
 use crate::index::IndexVec;
-use crate::ir::decision::{InlineReason, NoInlineReason, Verdict};
+use crate::ir::decision::{InlineReason, NoInlineReason, PassRemark};
 use crate::ir::{
     Block, BlockId, Call, Function, InlineId, Inlining, Inst, Linkage, Module, Op, SymbolId,
     Terminator,
@@ -195,12 +195,12 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             };
             match judge(candidates, &site, size) {
                 Ok((candidate, reason)) => {
-                    context.decide(inst.origin, || Verdict::Inlined { callee, reason });
+                    context.decide(inst.origin, || PassRemark::Inlined { callee, reason });
                     size += candidate.size;
                     chosen.push((id, index, &candidate.function));
                 }
                 Err(reason) => {
-                    context.decide(inst.origin, || Verdict::NotInlined { callee, reason })
+                    context.decide(inst.origin, || PassRemark::NotInlined { callee, reason })
                 }
             }
         }

@@ -5,7 +5,7 @@
 
 use super::{direct_call, matches_definition, needs_own_frame, splice_all, weight};
 use crate::analysis::Effects;
-use crate::ir::decision::{InlineReason, Verdict};
+use crate::ir::decision::{InlineReason, PassRemark};
 use crate::ir::{Function, Inlining};
 use crate::opt::Context;
 
@@ -43,8 +43,8 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             break;
         }
         for &(id, index, _) in &chosen {
-            let verdict = Verdict::Inlined { callee: own, reason: InlineReason::Recursion };
-            context.decide(function.blocks[id].insts[index].origin, || verdict);
+            let remark = PassRemark::Inlined { callee: own, reason: InlineReason::Recursion };
+            context.decide(function.blocks[id].insts[index].origin, || remark);
         }
         splice_all(function, &chosen, context);
         changed = true;

@@ -12,7 +12,7 @@ use crate::ir::BinaryOp::{Add, Mul, PtrAdd, Shl, Sub, UShr};
 use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
 use crate::ir::Operand::Const;
 use crate::ir::Type::I32;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{
     AbiType, Arg, Block, Builder, Call, CallResult, Cond, Function, Op, Operand, Overflow,
     SymbolId, Terminator, Test, eval,
@@ -76,7 +76,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     for (it, limit, counters, plan) in &plans {
         let origin = function.blocks[limit.latch].terminator_origin;
         let is_copy = matches!(plan.source, Source::Memory(_));
-        context.decide(origin, || Verdict::BecameCall { is_copy });
+        context.decide(origin, || PassRemark::BecameCall { is_copy });
         replace(function, it, limit, counters, plan);
     }
     if !plans.is_empty() {

@@ -7,7 +7,7 @@
 use super::counted::{Counter, Limit};
 use super::{Loop, Nest};
 use crate::analysis::{Definitions, Memory};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{BinaryOp, BlockId, Builder, Conversion, Function, Op, Operand, Terminator, Var};
 use crate::opt::edit::split_edge;
 use crate::opt::{Context, ssa};
@@ -46,7 +46,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         let mut builder = Builder::new(function, exit, origin.moved());
         counters.iter().for_each(|counter| assign_last_values(&mut builder, limit, counter));
         if *is_removed {
-            context.decide(origin, || Verdict::RemovedLoop);
+            context.decide(origin, || PassRemark::RemovedLoop);
             function.blocks[it.preheader].terminator = Terminator::Jump(exit);
         }
     }

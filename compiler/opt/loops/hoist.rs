@@ -8,7 +8,7 @@
 use super::{Loop, Nest, promote};
 use crate::analysis::{Definitions, Memory, Mode, Site, Touch};
 use crate::index::IndexVec;
-use crate::ir::decision::{Culprit, Operation, Verdict};
+use crate::ir::decision::{Culprit, Operation, PassRemark};
 use crate::ir::{BinaryOp, BlockId, Function, Inst, Op, Operand, Var};
 use crate::opt::Context;
 
@@ -134,7 +134,7 @@ impl<'a> Hoister<'a> {
                     && self.pays(function, it, inst, &mut survey);
                 is_certain &= moves || self.memory.passes_quietly(&inst.op);
                 if let Some(dest) = inst.dest.filter(|_| moves) {
-                    self.context.decide(inst.origin, || Verdict::Hoisted {
+                    self.context.decide(inst.origin, || PassRemark::Hoisted {
                         operation: Operation::of(&inst.op),
                     });
                     let preheader = &mut function.blocks[it.preheader].insts;
@@ -189,7 +189,7 @@ impl<'a> Hoister<'a> {
                 survey.writes.iter().find(|(write, _)| self.memory.clobbers(write, &read))
             {
                 if let Touch::At(location) = read {
-                    self.context.decide(inst.origin, || Verdict::NotHoisted {
+                    self.context.decide(inst.origin, || PassRemark::NotHoisted {
                         place: location.base.place(function),
                         culprit,
                     });
@@ -198,7 +198,7 @@ impl<'a> Hoister<'a> {
             }
         }
         if !is_safe && !is_certain {
-            self.context.decide(inst.origin, || Verdict::NotHoistedMayTrap);
+            self.context.decide(inst.origin, || PassRemark::NotHoistedMayTrap);
         }
         is_safe || is_certain
     }

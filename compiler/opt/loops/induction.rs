@@ -17,7 +17,7 @@ use crate::ir::BinaryOp::{Add, Mul, PtrAdd, Shl, Sub};
 use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
 use crate::ir::Operand::Const;
 use crate::ir::Type::I32;
-use crate::ir::decision::{Operation, Verdict};
+use crate::ir::decision::{Operation, PassRemark};
 use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Overflow, Phi, Terminator,
     Test, Var, eval,
@@ -329,8 +329,8 @@ impl Reducer<'_> {
 
     fn replace(&mut self, var: Var, counter: Var) {
         if let Some(inst) = self.progress.definitions.inst(self.function, var.into()) {
-            let verdict = || Verdict::StrengthReduced { operation: Operation::of(&inst.op) };
-            self.context.decide(inst.origin, verdict);
+            let remark = || PassRemark::StrengthReduced { operation: Operation::of(&inst.op) };
+            self.context.decide(inst.origin, remark);
         }
         self.progress.substitution.insert(self.function, var, counter.into());
     }
@@ -421,7 +421,7 @@ impl Reducer<'_> {
 
     fn set_test(&mut self, limit: &Limit, mut new: Test) {
         let latch = &mut self.function.blocks[limit.latch];
-        self.context.decide(latch.terminator_origin, || Verdict::ReplacedExitTest);
+        self.context.decide(latch.terminator_origin, || PassRemark::ReplacedExitTest);
         if let Terminator::Branch { test, if_true, .. } = &mut latch.terminator {
             if *if_true == limit.exit {
                 new.cond = new.cond.negated().expect("the test is of integers");

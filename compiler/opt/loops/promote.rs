@@ -7,7 +7,7 @@
 use super::hoist::{MAX_WRITES, certain_blocks};
 use super::{Loop, Nest};
 use crate::analysis::{Base, Callee, Definitions, Location, Memory, Mode, Touch};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{Access, AliasTag, Function, Inst, Op, Operand, Origin};
 use crate::opt::edit::{assign, split_edge, stored_and_loaded};
 use crate::opt::{Context, debug, ssa};
@@ -33,7 +33,7 @@ pub(super) fn run(
     let mut changed = false;
     for it in nest.loops().rev() {
         for candidate in candidates(function, context, memory, definitions, &it) {
-            context.decide(candidate.origin, || Verdict::Promoted {
+            context.decide(candidate.origin, || PassRemark::Promoted {
                 place: candidate.location.base.place(function),
             });
             promote(function, memory, &it, &candidate);

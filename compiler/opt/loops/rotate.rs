@@ -4,7 +4,7 @@
 //! runs once it is entered, which lets loads move out of it.
 
 use super::{Loop, Nest};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{Function, Op, Terminator};
 use crate::opt::edit::{assign, copy_phi_inputs};
 use crate::opt::{Context, ssa};
@@ -17,7 +17,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let mut changed = false;
     for it in nest.loops() {
         if wants_rotation(function, &it) {
-            context.decide(function.blocks[it.header].terminator_origin, || Verdict::Rotated);
+            context.decide(function.blocks[it.header].terminator_origin, || PassRemark::Rotated);
             rotate(function, &it);
             changed = true;
         }

@@ -10,7 +10,7 @@ use super::counted::{Counter, Limit};
 use super::{Loop, Nest};
 use crate::analysis::Definitions;
 use crate::ir::Operand::Const;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Terminator, Test, Type,
     eval,
@@ -39,7 +39,7 @@ pub fn fully(function: &mut Function, context: &mut Context) -> bool {
         let (first, last) = chain_copies(function, it, limit, copies);
         function.blocks[it.preheader].terminator = Terminator::Jump(first);
         function.blocks[last].terminator = Terminator::Jump(limit.exit);
-        Some(Verdict::Unrolled { copies, fully: true })
+        Some(PassRemark::Unrolled { copies, fully: true })
     })
 }
 
@@ -60,7 +60,7 @@ pub fn partly(function: &mut Function, context: &mut Context) -> bool {
             _ if copies < 4 => return None,
             _ => add_main_loop(function, it, limit, copies, Guard::of(function, it, limit)?),
         }
-        Some(Verdict::Unrolled { copies, fully: false })
+        Some(PassRemark::Unrolled { copies, fully: false })
     })
 }
 
@@ -97,7 +97,7 @@ fn close_chain(function: &mut Function, it: &Loop, limit: &Limit, first: BlockId
 fn unroll_each(
     function: &mut Function,
     context: &mut Context,
-    unroll: impl Fn(&mut Function, &Loop, &Limit) -> Option<Verdict>,
+    unroll: impl Fn(&mut Function, &Loop, &Limit) -> Option<PassRemark>,
 ) -> bool {
     let nest = Nest::new(function, context);
     if nest.ids.is_empty() {
@@ -108,8 +108,8 @@ fn unroll_each(
     for it in nest.loops().filter(Loop::is_innermost) {
         let counters = it.counters(function, &definitions);
         let Some(limit) = it.limit(function, &definitions, &counters) else { continue };
-        if let Some(verdict) = unroll(function, &it, &limit) {
-            context.decide(function.blocks[limit.latch].terminator_origin, || verdict);
+        if let Some(remark) = unroll(function, &it, &limit) {
+            context.decide(function.blocks[limit.latch].terminator_origin, || remark);
             changed = true;
         }
     }

@@ -10,7 +10,7 @@ use crate::ir::BinaryOp::{
 };
 use crate::ir::Operand::Const;
 use crate::ir::Type::{I32, I64};
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{Conversion, Function, Op, Operand, Overflow, Type};
 
 /// The least `shift` from `least_shift` on, and its multiplier `m`, for which `x * m >> shift` is
@@ -74,7 +74,7 @@ impl Simplifier<'_> {
         if self.stage < Stage::Expanding || !(is_power || multiplies) {
             return None;
         }
-        self.context.decide(self.origin, || Verdict::ExpandedDivision);
+        self.context.decide(self.origin, || PassRemark::ExpandedDivision);
         if is_power {
             return self.divide_by_power(it, magnitude.ilog2().into());
         }

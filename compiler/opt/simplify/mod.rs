@@ -23,7 +23,7 @@ use super::{Context, control_flow};
 use crate::analysis::{Cfg, Definitions, Range, Site, ValueRanges, count_uses};
 use crate::arch::Machine;
 use crate::index::IndexVec;
-use crate::ir::decision::Verdict;
+use crate::ir::decision::PassRemark;
 use crate::ir::{
     BinaryOp, BlockId, Conversion, Function, Inst, Op, Operand, Origin, Overflow, Terminator, Type,
     Var,
@@ -171,7 +171,7 @@ impl Simplifier<'_> {
             match (inst.dest, &inst.op) {
                 (Some(dest), &Op::Copy { value, .. }) => {
                     if self.context.is_recording() && self.function.vars[dest].local.is_some() {
-                        self.context.decide(inst.origin, || Verdict::Propagated);
+                        self.context.decide(inst.origin, || PassRemark::Propagated);
                     }
                     self.replace(dest, value);
                 }
@@ -271,7 +271,7 @@ impl Simplifier<'_> {
             && let Some(value) = self.context.program.constants.fold(op)
         {
             let ty = op.result_type()?;
-            self.context.decide(self.origin, || Verdict::folded(op, ty, value));
+            self.context.decide(self.origin, || PassRemark::folded(op, ty, value));
             return copy(Rule::Fold, ty, value);
         }
         match *op {

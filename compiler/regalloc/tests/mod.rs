@@ -10,7 +10,7 @@ use super::check::{Claims, check};
 use super::{Settings, allocate, run};
 use crate::index::Id;
 use crate::ir::allocation::{Allocation, NodeId, ValueLocation};
-use crate::ir::decision::{Decision, Verdict};
+use crate::ir::decision::{Decision, PassRemark};
 use crate::ir::{Level, Observer};
 use crate::machine::{Function, Op, Reg};
 
@@ -19,7 +19,7 @@ fn allocated(original: &Function<Mock>, level: Level, limit: Option<usize>) -> F
     let observer = Observer { verify: true, record_decisions: true, ..Observer::default() };
     allocate(&mut function, Settings { level, register_limit: limit }, &observer);
     match &observer.take().decisions[..] {
-        [.., Decision { verdict: Verdict::Allocated(record), .. }] => {
+        [.., Decision { remark: PassRemark::Allocated(record), .. }] => {
             check_record(record);
             check_marks(record)
         }

@@ -33,7 +33,7 @@ impl<'a> Selector<'a> {
         {
             sum = self.sum(lhs, rhs, sum.offset);
         }
-        self.place_sum(sum, Type::ADDRESS)
+        self.place_sum(sum, self.function.address_type)
     }
 
     /// Selects an addition as a `lea`, if that does the work of more than one instruction.

@@ -42,7 +42,7 @@ impl Selector<'_> {
                 }
             }
             Op::MemCopy { to, from, size, .. } => {
-                self.assign(RSI, from, Type::ADDRESS);
+                self.assign(RSI, from, self.function.address_type);
                 self.repeat(X86::RepeatCopy, to, size);
             }
             Op::MemFill { to, byte, size, .. } => {
@@ -58,12 +58,12 @@ impl Selector<'_> {
         let address = self.address(start, 0);
         match address.offset.checked_add_unsigned(size) {
             Some(_) => address,
-            None => Address::at(self.reg(start, Type::ADDRESS), 0),
+            None => Address::at(self.reg(start, self.function.address_type), 0),
         }
     }
 
     fn repeat(&mut self, inst: X86, to: Operand, size: u32) {
-        self.assign(RDI, to, Type::ADDRESS);
+        self.assign(RDI, to, self.function.address_type);
         self.assign(RCX, Operand::Const((size / 8).into()), Type::I64);
         self.emit(inst);
     }

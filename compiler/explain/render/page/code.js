@@ -37,7 +37,7 @@ export function codeView(root) {
     return [`Lines new, in green: ${added}. Lines gone: ${before.length + added - now.length}.`];
   }
   // It opens at what the optimizer hands to the back end.
-  const backEnd = stages.findIndex((it) => it.pass === "expand" || it.pass === "select");
+  const backEnd = stages.findIndex((it) => it.pass === "calls" || it.pass === "select");
   const opening = (backEnd < 0 ? stages.length : backEnd) - 1;
   const { element, step, moveTo } = stepper("pass", stages.length - 1, show, opening);
   chooser.addEventListener("change", () => moveTo(chooser.selectedIndex));

@@ -1,4 +1,4 @@
-//! Each verdict of a pass, as a sentence.
+//! Each remark of a pass, as a sentence.
 
 use super::blame::Charge;
 use super::lives::Dead;
@@ -7,7 +7,7 @@ use super::{Ruling, Sentence, Writer, say};
 use crate::explain::notation::constant;
 use crate::explain::text::{count, list, quoted};
 use crate::ir::decision::{
-    Culprit, CulpritKind, Decision, InlineReason, NoInlineReason, Operation, Place, Verdict,
+    Culprit, CulpritKind, Decision, InlineReason, NoInlineReason, Operation, PassRemark, Place,
 };
 use crate::ir::{Level, Op, Operand, Origin, Param, Type};
 use crate::source::Span;
@@ -24,8 +24,8 @@ impl Writer<'_> {
     }
 
     pub fn dead(&self, Dead { cause, related }: &Dead, removal: Option<&Decision>) -> Sentence {
-        let sentence = match removal.map(|decision| &decision.verdict) {
-            Some(Verdict::RemovedAssignment { effect_stays: true, .. }) => say(
+        let sentence = match removal.map(|decision| &decision.remark) {
+            Some(PassRemark::RemovedAssignment { effect_stays: true, .. }) => say(
                 "removed",
                 format!("the call stays for its effect, but its result is dropped because {cause}"),
             ),
@@ -76,152 +76,152 @@ impl Writer<'_> {
             say(kind, format!("{} {what} because {reason}", subject(Operation::Load)))
                 .citing(related)
         };
-        Some(match ruling.decision.verdict {
-            Verdict::Allocated(_) | Verdict::InlinedCalls(_) | Verdict::Folded { .. } => {
+        Some(match ruling.decision.remark {
+            PassRemark::Allocated(_) | PassRemark::InlinedCalls(_) | PassRemark::Folded { .. } => {
                 return None;
             }
-            Verdict::GaveUp { what, limit } => {
+            PassRemark::GaveUp { what, limit } => {
                 say("gave-up", format!("the pass gave up precision: more than {limit} {what}"))
             }
-            Verdict::NotOptimized => say(
+            PassRemark::NotOptimized => say(
                 "gave-up",
                 "the function is not optimized, because `setjmp` may return twice in it",
             ),
-            Verdict::RemovedAssignment { effect_stays, .. } if effect_stays == is_left => {
+            PassRemark::RemovedAssignment { effect_stays, .. } if effect_stays == is_left => {
                 self.removed_assignment(span, effect_stays)?
             }
-            Verdict::Propagated if self.meets_no_other_value(span) => {
+            PassRemark::Propagated if self.meets_no_other_value(span) => {
                 self.removed_assignment(span, false).filter(|it| it.kind == "propagated")?
             }
-            Verdict::RemovedStore { ref place } if !is_left => {
+            PassRemark::RemovedStore { ref place } if !is_left => {
                 let place = self.target(span).unwrap_or_else(|| self.place(place, span));
                 say(
                     "removed",
                     format!("the store to {place} was removed: nothing reads what it stores"),
                 )
             }
-            Verdict::RemovedUnreachable if !is_left => {
+            PassRemark::RemovedUnreachable if !is_left => {
                 say("removed", "code here was removed: no path leads to it")
             }
-            Verdict::RemovedAssignment { .. }
-            | Verdict::Propagated
-            | Verdict::RemovedStore { .. }
-            | Verdict::RemovedUnreachable
-            | Verdict::SplitIntoScalars { place: Place::Local(None), .. } => {
+            PassRemark::RemovedAssignment { .. }
+            | PassRemark::Propagated
+            | PassRemark::RemovedStore { .. }
+            | PassRemark::RemovedUnreachable
+            | PassRemark::SplitIntoScalars { place: Place::Local(None), .. } => {
                 return None;
             }
-            Verdict::FoldedBranch => {
+            PassRemark::FoldedBranch => {
                 let branch = if is_left { "a copy of the branch" } else { "the branch" };
                 say(
                     "folded",
                     format!("{branch} on {} was removed: its outcome is known", self.quote(span)),
                 )
             }
-            Verdict::Reused { operation, ref from, is_partial } => {
+            PassRemark::Reused { operation, ref from, is_partial } => {
                 self.reused(ruling, operation, from, is_partial)?
             }
-            Verdict::LoadedAgain { ref place, culprit } => {
+            PassRemark::LoadedAgain { ref place, culprit } => {
                 blamed("loaded-again", "is loaded again", place, culprit)
             }
-            Verdict::NotHoisted { ref place, culprit } => {
+            PassRemark::NotHoisted { ref place, culprit } => {
                 blamed("not-hoisted", "is loaded in every round of the loop", place, culprit)
             }
-            Verdict::Inlined { callee, reason } => {
+            PassRemark::Inlined { callee, reason } => {
                 let (callee, reason) = (case.name(callee), inline_reason(reason));
                 say("inlined", format!("the call of `{callee}` was inlined because {reason}"))
             }
-            Verdict::NotInlined { callee, reason } => {
+            PassRemark::NotInlined { callee, reason } => {
                 let (callee, reason) = (case.name(callee), no_inline_reason(reason));
                 say(
                     "not-inlined",
                     format!("the call of `{callee}` was not inlined because {reason}"),
                 )
             }
-            Verdict::SplitIntoScalars { ref place, parts } => {
+            PassRemark::SplitIntoScalars { ref place, parts } => {
                 let (place, parts) = (self.place(place, span), count(parts, "variable"));
                 say("split", format!("{place} needs no memory: it became {parts}"))
             }
-            Verdict::Threaded => say(
+            PassRemark::Threaded => say(
                 "threaded",
                 format!("paths on which {} is already decided skip the test", self.quote(span)),
             ),
-            Verdict::Hoisted { operation } => {
+            PassRemark::Hoisted { operation } => {
                 say("hoisted", format!("{} is computed once, before the loop", written(operation)?))
             }
-            Verdict::NotHoistedMayTrap => {
+            PassRemark::NotHoistedMayTrap => {
                 let reason = "it might trap where it would not have run";
                 say(
                     "not-hoisted",
                     format!("{} stays in the loop because {reason}", self.quote(span)),
                 )
             }
-            Verdict::Promoted { ref place } => {
+            PassRemark::Promoted { ref place } => {
                 let place = self.target(span).unwrap_or_else(|| self.place(place, span));
                 say(
                     "promoted",
                     format!("{place} is held in a variable through the loop, and stored after it"),
                 )
             }
-            Verdict::Sunk => {
+            PassRemark::Sunk => {
                 say("sunk", format!("{} moved down to the paths that use it", self.quote(span)))
             }
-            Verdict::Rotated => {
+            PassRemark::Rotated => {
                 say("rotated", "the loop tests once before it starts, and then at its bottom")
             }
-            Verdict::Unrolled { copies, fully: true } => say(
+            PassRemark::Unrolled { copies, fully: true } => say(
                 "unrolled",
                 format!("the loop was unrolled fully: it runs {}", count(copies, "time")),
             ),
-            Verdict::Unrolled { copies, fully: false } => say(
+            PassRemark::Unrolled { copies, fully: false } => say(
                 "unrolled",
                 format!("the loop was unrolled: each round does the work of {copies}"),
             ),
-            Verdict::StrengthReduced { operation: Operation::Convert } => {
+            PassRemark::StrengthReduced { operation: Operation::Convert } => {
                 let subject = written(Operation::Convert)?;
                 say("strength-reduced", format!("{subject} went: the loop counts in 64 bits"))
             }
-            Verdict::StrengthReduced { operation } => {
+            PassRemark::StrengthReduced { operation } => {
                 let subject = written(operation)?;
                 say(
                     "strength-reduced",
                     format!("{subject} is found by adding a step in each round"),
                 )
             }
-            Verdict::ReplacedExitTest => say(
+            PassRemark::ReplacedExitTest => say(
                 "strength-reduced",
                 "the loop tests another induction variable, so its counter can go",
             ),
-            Verdict::ExpandedDivision => {
+            PassRemark::ExpandedDivision => {
                 let subject = subject(Operation::Arithmetic);
                 say(
                     "strength-reduced",
                     format!("{subject} multiplies and shifts in place of dividing"),
                 )
             }
-            Verdict::RemovedLoop => {
+            PassRemark::RemovedLoop => {
                 say("removed", "the loop was removed: its result is computed directly")
             }
-            Verdict::BecameCall { is_copy: true } => {
+            PassRemark::BecameCall { is_copy: true } => {
                 say("bulk-memory", "the loop only copies memory, so a long one calls `memcpy`")
             }
-            Verdict::BecameCall { is_copy: false } => {
+            PassRemark::BecameCall { is_copy: false } => {
                 say("bulk-memory", "the loop only fills memory, so a long one calls `memset`")
             }
-            Verdict::ConstantArgument { ref name, ty, value } => {
+            PassRemark::ConstantArgument { ref name, ty, value } => {
                 let (name, value) = (name.as_ref()?, self.value(ty, value));
                 say("folded", format!("`{name}` is no longer passed: it is {value} in every call"))
             }
-            Verdict::MergedTests => {
+            PassRemark::MergedTests => {
                 say("folded", "two tests of one value became one test of an interval")
             }
-            Verdict::BecameSelect => say(
+            PassRemark::BecameSelect => say(
                 "selected",
                 format!("the branch on {} became a choice between two values", self.quote(span)),
             ),
-            Verdict::TailCall { is_loop: true } => {
+            PassRemark::TailCall { is_loop: true } => {
                 say("tail-call", "the recursive call became a loop")
             }
-            Verdict::TailCall { is_loop: false } => {
+            PassRemark::TailCall { is_loop: false } => {
                 // The back end keeps the call if its arguments need the stack.
                 self.index.tail_calls.get(&(ruling.decision.function, ruling.decision.origin))?;
                 say("tail-call", "the call is the last thing done, so it became a jump")
