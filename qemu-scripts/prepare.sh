@@ -62,6 +62,7 @@ prepare_demo() {
 
 prepare_tests() {
     prepare_demo make:make lld:ld.lld cmake:cmake ccache:ccache distcc:distccd \
+        meson:meson ninja-build:ninja autoconf:autoconf automake:automake libtool:libtoolize \
         gcc-riscv64-linux-gnu:riscv64-linux-gnu-gcc \
         libc6-dev-riscv64-cross:/usr/riscv64-linux-gnu/include/stdio.h \
         csmith:csmith libcsmith-dev:/usr/include/csmith/csmith.h \

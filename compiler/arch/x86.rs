@@ -26,6 +26,7 @@ pub const X86_64: Machine = Machine {
     abi: Abi {
         char_is_signed: true,
         va_list: VaList::Record,
+        long_double_is_x87: true,
         extends_narrow_integers: false,
         passes_by_typedef_alignment: false,
         saved_frame_pointer: 0,

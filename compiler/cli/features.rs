@@ -6,7 +6,7 @@ use std::ffi::OsStr;
 
 use kempe::{Level, Macro, Options, Pic, StackProtector, TlsModel, Visibility};
 
-use super::flags::{Flag, Outcome, choose, glued, set, switch, text, toggle};
+use super::flags::{Flag, Outcome, add, choose, glued, set, switch, text, toggle};
 use super::request::Request;
 
 /// gcc's limit for `-falign-functions`.
@@ -37,8 +37,6 @@ pub struct Features {
     /// gcc's number for the size of the offset table: 1 for `-fpic`, and 2 for `-fPIC`.
     pic_level: Option<u8>,
     freestanding: bool,
-    /// `-fbuiltin` does not undo `-fno-builtin-NAME`.
-    refuses_a_builtin: bool,
     /// Each flag whose `-fno-` form is in force, and the passes that it stands for.
     skipped: BTreeMap<&'static str, &'static [&'static str]>,
     unwind_tables: Option<bool>,
@@ -92,8 +90,8 @@ pub const FLAGS: &[Flag] = &[
     toggle("-fsigned-char", "Make plain char signed", |it, on| it.options.signed_char = Some(on)),
     toggle("-funsigned-char", "Make plain char unsigned", |it, on| it.options.signed_char = Some(!on)),
     toggle("-fno-builtin", "Assume nothing of functions that have the C library's names", |it, on| it.options.builtins = on),
-    glued("-fno-builtin-", "", "", |it, _| set(&mut it.features.refuses_a_builtin, true)),
-    toggle("-ffreestanding", "The same, and make __STDC_HOSTED__ zero", |it, on| hosted(it, !on)),
+    glued("-fno-builtin-", "NAME", "Assume nothing of the function NAME", |it, name| add(&mut it.options.no_builtins, text(name)?)),
+    toggle("-ffreestanding", "As -fno-builtin, and make __STDC_HOSTED__ zero", |it, on| hosted(it, !on)),
     toggle("-fhosted", "", hosted),
 
     toggle("-fno-math-errno", "Let mathematical functions leave errno alone", |it, on| it.features.math_errno = Some(on)),
@@ -135,7 +133,6 @@ impl Features {
         let is_fast = self.goal == Some(Goal::FastMath);
         options.code.math_errno = self.math_errno.unwrap_or(!is_fast);
         options.code.trapping_math = self.trapping_math.unwrap_or(!is_fast);
-        options.builtins &= !self.refuses_a_builtin;
 
         // The psABI of x86-64 asks for asynchronous tables, whatever is said of the others.
         let by_default = options.target.processor() == "x86_64" || self.unwind_tables.is_none();

@@ -137,6 +137,7 @@ const PREPROCESSOR: &[Flag] = &[
     valued("-iquote", "DIR", "Search DIR for headers in quotes", |it, dir| add(&mut it.options.header_dirs, HeaderDir::Quote(dir.into()))),
     valued("-isystem", "DIR", "Search DIR for system headers", |it, dir| add(&mut it.options.header_dirs, HeaderDir::System(dir.into()))),
     valued("-idirafter", "DIR", "Search DIR after the C library's headers", |it, dir| add(&mut it.options.header_dirs, HeaderDir::Last(dir.into()))),
+    valued("--embed-dir", "DIR", "Search DIR for the files of #embed", |it, dir| add(&mut it.options.header_dirs, HeaderDir::Embed(dir.into()))),
     valued("-include", "FILE", "Include FILE first", |it, file| add(&mut it.options.forced_includes, file.into())),
     switch("-nostdinc", "Do not search the C library's headers", |it| it.options.standard_headers = false),
     valued("--sysroot", "DIR", "Find the system's headers and libraries under DIR", |it, dir| set(&mut it.options.sysroot, Some(dir.into()))),
@@ -240,7 +241,7 @@ pub fn set<T>(field: &mut T, value: T) -> Outcome {
     Ok(())
 }
 
-fn add<T>(list: &mut Vec<T>, item: T) -> Outcome {
+pub fn add<T>(list: &mut Vec<T>, item: T) -> Outcome {
     list.push(item);
     Ok(())
 }
@@ -321,7 +322,7 @@ fn standard(request: &mut Request, value: &OsStr) -> Outcome {
         "99" | "9x" | "1999" => Standard::C99,
         "11" | "1x" | "2011" => Standard::C11,
         "17" | "18" | "2017" | "2018" => Standard::C17,
-        "23" | "2x" => Standard::C23,
+        "23" | "2x" | "2024" => Standard::C23,
         _ => return Err("the editions are c89, c99, c11, c17, c23, and each with gnu".to_owned()),
     };
     Ok(())

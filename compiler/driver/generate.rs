@@ -16,7 +16,7 @@ const INSTRUCTIONS_PER_THREAD: usize = 1000;
 
 impl Session<'_> {
     pub fn optimize(&mut self, module: &mut Module, whole_program: bool) -> Step<()> {
-        self.optimize_with(module, whole_program, self.options.builtins);
+        self.optimize_with(module, whole_program, self.options.allows_library_calls());
         self.report(forbidden_calls(module))
     }
 

@@ -34,6 +34,8 @@ pub struct Options {
     pub wrapv: bool,
     /// Functions with the C library's names have the library's meaning.
     pub builtins: bool,
+    /// The names that are exceptions to that, as with `-fno-builtin-NAME`.
+    pub no_builtins: Vec<String>,
     /// Overrides the target's choice for plain `char`.
     pub signed_char: Option<bool>,
 
@@ -83,6 +85,16 @@ pub enum HeaderDir {
     System(PathBuf),
     /// The same, and searched after the C library's headers.
     Last(PathBuf),
+    /// Searched for `#embed` alone.
+    Embed(PathBuf),
+}
+
+impl Options {
+    /// Whether a loop may become a call of the C library.
+    pub(super) fn allows_library_calls(&self) -> bool {
+        let is_called = |name: &String| matches!(&**name, "memcpy" | "memmove" | "memset");
+        self.builtins && !self.no_builtins.iter().any(is_called)
+    }
 }
 
 /// GNU C17 at `-O2` for the host.
@@ -100,6 +112,7 @@ impl Default for Options {
             strict_aliasing: true,
             wrapv: false,
             builtins: true,
+            no_builtins: Vec::new(),
             signed_char: None,
             macros: Vec::new(),
             macro_prefixes: Vec::new(),

@@ -10,28 +10,42 @@ use rustc_hash::FxHashSet;
 use super::{HeaderDir, Options, embedded, system};
 use crate::front::{EmbeddedFiles, IncludeDir};
 
-/// With `_FORTIFY_SOURCE`, glibc's headers would call `__builtin___memcpy_chk` and its kin.
-const GLIBC_WRAPPERS: EmbeddedFiles = &[(
-    "features.h",
-    br#"#ifndef _FEATURES_H
+/// glibc takes `__builtin_va_arg_pack` for granted in any recent gcc. And its fortified functions
+/// could check nothing, since `__builtin_object_size` is answered before they are inlined.
+const GLIBC_WRAPPERS: EmbeddedFiles = &[
+    (
+        "sys/cdefs.h",
+        br#"#ifndef _SYS_CDEFS_H
+#include_next <sys/cdefs.h>
+#undef __va_arg_pack
+#undef __va_arg_pack_len
+#endif
+"#,
+    ),
+    (
+        "features.h",
+        br#"#ifndef _FEATURES_H
 #pragma push_macro("_FORTIFY_SOURCE")
 #undef _FORTIFY_SOURCE
 #include_next <features.h>
 #pragma pop_macro("_FORTIFY_SOURCE")
 #endif
 "#,
-)];
+    ),
+];
 
 /// A folder is searched once, however it is spelled, or `#include_next` would find a header again.
 /// A system folder keeps its place even if `-I` names it.
 pub fn include_dirs(options: &Options) -> Vec<IncludeDir> {
     let (mut quoted, mut user, mut system, mut last) = (vec![], vec![], vec![], vec![]);
+    let mut resources = Vec::new();
     for dir in &options.header_dirs {
         let (list, dir) = match dir {
             HeaderDir::Quote(dir) => (&mut quoted, dir),
             HeaderDir::User(dir) => (&mut user, dir),
             HeaderDir::System(dir) => (&mut system, dir),
             HeaderDir::Last(dir) => (&mut last, dir),
+            HeaderDir::Embed(dir) => (&mut resources, dir),
         };
         list.push(under_sysroot(dir, options));
     }
@@ -56,6 +70,7 @@ pub fn include_dirs(options: &Options) -> Vec<IncludeDir> {
         dirs.extend((!uses_glibc).then_some(IncludeDir::Embedded(embedded::LIBRARY_HEADERS)));
     }
     dirs.extend(last.into_iter().map(IncludeDir::System));
+    dirs.extend(resources.into_iter().map(IncludeDir::Resources));
     dirs
 }
 

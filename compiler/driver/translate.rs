@@ -143,6 +143,7 @@ fn front_options(options: &Options, input: &Input) -> front::Options {
         strict_aliasing: options.strict_aliasing,
         wrapv: options.wrapv,
         builtins: options.builtins,
+        no_builtins: options.no_builtins.clone(),
         signed_char: options.signed_char.unwrap_or(defaults.signed_char),
         threads: options.threads,
         ..defaults

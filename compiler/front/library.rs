@@ -137,6 +137,75 @@ pub fn c_function(name: &str) -> Option<LibraryFunction> {
     })
 }
 
+/// The function behind `__builtin_` and `name`. Of those that only the prefix makes known, nothing is
+/// assumed but the type.
+pub fn prefixed_function(name: &str) -> Option<LibraryFunction> {
+    c_function(name).or_else(|| {
+        let signature = other_signature(name).or_else(|| mathematical_signature(name))?;
+        Some(LibraryFunction { callbacks: Callbacks::Any, ..function(signature, Purity::Unknown) })
+    })
+}
+
+fn other_signature(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "_exit" => "vi",
+        "imaxabs" => "ll",
+        "isascii" | "toascii" => "ii",
+        "posix_memalign" => "ipzz",
+        "__clear_cache" => "vpp",
+        "bcmp" => "iPPz",
+        "bcopy" => "vPpz",
+        "bzero" => "vpz",
+        "mempcpy" => "ppPz",
+        "index" | "rindex" => "sSi",
+        "stpcpy" => "ssS",
+        "stpncpy" => "ssSz",
+        "strcasecmp" => "iSS",
+        "strncasecmp" => "iSSz",
+        "strdup" => "sS",
+        "strndup" => "sSz",
+        "strnlen" => "zSz",
+        "vscanf" => "iSp",
+        "vfscanf" => "ipSp",
+        "vsscanf" => "iSSp",
+
+        // These take the size of their destination too, and a level of checking if they format.
+        "__memcpy_chk" | "__memmove_chk" | "__mempcpy_chk" => "ppPzz",
+        "__memset_chk" => "ppizz",
+        "__strcpy_chk" | "__stpcpy_chk" | "__strcat_chk" => "ssSz",
+        "__strncpy_chk" | "__stpncpy_chk" | "__strncat_chk" => "ssSzz",
+        "__sprintf_chk" => "isizS.",
+        "__snprintf_chk" => "iszizS.",
+        "__vsprintf_chk" => "isizSp",
+        "__vsnprintf_chk" => "iszizSp",
+        "__printf_chk" => "iiS.",
+        "__fprintf_chk" => "ipiS.",
+        "__vprintf_chk" => "iiSp",
+        "__vfprintf_chk" => "ipiSp",
+        _ => return None,
+    })
+}
+
+fn mathematical_signature(name: &str) -> Option<&'static str> {
+    let both = |name| {
+        Some(match name {
+            "acosh" | "asinh" | "atanh" | "erf" | "erfc" | "exp10" | "expm1" | "lgamma"
+            | "log1p" | "logb" | "nearbyint" | "tgamma" => ["dd", "ff"],
+            "fdim" | "nextafter" | "remainder" => ["ddd", "fff"],
+            "fma" => ["dddd", "ffff"],
+            "ilogb" => ["id", "if"],
+            "lround" | "lrint" | "llround" | "llrint" => ["ld", "lf"],
+            "ldexp" | "scalbn" => ["ddi", "ffi"],
+            "scalbln" => ["ddl", "ffl"],
+            "frexp" => ["ddI", "ffI"],
+            "modf" => ["ddp", "ffF"],
+            "remquo" => ["dddI", "fffI"],
+            _ => return None,
+        })
+    };
+    both(name).map(|[double, _]| double).or_else(|| Some(both(name.strip_suffix('f')?)?[1]))
+}
+
 pub fn sysy_function(name: &str) -> Option<LibraryFunction> {
     let signature = match name {
         "getint" | "getch" => "i",

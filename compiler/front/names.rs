@@ -20,6 +20,19 @@ define_id!(
 const SYSY_KEYWORDS: [&str; 10] =
     ["break", "const", "continue", "else", "float", "if", "int", "return", "void", "while"];
 
+const C23_KEYWORDS: [&str; 10] = [
+    "alignas",
+    "alignof",
+    "bool",
+    "constexpr",
+    "false",
+    "nullptr",
+    "static_assert",
+    "thread_local",
+    "true",
+    "typeof_unqual",
+];
+
 /// Enough for a unit with the common system headers.
 const INITIAL_SLOTS: usize = 1 << 14;
 
@@ -106,6 +119,8 @@ pub struct Names {
     keywords: IndexVec<Name, Keyword>,
     literal_text: Vec<u8>,
     literals: IndexVec<Literal, Extent>,
+    /// Literals are spelled as in C23, where a quote may continue a number or follow `u8`.
+    pub(super) is_c23: bool,
 }
 
 /// How much of a table another one has taken over.
@@ -132,6 +147,7 @@ impl Names {
             keywords: IndexVec::new(),
             literal_text: Vec::new(),
             literals: IndexVec::new(),
+            is_c23: options.is_c23(),
         };
         for &(spelling, keyword) in Keyword::SPELLINGS {
             if is_reserved(spelling, options) {
@@ -262,7 +278,9 @@ impl Names {
 fn is_reserved(spelling: &str, options: &Options) -> bool {
     match (options.dialect, spelling) {
         (Dialect::SysY, _) => SYSY_KEYWORDS.contains(&spelling),
-        (Dialect::C, "asm" | "typeof") => options.gnu,
+        (Dialect::C, "asm") => options.gnu,
+        (Dialect::C, "typeof") => options.gnu || options.is_c23(),
+        (Dialect::C, _) if C23_KEYWORDS.contains(&spelling) => options.is_c23(),
         (Dialect::C, "inline") => options.gnu || options.standard >= Standard::C99,
         (Dialect::C, "restrict") => options.standard >= Standard::C99,
         (Dialect::C, _) => true,

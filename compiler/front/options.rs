@@ -52,6 +52,8 @@ pub enum IncludeDir {
     User(PathBuf),
     System(PathBuf),
     Embedded(EmbeddedFiles),
+    /// Searched for `#embed` alone.
+    Resources(PathBuf),
 }
 
 /// A change to the predefined macros.
@@ -93,6 +95,8 @@ pub struct Options {
     pub wrapv: bool,
     /// Functions with the C library's names have the library's meaning.
     pub builtins: bool,
+    /// The exceptions to that.
+    pub no_builtins: Vec<String>,
     pub signed_char: bool,
     pub debug_info: bool,
     /// The most threads to use, or `None` for one a core.
@@ -111,6 +115,15 @@ impl Options {
             strict_align: self.code.strict_align.unwrap_or(baseline.strict_align),
             ..baseline
         }
+    }
+
+    pub fn is_c23(&self) -> bool {
+        self.dialect == Dialect::C && self.standard >= Standard::C23
+    }
+
+    /// Whether a function called `name` is taken for the C library's.
+    pub fn is_builtin(&self, name: &str) -> bool {
+        self.builtins && !self.no_builtins.iter().any(|refused| refused == name)
     }
 
     /// GNU C17 at the default level, with no place to look for headers.
@@ -135,6 +148,7 @@ impl Options {
             wrapv: false,
             threads: None,
             builtins: true,
+            no_builtins: Vec::new(),
             signed_char: Machine::baseline(arch).abi.char_is_signed,
             debug_info: false,
 

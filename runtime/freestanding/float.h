@@ -45,4 +45,60 @@
 #define LDBL_TRUE_MIN __LDBL_DENORM_MIN__
 #define LDBL_HAS_SUBNORM 1
 
+#if __STDC_VERSION__ >= 202311L
+#define __STDC_VERSION_FLOAT_H__ 202311L
+#define FLT_NORM_MAX FLT_MAX
+#define DBL_NORM_MAX DBL_MAX
+#define LDBL_NORM_MAX LDBL_MAX
+#define FLT_IS_IEC_60559 1
+#define DBL_IS_IEC_60559 1
+#define FLT_SNAN (__builtin_nansf(""))
+#define DBL_SNAN (__builtin_nans(""))
+#define LDBL_SNAN (__builtin_nansl(""))
+#ifndef INFINITY
+#define INFINITY (__builtin_inff())
+#endif
+#ifndef NAN
+#define NAN (__builtin_nanf(""))
+#endif
+#endif
+
+#ifdef __STDC_WANT_IEC_60559_TYPES_EXT__
+#define FLT32_MANT_DIG FLT_MANT_DIG
+#define FLT32_DIG FLT_DIG
+#define FLT32_DECIMAL_DIG FLT_DECIMAL_DIG
+#define FLT32_MIN_EXP FLT_MIN_EXP
+#define FLT32_MIN_10_EXP FLT_MIN_10_EXP
+#define FLT32_MAX_EXP FLT_MAX_EXP
+#define FLT32_MAX_10_EXP FLT_MAX_10_EXP
+#define FLT32_MAX ((_Float32)FLT_MAX)
+#define FLT32_MIN ((_Float32)FLT_MIN)
+#define FLT32_EPSILON ((_Float32)FLT_EPSILON)
+#define FLT32_TRUE_MIN ((_Float32)FLT_TRUE_MIN)
+
+#define FLT64_MANT_DIG DBL_MANT_DIG
+#define FLT64_DIG DBL_DIG
+#define FLT64_DECIMAL_DIG DBL_DECIMAL_DIG
+#define FLT64_MIN_EXP DBL_MIN_EXP
+#define FLT64_MIN_10_EXP DBL_MIN_10_EXP
+#define FLT64_MAX_EXP DBL_MAX_EXP
+#define FLT64_MAX_10_EXP DBL_MAX_10_EXP
+#define FLT64_MAX ((_Float64)DBL_MAX)
+#define FLT64_MIN ((_Float64)DBL_MIN)
+#define FLT64_EPSILON ((_Float64)DBL_EPSILON)
+#define FLT64_TRUE_MIN ((_Float64)DBL_TRUE_MIN)
+
+#define FLT32X_MANT_DIG DBL_MANT_DIG
+#define FLT32X_DIG DBL_DIG
+#define FLT32X_DECIMAL_DIG DBL_DECIMAL_DIG
+#define FLT32X_MIN_EXP DBL_MIN_EXP
+#define FLT32X_MIN_10_EXP DBL_MIN_10_EXP
+#define FLT32X_MAX_EXP DBL_MAX_EXP
+#define FLT32X_MAX_10_EXP DBL_MAX_10_EXP
+#define FLT32X_MAX ((_Float32x)DBL_MAX)
+#define FLT32X_MIN ((_Float32x)DBL_MIN)
+#define FLT32X_EPSILON ((_Float32x)DBL_EPSILON)
+#define FLT32X_TRUE_MIN ((_Float32x)DBL_TRUE_MIN)
+#endif
+
 #endif

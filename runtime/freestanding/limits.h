@@ -64,5 +64,8 @@
 #define BOOL_MAX 1
 #define BOOL_WIDTH 1
 #endif
+#if __STDC_VERSION__ >= 202311L && !defined __STDC_VERSION_LIMITS_H__
+#define __STDC_VERSION_LIMITS_H__ 202311L
+#endif
 
 #endif

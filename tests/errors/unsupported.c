@@ -1,11 +1,11 @@
 // Each is refused by name where it is used, and costs nothing where it is only declared.
 long double extended;
-_Complex double complex;
-__int128 wide;
+extern _Complex double complex;
+extern __int128 wide;
 _Atomic int atomic;
 _Thread_local extern int local;
 typedef int vector __attribute__((vector_size(16)));
-vector lanes;
+extern vector lanes;
 struct holder { long double value; } holder;
 void take(struct holder);
 int placed __attribute__((section(".mine"))); // error: the attribute `section` is not supported
@@ -22,6 +22,10 @@ void f(void) { lanes += lanes; } // error: `vector_size` is not supported
 void g(void) { __asm__ volatile("nop"); } // error: inline assembly is not supported
 void h(void) { take(holder); } // error: passed by value
 void i(void) { __sync_synchronize(); } // error: `__sync_synchronize` is not supported
-double j(void) { return 0.1L; } // error: `long double` is not supported
+double j(double x) { return x * 0.1L; } // error: `long double` is not supported
 int k(int (__attribute__((ms_abi)) *foreign)(int)) { return foreign(1); } // error: `ms_abi` is not supported
 int l(void) __attribute__((alias("a"))); // error: the attribute `alias` is not supported
+
+// A build system's probes must fail, since what it would do next does.
+int measures(void) { return sizeof(__int128); } // error: `__int128` is not supported
+void defines(void) { __attribute__((unused)) vector own; } // error: `vector_size` is not supported

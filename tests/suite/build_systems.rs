@@ -20,12 +20,38 @@ find_library(MATH m)
 if(NOT HAVE_MATH OR HAVE_ABSENT OR NOT MATH OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
   message(FATAL_ERROR \"a probe went wrong\")
 endif()
+include(CheckTypeSize)
+check_type_size(__int128 WIDE)
+if(HAVE_WIDE)
+  message(FATAL_ERROR \"a probe found what is not there\")
+endif()
 set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
 add_library(area SHARED area.c)
 target_link_libraries(area ${MATH})
 add_executable(main main.c)
 target_link_libraries(main area)
 ";
+
+const MESON_BUILD: &str = "project('area', 'c', default_options: ['c_std=c17'])
+cc = meson.get_compiler('c')
+assert(cc.has_function('__builtin_clrsb') and not cc.has_type('__int128'))
+assert(cc.has_argument('-fwrapv') and not cc.has_argument('-mavx2'))
+area = shared_library('area', 'area.c', dependencies: cc.find_library('m'))
+executable('main', 'main.c', link_with: area)
+";
+
+const CONFIGURE_AC: &str = "AC_INIT([area], [1])
+AM_INIT_AUTOMAKE([foreign])
+LT_INIT([disable-static])
+AC_CHECK_TYPE([__int128], [AC_MSG_ERROR([a probe found what is not there])])
+AC_SEARCH_LIBS([pow], [m])
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT
+";
+
+const MAKEFILE_AM: &str = "lib_LTLIBRARIES = libarea.la\nlibarea_la_SOURCES = area.c\n\
+    bin_PROGRAMS = main\nmain_LDADD = libarea.la\n";
 
 fn project() -> Scratch {
     Scratch::with(&[
@@ -40,6 +66,9 @@ fn project() -> Scratch {
         ),
         ("Makefile", MAKEFILE),
         ("CMakeLists.txt", CMAKE_LISTS),
+        ("meson.build", MESON_BUILD),
+        ("configure.ac", CONFIGURE_AC),
+        ("Makefile.am", MAKEFILE_AM),
     ])
 }
 
@@ -61,6 +90,19 @@ fn cmake_probes_and_builds_a_shared_library() {
     assert_eq!(scratch.quietly(&format!("{configure}; {build}")), "12");
     assert!(scratch.text("build/CMakeCache.txt").contains(KEMPE));
     assert_eq!(scratch.quietly(&format!("{EDIT_HEADER}; {build}")), "20");
+}
+
+#[test]
+fn meson_probes_and_builds_a_shared_library() {
+    let script = "CC=kempe meson setup build > log; ninja -C build > log; build/main";
+    assert_eq!(project().quietly(script), "12");
+}
+
+#[test]
+fn autoconf_probes_and_libtool_builds_a_shared_library() {
+    let script = "autoreconf -i > log 2>&1; ./configure CC=kempe > log; make > log
+        test -f .libs/libarea.so; ./main";
+    assert_eq!(project().quietly(script), "12");
 }
 
 #[test]

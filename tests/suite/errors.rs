@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use kempe::{Emit, Failure, Input, Level, Options, Severity, Target};
+use kempe::{Emit, Failure, Input, Level, Options, Severity, Standard, Target};
 
 use crate::support::{repository, sources_in};
 
@@ -33,9 +33,12 @@ fn mismatches(path: &Path, level: Level) -> Vec<String> {
     let mut options = Options::default();
     (options.target, options.level, options.verify) = (Target::X86_64, level, true);
     options.warnings.push("all".to_owned());
+    let source = String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned();
+    if source.starts_with("// -std=c23") {
+        options.standard = Standard::C23;
+    }
     let report = kempe::compile(&Input::file(path), Emit::Object, &options);
 
-    let source = String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned();
     let mut marks = marks(&source);
     let mut mismatches = Vec::new();
     let has_error = marks.iter().any(|mark| mark.severity == Severity::Error);

@@ -102,7 +102,7 @@ impl Checker<'_> {
         } else if text.starts_with("__builtin_") {
             return self.prefixed_function(name, span);
         } else {
-            let known = library::c_function(text).filter(|_| self.options.builtins);
+            let known = library::c_function(text).filter(|_| self.options.is_builtin(text));
             self.warn(
                 "implicit-function-declaration",
                 span,
@@ -139,7 +139,7 @@ impl Checker<'_> {
             return Some(function);
         }
         let plain = self.text(name).strip_prefix("__builtin_")?.to_owned();
-        let known = library::c_function(&plain)?;
+        let known = library::prefixed_function(&plain)?;
         let signature = self.library_signature(known);
         let ty = self.program.types.function(signature);
         let global =

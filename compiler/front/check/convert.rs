@@ -38,6 +38,10 @@ impl Checker<'_> {
             TypeKind::Record(_) | TypeKind::Enum(_) if !self.types().is_complete(ty) => {
                 self.invalid(span, format!("the type `{}` is incomplete", self.show(ty)))
             }
+            _ if ty.is_const() && self.is_constexpr(expr) => {
+                let promoted = self.promote_bit_field(expr);
+                self.read_named_constant(promoted)
+            }
             TypeKind::Integer(_) | TypeKind::Enum(_)
                 if matches!(
                     kind,
@@ -97,7 +101,7 @@ impl Checker<'_> {
         }
     }
 
-    /// In SysY, a `const` variable and an element of a `const` array are constant expressions.
+    /// For `constexpr` objects, and in SysY for `const` variables and their elements.
     fn read_named_constant(&mut self, expr: ExprId) -> ExprId {
         let Expr { ty, span, .. } = self.program.exprs[expr];
         match Evaluator::new(&self.program, Objects::Readable).value(expr) {
@@ -144,16 +148,18 @@ impl Checker<'_> {
 
     pub(super) fn is_null_pointer(&self, value: ExprId) -> bool {
         let (types, ty) = (self.types(), self.type_of(value));
-        matches!(self.kind_of(value), ExprKind::Integer(0))
-            && self.is_regular(value)
-            && types.pointee(ty).is_none_or(|pointee| {
-                types.is_void(pointee) && pointee.qualifiers() == Qualifiers::NONE
-            })
+        types.is_nullptr(ty)
+            || matches!(self.kind_of(value), ExprKind::Integer(0))
+                && self.is_regular(value)
+                && types.pointee(ty).is_none_or(|pointee| {
+                    types.is_void(pointee) && pointee.qualifiers() == Qualifiers::NONE
+                })
     }
 
     /// Converts as if by assignment.
     pub(super) fn coerce(&mut self, expr: ExprId, to: Ty, destination: Destination) -> ExprId {
         let value = self.value(expr);
+        self.check_nullptr_conversion(value, to);
         let (from, to) = (self.type_of(value).unqualified(), to.unqualified());
         let (types, span) = (self.types(), self.span_of(value));
         if from == to && !types.is_void(to) {
@@ -263,6 +269,7 @@ impl Checker<'_> {
 
     pub fn cast(&mut self, expr: ExprId, to: Ty, span: Span) -> ExprId {
         let value = self.value(expr);
+        self.check_nullptr_conversion(value, to);
         let (types, from) = (self.types(), self.type_of(value));
         let is_floating = |ty| types.is_arithmetic(ty) && !types.is_integer(ty);
         let mixes = |float, pointer| is_floating(float) && types.pointee(pointer).is_some();

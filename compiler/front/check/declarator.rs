@@ -26,8 +26,9 @@ pub struct Specifiers {
     pub storage: Option<Storage>,
     pub attributes: Attributes,
     pub span: Span,
-    /// `__auto_type`: the initializer gives the type, and `ty` only its qualifiers.
+    /// `auto` or `__auto_type`: the initializer gives the type, and `ty` only its qualifiers.
     pub is_inferred: bool,
+    pub is_constexpr: bool,
     /// The type was written with `struct`, `union` or `enum`.
     pub has_tag_keyword: bool,
     /// The typedef name or tag, if it is deprecated or unavailable.
@@ -163,6 +164,15 @@ impl Checker<'_> {
         };
         self.error(span, fault);
         None
+    }
+
+    pub fn is_file_scope(&self) -> bool {
+        self.scopes.is_file_scope()
+    }
+
+    /// Whether `name` is `_Float32` or the like, which are words of a type, as `float` is.
+    pub fn names_builtin_type(&self, name: Name) -> bool {
+        self.scopes.visible(name, Namespace::Ordinary).is_some_and(|it| it.span == Span::NONE)
     }
 
     pub fn pending_length_count(&self) -> usize {
@@ -345,7 +355,10 @@ impl Checker<'_> {
         specifiers: &Specifiers,
         declarator: &Declarator,
     ) -> Ty {
-        if specifiers.storage.is_some_and(|storage| storage != Storage::Register) {
+        if specifiers.storage.is_some_and(|storage| storage != Storage::Register)
+            || specifiers.is_constexpr
+            || specifiers.is_inferred
+        {
             self.error(specifiers.span, "the only storage class for a parameter is `register`");
         }
         let (types, ty) = (&mut self.program.types, declarator.ty);

@@ -153,6 +153,8 @@ impl Checker<'_> {
         let mut align = if is_open_array { 0 } else { attributes.type_align };
         if let Some(previous) = self.scopes.in_innermost(name, Namespace::Ordinary) {
             match previous.entity {
+                // Code for older compilers defines `_Float32` and its kin itself.
+                Entity::Typedef(_) if previous.span == Span::NONE => {}
                 Entity::Typedef(earlier) if self.program.types.compatible(earlier, ty) => {
                     let kept = self.types().align(earlier);
                     if kept != self.types().align(ty) {

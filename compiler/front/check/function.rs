@@ -171,7 +171,7 @@ impl Checker<'_> {
             let id = self.program.local_lists[open.parameters.locals][at];
             let local = self.program.locals[id];
             self.program.locals[id].ty = self.require_complete(local.ty, local.span);
-            if local.name.is_none() {
+            if local.name.is_none() && !self.options.is_c23() {
                 self.pedantic(local.span, "a parameter without a name in a definition");
             }
         }

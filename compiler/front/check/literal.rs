@@ -8,8 +8,9 @@ use crate::front::types::{Integer, Length, Ty};
 use crate::source::{Diagnostic, Span};
 
 /// The type of a literal's code units, and their size.
-fn unit_of(prefix: &[u8]) -> (Ty, usize) {
+fn unit_of(prefix: &[u8], is_c23: bool) -> (Ty, usize) {
     match prefix {
+        b"u8" if is_c23 => (Ty::of(Integer::UChar), 1),
         b"L" => (Ty::INT, 4),
         b"U" => (Ty::UINT, 4),
         b"u" => (Ty::of(Integer::UShort), 2),
@@ -26,13 +27,15 @@ fn split(spelling: &[u8]) -> (&[u8], &[u8]) {
 impl Checker<'_> {
     pub fn character(&mut self, literal: Literal, span: Span) -> ExprId {
         let (prefix, text) = split(self.program.names.spelling(literal));
-        let (ty, unit) = unit_of(prefix);
+        let (ty, unit) = unit_of(prefix, self.options.is_c23());
         let mut decoder = Decoder::new(unit);
         decoder.decode(text, span);
         let Decoder { bytes, faults, .. } = decoder;
         faults.into_iter().for_each(|fault| self.report(fault));
         let append = |value: i64, &byte: &u8| value << 8 | i64::from(byte);
-        if bytes.len() > unit {
+        if bytes.len() > unit && ty != Ty::INT && ty != Ty::CHAR && self.options.is_c23() {
+            return self.invalid(span, "the character constant needs more than one code unit");
+        } else if bytes.len() > unit {
             self.warn("multichar", span, "the character constant holds several characters");
         }
         let (value, stored) = match bytes.len() {
@@ -41,7 +44,7 @@ impl Checker<'_> {
             _ => (bytes.iter().rev().take(unit).fold(0, append), ty),
         };
         let value = self.types().integer(stored).map_or(value, |integer| integer.wrap(value));
-        self.integer(value, if unit == 1 { Ty::INT } else { ty }, span)
+        self.integer(value, if ty == Ty::CHAR { Ty::INT } else { ty }, span)
     }
 
     /// Adjacent string literals, as one.
@@ -58,7 +61,7 @@ impl Checker<'_> {
         if prefixes.any(|other| other != prefix) {
             return self.invalid(span, "string literals with different prefixes cannot be joined");
         }
-        let (ty, unit) = unit_of(prefix);
+        let (ty, unit) = unit_of(prefix, self.options.is_c23());
         let mut decoder = Decoder::new(unit);
         pieces.for_each(|((_, text), span)| decoder.decode(text, span));
         decoder.push_unit(0);

@@ -6,6 +6,7 @@
 
 mod builtin;
 mod call;
+mod constexpr;
 mod convert;
 mod declarator;
 mod declare;
@@ -13,13 +14,16 @@ mod function;
 mod initializer;
 mod linkage;
 mod literal;
+mod missing;
 mod notice;
+mod nullptr;
 mod number;
 mod operand;
 mod operator;
 mod scope;
 mod statement;
 mod tag;
+mod wide;
 
 pub use builtin::{SpecialForm, is_builtin};
 pub use declarator::{ArraySize, Declarator, Derivation, Parameters, Specifiers, Storage};
@@ -39,7 +43,7 @@ use super::types::{LocalId, Ty, Types};
 use crate::ir::Visibility;
 use crate::source::{Diagnostic, Severity, SourceMap, Span};
 use function::FunctionState;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use scope::Scopes;
 
 pub struct Checker<'a> {
@@ -63,6 +67,10 @@ pub struct Checker<'a> {
     /// In ascending order, the numbers that folding made of what C does not count as an integer
     /// constant expression.
     irregular_constants: Vec<ExprId>,
+    /// The values of the constant expressions of types that are wider than `double`.
+    wide_constants: FxHashMap<ExprId, wide::Wide>,
+    constexpr_objects: FxHashSet<constexpr::Object>,
+    tags: tag::History,
     /// From `#pragma GCC visibility`.
     pub pushed_visibility: Option<Visibility>,
 }
@@ -84,6 +92,9 @@ impl<'a> Checker<'a> {
             copied_initializers: 0,
             notices: FxHashMap::default(),
             irregular_constants: Vec::new(),
+            wide_constants: FxHashMap::default(),
+            constexpr_objects: FxHashSet::default(),
+            tags: tag::History::default(),
             pushed_visibility: None,
         };
         if !checker.is_sysy() {
@@ -227,7 +238,8 @@ impl<'a> Checker<'a> {
     fn add_folded(&mut self, kind: ExprKind, ty: Ty, span: Span, operands: &[ExprId]) -> ExprId {
         let mut expr = Expr { kind, ty, span };
         if !operands.iter().all(|&operand| self.is_number(operand)) {
-            return self.program.exprs.push(expr);
+            let is_wide = self.wide_format(self.type_of(operands[0])).is_some();
+            return if is_wide { self.add_wide(expr) } else { self.program.exprs.push(expr) };
         }
         match Evaluator::new(&self.program, Objects::Opaque).compute(&expr) {
             Some(Constant::Integer(value)) => expr.kind = ExprKind::Integer(value),

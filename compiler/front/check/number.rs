@@ -1,21 +1,29 @@
 //! Integer and floating constants.
 
 use super::Checker;
+use crate::front::lex::without_separators;
 use crate::front::names::Literal;
 use crate::front::tree::{ExprId, ExprKind};
-use crate::front::types::{Integer, Ty};
+use crate::front::types::{Integer, Twin, Ty, Unsupported};
 use crate::source::Span;
+
+/// More digits than this would make the exact conversion of a wide constant slow.
+const MOST_WIDE_DIGITS: usize = 20_000;
 
 enum Number {
     Integer(u64, Integer),
     Float(f64, Ty),
-    Imaginary,
+    /// Its text without the suffix, and its type, or `None` for `_Float128`.
+    Wide(String, Option<Ty>),
+    Lacking(&'static str),
 }
 
 impl Checker<'_> {
     pub fn number(&mut self, literal: Literal, span: Span) -> ExprId {
         let spelling = self.program.names.spelling(literal);
-        match read(spelling, self.is_sysy()) {
+        let digits =
+            without_separators(spelling).ok_or("has a separator that is not between digits");
+        match digits.and_then(|digits| read(&digits, self.is_sysy())) {
             // SysY has no wider type: `0xffffffff` is minus one, and `-2147483648` an `int`.
             Ok(Number::Integer(value, _)) if self.is_sysy() && value <= u32::MAX.into() => {
                 self.integer((value as i32).into(), Ty::INT, span)
@@ -23,16 +31,21 @@ impl Checker<'_> {
             Ok(Number::Integer(value, integer)) => {
                 self.integer(value as i64, Ty::of(integer), span)
             }
-            Ok(Number::Float(_, Ty::LONG_DOUBLE)) => {
-                self.unsupported_expr("`long double`", Ty::LONG_DOUBLE, span)
+            Ok(Number::Wide(text, ty)) => {
+                let ty = ty.unwrap_or_else(|| self.float128());
+                self.wide_literal(&text, ty, span)
             }
             Ok(Number::Float(value, ty)) => self.add(ExprKind::Float(value), ty, span),
-            Ok(Number::Imaginary) => self.invalid(span, "`_Complex` is not supported"),
+            Ok(Number::Lacking(ty)) => self.invalid(span, format!("`{ty}` is not supported")),
             Err(fault) => {
                 let shown = String::from_utf8_lossy(&spelling[..spelling.len().min(64)]);
                 self.invalid(span, format!("the number `{shown}` {fault}"))
             }
         }
+    }
+
+    pub(super) fn float128(&mut self) -> Ty {
+        self.program.types.unsupported(Unsupported::Float128, 16, 16)
     }
 }
 
@@ -65,7 +78,8 @@ fn read(spelling: &[u8], single_precision: bool) -> Result<Number, &'static str>
         b"" => &[Int, UInt, Long, ULong],
         b"l" | b"L" => &[Long, ULong],
         b"ll" | b"LL" => &[LongLong, ULongLong],
-        b"i" | b"j" => return Ok(Number::Imaginary),
+        b"i" | b"j" => return Ok(Number::Lacking("_Complex")),
+        b"wb" | b"WB" => return Ok(Number::Lacking("_BitInt")),
         _ => return Err("has an invalid suffix"),
     };
     let allowed = |ty: Integer| if ty.is_signed() { !unsigned } else { unsigned || radix != 10 };
@@ -89,21 +103,35 @@ fn read_float(text: &[u8], radix: u32, single_precision: bool) -> Result<Number,
     if whole.is_empty() && fraction.is_empty() {
         return Err("has no digits");
     }
+    let wide = |ty| {
+        if whole.len() + fraction.len() > MOST_WIDE_DIGITS {
+            return Err("has too many digits");
+        }
+        let (start, mark) = if radix == 16 { ("0x", 'p') } else { ("", 'e') };
+        let (whole, fraction) = (whole.escape_ascii(), fraction.escape_ascii());
+        let exponent = exponent.clamp(-1 << 17, 1 << 17);
+        Ok(Number::Wide(format!("{start}0{whole}.{fraction}0{mark}{exponent}"), ty))
+    };
     let ty = match suffix {
         b"" if single_precision => Ty::FLOAT,
-        b"" | b"f64" | b"F64" => Ty::DOUBLE,
-        b"f" | b"F" | b"f32" | b"F32" => Ty::FLOAT,
-        b"l" | b"L" => Ty::LONG_DOUBLE,
+        b"" => Ty::DOUBLE,
+        b"f" | b"F" => Ty::FLOAT,
+        b"f32" | b"F32" => Twin::Float32.ty(),
+        b"f32x" | b"F32x" => Twin::Float32x.ty(),
+        b"f64" | b"F64" => Twin::Float64.ty(),
+        b"f64x" | b"F64x" => return wide(Some(Twin::Float64x.ty())),
+        b"l" | b"L" => return wide(Some(Ty::LONG_DOUBLE)),
+        b"f128" | b"F128" | b"q" | b"Q" => return wide(None),
         b"i" | b"j" | b"if" | b"fi" | b"iF" | b"Fi" | b"iL" | b"Li" => {
-            return Ok(Number::Imaginary);
+            return Ok(Number::Lacking("_Complex"));
         }
         _ => return Err("has an invalid suffix"),
     };
     let decimal = || str::from_utf8(&text[..text.len() - suffix.len()]).unwrap_or_default();
-    let value = match (radix, ty) {
-        (16, Ty::FLOAT) => Ok(hexadecimal(whole, fraction, exponent, 24, -149) as f32 as f64),
+    let value = match (radix, ty == Ty::FLOAT || ty == Twin::Float32.ty()) {
+        (16, true) => Ok(hexadecimal(whole, fraction, exponent, 24, -149) as f32 as f64),
         (16, _) => Ok(hexadecimal(whole, fraction, exponent, 53, -1074)),
-        (_, Ty::FLOAT) => decimal().parse::<f32>().map(f64::from),
+        (_, true) => decimal().parse::<f32>().map(f64::from),
         _ => decimal().parse(),
     };
     value.map(|value| Number::Float(value, ty)).map_err(|_| "is malformed")

@@ -75,7 +75,7 @@ impl Checker<'_> {
         if library::returns_twice(name) {
             global.attributes.set(Flag::ReturnsTwice);
         }
-        if self.options.builtins && global.library.is_none() {
+        if self.options.is_builtin(name) && global.library.is_none() {
             global.library = library::c_function(name);
         }
     }
@@ -87,7 +87,7 @@ impl Checker<'_> {
         let value = self.value(operand);
         let (types, ty) = (self.types(), self.type_of(value));
         match operator {
-            UnaryOperator::Deref => match types.pointee(ty) {
+            UnaryOperator::Deref => match types.pointee(ty).filter(|_| !types.is_nullptr(ty)) {
                 Some(pointee) => self.add(ExprKind::Deref(value), pointee, span),
                 None => self.mismatch(value, "a pointer"),
             },

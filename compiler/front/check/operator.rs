@@ -128,6 +128,7 @@ impl Checker<'_> {
 
     /// Whether arithmetic on `pointer` has a meaning.
     fn can_step(&mut self, pointer: ExprId, span: Span) -> bool {
+        self.refuse_nullptr(pointer);
         let (types, ty) = (self.types(), self.type_of(pointer));
         let Some(pointee) = types.pointee(ty).filter(|&pointee| !types.is_complete(pointee)) else {
             return true;
@@ -152,8 +153,11 @@ impl Checker<'_> {
         right: ExprId,
         span: Span,
     ) -> Option<ExprId> {
-        let (types, a, b) = (self.types(), self.type_of(left), self.type_of(right));
         let is_equality = matches!(relation, Relation::Equal | Relation::NotEqual);
+        if !is_equality {
+            [left, right].into_iter().for_each(|operand| self.refuse_nullptr(operand));
+        }
+        let (types, a, b) = (self.types(), self.type_of(left), self.type_of(right));
         let has_null = self.is_null_pointer(left) || self.is_null_pointer(right);
         let ty = match (types.pointee(a), types.pointee(b)) {
             (None, None) if types.is_arithmetic(a) && types.is_arithmetic(b) => types.common(a, b),

@@ -10,6 +10,19 @@ use crate::front::types::{
     EnumId, Integer, Length, MemberDeclaration, Packing, Progress, Ty, TypeKind,
 };
 use crate::source::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
+
+/// How many different definitions of its tag a new one is compared with, the latest first.
+const MOST_NAMESAKES: usize = 64;
+
+/// What C23's rule for repeated definitions needs to know.
+#[derive(Default)]
+pub struct History {
+    /// The different types that each tag has had, in any scope.
+    definitions: FxHashMap<Name, Vec<Ty>>,
+    /// For a definition that is being read, the one in the same scope which it must repeat.
+    repeated: FxHashMap<Ty, (Ty, Span)>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TagKind {
@@ -29,6 +42,9 @@ pub enum TagUse {
 /// The enumerators so far.
 pub struct EnumBuilder {
     id: EnumId,
+    ty: Ty,
+    /// The type that follows its colon.
+    fixed: Option<Integer>,
     /// That of the last value that was written.
     last_type: Integer,
     next: i128,
@@ -42,6 +58,7 @@ impl Checker<'_> {
             TagUse::Reference => self.scopes.visible(name, Namespace::Tags),
             _ => self.scopes.in_innermost(name, Namespace::Tags),
         });
+        let mut repeated = None;
         if let Some(previous) = previous
             && let Entity::Tag(ty) = previous.entity
         {
@@ -50,14 +67,27 @@ impl Checker<'_> {
                     (TagKind::Union, record.progress != Progress::Declared)
                 }
                 Some(record) => (TagKind::Struct, record.progress != Progress::Declared),
-                None => (TagKind::Enum, self.types().is_complete(ty)),
+                None => (
+                    TagKind::Enum,
+                    self.enum_id(ty)
+                        .is_some_and(|id| !self.types().enums[id].enumerators.is_empty()),
+                ),
             };
+            let may_repeat = self.options.is_c23() && self.types().is_complete(ty);
             let fault = match usage {
-                _ if earlier != kind => "is declared as another kind of tag",
-                TagUse::Definition if is_defined => "is already defined",
+                _ if earlier != kind => Some("is declared as another kind of tag"),
+                TagUse::Definition if is_defined => (!may_repeat).then_some("is already defined"),
                 _ => return ty,
             };
-            self.conflict(span, format!("`{}` {fault}", self.text(previous.name)), previous.span);
+            if let Some(fault) = fault {
+                self.conflict(
+                    span,
+                    format!("`{}` {fault}", self.text(previous.name)),
+                    previous.span,
+                );
+            } else {
+                repeated = Some((ty, previous.span));
+            }
             if usage != TagUse::Definition {
                 return Ty::ERROR;
             }
@@ -69,8 +99,54 @@ impl Checker<'_> {
         if let Some(name) = name {
             self.scopes.bind(name, Entity::Tag(ty), span);
         }
+        self.tags.repeated.extend(repeated.map(|earlier| (ty, earlier)));
         self.note_file_type(ty, span);
         ty
+    }
+
+    /// In C23, a definition that repeats an earlier one gives the same type.
+    pub fn end_tag(&mut self, name: Name, ty: Ty, span: Span) {
+        if !self.options.is_c23() || ty.is_error() {
+            return;
+        }
+        let types = &mut self.program.types;
+        if let Some((earlier, place)) = self.tags.repeated.remove(&ty) {
+            if !types.unify(ty, earlier) {
+                let message = format!("`{}` is already defined differently", self.text(name));
+                self.conflict(span, message, place);
+            }
+            return;
+        }
+        let namesakes = self.tags.definitions.entry(name).or_default();
+        if !namesakes.iter().rev().take(MOST_NAMESAKES).any(|&earlier| types.unify(ty, earlier)) {
+            namesakes.push(ty);
+        }
+    }
+
+    fn enum_id(&self, ty: Ty) -> Option<EnumId> {
+        if let TypeKind::Enum(id) = self.types().kind(ty) { Some(id) } else { None }
+    }
+
+    /// Takes note of the type that an enum's definition or declaration has after a colon.
+    pub fn fix_enum(&mut self, ty: Ty, fixed: Option<Ty>, span: Span) {
+        let Some(id) = self.enum_id(ty) else { return };
+        let fixed = match fixed.map(|fixed| (fixed, self.types().kind(fixed))) {
+            None => None,
+            Some((_, TypeKind::Integer(integer))) => Some(integer),
+            Some((_, TypeKind::Error)) => return,
+            Some((other, _)) => {
+                return self
+                    .error(span, format!("an enum cannot have the type `{}`", self.show(other)));
+            }
+        };
+        match self.types().enums[id].underlying {
+            Some(earlier) if Some(earlier) != fixed => {
+                let message =
+                    format!("the enum was declared with the type `{}`", earlier.spelling());
+                self.error(span, message);
+            }
+            _ => self.program.types.enums[id].underlying = fixed,
+        }
     }
 
     /// A debugger's expressions may name a type, or its enumerators, though no variable has it.
@@ -209,10 +285,9 @@ impl Checker<'_> {
     }
 
     pub fn begin_enum(&mut self, ty: Ty) -> EnumBuilder {
-        let TypeKind::Enum(id) = self.types().kind(ty) else {
-            unreachable!("a definition makes its type")
-        };
-        EnumBuilder { id, last_type: Integer::Int, next: 0, lowest: 0, highest: 0 }
+        let id = self.enum_id(ty).expect("a definition makes its type");
+        let fixed = self.types().enums[id].underlying;
+        EnumBuilder { id, ty, fixed, last_type: Integer::Int, next: 0, lowest: 0, highest: 0 }
     }
 
     pub fn enumerator(
@@ -240,19 +315,29 @@ impl Checker<'_> {
         } else {
             wide
         };
-        if wide.is_none() {
-            self.error(span, "no integer type holds all values of this enum");
+        match builder.fixed {
+            Some(fixed) if !fixed.holds(value) => {
+                self.error(span, format!("`{}` cannot hold the value {value}", fixed.spelling()))
+            }
+            None if wide.is_none() => {
+                self.error(span, "no integer type holds all values of this enum")
+            }
+            _ => {}
         }
-        self.bind_unique(
-            name,
-            Entity::Enumerator(ty.map_or(Ty::ERROR, Ty::of), value as i64),
-            span,
-        );
+        let ty = if builder.fixed.is_some() { builder.ty } else { ty.map_or(Ty::ERROR, Ty::of) };
+        if self.tags.repeated.contains_key(&builder.ty) {
+            self.scopes.bind(name, Entity::Enumerator(ty, value as i64), span);
+        } else {
+            self.bind_unique(name, Entity::Enumerator(ty, value as i64), span);
+        }
         self.program.types.enums[builder.id].enumerators.push((name, value as i64));
     }
 
     pub fn end_enum(&mut self, builder: EnumBuilder, attributes: Attributes, span: Span) {
         self.ignore_misplaced(attributes, span);
+        if builder.fixed.is_some() {
+            return;
+        }
         let least = match attributes.retype {
             Some(Retype::IntegerMode(size)) => size.into(),
             _ if attributes.has(Flag::Packed) => 1,
@@ -269,11 +354,14 @@ impl Checker<'_> {
         }
         let underlying = underlying.unwrap_or(Integer::Long);
         self.program.types.enums[builder.id].underlying = Some(underlying);
-        // An enumerator that is no `int` now has the type of the whole.
+        // An enumerator that is no `int` now has the type of the whole. In C23 all then have.
+        let has_only_ints =
+            Integer::Int.holds(builder.lowest) && Integer::Int.holds(builder.highest);
+        let retypes_all = self.options.is_c23() && !has_only_ints;
         for &(name, value) in &self.program.types.enums[builder.id].enumerators {
             if let Some(Binding { entity: Entity::Enumerator(ty, _), span, .. }) =
                 self.scopes.in_innermost(name, Namespace::Ordinary)
-                && ty != Ty::INT
+                && (ty != Ty::INT || retypes_all)
                 && !ty.is_error()
             {
                 self.scopes.bind(name, Entity::Enumerator(Ty::of(underlying), value), span);

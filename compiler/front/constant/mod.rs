@@ -258,6 +258,15 @@ fn displace(pointer: Constant, bytes: i64) -> Option<Constant> {
     }
 }
 
+/// The value of a `float` constant. A cast would make a signaling NaN quiet.
+pub fn single(value: f64) -> f32 {
+    if !value.is_nan() {
+        return value as f32;
+    }
+    let (sign, fraction) = ((value.to_bits() >> 63) as u32, (value.to_bits() << 12 >> 41) as u32);
+    f32::from_bits(sign << 31 | f32::INFINITY.to_bits() | fraction)
+}
+
 /// Rounding twice is harmless here: a `double` has more than twice the digits of a `float`.
 fn round(value: f64, ty: Scalar) -> f64 {
     if ty == Scalar::Float { f64::from(value as f32) } else { value }
@@ -317,7 +326,7 @@ fn apply(intrinsic: Intrinsic, operand: Constant, ty: Scalar) -> Option<Constant
     Some(match (intrinsic, operand, ty) {
         (Intrinsic::FloatAbs, Constant::Float(value), _) => Constant::Float(value.abs()),
         (Intrinsic::FloatBits, Constant::Float(value), Scalar::Float) => {
-            Constant::Integer(((value as f32).to_bits() as i32).into())
+            Constant::Integer((single(value).to_bits() as i32).into())
         }
         (Intrinsic::FloatBits, Constant::Float(value), _) => {
             Constant::Integer(value.to_bits() as i64)

@@ -1,6 +1,7 @@
 //! A token with what only the preprocessor needs to know of it.
 
-use super::scan::{Shape, character_at, scan};
+use super::quote::scan_edition;
+use super::scan::{Shape, character_at};
 use crate::front::names::{Name, Names};
 use crate::front::token::{Punct, Token, TokenKind};
 use crate::source::Span;
@@ -32,7 +33,7 @@ impl Lexeme {
 
     /// `None` unless `spelling` is exactly one token.
     pub fn from_spelling(spelling: &[u8], span: Span, names: &mut Names) -> Option<Self> {
-        let (shape, length) = scan(spelling, 0);
+        let (shape, length) = scan_edition(spelling, 0, names.is_c23);
         let is_token = !matches!(
             shape,
             Shape::BlockComment | Shape::LineComment | Shape::Unterminated | Shape::Stray

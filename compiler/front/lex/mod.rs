@@ -5,12 +5,14 @@
 //! is an error only if it survives preprocessing.
 
 mod lexeme;
+mod quote;
 mod scan;
 mod splice;
 mod stray;
 mod trigraph;
 
 pub use lexeme::{Flags, Lexeme, spell};
+pub use quote::without_separators;
 pub use scan::character_at;
 pub use stray::describe_stray;
 pub use trigraph::replace_trigraphs;
@@ -19,6 +21,7 @@ use super::names::Names;
 use super::token::{Punct, TokenKind};
 use crate::source::Span;
 use lexeme::{is_digraph, kind_of};
+use quote::{number_around, scan_edition};
 use scan::{STARTS, Shape, Start, byte_at, may_extend, quoted, run_end, scan, word_end};
 use splice::{scan_spliced, splice_end, splice_start};
 use std::mem::{replace, take};
@@ -103,7 +106,7 @@ impl Lexer {
     /// Moves past a token of any shape.
     #[inline(never)]
     fn take_any_token(&mut self, text: &[u8], names: &mut Names) -> TokenKind {
-        let (shape, end) = scan(text, self.at);
+        let (shape, end) = scan_edition(text, self.at, names.is_c23);
         let may_be_spliced = match shape {
             Shape::Unterminated => true,
             // These two may be the start of `...` and `%:%:`.
@@ -111,7 +114,7 @@ impl Lexer {
             _ => byte_at(text, end) == b'\\',
         };
         if may_be_spliced {
-            let (shape, spelling, end) = scan_spliced(text, self.at);
+            let (shape, spelling, end) = scan_spliced(text, self.at, names.is_c23);
             self.at = end;
             return kind_of(shape, &spelling, names);
         }
@@ -193,9 +196,10 @@ impl Lexer {
                 None | Some(b'\n') => return,
                 Some(b'/') => self.at += usize::from(!self.skip_comment(text)),
                 Some(b'\\') => self.at = splice_end(text, self.at).unwrap_or(self.at + 1),
+                Some(b'\'') if let Some(end) = number_around(text, self.at) => self.at = end,
                 Some(_) => {
                     self.at = match quoted(text, self.at) {
-                        (Shape::Unterminated, _) => scan_spliced(text, self.at).2,
+                        (Shape::Unterminated, _) => scan_spliced(text, self.at, false).2,
                         (_, end) => end,
                     }
                 }

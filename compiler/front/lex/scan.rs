@@ -181,7 +181,7 @@ fn is_word_character(character: char) -> bool {
         || COMBINING_MARKS.contains(&character)
 }
 
-fn number(text: &[u8], mut end: usize) -> (Shape, usize) {
+pub fn number(text: &[u8], mut end: usize) -> (Shape, usize) {
     loop {
         let byte = byte_at(text, end);
         let is_exponent_sign =

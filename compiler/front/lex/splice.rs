@@ -1,6 +1,7 @@
 //! Line splices: a backslash at the end of a line joins it to the next, even inside a token.
 
-use super::scan::{Shape, byte_at, scan};
+use super::quote::scan_edition;
+use super::scan::{Shape, byte_at};
 
 /// Where the next line starts, if a splice is at `at`. Blanks may follow the backslash.
 #[inline]
@@ -38,7 +39,7 @@ fn joined(text: &[u8], mut at: usize) -> impl Iterator<Item = (u8, usize)> {
 
 /// Scans a token that may hold splices: its shape, its spelling and its end in `text`.
 #[cold]
-pub fn scan_spliced(text: &[u8], start: usize) -> (Shape, Vec<u8>, usize) {
+pub fn scan_spliced(text: &[u8], start: usize, is_c23: bool) -> (Shape, Vec<u8>, usize) {
     /// The scanner looks no further past a token than a universal character name is long.
     const LOOKAHEAD: usize = 10;
     // A logical line may be huge, so join only as much of it as the token needs.
@@ -46,7 +47,7 @@ pub fn scan_spliced(text: &[u8], start: usize) -> (Shape, Vec<u8>, usize) {
     loop {
         let mut spelling: Vec<u8> =
             joined(text, start).take(window).map(|(byte, _)| byte).collect();
-        let (shape, length) = scan(&spelling, 0);
+        let (shape, length) = scan_edition(&spelling, 0, is_c23);
         if length + LOOKAHEAD <= window {
             spelling.truncate(length);
             let end = joined(text, start).nth(length - 1).map_or(text.len(), |(_, end)| end);

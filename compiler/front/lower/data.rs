@@ -109,7 +109,7 @@ impl<'a> UnitLowering<'a> {
             {
                 Constant::Integer(value) => value as u64,
                 Constant::Float(value) if program.types.scalar(expr.ty) == Some(Scalar::Float) => {
-                    (value as f32).to_bits().into()
+                    crate::front::constant::single(value).to_bits().into()
                 }
                 Constant::Float(value) => value.to_bits(),
                 Constant::Address(base, addend) => {

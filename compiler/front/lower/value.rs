@@ -47,7 +47,7 @@ impl FunctionLowering<'_, '_> {
             ExprKind::Error => unreachable!("a program with errors is not lowered"),
             ExprKind::Integer(_) => self.value(id),
             ExprKind::Float(value) if types.scalar(ty) == Some(Scalar::Float) => {
-                Operand::f32(value as f32)
+                Operand::f32(crate::front::constant::single(value))
             }
             ExprKind::Float(value) => Operand::f64(value),
             ExprKind::String(_)

@@ -64,6 +64,9 @@ impl Parser<'_> {
     }
 
     pub(super) fn attribute_list(&mut self, attributes: &mut Attributes) -> Result<()> {
+        if self.at_standard_attributes() {
+            return self.standard_attribute_list(attributes);
+        }
         self.bump();
         self.expect(Punct::LeftParen)?;
         self.expect(Punct::LeftParen)?;
@@ -83,12 +86,16 @@ impl Parser<'_> {
         let last = self.tokens.len() - 1;
         let mut at = (self.at + distance).min(last);
         while self.keyword_of(self.tokens[at]) == Some(Keyword::Attribute) {
-            at = self.after_parenthesized(at + 1).map_or(last, |after| after.min(last));
+            let after = match self.opens_standard_attributes(at) {
+                true => self.after_standard_attributes(at),
+                false => self.after_parenthesized(at + 1),
+            };
+            at = after.map_or(last, |after| after.min(last));
         }
         self.tokens[at]
     }
 
-    fn bare_text(&self, name: Name) -> &str {
+    pub(super) fn bare_text(&self, name: Name) -> &str {
         let text = self.check.text(name);
         text.strip_prefix("__").and_then(|rest| rest.strip_suffix("__")).unwrap_or(text)
     }
@@ -101,7 +108,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn attribute(&mut self, name: Name, attributes: &mut Attributes) -> Result<()> {
+    pub(super) fn attribute(&mut self, name: Name, attributes: &mut Attributes) -> Result<()> {
         let span = self.bump();
         if self.is(Punct::LeftParen) && is_punct(self.peek(1), Punct::RightParen) {
             self.seek(self.at + 2);

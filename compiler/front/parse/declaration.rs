@@ -1,7 +1,7 @@
 //! Declarations and function definitions.
 
 use super::declarator::Naming;
-use super::{Parser, Result};
+use super::{Parser, Result, is_punct};
 use crate::front::check::{Declarator, Derivation, Specifiers, Storage};
 use crate::front::token::{Keyword, Punct};
 
@@ -27,6 +27,11 @@ impl Parser<'_> {
         match self.keyword {
             Some(Keyword::Asm) => self.fail(self.token.span, "inline assembly is not supported"),
             Some(Keyword::StaticAssert) => self.static_assert(),
+            _ if self.at_standard_attributes()
+                && is_punct(self.peek_past_attributes(0), Punct::Semicolon) =>
+            {
+                self.inert_attributes().map(|()| _ = self.bump())
+            }
             None if self.is(Punct::Semicolon) => {
                 let span = self.bump();
                 self.check.pedantic(span, "an extra `;` outside a function");
@@ -114,12 +119,16 @@ impl Parser<'_> {
         mut declarator: Declarator,
         first_length: usize,
     ) -> Result<()> {
+        self.check.refuse_missing_object(specifiers, declarator.ty, declarator.span);
+        let is_cleared = self.eat_empty_array_initializer(declarator.ty);
         let has_initializer = self.eat(Punct::Equal);
         let mut inferred_from = None;
         if specifiers.is_inferred {
             if !has_initializer || declarator.last_derivation.is_some() {
-                return self
-                    .fail(declarator.span, "`__auto_type` needs a plain name and an initializer");
+                return self.fail(
+                    declarator.span,
+                    "`auto` or `__auto_type` needs a plain name and an initializer",
+                );
             }
             let initializer = self.assignment()?;
             let value = *inferred_from.insert(self.check.value(initializer));
@@ -129,6 +138,9 @@ impl Parser<'_> {
         let declared = self.check.declare(specifiers, &declarator, has_initializer, first_length);
         let mut builder =
             has_initializer.then(|| self.check.begin_initializer(declared, declarator.span));
+        if specifiers.is_constexpr {
+            self.check.begin_constexpr(declared, builder.as_mut(), declarator.span);
+        }
         match (&mut builder, inferred_from) {
             (Some(builder), Some(value)) => self.check.initial_value(builder, value),
             (Some(builder), None) => self.initializer(builder)?,
@@ -136,6 +148,9 @@ impl Parser<'_> {
         }
         let span = if has_initializer { self.since(declarator.span) } else { declarator.span };
         self.check.end_declarator(declared, builder, span);
+        if is_cleared {
+            self.check.clear_array(declared, span);
+        }
         Ok(())
     }
 }

@@ -40,7 +40,8 @@ impl Parser<'_> {
             Some(name)
                 if naming != Naming::Abstract
                     && !is_punct(self.peek(1), Punct::LeftParen)
-                    && !is_punct(self.peek(1), Punct::LeftBracket) =>
+                    && !is_punct(self.peek(1), Punct::LeftBracket)
+                    && self.keyword_of(self.peek(1)) != Some(Keyword::Attribute) =>
             {
                 (found.name, found.span) = (Some(name), self.bump());
             }
@@ -64,6 +65,9 @@ impl Parser<'_> {
             self.check.report_notice(name, notice, specifiers.span);
         }
         self.apply_derivations(&mut found, first);
+        if specifiers.is_constexpr {
+            found.ty = self.check.constexpr_type(found.ty, found.span);
+        }
         Ok(found)
     }
 
@@ -143,6 +147,10 @@ impl Parser<'_> {
                 TokenKind::Punct(Punct::LeftBracket) => self.array_suffix(naming)?,
                 TokenKind::Punct(Punct::LeftParen) => {
                     Derivation::Function(self.nested(Self::parameters)?)
+                }
+                _ if self.at_standard_attributes() => {
+                    self.standard_attribute_list(&mut found.attributes)?;
+                    continue;
                 }
                 _ => break,
             };
@@ -236,6 +244,7 @@ impl Parser<'_> {
             (false, true) => self.identifier_list(&mut locals).map(|()| false),
             (false, false) => Ok(false),
         };
+        let prototyped = prototyped || !is_identifier_list && self.check.options.is_c23();
         let parameters =
             self.check.close_parameters(open, &locals, matches!(variadic, Ok(true)), prototyped);
         variadic?;
@@ -256,7 +265,7 @@ impl Parser<'_> {
     /// Tells whether they end in `...`.
     fn parameter_declarations(&mut self, locals: &mut Locals) -> Result<bool> {
         loop {
-            if !locals.is_empty() && self.eat(Punct::Ellipsis) {
+            if (!locals.is_empty() || self.check.options.is_c23()) && self.eat(Punct::Ellipsis) {
                 return Ok(true);
             }
             if !self.starts_specifiers(self.token) && !self.is_unknown_type(false) {

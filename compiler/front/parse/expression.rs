@@ -1,11 +1,11 @@
 //! Expressions, by precedence climbing. A chain of binary operators is a loop.
 
 use super::{Parser, Result, is_punct};
-use crate::front::check::{Operator, SpecialForm, UnaryOperator};
+use crate::front::check::{Operator, SpecialForm, Specifiers, UnaryOperator};
 use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, TokenKind};
 use crate::front::tree::{BinaryOp, Connective, ExprId, Relation};
-use crate::front::types::Ty;
+use crate::front::types::{Integer, Twin, Ty};
 use crate::source::Span;
 use smallvec::SmallVec;
 
@@ -153,9 +153,9 @@ impl Parser<'_> {
         match punct {
             Punct::LeftParen if self.starts_specifiers(self.peek(1)) => {
                 let lengths = self.check.pending_length_count();
-                let ty = self.parenthesized(Self::type_name)?;
+                let (ty, specifiers) = self.parenthesized_type()?;
                 let expr = if self.is(Punct::LeftBrace) {
-                    self.compound_literal(ty, start)?
+                    self.compound_literal(ty, &specifiers, start)?
                 } else {
                     let operand = self.unary()?;
                     self.check.cast(operand, ty, self.since(start))
@@ -205,6 +205,16 @@ impl Parser<'_> {
                 let chosen = self.parenthesized(|this| this.generic_selection(start))?;
                 self.postfix(chosen)
             }
+            Keyword::False | Keyword::Nullptr | Keyword::True => {
+                self.bump();
+                let ty = if keyword == Keyword::Nullptr {
+                    Twin::Nullptr.ty()
+                } else {
+                    Ty::of(Integer::Bool)
+                };
+                let constant = self.check.integer((keyword == Keyword::True).into(), ty, start);
+                self.postfix(constant)
+            }
             Keyword::Real | Keyword::Imag => self.fail(start, "`_Complex` is not supported"),
             _ => self.expected("an expression"),
         }
@@ -215,28 +225,33 @@ impl Parser<'_> {
         let (start, lengths) = (self.bump(), self.check.pending_length_count());
         let mut ty = None;
         if self.is(Punct::LeftParen) && self.starts_specifiers(self.peek(1)) {
-            ty = Some(self.parenthesized(Self::type_name)?);
+            ty = Some(self.parenthesized_type()?);
         }
         let operand = match ty {
-            Some(ty) if self.is(Punct::LeftBrace) => Ok(self.compound_literal(ty, start)?),
-            Some(ty) => Err(ty),
+            Some((ty, specifiers)) if self.is(Punct::LeftBrace) => {
+                Ok(self.compound_literal(ty, &specifiers, start)?)
+            }
+            Some((ty, _)) => Err(ty),
             None => Ok(self.unary()?),
         };
         let span = self.since(start);
         let result = match (operand, is_size) {
             (Ok(operand), true) => self.check.size_of_expr(operand, span),
             (Ok(operand), false) => self.check.align_of_expr(operand, span),
-            (Err(ty), true) => self.check.size_of_type(ty, span),
+            (Err(ty), true) => {
+                self.check.refuse_missing_type(ty, span);
+                self.check.size_of_type(ty, span)
+            }
             (Err(ty), false) => self.check.align_of_type(ty, span),
         };
         Ok(self.check.after_lengths(lengths, result))
     }
 
     /// With the postfix operators after it.
-    fn compound_literal(&mut self, ty: Ty, start: Span) -> Result<ExprId> {
-        let mut builder = self.check.begin_compound_literal(ty, self.since(start));
+    fn compound_literal(&mut self, ty: Ty, specifiers: &Specifiers, start: Span) -> Result<ExprId> {
+        let mut builder = self.check.begin_compound_literal(ty, specifiers, self.since(start));
         self.initializer(&mut builder)?;
-        let literal = self.check.compound_literal(builder, self.since(start));
+        let literal = self.check.compound_literal(builder, specifiers, self.since(start));
         self.postfix(literal)
     }
 

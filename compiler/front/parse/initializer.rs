@@ -4,6 +4,7 @@ use super::{Parser, Result, is_punct};
 use crate::front::check::InitializerBuilder;
 use crate::front::options::Standard;
 use crate::front::token::Punct;
+use crate::front::types::Ty;
 
 impl Parser<'_> {
     pub(super) fn initializer(&mut self, builder: &mut InitializerBuilder) -> Result<()> {
@@ -13,6 +14,17 @@ impl Parser<'_> {
         let value = self.assignment()?;
         self.check.initial_value(builder, value);
         Ok(())
+    }
+
+    /// Passes the `= {}` of a variable-length array, which can have no other initializer.
+    pub(super) fn eat_empty_array_initializer(&mut self, ty: Ty) -> bool {
+        let empty = [Punct::Equal, Punct::LeftBrace, Punct::RightBrace];
+        let found = self.check.program.types.is_variable_length(ty)
+            && (0..).zip(empty).all(|(distance, punct)| is_punct(self.peek(distance), punct));
+        if found {
+            self.seek(self.at + empty.len());
+        }
+        found
     }
 
     fn initializer_list(&mut self, builder: &mut InitializerBuilder) -> Result<()> {

@@ -11,6 +11,7 @@ mod expression;
 mod initializer;
 mod recover;
 mod specifier;
+mod standard_attribute;
 mod statement;
 mod tag;
 
@@ -64,6 +65,7 @@ pub fn parse(
     sources: &SourceMap,
     options: &Options,
 ) -> (Program, Vec<Diagnostic>) {
+    let feed = &mut |names: &mut Names| standard_attribute::mark_lists(feed(names), names);
     let (mut tokens, mut pragmas) = (feed(&mut names), Vec::new());
     remove_pragmas(&mut tokens, 0, &mut pragmas);
     let length =
@@ -71,7 +73,7 @@ pub fn parse(
     let mut parser = Parser {
         token: tokens[0],
         tokens,
-        feed: &mut |names| feed(names),
+        feed,
         at: 0,
         keyword: None,
         check: Checker::new(names, length, sources, options),

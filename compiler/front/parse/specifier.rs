@@ -6,6 +6,7 @@ use crate::front::attributes::{Attributes, Flag};
 use crate::front::check::{Declarator, Namespace, Specifiers, Storage, TagKind};
 use crate::front::token::{Keyword, Punct, Token, TokenKind};
 use crate::front::types::{Integer, Qualifiers, Ty, Unsupported};
+use crate::source::Span;
 
 /// The type specifiers so far.
 #[derive(Default)]
@@ -78,7 +79,6 @@ fn storage_class(keyword: Keyword) -> Option<Storage> {
         Keyword::Typedef => Some(Storage::Typedef),
         Keyword::Extern => Some(Storage::Extern),
         Keyword::Static => Some(Storage::Static),
-        Keyword::Auto => Some(Storage::Auto),
         Keyword::Register => Some(Storage::Register),
         _ => None,
     }
@@ -94,7 +94,7 @@ impl Parser<'_> {
             Some(
                 Alignof | Asm | Break | Case | Continue | Default | Do | Else | Extension | For
                 | Generic | Goto | If | Imag | Label | Real | Return | Sizeof | StaticAssert
-                | Switch | While,
+                | Switch | While | False | Nullptr | True,
             ) => false,
             Some(_) => true,
         }
@@ -126,14 +126,22 @@ impl Parser<'_> {
             attributes: Attributes::default(),
             span: start,
             is_inferred: false,
+            is_constexpr: false,
             has_tag_keyword: false,
             notice: None,
         };
         let (mut words, mut qualifiers, mut is_atomic) =
             (Words::default(), Qualifiers::NONE, false);
+        let mut has_auto = false;
         while let TokenKind::Identifier(name) = self.token.kind {
             match self.keyword {
-                None if !words.is_empty() => break,
+                None if !words.is_empty()
+                    && !(words.complex
+                        && words.base.is_none()
+                        && self.check.names_builtin_type(name)) =>
+                {
+                    break;
+                }
                 None => match self.check.typedef_named(name) {
                     Some(ty) => {
                         found.notice = self.check.notice_of(name, Namespace::Ordinary);
@@ -153,10 +161,13 @@ impl Parser<'_> {
                     qualifiers = qualifiers | one
                 }
                 Some(keyword) if let Some(storage) = storage_class(keyword) => {
-                    if found.storage.replace(storage).is_some() {
-                        self.check
-                            .error(self.token.span, "a declaration has at most one storage class");
-                    }
+                    self.set_storage(&mut found, storage, self.token.span)
+                }
+                Some(Keyword::Auto) if !has_auto => has_auto = true,
+                Some(Keyword::Auto) => self.set_storage(&mut found, Storage::Auto, self.token.span),
+                Some(Keyword::Constexpr) => found.is_constexpr = true,
+                Some(Keyword::BitInt) => {
+                    return self.fail(self.token.span, "`_BitInt` is not supported");
                 }
                 Some(Keyword::Inline) => found.attributes.set(Flag::Inline),
                 Some(Keyword::Noreturn) => found.attributes.set(Flag::NoReturn),
@@ -182,7 +193,17 @@ impl Parser<'_> {
             self.bump();
         }
         found.span = self.since(start);
+        if has_auto && words.is_empty() && self.check.options.is_c23() {
+            found.is_inferred = true;
+            words.set_base(Base::Whole(Ty::INT));
+        } else if has_auto {
+            let span = found.span;
+            self.set_storage(&mut found, Storage::Auto, span);
+        }
         found.ty = self.resolve(&words, &found);
+        if found.is_constexpr {
+            self.constexpr_specifiers(&mut found);
+        }
         if is_atomic {
             found.ty = self.check.atomic(found.ty);
         }
@@ -190,6 +211,35 @@ impl Parser<'_> {
             found.ty = self.check.qualified(found.ty, qualifiers, found.span);
         }
         Ok(found)
+    }
+
+    fn set_storage(&mut self, found: &mut Specifiers, storage: Storage, span: Span) {
+        if found.storage.replace(storage).is_some() {
+            self.check.error(span, "a declaration has at most one storage class");
+        }
+    }
+
+    fn constexpr_specifiers(&mut self, found: &mut Specifiers) {
+        if matches!(found.storage, Some(Storage::Extern | Storage::Typedef))
+            || found.attributes.has(Flag::ThreadLocal)
+        {
+            self.check.error(found.span, "`constexpr` does not go with this storage class");
+        }
+        if self.check.is_file_scope() {
+            found.storage.get_or_insert(Storage::Static);
+        }
+        if found.is_inferred {
+            found.ty = found.ty.with(Qualifiers::CONST);
+        }
+    }
+
+    pub(super) fn refuse_storage(&mut self, specifiers: &Specifiers, what: &str) {
+        if specifiers.storage.is_some() || specifiers.is_inferred || specifiers.is_constexpr {
+            self.check.error(
+                specifiers.span,
+                format!("{what} cannot have a storage class or `__auto_type`"),
+            );
+        }
     }
 
     /// Reads a specifier of several tokens, if `keyword` starts one.
@@ -210,12 +260,13 @@ impl Parser<'_> {
                 found.has_tag_keyword = true;
                 words.set_base(Base::Whole(self.tag_specifier(kind, found)?));
             }
-            Keyword::Typeof | Keyword::Atomic => {
+            Keyword::Typeof | Keyword::TypeofUnqual | Keyword::Atomic => {
                 self.bump();
                 let ty = self.parenthesized(|this| match this.starts_specifiers(this.token) {
                     true => this.type_name(),
                     false => this.expression().map(|operand| this.check.type_of_operand(operand)),
                 })?;
+                let ty = if keyword == Keyword::TypeofUnqual { ty.unqualified() } else { ty };
                 words.set_base(Base::Whole(ty));
             }
             Keyword::Alignas => {
@@ -267,19 +318,30 @@ impl Parser<'_> {
     }
 
     pub(super) fn type_name(&mut self) -> Result<Ty> {
+        let (ty, specifiers) = self.type_name_with_storage()?;
+        self.refuse_storage(&specifiers, "a type name");
+        Ok(ty)
+    }
+
+    /// That of a cast, of `sizeof`, or of a compound literal, which in C23 may have a storage class.
+    pub(super) fn parenthesized_type(&mut self) -> Result<(Ty, Specifiers)> {
+        let (ty, specifiers) = self.parenthesized(Self::type_name_with_storage)?;
+        if !self.is(Punct::LeftBrace) || !self.check.options.is_c23() {
+            self.refuse_storage(&specifiers, "a type name");
+        }
+        Ok((ty, specifiers))
+    }
+
+    fn type_name_with_storage(&mut self) -> Result<(Ty, Specifiers)> {
         if !self.starts_specifiers(self.token) {
             return self.expected("a type");
         }
         let specifiers = self.specifiers()?;
-        if specifiers.storage.is_some() || specifiers.is_inferred {
-            self.check
-                .error(specifiers.span, "a type name cannot have a storage class or `__auto_type`");
-        }
         let Declarator { ty, attributes, span, .. } =
             self.declarator(&specifiers, Naming::Abstract)?;
         self.check.ignore_misplaced(attributes, span);
         let align =
             if attributes.has(Flag::Alignas) { attributes.align } else { attributes.type_align };
-        Ok(self.check.program.types.aligned(ty, align))
+        Ok((self.check.program.types.aligned(ty, align), specifiers))
     }
 }

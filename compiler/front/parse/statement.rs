@@ -76,8 +76,12 @@ impl Parser<'_> {
                 self.name_of(self.token).filter(|_| is_punct(self.peek(1), Punct::Colon))
             {
                 self.seek(self.at + 2);
-                self.inert_attributes()?;
+                if !self.at_standard_attributes() {
+                    self.inert_attributes()?;
+                }
                 self.check.label(name, start);
+            } else if self.at_statement_attributes() {
+                self.inert_attributes()?;
             } else {
                 return Ok(self.at > first);
             }

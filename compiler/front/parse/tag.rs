@@ -17,13 +17,18 @@ impl Parser<'_> {
         if name.is_some() {
             span = self.bump();
         }
+        let fixed = if kind == TagKind::Enum { self.underlying_type()? } else { None };
         let usage = match name {
             _ if self.is(Punct::LeftBrace) => TagUse::Definition,
             None => return self.expected("a name or `{`"),
             Some(_) if self.is(Punct::Semicolon) => TagUse::Declaration,
+            Some(_) if fixed.is_some() => return self.expected("`{` or `;`"),
             Some(_) => TagUse::Reference,
         };
         let ty = self.check.tag(kind, name, usage, span);
+        if fixed.is_some() || usage == TagUse::Definition {
+            self.check.fix_enum(ty, fixed, span);
+        }
         if usage != TagUse::Definition {
             found.notice = name.and_then(|name| self.check.notice_of(name, Namespace::Tags));
             self.check.ignore_misplaced(attributes, span);
@@ -36,8 +41,23 @@ impl Parser<'_> {
         };
         if let Some(name) = name {
             self.check.attach_notice(name, Namespace::Tags, attributes);
+            self.check.end_tag(name, ty, span);
         }
         Ok(ty)
+    }
+
+    /// The type after an enum's colon. A colon without one starts the width of a bit-field.
+    fn underlying_type(&mut self) -> Result<Option<Ty>> {
+        if !self.is(Punct::Colon) || !self.starts_specifiers(self.peek(1)) {
+            return Ok(None);
+        }
+        let colon = self.bump();
+        if !self.check.options.is_c23() {
+            self.check.pedantic(colon, "an enum with a fixed type before C23");
+        }
+        let specifiers = self.specifiers()?;
+        self.refuse_storage(&specifiers, "a type name");
+        Ok(Some(specifiers.ty))
     }
 
     fn members(&mut self, ty: Ty, attributes: &mut Attributes, span: Span) -> Result<Ty> {
@@ -74,10 +94,7 @@ impl Parser<'_> {
             return self.expected("the type of a member");
         }
         let specifiers = self.specifiers()?;
-        if specifiers.storage.is_some() || specifiers.is_inferred {
-            self.check
-                .error(specifiers.span, "a member cannot have a storage class or `__auto_type`");
-        }
+        self.refuse_storage(&specifiers, "a member");
         if self.is(Punct::Semicolon) || self.is(Punct::RightBrace) {
             members.extend(self.check.anonymous_member(&specifiers));
             return self.end_member();

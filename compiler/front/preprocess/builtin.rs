@@ -23,13 +23,15 @@ pub enum Builtin {
     Pragma,
     HasInclude,
     HasIncludeNext,
+    HasEmbed,
     HasAttribute,
+    HasStandardAttribute,
     HasFunction,
     /// A name in `#pragma GCC poison`.
     Poisoned,
 }
 
-const BUILTINS: [(&str, Builtin); 14] = [
+const BUILTINS: [(&str, Builtin); 16] = [
     ("__LINE__", Builtin::Line),
     ("__FILE__", Builtin::File),
     ("__FILE_NAME__", Builtin::FileName),
@@ -43,8 +45,24 @@ const BUILTINS: [(&str, Builtin); 14] = [
     ("__has_include", Builtin::HasInclude),
     ("__has_include_next", Builtin::HasIncludeNext),
     ("__has_attribute", Builtin::HasAttribute),
+    ("__has_c_attribute", Builtin::HasStandardAttribute),
+    ("__has_embed", Builtin::HasEmbed),
     ("__has_builtin", Builtin::HasFunction),
 ];
+
+const STANDARD_ATTRIBUTES: [&str; 8] = [
+    "deprecated",
+    "fallthrough",
+    "maybe_unused",
+    "nodiscard",
+    "noreturn",
+    "_Noreturn",
+    "reproducible",
+    "unsequenced",
+];
+
+/// What `__has_c_attribute` says of each of those.
+const STANDARD_ATTRIBUTES_DATE: u64 = 202_311;
 
 impl Preprocessor<'_> {
     pub fn define_builtins(&mut self) {
@@ -111,17 +129,29 @@ impl Preprocessor<'_> {
                 let found = self.find_header(&header, builtin == Builtin::HasIncludeNext);
                 self.truth(matches!(found, Ok(Some(_))), span)
             }
-            Builtin::HasAttribute | Builtin::HasFunction => {
+            Builtin::HasEmbed => {
+                let presence = self.parenthesized(name, Self::has_embed)?;
+                self.number(presence as u64, span)
+            }
+            Builtin::HasAttribute | Builtin::HasStandardAttribute => {
+                let Some((operand, _)) = self.parenthesized(name, Self::attribute_name)? else {
+                    return error(span, format!("`{}` takes a name", name.text(&self.names)));
+                };
+                let is_gnu = builtin == Builtin::HasAttribute;
+                match operand.strip_prefix("gnu::").or(is_gnu.then_some(&operand)) {
+                    Some(own) => self.truth((self.features.has_attribute)(own), span),
+                    None if STANDARD_ATTRIBUTES.contains(&&*operand) => {
+                        self.number(STANDARD_ATTRIBUTES_DATE, span)
+                    }
+                    None => self.truth(false, span),
+                }
+            }
+            Builtin::HasFunction => {
                 let operand = self.parenthesized(name, |this| Ok(this.operand()))?;
                 let Some(operand) = operand.name().map(|name| self.names.text(name)) else {
                     return error(span, format!("`{}` takes a name", name.text(&self.names)));
                 };
-                let bare = operand.strip_prefix("__").and_then(|rest| rest.strip_suffix("__"));
-                let has = match builtin {
-                    Builtin::HasAttribute => (self.features.has_attribute)(bare.unwrap_or(operand)),
-                    _ => (self.features.has_builtin)(operand),
-                };
-                self.truth(has, span)
+                self.truth((self.features.has_builtin)(operand), span)
             }
         }))
     }
@@ -133,6 +163,52 @@ impl Preprocessor<'_> {
             self.put_back(token);
         }
         token
+    }
+
+    /// Whether `punct` comes next. It is left unread.
+    pub fn next_is(&mut self, punct: Punct) -> bool {
+        let token = self.next();
+        self.unread(token);
+        token.is(punct)
+    }
+
+    fn unread(&mut self, token: Lexeme) {
+        if token.is_end() { self.put_back(token) } else { self.expansion.pending.push(token) }
+    }
+
+    /// The `name` or `vendor::name` that comes next, without the underscores that may surround each.
+    pub fn scoped_name(&mut self) -> Result<Option<(String, Span)>> {
+        let bare = |this: &Self, token: Lexeme| {
+            let text = this.names.text(token.name()?);
+            Some(
+                text.strip_prefix("__")
+                    .and_then(|it| it.strip_suffix("__"))
+                    .unwrap_or(text)
+                    .to_owned(),
+            )
+        };
+        let first = self.next();
+        let Some(mut text) = bare(self, first) else {
+            self.unread(first);
+            return Ok(None);
+        };
+        if self.next_is(Punct::Colon) {
+            let [_, colon, second] = [(); 3].map(|()| self.operand());
+            match bare(self, second).filter(|_| colon.is(Punct::Colon)) {
+                Some(own) => text += &format!("::{own}"),
+                None => return error(first.span, "expected `::` and a name after this"),
+            }
+        }
+        Ok(Some((text, first.span)))
+    }
+
+    /// Passes a token that is no name, too.
+    fn attribute_name(&mut self) -> Result<Option<(String, Span)>> {
+        let name = self.scoped_name()?;
+        if name.is_none() {
+            self.operand();
+        }
+        Ok(name)
     }
 
     fn parenthesized<T>(&mut self, name: Lexeme, read: fn(&mut Self) -> Result<T>) -> Result<T> {

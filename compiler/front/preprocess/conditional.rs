@@ -160,7 +160,7 @@ impl Preprocessor<'_> {
             }
             tokens.push(token);
             if token.is_end() {
-                return evaluate(&tokens, &self.names, self.options);
+                return evaluate(&tokens, &self.names, self.options).map(|value| value != 0);
             }
         }
     }

@@ -64,6 +64,7 @@ impl Preprocessor<'_> {
             b"endif" => self.close_conditional(span)?,
             b"include" => return self.include_directive(false),
             b"include_next" => return self.include_directive(true),
+            b"embed" => return self.embed_directive(),
             b"line" => {
                 let number = self.next();
                 self.line(number, false)?;
@@ -122,7 +123,7 @@ impl Preprocessor<'_> {
 
     /// Handles `#line 7 "name"`, or the line marker `# 7 "name" flags`.
     fn line(&mut self, number: Lexeme, is_marker: bool) -> Result<()> {
-        let line = number.text(&self.names).parse::<u32>().ok();
+        let line = number.text(&self.names).replace('\'', "").parse::<u32>().ok();
         let Some(line) = line.filter(|&line| i32::try_from(line).is_ok()) else {
             return self.unexpected(number, "a line number up to 2147483647");
         };

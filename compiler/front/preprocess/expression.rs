@@ -2,7 +2,7 @@
 
 use super::limits;
 use super::state::{Result, error};
-use crate::front::lex::Lexeme;
+use crate::front::lex::{Lexeme, without_separators};
 use crate::front::names::Names;
 use crate::front::options::{Options, Standard};
 use crate::front::token::{Punct, TokenKind};
@@ -21,11 +21,13 @@ impl From<bool> for Value {
 }
 
 /// `tokens` are expanded already, and the last is `End`.
-pub fn evaluate(tokens: &[Lexeme], names: &Names, options: &Options) -> Result<bool> {
+pub fn evaluate(tokens: &[Lexeme], names: &Names, options: &Options) -> Result<i128> {
     let mut evaluator = Evaluator { tokens, names, options, depth: 0 };
     let value = evaluator.sequence(true)?;
     match evaluator.tokens[0] {
-        end if end.is_end() => Ok(value.bits != 0),
+        end if end.is_end() => {
+            Ok(if value.unsigned { (value.bits as u64).into() } else { value.bits.into() })
+        }
         other => unexpected(other, "an operator", names),
     }
 }
@@ -203,6 +205,7 @@ fn apply(operator: Punct, left: Value, right: Value) -> Value {
 }
 
 fn integer(spelling: &[u8], span: Span) -> Result<Value> {
+    let spelling = &*without_separators(spelling).unwrap_or(spelling.into());
     let length = spelling.iter().take_while(|byte| !matches!(*byte | 0x20, b'u' | b'l')).count();
     let (radix, digits) = match &spelling[..length] {
         [b'0', b'x' | b'X', digits @ ..] => (16, digits),
@@ -227,6 +230,10 @@ fn integer(spelling: &[u8], span: Span) -> Result<Value> {
 }
 
 fn character(spelling: &[u8], signed_char: bool, span: Span) -> Result<Value> {
+    // The units of `u8` are those of a `char` that is unsigned.
+    if let Some(plain) = spelling.strip_prefix(b"u8") {
+        return character(plain, false, span);
+    }
     let prefix = spelling[0];
     let mut rest = &spelling[1 + usize::from(prefix != b'\'')..spelling.len() - 1];
     let mut units = Vec::new();

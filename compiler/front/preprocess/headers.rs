@@ -54,6 +54,7 @@ pub struct Headers<'a> {
     once: FxHashMap<FileIdentity, HeaderId>,
     pub dependencies: Vec<Dependency>,
     pub repeated_bytes: usize,
+    pub embedded_bytes: usize,
 }
 
 impl std::ops::Index<HeaderId> for Headers<'_> {
@@ -80,6 +81,7 @@ impl<'a> Headers<'a> {
             once: FxHashMap::default(),
             dependencies: Vec::new(),
             repeated_bytes: 0,
+            embedded_bytes: 0,
         }
     }
 
@@ -150,6 +152,7 @@ impl<'a> Headers<'a> {
         for (index, dir) in self.options.include_dirs.iter().enumerate().skip(first_dir) {
             let header = match dir {
                 IncludeDir::Quote(_) if !quoted => None,
+                IncludeDir::Resources(_) => None,
                 IncludeDir::Quote(dir) | IncludeDir::User(dir) => {
                     self.load(dir.join(relative), false)?
                 }

@@ -13,9 +13,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub struct HeaderName {
-    name: Vec<u8>,
-    quoted: bool,
-    span: Span,
+    pub name: Vec<u8>,
+    pub quoted: bool,
+    pub span: Span,
 }
 
 impl HeaderName {

@@ -3,6 +3,8 @@
 pub const INCLUDE_DEPTH: usize = 200;
 /// Bytes in one header.
 pub const HEADER_SIZE: u64 = 1 << 28;
+/// Bytes that all `#embed` directives of a unit give.
+pub const EMBEDDED_BYTES: usize = 1 << 24;
 /// Bytes read from headers that the unit has included before.
 pub const REPEATED_INCLUDE_BYTES: usize = 1 << 26;
 /// Macro invocations inside arguments, and operators inside operands in `#if`.

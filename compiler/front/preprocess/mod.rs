@@ -7,6 +7,7 @@
 mod builtin;
 mod conditional;
 mod directive;
+mod embed;
 mod expand;
 mod expression;
 mod headers;

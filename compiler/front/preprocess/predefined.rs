@@ -1,6 +1,6 @@
 //! The macros that are defined before the first line, as text for the preprocessor to read.
 
-use crate::front::options::{Dialect, MacroOption, Options, Pic, Standard};
+use crate::front::options::{Dialect, Library, MacroOption, Options, Pic, Standard};
 use crate::ir::{Arch, StackProtector};
 use std::os::unix::ffi::OsStrExt;
 
@@ -22,7 +22,7 @@ pub fn macros(options: &Options) -> Vec<u8> {
         Standard::C99 => "#define __STDC_VERSION__ 199901L\n",
         Standard::C11 => "#define __STDC_VERSION__ 201112L\n",
         Standard::C17 => "#define __STDC_VERSION__ 201710L\n",
-        Standard::C23 => "#define __STDC_VERSION__ 202000L\n",
+        Standard::C23 => "#define __STDC_VERSION__ 202311L\n#define __CHAR8_TYPE__ unsigned char\n",
     };
     let protector = match options.code.stack_protector {
         StackProtector::Off => "",
@@ -42,6 +42,7 @@ pub fn macros(options: &Options) -> Vec<u8> {
         protector,
         when(options.standard > Standard::C89, "#define __GNUC_STDC_INLINE__ 1\n"),
         when(has_unicode_strings, "#define __STDC_UTF_16__ 1\n#define __STDC_UTF_32__ 1\n"),
+        when(options.library == Library::Embedded, "#define __STDC_NO_THREADS__ 1\n"),
         when(!options.code.math_errno, "#define __NO_MATH_ERRNO__ 1\n"),
         when(!options.code.trapping_math, "#define __NO_TRAPPING_MATH__ 1\n"),
         when(options.gnu, "#define linux 1\n#define unix 1\n"),

@@ -60,7 +60,11 @@ impl Types {
 
     /// The default argument promotions.
     pub fn promoted_argument(&self, ty: Ty) -> Ty {
-        if matches!(self.kind(ty), TypeKind::Float) { Ty::DOUBLE } else { self.promoted(ty) }
+        if matches!(self.kind(ty), TypeKind::Float) && self.twin(ty).is_none() {
+            Ty::DOUBLE
+        } else {
+            self.promoted(ty)
+        }
     }
 
     /// The usual arithmetic conversions.
@@ -71,8 +75,7 @@ impl Types {
         match (self.kind(left), self.kind(right)) {
             (TypeKind::Unsupported(_), _) => left.unqualified(),
             (_, TypeKind::Unsupported(_)) => right.unqualified(),
-            (TypeKind::Double, _) | (_, TypeKind::Double) => Ty::DOUBLE,
-            _ => Ty::FLOAT,
+            _ => self.common_float(left, right),
         }
     }
 }

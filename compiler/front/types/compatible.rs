@@ -12,7 +12,7 @@ impl Types {
         if left == right || left.is_error() || right.is_error() {
             return Some(left);
         }
-        if left.qualifiers() != right.qualifiers() {
+        if left.qualifiers() != right.qualifiers() || self.twin(left) != self.twin(right) {
             return None;
         }
         let same = |same: bool| same.then_some(left);

@@ -45,6 +45,7 @@ impl Printer<'_> {
         };
         let base = match (entry.typedef, entry.kind) {
             (Some((name, _)), _) => self.names.text(name).to_owned(),
+            _ if let Some(twin) = entry.twin => twin.spelling().into(),
             (_, TypeKind::Pointer(pointee)) => {
                 return self.print(pointee, format!("*{qualifiers}{declarator}").trim_end().into());
             }

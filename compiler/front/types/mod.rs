@@ -5,9 +5,12 @@ mod compatible;
 mod display;
 mod integer;
 mod record;
+mod redefinition;
+mod twin;
 
 pub use integer::Integer;
 pub use record::*;
+pub use twin::Twin;
 
 use super::names::Name;
 use super::pool::{List, Pool};
@@ -177,6 +180,7 @@ struct Entry {
     depth: u32,
     variably_modified: bool,
     may_alias: bool,
+    twin: Option<Twin>,
 }
 
 impl Entry {
@@ -191,6 +195,7 @@ impl Entry {
             depth: 0,
             variably_modified,
             may_alias,
+            twin: None,
         }
     }
 }
@@ -224,6 +229,7 @@ impl Types {
             scalar(TypeKind::Integer(char), 1),
         ]);
         types.entries.extend(Integer::ALL.map(|int| scalar(TypeKind::Integer(int), int.size())));
+        types.add_twins();
         types.pointers.insert(Ty::VOID, Ty::VOID_POINTER);
         types
     }

@@ -1,6 +1,7 @@
 //! The `__builtin_` functions and types. Most are spelled out here in ordinary operators.
 
 mod numbers;
+mod query;
 mod varargs;
 
 use super::convert::Destination;
@@ -12,7 +13,7 @@ use crate::front::names::Name;
 use crate::front::tree::{
     BinaryOp, BitOp, Definition, ExprId, ExprKind, Intrinsic, Linkage, Relation,
 };
-use crate::front::types::{Integer, Ty, Unsupported};
+use crate::front::types::{Integer, Twin, Ty};
 use crate::source::Span;
 
 /// A builtin whose operands are not all expressions.
@@ -41,18 +42,25 @@ pub enum Builtin {
     Bits(BitOp, Ty),
     Choose,
     Classify(Class),
+    ClassifyType,
     ConstantP,
     Expect,
+    File,
     FindFirstSet(Ty),
-    Infinity(Ty),
+    Function,
     LessGreater,
-    Nan(Ty),
+    Line,
     ObjectSize,
     /// With the type that it demands, if it is not generic.
     Overflows(BinaryOp, Option<Ty>),
+    /// The same test, whose third operand only gives the type.
+    OverflowsP(BinaryOp),
     Parity(Ty),
     Prefetch,
     Quiet(Relation),
+    RedundantSignBits(Ty),
+    /// Its type is `_Float128` if there is none.
+    Special(numbers::Special, Option<Ty>),
     Stop(Intrinsic),
     Unordered,
     /// Refused if it is ever lowered, so that a header may hold inline functions that use it.
@@ -90,34 +98,39 @@ impl Builtin {
             "popcount" | "popcountl" | "popcountll" => Bits(BitOp::CountOnes, width),
             "parity" | "parityl" | "parityll" => Parity(width),
             "ffs" | "ffsl" | "ffsll" => FindFirstSet(width),
+            "clrsb" => RedundantSignBits(Ty::INT),
+            "clrsbl" | "clrsbll" => RedundantSignBits(Ty::LONG),
+            "FILE" => File,
+            "FUNCTION" => Function,
+            "LINE" => Line,
+            "add_overflow_p" => OverflowsP(BinaryOp::Add),
+            "sub_overflow_p" => OverflowsP(BinaryOp::Subtract),
+            "mul_overflow_p" => OverflowsP(BinaryOp::Multiply),
+            "classify_type" => ClassifyType,
             "choose_expr" => Choose,
             "constant_p" => ConstantP,
             "expect" | "expect_with_probability" => Expect,
             "fpclassify" => Classify(Class::Any),
-            "isfinite" => Classify(Class::Finite),
-            "isinf" => Classify(Class::Infinite),
+            "isfinite" | "finite" | "finitef" => Classify(Class::Finite),
+            "isinf" | "isinff" => Classify(Class::Infinite),
             "isinf_sign" => Classify(Class::InfiniteSign),
-            "isnan" => Classify(Class::Nan),
+            "isnan" | "isnanf" => Classify(Class::Nan),
             "isnormal" => Classify(Class::Normal),
             "signbit" | "signbitf" | "signbitl" => Classify(Class::Negative),
-            "inf" | "huge_val" => Infinity(Ty::DOUBLE),
-            "inff" | "huge_valf" => Infinity(Ty::FLOAT),
-            "infl" | "huge_vall" => Infinity(Ty::LONG_DOUBLE),
-            "nan" => Nan(Ty::DOUBLE),
-            "nanf" => Nan(Ty::FLOAT),
             "isgreater" => Quiet(Relation::Greater),
             "isgreaterequal" => Quiet(Relation::GreaterEqual),
             "isless" => Quiet(Relation::Less),
             "islessequal" => Quiet(Relation::LessEqual),
             "islessgreater" => LessGreater,
             "isunordered" => Unordered,
-            "object_size" => ObjectSize,
+            "object_size" | "dynamic_object_size" => ObjectSize,
             "prefetch" => Prefetch,
             "trap" => Stop(Intrinsic::Trap),
             "unreachable" => Stop(Intrinsic::Unreachable),
             "va_copy" => VaCopy,
             "va_end" => VaEnd,
             "va_start" => VaStart,
+            _ if let Some((value, ty)) = numbers::Special::named(name) => Special(value, ty),
             _ => return Builtin::checked_arithmetic(name.strip_suffix("_overflow")?),
         })
     }
@@ -142,12 +155,12 @@ impl Builtin {
     fn arity(self) -> (usize, bool) {
         use Builtin::*;
         match self {
-            Infinity(_) | Stop(_) => (0, false),
+            File | Function | Line | Special(numbers::Special::Infinity, _) | Stop(_) => (0, false),
             Unsupported(_) => (0, true),
             Prefetch | VaStart => (1, true),
             AssumeAligned | Expect => (2, true),
             LessGreater | ObjectSize | Quiet(_) | Unordered | VaCopy => (2, false),
-            Choose | Overflows(..) => (3, false),
+            Choose | Overflows(..) | OverflowsP(_) => (3, false),
             Classify(Class::Any) => (6, false),
             _ => (1, false),
         }
@@ -158,7 +171,10 @@ impl Builtin {
 pub fn is_builtin(name: &str) -> bool {
     SpecialForm::named(name).is_some()
         || Builtin::named(name).is_some()
-        || library::c_function(name.strip_prefix("__builtin_").unwrap_or(name)).is_some()
+        || name
+            .strip_prefix("__builtin_")
+            .map_or(library::c_function(name), library::prefixed_function)
+            .is_some()
 }
 
 impl Checker<'_> {
@@ -167,9 +183,11 @@ impl Checker<'_> {
             VaList::Pointer => Ty::VOID_POINTER,
             VaList::Record => self.system_v_va_list(),
         };
-        let quad = self.program.types.unsupported(Unsupported::Float128, 16, 16);
+        let quad = self.float128();
         self.va_list = list;
-        for (name, ty) in [("__builtin_va_list", list), ("__float128", quad)] {
+        let floats = Twin::ALL.into_iter().filter(|&twin| twin != Twin::Nullptr);
+        let others = [("__builtin_va_list", list), ("__float128", quad), ("_Float128", quad)];
+        for (name, ty) in floats.map(|twin| (twin.spelling(), twin.ty())).chain(others) {
             let name = self.program.names.intern(name);
             self.scopes.bind(name, Entity::Typedef(ty), Span::NONE);
         }
@@ -258,19 +276,15 @@ impl Checker<'_> {
                     None => self.comma_at(args[1], value, span),
                 }
             }
-            Builtin::ObjectSize => {
-                let wants_minimum =
-                    self.integer_constant(args[1], "the kind").is_some_and(|kind| kind & 2 != 0);
-                self.integer(if wants_minimum { 0 } else { -1 }, Ty::ULONG, span)
+            Builtin::ObjectSize => self.object_size(args[0], args[1], span),
+            Builtin::ClassifyType => self.classify_type(args[0], span),
+            Builtin::File | Builtin::Function | Builtin::Line => self.source_place(builtin, span),
+            Builtin::Special(value, ty) => self.special_float(value, ty, args, span),
+            Builtin::RedundantSignBits(ty) => {
+                let value = first(self, ty);
+                self.redundant_sign_bits(value, span)
             }
-            Builtin::Infinity(Ty::LONG_DOUBLE) => {
-                self.unsupported_expr("`long double`", Ty::LONG_DOUBLE, span)
-            }
-            Builtin::Infinity(ty) => self.add(ExprKind::Float(f64::INFINITY), ty, span),
-            Builtin::Nan(ty) => match (self.kind_of(args[0]), self.string_text(args[0]).as_str()) {
-                (ExprKind::String(_), "" | "0") => self.add(ExprKind::Float(f64::NAN), ty, span),
-                _ => self.invalid(span, "a NaN with a payload is not supported"),
-            },
+            Builtin::OverflowsP(op) => self.would_overflow(op, args, span),
             Builtin::Classify(class) => self.classify(class, args, span),
             Builtin::Quiet(relation) => self.compare_quietly(Some(relation), args, span),
             Builtin::LessGreater => self.compare_quietly(Some(Relation::NotEqual), args, span),

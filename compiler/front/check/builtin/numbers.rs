@@ -1,13 +1,144 @@
-//! The builtins that classify floats and detect overflow.
+//! The builtins that make and classify floats, count sign bits and detect overflow.
 
-use super::Class;
+use super::{Builtin, Class};
 use crate::front::check::convert::Destination;
-use crate::front::check::{Checker, Operator};
-use crate::front::tree::{BinaryOp, Connective, ExprId, ExprKind, Intrinsic, Relation};
-use crate::front::types::{Integer, Scalar, Ty};
+use crate::front::check::{Checker, Operator, wide};
+use crate::front::tree::{BinaryOp, BitOp, Connective, ExprId, ExprKind, Intrinsic, Relation};
+use crate::front::types::{Integer, Scalar, Twin, Ty};
 use crate::source::Span;
 
+#[derive(Clone, Copy)]
+pub enum Special {
+    Infinity,
+    QuietNan,
+    SignalingNan,
+}
+
+impl Special {
+    /// The value and the type of a name such as `inff`. The type is `None` for `_Float128`.
+    pub fn named(name: &str) -> Option<(Special, Option<Ty>)> {
+        use Special::*;
+        let stems =
+            [("inf", Infinity), ("huge_val", Infinity), ("nans", SignalingNan), ("nan", QuietNan)];
+        let (value, suffix) =
+            stems.into_iter().find_map(|(stem, it)| Some((it, name.strip_prefix(stem)?)))?;
+        let ty = match suffix {
+            "" => Ty::DOUBLE,
+            "f" => Ty::FLOAT,
+            "l" => Ty::LONG_DOUBLE,
+            "f32" => Twin::Float32.ty(),
+            "f32x" => Twin::Float32x.ty(),
+            "f64" => Twin::Float64.ty(),
+            "f64x" => Twin::Float64x.ty(),
+            "f128" | "q" => return Some((value, None)),
+            _ => return None,
+        };
+        Some((value, Some(ty)))
+    }
+}
+
+/// The number that `strtoull` would read from all of `text`.
+fn nan_payload(text: &[u8]) -> Option<u64> {
+    let (radix, digits) = match text {
+        [] => return Some(0),
+        [b'0', b'x' | b'X', digits @ ..] => (16, digits),
+        [b'0', ..] => (8, text),
+        _ => (10, text),
+    };
+    u64::from_str_radix(str::from_utf8(digits).ok()?, radix).ok()
+}
+
+/// A `float`'s payload lies in the upper bits of a `double`'s, where widening would put it.
+fn nan(payload: u64, is_quiet: bool, is_single: bool) -> f64 {
+    const QUIET: u64 = 1 << 51;
+    let payload = (payload << if is_single { 29 } else { 0 }) % QUIET;
+    let fraction = match payload {
+        _ if is_quiet => payload | QUIET,
+        // All zeros would be an infinity.
+        0 => QUIET >> 1,
+        _ => payload,
+    };
+    f64::from_bits(f64::INFINITY.to_bits() | fraction)
+}
+
 impl Checker<'_> {
+    pub(super) fn special_float(
+        &mut self,
+        special: Special,
+        ty: Option<Ty>,
+        args: &[ExprId],
+        span: Span,
+    ) -> ExprId {
+        let ty = ty.unwrap_or_else(|| self.float128());
+        let scalar = self.types().scalar(ty);
+        let value = match args.first().map(|&text| self.value(text)) {
+            None => f64::INFINITY,
+            Some(text) => match self.program.literal_text(text).and_then(nan_payload) {
+                // The payload of a wide NaN is in bits that no narrower type keeps.
+                Some(payload) => nan(
+                    scalar.map_or(0, |_| payload),
+                    matches!(special, Special::QuietNan),
+                    scalar == Some(Scalar::Float),
+                ),
+                None => {
+                    return self.invalid(span, "the payload must be a number in a string literal");
+                }
+            },
+        };
+        match scalar {
+            Some(_) => self.add(ExprKind::Float(value), ty, span),
+            None => self.wide_constant(wide::widen(value), ty, span),
+        }
+    }
+
+    /// The leading zeros of `x ^ x << 1 | 1`, which has a one wherever two neighbours differ.
+    pub(super) fn redundant_sign_bits(&mut self, value: ExprId, span: Span) -> ExprId {
+        let ty =
+            if self.types().size(self.type_of(value)) == Some(4) { Ty::UINT } else { Ty::ULONG };
+        let value = self.convert(value, ty);
+        self.reusing(value, |this, value| {
+            let one = this.integer(1, ty, span);
+            let mut apply =
+                |op, left, right| this.binary_at(Operator::Arithmetic(op), left, right, span);
+            let shifted = apply(BinaryOp::ShiftLeft, value, one);
+            let changes = apply(BinaryOp::Xor, value, shifted);
+            let marked = apply(BinaryOp::Or, changes, one);
+            this.builtin_call(Builtin::Bits(BitOp::LeadingZeros, ty), &[marked], span)
+        })
+    }
+
+    /// Unlike its storing twin, this is a constant expression if its operands are.
+    pub(super) fn would_overflow(&mut self, op: BinaryOp, args: &[ExprId], span: Span) -> ExprId {
+        let (model, ty) = (args[2], self.type_of(args[2]).unqualified());
+        let Some(integer) = self.types().integer(ty).filter(|&it| it != Integer::Bool) else {
+            return self.mismatch(model, "an integer");
+        };
+        if self.bit_field_width(model).is_some() {
+            return self.invalid(span, "a bit-field cannot give the type of the result");
+        }
+        let [left, right, model] = [args[0], args[1], model].map(|it| self.value(it));
+        let result = match self.try_integer_constant(left).zip(self.try_integer_constant(right)) {
+            Some((left, right)) => {
+                let exact = match op {
+                    BinaryOp::Add => left.checked_add(right),
+                    BinaryOp::Subtract => left.checked_sub(right),
+                    _ => left.checked_mul(right),
+                };
+                let overflows = exact.is_none_or(|exact| !integer.holds(exact));
+                self.integer(overflows.into(), Ty::of(Integer::Bool), span)
+            }
+            None => {
+                let local = self.new_local(None, ty, span);
+                let place = self.add(ExprKind::Local(local), ty, span);
+                let address = self.address_of(place, span);
+                self.overflows(op, None, &[left, right, address], span)
+            }
+        };
+        let is_inert = self.is_number(model)
+            || matches!(self.kind_of(model), ExprKind::Local(_) | ExprKind::Global(_));
+        if is_inert { result } else { self.comma_at(model, result, span) }
+    }
+
     /// Whether neither is a NaN and the relation holds; without a relation, whether one is a NaN.
     /// Only equality is tested on a NaN, since an ordering would raise an exception.
     pub(super) fn compare_quietly(

@@ -1,11 +1,13 @@
 //! What follows the cursor: constant values, overriding, and compound literals.
 
 use super::{InitializerBuilder, Step};
-use crate::front::check::Checker;
+use crate::front::attributes::Flag;
+use crate::front::check::declare::Declared;
+use crate::front::check::{Checker, Specifiers, Storage};
 use crate::front::constant::{Base, Constant, Evaluator, Objects};
 use crate::front::tree::{
     BinaryOp, Definition, Expr, ExprId, ExprKind, Global, Initializer, InitializerId, Item,
-    Linkage, Selection,
+    Linkage, Selection, StmtKind,
 };
 use crate::front::types::{Length, Ty, TypeKind};
 use crate::source::Span;
@@ -160,15 +162,55 @@ impl Checker<'_> {
         items.into_values().collect()
     }
 
-    pub fn begin_compound_literal(&mut self, ty: Ty, span: Span) -> InitializerBuilder {
-        self.initializer_for(ty, !self.function.is_open(), span)
+    /// The empty initializer of a variable-length array that has just been declared.
+    pub fn clear_array(&mut self, declared: Declared, span: Span) {
+        let Declared::Automatic(id) = declared else { return };
+        let ty = self.program.locals[id].ty;
+        let array = self.add(ExprKind::Local(id), ty, span);
+        let start = self.cast(array, Ty::VOID_POINTER, span);
+        let mut args = [start, self.integer(0, Ty::INT, span), self.size_of_type(ty, span)];
+        let memset = self.program.names.intern("__builtin_memset");
+        let memset = self.identifier(memset, span, true);
+        let call = self.call(memset, &mut args, span);
+        self.emit(StmtKind::Expr(call), span);
     }
 
-    pub fn compound_literal(&mut self, builder: InitializerBuilder, span: Span) -> ExprId {
+    pub fn begin_compound_literal(
+        &mut self,
+        ty: Ty,
+        specifiers: &Specifiers,
+        span: Span,
+    ) -> InitializerBuilder {
+        let is_static = !self.function.is_open() || specifiers.storage == Some(Storage::Static);
+        let is_allowed = match specifiers.storage {
+            Some(Storage::Typedef | Storage::Extern | Storage::Auto) => false,
+            Some(Storage::Register) if is_static => false,
+            _ => is_static || !specifiers.attributes.has(Flag::ThreadLocal),
+        };
+        if !is_allowed || specifiers.is_inferred {
+            self.error(specifiers.span, "a compound literal cannot have this storage class here");
+        }
+        if self.types().is_variable_length(ty) {
+            self.error(span, "a compound literal cannot be a variable-length array");
+            return self.initializer_for(Ty::ERROR, is_static, span);
+        }
+        let builder = self.initializer_for(ty, is_static, span);
+        InitializerBuilder { is_constexpr: specifiers.is_constexpr, ..builder }
+    }
+
+    pub fn compound_literal(
+        &mut self,
+        builder: InitializerBuilder,
+        specifiers: &Specifiers,
+        span: Span,
+    ) -> ExprId {
         let is_static = builder.is_static;
         let (initializer, ty) = self.end_initializer(builder, span);
         let kind = if is_static {
-            let global = Global::new(None, ty, span, Linkage::None);
+            let mut global = Global::new(None, ty, span, Linkage::None);
+            if specifiers.attributes.has(Flag::ThreadLocal) {
+                global.attributes.set(Flag::ThreadLocal);
+            }
             ExprKind::Global(
                 self.program
                     .globals
@@ -177,8 +219,12 @@ impl Checker<'_> {
         } else {
             let local = self.new_local(None, ty, span);
             self.program.locals[local].initializer = Some(initializer);
+            self.program.locals[local].is_register = specifiers.storage == Some(Storage::Register);
             ExprKind::CompoundLiteral(local, initializer)
         };
-        self.add(kind, ty, span)
+        let literal = self.add(kind, ty, span);
+        self.constexpr_objects
+            .extend(self.object_around(literal).filter(|_| specifiers.is_constexpr));
+        literal
     }
 }

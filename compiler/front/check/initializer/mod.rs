@@ -62,6 +62,7 @@ struct OpenRange {
 pub struct InitializerBuilder {
     ty: Ty,
     is_static: bool,
+    is_constexpr: bool,
     frames: SmallVec<[Frame; 4]>,
     steps: Vec<Step>,
     /// The end of the highest bit that is set.
@@ -85,6 +86,10 @@ impl InitializerBuilder {
         while !self.top().braced {
             self.frames.pop();
         }
+    }
+
+    pub fn make_constexpr(&mut self) {
+        self.is_constexpr = true;
     }
 
     pub fn open_ranges(&self) -> usize {
@@ -112,7 +117,7 @@ impl Checker<'_> {
         span: Span,
     ) -> InitializerBuilder {
         if self.types().is_variable_length(ty) {
-            self.error(span, "a variable-length array cannot have an initializer");
+            self.error(span, "a variable-length array cannot have an initializer, except `{}`");
             ty = Ty::ERROR;
         } else if let TypeKind::Array(element, Length::Unknown) = self.types().kind(ty) {
             ty = if self.require_complete(element, span).is_error() { Ty::ERROR } else { ty };
@@ -127,6 +132,7 @@ impl Checker<'_> {
             ty,
             open_array,
             is_static,
+            is_constexpr: false,
             frames: smallvec![Frame { ty, offset: 0, next: Position::Itself(None), braced: true }],
             steps: Vec::new(),
             high_water: 0,
@@ -327,10 +333,10 @@ impl Checker<'_> {
                 }
                 _ => {
                     let value = self.coerce(expr, object.ty, Destination::Initializer);
-                    self.set(
-                        builder,
-                        Item { offset: object.offset, value, bit_field: object.bit_field },
-                    );
+                    let item = Item { offset: object.offset, value, bit_field: object.bit_field };
+                    if !builder.is_constexpr || self.suits_constexpr(expr, item) {
+                        self.set(builder, item);
+                    }
                 }
             }
             return self.advance(builder);
@@ -421,7 +427,7 @@ impl Checker<'_> {
                 builder
                     .clear(item.offset, self.types().size(self.type_of(item.value)).unwrap_or(0));
             }
-            _ if builder.is_static => self.set_constant(builder, item),
+            _ if builder.is_static || builder.is_constexpr => self.set_constant(builder, item),
             _ => self.push_item(builder, item),
         }
     }
