@@ -9,8 +9,8 @@
 use super::{Adjacency, BitSet, scalar_params};
 use crate::index::IndexVec;
 use crate::ir::{
-    AbiType, Access, AliasTag, AsmOperandKind, BinaryOp, CallResult, Function, Module, Op, Operand,
-    SlotId, SymbolId, Terminator, Var,
+    AbiType, Access, AliasTag, AsmOperandKind, BinaryOp, CallResult, Function, LongFloat, Module,
+    Op, Operand, SlotId, SymbolId, Terminator, Var,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -199,8 +199,13 @@ impl Pointers {
             Op::MemCopy { to, size, .. } | Op::MemFill { to, size, .. } => {
                 Some(self.bytes(to, size.into()))
             }
+            Op::LongFloat(ref long) => long.destination().map(|to| self.long_float(to)),
             _ => None,
         }
+    }
+
+    fn long_float(&self, address: Operand) -> Location {
+        self.bytes(address, LongFloat::SIZE.into())
     }
 
     /// Visits what `op` itself reads and writes. What a callee does is in its summary.
@@ -243,6 +248,12 @@ impl Pointers {
                 let place = self.bytes(atomic.address, atomic.ty.size().into());
                 [Mode::Read, Mode::Write].into_iter().for_each(|mode| visit(mode, place));
             }
+            Op::LongFloat(ref long) => {
+                long.sources().for_each(|from| visit(Mode::Read, self.long_float(from)));
+                if let Some(to) = long.destination() {
+                    visit(Mode::Write, self.long_float(to));
+                }
+            }
             // An operand often names only the first element. Its address has escaped.
             Op::Asm(ref asm) => {
                 for operand in &asm.operands {
@@ -269,6 +280,11 @@ fn for_each_escape(op: &Op, mut visit: impl FnMut(Operand)) {
             scalars.for_each(|arg| visit(arg.value));
             if call.direct_callee().is_none() {
                 visit(call.callee);
+            }
+        }
+        Op::LongFloat(long) => {
+            if let LongFloat::From { value, .. } = **long {
+                visit(value);
             }
         }
         Op::Load { .. } | Op::MemCopy { .. } | Op::MemFill { .. } | Op::Compare(_) => {}

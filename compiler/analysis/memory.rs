@@ -119,6 +119,7 @@ impl<'m> Memory<'m> {
             Op::Call(call) => {
                 !call.has_aggregate_result() && effects.summary(Callee::of(call)).is_removable()
             }
+            Op::LongFloat(_) => !op.may_write(),
             Op::Asm(_) => !op.is_volatile() && !op.may_write(),
             Op::StackSave(_) | Op::FrameAddress(_) => true,
             _ => op.is_pure(),

@@ -60,6 +60,7 @@ pub struct Abi {
     pub va_list: VaList,
     /// `long double` has the x87's 80 bits, and not the 128 of IEEE 754.
     pub long_double_is_x87: bool,
+    pub long_double: LongDouble,
     /// Whoever passes or returns an integer narrower than `int` has extended it.
     pub extends_narrow_integers: bool,
     /// The alignment that a typedef gives a record decides where it is passed.
@@ -75,6 +76,15 @@ pub struct Abi {
     pub thread_guard: Option<i32>,
     /// The linker may shrink code, and so move what follows.
     pub relaxes: bool,
+}
+
+/// The format of `long double`. Each takes 16 bytes, aligned to 16.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LongDouble {
+    /// The x87's 80 bits, in the first ten bytes.
+    X87,
+    /// IEEE 754's quadruple precision, computed by library routines.
+    Binary128,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! RISC-V machines.
 
-use super::{Abi, Arch, Features, Machine, Tuning, VaList};
+use super::{Abi, Arch, Features, LongDouble, Machine, Tuning, VaList};
 
 /// RV64GC with the lp64d convention.
 pub const RV64GC: Machine = Machine {
@@ -27,6 +27,7 @@ pub const RV64GC: Machine = Machine {
         char_is_signed: false,
         va_list: VaList::Pointer,
         long_double_is_x87: false,
+        long_double: LongDouble::Binary128,
         extends_narrow_integers: true,
         passes_by_typedef_alignment: true,
         saved_frame_pointer: -16,

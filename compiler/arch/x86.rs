@@ -1,6 +1,6 @@
 //! x86-64 machines.
 
-use super::{Abi, Arch, Features, Machine, Tuning, VaList};
+use super::{Abi, Arch, Features, LongDouble, Machine, Tuning, VaList};
 
 /// SSE2 and nothing later, under the System V ABI.
 pub const X86_64: Machine = Machine {
@@ -27,6 +27,7 @@ pub const X86_64: Machine = Machine {
         char_is_signed: true,
         va_list: VaList::Record,
         long_double_is_x87: true,
+        long_double: LongDouble::X87,
         extends_narrow_integers: false,
         passes_by_typedef_alignment: false,
         saved_frame_pointer: 0,

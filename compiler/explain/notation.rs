@@ -6,7 +6,7 @@ use crate::analysis::liveness::Storage;
 use crate::index::IndexVec;
 use crate::ir::{
     AbiType, BinaryOp, Call, CallResult, Cond, Content, Conversion, Function, Inst, LocalId,
-    Module, Op, Operand, SlotId, SymbolId, Terminator, Test, Type, UnaryOp, Var, eval,
+    LongFloat, Module, Op, Operand, SlotId, SymbolId, Terminator, Test, Type, UnaryOp, Var, eval,
 };
 
 /// A string literal shows this many bytes.
@@ -169,6 +169,7 @@ impl<'e> Notation<'e> {
                     self.operand(atomic.address, self.function.address_type)
                 )
             }
+            Op::LongFloat(ref long) => self.long_float(long),
             Op::Fence(_) => "fence()".to_owned(),
             Op::Asm(ref asm) => format!("asm({:.MAX_STRING$?})", asm.template),
             Op::FrameAddress(_) => "frame_address()".to_owned(),
@@ -178,6 +179,29 @@ impl<'e> Notation<'e> {
             Op::VaArg { list, .. } => format!("va_arg({})", self.object(list, 0)),
             Op::VaArgAggregate { list, to, .. } => {
                 format!("{} = va_arg({})", self.object(to, 0), self.object(list, 0))
+            }
+        }
+    }
+
+    fn long_float(&self, long: &LongFloat) -> String {
+        let show = |address| self.object(address, 0);
+        match *long {
+            LongFloat::Binary { op, to, lhs, rhs } => {
+                format!("{} = {} {} {}", show(to), show(lhs), binary(op), show(rhs))
+            }
+            LongFloat::Compare { cond, lhs, rhs } => {
+                format!("{} {} {}", show(lhs), relation(cond), show(rhs))
+            }
+            LongFloat::From { from, to, value, .. } => {
+                format!("{} = (long double){}", show(to), self.operand(value, from))
+            }
+            LongFloat::To { to, is_unsigned, from } => {
+                let op = match is_unsigned {
+                    _ if to.is_float() => Conversion::FloatToFloat,
+                    true => Conversion::FloatToUnsigned,
+                    false => Conversion::FloatToSigned,
+                };
+                format!("({}){}", cast(op, to), show(from))
             }
         }
     }

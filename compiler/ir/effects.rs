@@ -36,6 +36,7 @@ impl Op {
             Op::StackSave(_) => WRITES,
             Op::Atomic(atomic) if atomic.ordering == Ordering::Relaxed => READS | WRITES | VOLATILE,
             Op::Atomic(_) | Op::Fence(_) => READS | WRITES | VOLATILE | SYNCHRONIZES,
+            Op::LongFloat(long) => READS | if long.destination().is_some() { WRITES } else { 0 },
             Op::Asm(asm) => asm_effects(asm),
             Op::StackAlloc { .. } | Op::FrameAddress(_) | Op::VaStart { .. } => {
                 READS | WRITES | EXPOSES_FRAME
@@ -105,6 +106,7 @@ impl Op {
             }
             Op::Compare(ref test) => signals(test),
             Op::Select(ref select) => signals(&select.test),
+            Op::LongFloat(_) => true,
             _ => self.is_pure() || self.is_call(),
         }
     }

@@ -3,7 +3,7 @@
 use super::debug::StateId;
 use super::{
     AbiType, Access, Asm, AsmOperandKind, Atomic, AtomicOp, BinaryOp, Cond, Conversion, InlineId,
-    LayoutId, Ordering, Overflow, SlotId, SymbolId, Type, UnaryOp, Var,
+    LayoutId, LongFloat, Ordering, Overflow, SlotId, SymbolId, Type, UnaryOp, Var,
 };
 use crate::source::Span;
 
@@ -165,6 +165,7 @@ pub enum Op {
     Atomic(Box<Atomic>),
     Fence(Ordering),
     Asm(Box<Asm>),
+    LongFloat(Box<LongFloat>),
     /// Gives `size` bytes of stack, aligned to 16, until the function returns or restores a mark.
     StackAlloc {
         ty: Type,
@@ -314,6 +315,19 @@ macro_rules! visit_operands {
                     }
                 }
             }
+            Op::LongFloat(long) => match &$($mut)? **long {
+                LongFloat::Binary { to, lhs, rhs, .. } => {
+                    $visit(to);
+                    $visit(lhs);
+                    $visit(rhs);
+                }
+                LongFloat::Compare { lhs: first, rhs: second, .. }
+                | LongFloat::From { to: first, value: second, .. } => {
+                    $visit(first);
+                    $visit(second);
+                }
+                LongFloat::To { from, .. } => $visit(from),
+            },
             Op::StackSave(_) | Op::FrameAddress(_) | Op::Fence(_) => {}
         }
     };
@@ -341,6 +355,7 @@ impl Op {
             },
             Op::StackAlloc { ty, .. } | Op::StackSave(ty) | Op::FrameAddress(ty) => Some(*ty),
             Op::Atomic(atomic) => (atomic.op != AtomicOp::Store).then(|| atomic.ty.value_type()),
+            Op::LongFloat(long) => long.result_type(),
             Op::Store { .. }
             | Op::MemCopy { .. }
             | Op::MemFill { .. }

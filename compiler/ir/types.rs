@@ -1,5 +1,6 @@
 //! The types of values, of memory accesses and of arguments.
 
+use super::LongFloat;
 use crate::index::define_id;
 
 /// The type of a variable. An address is an `I64`; narrow integers exist only in memory.
@@ -205,6 +206,7 @@ pub enum FieldKind {
     Scalar(MemType),
     /// This many bytes of an integer that no convention expects to be aligned, such as a bit-field.
     Bytes(u8),
+    LongFloat,
 }
 
 impl Field {
@@ -212,6 +214,7 @@ impl Field {
         match self.kind {
             FieldKind::Scalar(ty) => ty.size(),
             FieldKind::Bytes(count) => count.into(),
+            FieldKind::LongFloat => LongFloat::SIZE,
         }
     }
 
@@ -220,7 +223,7 @@ impl Field {
     }
 
     pub fn is_misaligned(self) -> bool {
-        matches!(self.kind, FieldKind::Scalar(ty) if !self.offset.is_multiple_of(ty.size()))
+        !matches!(self.kind, FieldKind::Bytes(_)) && !self.offset.is_multiple_of(self.size())
     }
 }
 

@@ -134,7 +134,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
     }
 
     #[inline]
-    fn aligned(&self, address: Operand, offset: i32, align: u8) -> Step<i64> {
+    pub fn aligned(&self, address: Operand, offset: i32, align: u8) -> Step<i64> {
         let address = self.value(address).wrapping_add(offset.into());
         if self.options.checks_alignment && address % i64::from(align.max(1)) != 0 {
             return fault(format!("the address {address:#x} is not aligned to {align} bytes"));
@@ -200,6 +200,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             Op::Call(ref call) => return self.call(call),
             Op::StackAlloc { size, .. } => self.push_object(self.value(size) as u64)?,
             Op::Atomic(ref atomic) => self.atomic(atomic)?,
+            Op::LongFloat(ref long) => self.long_float(long)?,
             Op::Fence(_) => return Ok(()),
             Op::Asm(ref asm) => return self.empty_asm(asm),
             Op::FrameAddress(_) => return fault("the interpreter has no frame pointer"),

@@ -7,6 +7,7 @@ mod arithmetic;
 mod call;
 mod image;
 mod kernel;
+mod long_float;
 mod machine;
 mod memory;
 #[cfg(test)]

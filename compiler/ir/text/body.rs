@@ -192,6 +192,7 @@ impl<'p, 't> Body<'p, 't> {
                 let (size, align) = self.extent()?;
                 Op::MemFill { to, byte, size, align }
             }
+            "long" => Op::LongFloat(Box::new(self.long_float()?)),
             "stack_alloc" => Op::StackAlloc { ty, size: self.address()? },
             "stack_save" => Op::StackSave(ty),
             "frame_address" => Op::FrameAddress(ty),

@@ -7,6 +7,7 @@ mod body;
 mod cursor;
 mod keywords;
 mod lexer;
+mod long_float;
 mod names;
 mod parse;
 mod print;

@@ -145,6 +145,7 @@ impl<'t> Parser<'t> {
             while self.cursor.next_entry() {
                 let kind = match self.cursor.option("bytes")? {
                     Some(count) => FieldKind::Bytes(count),
+                    None if self.cursor.eat("long_float") => FieldKind::LongFloat,
                     None => FieldKind::Scalar(self.cursor.keyword("a field's type")?),
                 };
                 self.cursor.expect("at")?;

@@ -167,6 +167,7 @@ impl<'m> Printer<'m> {
             Op::Call(ref call) => self.call(call),
             Op::Atomic(ref atomic) => self.atomic(atomic),
             Op::Fence(ordering) => format!("fence {}", ordering.keyword()),
+            Op::LongFloat(ref long) => self.long_float(long),
             Op::Asm(ref asm) => self.asm(asm),
             Op::StackAlloc { size, .. } => format!("stack_alloc {}", self.address(size)),
             Op::FrameAddress(_) => "frame_address".to_owned(),

@@ -7,8 +7,8 @@ use crate::index::Id;
 use crate::ir::text::Printer;
 use crate::ir::{
     AbiType, Access, Asm, AsmOperandKind, BinaryOp, Block, BlockId, Call, CallResult, Conversion,
-    Function, Inst, Layout, LayoutId, LocalId, Module, Op, Operand, Origin, Param, Phi, Switch,
-    SymbolKind, Terminator, Test, Type, UnaryOp, Var,
+    Function, Inst, Layout, LayoutId, LocalId, LongFloat, Module, Op, Operand, Origin, Param, Phi,
+    Switch, SymbolKind, Terminator, Test, Type, UnaryOp, Var,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -252,6 +252,7 @@ impl Checker<'_> {
                 self.address(atomic.address)?;
                 self.operands(&[atomic.value, atomic.expected], atomic.ty.value_type())
             }
+            Op::LongFloat(ref long) => self.long_float(long),
             Op::Asm(ref asm) => self.asm(asm),
             Op::StackAlloc { size, .. } => self.address(size),
             Op::StackSave(_) | Op::FrameAddress(_) | Op::Fence(_) => Ok(()),
@@ -290,6 +291,18 @@ impl Checker<'_> {
             CallResult::Aggregate { layout, to } => self.layout(layout).and(self.address(to)),
             CallResult::Void | CallResult::Scalar(_) => Ok(()),
         }
+    }
+
+    fn long_float(&self, long: &LongFloat) -> Checked {
+        long.sources().chain(long.destination()).try_for_each(|it| self.address(it))?;
+        let applies = match *long {
+            LongFloat::Binary { op, .. } => op.is_float(),
+            LongFloat::Compare { cond, .. } => cond.is_float(),
+            LongFloat::From { from, value, .. } => return self.operand(value, from),
+            LongFloat::To { .. } => true,
+        };
+        ensure!(applies, "the operation does not apply to long floats");
+        Ok(())
     }
 
     fn asm(&self, asm: &Asm) -> Checked {
