@@ -74,6 +74,16 @@ pub struct Abi {
     /// How far from the thread pointer the C library keeps the stack protector's secret, if it
     /// is not in a variable.
     pub thread_guard: Option<i32>,
+    /// Those by which it allows only constants.
+    pub constant_constraints: &'static str,
+    /// A template may hold `{att|intel}`.
+    pub has_asm_dialects: bool,
+    /// The names of the registers that are never allocated, so that a variable may stand for one.
+    pub fixed_registers: &'static [&'static str],
+    /// A template that puts the thread pointer into `%0`.
+    pub read_thread_pointer: &'static str,
+    /// The C library's function that makes written code ready to run, if one is needed.
+    pub flush_instructions: Option<&'static str>,
     /// The linker may shrink code, and so move what follows.
     pub relaxes: bool,
 }

@@ -34,6 +34,11 @@ pub const RV64GC: Machine = Machine {
         saved_return_address: -8,
         memory_constraints: "moV<>A",
         thread_guard: None,
+        constant_constraints: "insEFGIJKLS",
+        has_asm_dialects: false,
+        fixed_registers: &["sp", "gp", "tp", "x2", "x3", "x4"],
+        read_thread_pointer: "mv %0, tp",
+        flush_instructions: Some("__riscv_flush_icache"),
         relaxes: true,
     },
     tuning: Tuning {

@@ -34,6 +34,11 @@ pub const X86_64: Machine = Machine {
         saved_return_address: 8,
         memory_constraints: "moV<>",
         thread_guard: Some(0x28),
+        constant_constraints: "insEFCGIJKLMNOeZ",
+        has_asm_dialects: true,
+        fixed_registers: &["rsp", "esp", "sp"],
+        read_thread_pointer: "movq %%fs:0, %0",
+        flush_instructions: None,
         relaxes: false,
     },
     tuning: Tuning {

@@ -1,7 +1,7 @@
 //! GNU attributes, and the specifiers that act like them.
 
 use super::names::Name;
-use crate::ir::Visibility;
+use crate::ir::{TlsModel, Visibility};
 use crate::source::Severity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,29 +10,48 @@ pub enum Flag {
     Alignas,
     AlwaysInline,
     Cold,
+    Common,
     Const,
     Constructor,
-    /// A refused attribute makes a symbol, even if nothing uses the declaration.
-    DefinesSymbol,
     Destructor,
     GnuInline,
+    /// The target is a function that chooses the definition.
+    Ifunc,
     Inline,
     /// Signed overflow wraps in the function, and pointers of any two types may alias.
     Lenient,
     MayAlias,
     MsAbi,
+    Naked,
+    NoCommon,
     NoInline,
     NoIpa,
     NoReturn,
+    NoStackProtector,
     Packed,
     Pure,
     ReturnsTwice,
+    StackProtect,
     ThreadLocal,
     TransparentUnion,
+    Uninitialized,
     Unused,
     Used,
     WarnUnusedResult,
     Weak,
+    WeakRef,
+}
+
+/// An attribute that says where an entity lives, or what becomes of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placement {
+    Alias,
+    Cleanup,
+    Ifunc,
+    Section,
+    Symver,
+    TlsModel,
+    WeakRef,
 }
 
 /// What the name of an attribute means.
@@ -44,6 +63,7 @@ pub enum Attribute {
     CallNotice(Severity),
     Mode,
     Optimize,
+    Placement(Placement),
     Target,
     /// A diagnostic for each use.
     UseNotice(Severity),
@@ -79,6 +99,19 @@ impl Attribute {
             "used" | "externally_visible" => Attribute::Flag(Flag::Used),
             "warn_unused_result" => Attribute::Flag(Flag::WarnUnusedResult),
             "weak" => Attribute::Flag(Flag::Weak),
+            "common" => Attribute::Flag(Flag::Common),
+            "nocommon" => Attribute::Flag(Flag::NoCommon),
+            "naked" => Attribute::Flag(Flag::Naked),
+            "stack_protect" => Attribute::Flag(Flag::StackProtect),
+            "no_stack_protector" => Attribute::Flag(Flag::NoStackProtector),
+            "uninitialized" => Attribute::Flag(Flag::Uninitialized),
+            "alias" => Attribute::Placement(Placement::Alias),
+            "cleanup" => Attribute::Placement(Placement::Cleanup),
+            "ifunc" => Attribute::Placement(Placement::Ifunc),
+            "section" => Attribute::Placement(Placement::Section),
+            "symver" => Attribute::Placement(Placement::Symver),
+            "tls_model" => Attribute::Placement(Placement::TlsModel),
+            "weakref" => Attribute::Placement(Placement::WeakRef),
             "aligned" => Attribute::Aligned,
             "mode" => Attribute::Mode,
             "vector_size" => Attribute::VectorSize,
@@ -92,7 +125,7 @@ impl Attribute {
             // Promises and hints, which an optimizer is free to leave unused.
             "access" | "alloc_align" | "alloc_size" | "artificial" | "assume_aligned"
             | "flatten" | "hot" | "leaf" | "malloc" | "nonnull" | "noplt" | "nothrow"
-            | "returns_nonnull" | "tls_model" => Attribute::Harmless,
+            | "returns_nonnull" => Attribute::Harmless,
             // They steer warnings that kempe does not have.
             "designated_init"
             | "fallthrough"
@@ -115,10 +148,8 @@ impl Attribute {
             | "no_sanitize_undefined"
             | "no_split_stack"
             | "no_stack_limit"
-            | "no_stack_protector"
             | "nocf_check"
-            | "noclone"
-            | "nocommon" => Attribute::Harmless,
+            | "noclone" => Attribute::Harmless,
             // They name the default, or mean something only on 32-bit x86.
             "callee_pop_aggregate_return"
             | "cdecl"
@@ -145,22 +176,13 @@ impl Attribute {
             | "persistent"
             | "retain"
             | "simd"
-            | "stack_protect"
             | "target_clones"
             | "zero_call_used_regs" => Attribute::Ignored,
-            "alias"
-            | "cleanup"
-            | "common"
-            | "ifunc"
-            | "interrupt"
+            "interrupt"
             | "ms_abi"
             | "ms_struct"
-            | "naked"
             | "no_caller_saved_registers"
-            | "scalar_storage_order"
-            | "section"
-            | "symver"
-            | "weakref" => Attribute::Refused,
+            | "scalar_storage_order" => Attribute::Refused,
             _ => return None,
         })
     }
@@ -190,7 +212,7 @@ pub struct Notice {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Attributes {
-    flags: u32,
+    flags: u64,
     /// The greatest that was asked for, which is what an object or a member gets, or zero.
     pub align: u32,
     /// The last that was asked for, which is what a type gets, or zero.
@@ -201,6 +223,13 @@ pub struct Attributes {
     pub constructor_priority: Option<u16>,
     pub destructor_priority: Option<u16>,
     pub retype: Option<Retype>,
+    /// The symbol that `alias`, `ifunc` or `weakref` names.
+    pub target: Option<Name>,
+    pub cleanup: Option<Name>,
+    pub section: Option<Name>,
+    /// The versioned names of `symver`, one a line.
+    pub versions: Option<Name>,
+    pub tls_model: Option<TlsModel>,
     pub refused: Option<Name>,
 }
 
@@ -231,6 +260,21 @@ impl Attributes {
         self.has(Flag::Used) || self.has(Flag::Constructor) || self.has(Flag::Destructor)
     }
 
+    /// One of those that mean something only for a function or for static storage.
+    pub fn for_symbols(&self) -> Option<&'static str> {
+        match self {
+            _ if self.has(Flag::WeakRef) => Some("weakref"),
+            _ if self.has(Flag::Ifunc) => Some("ifunc"),
+            _ if self.has(Flag::Naked) => Some("naked"),
+            _ if self.has(Flag::Common) => Some("common"),
+            Attributes { target: Some(_), .. } => Some("alias"),
+            Attributes { section: Some(_), .. } => Some("section"),
+            Attributes { versions: Some(_), .. } => Some("symver"),
+            Attributes { tls_model: Some(_), .. } => Some("tls_model"),
+            _ => None,
+        }
+    }
+
     pub fn merge(&mut self, other: Attributes) {
         self.flags |= other.flags;
         self.align = self.align.max(other.align);
@@ -240,6 +284,11 @@ impl Attributes {
         self.constructor_priority = other.constructor_priority.or(self.constructor_priority);
         self.destructor_priority = other.destructor_priority.or(self.destructor_priority);
         self.retype = other.retype.or(self.retype);
+        self.target = other.target.or(self.target);
+        self.cleanup = other.cleanup.or(self.cleanup);
+        self.section = other.section.or(self.section);
+        self.versions = other.versions.or(self.versions);
+        self.tls_model = other.tls_model.or(self.tls_model);
         self.refused = other.refused.or(self.refused);
     }
 }

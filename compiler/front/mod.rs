@@ -21,7 +21,7 @@ mod types;
 
 pub use options::*;
 
-use crate::ir::{Level, Module, Observer};
+use crate::ir::{CodeOptions, Level, Module, Observer};
 use crate::source::{Diagnostic, Severity, SourceFile, SourceMap};
 use preprocess::{Dependency, Features, Preprocessed};
 use std::sync::Arc;
@@ -60,7 +60,9 @@ pub fn compile(
             // A function that nothing reaches may hold C that cannot be lowered.
             written = [true, false].into_iter().find_map(|keep_unreachable| {
                 let (level, debug_info) = (Level::O1, false);
-                lower(&Options { level, keep_unreachable, debug_info, ..options.clone() }).ok()
+                let code = CodeOptions { fill_locals: None, ..options.code };
+                lower(&Options { level, keep_unreachable, debug_info, code, ..options.clone() })
+                    .ok()
             });
         }
     }

@@ -27,6 +27,10 @@ pub enum TokenKind {
     Pack(Option<u8>),
     /// `#pragma GCC visibility`: that of declarations from here on, or `None` if none is pushed.
     Visibility(Option<Visibility>),
+    /// `#pragma weak`: a name, and perhaps a space and the name of which it is an alias.
+    Weak(Literal),
+    /// `#pragma redefine_extname`: a name, a space, and its symbol.
+    Rename(Literal),
     /// Text that is no token of C. The preprocessor reports it; the parser never sees it.
     Stray(Literal),
     /// The end of the unit.

@@ -7,7 +7,9 @@ use super::names::{Name, Names};
 use super::pool::{List, Pool};
 use super::types::{LocalId, MemberId, RecordId, Ty, Types};
 use crate::index::{IndexVec, define_id};
+use crate::ir::{AtomicOp, ModuleAsm, Ordering};
 use crate::source::Span;
+use rustc_hash::FxHashMap;
 
 define_id!(ExprId, "expr");
 define_id!(StmtId, "stmt");
@@ -24,6 +26,7 @@ define_id!(
 define_id!(InitializerId, "initializer");
 define_id!(SwitchId, "switch");
 define_id!(BodyId, "body");
+define_id!(AsmId, "asm");
 
 #[derive(Debug)]
 pub struct Program {
@@ -32,12 +35,17 @@ pub struct Program {
     pub globals: IndexVec<GlobalId, Global>,
     /// The declaration with linkage of each name.
     pub linked: IndexVec<Name, Option<GlobalId>>,
+    /// The definitions that have an asm label, by that label.
+    pub relabeled: FxHashMap<Name, GlobalId>,
     pub bodies: IndexVec<BodyId, Body>,
     pub locals: IndexVec<LocalId, Local>,
     pub labels: IndexVec<LabelId, Label>,
     pub exprs: IndexVec<ExprId, Expr>,
     pub stmts: IndexVec<StmtId, Stmt>,
     pub switches: IndexVec<SwitchId, Switch>,
+    pub asms: IndexVec<AsmId, Asm>,
+    /// The `asm` outside functions.
+    pub assembly: Vec<ModuleAsm>,
     pub initializers: IndexVec<InitializerId, Initializer>,
     pub expr_lists: Pool<ExprId>,
     pub stmt_lists: Pool<StmtId>,
@@ -54,6 +62,9 @@ impl Program {
             names,
             types,
             globals: Vec::with_capacity(tokens / 32).into(),
+            relabeled: FxHashMap::default(),
+            asms: IndexVec::new(),
+            assembly: Vec::new(),
             bodies: IndexVec::new(),
             locals: Vec::with_capacity(tokens / 12).into(),
             labels: IndexVec::new(),
@@ -71,6 +82,14 @@ impl Program {
 
     pub fn linked(&self, name: Name) -> Option<GlobalId> {
         self.linked.get(name).copied().flatten()
+    }
+
+    /// What defines the symbol that the assembler knows as `name`.
+    pub fn definition_of(&self, name: Name) -> Option<GlobalId> {
+        let defines = |&id: &GlobalId| {
+            self.globals[id].definition != Definition::None && self.globals[id].asm_label.is_none()
+        };
+        self.linked(name).filter(defines).or_else(|| self.relabeled.get(&name).copied())
     }
 
     /// The bytes before the first zero of the string literal that `pointer` points to.
@@ -110,6 +129,11 @@ pub enum Definition {
     Tentative,
     Data(InitializerId),
     Body(BodyId),
+    /// Another name for `target`, which is no alias, or for what that function returns.
+    Alias {
+        target: GlobalId,
+        is_ifunc: bool,
+    },
 }
 
 #[derive(Debug)]
@@ -170,6 +194,12 @@ pub struct Local {
     /// That of a `const` aggregate or of a compound literal, which a static initializer may read.
     pub initializer: Option<InitializerId>,
     pub is_register: bool,
+    /// The register that its asm label names.
+    pub register: Option<Name>,
+    /// The function that gets its address when its scope is left.
+    pub cleanup: Option<GlobalId>,
+    /// It is exempt from `-ftrivial-auto-var-init`.
+    pub stays_unset: bool,
     pub address_taken: bool,
     /// How often it is named, except as the target of an assignment statement. One more if it is
     /// exempt from the warning about that.
@@ -194,8 +224,6 @@ pub struct Body {
 
 #[derive(Debug)]
 pub struct Label {
-    /// How many variable-length arrays are alive here.
-    pub live_arrays: u32,
     pub is_named: bool,
 }
 
@@ -282,6 +310,12 @@ pub enum ExprKind {
     /// `__builtin_expect`, with whether the value is likely to be other than zero.
     Expect(ExprId, bool),
     Intrinsic(Intrinsic, List<ExprId>),
+    /// On an unsigned integer. The operands are its address, and then the value and the expected
+    /// value, as far as the operation has them. All but a store give what it held.
+    Atomic(AtomicOp, Ordering, List<ExprId>),
+    Fence(Ordering),
+    /// The frame pointer of the function that is so many calls up.
+    FrameAddress(u16),
     /// Valid C that cannot be lowered, by its name.
     Unsupported(Name),
 }
@@ -355,13 +389,17 @@ pub enum StmtKind {
     Declare(LocalId, Option<InitializerId>),
     /// The same for a static local.
     DeclareStatic(GlobalId),
+    /// A call to make on every way out of the enclosing `Block`.
+    Cleanup(ExprId),
+    Asm(AsmId),
     Block(List<StmtId>),
     If(ExprId, StmtId, Option<StmtId>),
     Loop(Loop),
     Switch(SwitchId),
     /// Labels whatever comes next.
     Label(LabelId),
-    Goto(LabelId),
+    /// With how many of the variable-length arrays and cleanups here are alive at the label too.
+    Goto(LabelId, u32),
     ComputedGoto(ExprId),
     Break,
     Continue,
@@ -394,6 +432,27 @@ pub struct Case {
     pub high: i128,
     pub label: LabelId,
     pub span: Span,
+}
+
+/// Its text is in the form that [`crate::ir::Asm`] has.
+#[derive(Debug, Default)]
+pub struct Asm {
+    pub template: Box<str>,
+    pub operands: Vec<AsmOperand>,
+    pub clobbers: Vec<Box<str>>,
+    pub volatile: bool,
+    /// A `Goto` for each label.
+    pub jumps: Vec<StmtId>,
+}
+
+#[derive(Debug)]
+pub struct AsmOperand {
+    pub constraint: Box<str>,
+    /// An lvalue, if it is written or in memory.
+    pub expr: ExprId,
+    pub reads: bool,
+    pub writes: bool,
+    pub in_memory: bool,
 }
 
 const _: () = assert!(size_of::<Expr>() == 32);

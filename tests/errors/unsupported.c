@@ -2,29 +2,21 @@
 long double extended;
 extern _Complex double complex;
 extern __int128 wide;
-_Atomic int atomic;
-_Thread_local extern int local;
 typedef int vector __attribute__((vector_size(16)));
 extern vector lanes;
 struct holder { long double value; } holder;
 void take(struct holder);
-int placed __attribute__((section(".mine"))); // error: the attribute `section` is not supported
 
-static inline int unreached(void) { __asm__(""); return extended + __sync_add_and_fetch(&placed, 1); }
+static inline int unreached(void) { return extended; }
 int measured(void) { return sizeof extended == 16 ? sizeof lanes : (int)extended; }
 
 int a(void) { return extended; } // error: `long double` is not supported
 int b(void) { return complex; } // error: `_Complex` is not supported
 int c(void) { return wide >> 64; } // error: `__int128` is not supported
-int d(void) { return ++atomic; } // error: `_Atomic` is not supported
-int e(void) { return local; } // error: `_Thread_local` is not supported
 void f(void) { lanes += lanes; } // error: `vector_size` is not supported
-void g(void) { __asm__ volatile("nop"); } // error: inline assembly is not supported
 void h(void) { take(holder); } // error: passed by value
-void i(void) { __sync_synchronize(); } // error: `__sync_synchronize` is not supported
 double j(double x) { return x * 0.1L; } // error: `long double` is not supported
 int k(int (__attribute__((ms_abi)) *foreign)(int)) { return foreign(1); } // error: `ms_abi` is not supported
-int l(void) __attribute__((alias("a"))); // error: the attribute `alias` is not supported
 
 // A build system's probes must fail, since what it would do next does.
 int measures(void) { return sizeof(__int128); } // error: `__int128` is not supported

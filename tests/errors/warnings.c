@@ -20,3 +20,17 @@ long check(int *number, const char *text, void *any, unsigned char *bytes) {
     if (any + 1) return *text / 0; // warning: arithmetic on `void *` // warning: division by zero
     return 0;
 }
+
+// gcc is silent on these.
+__extension__ struct hollow {};
+static volatile int watched;
+typedef int __attribute__((unused)) spare_int;
+struct __attribute__((unused)) spare_record { int a; };
+void *silent(char *text, void *any) {
+    spare_int a;
+    struct spare_record b;
+    __extension__ any++;
+    text += sizeof(*text / 0) + (0 && *text % 0) + (sizeof(int) == 2 ? *text / 0 : 1);
+    text += 1 ? *text / 0 : *text / 0; // warning: division by zero
+    return __extension__(any + *text);
+}

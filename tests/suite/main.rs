@@ -15,6 +15,7 @@ mod errors;
 mod explain;
 mod float_flags;
 mod gcc_dialect;
+mod gnu_c;
 mod large_units;
 mod library;
 mod link_order;

@@ -29,7 +29,7 @@ fn with_few_registers(processor: &str) {
 }
 
 fn with_glibc(processor: &str) {
-    check(TESTS, &format!("--target {processor}-linux-gnu -lm"));
+    check(TESTS, &format!("--target {processor}-linux-gnu -lm -latomic"));
 }
 
 fn interpreted(processor: &str) {

@@ -27,6 +27,7 @@ impl UnitWriter<'_> {
             Type::Pointer(_) => (gimli::DW_TAG_pointer_type, None),
             Type::Const(_) => (gimli::DW_TAG_const_type, None),
             Type::Volatile(_) => (gimli::DW_TAG_volatile_type, None),
+            Type::Atomic(_) => (gimli::DW_TAG_atomic_type, None),
             Type::Restrict(_) => (gimli::DW_TAG_restrict_type, None),
             Type::Alias { name, .. } => (gimli::DW_TAG_typedef, Some(&**name)),
             Type::Array { .. } => (gimli::DW_TAG_array_type, None),
@@ -57,6 +58,7 @@ impl UnitWriter<'_> {
                 Type::Const(target)
                 | Type::Volatile(target)
                 | Type::Restrict(target)
+                | Type::Atomic(target)
                 | Type::Alias { target, .. } => self.set_type(entry, unit, target),
                 Type::Array { element, count } => {
                     self.set_type(entry, unit, element);

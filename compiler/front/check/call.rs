@@ -6,7 +6,7 @@ use super::{Checker, join};
 use crate::front::library::{self, Expansion, LibraryFunction};
 use crate::front::names::Name;
 use crate::front::pool::List;
-use crate::front::tree::{ExprId, ExprKind, Global, GlobalId, Linkage};
+use crate::front::tree::{ExprId, ExprKind, Global, GlobalId, Linkage, Program};
 use crate::front::types::{Qualifiers, Signature, Ty};
 use crate::source::Span;
 
@@ -147,6 +147,32 @@ impl Checker<'_> {
         let function = self.program.globals.push(Global { library: Some(known), ..global });
         self.prefixed_functions.insert(name, function);
         Some(function)
+    }
+
+    /// Calls a function of the platform that a builtin stands for, whatever the program declares.
+    pub(super) fn call_runtime(
+        &mut self,
+        name: &str,
+        args: &[ExprId],
+        result: Ty,
+        span: Span,
+    ) -> ExprId {
+        let name = self.program.names.intern(name);
+        let function = self.prefixed_functions.get(&name).copied().unwrap_or_else(|| {
+            let Program { types, exprs, globals, .. } = &mut self.program;
+            let params = types.params.add(args.iter().map(|&arg| exprs[arg].ty.unqualified()));
+            let signature =
+                Signature { result, params, variadic: false, prototyped: true, ms_abi: false };
+            globals.push(Global::new(
+                Some(name),
+                types.function(signature),
+                span,
+                Linkage::External,
+            ))
+        });
+        self.prefixed_functions.insert(name, function);
+        let callee = self.use_global(function, span);
+        self.call(callee, &mut args.to_vec(), span)
     }
 
     fn library_signature(&mut self, function: LibraryFunction) -> Signature {

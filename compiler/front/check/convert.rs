@@ -42,6 +42,7 @@ impl Checker<'_> {
                 let promoted = self.promote_bit_field(expr);
                 self.read_named_constant(promoted)
             }
+            _ if ty.is_atomic() => self.atomic_value(expr),
             TypeKind::Integer(_) | TypeKind::Enum(_)
                 if matches!(
                     kind,
@@ -212,12 +213,16 @@ impl Checker<'_> {
         }
         if types.is_void(from)
             || types.is_void(to)
-            || types.compatible(from.unqualified(), to.unqualified())
+            || (from.is_atomic() == to.is_atomic()
+                && types.compatible(from.unqualified(), to.unqualified()))
         {
-            let keeps_qualifiers = to.qualifiers().contains(from.qualifiers());
+            let keeps_qualifiers = to.qualifiers().contains(from.qualifiers().without_atomic());
             return (!keeps_qualifiers).then_some(("discarded-qualifiers", "discards qualifiers"));
         }
         match (types.integer(from), types.integer(to)) {
+            _ if from.is_atomic() != to.is_atomic() => {
+                Some(("incompatible-pointer-types", "mixes atomic and ordinary objects"))
+            }
             (Some(from), Some(to))
                 if from.size() == to.size()
                     && (from.size() < 8 || (from > Integer::ULong) == (to > Integer::ULong)) =>

@@ -230,13 +230,6 @@ impl Checker<'_> {
         Ty::INT
     }
 
-    pub fn atomic(&mut self, ty: Ty) -> Ty {
-        let size = self.types().size(ty).unwrap_or(1);
-        let align =
-            if size <= 16 && size.is_power_of_two() { size as u32 } else { self.types().align(ty) };
-        self.program.types.unsupported(Unsupported::Atomic, size, align)
-    }
-
     pub fn complex(&mut self, real: Ty) -> Ty {
         let (size, align) = (self.types().size(real).unwrap_or(1), self.types().align(real));
         self.program.types.unsupported(Unsupported::Complex, size * 2, align)

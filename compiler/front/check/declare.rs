@@ -86,6 +86,10 @@ impl Checker<'_> {
                 self.declare_function(name, storage, declarator, false);
                 Declared::Other
             }
+            Some(Storage::Register) if at_file_scope && declarator.asm_label.is_some() => {
+                self.declare_global_register(name, declarator);
+                Declared::Other
+            }
             Some(Storage::Auto | Storage::Register) if at_file_scope => {
                 self.error(specifiers.span, "`auto` and `register` are not allowed at file scope");
                 Declared::Static(self.declare_linked_object(
@@ -109,9 +113,11 @@ impl Checker<'_> {
                 let global = Global::new(Some(name), ty, span, Linkage::None);
                 let id = self.program.globals.push(Global {
                     attributes,
+                    asm_label: declarator.asm_label,
                     definition: Definition::Tentative,
                     ..global
                 });
+                self.check_placement(declarator);
                 self.bind_unique(name, Entity::Global(id), span);
                 self.emit(StmtKind::DeclareStatic(id), span);
                 Declared::Static(id)
@@ -168,6 +174,9 @@ impl Checker<'_> {
             }
         }
         let named = self.program.types.typedef(name, ty, align, attributes.has(Flag::MayAlias));
+        if attributes.has(Flag::Unused) {
+            self.program.types.allow_unused(named);
+        }
         self.scopes.bind(name, Entity::Typedef(named), span);
         self.attach_notice(name, Namespace::Ordinary, attributes);
         self.note_file_type(named, span);
@@ -181,19 +190,22 @@ impl Checker<'_> {
         declarator: &Declarator,
     ) -> LocalId {
         let &Declarator { ty, span, attributes, .. } = declarator;
-        self.refuse_attribute(attributes, span);
-        if attributes.has(Flag::ThreadLocal) {
+        let mut others = attributes;
+        if others.take(Flag::ThreadLocal) {
             self.error(span, "`_Thread_local` in a block needs `static` or `extern`");
         }
-        if declarator.asm_label.is_some() {
-            // It names a register, which matters only to inline assembly.
-            self.asm_statement(span);
-        }
+        let cleanup = others.cleanup.take().and_then(|name| self.cleanup_function(name, span));
+        self.refuse_attribute(others, span);
+        let register = self.named_register(storage, declarator);
         let id = self.new_local(Some(name), ty, span);
         let local = &mut self.program.locals[id];
+        (local.register, local.cleanup) = (register, cleanup);
+        local.stays_unset = attributes.has(Flag::Uninitialized);
         local.align = attributes.align;
         local.is_register = storage == Some(Storage::Register);
-        local.uses = (attributes.has(Flag::Unused) || ty.is_error()).into();
+        local.uses =
+            (attributes.has(Flag::Unused) || self.program.types.may_go_unused(ty) || ty.is_error())
+                .into();
         self.bind_unique(name, Entity::Local(id), span);
         self.attach_notice(name, Namespace::Ordinary, attributes);
         id
@@ -243,6 +255,9 @@ impl Checker<'_> {
                 self.emit(StmtKind::Declare(id, None), span);
             }
             _ => {}
+        }
+        if let Declared::Automatic(id) = declared {
+            self.schedule_cleanup(id);
         }
     }
 

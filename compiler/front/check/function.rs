@@ -7,7 +7,9 @@ use crate::front::attributes::{Attributes, Flag};
 use crate::front::names::Name;
 use crate::front::options::Standard;
 use crate::front::pool::List;
-use crate::front::tree::{Body, Definition, ExprId, GlobalId, Label, LabelId, StmtKind};
+use crate::front::tree::{
+    Body, Definition, ExprId, GlobalId, Label, LabelId, Stmt, StmtId, StmtKind,
+};
 use crate::front::types::{Signature, Ty};
 use crate::index::{IndexVec, define_id};
 use crate::source::{Diagnostic, Span};
@@ -15,13 +17,16 @@ use rustc_hash::FxHashMap;
 
 define_id!(BarrierId, "barrier");
 
-/// A region that no jump may enter. The regions inside one have the ids that follow its own.
+/// A region that no jump may enter, or whose exits have work to do. The regions inside one have the
+/// ids that follow its own.
 pub struct Barrier {
     outer: Option<BarrierId>,
     /// The first id outside, once the region has ended.
     end: Option<BarrierId>,
-    live_arrays: u32,
-    what: &'static str,
+    /// How many variable-length arrays and cleanups are alive inside.
+    obligations: u32,
+    /// `None` if a jump may enter.
+    what: Option<&'static str>,
     span: Span,
 }
 
@@ -32,14 +37,18 @@ struct NamedLabel {
     address: Option<i64>,
 }
 
+struct Jump {
+    goto: StmtId,
+    from: Option<BarrierId>,
+}
+
 #[derive(Default)]
 pub struct FunctionState {
     /// `None` outside a function.
     global: Option<GlobalId>,
     label_names: FxHashMap<Name, LabelId>,
     named_labels: FxHashMap<LabelId, NamedLabel>,
-    /// Each with the barrier that it jumps from, if it is a jump.
-    label_uses: Vec<(LabelId, Span, Option<Option<BarrierId>>)>,
+    label_uses: Vec<(LabelId, Span, Option<Jump>)>,
     address_taken_labels: Vec<LabelId>,
     barriers: IndexVec<BarrierId, Barrier>,
     pub barrier: Option<BarrierId>,
@@ -56,17 +65,26 @@ impl FunctionState {
         self.global.is_some()
     }
 
-    fn live_arrays(&self) -> u32 {
-        self.barrier.map_or(0, |barrier| self.barriers[barrier].live_arrays)
+    fn obligations(&self, inside: Option<BarrierId>) -> u32 {
+        inside.map_or(0, |barrier| self.barriers[barrier].obligations)
     }
 
     /// The region lasts to the end of the innermost scope.
     pub fn open_barrier(&mut self, what: &'static str, span: Span, is_array: bool) {
-        let live_arrays = self.live_arrays() + u32::from(is_array);
+        self.open_region(Some(what), span, is_array);
+    }
+
+    /// As in gcc, a jump may enter the scope of a cleanup.
+    pub fn open_cleanup(&mut self, span: Span) {
+        self.open_region(None, span, true);
+    }
+
+    fn open_region(&mut self, what: Option<&'static str>, span: Span, obliges: bool) {
+        let obligations = self.obligations(self.barrier) + u32::from(obliges);
         self.barrier = Some(self.barriers.push(Barrier {
             outer: self.barrier,
             end: None,
-            live_arrays,
+            obligations,
             what,
             span,
         }));
@@ -251,7 +269,7 @@ impl Checker<'_> {
     }
 
     fn new_named_label(&mut self, name: Name) -> LabelId {
-        let label = self.program.labels.push(Label { live_arrays: 0, is_named: true });
+        let label = self.program.labels.push(Label { is_named: true });
         self.function
             .named_labels
             .insert(label, NamedLabel { name, definition: None, address: None });
@@ -287,18 +305,21 @@ impl Checker<'_> {
             );
         }
         self.function.loop_entries += 1;
-        self.place_label(label, span);
-    }
-
-    pub(super) fn place_label(&mut self, label: LabelId, span: Span) {
-        self.program.labels[label].live_arrays = self.function.live_arrays();
         self.emit(StmtKind::Label(label), span);
     }
 
     pub fn goto(&mut self, name: Name, name_span: Span, span: Span) {
+        let goto = self.jump_to(name, name_span, span);
+        self.statements.push(goto);
+    }
+
+    /// A `Goto` that is in no block yet. It is completed when the function ends.
+    pub(super) fn jump_to(&mut self, name: Name, name_span: Span, span: Span) -> StmtId {
         let (label, _) = self.label_named(name);
-        self.function.label_uses.push((label, name_span, Some(self.function.barrier)));
-        self.emit(StmtKind::Goto(label), span);
+        let goto = self.program.stmts.push(Stmt { kind: StmtKind::Goto(label, 0), span });
+        let jump = Jump { goto, from: self.function.barrier };
+        self.function.label_uses.push((label, name_span, Some(jump)));
+        goto
     }
 
     pub fn label_address(&mut self, name: Name, span: Span) -> ExprId {
@@ -322,23 +343,34 @@ impl Checker<'_> {
                 (None, _) => {
                     self.error(span, format!("the label `{}` is not defined", self.text(name)))
                 }
-                (Some((_, to)), Some(from)) => self.check_jump(from, to, span),
+                (Some((_, to)), Some(Jump { goto, from })) => {
+                    let kept = self.check_jump(from, to, span);
+                    self.program.stmts[goto].kind = StmtKind::Goto(label, kept);
+                }
                 _ => {}
             }
         }
     }
 
+    /// Gives the number of obligations that the two ends share.
     pub(super) fn check_jump(
         &mut self,
         from: Option<BarrierId>,
-        to: Option<BarrierId>,
+        mut to: Option<BarrierId>,
         span: Span,
-    ) {
-        let Some(to) = to else { return };
-        let barrier = &self.function.barriers[to];
-        if !from.is_some_and(|from| to <= from && barrier.end.is_none_or(|end| from < end)) {
-            let error = Diagnostic::error(span, format!("jump into {}", barrier.what));
-            self.report(error.with_note(barrier.span, "it starts here"));
+    ) -> u32 {
+        while let Some(id) = to {
+            let Barrier { outer, end, what, span: start, .. } = self.function.barriers[id];
+            if from.is_some_and(|from| id <= from && end.is_none_or(|end| from < end)) {
+                break;
+            }
+            if let Some(what) = what {
+                let error = Diagnostic::error(span, format!("jump into {what}"));
+                self.report(error.with_note(start, "it starts here"));
+                break;
+            }
+            to = outer;
         }
+        self.function.obligations(to)
     }
 }

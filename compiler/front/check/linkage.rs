@@ -111,6 +111,7 @@ impl Checker<'_> {
         declarator: &Declarator,
     ) -> GlobalId {
         let &Declarator { ty, span, attributes, asm_label, .. } = declarator;
+        self.check_placement(declarator);
         let earlier = self.program.linked(name);
         let previous = self.scopes.in_innermost(name, Namespace::Ordinary);
         let is_bound =
@@ -132,6 +133,24 @@ impl Checker<'_> {
         id
     }
 
+    /// Reports what does not suit a function, or an object with static storage.
+    pub(super) fn check_placement(&mut self, declarator: &Declarator) {
+        let Declarator { ty, span, attributes, .. } = declarator;
+        let (is_function, is_thread_local) =
+            (self.types().is_function(*ty), attributes.has(Flag::ThreadLocal));
+        if is_function && is_thread_local {
+            self.error(*span, "a function cannot be `_Thread_local`");
+        }
+        let misplaced = match attributes {
+            _ if attributes.cleanup.is_some() => "cleanup",
+            _ if attributes.tls_model.is_some() && !is_thread_local => "tls_model",
+            _ if attributes.has(Flag::Naked) && !is_function => "naked",
+            _ if attributes.has(Flag::Common) && is_function => "common",
+            _ => return,
+        };
+        self.ignore_here(misplaced, *span);
+    }
+
     /// False if the new declaration cannot be of the same entity.
     fn merge_declaration(
         &mut self,
@@ -151,6 +170,16 @@ impl Checker<'_> {
             };
             self.conflict(span, format!("`{}` is declared {order}", self.text(name)), previous);
             return false;
+        }
+        let (before, now) = (self.program.globals[id].attributes, declarator.attributes);
+        let sections = before.section.zip(now.section);
+        let difference = if before.has(Flag::ThreadLocal) != now.has(Flag::ThreadLocal) {
+            Some("is `_Thread_local` in only one of its declarations")
+        } else {
+            sections.filter(|(a, b)| a != b).map(|_| "is already in another section")
+        };
+        if let Some(difference) = difference {
+            self.conflict(span, format!("`{}` {difference}", self.text(name)), previous);
         }
         let returns_void =
             self.types().signature(ty).map(|signature| self.types().is_void(signature.result));
@@ -226,12 +255,14 @@ impl Checker<'_> {
             let is_wanted = used
                 || attributes.keep_alive()
                 || attributes.has(Flag::Unused)
+                || self.types().may_go_unused(ty)
                 || attributes.has(Flag::Inline);
             let (warning, fault) = match definition {
                 Definition::None if used => {
                     ("undefined-internal", "is `static` and used, but never defined")
                 }
-                _ if is_wanted || ty.is_const() => continue,
+                _ if is_wanted || ty.is_const() || ty.is_volatile() => continue,
+                Definition::Alias { .. } => continue,
                 Definition::None => ("unused-function", "is declared `static`, but never defined"),
                 Definition::Body(_) => ("unused-function", "is defined but not used"),
                 _ => ("unused-variable", "is defined but not used"),

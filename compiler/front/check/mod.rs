@@ -4,16 +4,22 @@
 //! What is wrong is reported once, and gets the error type, about which nothing more is said.
 //! What the standard forbids but gcc accepts gets a warning.
 
+mod alias;
+mod asm;
+mod atomic;
 mod builtin;
 mod call;
+mod cleanup;
 mod constexpr;
 mod convert;
 mod declarator;
 mod declare;
+mod excuse;
 mod function;
 mod initializer;
 mod linkage;
 mod literal;
+mod machine;
 mod missing;
 mod notice;
 mod nullptr;
@@ -25,6 +31,7 @@ mod statement;
 mod tag;
 mod wide;
 
+pub use asm::{AsmSyntax, OperandSyntax};
 pub use builtin::{SpecialForm, is_builtin};
 pub use declarator::{ArraySize, Declarator, Derivation, Parameters, Specifiers, Storage};
 pub use initializer::InitializerBuilder;
@@ -104,6 +111,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn finish(mut self) -> (Program, Vec<Diagnostic>) {
+        self.resolve_aliases();
         self.finish_globals();
         (self.program, self.diagnostics)
     }
@@ -317,6 +325,9 @@ impl<'a> Checker<'a> {
             constant: None,
             initializer: None,
             is_register,
+            register: None,
+            cleanup: None,
+            stays_unset: false,
             address_taken,
             uses: name.is_none().into(),
             is_set: false,

@@ -5,7 +5,7 @@ use super::scope::Namespace;
 use crate::front::attributes::{Attributes, Flag, Notice};
 use crate::front::names::Name;
 use crate::front::tree::{ExprId, ExprKind};
-use crate::source::{Severity, Span};
+use crate::source::{Diagnostic, Severity, Span};
 
 impl Checker<'_> {
     /// Gives the visible declaration of `name` the notice among `attributes`.
@@ -62,7 +62,9 @@ impl Checker<'_> {
         }
     }
 
+    /// For what is neither a function nor in static storage.
     pub(super) fn refuse_attribute(&mut self, attributes: Attributes, span: Span) {
+        self.ignore_placement(attributes, span);
         if let Some(name) = attributes.refused {
             self.error(span, format!("the attribute `{}` is not supported", self.text(name)));
         }
@@ -71,9 +73,33 @@ impl Checker<'_> {
     /// For a place where no refused attribute has an effect, but for `ms_abi`, which the type
     /// carries to its calls.
     pub fn ignore_misplaced(&mut self, attributes: Attributes, span: Span) {
+        self.ignore_placement(attributes, span);
         if let Some(name) = attributes.refused.filter(|_| !attributes.has(Flag::MsAbi)) {
-            let message = format!("the attribute `{}` is ignored here", self.text(name));
-            self.warn("attributes", span, message);
+            let name = self.text(name).to_owned();
+            self.ignore_here(&name, span);
         }
+    }
+
+    /// Says that something which gcc obeys has no effect. `-Werror` leaves that a warning.
+    #[cold]
+    pub fn disobey(&mut self, span: Span, message: String) {
+        self.report(Diagnostic {
+            doubtful: true,
+            ..Diagnostic::warning("attributes", span, message)
+        });
+    }
+
+    fn ignore_placement(&mut self, attributes: Attributes, span: Span) {
+        if attributes.has(Flag::ThreadLocal) {
+            self.error(span, "only a variable with static storage can be `_Thread_local`");
+        }
+        if let Some(name) = attributes.for_symbols().or(attributes.cleanup.and(Some("cleanup"))) {
+            self.ignore_here(name, span);
+        }
+    }
+
+    #[cold]
+    pub(super) fn ignore_here(&mut self, attribute: &str, span: Span) {
+        self.warn("attributes", span, format!("the attribute `{attribute}` is ignored here"));
     }
 }

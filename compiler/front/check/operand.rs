@@ -190,8 +190,8 @@ impl Checker<'_> {
             let record = self.type_of(place);
             let Some(id) = self.find_member(record, name, end) else { return self.poison(span) };
             let member = self.types().members[id];
-            place =
-                self.add(ExprKind::Member(place, id), member.ty.with(record.qualifiers()), span);
+            let ty = member.ty.with(record.qualifiers().without_atomic());
+            place = self.add(ExprKind::Member(place, id), ty, span);
             if member.name.is_some() {
                 self.check_use(name, member.span, end);
                 return place;
@@ -240,6 +240,7 @@ impl Checker<'_> {
         if self.types().is_variable_length(self.type_of(operand)) {
             return self.comma_at(operand, size, span);
         }
+        self.excuse_unevaluated(operand);
         size
     }
 
@@ -248,6 +249,8 @@ impl Checker<'_> {
         let ty = self.type_of(operand);
         if self.types().is_variably_modified(ty) {
             self.pending_lengths.push(operand);
+        } else {
+            self.excuse_unevaluated(operand);
         }
         ty
     }
@@ -265,6 +268,7 @@ impl Checker<'_> {
     }
 
     pub fn align_of_expr(&mut self, operand: ExprId, span: Span) -> ExprId {
+        self.excuse_unevaluated(operand);
         let Expr { kind, ty, .. } = self.program.exprs[operand];
         let declared = match kind {
             ExprKind::Member(_, member) => self.types().members[member].align,
@@ -286,6 +290,7 @@ impl Checker<'_> {
         associations: &[(Option<Ty>, ExprId, Span)],
         span: Span,
     ) -> ExprId {
+        self.excuse_unevaluated(control);
         let control = self.value(control);
         let actual = self.type_of(control).unqualified();
         let (mut chosen, mut default) = (None, None);

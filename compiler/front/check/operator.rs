@@ -212,6 +212,9 @@ impl Checker<'_> {
             return self.poison(span);
         }
         let decides = self.truth(left) == Some(connective == Connective::Or);
+        if decides {
+            self.excuse_unevaluated(right);
+        }
         let needed = if decides { &[left][..] } else { &[left, right] };
         let result =
             self.add_folded(ExprKind::Logical(connective, left, right), Ty::INT, span, needed);
@@ -262,6 +265,7 @@ impl Checker<'_> {
             return condition;
         }
         if let Some(truth) = self.truth(condition) {
+            self.excuse_unevaluated(if truth { if_false } else { if_true });
             let chosen = self.conversion(if truth { if_true } else { if_false }, ty, span);
             self.note_operands(chosen, &[condition, if_true, if_false]);
             return chosen;
@@ -304,8 +308,9 @@ impl Checker<'_> {
                         format!("the two sides are `{}` and `{}`", self.show(a), self.show(b));
                     self.warn("incompatible-pointer-types", span, message);
                 }
+                let both = to_a.qualifiers() | to_b.qualifiers();
                 let pointee =
-                    composite.unwrap_or(Ty::VOID).with(to_a.qualifiers() | to_b.qualifiers());
+                    composite.map_or(Ty::VOID.with(both.without_atomic()), |ty| ty.with(both));
                 Some(self.program.types.pointer_to(pointee))
             }
             (TypeKind::Pointer(_), _) | (_, TypeKind::Pointer(_))
@@ -324,7 +329,7 @@ impl Checker<'_> {
     }
 
     /// Reports why `target` cannot be assigned to, if it cannot.
-    fn is_modifiable(&mut self, target: ExprId) -> bool {
+    pub(super) fn is_modifiable(&mut self, target: ExprId) -> bool {
         let (types, ty) = (self.types(), self.type_of(target));
         let fault = match types.kind(ty) {
             TypeKind::Error => return false,
@@ -349,6 +354,9 @@ impl Checker<'_> {
         }
         let ty = self.type_of(target).unqualified();
         let value = self.coerce(source, ty, Destination::Assignment);
+        if self.type_of(target).is_atomic() {
+            return self.atomic_assign(target, value, span);
+        }
         self.add(ExprKind::Assign(target, value), ty, span)
     }
 
@@ -384,6 +392,9 @@ impl Checker<'_> {
             None if steps => return self.poison(span),
             None => return self.invalid_operands(current, operand, span),
         };
+        if self.type_of(target).is_atomic() {
+            return self.atomic_modify(op, target, operand, yields_old, span);
+        }
         self.add(ExprKind::Modify { op, target, operand, yields_old }, ty, span)
     }
 }

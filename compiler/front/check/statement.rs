@@ -75,11 +75,6 @@ impl Checker<'_> {
         self.emit(StmtKind::Expr(value), span);
     }
 
-    pub fn asm_statement(&mut self, span: Span) {
-        let refused = self.unsupported_expr("inline assembly", Ty::VOID, span);
-        self.emit(StmtKind::Expr(refused), span);
-    }
-
     /// Called inside the scope of its block.
     pub fn begin_statement_expression(&mut self, span: Span) {
         self.function.open_barrier("a statement expression", span, false);
@@ -101,6 +96,12 @@ impl Checker<'_> {
         let statements = self.program.stmt_lists.add(self.statements.drain(first..));
         let ty = result.map_or(Ty::VOID, |result| self.type_of(result).unqualified());
         self.add(ExprKind::Statements(statements, result), ty, span)
+    }
+
+    pub(super) fn statement_as_expression(&mut self, kind: StmtKind, span: Span) -> ExprId {
+        let statement = self.program.stmts.push(Stmt { kind, span });
+        let statements = self.program.stmt_lists.add([statement]);
+        self.add(ExprKind::Statements(statements, None), Ty::VOID, span)
     }
 
     /// An `if` with its `else if`s.
@@ -165,8 +166,8 @@ impl Checker<'_> {
         };
         self.function.loop_entries += u32::from(self.function.open_loops > outer_loops);
         self.check_jump(barrier, self.function.barrier, span);
-        let label = self.program.labels.push(Label { live_arrays: 0, is_named: false });
-        self.place_label(label, span);
+        let label = self.program.labels.push(Label { is_named: false });
+        self.emit(StmtKind::Label(label), span);
         Some((label, self.function.open_switches.last_mut()?))
     }
 

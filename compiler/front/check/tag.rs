@@ -278,6 +278,7 @@ impl Checker<'_> {
         let record = &mut self.program.types.records[id];
         record.transparent = attributes.has(Flag::TransparentUnion);
         record.may_alias = attributes.has(Flag::MayAlias);
+        record.may_go_unused = attributes.has(Flag::Unused);
         if limited.is_error() {
             self.program.types.abandon_layout(id);
         }

@@ -158,6 +158,9 @@ impl<'a> Evaluator<'a> {
     fn address(&mut self, place: &Expr) -> Option<Constant> {
         let Program { types, exprs, .. } = self.program;
         match place.kind {
+            ExprKind::Global(id) if self.program.globals[id].attributes.has(Flag::ThreadLocal) => {
+                None
+            }
             ExprKind::Global(global) => Some(Constant::Address(Base::Global(global), 0)),
             ExprKind::String(bytes) => Some(Constant::Address(Base::String(bytes), 0)),
             ExprKind::Local(local) | ExprKind::CompoundLiteral(local, _) => {

@@ -15,7 +15,7 @@ impl<'a> Evaluator<'a> {
                     let global = &program.globals[id];
                     let attributes = global.attributes;
                     attributes.has(Flag::Weak)
-                        || attributes.refused.is_some()
+                        || attributes.target.is_some()
                         || global.asm_label.is_some()
                 };
                 (!may_be_shared(a) && !may_be_shared(b)).then_some(false)

@@ -78,7 +78,11 @@ impl Lexeme {
             | TokenKind::Char(literal)
             | TokenKind::String(literal)
             | TokenKind::Stray(literal) => names.spelling(literal),
-            TokenKind::Pack(_) | TokenKind::Visibility(_) | TokenKind::End => b"",
+            TokenKind::Pack(_)
+            | TokenKind::Visibility(_)
+            | TokenKind::Weak(_)
+            | TokenKind::Rename(_)
+            | TokenKind::End => b"",
         }
     }
 

@@ -51,6 +51,7 @@ impl FunctionLowering<'_, '_> {
     pub fn load(&mut self, place: Place, ty: Ty, span: Span) -> Operand {
         let memory = match place {
             Place::Var(var) => return var.into(),
+            Place::Register(name) => return self.read_register(name, ty, span),
             Place::Memory(memory) => memory,
         };
         let scalar = self.scalar(ty, span);
@@ -66,6 +67,7 @@ impl FunctionLowering<'_, '_> {
     pub fn store(&mut self, place: Place, ty: Ty, value: Operand, span: Span) {
         let memory = match place {
             Place::Var(var) => return self.code.assign(var, value, span),
+            Place::Register(name) => return self.write_register(name, ty, value, span),
             Place::Memory(memory) => memory,
         };
         let scalar = self.scalar(ty, span);

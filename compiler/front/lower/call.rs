@@ -110,7 +110,7 @@ impl FunctionLowering<'_, '_> {
             {
                 return value;
             }
-            call.callee = Operand::Global(self.unit.symbol(id, span), 0);
+            call.callee = Operand::Global(self.unit.symbol(id), 0);
             // `int f() { ... }` is known to take no variadic arguments.
             if !signature.prototyped && self.takes_fixed_arguments(id) {
                 call.named_args = None;
@@ -223,7 +223,7 @@ impl FunctionLowering<'_, '_> {
             }
             _ => return None,
         };
-        let callee = Operand::Global(self.unit.symbol(puts, span), 0);
+        let callee = Operand::Global(self.unit.symbol(puts), 0);
         let (args, result) = (
             vec![Arg { ty: AbiType::Scalar(Type::ADDRESS), value }],
             CallResult::Scalar(Type::I32),
@@ -262,8 +262,7 @@ impl FunctionLowering<'_, '_> {
         }
         let [invalid, valid, end] = [(); 3].map(|()| self.code.new_target());
         let result = self.code.function.new_temp(ty);
-        let call =
-            Call { callee: Operand::Global(self.unit.symbol(function, span), 0), ..call.clone() };
+        let call = Call { callee: Operand::Global(self.unit.symbol(function), 0), ..call.clone() };
         // Comparing the argument with zero would raise an exception for a quiet NaN.
         let is_nan = Test { cond: Cond::FNe, ty, lhs: root, rhs: root };
         self.code.branch(is_nan, [invalid, valid], Some(false), span);

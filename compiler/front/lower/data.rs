@@ -30,14 +30,18 @@ impl<'a> UnitLowering<'a> {
         let chunks = self.chunks(items);
         let size = program.types.size(global.ty).unwrap_or(0) + flexible_size;
         let align = variable_alignment(&program.types, global.ty, global.attributes.align);
-        let read_only = global.ty.is_const() && !global.ty.is_volatile();
+        let is_common = self.is_common(global);
+        let read_only = global.ty.is_const()
+            && !global.ty.is_volatile()
+            && !is_common
+            && self.tls_model(global).is_none();
         self.module.data.push(Data {
             symbol,
             size,
             align,
             read_only,
-            section: None,
-            is_common: false,
+            section: self.section(global),
+            is_common,
             chunks,
         });
     }
@@ -114,7 +118,7 @@ impl<'a> UnitLowering<'a> {
                 Constant::Float(value) => value.to_bits(),
                 Constant::Address(base, addend) => {
                     let symbol = match base {
-                        Base::Global(global) => self.symbol(global, expr.span),
+                        Base::Global(global) => self.symbol(global),
                         Base::String(bytes) => self.string(bytes),
                         Base::Local(_) => unreachable!("it was checked"),
                     };

@@ -6,7 +6,7 @@ use super::alias::Path;
 use super::code::{Code, Target};
 use super::debug::Tracker;
 use super::place::{Home, Memory, Place};
-use super::statement::Exit;
+use super::statement::{Exit, Obligation};
 use crate::front::attributes::Flag;
 use crate::front::limits;
 use crate::front::tree::{Body, BodyId, Global, Linkage, Program};
@@ -28,8 +28,10 @@ pub struct FunctionLowering<'u, 'a> {
     pub frame_size: u64,
     pub breaks: Vec<Exit>,
     pub continues: Vec<Exit>,
-    /// The stack pointer before each variable-length array that is alive.
-    pub stack_marks: Vec<Operand>,
+    /// Those of the open blocks, outermost first.
+    pub obligations: Vec<Obligation>,
+    /// Some local calls for a stack protector.
+    pub is_exposed: bool,
     /// All computed gotos share one `Switch`, which keeps the graph linear in size.
     pub dispatch: Option<(Target, Var)>,
     depth: u32,
@@ -47,7 +49,11 @@ pub(super) fn lower(
     let mut function = Function::new(symbol, global.span, unit.module.address_type());
     function.variadic = signature.variadic;
     function.align = global.attributes.align.max(1);
+    function.section = unit.section(global);
+    let is_naked = global.attributes.has(Flag::Naked);
+    function.is_naked = is_naked;
     function.inlining = match global.attributes {
+        _ if is_naked => Inlining::Never,
         attributes if attributes.has(Flag::NoInline) || attributes.has(Flag::NoIpa) => {
             Inlining::Never
         }
@@ -62,11 +68,12 @@ pub(super) fn lower(
         program,
         body,
         code: Code::new(function, options.debug_info.then(Tracker::new)),
-        uses_slots: options.level == Level::O0 || body.calls_returns_twice,
+        uses_slots: (options.level == Level::O0 || body.calls_returns_twice) && !is_naked,
         frame_size: 0,
         breaks: Vec::new(),
         continues: Vec::new(),
-        stack_marks: Vec::new(),
+        obligations: Vec::new(),
+        is_exposed: false,
         dispatch: None,
         depth: 0,
     };
@@ -75,6 +82,7 @@ pub(super) fn lower(
     }
     // Other compilers' callers need not have extended narrow arguments.
     let extends = !lowering.unit.module.machine.abi.extends_narrow_integers
+        && !is_naked
         && global.linkage == Linkage::External;
     for (&local, &passed) in
         program.local_lists[body.params].iter().zip(&program.types.params[body.passed])
@@ -83,12 +91,19 @@ pub(super) fn lower(
         lowering.code.function.params.push(param);
         lowering.describe_local(local, VariableKind::Parameter, None);
     }
-    program.expr_lists[body.parameter_lengths].iter().for_each(|&length| lowering.effect(length));
-    lowering.statement(body.block);
-    lowering
-        .code
-        .terminate(Terminator::Return(is_main.then_some(Operand::Const(0))), body.closing_brace);
+    let end = if is_naked {
+        lowering.naked_statement(body.block);
+        Terminator::Trap
+    } else {
+        program.expr_lists[body.parameter_lengths]
+            .iter()
+            .for_each(|&length| lowering.effect(length));
+        lowering.statement(body.block);
+        Terminator::Return(is_main.then_some(Operand::Const(0)))
+    };
+    lowering.code.terminate(end, body.closing_brace);
     lowering.finish_dispatch();
+    lowering.code.function.guards_stack = lowering.guards_stack(&global.attributes);
     lowering.describe_function(global);
     let function = lowering.code.finish();
     // It names `setjmp` but never reaches a call, so it will be optimized after all.

@@ -7,7 +7,7 @@ use super::value::NO_VALUE;
 use crate::front::pool::List;
 use crate::front::tree::{self, BitOp, Expr, ExprId, Intrinsic};
 use crate::front::types::{Integer, Scalar, Ty};
-use crate::ir::{BinaryOp, Cond, Conversion, Op, Operand, Terminator, Test, Type, UnaryOp};
+use crate::ir::{Access, BinaryOp, Cond, Conversion, Op, Operand, Terminator, Test, Type, UnaryOp};
 use crate::source::Span;
 
 impl FunctionLowering<'_, '_> {
@@ -53,6 +53,15 @@ impl FunctionLowering<'_, '_> {
             Intrinsic::Unreachable => self.code.terminate(Terminator::Unreachable, span),
         }
         NO_VALUE
+    }
+
+    /// Above the first, this trusts each function to keep a frame pointer.
+    pub fn frame_address(&mut self, level: u16, span: Span) -> Operand {
+        let access = Access::plain(Type::ADDRESS);
+        let offset = self.unit.module.machine.abi.saved_frame_pointer;
+        let own = self.code.value(Op::FrameAddress(Type::ADDRESS), span);
+        (0..level)
+            .fold(own, |address, _| self.code.value(Op::Load { access, address, offset }, span))
     }
 
     pub fn aggregate_va_arg(&mut self, expr: &Expr, operands: List<ExprId>, to: Memory) {

@@ -3,16 +3,20 @@
 
 mod abi;
 mod alias;
+mod asm;
 mod assign;
+mod atomic;
 mod call;
 mod code;
 mod condition;
 mod data;
 mod debug;
 mod function;
+mod harden;
 mod initializer;
 mod intrinsic;
 mod place;
+mod placement;
 mod statement;
 mod value;
 
@@ -84,11 +88,13 @@ pub fn lower(
         description: options.debug_info.then(Default::default),
     };
     for (id, global) in program.globals.entries() {
-        let defines =
-            global.definition != Definition::None || global.attributes.has(Flag::DefinesSymbol);
-        if defines && unit.is_root(global, sources) {
-            unit.symbol(id, global.span);
+        if global.definition != Definition::None && unit.is_root(global, sources) {
+            unit.own_symbol(id);
         }
+    }
+    for asm in &program.assembly {
+        unit.keep_named(&asm.text);
+        unit.module.assembly.push(asm.clone());
     }
     unit.lower_reached(&lenient);
     unit.finish_description(sources);
@@ -122,8 +128,12 @@ impl<'a> UnitLowering<'a> {
                     functions.push((body, id, function::lower(self, global, body, symbol)));
                     self.options = options;
                 }
+                Definition::Alias { target, is_ifunc } => {
+                    self.define_alias(symbol, target, is_ifunc)
+                }
                 _ => self.define_object(global, symbol),
             }
+            self.add_versions(global, symbol);
             next += 1;
         }
         functions.sort_unstable_by_key(|&(body, ..)| body);
@@ -153,21 +163,16 @@ impl<'a> UnitLowering<'a> {
         let global = &self.program.globals[id];
         let name =
             global.asm_label.or(global.name).filter(|_| global.definition == Definition::None);
-        let defines = |&other: &GlobalId| {
-            let other = &self.program.globals[other];
-            other.definition != Definition::None && other.asm_label.is_none()
-        };
-        name.and_then(|name| self.program.linked(name)).filter(defines).unwrap_or(id)
+        name.and_then(|name| self.program.definition_of(name)).unwrap_or(id)
     }
 
-    /// The symbol of a global, which is then reached, by a use at `span`.
-    fn symbol(&mut self, id: GlobalId, span: Span) -> SymbolId {
+    /// The symbol that a use of a global means, which is then reached.
+    fn symbol(&mut self, id: GlobalId) -> SymbolId {
         if let Some(symbol) = self.symbols[id] {
             return symbol;
         }
-        let definer = self.definer(id);
-        let symbol =
-            if definer == id { self.new_symbol(id, span) } else { self.symbol(definer, span) };
+        let meant = self.sure_target(id).unwrap_or_else(|| self.definer(id));
+        let symbol = if meant == id { self.new_symbol(id) } else { self.symbol(meant) };
         if let Some(notice) = self.program.globals[id].attributes.call_notice {
             let message = notice.text.map_or("", |text| self.program.names.text(text)).into();
             let forbidden = ForbiddenCall { callee: symbol, severity: notice.severity, message };
@@ -176,7 +181,7 @@ impl<'a> UnitLowering<'a> {
         *self.symbols[id].insert(symbol)
     }
 
-    fn new_symbol(&mut self, id: GlobalId, span: Span) -> SymbolId {
+    fn new_symbol(&mut self, id: GlobalId) -> SymbolId {
         let (program, global) = (self.program, &self.program.globals[id]);
         if let Some(attribute) = global.attributes.refused {
             self.error(
@@ -184,11 +189,8 @@ impl<'a> UnitLowering<'a> {
                 format!("the attribute `{}` is not supported", program.names.text(attribute)),
             );
         }
-        if global.attributes.has(Flag::ThreadLocal) {
-            self.error(span, "`_Thread_local` is not supported".into());
-        }
         let linked_name =
-            global.asm_label.or(global.name).filter(|_| global.linkage != Linkage::None);
+            global.asm_label.or(global.name.filter(|_| global.linkage != Linkage::None));
         let description = self.describe(global);
         let symbol = match linked_name.and_then(|name| self.linked_symbols.get(&name)) {
             Some(&symbol) if !description.defined => return symbol,
@@ -224,15 +226,16 @@ impl<'a> UnitLowering<'a> {
             Linkage::Internal | Linkage::None if defined => ir::Linkage::Internal,
             _ if defined && is_private => ir::Linkage::Internal,
             _ if defined && global.inline_only => ir::Linkage::InlineOnly,
-            _ if attributes.has(Flag::Weak) => ir::Linkage::Weak,
+            _ if attributes.has(Flag::Weak) || self.is_common(global) => ir::Linkage::Weak,
             _ => ir::Linkage::External,
         };
-        let visibility = match (linkage, attributes.visibility) {
-            (ir::Linkage::Internal, _) => ir::Visibility::Default,
-            (_, Some(stated)) => stated,
-            _ if defined && !global.inline_only => self.options.code.visibility,
-            _ => ir::Visibility::Default,
+        let visibility = match linkage {
+            ir::Linkage::Internal => ir::Visibility::Default,
+            _ => self.visibility(global),
         };
+        let is_naked = is_function && attributes.has(Flag::Naked);
+        // Code may walk through a section, from its start to its end.
+        let is_listed = defined && !is_function && attributes.section.is_some();
         // Generated code may call these, and means the library's.
         let is_reserved = is_private && matches!(name, "memcpy" | "memmove" | "memset");
         let is_elsewhere = !defined || linkage == ir::Linkage::InlineOnly;
@@ -243,17 +246,18 @@ impl<'a> UnitLowering<'a> {
             known => known.map_or(Purity::Unknown, |known| known.purity),
         };
         Symbol {
-            name: if global.linkage == Linkage::None || is_reserved {
+            name: if (global.linkage == Linkage::None && global.asm_label.is_none()) || is_reserved
+            {
                 self.numbered(name)
             } else {
                 name.into()
             },
             kind: if is_function { SymbolKind::Function } else { SymbolKind::Data },
             linkage,
-            defined,
+            defined: defined && !matches!(global.definition, Definition::Alias { .. }),
             traits: Traits {
                 visibility,
-                used: attributes.has(Flag::Used),
+                used: attributes.has(Flag::Used) || is_listed,
                 no_return: is_function && global.never_returns(),
                 returns_twice: attributes.has(Flag::ReturnsTwice),
                 cold: attributes.has(Flag::Cold),
@@ -262,8 +266,8 @@ impl<'a> UnitLowering<'a> {
                     .library()
                     .filter(|_| is_function && is_elsewhere)
                     .map_or_else(Default::default, |known| known.callbacks),
-                thread_local: None,
-                opaque: attributes.has(Flag::NoIpa),
+                thread_local: self.tls_model(global),
+                opaque: attributes.has(Flag::NoIpa) || is_naked,
             },
             span: global.span,
         }

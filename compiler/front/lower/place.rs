@@ -5,9 +5,10 @@ use super::alias::Path;
 use super::data::variable_alignment;
 use super::function::FunctionLowering;
 use crate::front::limits;
-use crate::front::tree::{BinaryOp, Expr, ExprId, ExprKind};
+use crate::front::names::Name;
+use crate::front::tree::{BinaryOp, Expr, ExprId, ExprKind, GlobalId};
 use crate::front::types::{BitField, Length, LocalId, Ty, TypeKind};
-use crate::ir::{self, AliasTag, Op, Operand, Slot, SlotId, Type, Var, VarInfo, align_at};
+use crate::ir::{self, AliasTag, Op, Operand, Slot, SlotId, Type, UnaryOp, Var, VarInfo, align_at};
 use crate::source::Span;
 use smallvec::SmallVec;
 
@@ -17,6 +18,8 @@ pub enum Home {
     Slot(SlotId),
     /// The variable holds the address of a variable-length array.
     Dynamic(Var),
+    /// A register that is never allocated.
+    Register(Name),
 }
 
 #[derive(Clone, Copy)]
@@ -57,6 +60,7 @@ impl Memory {
 pub enum Place {
     Var(Var),
     Memory(Memory),
+    Register(Name),
 }
 
 impl FunctionLowering<'_, '_> {
@@ -70,13 +74,23 @@ impl FunctionLowering<'_, '_> {
 
     fn new_home(&mut self, id: LocalId) -> Home {
         let (types, declared) = (&self.program.types, &self.program.locals[id]);
+        let fixed = self.unit.module.machine.abi.fixed_registers;
+        if let Some(name) =
+            declared.register.filter(|&it| fixed.contains(&self.program.names.text(it)))
+        {
+            return Home::Register(name);
+        }
+        self.note_exposure(declared);
         let function = &mut self.code.function;
         let local = declared.name.map(|name| {
             function
                 .locals
                 .push(ir::Local { name: self.program.names.text(name).into(), span: declared.span })
         });
-        let needs_memory = declared.address_taken || declared.ty.is_volatile() || self.uses_slots;
+        let needs_memory = declared.address_taken
+            || declared.ty.is_volatile()
+            || declared.ty.is_atomic()
+            || self.uses_slots;
         match (types.scalar(declared.ty), types.size(declared.ty)) {
             (Some(scalar), _) if !needs_memory => {
                 Home::Var(function.vars.push(VarInfo { ty: value_type(scalar), local }))
@@ -115,6 +129,7 @@ impl FunctionLowering<'_, '_> {
     pub fn local_place(&mut self, id: LocalId) -> Place {
         let (base, align) = match self.home(id) {
             Home::Var(var) => return Place::Var(var),
+            Home::Register(name) => return Place::Register(name),
             Home::Slot(slot) => (Operand::Slot(slot, 0), self.code.function.slots[slot].align),
             Home::Dynamic(var) => {
                 (var.into(), self.program.types.align(self.program.locals[id].ty))
@@ -145,17 +160,19 @@ impl FunctionLowering<'_, '_> {
 
     fn locate(&mut self, id: ExprId, expr: &Expr) -> Memory {
         let (types, &Expr { ty, span, .. }) = (&self.program.types, expr);
-        let declared = |symbol| Memory {
+        let declared = |address| Memory {
             path: Path::Declared { member: 0 },
-            ..Memory::untyped(Operand::Global(symbol, 0), types.align(ty))
+            ..Memory::untyped(address, types.align(ty))
         };
         match expr.kind {
             ExprKind::Local(_) | ExprKind::CompoundLiteral(..) => match self.place(id) {
                 Place::Memory(memory) => memory,
-                Place::Var(_) => unreachable!("what needs an address has a slot"),
+                Place::Var(_) | Place::Register(_) => {
+                    unreachable!("what needs an address has a slot")
+                }
             },
-            ExprKind::Global(global) => declared(self.unit.symbol(global, span)),
-            ExprKind::String(bytes) => declared(self.unit.string(bytes)),
+            ExprKind::Global(global) => declared(self.global_address(global, span)),
+            ExprKind::String(bytes) => declared(Operand::Global(self.unit.string(bytes), 0)),
             ExprKind::Deref(pointer) => {
                 let pointee = self.pointee(pointer);
                 Memory {
@@ -190,6 +207,17 @@ impl FunctionLowering<'_, '_> {
                 self.evaluate_into(id, temporary);
                 temporary
             }
+        }
+    }
+
+    fn global_address(&mut self, id: GlobalId, span: Span) -> Operand {
+        let symbol = self.unit.symbol(id);
+        let (value, ty) = (Operand::Global(symbol, 0), Type::ADDRESS);
+        match self.unit.module.symbols[symbol].traits.thread_local {
+            Some(_) => self.code.value(Op::Unary { op: UnaryOp::ThreadAddress, ty, value }, span),
+            // The optimizer takes two symbols for two objects.
+            None if self.unit.may_be_second_name(id) => self.conceal(value, span),
+            None => value,
         }
     }
 

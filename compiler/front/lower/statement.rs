@@ -5,7 +5,7 @@ use super::debug::Tracker;
 use super::function::FunctionLowering;
 use super::place::Home;
 use crate::front::pool::List;
-use crate::front::tree::{ExprKind, LabelId, Loop, Stmt, StmtId, StmtKind, Switch};
+use crate::front::tree::{ExprId, ExprKind, LabelId, Loop, Stmt, StmtId, StmtKind, Switch};
 use crate::front::types::LocalId;
 use crate::ir::debug::VariableKind;
 use crate::ir::{self, Access, BinaryOp, Case, Level, Op, Operand, Slot, SlotId, Terminator, Type};
@@ -18,7 +18,16 @@ const STACK_ALIGNMENT: u32 = 16;
 #[derive(Clone, Copy)]
 pub struct Exit {
     target: Target,
-    live_arrays: usize,
+    /// How many obligations hold there.
+    kept: usize,
+}
+
+/// What is to be done on the way out of a block.
+#[derive(Clone, Copy)]
+pub enum Obligation {
+    /// Frees a variable-length array, by the stack pointer from before it.
+    Restore(Operand),
+    Cleanup(ExprId),
 }
 
 impl FunctionLowering<'_, '_> {
@@ -28,17 +37,21 @@ impl FunctionLowering<'_, '_> {
             StmtKind::Expr(expr) => self.effect(expr),
             StmtKind::Declare(local, initializer) => {
                 let anchor = self.allocate_array(local, span);
-                if let Some(initializer) = initializer.filter(|_| self.code.is_reachable()) {
-                    self.initialize_local(local, initializer, span);
+                match initializer {
+                    _ if !self.code.is_reachable() => {}
+                    Some(initializer) => self.initialize_local(local, initializer, span),
+                    None => self.fill_local(local, span),
                 }
                 self.describe_local(local, VariableKind::Private, anchor);
             }
             StmtKind::DeclareStatic(global) => {
                 if self.unit.options.level == Level::O0 {
-                    self.unit.symbol(global, span);
+                    self.unit.symbol(global);
                 }
                 self.describe_static(global);
             }
+            StmtKind::Cleanup(call) => self.obligations.push(Obligation::Cleanup(call)),
+            StmtKind::Asm(asm) => self.asm(&self.program.asms[asm], span),
             StmtKind::Block(statements) => {
                 let marks = self.open_block(statements);
                 self.close_block(marks, Span { start: span.end.saturating_sub(1), ..span });
@@ -52,10 +65,9 @@ impl FunctionLowering<'_, '_> {
                 }
                 target => self.code.place(target, span),
             },
-            StmtKind::Goto(label) => {
-                let live_arrays = self.program.labels[label].live_arrays as usize;
+            StmtKind::Goto(label, kept) => {
                 let target = self.label_target(label);
-                self.leave(Exit { target, live_arrays }, span);
+                self.leave(Exit { target, kept: kept as usize }, span);
             }
             StmtKind::ComputedGoto(address) => {
                 let address = self.value(address);
@@ -69,7 +81,8 @@ impl FunctionLowering<'_, '_> {
             StmtKind::Break => self.leave(self.breaks[self.breaks.len() - 1], span),
             StmtKind::Continue => self.leave(self.continues[self.continues.len() - 1], span),
             StmtKind::Return(result) => {
-                let result = result.map(|result| self.argument(result));
+                let result = result.map(|result| self.result(result));
+                self.run_cleanups(0);
                 self.code.terminate(Terminator::Return(result), span);
             }
         }
@@ -78,26 +91,52 @@ impl FunctionLowering<'_, '_> {
 
     /// Lowers the statements of a block, and gives what `close_block` needs.
     pub fn open_block(&mut self, statements: List<StmtId>) -> usize {
-        let live_arrays = self.stack_marks.len();
+        let kept = self.obligations.len();
         let (all, statements) = (&self.program.stmts, &self.program.stmt_lists[statements]);
         let declares = |&id: &StmtId| {
             matches!(all[id].kind, StmtKind::Declare(..) | StmtKind::DeclareStatic(_))
         };
         self.code.track(|tracker| tracker.open_block(statements.iter().any(declares)));
         statements.iter().for_each(|&statement| self.statement(statement));
-        live_arrays
+        kept
     }
 
-    pub fn close_block(&mut self, live_arrays: usize, span: Span) {
-        self.free_arrays(live_arrays, span);
-        self.stack_marks.truncate(live_arrays);
+    pub fn close_block(&mut self, kept: usize, span: Span) {
+        self.unwind(kept, span);
+        self.obligations.truncate(kept);
         self.code.track(Tracker::close_block);
     }
 
-    fn free_arrays(&mut self, kept: usize, span: Span) {
-        if let Some(&mark) = self.stack_marks.get(kept) {
+    /// Meets the obligations after the first `kept`.
+    fn unwind(&mut self, kept: usize, span: Span) {
+        self.run_cleanups(kept);
+        let outermost = self.obligations.iter().skip(kept).find_map(|it| match *it {
+            Obligation::Restore(mark) => Some(mark),
+            Obligation::Cleanup(_) => None,
+        });
+        if let Some(mark) = outermost {
             self.code.effect(Op::StackRestore { mark }, span);
         }
+    }
+
+    fn run_cleanups(&mut self, kept: usize) {
+        for at in (kept..self.obligations.len()).rev() {
+            if let Obligation::Cleanup(call) = self.obligations[at] {
+                self.effect(call);
+            }
+        }
+    }
+
+    /// What `return` gives, where no cleanup can change it.
+    fn result(&mut self, id: ExprId) -> Operand {
+        let expr = &self.program.exprs[id];
+        let cleans = |it: &Obligation| matches!(it, Obligation::Cleanup(_));
+        if self.program.types.record_id(expr.ty).is_none() || !self.obligations.iter().any(cleans) {
+            return self.argument(id);
+        }
+        let copy = self.temporary(expr.ty, expr.span);
+        self.evaluate_into(id, copy);
+        self.pointer(copy.address, expr.span)
     }
 
     /// Does nothing unless `id` has a variable length. Gives the slot, if any, in which a debugger
@@ -108,7 +147,7 @@ impl FunctionLowering<'_, '_> {
         };
         let slack = i64::from(self.program.types.align(local.ty).max(local.align)) - 1;
         let mark = self.code.value(Op::StackSave(Type::ADDRESS), span);
-        self.stack_marks.push(mark);
+        self.obligations.push(Obligation::Restore(mark));
         let size = self.size_of(local.ty, span);
         let address = if slack < STACK_ALIGNMENT.into() {
             self.code.value(Op::StackAlloc { ty: Type::ADDRESS, size }, span)
@@ -133,11 +172,11 @@ impl FunctionLowering<'_, '_> {
     }
 
     fn new_exit(&mut self) -> Exit {
-        Exit { target: self.code.new_target(), live_arrays: self.stack_marks.len() }
+        Exit { target: self.code.new_target(), kept: self.obligations.len() }
     }
 
     fn leave(&mut self, exit: Exit, span: Span) {
-        self.free_arrays(exit.live_arrays, span);
+        self.unwind(exit.kept, span);
         self.code.jump(exit.target, span);
     }
 

@@ -114,6 +114,14 @@ impl FunctionLowering<'_, '_> {
             }
             ExprKind::Expect(operand, _) => self.value(operand),
             ExprKind::Intrinsic(intrinsic, operands) => self.intrinsic(intrinsic, operands, expr),
+            ExprKind::Atomic(op, ordering, operands) => {
+                self.atomic(op, ordering, operands, expr, Usage::Value)
+            }
+            ExprKind::Fence(ordering) => {
+                self.code.effect(Op::Fence(ordering), span);
+                NO_VALUE
+            }
+            ExprKind::FrameAddress(level) => self.frame_address(level, span),
             ExprKind::Unsupported(what) => {
                 self.error(span, format!("{} is not supported", self.program.names.text(what)));
                 NO_VALUE
@@ -151,6 +159,9 @@ impl FunctionLowering<'_, '_> {
                 self.choose(condition, [if_true, if_false], span, Self::effect)
             }
             ExprKind::Logical(..) => self.logical_effect(id),
+            ExprKind::Atomic(op, ordering, operands) => {
+                _ = self.atomic(op, ordering, operands, expr, Usage::Discarded);
+            }
             ExprKind::Statements(statements, result) => {
                 let marks = self.open_block(statements);
                 result.into_iter().for_each(|result| self.effect(result));

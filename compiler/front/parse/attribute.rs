@@ -153,16 +153,20 @@ impl Parser<'_> {
             Some(Attribute::Visibility) => attributes.visibility = self.visibility()?,
             Some(Attribute::Refused) => {
                 attributes.refused = Some(name);
-                match self.bare_text(name) {
-                    "alias" | "ifunc" => attributes.set(Flag::DefinesSymbol),
-                    "ms_abi" => attributes.set(Flag::MsAbi),
-                    _ => {}
+                if self.bare_text(name) == "ms_abi" {
+                    attributes.set(Flag::MsAbi);
                 }
             }
+            Some(Attribute::Placement(which)) => self.placement(which, attributes)?,
             Some(Attribute::Harmless) => {}
-            known @ (Some(Attribute::Ignored) | None) => {
-                let kind = if known.is_some() { "unsupported" } else { "unknown" };
-                let message = format!("the {kind} attribute `{}` is ignored", self.bare_text(name));
+            Some(Attribute::Ignored) => {
+                let message =
+                    format!("the unsupported attribute `{}` is ignored", self.bare_text(name));
+                self.check.disobey(span, message);
+            }
+            None => {
+                let message =
+                    format!("the unknown attribute `{}` is ignored", self.bare_text(name));
                 self.check.warn("attributes", span, message);
             }
         }
@@ -235,7 +239,7 @@ impl Parser<'_> {
 
     fn ignore_option(&mut self, attribute: &str, option: &str, span: Span) {
         let message = format!("`{option}` in the attribute `{attribute}` is ignored");
-        self.check.warn("attributes", span, message);
+        self.check.disobey(span, message);
     }
 
     fn small_argument(&mut self, what: &str) -> Result<Option<u16>> {

@@ -18,14 +18,13 @@ impl Parser<'_> {
         while !self.at_end() {
             self.forget_passed_tokens();
             self.check.begin_external_declaration();
-            self.recovering(Self::external_declaration);
+            self.recovering(|this| this.extended(Self::external_declaration));
         }
     }
 
     fn external_declaration(&mut self) -> Result<()> {
-        while self.eat_keyword(Keyword::Extension) {}
         match self.keyword {
-            Some(Keyword::Asm) => self.fail(self.token.span, "inline assembly is not supported"),
+            Some(Keyword::Asm) => self.file_asm(),
             Some(Keyword::StaticAssert) => self.static_assert(),
             _ if self.at_standard_attributes()
                 && is_punct(self.peek_past_attributes(0), Punct::Semicolon) =>

@@ -190,7 +190,8 @@ impl Parser<'_> {
                     self.attribute_list(attributes.get_or_insert_default())?
                 }
                 None if keyword == Keyword::Atomic => {
-                    return self.fail(self.token.span, "`_Atomic` is not supported");
+                    qualifiers = qualifiers | Qualifiers::ATOMIC;
+                    self.bump();
                 }
                 None => break,
             }

@@ -195,10 +195,7 @@ impl Parser<'_> {
 
     fn after_keyword(&mut self, keyword: Keyword, start: Span) -> Result<ExprId> {
         match keyword {
-            Keyword::Extension => {
-                self.bump();
-                self.unary()
-            }
+            Keyword::Extension => self.extended(Self::unary),
             Keyword::Sizeof | Keyword::Alignof => self.measurement(keyword == Keyword::Sizeof),
             Keyword::Generic => {
                 self.bump();

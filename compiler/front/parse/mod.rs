@@ -4,11 +4,13 @@
 //! to the checker as soon as it is read. After a syntax error it skips to the end of the
 //! statement, member or declaration, and goes on.
 
+mod asm;
 mod attribute;
 mod declaration;
 mod declarator;
 mod expression;
 mod initializer;
+mod placement;
 mod recover;
 mod specifier;
 mod standard_attribute;
@@ -55,6 +57,8 @@ struct Parser<'a> {
     depth: u32,
     /// The state after each pragma, with the index of the next token.
     pragmas: Vec<(usize, Pragmas)>,
+    /// The pragmas that hold for the whole unit.
+    symbol_pragmas: Vec<Token>,
     /// Those of the declarators that are open.
     derivations: Vec<Derivation>,
 }
@@ -66,8 +70,8 @@ pub fn parse(
     options: &Options,
 ) -> (Program, Vec<Diagnostic>) {
     let feed = &mut |names: &mut Names| standard_attribute::mark_lists(feed(names), names);
-    let (mut tokens, mut pragmas) = (feed(&mut names), Vec::new());
-    remove_pragmas(&mut tokens, 0, &mut pragmas);
+    let (mut tokens, mut pragmas, mut symbol_pragmas) = (feed(&mut names), Vec::new(), Vec::new());
+    remove_pragmas(&mut tokens, 0, &mut pragmas, &mut symbol_pragmas);
     let length =
         tokens.len() + if ends_unit(&tokens) { 0 } else { GUESSED_BATCHES * Stream::BATCH };
     let mut parser = Parser {
@@ -79,21 +83,32 @@ pub fn parse(
         check: Checker::new(names, length, sources, options),
         depth: 0,
         pragmas,
+        symbol_pragmas,
         derivations: Vec::new(),
     };
     parser.seek(0);
     parser.translation_unit();
+    parser.check.apply_symbol_pragmas(&parser.symbol_pragmas);
     parser.check.finish()
 }
 
 /// `start` is the index that the batch's first token gets.
-fn remove_pragmas(batch: &mut Vec<Token>, start: usize, pragmas: &mut Vec<(usize, Pragmas)>) {
+fn remove_pragmas(
+    batch: &mut Vec<Token>,
+    start: usize,
+    pragmas: &mut Vec<(usize, Pragmas)>,
+    symbol_pragmas: &mut Vec<Token>,
+) {
     let mut next = start;
     batch.retain(|token| {
         let before = || pragmas.last().map_or_else(Pragmas::default, |&(_, state)| state);
         let state = match token.kind {
             TokenKind::Pack(pack) => Pragmas { pack, ..before() },
             TokenKind::Visibility(visibility) => Pragmas { visibility, ..before() },
+            TokenKind::Weak(_) | TokenKind::Rename(_) => {
+                symbol_pragmas.push(*token);
+                return false;
+            }
             _ => {
                 next += 1;
                 return true;
@@ -119,7 +134,12 @@ impl Parser<'_> {
     fn reach_last_token(&mut self) {
         while self.at + 1 >= self.tokens.len() && !ends_unit(&self.tokens) {
             let mut batch = (self.feed)(&mut self.check.program.names);
-            remove_pragmas(&mut batch, self.tokens.len(), &mut self.pragmas);
+            remove_pragmas(
+                &mut batch,
+                self.tokens.len(),
+                &mut self.pragmas,
+                &mut self.symbol_pragmas,
+            );
             self.tokens.append(&mut batch);
         }
         self.at = self.at.min(self.tokens.len() - 1);
@@ -237,6 +257,18 @@ impl Parser<'_> {
         let message = format!("the program is nested more than {} deep", limits::NESTING);
         self.check.give_up(Diagnostic::error(self.token.span, message));
         Err(Reported)
+    }
+
+    /// Passes any `__extension__`, after which what ISO C lacks draws no warning.
+    #[inline]
+    fn extended<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let mut first = None;
+        while self.eat_keyword(Keyword::Extension) {
+            first = Some(self.check.diagnostic_count());
+        }
+        let parsed = parse(self);
+        first.into_iter().for_each(|first| self.check.excuse_extensions(first));
+        parsed
     }
 
     fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {

@@ -205,7 +205,7 @@ impl Parser<'_> {
             self.constexpr_specifiers(&mut found);
         }
         if is_atomic {
-            found.ty = self.check.atomic(found.ty);
+            found.ty = self.check.atomic(found.ty, found.span);
         }
         if qualifiers != Qualifiers::NONE {
             found.ty = self.check.qualified(found.ty, qualifiers, found.span);

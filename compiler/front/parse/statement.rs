@@ -24,7 +24,10 @@ impl Parser<'_> {
 
     fn block_item(&mut self) -> Result<bool> {
         let is_labeled = self.labels()?;
-        while self.eat_keyword(Keyword::Extension) {}
+        self.extended(|this| this.unlabeled_item(is_labeled))
+    }
+
+    fn unlabeled_item(&mut self, is_labeled: bool) -> Result<bool> {
         let is_declaration = self.starts_declaration();
         let is_last = self.is(Punct::RightBrace);
         if is_labeled && (is_declaration || is_last) && self.check.options.standard < Standard::C23
@@ -142,13 +145,8 @@ impl Parser<'_> {
                 let (name, span) = self.expect_name()?;
                 self.check.goto(name, span, self.since(start));
             }
-        } else if self.eat_keyword(Keyword::Asm) {
-            while matches!(self.keyword, Some(Keyword::Volatile | Keyword::Inline | Keyword::Goto))
-            {
-                self.bump();
-            }
-            self.skip_parenthesized()?;
-            self.check.asm_statement(start);
+        } else if self.keyword == Some(Keyword::Asm) {
+            self.asm_statement()?;
         } else if self.keyword == Some(Keyword::Attribute) {
             self.inert_attributes()?;
         } else if let Some(expr) = self.optional_expression(Punct::Semicolon)? {

@@ -4,6 +4,7 @@
 mod diagnostic;
 mod options;
 mod poison;
+mod symbol;
 
 use super::limits;
 use super::macros::MacroId;
@@ -76,10 +77,11 @@ impl Preprocessor<'_> {
                 self.expansion.pending.push(Lexeme::new(TokenKind::Pack(self.pragmas.pack), span));
             }
             (b"scalar_storage_order", b"default" | b"little") => {}
-            (b"weak" | b"redefine_extname" | b"scalar_storage_order", _) => {
-                let name = tokens[0].text(&self.names);
-                return error(tokens[0].span, format!("`#pragma {name}` is not supported"));
+            (b"scalar_storage_order", _) => {
+                return error(tokens[0].span, "`#pragma scalar_storage_order` is not supported");
             }
+            (b"weak", _) => self.weak_pragma(tokens)?,
+            (b"redefine_extname", _) => self.rename_pragma(tokens)?,
             (b"GCC", b"optimize") => self.optimize_pragma(&tokens[2..], span),
             (b"GCC", b"target") => self.target_pragma(&tokens[2..], span),
             (b"STDC", _) => self.standard_pragma(tokens, span),

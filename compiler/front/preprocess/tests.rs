@@ -283,8 +283,8 @@ fn pragmas() {
         "A 1",
     );
     check(
-        "#warning don't\n#pragma weak f",
-        "1:2: #warning don't 2:9: `#pragma weak` is not supported",
+        "#warning don't\n#pragma weak 1",
+        "1:2: #warning don't 2:9: expected `#pragma weak NAME`, or `NAME = TARGET`",
     );
 }
 

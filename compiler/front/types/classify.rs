@@ -24,12 +24,10 @@ impl Types {
 
     /// Whether the operators for integers apply.
     pub fn is_integer(&self, ty: Ty) -> bool {
-        use Unsupported::{Atomic, Int128, Vector};
+        use Unsupported::{Int128, Vector};
         matches!(
             self.entry(ty).kind,
-            TypeKind::Integer(_)
-                | TypeKind::Enum(_)
-                | TypeKind::Unsupported(Int128 | Atomic | Vector)
+            TypeKind::Integer(_) | TypeKind::Enum(_) | TypeKind::Unsupported(Int128 | Vector)
         )
     }
 

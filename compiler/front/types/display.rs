@@ -13,7 +13,6 @@ impl Unsupported {
             Unsupported::Float128 => "__float128",
             Unsupported::Complex => "_Complex",
             Unsupported::Int128 => "__int128",
-            Unsupported::Atomic => "_Atomic",
             Unsupported::Vector => "vector_size",
         }
     }
@@ -97,6 +96,7 @@ fn spell(qualifiers: Qualifiers) -> String {
         (Qualifiers::CONST, "const "),
         (Qualifiers::VOLATILE, "volatile "),
         (Qualifiers::RESTRICT, "restrict "),
+        (Qualifiers::ATOMIC, "_Atomic "),
     ];
     all.into_iter().filter(|&(one, _)| qualifiers.contains(one)).map(|(_, word)| word).collect()
 }

@@ -33,7 +33,13 @@ impl Qualifiers {
     pub const CONST: Self = Qualifiers(1);
     pub const VOLATILE: Self = Qualifiers(2);
     pub const RESTRICT: Self = Qualifiers(4);
-    const BITS: u32 = 3;
+    pub const ATOMIC: Self = Qualifiers(8);
+    const BITS: u32 = 4;
+
+    /// `_Atomic` is no property of an access path, so members and `void` do not take it on.
+    pub fn without_atomic(self) -> Self {
+        Qualifiers(self.0 & !Self::ATOMIC.0)
+    }
 
     pub fn contains(self, other: Self) -> bool {
         self.0 & other.0 == other.0
@@ -100,6 +106,10 @@ impl Ty {
         self.qualifiers().contains(Qualifiers::VOLATILE)
     }
 
+    pub fn is_atomic(self) -> bool {
+        self.qualifiers().contains(Qualifiers::ATOMIC)
+    }
+
     pub fn is_error(self) -> bool {
         self.unqualified() == Ty::ERROR
     }
@@ -127,7 +137,6 @@ pub enum Unsupported {
     Float128,
     Complex,
     Int128,
-    Atomic,
     Vector,
 }
 
@@ -181,6 +190,7 @@ struct Entry {
     variably_modified: bool,
     may_alias: bool,
     twin: Option<Twin>,
+    may_go_unused: bool,
 }
 
 impl Entry {
@@ -196,6 +206,7 @@ impl Entry {
             variably_modified,
             may_alias,
             twin: None,
+            may_go_unused: false,
         }
     }
 }
@@ -343,6 +354,16 @@ impl Types {
         if ty.is_error() { ty } else { self.add(entry).with(ty.qualifiers()) }
     }
 
+    /// Marks a type that `typedef` has just made.
+    pub fn allow_unused(&mut self, named: Ty) {
+        self.entries[named.index()].may_go_unused = true;
+    }
+
+    /// Whether the type has the attribute `unused`, which then holds for its variables.
+    pub fn may_go_unused(&self, ty: Ty) -> bool {
+        self.entry(ty).may_go_unused || self.record(ty).is_some_and(|record| record.may_go_unused)
+    }
+
     #[inline]
     pub fn kind(&self, ty: Ty) -> TypeKind {
         self.entry(ty).kind
@@ -361,6 +382,12 @@ impl Types {
 
     pub fn align(&self, ty: Ty) -> u32 {
         let entry = self.entry(ty);
+        if ty.is_atomic()
+            && self.element(ty).is_none()
+            && let Some(size @ (2 | 4 | 8 | 16)) = self.size(ty)
+        {
+            return self.align(ty.unqualified()).max(size as u32);
+        }
         match (entry.align, entry.kind) {
             (0, TypeKind::Record(id)) => self.records[id].align,
             (align, TypeKind::Record(id)) if entry.only_raises => align.max(self.records[id].align),

@@ -36,6 +36,7 @@ pub struct Record {
     /// An argument of any member's type converts to this union.
     pub transparent: bool,
     pub may_alias: bool,
+    pub may_go_unused: bool,
 }
 
 impl Record {
@@ -118,6 +119,7 @@ impl Types {
             has_const: false,
             transparent: false,
             may_alias: false,
+            may_go_unused: false,
         });
         self.add(Entry::new(TypeKind::Record(id), None, 0))
     }

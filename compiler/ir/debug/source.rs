@@ -84,6 +84,7 @@ pub enum Type {
     Const(MaybeVoid),
     Volatile(MaybeVoid),
     Restrict(MaybeVoid),
+    Atomic(MaybeVoid),
     Alias { name: Box<str>, target: MaybeVoid },
     Array { element: MaybeVoid, count: Count },
     Function(Signature),

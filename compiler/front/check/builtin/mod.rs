@@ -5,6 +5,7 @@ mod query;
 mod varargs;
 
 use super::convert::Destination;
+use super::machine::MachineBuiltin;
 use super::scope::{Entity, Namespace};
 use super::{Checker, Operator};
 use crate::arch::VaList;
@@ -50,6 +51,7 @@ pub enum Builtin {
     Function,
     LessGreater,
     Line,
+    Machine(MachineBuiltin),
     ObjectSize,
     /// With the type that it demands, if it is not generic.
     Overflows(BinaryOp, Option<Ty>),
@@ -85,6 +87,9 @@ pub enum Class {
 impl Builtin {
     fn named(name: &str) -> Option<Builtin> {
         use Builtin::*;
+        if let Some(builtin) = MachineBuiltin::named(name) {
+            return Some(Machine(builtin));
+        }
         let name = if name == "alloca" { name } else { name.strip_prefix("__builtin_")? };
         let width = if name.ends_with('l') { Ty::ULONG } else { Ty::UINT };
         Some(match name {
@@ -157,6 +162,7 @@ impl Builtin {
         match self {
             File | Function | Line | Special(numbers::Special::Infinity, _) | Stop(_) => (0, false),
             Unsupported(_) => (0, true),
+            Machine(builtin) => builtin.arity(),
             Prefetch | VaStart => (1, true),
             AssumeAligned | Expect => (2, true),
             LessGreater | ObjectSize | Quiet(_) | Unordered | VaCopy => (2, false),
@@ -285,6 +291,7 @@ impl Checker<'_> {
                 self.redundant_sign_bits(value, span)
             }
             Builtin::OverflowsP(op) => self.would_overflow(op, args, span),
+            Builtin::Machine(builtin) => self.machine_builtin(builtin, args, span),
             Builtin::Classify(class) => self.classify(class, args, span),
             Builtin::Quiet(relation) => self.compare_quietly(Some(relation), args, span),
             Builtin::LessGreater => self.compare_quietly(Some(Relation::NotEqual), args, span),

@@ -92,6 +92,7 @@ impl FunctionLowering<'_, '_> {
             (Home::Slot(slot), _) => {
                 (debug::Home::None, Some((Form::Address, Operand::Slot(slot, 0))))
             }
+            (Home::Register(_), _) => (debug::Home::None, None),
             (Home::Var(var), _) => (debug::Home::None, Some((Form::Whole, var.into()))),
             (Home::Dynamic(var), _) => (debug::Home::None, Some((Form::Address, var.into()))),
         };

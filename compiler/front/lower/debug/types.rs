@@ -46,10 +46,11 @@ impl TypeTable {
         let typedef = types.typedef_of(ty);
         // The qualifiers of an array are its elements'.
         if typedef.is_some() || types.element(ty).is_none() {
-            let wrappers: [(_, fn(_) -> _); 3] = [
+            let wrappers: [(_, fn(_) -> _); 4] = [
                 (Qualifiers::CONST, Type::Const),
                 (Qualifiers::VOLATILE, Type::Volatile),
                 (Qualifiers::RESTRICT, Type::Restrict),
+                (Qualifiers::ATOMIC, Type::Atomic),
             ];
             let mut present = wrappers.into_iter().filter(|it| ty.qualifiers().contains(it.0));
             if let Some((_, wrap)) = present.next() {
@@ -73,7 +74,7 @@ impl TypeTable {
                     Unsupported::LongDouble | Unsupported::Float128 => Encoding::Float,
                     Unsupported::Complex => Encoding::Complex,
                     Unsupported::Int128 => Encoding::Signed,
-                    Unsupported::Atomic | Unsupported::Vector => Encoding::Unsigned,
+                    Unsupported::Vector => Encoding::Unsigned,
                 },
             ),
             TypeKind::Pointer(pointee) => Type::Pointer(self.id(types, pointee)),

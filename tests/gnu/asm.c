@@ -1,0 +1,101 @@
+// Inline assembly on each processor. gcc gives the expected output.
+#include <stdio.h>
+
+#ifdef __x86_64__
+#define ON(x86, riscv) x86
+#else
+#define ON(x86, riscv) riscv
+#endif
+#define MOVE(to, from) ON("mov " from ", " to, "mv " to ", " from) "\n"
+#define ADD(to, from) ON("add " from ", " to, "add " to ", " to ", " from) "\n"
+#define SHOW(value) printf("%s = %ld\n", #value, (long)(value))
+
+register char *stack asm(ON("rsp", "sp"));
+
+static long named_in_text = 11, table[] = {1, 2, 3};
+static long called_from_text(void) { return 12; }
+long in_file(void);
+asm(".pushsection .text\nin_file: " ON("jmp", "tail") " called_from_text\n.popsection");
+
+__attribute__((naked)) static long bare(long x) {
+    asm(ON("lea 1(%rdi), %rax", "addi a0, a0, 1") "\nret");
+}
+
+// It has its instruction's name, and compiles only where it is inlined.
+static inline void nop(int count) { asm("nop # %0" : : "i"(count)); }
+
+static void say(long *number) { SHOW(*number); }
+
+static long leaves(long x) {
+    {
+        long result;
+        asm goto(MOVE("%0", "%1") ON("test %1, %1; js %l[below]; jz %l3", "bltz %1, %l[below]; beqz %1, %l3")
+                 : "=&r"(result) : "r"(x) : "cc" : below, zero);
+        return result + 1;
+    below:
+        return result - 1;
+    }
+zero:
+    asm goto(ON("jmp", "j") " %l2" : "+r"(x) : : : out);
+    return 5;
+out:
+    return 100 + x;
+}
+
+static void operands(long a, long b) {
+    long sum;
+    asm(MOVE("%[sum]", "%[a]") ADD("%[sum]", "%[b]") : [sum] "=&r"(sum) : [a] "%r"(a), [b] "r"(b));
+    SHOW(sum);
+    asm(ADD("%0", "%2") : [out] "=r,r"(sum) : "[out],0"(a), ON("m,r", "I,r")(b));
+    SHOW(sum);
+    asm(ADD("%0", "%1") : "+r"((unsigned long)sum) : ON("ri", "rI")(2 * 3));
+    say(&sum);
+    asm(ON("incq %0", "ld t0, %0; addi t0, t0, 1; sd t0, %0") : "+m"(table[1]) : : ON("cc", "t0"));
+    SHOW(table[1]);
+    asm(ON("mov 16(%1), %0", "ld %0, 16(%1)") : "=r"(sum) : "r"(table), "m"(table));
+    SHOW(sum);
+    asm(ON("mov named_in_text(%%rip), %0", "ld %0, named_in_text") "\nunique%=:" : "=r"(sum));
+    SHOW(sum);
+    asm(ON("mov %c1(%%rip), %0", "ld %0, %1") : "=r"(sum) : ON("i", "S")(table + 2));
+    SHOW(sum);
+    long (*function)(void);
+    asm("" : "=r"(function) : "0"(in_file));
+    SHOW(function());
+}
+
+static void narrow(long wide) {
+    signed char byte;
+    struct { unsigned low : 3; int high : 7; } bits = {1, 2};
+    union { short halves[2]; float real; } small = {{3, -4}}, copy;
+    struct { long parts[4]; } large = {{5}};
+    asm("" : "=r"(byte) : "0"(wide));
+    asm(ADD("%0", "%0") : "+r"(bits.high));
+    asm(MOVE("%0", "%1") : "=r"(copy) : "r"(small));
+    asm volatile("" : "+r,m"(large) : : "memory");
+    SHOW(byte), SHOW(bits.low), SHOW(bits.high), SHOW(copy.halves[1]), SHOW(large.parts[0]);
+    double real = wide;
+    asm(ON("addsd %0, %0", "fadd.d %0, %0, %0") : ON("+x", "+f")(real));
+    SHOW(real);
+}
+
+static void registers(long a, long b) {
+    register long first asm(ON("r10", "a4")) = a;
+    register long second asm(ON("%r8", "s3")) = b;
+    asm(ON("sub %%r8, %%r10", "sub a4, a4, s3") : "+r"(first) : "r"(second));
+    SHOW(first);
+    char *copy;
+    asm volatile(MOVE("%0", ON("%%rsp", "sp")) : "=r"(copy), "+r"(stack));
+    SHOW(copy == stack);
+#ifdef __x86_64__
+    _Bool less;
+    int equal;
+    asm("{cmpq %3, %2|cmp %2, %3}" : "=@ccl"(less), "=@cce"(equal) : "r"(a), "r"(b));
+    SHOW(less), SHOW(equal);
+#endif
+}
+
+int main(int argc, char **argv) {
+    asm("nop # 100%");
+    operands(argc + 2, argc + 3), narrow(0x1f0 + argc), registers(argc, 9);
+    SHOW(leaves(argc)), SHOW(leaves(-argc)), SHOW(leaves(0)), SHOW(bare(argc));
+}
