@@ -23,6 +23,7 @@
 
 mod analysis;
 mod arch;
+mod asm;
 mod codegen;
 mod driver;
 mod elf;

@@ -83,8 +83,7 @@ impl Parser {
         let is_unmet = self.request.unmet.record(&shown);
         let candidates = flags::all().filter_map(|flag| Some((flag, glued_value(flag, argument)?)));
         let found = candidates.max_by_key(|(flag, _)| flag.name.len());
-        // To `-W`, the assembler's flags would look like the names of warnings.
-        let Some((flag, glued)) = found.filter(|_| !shown.starts_with("-Wa,")) else {
+        let Some((flag, glued)) = found else {
             return if is_unmet || is_harmless(&shown) {
                 Ok(())
             } else {

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use kempe::{Emit, Failure, Header, Level, Report};
+use kempe::{Emit, Failure, Header, Language, Level, Report};
 
 use super::console::{Console, Stop};
 use super::output::{self, Kind};
-use super::request::{self, Request, STANDARD_STREAM, Stage};
+use super::request::{Request, STANDARD_STREAM, Stage};
 
 /// One output, and the files that it is made from.
 struct Job<'a> {
@@ -45,7 +45,16 @@ fn compile_each(request: &Request, console: Console, emit: Emit) -> Result<(), S
     }
     let mut outcome = Ok(());
     for (job, (path, language)) in jobs.iter().zip(request.files()) {
-        let report = kempe::compile(&request::open(path, language)?, emit, &options);
+        // Assembly has no IR, so to check it is to assemble it.
+        let emit = match language.or(Language::of(path)) {
+            Some(Language::Assembly | Language::AssemblyWithCpp)
+                if request.stage == Stage::Check =>
+            {
+                Emit::Object
+            }
+            _ => emit,
+        };
+        let report = kempe::compile(&request.open(path, language)?, emit, &options);
         match job.deliver(request, console, report) {
             rejected @ Err(Stop::Failed(Failure::Rejected)) => outcome = rejected,
             other => other?,

@@ -109,7 +109,8 @@ const OUTPUT: &[Flag] = &[
     switch("-E", "Print the preprocessed source", |it| it.stop_at(Stage::Preprocess)),
     valued("--emit", "ir", "Print the optimized IR", emit),
     switch("-fsyntax-only", "Check the sources and write nothing", |it| it.stop_at(Stage::Check)),
-    valued("-x", "c|cpp-output|sysy|ir|none", "The language of the files that follow", language),
+    valued("-x", "c|cpp-output|assembler|assembler-with-cpp|sysy|ir|none", "The language of the files that follow", language),
+    glued("-Wa,", "FLAGS", "Give FLAGS, between commas, to the assembler", assembler_flags),
 ];
 
 #[rustfmt::skip]
@@ -267,11 +268,18 @@ fn emit(request: &mut Request, value: &OsStr) -> Outcome {
     Ok(())
 }
 
+fn assembler_flags(request: &mut Request, value: &OsStr) -> Outcome {
+    request.assembler_flags.extend(text(value)?.split(',').map(str::to_owned));
+    Ok(())
+}
+
 fn language(request: &mut Request, value: &OsStr) -> Outcome {
     let choices = [
         ("c", Some(Language::C)),
         ("c-header", Some(Language::C)),
         ("cpp-output", Some(Language::PreprocessedC)),
+        ("assembler", Some(Language::Assembly)),
+        ("assembler-with-cpp", Some(Language::AssemblyWithCpp)),
         ("sysy", Some(Language::SysY)),
         ("ir", Some(Language::Ir)),
         ("none", None),

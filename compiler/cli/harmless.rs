@@ -25,7 +25,7 @@ const UNOBSERVABLE: &[&str] = &[
 
 /// These ask for what kempe does anyway. Their opposites are refused.
 const DEFAULTS: &str = "-pipe -no-canonical-prefixes -m64 -msse -msse2 -mfpmath=sse -mred-zone \
-    -mno-save-restore -Wa,--noexecstack -Wa,-march=* -fno-trapv -fno-short-enums \
+    -mno-save-restore -fno-trapv -fno-short-enums \
     -fno-gnu89-inline -fno-rounding-math";
 
 /// Something that gcc can do, and kempe does not.

@@ -76,6 +76,8 @@ pub struct Request {
     pub text_form: Option<Emit>,
     pub output: Option<PathBuf>,
     pub depfile: DepfileRequest,
+    /// The words of every `-Wa,`.
+    pub assembler_flags: Vec<String>,
     pub march: Option<String>,
     pub mabi: Option<String>,
     pub colour: Option<bool>,
@@ -137,10 +139,17 @@ impl Request {
 
     pub fn link_inputs(&self) -> Result<Vec<Input>, Stop> {
         let inputs = self.operands.iter().map(|operand| match operand {
-            Operand::File(path, language) => open(path, *language),
+            Operand::File(path, language) => self.open(path, *language),
             Operand::LinkFlag(flag) => Ok(Input::link_flag(flag)),
         });
         inputs.collect()
+    }
+
+    pub fn open(&self, path: &Path, language: Option<Language>) -> Result<Input, Stop> {
+        let isa =
+            self.march.iter().filter(|it| it.starts_with("rv64")).map(|it| format!("-march={it}"));
+        let flags = isa.chain(self.assembler_flags.iter().cloned()).collect();
+        Ok(open(path, language)?.with_assembler_flags(flags))
     }
 }
 

@@ -17,7 +17,7 @@ mod options;
 mod pipeline;
 mod prepare;
 mod profile;
-mod riscv64;
+pub mod riscv64;
 mod select;
 mod startup;
 mod tune;

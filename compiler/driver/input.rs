@@ -18,6 +18,10 @@ pub enum Language {
     SysY,
     /// The IR's text form: `.kir`.
     Ir,
+    /// Assembly in the syntax of GNU as: `.s`.
+    Assembly,
+    /// Assembly that goes through the preprocessor first: `.S` and `.sx`.
+    AssemblyWithCpp,
 }
 
 impl Language {
@@ -28,6 +32,8 @@ impl Language {
             "i" => Some(Language::PreprocessedC),
             "sy" | "SY" => Some(Language::SysY),
             "kir" | "KIR" => Some(Language::Ir),
+            "s" => Some(Language::Assembly),
+            "S" | "sx" => Some(Language::AssemblyWithCpp),
             _ => None,
         }
     }
@@ -40,6 +46,7 @@ impl Language {
 pub struct Input {
     pub(super) content: Content,
     pub(super) language: Option<Language>,
+    pub(super) assembler_flags: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -73,8 +80,18 @@ impl Input {
         Input { language: self.flag().is_none().then_some(language), ..self }
     }
 
+    /// Gives the assembler these words, as gcc's `-Wa,` does.
+    pub fn with_assembler_flags(self, flags: Vec<String>) -> Self {
+        Input { assembler_flags: flags, ..self }
+    }
+
+    /// The object that was made from the source `name`.
+    pub(super) fn object(name: &str, bytes: Vec<u8>) -> Self {
+        Input { language: None, ..Input::memory(name, bytes) }
+    }
+
     fn new(content: Content) -> Self {
-        let mut input = Input { content, language: None };
+        let mut input = Input { content, language: None, assembler_flags: Vec::new() };
         input.language = input.path().and_then(Language::of);
         input
     }
@@ -99,6 +116,10 @@ impl Input {
         if let Content::LinkFlag(flag) = &self.content { Some(flag) } else { None }
     }
 
+    pub(super) fn is_assembly(&self) -> bool {
+        matches!(self.language, Some(Language::Assembly | Language::AssemblyWithCpp))
+    }
+
     /// Whether it is neither a source nor a flag.
     pub(super) fn is_binary(&self) -> bool {
         self.language.is_none() && self.flag().is_none()
@@ -108,7 +129,7 @@ impl Input {
     pub(super) fn check_language(&self) -> Result<(), String> {
         let ending = self.path().and_then(|path| path.extension()?.to_str());
         let language = match ending.filter(|_| self.language.is_none()) {
-            Some("s" | "S" | "sx" | "asm") => "assembly",
+            Some("asm") => "assembly for NASM or MASM",
             Some("cc" | "cpp" | "cxx" | "c++" | "C" | "ii" | "hpp") => "C++",
             Some("m" | "mm") => "Objective-C",
             _ => return Ok(()),

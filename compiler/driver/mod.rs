@@ -3,6 +3,7 @@
 //! A source is translated to a module, which is optimized, compiled and written. To link, the
 //! modules of neighbouring sources are merged, so that the optimizer sees across files.
 
+mod assemble;
 mod builtin_link;
 mod embedded;
 mod generate;
@@ -60,6 +61,7 @@ pub fn compile(input: &Input, emit: Emit, options: &Options) -> Report {
             Ok(module)
         };
         match emit {
+            _ if input.is_assembly() => session.compile_assembly(input, emit),
             Emit::Preprocessed => session.preprocess(input, TextForm::LineMarkers),
             Emit::PreprocessedPlain => session.preprocess(input, TextForm::Plain),
             Emit::Macros => session.preprocess(input, TextForm::Macros),
@@ -78,6 +80,7 @@ pub fn compile(input: &Input, emit: Emit, options: &Options) -> Report {
 pub fn link(inputs: &[Input], options: &Options) -> Report {
     let options = Options { pic: link_flags::pic(inputs, options), ..options.clone() };
     Session::run(&options, |session| {
+        let inputs = &session.assemble_all(inputs)?;
         if options.target.uses_system_library() {
             system::link(session, inputs)
         } else {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::session::{Session, Step};
-use super::{Header, Input, Language, Options, search_path, system};
+use super::{Header, Input, Language, Options, assemble, search_path, system};
 use crate::explain::warnings;
 use crate::front::preprocess::{Dependency, TextForm, preprocess_to_text};
 use crate::front::{self, Dialect, Library, Unit};
@@ -48,8 +48,11 @@ impl Session<'_> {
         modules.into_iter().collect()
     }
 
-    fn load(&self, input: &Input) -> Result<Arc<SourceFile>, String> {
+    pub fn load(&self, input: &Input) -> Result<Arc<SourceFile>, String> {
         input.check_language()?;
+        if !input.assembler_flags.is_empty() {
+            assemble::Settings::new(self.options, input)?;
+        }
         Ok(self.sources.add(&input.name(), input.read()?.into_owned()))
     }
 
@@ -67,10 +70,11 @@ impl Session<'_> {
         let module = match (self.load(input), input.language) {
             (Err(message), _) => unlocated(message),
             (Ok(file), None) => unlocated(format!(
-                "`{}` is not a source: its name must end in .c, .i, .sy or .kir, or -x must give \
-                 its language",
+                "`{}` is not a source: its name must end in .c, .i, .s, .S, .sy or .kir, or -x must \
+                 give its language",
                 file.name
             )),
+            _ if input.is_assembly() => unlocated(assemble::has_no_ir(input)),
             (Ok(file), Some(Language::Ir)) => self.observer.run("parse", &file.name, || {
                 ir::text::parse(&file, front_options(self.options, input).machine())
             }),
@@ -113,7 +117,11 @@ impl Session<'_> {
         Ok(unit.module.expect("a unit without errors has a module"))
     }
 
-    fn accept(&mut self, mut diagnostics: Vec<Diagnostic>, headers: Vec<Dependency>) -> Step<()> {
+    pub fn accept(
+        &mut self,
+        mut diagnostics: Vec<Diagnostic>,
+        headers: Vec<Dependency>,
+    ) -> Step<()> {
         self.headers
             .extend(headers.into_iter().map(|it| Header { path: it.path, system: it.system }));
         system::explain_missing_headers(self.options, &mut diagnostics);
@@ -121,7 +129,7 @@ impl Session<'_> {
     }
 }
 
-fn front_options(options: &Options, input: &Input) -> front::Options {
+pub fn front_options(options: &Options, input: &Input) -> front::Options {
     let language = input.language.unwrap_or(Language::C);
     let defaults = front::Options::new(options.target.arch());
     let is_gnu = options.target.uses_system_library();

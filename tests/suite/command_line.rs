@@ -57,7 +57,7 @@ fn sources_come_from_stdin_and_in_any_language() {
     assert_eq!(scratch.quietly("kempe -x sysy --emit ir text | kempe run -x ir -"), "7");
     scratch.fails("kempe -c -x c -x none text", &["`text` is not a source"]);
     scratch.fails("touch a.cpp; kempe a.cpp", &["`a.cpp` is C++"]);
-    scratch.fails("touch a.S; kempe -c a.S", &["`a.S` is assembly"]);
+    scratch.fails("touch a.asm; kempe -c a.asm", &["`a.asm` is assembly"]);
     scratch.fails("kempe absent.c", &["cannot read `absent.c`"]);
     scratch.fails("mkdir folder.c; kempe folder.c", &["cannot read `folder.c`"]);
 }

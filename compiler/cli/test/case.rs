@@ -123,9 +123,10 @@ impl Behaviour {
     }
 }
 
-/// A header or the output of `-E` may lie beside a program of the same name.
+/// A header or the output of `-E` or `-S` may lie beside a program of the same name.
 fn is_program(path: &Path) -> bool {
-    Language::of(path).is_some_and(|language| language != Language::PreprocessedC)
+    Language::of(path)
+        .is_some_and(|language| !matches!(language, Language::PreprocessedC | Language::Assembly))
         && path.extension().is_some_and(|ending| ending != "h")
 }
 

@@ -65,11 +65,11 @@ pub fn u_type(bits: u32, dest: Reg, value: i32) -> u32 {
 }
 
 /// The compressed form with a register and a six-bit immediate.
-fn ci_type(bits: u32, reg: u32, value: i64) -> u32 {
+pub fn ci_type(bits: u32, reg: u32, value: i64) -> u32 {
     bits | reg << 7 | scatter(value, &[(0, 5, 2), (5, 1, 12)])
 }
 
-fn compress_binary(op: Opcode, dest: Reg, lhs: Reg, rhs: Reg) -> Option<u32> {
+pub fn compress_binary(op: Opcode, dest: Reg, lhs: Reg, rhs: Reg) -> Option<u32> {
     let commutes = matches!(op, Add | Addw | And | Or | Xor);
     let other = match (dest == lhs, dest == rhs && commutes) {
         (true, _) => rhs,
@@ -89,7 +89,7 @@ fn compress_binary(op: Opcode, dest: Reg, lhs: Reg, rhs: Reg) -> Option<u32> {
     Some(bits | compact(dest)? << 7 | compact(other)? << 2)
 }
 
-fn compress_immediate(op: Opcode, dest: Reg, source: Reg, value: i64) -> Option<u32> {
+pub fn compress_immediate(op: Opcode, dest: Reg, source: Reg, value: i64) -> Option<u32> {
     let is_short = fits(value, 6);
     Some(match op {
         Addi if source == ZERO && is_short => ci_type(0x4001, number(dest), value),
@@ -111,7 +111,7 @@ fn compress_immediate(op: Opcode, dest: Reg, source: Reg, value: i64) -> Option<
     })
 }
 
-fn compress_access(op: Opcode, reg: Reg, base: Reg, offset: i64) -> Option<u32> {
+pub fn compress_access(op: Opcode, reg: Reg, base: Reg, offset: i64) -> Option<u32> {
     let (funct3, size) = match op {
         Fld => (1, 8),
         Lw => (2, 4),

@@ -7,15 +7,15 @@ mod compare;
 mod dialect;
 mod display;
 mod emit;
-mod encode;
+pub mod encode;
 mod extension;
 mod frame;
 mod immediate;
 mod inst;
 mod jump;
 mod memory;
-mod opcode;
-mod registers;
+pub mod opcode;
+pub mod registers;
 mod routines;
 #[cfg(test)]
 mod tests;

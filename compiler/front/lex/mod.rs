@@ -32,6 +32,8 @@ pub struct Lexer {
     pub at: usize,
     /// In a directive, the end of the line reads as `End`.
     pub in_directive: bool,
+    /// In assembly, a `$` marks an immediate and starts no identifier.
+    pub is_assembly: bool,
     /// The opening of a comment that runs to the end of the text.
     pub unclosed_comment: Option<Span>,
     /// The text's offset in the source map.
@@ -46,6 +48,7 @@ impl Lexer {
         Lexer {
             at: 0,
             in_directive: false,
+            is_assembly: false,
             unclosed_comment: None,
             base,
             spaced: false,
@@ -106,8 +109,14 @@ impl Lexer {
     /// Moves past a token of any shape.
     #[inline(never)]
     fn take_any_token(&mut self, text: &[u8], names: &mut Names) -> TokenKind {
-        let (shape, end) = scan_edition(text, self.at, names.is_c23);
+        let is_mark = self.is_assembly && text[self.at] == b'$';
+        let (shape, end) = if is_mark {
+            (Shape::Stray, self.at + 1)
+        } else {
+            scan_edition(text, self.at, names.is_c23)
+        };
         let may_be_spliced = match shape {
+            _ if is_mark => false,
             Shape::Unterminated => true,
             // These two may be the start of `...` and `%:%:`.
             Shape::Punct(Punct::Dot) | Shape::Digraph(_) if byte_at(text, end + 1) == b'\\' => true,

@@ -48,7 +48,7 @@ pub static STARTS: [Start; 256] = {
             table[byte as usize] = Start::Lone(punct);
         } else if let Some(punct) = short_punct(byte) {
             table[byte as usize] = Start::Short(punct);
-        } else if IS_WORD_BYTE[byte as usize] && !byte.is_ascii_digit() {
+        } else if IS_WORD_BYTE[byte as usize] && !byte.is_ascii_digit() && byte != b'$' {
             table[byte as usize] = Start::Word;
         }
         byte += 1;
@@ -66,7 +66,7 @@ pub fn byte_at(text: &[u8], at: usize) -> u8 {
 #[inline(always)]
 pub fn scan(text: &[u8], start: usize) -> (Shape, usize) {
     match (STARTS[usize::from(text[start])], text[start]) {
-        (Start::Word, _) => word(text, start),
+        (Start::Word, _) | (_, b'$') => word(text, start),
         (Start::Lone(punct), _) => (Shape::Punct(punct), start + 1),
         (_, b'0'..=b'9') => number(text, start + 1),
         (_, b'"' | b'\'') => quoted(text, start),

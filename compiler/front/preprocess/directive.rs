@@ -42,7 +42,10 @@ impl Preprocessor<'_> {
         let name = match token.kind {
             TokenKind::Identifier(name) => self.names.bytes(name),
             TokenKind::End => return Ok(Sequel::Nothing),
+            // In assembly, what is no directive is a comment.
+            TokenKind::Number(_) if self.is_assembly => return Ok(Sequel::Nothing),
             TokenKind::Number(_) => return self.line(token, true).map(|()| Sequel::Nothing),
+            _ if self.is_assembly => return Ok(Sequel::Nothing),
             _ => return error(span, "expected the name of a directive"),
         };
         match name {
@@ -79,6 +82,7 @@ impl Preprocessor<'_> {
                 self.warn_anywhere(Diagnostic::warning("cpp", span, message));
             }
             b"ident" | b"sccs" => {}
+            _ if self.is_assembly => {}
             _ => return error(span, format!("unknown directive `#{}`", token.text(&self.names))),
         }
         Ok(Sequel::Nothing)

@@ -165,7 +165,9 @@ impl Preprocessor<'_> {
 
     fn enter(&mut self, Found { header, next_dir }: Found, span: Span) {
         self.headers[header].entered = true;
-        let frame = Frame::new(header, &self.headers[header], next_dir, self.conditionals.len());
+        let mut frame =
+            Frame::new(header, &self.headers[header], next_dir, self.conditionals.len());
+        frame.lexer.is_assembly = self.is_assembly;
         if let Some(printer) = &mut self.printer {
             printer.line_marker(&frame.file, 0, " 1");
         }

@@ -138,7 +138,8 @@ impl Preprocessor<'_> {
     fn reader(&mut self, id: MacroId) -> Reader<'_> {
         let definition = self.macros.definitions[id];
         let file = &self.headers[definition.header].file;
-        let lexer = Lexer::for_line(file.base, (definition.span.end - file.base) as usize);
+        let mut lexer = Lexer::for_line(file.base, (definition.span.end - file.base) as usize);
+        lexer.is_assembly = self.is_assembly;
         Reader {
             text: &file.text,
             lexer,
@@ -291,8 +292,18 @@ impl Reader<'_> {
         paste.map_or(Ok(()), |span| error(span, "`##` has nothing on its right"))
     }
 
+    /// Whether the `#` that was just read is assembly's own, since no parameter follows it.
+    fn is_comment_mark(&mut self) -> bool {
+        let mut ahead = self.lexer;
+        ahead.is_assembly && {
+            let name = ahead.next(self.text, self.names).name();
+            name.is_none_or(|name| self.find_parameter(name).is_err())
+        }
+    }
+
     fn item(&mut self, first: Lexeme, pasted: bool, body: Body, in_optional: bool) -> Result<()> {
-        let stringified = first.is(Punct::Hash) && body.parameters.is_some();
+        let stringified =
+            first.is(Punct::Hash) && body.parameters.is_some() && !self.is_comment_mark();
         let mut lexeme = if stringified { self.next() } else { first };
         lexeme.flags.spaced = first.flags.spaced;
         let role = match lexeme.name().and_then(|name| self.find_parameter(name).ok()) {

@@ -25,9 +25,10 @@ mod tests;
 use super::names::Names;
 use super::options::Options;
 use super::token::{Punct, Token, TokenKind};
-use crate::source::{Diagnostic, SourceFile, SourceMap};
+use crate::source::{Diagnostic, SourceFile, SourceMap, Span};
 use print::Printer;
 use state::Preprocessor;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -129,6 +130,25 @@ pub fn preprocess_to_text(
     form: TextForm,
 ) -> Preprocessed<Vec<u8>> {
     let printer = Printer::new(form);
+    let mut preprocessor = Preprocessor::new(sources, file, options, features, Some(printer));
+    let (output, _) = preprocessor.print_all();
+    let Preprocessed { diagnostics, dependencies, .. } = preprocessor.finish();
+    Preprocessed { output, diagnostics, dependencies }
+}
+
+/// Text, and the span that each range of it came from.
+pub type Traced = (Vec<u8>, Vec<(Range<usize>, Span)>);
+
+/// The same for assembly, in which a line that is no directive may start with `#`, and a paste need
+/// not give one token.
+pub fn preprocess_assembly(
+    sources: &SourceMap,
+    file: &Arc<SourceFile>,
+    options: &Options,
+    features: Features,
+    form: TextForm,
+) -> Preprocessed<Traced> {
+    let printer = Printer::for_assembly(form);
     let mut preprocessor = Preprocessor::new(sources, file, options, features, Some(printer));
     let output = preprocessor.print_all();
     let Preprocessed { diagnostics, dependencies, .. } = preprocessor.finish();

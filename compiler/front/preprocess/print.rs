@@ -2,8 +2,8 @@
 
 use super::state::Preprocessor;
 use super::substitute::escape;
-use super::{TextForm, limits};
-use crate::front::lex::{Lexeme, runs_past, spell};
+use super::{TextForm, Traced, limits};
+use crate::front::lex::{Lexeme, Lexer, runs_past, spell};
 use crate::front::token::TokenKind;
 use crate::source::{Diagnostic, SourceFile, Span};
 
@@ -19,11 +19,21 @@ pub struct Printer {
     reach: std::ops::Range<u32>,
     /// Where the last token starts in `text`, if the next one could merge with it.
     previous: Option<usize>,
+    /// For assembly: where each line starts in `text`, and the line that it came from.
+    origins: Option<Vec<(usize, Span)>>,
 }
 
 impl Printer {
     pub fn new(form: TextForm) -> Self {
-        Printer { form, text: Vec::new(), line: 1, reach: 0..0, previous: None }
+        Printer { form, text: Vec::new(), line: 1, reach: 0..0, previous: None, origins: None }
+    }
+
+    pub fn for_assembly(form: TextForm) -> Self {
+        Printer { origins: Some(Vec::new()), ..Printer::new(form) }
+    }
+
+    pub fn is_assembly(&self) -> bool {
+        self.origins.is_some()
     }
 
     /// Says that the next line is the one at `offset` in `file`.
@@ -64,6 +74,14 @@ impl Printer {
         self.line = line;
         let range = file.line_range(offset);
         self.reach = file.base..file.base + range.end as u32;
+        if let Some(origins) = &mut self.origins {
+            // A newline ends a statement, so splices and comments must not bring one.
+            let mut lexer = Lexer::for_line(file.base, offset);
+            lexer.skip_line(&file.text);
+            self.reach.end = self.reach.end.max(file.base + lexer.at as u32);
+            let length = file.text[offset..range.end].trim_ascii_end().len();
+            origins.push((self.text.len(), file.span(offset, offset + length)));
+        }
         offset - range.start
     }
 
@@ -88,12 +106,14 @@ impl Printer {
             self.text.insert(start, b' ');
             start += 1;
         }
-        self.previous = (!matches!(token.kind, TokenKind::String(_))).then_some(start);
+        let is_mark = self.is_assembly() && spelling == b"$";
+        self.previous = (!matches!(token.kind, TokenKind::String(_)) && !is_mark).then_some(start);
     }
 }
 
 impl Preprocessor<'_> {
-    pub fn print_all(&mut self) -> Vec<u8> {
+    /// The text, and for assembly the line that each part of it came from.
+    pub fn print_all(&mut self) -> Traced {
         loop {
             let token = self.next();
             if token.is_end() {
@@ -111,9 +131,14 @@ impl Preprocessor<'_> {
         match self.printer.take() {
             Some(mut printer) if printer.form != TextForm::Macros => {
                 printer.end_line();
-                printer.text
+                let origins = printer.origins.unwrap_or_default();
+                let ends = origins.iter().skip(1).map(|it| it.0).chain([printer.text.len()]);
+                let parts =
+                    origins.iter().zip(ends).map(|(&(start, span), end)| (start..end, span));
+                let parts = parts.collect();
+                (printer.text, parts)
             }
-            _ => self.print_macros(),
+            _ => (self.print_macros(), Vec::new()),
         }
     }
 

@@ -63,6 +63,8 @@ pub struct Preprocessor<'a> {
     pub counter: u64,
     /// Present under `-E`.
     pub printer: Option<Printer>,
+    /// What would be an error in C may be a comment or an operand, and passes through.
+    pub is_assembly: bool,
     /// After a fatal error, all input reads as `End`.
     pub stopped: bool,
     diagnostics: Vec<Diagnostic>,
@@ -101,11 +103,13 @@ impl<'a> Preprocessor<'a> {
             expansion: Expansion::default(),
             pragmas: Pragmas::default(),
             counter: 0,
+            is_assembly: printer.as_ref().is_some_and(Printer::is_assembly),
             printer,
             stopped: false,
             diagnostics: Vec::new(),
             errors: 0,
         };
+        preprocessor.frame.lexer.is_assembly = preprocessor.is_assembly;
         preprocessor.start();
         preprocessor
     }

@@ -156,6 +156,10 @@ impl Preprocessor<'_> {
         }
         self.charge(text.len(), span);
         let Some(mut joined) = Lexeme::from_spelling(&text, span, &mut self.names) else {
+            if self.is_assembly {
+                self.expansion.replacement[index].flags.spaced = false;
+                return;
+            }
             let (left, right) = (left.text(&self.names), right.text(&self.names));
             let message = format!("pasting `{left}` and `{right}` does not give one token");
             return self.report(Diagnostic::error(span, message));
