@@ -1,6 +1,7 @@
 // Atomic and thread-local objects.
 typedef int row[2];
 _Atomic row rows; // error: cannot be `_Atomic`
+struct bits { _Atomic int few : 3; }; // error: a bit-field cannot have the type `_Atomic int`
 _Atomic int counter;
 void *any = &counter;
 int *plain = &counter; // warning: mixes atomic and ordinary objects

@@ -108,6 +108,15 @@ fn locals_are_filled_and_still_draw_warnings() {
 }
 
 #[test]
+fn a_debugger_sees_atomic_types() {
+    let scratch = Scratch::with(&[("a.c", "_Atomic long count = 3; int *_Atomic next;")]);
+    let said = scratch.quietly(
+        "kempe -g -c a.c; gdb -batch -ex 'whatis count' -ex 'whatis next' -ex 'p count' a.o",
+    );
+    assert_eq!(said, "type = _Atomic long\ntype = int * _Atomic\n$1 = 3\n");
+}
+
+#[test]
 fn an_attribute_that_gcc_obeys_never_fails_a_build() {
     let source = r#"__attribute__((retain, zero_call_used_regs("all"))) void f(void) {}"#;
     let finished = Scratch::with(&[("a.c", source)]).sh("kempe -Werror -c a.c").succeeds();

@@ -233,6 +233,7 @@ impl Checker<'_> {
         let most = self
             .types()
             .integer(ty)
+            .filter(|_| !ty.is_atomic())
             .map(|ty| if ty == Integer::Bool { 1 } else { ty.bits().into() });
         let fault = match most {
             None => format!("a bit-field cannot have the type `{}`", self.show(ty)),
