@@ -56,7 +56,7 @@ impl Program {
     fn from_library(library: Library) -> Result<Self> {
         let workload = Self::from_file(&library.workload)?;
         Ok(Self {
-            name: library.name.to_owned(),
+            name: library.name,
             sources: [library.sources, workload.sources].concat(),
             flags: library.flags,
             ..workload

@@ -1,4 +1,4 @@
-//! Lua and zlib, unmodified from their crates, each with a program that puts it to work.
+//! C libraries, unmodified from their crates, each with a program that puts it to work.
 //!
 //! The crates are dependencies for a platform that does not exist, so Cargo locks and fetches
 //! them but never builds them. The tests include this file too.
@@ -11,8 +11,8 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 pub struct Library {
-    pub name: &'static str,
-    /// The library's own C files, sorted.
+    pub name: String,
+    /// The library's own sources, sorted.
     pub sources: Vec<PathBuf>,
     /// The `-I` and `-D` flags for every compiler.
     pub flags: Vec<String>,
@@ -20,35 +20,59 @@ pub struct Library {
     pub workload: PathBuf,
 }
 
-/// Finds the libraries for the package at `root`.
+/// Finds Lua and zlib for the package at `root`.
 pub fn locate(root: &Path) -> Result<[Library; 2]> {
-    let output = Command::new(env!("CARGO"))
-        .args(["metadata", "--format-version=1", "--locked"])
-        .current_dir(root)
-        .output()
-        .context("cannot run cargo")?;
-    ensure!(output.status.success(), "cargo metadata: {}", String::from_utf8_lossy(&output.stderr));
-    let metadata: Value = serde_json::from_slice(&output.stdout)?;
-
-    let library = |name: &'static str, package: &str, folder: &str, defines: &[&str]| {
-        let folder = package_root(&metadata, package)?.join(folder);
-        let mut sources = Vec::new();
-        for entry in fs::read_dir(&folder).with_context(|| folder.display().to_string())? {
-            sources.push(entry?.path());
-        }
-        sources.retain(|path| path.extension().is_some_and(|ending| ending == "c"));
-        sources.sort();
-        let mut flags = vec![format!("-I{}", folder.display())];
-        flags.extend(defines.iter().map(|define| format!("-D{define}")));
-        let workload = root.join(format!("benches/libraries/{name}.c"));
-        anyhow::Ok(Library { name, sources, flags, workload })
-    };
+    let crates = Crates::of(root)?;
+    let workload = |name: &str| root.join(format!("benches/libraries/{name}.c"));
     // Lua would otherwise seed its hashes and pivots from the clock, and no two runs would agree.
     let lua = ["LUA_USE_JUMPTABLE=0", "luai_makeseed(L)=0", "l_randomizePivot()=0"];
     Ok([
-        library("lua", "lua-src", "lua-5.4.9", &lua)?,
-        library("zlib", "libz-sys", "src/zlib", &["HAVE_UNISTD_H"])?,
+        crates.library("lua-src", &["lua-5.4.9"], &lua, workload("lua"))?,
+        crates.library("libz-sys", &["src/zlib"], &["HAVE_UNISTD_H"], workload("zlib"))?,
     ])
+}
+
+/// What Cargo says of a package's dependencies.
+pub struct Crates(Value);
+
+impl Crates {
+    pub fn of(root: &Path) -> Result<Self> {
+        let output = Command::new(env!("CARGO"))
+            .args(["metadata", "--format-version=1", "--locked"])
+            .current_dir(root)
+            .output()
+            .context("cannot run cargo")?;
+        ensure!(
+            output.status.success(),
+            "cargo metadata: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        Ok(Crates(serde_json::from_slice(&output.stdout)?))
+    }
+
+    /// The library in these folders of a crate. The first has its header.
+    pub fn library(
+        &self,
+        package: &str,
+        folders: &[&str],
+        defines: &[&str],
+        workload: PathBuf,
+    ) -> Result<Library> {
+        let root = package_root(&self.0, package)?;
+        let mut sources = Vec::new();
+        for folder in folders.iter().map(|folder| root.join(folder)) {
+            for entry in fs::read_dir(&folder).with_context(|| folder.display().to_string())? {
+                sources.push(entry?.path());
+            }
+        }
+        sources
+            .retain(|path| path.extension().is_some_and(|ending| ending == "c" || ending == "S"));
+        sources.sort();
+        let mut flags = vec![format!("-I{}", root.join(folders[0]).display())];
+        flags.extend(defines.iter().map(|define| format!("-D{define}")));
+        let name = workload.file_stem().unwrap_or_default().to_string_lossy().into();
+        Ok(Library { name, sources, flags, workload })
+    }
 }
 
 fn package_root<'a>(metadata: &'a Value, name: &str) -> Result<&'a Path> {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::placement::{self, DataSection, Section, Sections};
 use super::platform::RISCV_ISA;
 use super::{Compiled, Sources, dwarf};
-use crate::index::IndexVec;
+use crate::index::{Id, IndexVec};
 use crate::ir::{Arch, Content, Data, Function, Linkage, Module, SymbolId, SymbolKind, Visibility};
 use crate::machine::code::{FunctionCode, INLINE_MARKS, RelocationTarget};
 use crate::source::Position;
@@ -18,10 +18,27 @@ const BYTES_PER_LINE: usize = 64;
 
 /// The code must have been compiled with listings.
 pub fn write_listing(compiled: Compiled<'_>) -> String {
-    Listing(compiled, Sections::new(compiled)).to_string()
+    Listing(compiled, Sections::new(compiled), Origins::Lines).to_string()
 }
 
-struct Listing<'a>(Compiled<'a>, Sections<'a>);
+/// A listing for our own assembler, with an [`origin_label`] in the place of each `.loc`.
+pub fn labelled_listing(compiled: Compiled<'_>) -> String {
+    Listing(compiled, Sections::new(compiled), Origins::Labels).to_string()
+}
+
+/// Number zero is the function's start. Its origins follow, and then its end.
+pub fn origin_label(function: SymbolId, number: usize) -> impl Display {
+    fmt::from_fn(move |out| write!(out, ".LO{}_{number}", function.index()))
+}
+
+struct Listing<'a>(Compiled<'a>, Sections<'a>, Origins);
+
+/// How a listing says where code comes from, if debug information is wanted.
+#[derive(Clone, Copy, PartialEq)]
+enum Origins {
+    Lines,
+    Labels,
+}
 
 impl Display for Listing<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
@@ -98,6 +115,7 @@ impl Listing<'_> {
         let (body, pool) =
             listing.split_at(if has_pool { code.pool_listing } else { listing.len() });
         match lines {
+            Some(_) if self.2 == Origins::Labels => label_origins(out, code, body)?,
             Some(lines) => lines.interleave(out, code, body)?,
             None => out.write_str(body)?,
         }
@@ -258,6 +276,16 @@ impl<'a> LineDirectives<'a> {
         }
         out.write_str(&listing[written..])
     }
+}
+
+fn label_origins(out: &mut Formatter<'_>, code: &FunctionCode, body: &str) -> fmt::Result {
+    let inner = code.listed_origins.iter().map(|&at| at as usize);
+    let mut written = 0;
+    for (number, at) in [0].into_iter().chain(inner).chain([body.len()]).enumerate() {
+        let before = &body[std::mem::replace(&mut written, at)..at];
+        writeln!(out, "{before}{}:", origin_label(code.symbol, number))?;
+    }
+    Ok(())
 }
 
 fn zeros(out: &mut Formatter<'_>, count: u64) -> fmt::Result {

@@ -1,5 +1,6 @@
 //! ELF: relocatable objects, the assembly that stands for them, and the static linker.
 
+mod assembled;
 mod dwarf;
 pub mod link;
 mod listing;
@@ -9,6 +10,7 @@ mod platform;
 mod unwind;
 
 pub use self::object::write_object;
+pub use assembled::assemble_object;
 pub use dwarf::Sources;
 pub use listing::write_listing;
 

@@ -13,9 +13,11 @@ use object::{
 
 use rustc_hash::FxHashMap;
 
+use super::listing::origin_label;
 use super::placement::{self, DataSection, Sections};
 use super::platform::{Platform, riscv_attributes};
 use super::{Compiled, MAX_FILE_SIZE, Sources, dwarf, unwind};
+use crate::asm::Assembly;
 use crate::index::IndexVec;
 use crate::ir::{Alias, Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind, Visibility};
 use crate::machine::code::{Fragment, FunctionCode, RelocationTarget};
@@ -27,10 +29,10 @@ const MAX_ZERO_SIZE: u64 = 1 << 47;
 pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
     let Compiled { options, module, code, sources, .. } = compiled;
     let arch = module.machine.arch;
-    let data = placement::data_by_section(module, options);
-    check_sizes(module, &data)?;
+    check_sizes(compiled)?;
 
-    let mut writer = Writer::new(compiled);
+    let data = placement::data_by_section(module, options);
+    let mut writer = Writer::new(compiled, empty_object(compiled));
     let functions: Vec<_> = code.iter().map(|code| writer.place_function(code)).collect();
     let place = |&(section, data)| Some((data, writer.place_data(section, data)?));
     let data: Vec<_> = data.iter().filter_map(place).collect();
@@ -54,10 +56,43 @@ pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
     Ok(writer.object.write().expect("every symbol and section has a kind that ELF knows"))
 }
 
-fn check_sizes(module: &Module, placed: &[(DataSection, &Data)]) -> Result<(), Diagnostic> {
+/// Adds debug information to the object that the assembler made of a labelled listing.
+pub fn describe_assembled(compiled: Compiled<'_>, mut assembly: Assembly) -> Assembly {
+    let Compiled { module, code, sources: Some(sources), .. } = compiled else { return assembly };
+    let place =
+        |name: &str| assembly.label(name).map(|(section, offset)| Place { section, offset });
+    let starts = code
+        .iter()
+        .filter_map(|code| Some((code, place(&origin_label(code.symbol, 0).to_string())?)));
+    let functions: Vec<_> =
+        starts.map(|(code, text)| PlacedFunction { code, text, pool: text }).collect();
+    let known = |symbol: &crate::ir::Symbol| (assembly.symbol(&symbol.name), place(&symbol.name));
+    let symbols: IndexVec<SymbolId, _> = module.symbols.iter().map(known).collect();
+
+    let object = std::mem::replace(&mut assembly.object, empty_object(compiled));
+    let mut writer = Writer::new(compiled, object);
+    for (id, &(symbol, label)) in symbols.entries() {
+        let named = symbol.map(|symbol| Reference { symbol, addend: 0 });
+        writer.references[id] = named.or_else(|| Some(writer.reference_to_place(label?)));
+    }
+    writer.add_debug_sections(sources, &functions);
+    assembly.object = writer.object;
+    assembly
+}
+
+fn empty_object(Compiled { name, module, .. }: Compiled<'_>) -> Object<'static> {
+    let platform = Platform::of(module.machine.arch);
+    let mut object = Object::new(BinaryFormat::Elf, platform.architecture, Endianness::Little);
+    object.flags =
+        FileFlags::Elf { os_abi: elf::ELFOSABI_NONE, abi_version: 0, e_flags: platform.flags };
+    object.add_file_symbol(name.rsplit('/').next().unwrap_or(name).replace('\0', "").into());
+    object
+}
+
+pub fn check_sizes(Compiled { module, options, .. }: Compiled<'_>) -> Result<(), Diagnostic> {
     let (mut initialized, mut zero) = (0u64, 0u64);
-    for &(section, data) in placed {
-        let (total, limit, what) = match section {
+    for data in &module.data {
+        let (total, limit, what) = match DataSection::of(module, data, options) {
             DataSection::Zero | DataSection::ThreadZero | DataSection::Common => {
                 (&mut zero, MAX_ZERO_SIZE, "zero-filled")
             }
@@ -114,12 +149,8 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(compiled @ Compiled { name, module, .. }: Compiled<'a>) -> Self {
+    fn new(compiled @ Compiled { module, .. }: Compiled<'a>, object: Object<'static>) -> Self {
         let platform = Platform::of(module.machine.arch);
-        let mut object = Object::new(BinaryFormat::Elf, platform.architecture, Endianness::Little);
-        object.flags =
-            FileFlags::Elf { os_abi: elf::ELFOSABI_NONE, abi_version: 0, e_flags: platform.flags };
-        object.add_file_symbol(name.rsplit('/').next().unwrap_or(name).replace('\0', "").into());
         let references = IndexVec::filled(None, module.symbols.len());
         let (placement, (sections, code_starts)) = (Sections::new(compiled), Default::default());
         let targets = module.aliases.iter().map(|alias| (alias.target, None)).collect();

@@ -6,5 +6,6 @@ mod abi;
 mod csmith;
 mod fuzz;
 mod initializers;
+mod inline_asm;
 mod limits;
 mod tools;

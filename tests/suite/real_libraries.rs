@@ -1,4 +1,4 @@
-//! Lua and zlib, unmodified from their crates, give the results that they give under gcc.
+//! Lua, zlib, SQLite and zstd, unmodified from their crates, give the results that they give under gcc.
 
 #[path = "../../benches/libraries/mod.rs"]
 pub mod libraries;
@@ -6,10 +6,26 @@ pub mod libraries;
 use std::fs;
 
 use crate::support::{Scratch, on_both_processors, qemu, repository};
+use libraries::{Crates, Library};
+
+/// SQLite and zstd, which have threads, atomics and assembly.
+fn large_libraries() -> [Library; 2] {
+    let crates = Crates::of(&repository("")).unwrap();
+    let workload = |name: &str| repository(&format!("tests/libraries/{name}.c"));
+    let mut sqlite =
+        crates.library("libsqlite3-sys", &["sqlite3"], &[], workload("sqlite")).unwrap();
+    sqlite.sources.retain(|path| path.ends_with("sqlite3.c"));
+    let folders = ["zstd/lib", "zstd/lib/common", "zstd/lib/compress", "zstd/lib/decompress"];
+    [sqlite, crates.library("zstd-sys", &folders, &["ZSTD_MULTITHREAD"], workload("zstd")).unwrap()]
+}
+
+fn check(processor: &str, build: &str) {
+    check_each(libraries::locate(&repository("")).unwrap(), processor, build);
+}
 
 /// Runs `build`, which makes `a.out` of the flags and sources in `"$@"`, on each library.
-fn check(processor: &str, build: &str) {
-    for library in libraries::locate(&repository("")).unwrap() {
+fn check_each(libraries: [Library; 2], processor: &str, build: &str) {
+    for library in libraries {
         let sources = library.sources.iter().chain([&library.workload]);
         let words = library.flags.iter().cloned().chain(sources.map(|it| it.display().to_string()));
         let words: String = words.map(|word| format!(" '{word}'")).collect();
@@ -52,9 +68,15 @@ fn with_debug_information(processor: &str) {
     check(processor, &build);
 }
 
-on_both_processors!(at_o0, at_o2, as_a_whole_program, with_debug_information);
+fn sqlite_and_zstd(processor: &str) {
+    let kempe = format!("kempe --target {processor}-linux-gnu --verify");
+    check_each(large_libraries(), processor, &format!(r#"{kempe} -c "$@"; {kempe} ./*.o -lm"#));
+}
+
+on_both_processors!(sqlite_and_zstd, at_o0, at_o2, as_a_whole_program, with_debug_information);
 
 #[test]
 fn the_expected_results_are_gccs() {
     check("x86_64", r#"gcc -w "$@" -lm"#);
+    check_each(large_libraries(), "x86_64", r#"gcc -w "$@" -lm"#);
 }

@@ -4,6 +4,8 @@
 //! a function says how many lines of the result hold that text; `; in loops N: TEXT` counts only
 //! the blocks of loops.
 
+mod barriers;
+
 use std::fs;
 use std::path::Path;
 
