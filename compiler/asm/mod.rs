@@ -111,7 +111,6 @@ pub struct Assembly {
     symbol_ids: IndexVec<SymbolId, Option<write::SymbolId>>,
 }
 
-#[allow(dead_code, reason = "for those who add debug information")]
 impl Assembly {
     /// The section and the offset of any label, also of one that starts with `.L`.
     pub fn label(&self, name: &str) -> Option<(write::SectionId, u64)> {
@@ -126,14 +125,6 @@ impl Assembly {
         *self.symbol_ids.get(self.symbols.find(name)?)?
     }
 
-    /// The first section of this name.
-    pub fn section(&self, name: &str) -> Option<write::SectionId> {
-        let mut ids = self.section_ids.iter().flatten().copied();
-        ids.find(|&id| self.object.section(id).name() == Some(name))
-    }
-}
-
-impl Assembly {
     pub fn write(&self) -> Vec<u8> {
         self.object.write().expect("every symbol and section has its ELF flags")
     }

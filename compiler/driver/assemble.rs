@@ -20,7 +20,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn new(options: &Options, input: &Input) -> Result<Settings, String> {
+    pub fn new(options: &Options, flags: &[String]) -> Result<Settings, String> {
         let user_dirs = options.header_dirs.iter().filter_map(|dir| match dir {
             HeaderDir::User(path) => Some(path.clone()),
             _ => None,
@@ -30,10 +30,10 @@ impl Settings {
             pic: options.pic != Pic::Off,
             describe_lines: options.debug_info,
             prefixes: options.debug_prefixes.clone(),
-            ..asm::Options::new(front_options(options, input).machine())
+            ..asm::Options::new(options.machine())
         };
         let mut settings = Settings { options, warnings: Some(Severity::Warning) };
-        let mut flags = input.assembler_flags.iter().map(String::as_str);
+        let mut flags = flags.iter().map(String::as_str);
         while let Some(flag) = flags.next() {
             settings.obey(flag, &mut flags).ok_or_else(|| {
                 format!("unknown flag `-Wa,{flag}`, or one without a proper value")
@@ -98,12 +98,23 @@ impl Session<'_> {
     }
 
     fn assemble(&mut self, input: &Input) -> Step<Vec<u8>> {
-        let Settings { mut options, warnings } =
-            Settings::new(self.options, input).map_err(|message| self.error(message))?;
         let (text, blame) = self.assembly_text(input, TextForm::Plain)?;
+        self.run_assembler(&input.name(), &input.assembler_flags, |session, options| {
+            asm::assemble(&text, &blame, &session.sources, options)
+        })
+    }
+
+    /// Reports what `assemble` has to say under these flags, and writes its object.
+    pub fn run_assembler(
+        &mut self,
+        name: &str,
+        flags: &[String],
+        assemble: impl FnOnce(&Self, &asm::Options) -> Result<asm::Assembly, Vec<Diagnostic>>,
+    ) -> Step<Vec<u8>> {
+        let Settings { mut options, warnings } =
+            Settings::new(self.options, flags).map_err(|message| self.error(message))?;
         options.directory = std::env::current_dir().unwrap_or(".".into()).to_string_lossy().into();
-        let assemble = || asm::assemble(&text, &blame, &self.sources, &options);
-        let assembly = self.observer.run("assemble", &input.name(), assemble);
+        let assembly = self.observer.run("assemble", name, || assemble(self, &options));
         let treat = |it: Diagnostic| match it.severity {
             Severity::Warning if warnings? == Severity::Error => {
                 Some(Diagnostic { severity: Severity::Error, warning_name: None, ..it })
@@ -116,7 +127,7 @@ impl Session<'_> {
         let known: FxHashSet<_> = self.headers.iter().map(|it| it.path.clone()).collect();
         let included = assembly.included.drain(..).filter(|path| !known.contains(path));
         self.headers.extend(included.map(|path| Header { path, system: false }));
-        Ok(self.observer.run("write", &input.name(), || assembly.write()))
+        Ok(self.observer.run("write", name, || assembly.write()))
     }
 
     fn assembly_text(&mut self, input: &Input, form: TextForm) -> Step<Traced> {

@@ -45,7 +45,10 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
 
     let mut files: BTreeMap<usize, (Cow<'_, str>, Cow<'_, [u8]>)> = BTreeMap::new();
     for Program { position, name, module } in &programs {
-        files.insert(*position, (name.into(), session.object(name, module)?.into()));
+        files.insert(
+            *position,
+            (name.into(), session.object(name, module, &inputs[*position].assembler_flags)?.into()),
+        );
     }
     for (position, input) in &binaries {
         let bytes = input.read().map_err(|message| session.error(message))?;

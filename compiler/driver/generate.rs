@@ -9,7 +9,7 @@ use crate::front::Pic;
 use crate::ir::{ForbiddenCall, Function, Inst, Linkage, Module, Op, Visibility};
 use crate::machine::code::FunctionCode;
 use crate::source::{Diagnostic, Severity};
-use crate::{opt, threads};
+use crate::{asm, opt, threads};
 
 /// A thread pays for its start once it has about this many instructions to work on.
 const INSTRUCTIONS_PER_THREAD: usize = 1000;
@@ -36,9 +36,24 @@ impl Session<'_> {
         threads::widened(useful_threads(module), self.options.threads, || optimize(module));
     }
 
-    pub fn object(&mut self, name: &str, module: &Module) -> Step<Vec<u8>> {
-        let code = self.code(module, false)?;
-        self.write_object(name, module, &code)
+    pub fn object(
+        &mut self,
+        name: &str,
+        module: &Module,
+        assembler_flags: &[String],
+    ) -> Step<Vec<u8>> {
+        let has_text = module.needs_assembler();
+        let code = self.code(module, has_text)?;
+        if !has_text {
+            return self.write_object(name, module, &code);
+        }
+        self.run_assembler(name, assembler_flags, |session, options| {
+            // The module describes its own lines.
+            let options = asm::Options { describe_lines: false, ..options.clone() };
+            session.write(name, module, &code, |it| {
+                elf::assemble_object(it, &session.sources, &options)
+            })
+        })
     }
 
     pub fn write_object(
@@ -61,7 +76,7 @@ impl Session<'_> {
         name: &str,
         module: &Module,
         code: &[FunctionCode],
-        writer: fn(Compiled<'_>) -> T,
+        writer: impl FnOnce(Compiled<'_>) -> T,
     ) -> T {
         let directory =
             (!module.debug.is_empty()).then(|| std::env::current_dir().unwrap_or(".".into()));

@@ -67,7 +67,8 @@ pub fn compile(input: &Input, emit: Emit, options: &Options) -> Report {
             Emit::Macros => session.preprocess(input, TextForm::Macros),
             Emit::Ir => Ok(ir::text::print_module(&optimized(session)?).into_bytes()),
             Emit::Assembly => optimized(session).and_then(|it| session.listing(&input.name(), &it)),
-            Emit::Object => optimized(session).and_then(|it| session.object(&input.name(), &it)),
+            Emit::Object => optimized(session)
+                .and_then(|it| session.object(&input.name(), &it, &input.assembler_flags)),
         }
     })
 }

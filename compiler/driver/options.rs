@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::Target;
+use crate::arch::Machine;
 use crate::front::{MacroOption, Pic, Standard};
 use crate::ir::{CodeOptions, Level};
 
@@ -90,6 +91,15 @@ pub enum HeaderDir {
 }
 
 impl Options {
+    /// The one description of the target that every layer reads.
+    pub(crate) fn machine(&self) -> Machine {
+        let mut machine = Machine::baseline(self.target.arch());
+        machine.strict_align = self.code.strict_align.unwrap_or(machine.strict_align);
+        // The embedded library sets up no thread pointer.
+        machine.abi.thread_guard.take_if(|_| !self.target.uses_system_library());
+        machine
+    }
+
     /// Whether a loop may become a call of the C library.
     pub(super) fn allows_library_calls(&self) -> bool {
         let is_called = |name: &String| matches!(&**name, "memcpy" | "memmove" | "memset");

@@ -44,7 +44,7 @@ impl Session<'_> {
     pub fn runtime_object(&mut self, needs: &Needs<'_>) -> Step<Vec<u8>> {
         self.apart(|session| {
             let module = session.optimized_runtime(needs)?;
-            session.object(NAME, &module)
+            session.object(NAME, &module, &[])
         })
     }
 

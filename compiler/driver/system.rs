@@ -73,7 +73,8 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     }
     let mut objects = BTreeMap::new();
     for Program { position, name, module } in session.programs(inputs)? {
-        objects.insert(position, session.object(&name, &module)?);
+        objects
+            .insert(position, session.object(&name, &module, &inputs[position].assembler_flags)?);
     }
     let sysy_library = sysy_library(session, inputs, objects.values().map(|it| &**it).collect())?;
 

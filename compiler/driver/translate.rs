@@ -51,7 +51,7 @@ impl Session<'_> {
     pub fn load(&self, input: &Input) -> Result<Arc<SourceFile>, String> {
         input.check_language()?;
         if !input.assembler_flags.is_empty() {
-            assemble::Settings::new(self.options, input)?;
+            assemble::Settings::new(self.options, &input.assembler_flags)?;
         }
         Ok(self.sources.add(&input.name(), input.read()?.into_owned()))
     }
@@ -75,9 +75,9 @@ impl Session<'_> {
                 file.name
             )),
             _ if input.is_assembly() => unlocated(assemble::has_no_ir(input)),
-            (Ok(file), Some(Language::Ir)) => self.observer.run("parse", &file.name, || {
-                ir::text::parse(&file, front_options(self.options, input).machine())
-            }),
+            (Ok(file), Some(Language::Ir)) => self
+                .observer
+                .run("parse", &file.name, || ir::text::parse(&file, self.options.machine())),
             (Ok(file), Some(_)) => return self.compile_c(&file, input),
         };
         let diagnostics = module.as_ref().err().into_iter().cloned().collect();
@@ -131,7 +131,7 @@ impl Session<'_> {
 
 pub fn front_options(options: &Options, input: &Input) -> front::Options {
     let language = input.language.unwrap_or(Language::C);
-    let defaults = front::Options::new(options.target.arch());
+    let defaults = front::Options::new(options.machine());
     let is_gnu = options.target.uses_system_library();
     front::Options {
         dialect: if language == Language::SysY { Dialect::SysY } else { Dialect::C },

@@ -294,7 +294,7 @@ mod tests {
 
     #[test]
     fn names_that_share_a_prefix_stay_apart_as_the_table_grows() {
-        let mut names = Names::new(&Options::new(Arch::X86_64));
+        let mut names = Names::new(&Options::new(crate::arch::Machine::baseline(Arch::X86_64)));
         let spellings: Vec<String> =
             (0..INITIAL_SLOTS).map(|n| format!("{}{}", "x".repeat(n % 20), n / 20)).collect();
         let interned: Vec<Name> = spellings.iter().map(|text| names.intern(text)).collect();

@@ -1,7 +1,7 @@
 //! What the front end needs to know besides the source text.
 
 use crate::arch::Machine;
-use crate::ir::{Arch, CodeOptions, Level};
+use crate::ir::{CodeOptions, Level};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -67,7 +67,7 @@ pub enum MacroOption {
 
 #[derive(Clone, Debug)]
 pub struct Options {
-    pub arch: Arch,
+    pub machine: Machine,
     pub dialect: Dialect,
     pub standard: Standard,
     /// `-std=gnu17` as opposed to `-std=c17`.
@@ -110,11 +110,7 @@ pub struct Options {
 
 impl Options {
     pub fn machine(&self) -> Machine {
-        let baseline = Machine::baseline(self.arch);
-        Machine {
-            strict_align: self.code.strict_align.unwrap_or(baseline.strict_align),
-            ..baseline
-        }
+        self.machine
     }
 
     pub fn is_c23(&self) -> bool {
@@ -127,9 +123,9 @@ impl Options {
     }
 
     /// GNU C17 at the default level, with no place to look for headers.
-    pub fn new(arch: Arch) -> Self {
+    pub fn new(machine: Machine) -> Self {
         Options {
-            arch,
+            machine,
             dialect: Dialect::C,
             standard: Standard::C17,
             gnu: true,
@@ -149,7 +145,7 @@ impl Options {
             threads: None,
             builtins: true,
             no_builtins: Vec::new(),
-            signed_char: Machine::baseline(arch).abi.char_is_signed,
+            signed_char: machine.abi.char_is_signed,
             debug_info: false,
 
             keep_unreachable: false,

@@ -7,7 +7,8 @@ use crate::ir::{
 use crate::source::SourceMap;
 
 fn lower(source: &str, adjust: impl FnOnce(&mut Options)) -> Module {
-    let (sources, mut options) = (SourceMap::default(), Options::new(Arch::X86_64));
+    let (sources, mut options) =
+        (SourceMap::default(), Options::new(crate::arch::Machine::baseline(Arch::X86_64)));
     adjust(&mut options);
     let file = sources.add("test.c", source.into());
     let unit = compile(&sources, &file, &options, &Observer::default());

@@ -14,6 +14,7 @@ const VARIABLES: u32 = 30;
 const FUNCTIONS: u32 = 6;
 
 /// In each instruction, `D` stands for the destination and `S` for the source.
+#[derive(Clone, Copy)]
 struct Syntax {
     set: &'static str,
     add: &'static str,

@@ -19,6 +19,7 @@ mod gnu_c;
 mod large_units;
 mod library;
 mod link_order;
+mod machine_access;
 mod objects;
 mod outputs;
 mod programs;

@@ -85,7 +85,7 @@ impl Preprocessor<'_> {
             Diagnostic::error(header.span, message)
         };
         let error = Diagnostic::error(header.span, format!("cannot find the header `{name}`"));
-        let triple = match self.options.arch {
+        let triple = match self.options.machine.arch {
             Arch::Riscv64 => "riscv64-linux-gnu",
             Arch::X86_64 => "x86_64-linux-gnu",
         };

@@ -13,7 +13,7 @@ pub fn macros(options: &Options) -> Vec<u8> {
     if options.dialect == Dialect::SysY {
         return SYSY.into();
     }
-    let target = match options.arch {
+    let target = match options.machine.arch {
         Arch::Riscv64 => include_str!("predefined/riscv64.h"),
         Arch::X86_64 => include_str!("predefined/x86_64.h"),
     };

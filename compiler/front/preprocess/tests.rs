@@ -23,7 +23,11 @@ const HEADERS: crate::front::EmbeddedFiles = &[
 fn options() -> Options {
     let include_dirs =
         vec![IncludeDir::Embedded(HEADERS), IncludeDir::Embedded(&[("next.h", b"inner")])];
-    Options { include_dirs, source_date_epoch: Some(951_868_799), ..Options::new(Arch::X86_64) }
+    Options {
+        include_dirs,
+        source_date_epoch: Some(951_868_799),
+        ..Options::new(crate::arch::Machine::baseline(Arch::X86_64))
+    }
 }
 
 struct Unit {
