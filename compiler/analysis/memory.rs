@@ -145,6 +145,11 @@ impl<'m> Memory<'m> {
             {
                 CulpritKind::Store
             }
+            Op::LongFloat(ref long)
+                if long.destination().is_some_and(|to| self.pointers.base(to) != Base::Unknown) =>
+            {
+                CulpritKind::Store
+            }
             _ => CulpritKind::StoreThroughPointer,
         };
         Culprit { origin: inst.origin, kind }

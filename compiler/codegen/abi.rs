@@ -44,6 +44,8 @@ pub struct Signature {
     pub arguments: Vec<Placement>,
     /// If it is `by_reference`, its part is the argument register for the result's address.
     pub result: Placement,
+    /// How many long floats the result is, if it is on the x87's stack. It then has no parts.
+    pub stacked_results: u32,
     /// How many argument registers of each class are taken.
     pub used_registers: [usize; Class::COUNT],
     /// A multiple of eight.

@@ -50,6 +50,11 @@ pub trait Target: Default + 'static {
         unreachable!("{op:?} was legalized")
     }
 
+    /// Selects an operation on long floats, on a machine that has instructions for them.
+    fn select_long_float(_selector: &mut Selector<Self>, _dest: Option<Reg>, long: &ir::LongFloat) {
+        unreachable!("{long:?} became a call")
+    }
+
     /// Selects a legal atomic operation.
     fn select_atomic(selector: &mut Selector<Self>, dest: Option<Reg>, atomic: &ir::Atomic);
 

@@ -94,7 +94,7 @@ pub struct Context<'a> {
     pub clobbers: &'a Clobbers,
     pub anchors: &'a Anchors,
     pub symbol_aligns: &'a SymbolAligns,
-    pub helpers: Helpers,
+    pub helpers: &'a Helpers,
     pub has_asm: bool,
     pub is_small_module: bool,
 }

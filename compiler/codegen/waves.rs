@@ -70,7 +70,7 @@ fn compile_in_waves<T: Target>(
         symbol_aligns[data.symbol] = data.align;
     }
     let symbol_aligns = &symbol_aligns;
-    let (helpers, has_asm) = (Helpers::of(module), module.inline_assembly().next().is_some());
+    let (helpers, has_asm) = (&Helpers::of(module), module.inline_assembly().next().is_some());
     let mut clobbers = Clobbers::filled(None, module.symbols.len());
     let waves: Vec<Vec<FunctionId>> = if wants(options, observer, CLOBBERS) {
         CallGraph::new(module).waves(false)

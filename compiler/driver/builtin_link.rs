@@ -71,6 +71,8 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
         let mut needs = Needs::new(linker.imports(), |name| linker.defines(name));
         needs.passes_floats = !binaries.is_empty()
             || programs.iter().any(|it| runtime::passes_variadic_float(&it.module));
+        needs.has_long_floats =
+            !binaries.is_empty() || programs.iter().any(|it| runtime::has_long_floats(&it.module));
         library = session.runtime_object(&needs)?;
         linker.add(runtime::NAME, &library).map_err(|error| fail(session, vec![error]))?;
     }

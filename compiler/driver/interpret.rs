@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStringExt;
 
 use super::program::Program;
 use super::reach::Reach;
-use super::runtime::{Needs, START};
+use super::runtime::{Needs, START, has_long_floats};
 use super::session::{Session, Step};
 use super::{Input, link_flags};
 use crate::ir::interpret::{self, Ending, Streams};
@@ -85,6 +85,8 @@ fn with_library(session: &mut Session<'_>, module: Module) -> Step<Module> {
         let mut symbols = module.symbols.iter();
         symbols.any(|it| &*it.name == name && it.defined && it.linkage != Linkage::Internal)
     };
-    let library = session.runtime_module(&Needs::new(imports.iter().map(|it| &**it), defines))?;
+    let mut needs = Needs::new(imports.iter().map(|it| &**it), defines);
+    needs.has_long_floats = has_long_floats(&module);
+    let library = session.runtime_module(&needs)?;
     ir::link(vec![module, library]).map_err(|errors| session.reject(errors))
 }

@@ -13,7 +13,10 @@ use super::program::{ALLOCATOR, keep_exports};
 use super::reach::Reach;
 use super::session::{Session, Step};
 use super::{Input, Options};
-use crate::ir::{self, AbiType, Arg, CodeOptions, Function, Linkage, Module, Op, Symbol};
+use crate::codegen;
+use crate::ir::{
+    self, AbiType, Arg, CodeOptions, Content, Function, Layout, Linkage, Module, Op, Symbol,
+};
 
 /// What diagnostics call the library's object.
 pub const NAME: &str = "<kempe>/runtime";
@@ -23,6 +26,15 @@ pub const START: &str = "__kempe_start";
 
 /// The larger part of `printf`. Where no float is ever a variadic argument, nothing can reach it.
 const PRINT_FLOAT: &str = "__kempe_print_float";
+const PRINT_LONG_FLOAT: &str = "__kempe_print_long_float";
+const SCAN_LONG_FLOAT: &str = "__kempe_scan_long_float";
+
+/// What only some programs can reach, each with the definition that stands in for it in the others.
+const OPTIONAL: [(&str, &str); 3] = [
+    (PRINT_FLOAT, "void __kempe_print_float(void *printer, double value) {}"),
+    (PRINT_LONG_FLOAT, "int __kempe_print_long_float(void *printer, void *list) { return 0; }"),
+    (SCAN_LONG_FLOAT, "int __kempe_scan_long_float(char *text, void *value) { return 0; }"),
+];
 
 /// What a program asks of the library.
 pub struct Needs<'a> {
@@ -31,12 +43,14 @@ pub struct Needs<'a> {
     pub replaced: Vec<&'a str>,
     /// Whether it may pass a float as a variadic argument.
     pub passes_floats: bool,
+    /// Whether it may print or scan a long float.
+    pub has_long_floats: bool,
 }
 
 impl<'a> Needs<'a> {
     pub fn new(imports: impl Iterator<Item = &'a str>, defines: impl Fn(&str) -> bool) -> Self {
         let replaced = ALLOCATOR.iter().copied().filter(|name| defines(name)).collect();
-        Needs { imports: imports.collect(), replaced, passes_floats: true }
+        Needs { imports: imports.collect(), replaced, passes_floats: true, has_long_floats: true }
     }
 }
 
@@ -79,19 +93,33 @@ impl Session<'_> {
     fn optimized_runtime(&mut self, needs: &Needs<'_>) -> Step<Module> {
         let mut selection = Selection::default();
         selection.skipped.extend(&needs.replaced);
-        selection.skipped.push(PRINT_FLOAT);
+        selection.skipped.extend(OPTIONAL.map(|(name, _)| name));
         selection.add(self, &needs.imports)?;
 
-        let mut stand_in = None;
-        if selection.missed.contains(PRINT_FLOAT) {
-            if needs.passes_floats || selection.modules().any(passes_variadic_float) {
-                selection.skipped.pop();
-                selection.add(self, &[PRINT_FLOAT])?;
+        let mut stand_ins = String::new();
+        for (name, stand_in) in OPTIONAL {
+            if !selection.missed.contains(name) {
+                continue;
+            }
+            let is_reached = match name {
+                PRINT_FLOAT => {
+                    needs.passes_floats || selection.modules().any(passes_variadic_float)
+                }
+                _ => needs.has_long_floats,
+            };
+            if is_reached {
+                selection.skipped.retain(|&skipped| skipped != name);
+                selection.add(self, &[name])?;
             } else {
-                let source = format!("void {PRINT_FLOAT}(void *printer, double value) {{}}");
-                stand_in = Some(self.translate(&Input::memory("<kempe>/no_floats.c", source))?);
+                stand_ins += stand_in;
             }
         }
+        let routines: Vec<_> = selection.modules().flat_map(codegen::long_float_routines).collect();
+        selection.add(self, &routines)?;
+
+        let stand_in = (!stand_ins.is_empty())
+            .then(|| self.translate(&Input::memory("<kempe>/stand_ins.c", stand_ins)))
+            .transpose()?;
         let parts = selection.parts.into_iter().map(Reach::prune).chain(stand_in).collect();
         let mut module = ir::link(parts).map_err(|errors| self.reject(errors))?;
         let imports: FxHashSet<_> = needs.imports.iter().copied().collect();
@@ -160,4 +188,20 @@ pub fn passes_variadic_float(module: &Module) -> bool {
     module.functions.iter().flat_map(Function::insts).any(|inst| {
         matches!(&inst.op, Op::Call(call) if call.named_args.is_some() && call.args.iter().any(is_float))
     })
+}
+
+/// Whether it computes with long floats, passes them, or spells a conversion such as `%Lf`.
+pub fn has_long_floats(module: &Module) -> bool {
+    let is_conversion = |&[before, size, letter]: &[u8; 3]| {
+        size == b'L' && b"%*$0123456789".contains(&before) && b"aefgAEFG".contains(&letter)
+    };
+    let mut contents = module.data.iter().flat_map(|data| &data.chunks).map(|it| &it.content);
+    module.layouts.iter().any(Layout::has_long_float)
+        || module
+            .functions
+            .iter()
+            .flat_map(Function::insts)
+            .any(|it| matches!(it.op, Op::LongFloat(_)))
+        || contents
+            .any(|it| matches!(it, Content::Bytes(text) if text.array_windows().any(is_conversion)))
 }

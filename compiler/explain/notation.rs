@@ -195,6 +195,8 @@ impl<'e> Notation<'e> {
             LongFloat::From { from, to, value, .. } => {
                 format!("{} = (long double){}", show(to), self.operand(value, from))
             }
+            LongFloat::Give { from } => format!("result = {}", show(from)),
+            LongFloat::Take { to } => format!("{} = result", show(to)),
             LongFloat::To { to, is_unsigned, from } => {
                 let op = match is_unsigned {
                     _ if to.is_float() => Conversion::FloatToFloat,

@@ -36,7 +36,7 @@ impl Op {
             Op::StackSave(_) => WRITES,
             Op::Atomic(atomic) if atomic.ordering == Ordering::Relaxed => READS | WRITES | VOLATILE,
             Op::Atomic(_) | Op::Fence(_) => READS | WRITES | VOLATILE | SYNCHRONIZES,
-            Op::LongFloat(long) => READS | if long.destination().is_some() { WRITES } else { 0 },
+            Op::LongFloat(long) => READS | if long.result_type().is_none() { WRITES } else { 0 },
             Op::Asm(asm) => asm_effects(asm),
             Op::StackAlloc { .. } | Op::FrameAddress(_) | Op::VaStart { .. } => {
                 READS | WRITES | EXPOSES_FRAME

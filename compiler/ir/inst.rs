@@ -326,7 +326,9 @@ macro_rules! visit_operands {
                     $visit(first);
                     $visit(second);
                 }
-                LongFloat::To { from, .. } => $visit(from),
+                LongFloat::To { from: only, .. }
+                | LongFloat::Give { from: only }
+                | LongFloat::Take { to: only } => $visit(only),
             },
             Op::StackSave(_) | Op::FrameAddress(_) | Op::Fence(_) => {}
         }

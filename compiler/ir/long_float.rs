@@ -15,6 +15,10 @@ pub enum LongFloat {
     From { from: Type, is_unsigned: bool, to: Operand, value: Operand },
     /// Gives a scalar. An integer is rounded toward zero, and is unspecified out of range.
     To { to: Type, is_unsigned: bool, from: Operand },
+    /// Pushes a result onto the x87's stack, just before a return. Only the back end has this.
+    Give { from: Operand },
+    /// Pops that result, just after a call. Only the back end has this.
+    Take { to: Operand },
 }
 
 impl LongFloat {
@@ -25,7 +29,7 @@ impl LongFloat {
         match *self {
             LongFloat::Compare { .. } => Some(Type::I32),
             LongFloat::To { to, .. } => Some(to),
-            LongFloat::Binary { .. } | LongFloat::From { .. } => None,
+            _ => None,
         }
     }
 
@@ -35,8 +39,8 @@ impl LongFloat {
             LongFloat::Binary { lhs, rhs, .. } | LongFloat::Compare { lhs, rhs, .. } => {
                 [Some(lhs), Some(rhs)]
             }
-            LongFloat::To { from, .. } => [Some(from), None],
-            LongFloat::From { .. } => [None, None],
+            LongFloat::To { from, .. } | LongFloat::Give { from } => [Some(from), None],
+            LongFloat::From { .. } | LongFloat::Take { .. } => [None, None],
         };
         sources.into_iter().flatten()
     }
@@ -44,8 +48,10 @@ impl LongFloat {
     /// The address that it writes, after it has read its sources.
     pub fn destination(&self) -> Option<Operand> {
         match *self {
-            LongFloat::Binary { to, .. } | LongFloat::From { to, .. } => Some(to),
-            LongFloat::Compare { .. } | LongFloat::To { .. } => None,
+            LongFloat::Binary { to, .. } | LongFloat::From { to, .. } | LongFloat::Take { to } => {
+                Some(to)
+            }
+            LongFloat::Compare { .. } | LongFloat::To { .. } | LongFloat::Give { .. } => None,
         }
     }
 }

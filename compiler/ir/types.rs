@@ -195,6 +195,14 @@ pub struct Layout {
     pub opaque: bool,
 }
 
+impl Layout {
+    pub fn has_long_float(&self) -> bool {
+        self.fields
+            .iter()
+            .any(|field| matches!(field.kind, FieldKind::LongFloat | FieldKind::LongComplex))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
     pub offset: u32,
@@ -207,6 +215,8 @@ pub enum FieldKind {
     /// This many bytes of an integer that no convention expects to be aligned, such as a bit-field.
     Bytes(u8),
     LongFloat,
+    /// A complex number of two long floats that is the whole aggregate, and no member of one.
+    LongComplex,
 }
 
 impl Field {
@@ -215,6 +225,7 @@ impl Field {
             FieldKind::Scalar(ty) => ty.size(),
             FieldKind::Bytes(count) => count.into(),
             FieldKind::LongFloat => LongFloat::SIZE,
+            FieldKind::LongComplex => 2 * LongFloat::SIZE,
         }
     }
 

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{CallLowering, result_parts};
 use crate::codegen::abi::{ArgLocation, ArgPart, Placement};
-use crate::ir::{AbiType, Arg, Function, Op, Operand, Param, Terminator, Type, Var};
+use crate::ir::{AbiType, Arg, Function, LongFloat, Op, Operand, Param, Terminator, Type, Var};
 use crate::machine::{Class, STACK_ALIGN, SlotKind};
 
 impl CallLowering<'_> {
@@ -140,6 +140,10 @@ impl CallLowering<'_> {
             let ty = AbiType::Scalar(self.module.address_type());
             values.extend(self.convention.returns_result_address.then_some(Arg { ty, value: to }));
         } else if let Some(from) = value {
+            for index in (0..self.signature.stacked_results).rev() {
+                let from = self.code.displace(from, (index * LongFloat::SIZE).into());
+                self.code.effect(Op::LongFloat(Box::new(LongFloat::Give { from })));
+            }
             for (part, class) in result_parts(&self.signature.result.clone()) {
                 let ty = part.carrier(class);
                 values.push(Arg {

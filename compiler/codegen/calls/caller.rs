@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{CallLowering, result_parts};
 use crate::codegen::abi::{ArgLocation, ArgPart, Signature};
 use crate::ir::{
-    AbiType, Arg, Call, CallResult, Conversion, Layout, Op, Operand, SlotId, Type, Var,
+    AbiType, Arg, Call, CallResult, Conversion, Layout, LongFloat, Op, Operand, SlotId, Type, Var,
 };
 use crate::legalize::fits_in_a_row;
 use crate::machine::{Class, Reg, STACK_ALIGN, SlotKind};
@@ -65,6 +65,10 @@ impl CallLowering<'_> {
         self.code.push(dest.filter(|_| goes_on), Op::Call(lowered));
         stack_mark.into_iter().for_each(|mark| self.code.effect(Op::StackRestore { mark }));
         if let CallResult::Aggregate { to, layout } = call.result {
+            for index in 0..signature.stacked_results {
+                let to = self.code.displace(to, (index * LongFloat::SIZE).into());
+                self.code.effect(Op::LongFloat(Box::new(LongFloat::Take { to })));
+            }
             for (part, ty, var) in parts {
                 self.store_part(part, ty, to, &self.module.layouts[layout], var.into());
             }

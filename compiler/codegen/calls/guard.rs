@@ -1,7 +1,6 @@
 //! The stack protector: a secret word above the locals, which is checked before each return.
 
 use super::CallLowering;
-use crate::codegen::helpers::Helpers;
 use crate::ir::{
     Access, BlockId, Call, CallResult, Cond, Op, Operand, SlotId, SymbolId, Terminator, Test,
     UnaryOp,
@@ -33,7 +32,8 @@ impl CallLowering<'_> {
         self.code.load(self.guard_access(), address, 0)
     }
 
-    pub(super) fn place_guard(&mut self, helpers: Helpers) {
+    pub(super) fn place_guard(&mut self) {
+        let helpers = self.helpers;
         let (size, entry) = (self.module.machine.pointer_size(), self.code.block);
         let slot = self.new_slot(size.into(), size, SlotKind::Guard);
         let guard =

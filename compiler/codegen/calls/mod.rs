@@ -6,18 +6,21 @@
 //!   order, and whatever travels in memory is loaded and stored like anything else;
 //! - a tail call ends its block, whose terminator is `Unreachable`;
 //! - no slot is aligned to more than the stack;
-//! - `StackAlloc` and the operations on a `va_list` are gone.
+//! - `StackAlloc` and the operations on a `va_list` are gone, and so are those on long floats,
+//!   unless the machine has instructions for them.
 
 mod callee;
 mod caller;
 mod guard;
 mod indirect;
+mod long_float;
 mod stack;
 
 use rustc_hash::FxHashMap;
 
 use super::abi::{ArgLocation, ArgPart, Convention, Placement, Signature};
 use super::helpers::Helpers;
+use crate::arch::LongDouble;
 use crate::index::IndexVec;
 use crate::ir::{
     AbiType, Block, BlockId, Builder, Function, Inst, Layout, Module, Op, Operand, Param, Slot,
@@ -38,6 +41,7 @@ pub struct CallLowering<'a> {
     pub module: &'a Module,
     pub code: Builder<'a>,
     convention: &'static Convention,
+    helpers: &'a Helpers,
     slot_kinds: IndexVec<SlotId, SlotKind>,
     indirect_slots: FxHashMap<SlotId, Operand>,
     /// Of the function itself.
@@ -52,7 +56,7 @@ pub struct CallLowering<'a> {
 pub fn lower(
     module: &Module,
     convention: &'static Convention,
-    helpers: Helpers,
+    helpers: &Helpers,
     source: &Function,
 ) -> Lowered {
     let hollow = |block: &Block| Block {
@@ -75,6 +79,7 @@ pub fn lower(
         module,
         code: Builder::new(&mut function, source.entry(), source.span.into()),
         convention,
+        helpers,
         slot_kinds: IndexVec::filled(SlotKind::Object, source.slots.len()),
         indirect_slots: FxHashMap::default(),
         signature: Signature::default(),
@@ -88,7 +93,7 @@ pub fn lower(
         lowering.enter(source);
     }
     if source.guards_stack {
-        lowering.place_guard(helpers);
+        lowering.place_guard();
     }
     let redirected = lowering.with_indirect_slots(source);
     let blocks = redirected.as_ref().unwrap_or(source).blocks.entries();
@@ -135,6 +140,11 @@ impl CallLowering<'_> {
                 let layout = &self.module.layouts[layout];
                 self.copy(to, from, layout.size as u32, layout);
                 None
+            }
+            Op::LongFloat(ref long)
+                if self.module.machine.abi.long_double == LongDouble::Binary128 =>
+            {
+                self.call_long_float_routine(long)
             }
             ref op => {
                 self.code.push(inst.dest, op.clone());

@@ -40,7 +40,13 @@ fn classify(
     let mut cursor = Cursor { used: [usize::from(result.by_reference), 0], stack: 0 };
     let arguments = arguments.iter().enumerate();
     let arguments = arguments.map(|(index, &ty)| cursor.place(module, ty, index < named)).collect();
-    Signature { arguments, result, used_registers: cursor.used, stack_size: cursor.stack }
+    Signature {
+        arguments,
+        result,
+        stacked_results: 0,
+        used_registers: cursor.used,
+        stack_size: cursor.stack,
+    }
 }
 
 impl Cursor {
@@ -83,7 +89,12 @@ impl Cursor {
         let floats = layout.fields.iter().filter(|field| field.is_float()).count();
         let fits = floats <= self.free(Class::Float)
             && layout.fields.len() - floats <= self.free(Class::Int);
-        if layout.opaque || layout.fields.len() > 2 || floats == 0 || !fits {
+        if layout.opaque
+            || layout.has_long_float()
+            || layout.fields.len() > 2
+            || floats == 0
+            || !fits
+        {
             return None;
         }
         let parts = layout.fields.iter().map(|&field @ Field { offset, .. }| {

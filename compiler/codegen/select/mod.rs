@@ -38,7 +38,7 @@ pub struct Input<'a> {
     pub lowered: &'a Lowered,
     pub profile: &'a Profile,
     pub clobbers: &'a Clobbers,
-    pub helpers: Helpers,
+    pub helpers: &'a Helpers,
 }
 
 pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnostic>> {
@@ -59,6 +59,7 @@ pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnost
         code: Vec::new(),
         errors: Vec::new(),
         has_asm: false,
+        scratch: None,
     };
     for (var, info) in function.vars.entries() {
         let is_inspectable = options.level == Level::O0 && info.local.is_some();
@@ -191,6 +192,7 @@ impl<T: Target> Selector<'_, T> {
                 self.copy(stack_pointer, mark);
             }
             (ir::Op::Atomic(atomic), dest) => T::select_atomic(self, dest, atomic),
+            (ir::Op::LongFloat(long), dest) => T::select_long_float(self, dest, long),
             (&ir::Op::Fence(ordering), _) => T::select_fence(self, ordering),
             (ir::Op::Asm(asm), _) => {
                 self.has_asm = true;

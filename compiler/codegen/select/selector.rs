@@ -5,8 +5,10 @@ use crate::analysis::Cfg;
 use crate::codegen::Options;
 use crate::codegen::isa::Target;
 use crate::index::{Id, IndexVec};
-use crate::ir::{self, Access, BinaryOp, Module, Operand, Origin, SymbolId, Type, Var};
-use crate::machine::{Class, Constant, Function, Inst, Instruction, Op, Reg, Virtual};
+use crate::ir::{self, Access, BinaryOp, Module, Operand, Origin, SlotId, SymbolId, Type, Var};
+use crate::machine::{
+    Class, Constant, Function, Inst, Instruction, Op, Reg, Slot, SlotKind, Virtual,
+};
 use crate::source::Diagnostic;
 
 /// Instructions are selected last to first, and a definition only if a later instruction asked
@@ -26,6 +28,7 @@ pub struct Selector<'a, T: Target> {
     pub(super) origin: Origin,
     pub(super) code: Vec<Inst<T::Inst>>,
     pub(super) has_asm: bool,
+    pub(super) scratch: Option<SlotId>,
     pub(super) errors: Vec<Diagnostic>,
 }
 
@@ -57,6 +60,12 @@ impl<'a, T: Target> Selector<'a, T> {
     #[inline]
     pub fn temp(&mut self, class: Class) -> Reg {
         self.machine.new_reg(Virtual::temporary(class))
+    }
+
+    /// Sixteen bytes of the frame, which keep nothing from one IR instruction to the next.
+    pub fn scratch_slot(&mut self) -> SlotId {
+        let slot = Slot { size: 16, align: 8, kind: SlotKind::Object };
+        *self.scratch.get_or_insert_with(|| self.machine.slots.push(slot))
     }
 
     /// A register that holds `operand`, and must not be written.

@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::registers::{FLOAT_ARGS, FLOAT_RESULTS, INT_ARGS, INT_RESULTS, R11, RAX, RDI};
 use super::variadic;
 use crate::codegen::abi::{ArgLocation, ArgPart, Convention, Placement, Signature};
-use crate::ir::{AbiType, Field, Module};
+use crate::ir::{AbiType, Field, FieldKind, Layout, Module};
 use crate::machine::{Class, Reg};
 
 pub const CONVENTION: Convention = Convention {
@@ -28,6 +28,8 @@ pub struct Classification {
     pub align: u32,
     /// `None` if it never travels in registers.
     pub eightbytes: Option<SmallVec<[Eightbyte; 2]>>,
+    /// How many registers of the x87 it takes as a result.
+    stacked: u32,
 }
 
 /// The part of a value that one register carries.
@@ -38,33 +40,78 @@ pub struct Eightbyte {
     pub class: Class,
 }
 
+/// The psABI's class of an eightbyte. `X87` stands for both halves of a long float.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Padding,
+    Integer,
+    Sse,
+    X87,
+    Memory,
+}
+
+impl Kind {
+    /// With a long float the order of merging matters. The leaves of one member of a union follow
+    /// each other, and are merged first.
+    fn of(layout: &Layout, offset: u32) -> Kind {
+        let of_leaf = |leaf: &Field| match leaf.kind {
+            _ if leaf.offset >= offset + 8 || leaf.offset + leaf.size() <= offset => Kind::Padding,
+            FieldKind::LongFloat => Kind::X87,
+            _ if leaf.is_float() => Kind::Sse,
+            _ => Kind::Integer,
+        };
+        let members = layout.fields.chunk_by(|a, b| a.offset + a.size() <= b.offset);
+        let of_member =
+            |leaves: &[Field]| leaves.iter().map(of_leaf).fold(Kind::Padding, Kind::merge);
+        members.map(of_member).fold(Kind::Padding, Kind::merge)
+    }
+
+    fn merge(self, other: Kind) -> Kind {
+        match (self, other) {
+            (Kind::Padding, kind) | (kind, Kind::Padding) => kind,
+            _ if self == other => self,
+            (Kind::Memory, _) | (_, Kind::Memory) => Kind::Memory,
+            (Kind::Integer, _) | (_, Kind::Integer) => Kind::Integer,
+            _ => Kind::Memory,
+        }
+    }
+}
+
 impl Classification {
     pub fn of(module: &Module, ty: AbiType) -> Classification {
         let layout = match ty {
             AbiType::Scalar(ty) => {
                 let (size, class) = (ty.bits() / 8, Class::of(ty));
                 let eightbytes = Some(smallvec![Eightbyte { offset: 0, size, class }]);
-                return Classification { size, align: 8, eightbytes };
+                return Classification { size, align: 8, eightbytes, stacked: 0 };
             }
             AbiType::Aggregate(layout) => &module.layouts[layout],
         };
         let size = layout.size as u32;
-        let eightbyte = |offset: u32| {
-            let touches = |it: &&Field| it.offset < offset + 8 && offset < it.offset + it.size();
-            let fields = layout.fields.iter().filter(touches);
-            let classes = fields.map(|it| if it.is_float() { Class::Float } else { Class::Int });
-            // One integer field makes it an integer. Mere padding takes no register.
-            let class = classes.min_by_key(|&class| class != Class::Int)?;
+        let is_aligned = !layout.fields.iter().any(|field| field.is_misaligned());
+        let kinds = match layout.size <= 16 && is_aligned {
+            true => [0, 8].map(|offset| Kind::of(layout, offset)),
+            false => [Kind::Memory; 2],
+        };
+        let eightbyte = |(kind, offset): (Kind, u32)| {
+            let class = if kind == Kind::Sse { Class::Float } else { Class::Int };
             let size = match (class, (size - offset).min(8)) {
                 (Class::Float, ..8) => 4,
                 (_, size) => size,
             };
-            Some(Eightbyte { offset, size, class })
+            Eightbyte { offset, size, class }
         };
-        let is_aligned = !layout.fields.iter().any(|field| field.is_misaligned());
-        let eightbytes = (layout.size <= 16 && is_aligned)
-            .then(|| (0..size).step_by(8).filter_map(eightbyte).collect());
-        Classification { size, align: layout.align.max(8), eightbytes }
+        let parts = kinds.into_iter().zip([0, 8]).filter(|&(kind, _)| kind != Kind::Padding);
+        let fits_registers = !kinds.iter().any(|kind| matches!(kind, Kind::X87 | Kind::Memory));
+        Classification {
+            size,
+            align: layout.align.max(8),
+            eightbytes: fits_registers.then(|| parts.map(eightbyte).collect()),
+            stacked: match layout.fields[..] {
+                [Field { kind: FieldKind::LongComplex, .. }] => 2,
+                _ => (kinds == [Kind::X87; 2]).into(),
+            },
+        }
     }
 
     /// Takes a register for every eightbyte, or none at all.
@@ -91,14 +138,17 @@ fn classify(
     result: Option<AbiType>,
 ) -> Signature {
     let (mut used_registers, mut stack_size) = ([0; Class::COUNT], 0u32);
-    let result = result.map_or_else(Placement::default, |ty| {
-        Classification::of(module, ty)
-            .in_registers(CONVENTION.results, &mut [0; Class::COUNT])
-            .unwrap_or_else(|| {
-                used_registers[Class::Int as usize] = 1;
-                Placement::reference(ArgLocation::Reg(RDI))
-            })
-    });
+    let result = result.map(|ty| Classification::of(module, ty));
+    let stacked_results = result.as_ref().map_or(0, |it| it.stacked);
+    let result =
+        result.filter(|it| it.stacked == 0).map_or_else(Placement::default, |classified| {
+            classified.in_registers(CONVENTION.results, &mut [0; Class::COUNT]).unwrap_or_else(
+                || {
+                    used_registers[Class::Int as usize] = 1;
+                    Placement::reference(ArgLocation::Reg(RDI))
+                },
+            )
+        });
     let place = |&ty: &AbiType| {
         let classified = Classification::of(module, ty);
         classified.in_registers(CONVENTION.arguments, &mut used_registers).unwrap_or_else(|| {
@@ -108,5 +158,5 @@ fn classify(
         })
     };
     let arguments = arguments.iter().map(place).collect();
-    Signature { arguments, result, used_registers, stack_size }
+    Signature { arguments, result, stacked_results, used_registers, stack_size }
 }

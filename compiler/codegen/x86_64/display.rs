@@ -35,9 +35,9 @@ impl fmt::Display for Source {
     }
 }
 
-impl fmt::Display for Test {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let relation = match self.condition {
+impl Condition {
+    pub fn relation(self) -> &'static str {
+        match self {
             Condition::Equal => "==",
             Condition::NotEqual => "!=",
             Condition::Less | Condition::Below => "<",
@@ -48,7 +48,13 @@ impl fmt::Display for Test {
             Condition::NoSign => "no sign",
             Condition::Parity => "unordered",
             Condition::NoParity => "ordered",
-        };
+        }
+    }
+}
+
+impl fmt::Display for Test {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let relation = self.condition.relation();
         let Test { lhs, rhs, condition, .. } = *self;
         match self.kind {
             TestKind::Compare | TestKind::Float => write!(f, "{lhs} {relation} {rhs}"),
@@ -117,6 +123,7 @@ impl fmt::Display for X86 {
             X86::Locked { op, size, to, value } => {
                 write!(f, "lock {} {to}, {}", sized(op, size), show(value))
             }
+            X86::X87(inst) => inst.fmt(f),
             X86::Fence => f.write_str("mfence"),
             X86::ThreadAddress { dest, place } => write!(f, "{} = fs + {place:?}", show(dest)),
             X86::RepeatCopy => f.write_str("rep movsq"),

@@ -6,8 +6,9 @@
 
 use super::operand::{Address, Base, Size, Source, Test};
 use super::registers::{RAX, RCX, RDI, RDX, REGISTERS, RSI};
+use super::x87::X87;
 use crate::codegen::isa::ThreadPlace;
-use crate::ir::{AtomicOp, MemType, SlotId};
+use crate::ir::{AtomicOp, BinaryOp, MemType, SlotId};
 use crate::machine::{Constant, Instruction, MemoryEffects, Reg, RegisterFile, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,6 +114,7 @@ pub enum X86 {
         value: Reg,
     },
     Fence,
+    X87(X87),
     ThreadAddress {
         dest: Reg,
         place: ThreadPlace,
@@ -161,6 +163,17 @@ pub enum FloatOp {
     Max,
     And,
     Xor,
+}
+
+impl From<BinaryOp> for FloatOp {
+    fn from(op: BinaryOp) -> Self {
+        match op {
+            BinaryOp::FAdd => FloatOp::Add,
+            BinaryOp::FSub => FloatOp::Sub,
+            BinaryOp::FMul => FloatOp::Mul,
+            _ => FloatOp::Div,
+        }
+    }
 }
 
 impl FloatOp {
@@ -218,6 +231,7 @@ impl X86 {
             | X86::Set { test: Test { lhs, rhs, .. }, .. }
             | X86::Select { test: Test { lhs, rhs, .. }, .. }
             | X86::Test(Test { lhs, rhs, .. }) => of(lhs).or(of(rhs)),
+            X86::X87(inst) => inst.address_mut(),
             X86::Bits { .. }
             | X86::Fence
             | X86::ThreadAddress { .. }
@@ -295,7 +309,10 @@ impl Instruction for X86 {
                     visit(&mut { RAX }, Role::UseDef);
                 }
             }
-            X86::ThreadAddress { dest, .. } => visit(dest, Role::Def),
+            X86::ThreadAddress { dest, .. } | X86::X87(X87::Compare { dest, .. }) => {
+                visit(dest, Role::Def)
+            }
+            X86::X87(inst) => inst.address_mut().into_iter().for_each(|it| it.visit(visit)),
             X86::RepeatCopy | X86::RepeatFill => {
                 if *self == X86::RepeatCopy {
                     visit(&mut { RSI }, Role::UseDef);
@@ -348,7 +365,10 @@ impl Instruction for X86 {
             X86::Load { volatile: true, .. } => {
                 MemoryEffects { volatile: true, ..MemoryEffects::READS }
             }
-            X86::Store { .. } | X86::StoreScratch(_) | X86::RepeatFill => MemoryEffects::WRITES,
+            X86::Store { .. }
+            | X86::StoreScratch(_)
+            | X86::RepeatFill
+            | X86::X87(X87::Pop(..) | X87::StoreControl(_)) => MemoryEffects::WRITES,
             X86::Update { place: Source::Mem(_), .. }
             | X86::RepeatCopy
             | X86::Locked { .. }
@@ -362,7 +382,7 @@ impl Instruction for X86 {
 
     #[inline]
     fn has_hidden_result(&self) -> bool {
-        matches!(self, X86::LoadScratch(_) | X86::ClearScratch)
+        matches!(self, X86::LoadScratch(_) | X86::ClearScratch | X86::X87(_))
     }
 
     fn fold_slot(&self, reg: Reg, slot: SlotId) -> Option<Self> {

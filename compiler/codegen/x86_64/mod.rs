@@ -10,6 +10,7 @@ mod operand;
 mod registers;
 mod select;
 mod variadic;
+mod x87;
 
 use object::elf;
 
@@ -61,6 +62,10 @@ impl Target for X86_64 {
 
     fn select_transfer(selector: &mut Selector<Self>, op: &ir::Op) {
         selector.transfer(op);
+    }
+
+    fn select_long_float(selector: &mut Selector<Self>, dest: Option<Reg>, long: &ir::LongFloat) {
+        selector.long_float(dest, long);
     }
 
     fn select_atomic(selector: &mut Selector<Self>, dest: Option<Reg>, atomic: &ir::Atomic) {

@@ -58,6 +58,9 @@ impl<W: Watch> Machine<'_, '_, W> {
                 };
                 self.store_long(to, result).map(|()| 0)
             }
+            LongFloat::Give { .. } | LongFloat::Take { .. } => {
+                unreachable!("only the back end has {op:?}")
+            }
             LongFloat::To { to, is_unsigned, from } => {
                 let (value, width) = (self.load_long::<F>(from)?, to.bits() as usize);
                 Ok(to.normalize(match to {

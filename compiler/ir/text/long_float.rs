@@ -50,6 +50,8 @@ impl Printer<'_> {
                 let value = self.operand(value, from);
                 format!("long from {} {addresses}, {value}", scalar(from, is_unsigned))
             }
+            LongFloat::Give { .. } => format!("long give {addresses}"),
+            LongFloat::Take { .. } => format!("long take {addresses}"),
             LongFloat::To { to, is_unsigned, .. } => {
                 format!("long to {} {addresses}", scalar(to, is_unsigned))
             }

@@ -40,6 +40,7 @@ fn print_layout(id: LayoutId, layout: &Layout) -> String {
         let fields = layout.fields.iter().map(|&Field { offset, kind }| match kind {
             FieldKind::Scalar(ty) => format!("{} at {offset}", ty.keyword()),
             FieldKind::LongFloat => format!("long_float at {offset}"),
+            FieldKind::LongComplex => format!("long_complex at {offset}"),
             FieldKind::Bytes(count) => format!("bytes {count} at {offset}"),
         });
         text += &format!(" {{ {} }}", join(fields, ", "));

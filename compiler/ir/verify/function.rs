@@ -300,6 +300,7 @@ impl Checker<'_> {
             LongFloat::Compare { cond, .. } => cond.is_float(),
             LongFloat::From { from, value, .. } => return self.operand(value, from),
             LongFloat::To { .. } => true,
+            LongFloat::Give { .. } | LongFloat::Take { .. } => false,
         };
         ensure!(applies, "the operation does not apply to long floats");
         Ok(())

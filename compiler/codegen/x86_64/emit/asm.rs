@@ -81,6 +81,12 @@ impl Asm {
         self.operand(OpKind::Register)
     }
 
+    /// The x87's register that lies this far below the top of its stack.
+    pub fn stacked(mut self, depth: u32) -> Asm {
+        self.instruction.set_op_register(self.operands, Register::ST0 + depth);
+        self.operand(OpKind::Register)
+    }
+
     /// A register or memory.
     #[inline]
     pub fn source(self, size: Size, source: impl Into<Source>) -> Asm {

@@ -122,6 +122,7 @@ impl Emitter<'_, '_> {
                 self.put(Asm::new(Movups_xmmm128_xmm).memory(to).reg(Qword, SCRATCH));
             }
             X86::Locked { op, size, to, value } => self.locked(op, size, to, value),
+            X86::X87(inst) => self.x87(inst),
             X86::Fence => self.put(Asm::new(Mfence)),
             X86::ThreadAddress { dest, place } => self.thread_address(dest, place),
             X86::RepeatCopy => self.put(Asm::repeat_copy()),

@@ -11,6 +11,7 @@ mod routines;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod x87;
 
 pub use control::{jump_size, pad};
 pub use encode::{Emitter, State};

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::fmt::Write;
 
-use iced_x86::{Formatter, GasFormatter, Instruction, NumberBase, OpKind};
+use iced_x86::{Code, Formatter, GasFormatter, Instruction, NumberBase, OpKind};
 use object::elf;
 
 use super::encode::Link;
@@ -28,6 +28,10 @@ pub fn instruction(out: &mut Assembler, instruction: &Instruction, link: Option<
     let mut text = String::new();
     FORMATTER.with_borrow_mut(|formatter| {
         formatter.format_mnemonic(instruction, &mut text);
+        // A control word has only one size, so its instructions take no suffix.
+        if matches!(instruction.code(), Code::Fldcw_m2byte | Code::Fnstcw_m2byte) {
+            text.pop();
+        }
         for operand in 0..formatter.operand_count(instruction) {
             text.push_str(if operand == 0 { " " } else { ", " });
             let own = formatter.get_instruction_operand(instruction, operand).ok().flatten();

@@ -14,12 +14,7 @@ impl Selector<'_> {
         lhs: Operand,
         rhs: Operand,
     ) {
-        let op = match op {
-            BinaryOp::FAdd => FloatOp::Add,
-            BinaryOp::FSub => FloatOp::Sub,
-            BinaryOp::FMul => FloatOp::Mul,
-            _ => FloatOp::Div,
-        };
+        let op = FloatOp::from(op);
         let is_in_memory = |operand| self.whole_load(operand, ty).is_some();
         if op.is_commutative() && is_in_memory(lhs) && !is_in_memory(rhs) {
             self.float(op, ty, dest, rhs, lhs);

@@ -6,6 +6,7 @@ mod atomic;
 mod facts;
 mod float;
 mod integer;
+mod long_float;
 mod memory;
 mod test;
 mod transfer;

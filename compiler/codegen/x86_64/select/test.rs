@@ -198,7 +198,7 @@ fn unsigned(cond: Cond) -> Cond {
 }
 
 /// For a float ordering, this assumes that the operand that should be greater comes first.
-fn condition(cond: Cond) -> Condition {
+pub(super) fn condition(cond: Cond) -> Condition {
     match cond {
         Cond::Eq | Cond::FEq => Condition::Equal,
         Cond::Ne | Cond::FNe => Condition::NotEqual,
