@@ -21,6 +21,7 @@ static int labeled(int x) { return -x; }
 int counter = 5;
 extern int same __attribute__((alias("counter")));
 extern int weakly_same __attribute__((weak, alias("counter")));
+static int *const pointer = &weakly_same;
 __attribute__((common)) int merged;
 
 static int maybe_absent(void) __attribute__((weakref("absent")));
@@ -32,4 +33,6 @@ int main(void) {
     printf("%d %d\n", maybe_absent ? maybe_absent() : -1, maybe_twice(5));
     counter = 6, same++, weakly_same *= 2, merged += counter;
     printf("%d %d %d %d\n", counter, same, weakly_same, merged);
+    counter = 2, *pointer = 3;
+    printf("%d\n", counter);
 }

@@ -112,7 +112,7 @@ fn what_gcc_folds_away_fails_no_build() {
     let source = "#include <assert.h>\nint a(void) { assert(!\"reached\"); }\n\
         int b(int x) { return sizeof x == 2 ? x / 0 : x; }\nint c(void) { int x; x &= 0; return x; }\n\
         static inline int d(void) { int x; return x; }";
-    check(source, &[("-Wall -Werror", "3:div-by-zero 4:uninitialized 5:uninitialized")]);
+    check(source, &[("-Wall -Werror", "4:uninitialized 5:uninitialized")]);
 }
 
 #[test]

@@ -215,8 +215,7 @@ impl FunctionLowering<'_, '_> {
         let (value, ty) = (Operand::Global(symbol, 0), Type::ADDRESS);
         match self.unit.module.symbols[symbol].traits.thread_local {
             Some(_) => self.code.value(Op::Unary { op: UnaryOp::ThreadAddress, ty, value }, span),
-            // The optimizer takes two symbols for two objects.
-            None if self.unit.may_be_second_name(id) => self.conceal(value, span),
+            None if self.unit.second_names.contains(&symbol) => self.conceal(value, span),
             None => value,
         }
     }

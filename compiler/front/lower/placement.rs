@@ -48,13 +48,10 @@ impl UnitLowering<'_> {
             .then_some(target)
     }
 
-    /// Whether a use of it names a symbol that may share its bytes with another of this unit.
-    pub(super) fn may_be_second_name(&self, id: GlobalId) -> bool {
-        let id = self.definer(id);
+    pub(super) fn is_data_alias(&self, id: GlobalId) -> bool {
         let global = &self.program.globals[id];
         matches!(global.definition, Definition::Alias { .. })
             && !self.program.types.is_function(global.ty)
-            && self.sure_target(id).is_none()
     }
 
     /// The symbol that has the name of a definition, even if its uses mean another.
