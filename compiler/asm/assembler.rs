@@ -202,6 +202,11 @@ impl<'a> Assembler<'a> {
             ".warning" => self.warn(message()?),
             ".end" => self.has_stopped = true,
             ".reloc" => self.explicit_relocation(cursor)?,
+            // All that follows would be refused too.
+            ".intel_syntax" | ".code16" | ".code32" | ".altmacro" => {
+                self.has_stopped = true;
+                return Ok(false);
+            }
             // These state what holds already.
             ".code64" if !self.is_riscv() => {}
             ".att_syntax" if !self.is_riscv() && matches!(cursor.word(), "" | "prefix") => {}
@@ -217,7 +222,9 @@ impl<'a> Assembler<'a> {
 
     pub fn warn(&mut self, message: String) {
         if self.diagnostics.len() < limits::ERRORS {
-            self.report(Diagnostic::warning("assembler", self.span, message));
+            // `-Werror` does not reach GNU as either.
+            let warning = Diagnostic::warning("assembler", self.span, message);
+            self.report(Diagnostic { doubtful: true, ..warning });
         }
     }
 

@@ -127,7 +127,7 @@ impl Assembler<'_> {
         let value = self.expression(cursor)?;
         match value.constant() {
             Some(number) => self.emit(&leb128(number, is_signed)),
-            None => Ok(self.leave_gap(GapKind::Leb128 { value, is_signed })),
+            None => self.leave_gap(GapKind::Leb128 { value, is_signed }),
         }
     }
 
@@ -148,7 +148,7 @@ impl Assembler<'_> {
         match count.constant() {
             Some(count @ ..0) => Err(format!("the count {count} is negative")),
             Some(count) => self.fill(count as u64, &pattern),
-            None => Ok(self.leave_gap(GapKind::Fill { count, pattern })),
+            None => self.leave_gap(GapKind::Fill { count, pattern }),
         }
     }
 
@@ -157,8 +157,7 @@ impl Assembler<'_> {
         let section = self.sections.current().parent.unwrap_or(self.sections.current);
         let start = Definition::Label(Place { section, gaps: 0, offset: 0 });
         let start = self.symbols.nameless(start, self.span);
-        self.leave_gap(GapKind::Origin { target, start, byte });
-        Ok(())
+        self.leave_gap(GapKind::Origin { target, start, byte })
     }
 
     fn alignment_directive(&mut self, cursor: &mut Cursor, is_power: bool, width: usize) -> Parsed {
@@ -187,7 +186,7 @@ impl Assembler<'_> {
         match fill.or_else(|| (!is_code).then(|| pattern(0, 1))) {
             Some(fill) if is_settled && fill.len() == 1 => self.fill(size, &fill),
             _ if align == 1 || is_settled && size == 0 => Ok(()),
-            fill => Ok(self.leave_gap(GapKind::Align { align, most, fill })),
+            fill => self.leave_gap(GapKind::Align { align, most, fill }),
         }
     }
 

@@ -143,6 +143,10 @@ impl Assembler<'_> {
                 GapKind::Align { align, most, .. } => padding(gap.start(), align, most),
                 _ => {
                     let size = self.computed_size(gap).unwrap_or(0).min(2 * limits::ZERO_FILL);
+                    // A number and the padding after it can shrink each other in turn for ever.
+                    let is_number = matches!(gap.kind, GapKind::Leb128 { .. });
+                    let size =
+                        if is_number && round > EXACT_ROUNDS { size.max(gap.size) } else { size };
                     // Until the first round ends, the gaps that follow have no places.
                     changed = if size != gap.size || round == 0 { Some(gap.span) } else { changed };
                     size
@@ -285,7 +289,11 @@ impl Assembler<'_> {
             GapKind::Align { .. } => x86::pad(bytes, size),
             GapKind::Origin { byte, .. } => repeat(bytes, &[byte], size),
             GapKind::Leb128 { value, is_signed } => {
-                bytes.extend(leb128(self.known(value)?, is_signed))
+                let number = self.known(value)?;
+                let sign = if is_signed && number < 0 { 0x7f } else { 0 };
+                let groups = leb128(number, is_signed).into_iter().chain(std::iter::repeat(sign));
+                bytes.extend(groups.take(size).map(|group| group | 0x80));
+                *bytes.last_mut()? &= 0x7f;
             }
             GapKind::Jump { jump: Jump::Riscv(jump), target } => {
                 let (within, field) = jump.encode(gap.size, bytes);

@@ -5,7 +5,7 @@ pub const NESTING: usize = 100;
 /// The statements that macros, repetitions and included files add up to.
 pub const EXPANDED_STATEMENTS: u64 = 1 << 22;
 /// The same in bytes.
-pub const EXPANDED_BYTES: u64 = 1 << 28;
+pub const EXPANDED_BYTES: u64 = 1 << 26;
 /// Of parentheses and unary operators, and of symbols that are defined by others.
 pub const EXPRESSION_DEPTH: u32 = 200;
 /// The symbols that one evaluation visits.

@@ -205,11 +205,12 @@ impl Assembler<'_> {
         self.nested(|this| {
             for (template, span) in body {
                 substitute(template, bindings, number, &mut text);
+                this.spend(0, text.len())?;
                 // An argument may bring a semicolon or a comment.
                 let mut start = 0;
                 while start <= text.len() && !this.is_leaving() {
                     let (statement, next) = next_statement(&text, start);
-                    this.spend(1, next - start)?;
+                    this.spend(1, 0)?;
                     this.run_statement(&statement, *span);
                     start = next;
                 }

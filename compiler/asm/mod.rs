@@ -20,6 +20,8 @@ mod output;
 mod riscv;
 mod sections;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod x86;
 
 use std::ops::Range;

@@ -10,7 +10,6 @@ use super::layout::{Gap, GapKind};
 use super::symbols::SymbolId;
 use super::{Parsed, limits};
 use crate::index::{Id, IndexVec, define_id};
-use crate::source::Span;
 
 define_id!(SectionId, "section");
 
@@ -225,9 +224,10 @@ impl Assembler<'_> {
         check_size(self.sections.filled, true).or_else(|message| self.stop(message))
     }
 
-    pub fn leave_gap(&mut self, kind: GapKind) {
-        let (span, section): (Span, _) = (self.span, self.sections.current());
+    pub fn leave_gap(&mut self, kind: GapKind) -> Parsed {
+        let (span, section) = (self.span, self.sections.current());
         section.gaps.push(Gap { at: section.size(), kind, size: 0, added_before: 0, span });
+        Ok(())
     }
 
     /// Runs `work` in another section, and comes back.

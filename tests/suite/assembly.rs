@@ -1,4 +1,4 @@
-//! The text forms stand for the same program: `-S` through GNU as, and IR and `-E` read back.
+//! The text forms stand for the same program: `-S` through an assembler, and IR and `-E` read back.
 
 use std::fs;
 
@@ -30,6 +30,37 @@ fn listings_assemble(processor: &str) {
 }
 
 on_both_processors!(listings_assemble);
+
+/// The two differ only in what pads the code: between functions, `-c` puts traps.
+fn listings_give_the_code_of_objects(processor: &str) {
+    let scratch = Scratch::new();
+    let show = |name: &str| {
+        let text = scratch.quietly(&format!(
+            "{processor}-linux-gnu-ld --no-relax --unresolved-symbols=ignore-all -e 0 {name}.o -o {name}
+             {processor}-linux-gnu-objdump -dz -j .text {name}
+             {processor}-linux-gnu-readelf -x .rodata -x .data {name} 2>&1 | grep -v Warning || true"
+        ));
+        let is_padding =
+            |line: &&str| ["int3", "nop", "xchg   %ax,%ax"].iter().any(|it| line.contains(it));
+        let has_content = |line: &&str| line.starts_with(' ') && line.matches('\t').count() != 1;
+        let code = |line: &str| line.split(['<', '#']).next().unwrap().to_owned();
+        text.lines().filter(has_content).filter(|it| !is_padding(it)).map(code).collect::<Vec<_>>()
+    };
+    let flags = ["-O0 -fno-pic", "-O2 -fPIC", "-O2 -g"].into_iter().cycle();
+    let sources = sources_in(&repository("tests/programs"));
+    for (source, flags) in sources.iter().filter(|it| it.extension().unwrap() == "c").zip(flags) {
+        let kempe = format!("kempe --target {processor} -w {flags}");
+        let source = source.display();
+        scratch.quietly(&format!(
+            "{kempe} -c '{source}' -o direct.o; {kempe} -S '{source}' -o a.s; {kempe} -c a.s"
+        ));
+        let (direct, listed) = (show("direct"), show("a"));
+        assert!(direct.len() > 10 && direct.len() == listed.len(), "{source} {flags}");
+        assert_eq!(direct.iter().zip(&listed).find(|(a, b)| a != b), None, "{source} {flags}");
+    }
+}
+
+on_both_processors!(listings_give_the_code_of_objects);
 
 #[test]
 fn optimized_ir_reads_back() {

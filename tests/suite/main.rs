@@ -2,6 +2,7 @@
 
 mod alignment;
 mod api;
+mod assembler;
 mod assembly;
 mod assumptions;
 mod build_systems;

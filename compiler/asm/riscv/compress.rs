@@ -11,9 +11,21 @@ use crate::codegen::riscv64::encode::{
     C_NOP, ci_type, compress_access, compress_binary, compress_immediate, scatter,
 };
 use crate::codegen::riscv64::opcode::Opcode::{self, *};
-use crate::codegen::riscv64::opcode::{Extension, ROWS, Widths};
+use crate::codegen::riscv64::opcode::{Extension, ROWS, Row, Widths};
 use crate::codegen::riscv64::registers::{RA, SP, ZERO};
 use crate::machine::Reg;
+
+/// GNU as leaves some spellings at four bytes, and code that counts its bytes relies on that.
+pub fn is_allowed(name: &str, row: Row, word: u32, bits: u32) -> bool {
+    let [dest, source] = [RD, RS1].map(|field| word >> field & 31);
+    match (row.op, name) {
+        (Jal, "jal") => bits == 32 && row.operands == "a",
+        (Jalr, _) => matches!(row.operands, "" | "s"),
+        (Addi, "mv" | "move") => source != 0,
+        (Addi, "add") => source != 0 && (word >> RS2 != 0 || dest == source),
+        _ => true,
+    }
+}
 
 /// The compressed form of `word` on a machine with registers of `bits` bits. It is never a hint.
 pub fn compress(op: Opcode, word: u32, bits: u32) -> Option<u16> {

@@ -72,3 +72,11 @@ pub fn number(name: &str) -> Option<u32> {
     };
     RUNS.iter().find_map(in_run).or_else(|| FAMILIES.iter().find_map(in_family))
 }
+
+#[cfg(test)]
+pub fn names() -> impl Iterator<Item = String> {
+    let numbered = FAMILIES
+        .iter()
+        .flat_map(|&(before, after, ends, _)| ends.map(|index| format!("{before}{index}{after}")));
+    RUNS.iter().flat_map(|run| run.1.split(' ')).map(String::from).chain(numbered)
+}

@@ -55,7 +55,8 @@ impl Jump {
         let reaches = |bits| distance.is_some_and(|distance| fits_signed(distance, bits));
         match (self.is_branch(), self.half.is_some()) {
             (is_branch, true) if reaches(if is_branch { 9 } else { 12 }) => 2,
-            (true, is_compressed) if !reaches(13) => 8 - 2 * u64::from(is_compressed),
+            (true, true) if distance.is_some() && !reaches(13) => 6,
+            (true, _) if !reaches(13) => 8,
             _ => 4,
         }
     }
@@ -72,7 +73,7 @@ impl Jump {
                 let kind = if self.is_branch() { elf::R_RISCV_BRANCH } else { elf::R_RISCV_JAL };
                 return (0, Field::Bits(kind));
             }
-            (_, Some((half, _))) => {
+            (6, Some((half, _))) => {
                 bytes.extend((half ^ OPPOSITE.1 | scatter(6, SHORT_BRANCH) as u16).to_le_bytes());
             }
             _ => bytes.extend((self.word ^ OPPOSITE.0 | scatter(8, BRANCH)).to_le_bytes()),

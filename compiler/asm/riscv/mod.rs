@@ -10,6 +10,8 @@ mod isa;
 mod jump;
 mod operands;
 mod sequences;
+#[cfg(test)]
+mod tests;
 
 use std::sync::LazyLock;
 
@@ -94,11 +96,10 @@ impl Assembler<'_> {
                 ordered(name).ok_or_else(|| format!("the instruction `{name}` is not supported"))?
             }
         };
-        let (op, mut parts) = self.choose_form(name, forms, cursor)?;
+        let (row, mut parts) = self.choose_form(name, forms, cursor)?;
         parts.word |= ordering;
-        // The back end counts on the four bytes of `jal zero`, and GNU as keeps them too.
-        let may_compress = name != "jal" || self.riscv.isa.bits == 32;
-        self.emit_parts(Some(op).filter(|_| may_compress), parts)
+        let may_compress = compress::is_allowed(name, row, parts.word, self.riscv.isa.bits);
+        self.emit_parts(may_compress.then_some(row.op), parts)
     }
 
     /// The first form that fits, or the complaint of the one that got furthest.
@@ -107,7 +108,7 @@ impl Assembler<'_> {
         name: &str,
         forms: &[Form],
         cursor: &mut Cursor,
-    ) -> Parsed<(Opcode, Parts)> {
+    ) -> Parsed<(Row, Parts)> {
         let mut failure: Option<(usize, String)> = None;
         for &Form { row, bits } in forms {
             let mut attempt = *cursor;
@@ -117,7 +118,7 @@ impl Assembler<'_> {
             match outcome {
                 Ok(parts) => {
                     *cursor = attempt;
-                    return Ok((row.op, parts));
+                    return Ok((row, parts));
                 }
                 Err(message) if failure.as_ref().is_none_or(|it| attempt.rest().len() < it.0) => {
                     failure = Some((attempt.rest().len(), message));
@@ -143,18 +144,21 @@ impl Assembler<'_> {
         let op = op.filter(|_| self.riscv.isa.has(Extension::C));
         self.start_instruction();
         match open {
-            None => match op.and_then(|op| compress::compress(op, word, self.riscv.isa.bits)) {
-                Some(half) => return self.emit(&half.to_le_bytes()),
-                None => {}
-            },
+            None => {
+                if let Some(half) =
+                    op.and_then(|op| compress::compress(op, word, self.riscv.isa.bits))
+                {
+                    return self.emit(&half.to_le_bytes());
+                }
+            }
             Some(Open::Field(kind, value)) => self.fix(0, Field::Bits(kind), value)?,
             Some(Open::Address(low, value)) => {
                 return self.relative([elf::R_RISCV_PCREL_HI20, low], value, word);
             }
             Some(Open::Target(target)) => {
                 let jump = Jump::new(word, op.is_some(), self.riscv.isa.bits);
-                self.leave_gap(layout::GapKind::Jump { jump: layout::Jump::Riscv(jump), target });
-                return Ok(());
+                return self
+                    .leave_gap(layout::GapKind::Jump { jump: layout::Jump::Riscv(jump), target });
             }
         }
         self.emit(&word.to_le_bytes())

@@ -180,14 +180,8 @@ impl Assembler<'_> {
             .ok_or_else(|| format!("`%{operator}` cannot be used here"))?;
         let value = self.expression(cursor)?;
         (0..open).try_for_each(|_| cursor.expect(b')'))?;
-        match (operator, value.constant()) {
-            ("lo", Some(number)) => Ok(number << 52 >> 52),
-            ("hi", Some(number)) => Ok(number.wrapping_add(0x800) >> 12 & 0xf_ffff),
-            _ => {
-                parts.open = Some(Open::Field(kind, value));
-                Ok(0)
-            }
-        }
+        parts.open = Some(Open::Field(kind, value));
+        Ok(0)
     }
 
     /// `offset(base)`, where the offset may be left out.

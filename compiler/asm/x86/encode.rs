@@ -271,18 +271,18 @@ impl Encoded {
         address: &Address,
     ) -> Parsed<Option<usize>> {
         let Address { base, index, scale, mut displacement, .. } = *address;
+        // The upper half of the address is lost if it is made in, or put into, 32 bits.
+        let is_narrow =
+            parts.prefixes.address != 0 || form.mnemonic == Mnemonic::Lea && !form.is_wide;
         if base.is_some_and(|base| base.class == Class::Pointer) {
             self.bytes.push(reg | 5);
             if displacement.constant().is_some() {
-                return self.number(displacement, 4, true).map(|()| None);
+                return self.number(displacement, 4, !is_narrow).map(|()| None);
             }
             let field = relative_field(form, parts, displacement.modifier)?;
             self.open(field, displacement.value, 4);
             return Ok(Some(0));
         }
-        // The upper half of the address is lost if it is made in, or put into, 32 bits.
-        let is_narrow =
-            parts.prefixes.address != 0 || form.mnemonic == Mnemonic::Lea && !form.is_wide;
         if let Some(value) = displacement.constant().filter(|&value| is_narrow && fits(value, 32)) {
             displacement.value = i64::from(value as i32).into();
         }

@@ -232,8 +232,9 @@ impl Form {
             EncodingKind::VEX => true,
             _ => return None,
         };
-        let is_usual = info.is_instruction() && info.mode64();
-        if !is_usual || info.address_size() == 16 {
+        // Knights Corner gave encodings of its own to some common mnemonics.
+        let is_foreign = is_vex && format!("{:?}", info.code()).starts_with("VEX_KNC");
+        if !info.is_instruction() || !info.mode64() || is_foreign || info.address_size() == 16 {
             return None;
         }
         let slots =
@@ -276,11 +277,11 @@ impl Form {
                 "l" if is_x87(info) => 1,
                 _ => u8::from(is_wide && !is_vex || info.operand_size() == 16),
             },
-            tie_break: u8::from(is_wide)
-                + 2 * u8::from(
-                    slots.contains(&Slot::Fixed(Register::new(Class::Word, 0)))
-                        && info.mnemonic() != Mnemonic::Xchg,
-                ),
+            tie_break: match slots[..] {
+                [.., Slot::Register(_, Position::Immediate)] => 1,
+                [Slot::Fixed(_), Slot::Immediate { size: 2, .. }] => 1,
+                _ => u8::from(is_wide && slots.len() < 4),
+            },
             slots,
         })
     }
@@ -290,6 +291,13 @@ impl Form {
         self.slots.len() == operands.len()
             && self.slots.iter().zip(operands).all(|(slot, operand)| slot.takes(operand))
             && operands.iter().all(|operand| self.takes_star(operand))
+    }
+
+    /// Whether the mnemonic alone stands for an older AVX-512 form, which other processors have.
+    pub fn needs_vex_named(&self) -> bool {
+        use Mnemonic::*;
+        matches!(self.mnemonic, Vpdpbusd | Vpdpbusds | Vpdpwssd | Vpdpwssds)
+            || matches!(self.mnemonic, Vpmadd52huq | Vpmadd52luq | Vcvtneps2bf16)
     }
 
     /// Only a jump or a call has a `*`, and it needs one before an absolute address in memory.
@@ -338,14 +346,10 @@ fn suffix(info: &OpCodeInfo, slots: &[Slot]) -> &'static str {
     };
     let is_string = slots.iter().any(|slot| matches!(slot, Slot::String(_)));
     let of_string = || by_bits(8 * info.memory_size().size() as u32).filter(|_| is_string);
-    let of_vector = match slots {
-        [Slot::Register(Class::Xmm, _), Slot::RegisterOrMemory(Class::Xmm)]
-            if info.encoding() == EncodingKind::VEX =>
-        {
-            "x"
-        }
-        [Slot::Register(Class::Xmm, _), Slot::RegisterOrMemory(Class::Ymm)] => "y",
-        _ => "",
-    };
+    let narrows = matches!(
+        info.mnemonic(),
+        Mnemonic::Vcvtpd2ps | Mnemonic::Vcvtpd2dq | Mnemonic::Vcvttpd2dq | Mnemonic::Vcvtneps2bf16
+    );
+    let of_vector = if narrows { ["x", "y"][info.l() as usize] } else { "" };
     of_register.or_else(|| by_bits(info.operand_size())).or_else(of_string).unwrap_or(of_vector)
 }

@@ -7,6 +7,8 @@ mod encode;
 mod forms;
 mod operand;
 mod spelling;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 
@@ -124,7 +126,8 @@ impl Assembler<'_> {
     /// `name` is empty if the statement starts with a pseudo-prefix such as `{vex}`.
     pub fn x86_instruction(&mut self, name: &str, cursor: &mut Cursor) -> Parsed {
         let (mut name, mut prefixes) = (std::borrow::Cow::Borrowed(name), Prefixes::default());
-        if name.is_empty() {
+        let names_vex = name.is_empty();
+        if names_vex {
             match cursor.take_while(|byte| is_word(byte) || b"{}".contains(&byte)) {
                 "{vex}" | "{vex2}" => name = lowercase(cursor.word()),
                 other => return Err(format!("`{other}` is not supported")),
@@ -137,6 +140,9 @@ impl Assembler<'_> {
             name = lowercase(cursor.word());
         }
         let forms = self.forms(&name)?;
+        if forms[0].needs_vex_named() && !names_vex {
+            return Err(format!("without `{{vex}}`, `{name}` is AVX-512, which is not supported"));
+        }
         let operands = self.x86_operands(cursor)?;
         let (form, encoded) = self.choose(&name, &forms, &operands, prefixes)?;
         if let ([Slot::Target(1)], &[Operand { kind: Kind::Memory(address), .. }]) =
@@ -146,8 +152,7 @@ impl Assembler<'_> {
             self.emit(&prefixes.bytes())?;
             let (jump, target) =
                 (layout::Jump::X86(Jump(form.opcode as u8)), address.displacement.value);
-            self.leave_gap(GapKind::Jump { jump, target });
-            return Ok(());
+            return self.leave_gap(GapKind::Jump { jump, target });
         }
         for &(within, field, value) in &encoded.fields {
             self.fix(within, field, value)?;

@@ -188,6 +188,11 @@ impl Assembler<'_> {
         if !is_bare {
             address.displacement = self.x86_number(cursor)?;
         }
+        // The port of `in` and `out` may be written as an address.
+        if is_bare && cursor.rest().starts_with(b"(%dx)") {
+            cursor.take("(%dx)".len());
+            return Ok(Kind::Register(Register::new(Class::Word, 2)));
+        }
         if cursor.eat(b'(') {
             self.x86_indexing(&mut address, cursor)?;
         }

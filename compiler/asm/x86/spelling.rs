@@ -72,7 +72,13 @@ fn unsuffixed(name: &str) -> Vec<Form> {
                 only(&name.replace('d', "q"), |it| has(it, Slot::RegisterOrMemory(Class::Qword)));
             [listed(name), wide].concat()
         }
-        "movsx" => [listed(name), only("movsxd", |form| form.is_wide)].concat(),
+        "movsx" => {
+            let from_dword = only("movsxd", |form| form.is_wide).into_iter();
+            listed(name)
+                .into_iter()
+                .chain(from_dword.map(|it| Form { unlikeliness: 3, ..it }))
+                .collect()
+        }
         "fsub" | "fsubr" | "fsubp" | "fsubrp" | "fdiv" | "fdivr" | "fdivp" | "fdivrp" => {
             // AT&T swaps the plain and the reversed operation where the result is not `%st`.
             let (stem, rest) = name.split_at(4);

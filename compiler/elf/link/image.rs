@@ -218,7 +218,7 @@ fn symbol_entry(
     let binding = match symbol.binding {
         Binding::Local => elf::STB_LOCAL,
         Binding::Weak => elf::STB_WEAK,
-        Binding::Global => elf::STB_GLOBAL,
+        Binding::Common | Binding::Global => elf::STB_GLOBAL,
     };
     Sym {
         section: Some(section.0),

@@ -55,6 +55,8 @@ pub struct Symbol<'a> {
 pub enum Binding {
     Local,
     Weak,
+    /// A tentative definition, in a section of its own.
+    Common,
     Global,
 }
 
@@ -128,10 +130,19 @@ impl<'a> ObjectFile<'a> {
             if symbol.kind == elf::STT_SECTION {
                 symbol.name = sections.section_name(LE, header)?;
             }
+            // The copies of a group are alike, so all are kept, and the first one is used.
+            if symbol.binding == Binding::Global && header.sh_flags(LE).0 & elf::SHF_GROUP.0 != 0 {
+                symbol.binding = Binding::Weak;
+            }
         } else if raw.is_absolute(LE) {
             symbol.home = Home::Absolute;
         } else if raw.is_common(LE) {
-            return refuse(format!("`{}` is a common symbol; use -fno-common", shown(symbol.name)));
+            let (name, size, align) = (symbol.name, symbol.size, std::mem::take(&mut symbol.value));
+            let (region, align) = (Some(Region::Zero), checked_alignment(name, align)?);
+            let section =
+                Section { name, region, bytes: &[], size, align, relocations: Vec::new() };
+            (symbol.binding, symbol.home) =
+                (Binding::Common, Home::Section(self.sections.push(section)));
         }
         Ok(symbol)
     }
@@ -203,13 +214,17 @@ fn read_section<'a>(
 ) -> Result<Section<'a>, Refusal> {
     let name = table.section_name(LE, header)?;
     let region = region_of(name, header)?;
-    let align = header.sh_addralign(LE).max(1);
-    if !align.is_power_of_two() || align > MAX_ALIGN {
-        return refuse(format!("`{}` has an alignment of {align}", shown(name)));
-    }
+    let align = checked_alignment(name, header.sh_addralign(LE))?;
     let bytes = if region.is_some() { header.data(LE, bytes)? } else { &[] };
     let size = if region == Some(Region::Zero) { header.sh_size(LE) } else { bytes.len() as u64 };
     Ok(Section { name, region, bytes, size, align, relocations: Vec::new() })
+}
+
+fn checked_alignment(name: &[u8], align: u64) -> Result<u64, Refusal> {
+    match align.max(1) {
+        align if align.is_power_of_two() && align <= MAX_ALIGN => Ok(align),
+        _ => refuse(format!("`{}` has an alignment of {align}", shown(name))),
+    }
 }
 
 fn region_of(name: &[u8], header: &SectionHeader64<LE>) -> Result<Option<Region>, Refusal> {

@@ -169,15 +169,28 @@ impl<'a> Linker<'a> {
     fn define(&mut self, new: SymbolRef) {
         let &Symbol { name, binding, .. } = self.symbol(new);
         let old = *self.definitions.entry(name).or_insert(new);
-        if old == new || binding == Binding::Weak {
-            return;
+        match (self.symbol(old).binding, binding) {
+            _ if old == new => {}
+            (Binding::Common, Binding::Common) => self.merge_common(old, new),
+            (_, Binding::Weak) | (Binding::Global, Binding::Common) => {}
+            (Binding::Weak | Binding::Common, _) => _ = self.definitions.insert(name, new),
+            _ => {
+                let [first, second] = [old, new].map(|symbol| self.files[symbol.0].name.clone());
+                self.errors.push(LinkError::Duplicate { name: shown(name), first, second });
+            }
         }
-        if self.symbol(old).binding == Binding::Weak {
-            self.definitions.insert(name, new);
-        } else {
-            let [first, second] = [old, new].map(|symbol| self.files[symbol.0].name.clone());
-            self.errors.push(LinkError::Duplicate { name: shown(name), first, second });
-        }
+    }
+
+    /// The first grows to the size and the alignment of both, and the second takes no room.
+    fn merge_common(&mut self, first: SymbolRef, second: SymbolRef) {
+        let homes = [first, second].map(|it| self.symbol(it).home);
+        let [Home::Section(kept), Home::Section(dropped)] = homes else { return };
+        let dropped = &mut self.files[second.0].sections[dropped];
+        let (size, align) = (std::mem::take(&mut dropped.size), dropped.align);
+        let file = &mut self.files[first.0];
+        let kept = &mut file.sections[kept];
+        (kept.size, kept.align) = (kept.size.max(size), kept.align.max(align));
+        file.symbols[first.1].size = kept.size;
     }
 
     pub(super) fn symbol(&self, SymbolRef(file, id): SymbolRef) -> &Symbol<'a> {
