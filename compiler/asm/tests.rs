@@ -173,7 +173,7 @@ fn labels_are_found_and_errors_are_blamed() {
     let (sources, options) = (SourceMap::default(), Options::new(Machine::baseline(Arch::X86_64)));
     let text = b"f: jmp .Lend\n.subsection 1\n.Lcold: ret\n.previous\n.zero 200\n.Lend: ret\n";
     let assembly = assemble(text, &[], &sources, &options).unwrap();
-    let section = assembly.section(".text").unwrap();
+    let section = assembly.label("f").unwrap().0;
     assert_eq!(assembly.label(".Lend"), Some((section, 205)));
     assert_eq!(assembly.label(".Lcold"), Some((section, 206)));
     assert!(assembly.symbol("f").is_some() && assembly.symbol(".Lend").is_none());

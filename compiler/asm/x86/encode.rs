@@ -58,9 +58,9 @@ impl Prefixes {
         true
     }
 
-    pub fn bytes(self) -> SmallVec<[u8; 16]> {
+    pub fn bytes(self) -> impl Iterator<Item = u8> {
         let all = [self.segment, self.address, self.data, self.repeat, self.lock, self.rex];
-        all.into_iter().filter(|&byte| byte != 0).collect()
+        all.into_iter().filter(|&byte| byte != 0)
     }
 }
 
@@ -163,7 +163,7 @@ pub fn encode(form: &Form, operands: &[Operand], prefixes: Prefixes) -> Parsed<E
     }
     let mut encoded = Encoded::default();
     if let Some(byte) = single_byte(form, operands, &parts)? {
-        encoded.bytes.extend(prefixes.bytes().into_iter().chain([byte]));
+        encoded.bytes.extend(prefixes.bytes().chain([byte]));
         return Ok(encoded);
     }
     encoded.opcode(form, &mut parts)?;
@@ -195,7 +195,7 @@ pub fn encode(form: &Form, operands: &[Operand], prefixes: Prefixes) -> Parsed<E
             _ => {}
         }
     }
-    encoded.bytes.extend(parts.last_byte);
+    encoded.push(parts.last_byte);
     // The processor counts from the end of the instruction, the linker from the field.
     if let Some((within, _, value)) = relative.map(|position| &mut encoded.fields[position]) {
         *value = value.displaced(*within as i64 - encoded.bytes.len() as i64);
@@ -221,6 +221,12 @@ fn single_byte(form: &Form, operands: &[Operand], parts: &Parts) -> Parsed<Optio
 }
 
 impl Encoded {
+    /// There are mostly none, for which this is quicker than `extend`.
+    #[inline]
+    fn push(&mut self, bytes: impl IntoIterator<Item = u8>) {
+        bytes.into_iter().for_each(|byte| self.bytes.push(byte));
+    }
+
     /// The prefixes and the opcode.
     fn opcode(&mut self, form: &Form, parts: &mut Parts) -> Parsed {
         let prefixes = &mut parts.prefixes;
@@ -229,13 +235,13 @@ impl Encoded {
         if parts.has_high_byte && prefixes.rex != 0 {
             return Err("a high byte register cannot go with a REX prefix".into());
         }
-        self.bytes.extend(form.waits.then_some(0x9b));
+        self.push(form.waits.then_some(0x9b));
         if let Some(length) = form.vex {
             let rex = std::mem::take(&mut prefixes.rex);
             let implied =
                 [None, Some(0x66), Some(0xf3), Some(0xf2)].iter().position(|&it| it == form.prefix);
             let last = (!parts.vvvv & 15) << 3 | length << 2 | implied.unwrap_or(0) as u8;
-            self.bytes.extend(prefixes.bytes());
+            self.push(prefixes.bytes());
             match (rex & (REX_W | REX_X | REX_B), form.map) {
                 (0, 1) => self.bytes.extend([0xc5, (!rex & REX_R) << 5 | last]),
                 _ => {
@@ -253,11 +259,11 @@ impl Encoded {
                 None => {}
             }
             prefixes.data |= if form.is_16_bit && !stores_selector { 0x66 } else { 0 };
-            self.bytes.extend(prefixes.bytes());
+            self.push(prefixes.bytes());
             let maps: [&[u8]; 4] = [&[], &[0x0f], &[0x0f, 0x38], &[0x0f, 0x3a]];
             self.bytes.extend_from_slice(maps[usize::from(form.map)]);
         }
-        self.bytes.extend(form.has_two_bytes.then_some((form.opcode >> 8) as u8));
+        self.push(form.has_two_bytes.then_some((form.opcode >> 8) as u8));
         self.bytes.push(form.opcode as u8 + parts.in_opcode);
         Ok(())
     }

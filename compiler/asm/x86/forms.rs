@@ -80,6 +80,26 @@ pub struct Form {
     pub unlikeliness: u8,
     /// The lowest wins among forms of one length.
     pub tie_break: u8,
+    /// The [`shape`]s that its slots may take, which rule most forms out at a glance.
+    pub shapes: u128,
+}
+
+/// Each operand has a bit for each class of register, and then these.
+const IMMEDIATE: u128 = 1 << 16;
+const MEMORY: u128 = 1 << 17;
+const END: u128 = 1 << 18;
+const SHAPE_BITS: u32 = 19;
+
+/// The kinds of the operands, as a set of bits.
+pub fn shape(operands: &[Operand]) -> u128 {
+    operands.iter().fold(END, |shape, operand| {
+        let kind = match operand.kind {
+            Kind::Register(register) => 1 << register.class as u32,
+            Kind::Immediate(_) => IMMEDIATE,
+            Kind::Memory(_) => MEMORY,
+        };
+        shape << SHAPE_BITS | kind
+    })
 }
 
 /// The forms that iced-x86 lists under a mnemonic, in Intel's spelling.
@@ -282,13 +302,27 @@ impl Form {
                 [Slot::Fixed(_), Slot::Immediate { size: 2, .. }] => 1,
                 _ => u8::from(is_wide && slots.len() < 4),
             },
+            shapes: 0,
             slots,
         })
     }
 
+    /// To be called once the slots are final.
+    pub fn note_shapes(&mut self) {
+        self.shapes = self.slots.iter().fold(END, |shapes, &slot| {
+            let other = match slot {
+                Slot::Register(..) | Slot::Twice(_) | Slot::Fixed(_) => 0,
+                Slot::Immediate { .. } | Slot::One => IMMEDIATE,
+                _ => MEMORY,
+            };
+            shapes << SHAPE_BITS | other | slot.class().map_or(0, |class| 1 << class as u32)
+        });
+    }
+
     #[inline]
-    pub fn takes(&self, operands: &[Operand]) -> bool {
-        self.slots.len() == operands.len()
+    pub fn takes(&self, operands: &[Operand], shape: u128) -> bool {
+        shape & !self.shapes == 0
+            && self.slots.len() == operands.len()
             && self.slots.iter().zip(operands).all(|(slot, operand)| slot.takes(operand))
             && operands.iter().all(|operand| self.takes_star(operand))
     }

@@ -135,7 +135,7 @@ impl Assembler<'_> {
         }
         while prefixes.add(&name) {
             if cursor.is_empty() {
-                return self.emit(&prefixes.bytes());
+                return prefixes.bytes().try_for_each(|byte| self.emit(&[byte]));
             }
             name = lowercase(cursor.word());
         }
@@ -149,7 +149,7 @@ impl Assembler<'_> {
             (&form.slots[..], &operands[..])
             && matches!(form.opcode, 0x70..=0x7f | 0xeb)
         {
-            self.emit(&prefixes.bytes())?;
+            prefixes.bytes().try_for_each(|byte| self.emit(&[byte]))?;
             let (jump, target) =
                 (layout::Jump::X86(Jump(form.opcode as u8)), address.displacement.value);
             return self.leave_gap(GapKind::Jump { jump, target });
@@ -180,7 +180,8 @@ impl Assembler<'_> {
         prefixes: Prefixes,
     ) -> Parsed<(&'f Form, Encoded)> {
         let (mut best, mut failure, mut is_ambiguous) = (None::<(_, &Form, Encoded)>, None, false);
-        for form in forms.iter().filter(|form| form.takes(operands)) {
+        let shape = forms::shape(operands);
+        for form in forms.iter().filter(|form| form.takes(operands, shape)) {
             match encode::encode(form, operands, prefixes) {
                 Ok(encoded) => {
                     let rank = (form.unlikeliness, encoded.bytes.len(), form.tie_break);

@@ -43,6 +43,7 @@ pub fn forms_of(name: &str) -> Vec<Form> {
     let shorthands: Vec<_> = forms.iter().flat_map(shorthands).collect();
     forms.extend(shorthands);
     forms.iter_mut().for_each(adjust);
+    forms.iter_mut().for_each(Form::note_shapes);
     forms
 }
 
