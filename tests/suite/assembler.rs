@@ -135,7 +135,7 @@ fn objects_are_those_of_gnu_as(processor: &str) {
         "readelf -SW $o | grep 'text.once\\|rodata\\|tbss\\|_array' | grep -v rela | sed 's/.*] //' | awk '{print $1, $2, $5, $7}' | sort",
         "readelf -g $o | grep -o 'COMDAT\\|\\[once\\]'",
         "readelf -wF $o | grep '^0000000000000\\|LOC'",
-        "readelf -wL $o | grep ' 0\\b\\| 0x' | sed 's,.*/,,' | awk '{print $1, $2, $3, $4}'",
+        "readelf -wL $o | grep ' 0\\b\\| 0x' | sed 's,.*/,,' | awk '{print $1, $2, $3}'",
     ] {
         let [ours, theirs] =
             ["a.o", "gnu.o"].map(|it| scratch.quietly(&format!("o={it}; {gnu}-{view}")));

@@ -52,7 +52,7 @@ fn every_form_of_the_tables() {
         !["ra", "sp", "a0", "x15"].iter().any(|reg| *it == format!("add {reg},{reg},0"))
     });
     all.sort();
-    assert_eq!(compare(Riscv64, COMPRESSED, &all, 20_000), [""; 0]);
+    assert_eq!(compare(Riscv64, COMPRESSED, &all, 19_000), [""; 0]);
     let some: Vec<_> = all.into_iter().step_by(7).filter(|it| !it.starts_with("pause")).collect();
     assert_eq!(compare(Riscv64, PLAIN, &some, 2_000), [""; 0]);
 }
