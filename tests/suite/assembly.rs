@@ -31,7 +31,7 @@ fn listings_assemble(processor: &str) {
 
 on_both_processors!(listings_assemble);
 
-/// The two differ only in what pads the code: between functions, `-c` puts traps.
+/// The two differ only in what pads the code, and in the order of `lock` and `data16`.
 fn listings_give_the_code_of_objects(processor: &str) {
     let scratch = Scratch::new();
     let show = |name: &str| {
@@ -43,7 +43,7 @@ fn listings_give_the_code_of_objects(processor: &str) {
         let is_padding =
             |line: &&str| ["int3", "nop", "xchg   %ax,%ax"].iter().any(|it| line.contains(it));
         let has_content = |line: &&str| line.starts_with(' ') && line.matches('\t').count() != 1;
-        let code = |line: &str| line.split(['<', '#']).next().unwrap().to_owned();
+        let code = |line: &str| line.split(['<', '#']).next().unwrap().replace("f0 66", "66 f0");
         text.lines().filter(has_content).filter(|it| !is_padding(it)).map(code).collect::<Vec<_>>()
     };
     let flags = ["-O0 -fno-pic", "-O2 -fPIC", "-O2 -g"].into_iter().cycle();
