@@ -66,6 +66,10 @@ impl Parser {
                 self.request.program_arguments.extend(self.pending.drain(..));
             }
             b"--" => std::mem::take(&mut self.pending).iter().for_each(|path| self.file(path)),
+            b"--param" => {
+                let setting = self.pending.pop_front().ok_or("`--param` needs a value")?;
+                self.flag(&OsString::from_iter(["--param=".as_ref(), &*setting]))?;
+            }
             [b'@', path @ ..] => self.response_file(OsStr::from_bytes(path))?,
             [b'-', b'W', b'p', b',', flags @ ..] => self.preprocessor_flags(flags),
             [b'-', _, ..] => self.flag(argument)?,

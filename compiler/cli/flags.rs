@@ -229,7 +229,7 @@ const QUERIES: &[Flag] = &[
     switch("-dumpversion", "", |it| _ = it.query.get_or_insert(Query::BareVersion)),
     switch("-dumpfullversion", "Print the version of gcc that __GNUC__ claims", |it| it.query = Some(Query::GccVersion)),
     switch("-dumpmachine", "Print the target", |it| it.query = Some(Query::Machine)),
-    glued("-print-", "file-name=NAME|prog-name=NAME|libgcc-file-name|search-dirs|sysroot|multiarch", "Print where the linker finds things", location),
+    glued("-print-", "file-name=NAME|search-dirs", "Print where the linker finds things; gcc's other -print flags work too", location),
     glued("--print-", "", "", location),
     switch("--list-passes", "Print the names of the passes", |it| it.query = Some(Query::Passes)),
     switch("--man", "Print the man page", |it| it.query = Some(Query::ManPage)),

@@ -45,6 +45,8 @@ const LACKS: &[Lack] = &[
     lack("-fstack-clash-protection", "-fno-stack-clash-protection", "kempe adds no stack probes"),
     lack("-fstack-check*", "-fno-stack-check -fstack-check=no", "kempe adds no stack probes"),
     lack("-fcf-protection*", "-fcf-protection=none -fno-cf-protection*", "kempe marks no branch targets"),
+    lack("--param=ssp-buffer-size=*", "--param=ssp-buffer-size=8", "a buffer has at least eight bytes; -fstack-protector-strong guards all arrays"),
+    lack("-mstack-protector-guard*", "", "the guard is where the target's C library keeps it"),
     lack("-mshstk", "-mno-shstk", "kempe has no builtins for the shadow stack"),
     lack("-fzero-call-used-regs=*", "-fzero-call-used-regs=skip", "kempe clears no registers on return"),
     lack("-fzero-init-padding-bits=*", "-fzero-init-padding-bits=standard", "kempe promises only the zeros that C does"),

@@ -30,7 +30,11 @@ impl Location {
             ("multi-directory", _) => Location::Multilib("."),
             ("multi-lib", _) => Location::Multilib(".;"),
             ("multi-os-directory", _) => Location::OsDirectory,
-            _ => return Err("`kempe --help` lists the questions".to_owned()),
+            _ => {
+                return Err(
+                    "the usual ones are file-name=NAME, prog-name=NAME and search-dirs".to_owned()
+                );
+            }
         })
     }
 

@@ -188,8 +188,9 @@ impl Attribute {
     }
 
     pub fn is_supported(name: &str) -> bool {
-        use Attribute::{Ignored, Refused, VectorSize};
-        !matches!(Attribute::named(name), None | Some(Ignored | Refused | VectorSize))
+        // Code that finds `target` goes on to use vector intrinsics.
+        use Attribute::{Ignored, Refused, Target, VectorSize};
+        !matches!(Attribute::named(name), None | Some(Ignored | Refused | Target | VectorSize))
     }
 }
 

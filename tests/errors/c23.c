@@ -15,6 +15,7 @@ constexpr volatile int changing = 1; // error: cannot be `constexpr`
 extern constexpr int linked = 1; // error: does not go with this storage class
 struct member { constexpr int x; }; // error: a member cannot have a storage class
 auto bare; // error: needs a plain name and an initializer
+auto *pointing = 1; // error: expected a type that suits the declarator
 
 enum byte : unsigned char { last = 255, beyond }; // error: cannot hold the value 256
 enum real : float { one }; // error: cannot have the type `float`

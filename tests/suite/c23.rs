@@ -29,7 +29,7 @@ fn an_embedded_file_is_searched_for_and_is_a_dependency() {
     scratch.quietly(r"mkdir files; printf 'a\377\r\n' > files/data");
     let flags = "--embed-dir=files a.c";
     assert_eq!(scratch.quietly(&format!("kempe -E -P {flags} | tr -d ' \n'")), "255,13,10");
-    assert_eq!(scratch.quietly(&format!("kempe -MM {flags}")), "a.o: a.c files/data\n");
+    assert_eq!(scratch.quietly(&format!("kempe -MM {flags}")), "a.o: a.c \\\n files/data\n");
     scratch.fails("kempe -E -I files a.c", &["cannot find the file `data`"]);
 }
 

@@ -64,3 +64,24 @@ fn no_builtin_with_a_name_leaves_the_others_known() {
         Scratch::with(&[("a.c", source)]).quietly("kempe -fno-builtin-abs -c a.c; nm -uj a.o");
     assert_eq!(calls, "abs\n");
 }
+
+#[test]
+fn the_processor_is_asked_as_by_gcc() {
+    let source = r#"
+        #include <cpuid.h>
+        #include <stdio.h>
+        #define SHOW(feature) printf("%d", !!__builtin_cpu_supports(feature))
+        int main(void) {
+            __builtin_cpu_init();
+            SHOW("sse2"), SHOW("avx2"), SHOW("xop"), SHOW("bmi2"), SHOW("avx512f"), SHOW("avx512pf");
+            __builtin_ia32_pause(), __builtin_ia32_lfence();
+            unsigned a, b, c, d = 0;
+            int absent = !__get_cpuid(0x7fff, &a, &b, &c, &d), present = __get_cpuid(1, &a, &b, &c, &d);
+            printf(" %d%d%d%d", absent, present, !!(d & bit_SSE2), __builtin_ia32_rdtsc() != 0);
+        }"#;
+    let scratch = Scratch::with(&[("a.c", source)]);
+    let answers = scratch.quietly("kempe run a.c");
+    assert_eq!(answers, scratch.quietly("gcc a.c; ./a.out"));
+    assert!(answers.ends_with(" 1111"), "{answers}");
+    scratch.fails("kempe --target riscv64 -c a.c", &["only for x86-64"]);
+}

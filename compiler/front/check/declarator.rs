@@ -222,6 +222,25 @@ impl Checker<'_> {
         if self.types().is_function(ty) { ty } else { ty.with(qualifiers) }
     }
 
+    /// The type for `auto` that `value` gives. `pattern` was declared with `int` in its place, and
+    /// may have pointers around that, as clang allows.
+    pub fn inferred_type(&mut self, pattern: Ty, value: ExprId) -> Ty {
+        let (mut pattern, mut given) = (pattern, self.type_of(value).unqualified());
+        let mut pointers = Vec::new();
+        while let Some((inner, pointee)) =
+            self.types().pointee(pattern).zip(self.types().pointee(given))
+        {
+            pointers.push(pattern.qualifiers());
+            (pattern, given) = (inner, pointee);
+        }
+        if !self.types().is_integer(pattern) {
+            self.mismatch(value, "a type that suits the declarator");
+            return Ty::ERROR;
+        }
+        let pointer_to = |ty, qualifiers| self.program.types.pointer_to(ty).with(qualifiers);
+        pointers.into_iter().rev().fold(given.with(pattern.qualifiers()), pointer_to)
+    }
+
     /// What specifiers without a type stand for.
     pub fn missing_type(&mut self, span: Span) -> Ty {
         if self.options.standard > Standard::C89 {

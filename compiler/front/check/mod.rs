@@ -66,7 +66,7 @@ pub struct Checker<'a> {
     /// Assignments to the hidden lengths of variable-length arrays, not yet placed in the tree.
     pending_lengths: Vec<ExprId>,
     va_list: Ty,
-    /// The library functions that were named with `__builtin_` in front.
+    /// What builtins have needed of the libraries, such as the function behind `__builtin_memcpy`.
     prefixed_functions: FxHashMap<Name, GlobalId>,
     copied_initializers: u64,
     /// By a name and the place of its declaration. A global has its notice among its attributes.

@@ -85,6 +85,7 @@ impl Parser<'_> {
             let is_automatic =
                 matches!(specifiers.storage, None | Some(Storage::Auto | Storage::Register));
             if context == Context::For
+                && !self.check.options.is_c23()
                 && (!is_automatic || self.check.program.types.is_function(declarator.ty))
             {
                 self.check.error(declarator.span, "a `for` can declare only automatic variables");
@@ -123,7 +124,9 @@ impl Parser<'_> {
         let has_initializer = self.eat(Punct::Equal);
         let mut inferred_from = None;
         if specifiers.is_inferred {
-            if !has_initializer || declarator.last_derivation.is_some() {
+            if !has_initializer
+                || !matches!(declarator.last_derivation, None | Some(Derivation::Pointer(_)))
+            {
                 return self.fail(
                     declarator.span,
                     "`auto` or `__auto_type` needs a plain name and an initializer",
@@ -131,8 +134,7 @@ impl Parser<'_> {
             }
             let initializer = self.assignment()?;
             let value = *inferred_from.insert(self.check.value(initializer));
-            declarator.ty =
-                self.check.type_of(value).unqualified().with(specifiers.ty.qualifiers());
+            declarator.ty = self.check.inferred_type(declarator.ty, value);
         }
         let declared = self.check.declare(specifiers, &declarator, has_initializer, first_length);
         let mut builder =

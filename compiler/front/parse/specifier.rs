@@ -4,6 +4,7 @@ use super::declarator::Naming;
 use super::{Parser, Result, is_punct};
 use crate::front::attributes::{Attributes, Flag};
 use crate::front::check::{Declarator, Namespace, Specifiers, Storage, TagKind};
+use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, Token, TokenKind};
 use crate::front::types::{Integer, Qualifiers, Ty, Unsupported};
 use crate::source::Span;
@@ -135,13 +136,7 @@ impl Parser<'_> {
         let mut has_auto = false;
         while let TokenKind::Identifier(name) = self.token.kind {
             match self.keyword {
-                None if !words.is_empty()
-                    && !(words.complex
-                        && words.base.is_none()
-                        && self.check.names_builtin_type(name)) =>
-                {
-                    break;
-                }
+                None if !self.may_follow(&words, name) => break,
                 None => match self.check.typedef_named(name) {
                     Some(ty) => {
                         found.notice = self.check.notice_of(name, Namespace::Ordinary);
@@ -213,6 +208,12 @@ impl Parser<'_> {
         Ok(found)
     }
 
+    /// Whether `name` could still be a type, and is not what is declared.
+    fn may_follow(&self, words: &Words, name: Name) -> bool {
+        words.is_empty()
+            || words.complex && words.base.is_none() && self.check.names_builtin_type(name)
+    }
+
     fn set_storage(&mut self, found: &mut Specifiers, storage: Storage, span: Span) {
         if found.storage.replace(storage).is_some() {
             self.check.error(span, "a declaration has at most one storage class");
@@ -227,9 +228,6 @@ impl Parser<'_> {
         }
         if self.check.is_file_scope() {
             found.storage.get_or_insert(Storage::Static);
-        }
-        if found.is_inferred {
-            found.ty = found.ty.with(Qualifiers::CONST);
         }
     }
 

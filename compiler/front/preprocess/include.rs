@@ -91,7 +91,6 @@ impl Preprocessor<'_> {
         };
         match name {
             _ if header.quoted => error,
-            "stdatomic.h" => refuse("atomics"),
             _ if name.ends_with("intrin.h") || name == "riscv_vector.h" => refuse("vector types"),
             _ if self.options.library == Library::Embedded => {
                 let note = format!(

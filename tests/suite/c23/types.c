@@ -53,6 +53,9 @@ int main() {
     assert(*&twice == 6 && exact == 0.25 && sizeof lengths == 24 && ratio == 1.5);
     const auto decayed = table;
     static_assert(IS(&decayed, int *const *));
+    const auto *element = table;
+    static_assert(IS(&element, const int **) && IS(&twice, const int *));
+    for (static int rounds; rounds < 2;) rounds++;
 
     PAIR(int) pair = {1, 2};
     struct node first = {.value = 7};

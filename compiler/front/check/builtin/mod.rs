@@ -1,6 +1,7 @@
 //! The `__builtin_` functions and types. Most are spelled out here in ordinary operators.
 
 mod numbers;
+mod processor;
 mod query;
 mod varargs;
 
@@ -45,6 +46,8 @@ pub enum Builtin {
     Classify(Class),
     ClassifyType,
     ConstantP,
+    CpuInit,
+    CpuSupports,
     Expect,
     File,
     FindFirstSet(Ty),
@@ -160,7 +163,9 @@ impl Builtin {
     fn arity(self) -> (usize, bool) {
         use Builtin::*;
         match self {
-            File | Function | Line | Special(numbers::Special::Infinity, _) | Stop(_) => (0, false),
+            CpuInit | File | Function | Line | Special(numbers::Special::Infinity, _) | Stop(_) => {
+                (0, false)
+            }
             Unsupported(_) => (0, true),
             Machine(builtin) => builtin.arity(),
             Prefetch | VaStart => (1, true),
@@ -218,6 +223,7 @@ impl Checker<'_> {
         let is_reserved =
             ["__builtin_", "__atomic_", "__sync_"].iter().any(|prefix| text.starts_with(prefix));
         Builtin::named(text)
+            .or_else(|| self.processor_builtin(text))
             .or_else(|| (is_reserved && !is_builtin(text)).then_some(Builtin::Unsupported(name)))
     }
 
@@ -283,6 +289,8 @@ impl Checker<'_> {
                 }
             }
             Builtin::ObjectSize => self.object_size(args[0], args[1], span),
+            Builtin::CpuInit => self.cpu_init(span),
+            Builtin::CpuSupports => self.cpu_supports(args[0], span),
             Builtin::ClassifyType => self.classify_type(args[0], span),
             Builtin::File | Builtin::Function | Builtin::Line => self.source_place(builtin, span),
             Builtin::Special(value, ty) => self.special_float(value, ty, args, span),
