@@ -58,8 +58,6 @@ pub struct Features {
 pub struct Abi {
     pub char_is_signed: bool,
     pub va_list: VaList,
-    /// `long double` has the x87's 80 bits, and not the 128 of IEEE 754.
-    pub long_double_is_x87: bool,
     pub long_double: LongDouble,
     /// Whoever passes or returns an integer narrower than `int` has extended it.
     pub extends_narrow_integers: bool,

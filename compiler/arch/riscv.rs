@@ -26,7 +26,6 @@ pub const RV64GC: Machine = Machine {
     abi: Abi {
         char_is_signed: false,
         va_list: VaList::Pointer,
-        long_double_is_x87: false,
         long_double: LongDouble::Binary128,
         extends_narrow_integers: true,
         passes_by_typedef_alignment: true,

@@ -26,7 +26,6 @@ pub const X86_64: Machine = Machine {
     abi: Abi {
         char_is_signed: true,
         va_list: VaList::Record,
-        long_double_is_x87: true,
         long_double: LongDouble::X87,
         extends_narrow_integers: false,
         passes_by_typedef_alignment: false,

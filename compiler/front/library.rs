@@ -1,5 +1,6 @@
 //! What is known of the C and SysY libraries without a declaration.
 
+use super::types::Ty;
 use crate::ir::{Callbacks, Purity};
 
 /// A function that may become instructions.
@@ -9,6 +10,9 @@ pub enum Expansion {
     FloatAbs,
     CopySign,
     Sqrt,
+    RealPart,
+    ImaginaryPart,
+    Conjugate,
     MemCopy,
     MemMove,
     MemSet,
@@ -22,6 +26,8 @@ pub struct LibraryFunction {
     /// `d`ouble, `p`ointer to void, `s`tring, `I` and `F` for pointers to int and float. `P` and `S`
     /// point to const, and a final `.` is an ellipsis.
     pub signature: &'static str,
+    /// The type that `d` stands for. `c` is its complex type.
+    pub real: Ty,
     pub purity: Purity,
     pub callbacks: Callbacks,
     pub no_return: bool,
@@ -31,10 +37,20 @@ pub struct LibraryFunction {
 const fn function(signature: &'static str, purity: Purity) -> LibraryFunction {
     LibraryFunction {
         signature,
+        real: Ty::DOUBLE,
         purity,
         callbacks: Callbacks::None,
         no_return: false,
         expansion: None,
+    }
+}
+
+/// The variant of `function` that the last letter of `name` asks for.
+fn suffixed(name: &str, function: LibraryFunction) -> LibraryFunction {
+    match name.as_bytes().last() {
+        Some(b'f') => LibraryFunction { real: Ty::FLOAT, ..function },
+        Some(b'l') => LibraryFunction { real: Ty::LONG_DOUBLE, ..function },
+        _ => function,
     }
 }
 
@@ -113,6 +129,12 @@ pub fn c_function(name: &str) -> Option<LibraryFunction> {
         "fabsf" => expands(FloatAbs, constant("ff")),
         "copysign" => expands(CopySign, constant("ddd")),
         "copysignf" => expands(CopySign, constant("fff")),
+        "fabsl" => suffixed(name, expands(FloatAbs, constant("dd"))),
+        "copysignl" => suffixed(name, expands(CopySign, constant("ddd"))),
+        "creal" => expands(RealPart, constant("dc")),
+        "crealf" | "creall" => suffixed(name, expands(RealPart, constant("dc"))),
+        "cimag" | "cimagf" | "cimagl" => suffixed(name, expands(ImaginaryPart, constant("dc"))),
+        "conj" | "conjf" | "conjl" => suffixed(name, expands(Conjugate, constant("cc"))),
         "sqrt" => expands(Sqrt, leaf("dd")),
         "sqrtf" => expands(Sqrt, leaf("ff")),
         "floor" | "ceil" | "trunc" | "round" => constant("dd"),
@@ -140,10 +162,15 @@ pub fn c_function(name: &str) -> Option<LibraryFunction> {
 /// The function behind `__builtin_` and `name`. Of those that only the prefix makes known, nothing is
 /// assumed but the type.
 pub fn prefixed_function(name: &str) -> Option<LibraryFunction> {
-    c_function(name).or_else(|| {
-        let signature = other_signature(name).or_else(|| mathematical_signature(name))?;
-        Some(LibraryFunction { callbacks: Callbacks::Any, ..function(signature, Purity::Unknown) })
-    })
+    let unknown = |signature| LibraryFunction {
+        callbacks: Callbacks::Any,
+        ..function(signature, Purity::Unknown)
+    };
+    c_function(name)
+        .or_else(|| other_signature(name).or_else(|| mathematical_signature(name)).map(unknown))
+        .or_else(|| {
+            Some(suffixed(name, unknown(mathematical_signature(name.strip_suffix(['f', 'l'])?)?)))
+        })
 }
 
 fn other_signature(name: &str) -> Option<&'static str> {
@@ -186,24 +213,29 @@ fn other_signature(name: &str) -> Option<&'static str> {
     })
 }
 
+/// By the name of the variant for `double`.
 fn mathematical_signature(name: &str) -> Option<&'static str> {
-    let both = |name| {
-        Some(match name {
-            "acosh" | "asinh" | "atanh" | "erf" | "erfc" | "exp10" | "expm1" | "lgamma"
-            | "log1p" | "logb" | "nearbyint" | "tgamma" => ["dd", "ff"],
-            "fdim" | "nextafter" | "remainder" => ["ddd", "fff"],
-            "fma" => ["dddd", "ffff"],
-            "ilogb" => ["id", "if"],
-            "lround" | "lrint" | "llround" | "llrint" => ["ld", "lf"],
-            "ldexp" | "scalbn" => ["ddi", "ffi"],
-            "scalbln" => ["ddl", "ffl"],
-            "frexp" => ["ddI", "ffI"],
-            "modf" => ["ddp", "ffF"],
-            "remquo" => ["dddI", "fffI"],
-            _ => return None,
-        })
-    };
-    both(name).map(|[double, _]| double).or_else(|| Some(both(name.strip_suffix('f')?)?[1]))
+    Some(match name {
+        "acos" | "acosh" | "asin" | "asinh" | "atan" | "atanh" | "cbrt" | "ceil" | "cos"
+        | "cosh" | "erf" | "erfc" | "exp" | "exp10" | "exp2" | "expm1" | "floor" | "lgamma"
+        | "log" | "log10" | "log1p" | "log2" | "logb" | "nearbyint" | "rint" | "round" | "sin"
+        | "sinh" | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" => "dd",
+        "atan2" | "fdim" | "fmax" | "fmin" | "fmod" | "hypot" | "nextafter" | "pow"
+        | "remainder" => "ddd",
+        "fma" => "dddd",
+        "ilogb" => "id",
+        "lround" | "lrint" | "llround" | "llrint" => "ld",
+        "ldexp" | "scalbn" => "ddi",
+        "scalbln" => "ddl",
+        "frexp" => "ddI",
+        "modf" => "ddp",
+        "remquo" => "dddI",
+        "cabs" | "carg" => "dc",
+        "cacos" | "cacosh" | "casin" | "casinh" | "catan" | "catanh" | "ccos" | "ccosh"
+        | "cexp" | "clog" | "cproj" | "csin" | "csinh" | "csqrt" | "ctan" | "ctanh" => "cc",
+        "cpow" => "ccc",
+        _ => return None,
+    })
 }
 
 pub fn sysy_function(name: &str) -> Option<LibraryFunction> {

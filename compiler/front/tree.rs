@@ -2,6 +2,7 @@
 //! subexpressions are folded.
 
 use super::attributes::{Attributes, Flag};
+use super::constant::Wide;
 use super::library::LibraryFunction;
 use super::names::{Name, Names};
 use super::pool::{List, Pool};
@@ -27,6 +28,7 @@ define_id!(InitializerId, "initializer");
 define_id!(SwitchId, "switch");
 define_id!(BodyId, "body");
 define_id!(AsmId, "asm");
+define_id!(WideId, "wide");
 
 #[derive(Debug)]
 pub struct Program {
@@ -41,6 +43,7 @@ pub struct Program {
     pub locals: IndexVec<LocalId, Local>,
     pub labels: IndexVec<LabelId, Label>,
     pub exprs: IndexVec<ExprId, Expr>,
+    pub wides: IndexVec<WideId, Wide>,
     pub stmts: IndexVec<StmtId, Stmt>,
     pub switches: IndexVec<SwitchId, Switch>,
     pub asms: IndexVec<AsmId, Asm>,
@@ -69,6 +72,7 @@ impl Program {
             locals: Vec::with_capacity(tokens / 12).into(),
             labels: IndexVec::new(),
             exprs: Vec::with_capacity(tokens / 2).into(),
+            wides: IndexVec::new(),
             stmts: IndexVec::new(),
             switches: IndexVec::new(),
             initializers: IndexVec::new(),
@@ -272,6 +276,10 @@ pub enum ExprKind {
     Integer(i64),
     /// Already rounded, if the type is `float`.
     Float(f64),
+    /// A constant of a type that is wider than `double`.
+    Wide(WideId),
+    /// A complex number, of its real and its imaginary part. No other operator computes one.
+    Complex(ExprId, ExprId),
     /// The bytes of the array, with the terminator.
     String(List<u8>),
     Global(GlobalId),
@@ -361,7 +369,7 @@ pub enum Intrinsic {
     VaCopy,
     Bits(BitOp),
     FloatAbs,
-    /// The bits of a float, as the signed integer of its size.
+    /// The bits of a float, as the signed integer of its size. Of a wider one, the upper sixteen.
     FloatBits,
     /// Stores the wrapped result through the third operand, and tells whether it is inexact.
     /// The first two operands are `long` or `unsigned long`.

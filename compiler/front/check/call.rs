@@ -51,6 +51,12 @@ impl Checker<'_> {
             let length = self.integer(length as i64, Ty::ULONG, span);
             return self.convert(length, signature.result);
         }
+        if let Some(value) = self
+            .expansion_of(callee)
+            .and_then(|expansion| self.expand_in_memory(expansion, args, signature.result, span))
+        {
+            return value;
+        }
         let args = self.program.expr_lists.add(args.iter().copied());
         self.add(ExprKind::Call(pointer, args), signature.result, span)
     }
@@ -77,6 +83,11 @@ impl Checker<'_> {
             return self.mismatch(value, "a value");
         }
         self.convert(value, self.types().promoted_argument(self.type_of(value)))
+    }
+
+    fn expansion_of(&self, callee: ExprId) -> Option<Expansion> {
+        let ExprKind::Global(function) = self.kind_of(callee) else { return None };
+        self.program.globals[function].library()?.expansion
     }
 
     /// The result of `strlen` on a string literal, which gcc takes for a constant.
@@ -184,7 +195,8 @@ impl Checker<'_> {
                 b'l' => Ty::LONG,
                 b'z' => Ty::ULONG,
                 b'f' => Ty::FLOAT,
-                b'd' => Ty::DOUBLE,
+                b'd' => function.real,
+                b'c' => types.complex_of(function.real).unwrap_or(Ty::ERROR),
                 b'p' => Ty::VOID_POINTER,
                 b'P' => types.pointer_to(Ty::VOID.with(Qualifiers::CONST)),
                 b's' => types.pointer_to(Ty::CHAR),

@@ -1,7 +1,7 @@
 //! C23's `constexpr`. Such an object is `const`, and its name and members read as their values.
 
 use super::declare::Declared;
-use super::{Checker, InitializerBuilder, wide};
+use super::{Checker, InitializerBuilder};
 use crate::front::constant::{Constant, Evaluator, Objects};
 use crate::front::tree::{ExprId, ExprKind, GlobalId, Item};
 use crate::front::types::{LocalId, Qualifiers, Ty};
@@ -61,6 +61,14 @@ impl Checker<'_> {
     /// Whether `item`, which was converted from `written`, may be part of a `constexpr` object.
     pub(super) fn suits_constexpr(&mut self, written: ExprId, item: Item) -> bool {
         let (written, ty) = (self.value(written), self.type_of(item.value));
+        if let ExprKind::Complex(real, imaginary) = self.kind_of(item.value) {
+            let given = match self.kind_of(written) {
+                ExprKind::Complex(real, imaginary) => [real, imaginary],
+                _ => [written, imaginary],
+            };
+            return self.suits_constexpr(given[0], Item { value: real, ..item })
+                && self.suits_constexpr(given[1], Item { value: imaginary, ..item });
+        }
         let fault = match self.constant(item.value) {
             _ if ty.is_error()
                 || self.types().record(ty).is_some() && self.is_constexpr(written) =>
@@ -71,7 +79,6 @@ impl Checker<'_> {
             _ if self.types().pointee(ty).is_some() => Some("must be null".to_owned()),
             Some(_) if self.is_exact(written, item) => None,
             Some(_) => Some(format!("must be a value of `{}`, without a change", self.show(ty))),
-            None if self.wide_value(item.value).is_some() => None,
             None => Some("must be a constant expression".to_owned()),
         };
         if let Some(fault) = &fault {
@@ -85,22 +92,17 @@ impl Checker<'_> {
     }
 
     fn is_exact(&self, written: ExprId, item: Item) -> bool {
-        let given = self.try_integer_constant(written);
-        match (self.constant(item.value), self.constant(written)) {
-            (Some(Constant::Float(kept)), _) if kept.is_nan() => true,
-            (Some(Constant::Float(kept)), Some(Constant::Float(given))) => kept == given,
-            (Some(Constant::Float(kept)), None) => {
-                self.wide_value(written) == Some(wide::widen(kept))
-            }
-            (Some(Constant::Float(kept)), _) => given == Some(kept as i128),
-            _ => {
-                let bits = self.program.item_bits(&item);
-                let integer = self.types().integer(self.type_of(item.value));
-                let sign_bits = u64::from(integer.is_some_and(|it| it.is_signed()));
-                let fits =
-                    |value: i128| matches!(value >> (bits.end - bits.start - sign_bits), 0 | -1);
-                given.is_some_and(fits) && given == self.try_integer_constant(item.value)
-            }
+        if self.types().integer(self.type_of(item.value)).is_none() {
+            let mut evaluator = Evaluator::new(&self.program, Objects::Opaque);
+            return evaluator.widened(item.value).zip(evaluator.widened(written)).is_some_and(
+                |(kept, given)| kept.is_nan() || kept.compare(given).is_some_and(|it| it.is_eq()),
+            );
         }
+        let given = self.try_integer_constant(written);
+        let bits = self.program.item_bits(&item);
+        let integer = self.types().integer(self.type_of(item.value));
+        let sign_bits = u64::from(integer.is_some_and(|it| it.is_signed()));
+        let fits = |value: i128| matches!(value >> (bits.end - bits.start - sign_bits), 0 | -1);
+        given.is_some_and(fits) && given == self.try_integer_constant(item.value)
     }
 }

@@ -1,7 +1,7 @@
 //! Conversions: of an operand to its value, as if by assignment, and by a cast.
 
 use super::Checker;
-use crate::front::constant::{Constant, Evaluator, Objects};
+use crate::front::constant::{Evaluator, Objects};
 use crate::front::tree::{Expr, ExprId, ExprKind, Initializer, Item};
 use crate::front::types::{Integer, Qualifiers, Ty, TypeKind};
 use crate::source::Span;
@@ -50,6 +50,9 @@ impl Checker<'_> {
                 ) =>
             {
                 self.promote_bit_field(expr)
+            }
+            TypeKind::LongDouble | TypeKind::Complex(_) if ty.is_volatile() => {
+                self.add(ExprKind::Convert(expr), ty.unqualified(), span)
             }
             _ if ty.is_const() && self.is_sysy() => self.read_named_constant(expr),
             _ => expr,
@@ -105,13 +108,12 @@ impl Checker<'_> {
     /// For `constexpr` objects, and in SysY for `const` variables and their elements.
     fn read_named_constant(&mut self, expr: ExprId) -> ExprId {
         let Expr { ty, span, .. } = self.program.exprs[expr];
-        match Evaluator::new(&self.program, Objects::Readable).value(expr) {
-            Some(Constant::Integer(value)) => self.integer(value, ty.unqualified(), span),
-            Some(Constant::Float(value)) => {
-                self.add(ExprKind::Float(value), ty.unqualified(), span)
-            }
-            _ => expr,
+        if self.types().is_complex(ty) {
+            let [real, imaginary] = self.select_parts(expr).map(|it| self.read_named_constant(it));
+            return self.add(ExprKind::Complex(real, imaginary), ty.unqualified(), span);
         }
+        let value = Evaluator::new(&self.program, Objects::Readable).value(expr);
+        value.and_then(|value| self.constant_number(value, ty.unqualified(), span)).unwrap_or(expr)
     }
 
     /// Converts a value, which the caller has checked to be convertible.
@@ -131,6 +133,10 @@ impl Checker<'_> {
         if to.is_error() || self.type_of(value).is_error() {
             return self.poison(span);
         }
+        let types = self.types();
+        if types.is_complex(to) || (types.is_complex(self.type_of(value)) && !types.is_void(to)) {
+            return self.convert_complex(value, to.unqualified(), span);
+        }
         self.add_folded(ExprKind::Convert(value), to.unqualified(), span, &[value])
     }
 
@@ -141,10 +147,13 @@ impl Checker<'_> {
     /// A value that is compared with zero.
     pub fn condition(&mut self, expr: ExprId) -> ExprId {
         let value = self.value(expr);
-        if self.types().is_scalar(self.type_of(value)) {
-            return value;
+        match self.type_of(value) {
+            ty if self.types().is_number_in_memory(ty) => {
+                self.convert(value, Ty::of(Integer::Bool))
+            }
+            ty if self.types().is_scalar(ty) => value,
+            _ => self.mismatch(value, "a number or a pointer"),
         }
-        self.mismatch(value, "a number or a pointer")
     }
 
     pub(super) fn is_null_pointer(&self, value: ExprId) -> bool {

@@ -2,13 +2,16 @@
 
 use super::Checker;
 use super::scope::{Entity, Namespace, OpenScope};
+use crate::arch::LongDouble;
 use crate::front::attributes::{Attributes, Notice, Retype};
 use crate::front::limits;
 use crate::front::names::Name;
 use crate::front::options::Standard;
 use crate::front::pool::List;
 use crate::front::tree::{ExprId, ExprKind};
-use crate::front::types::{Integer, Length, LocalId, Qualifiers, Signature, Ty, Unsupported};
+use crate::front::types::{
+    Integer, Length, LocalId, Qualifiers, Signature, Twin, Ty, Types, Unsupported,
+};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -249,11 +252,6 @@ impl Checker<'_> {
         Ty::INT
     }
 
-    pub fn complex(&mut self, real: Ty) -> Ty {
-        let (size, align) = (self.types().size(real).unwrap_or(1), self.types().align(real));
-        self.program.types.unsupported(Unsupported::Complex, size * 2, align)
-    }
-
     pub fn asm_label(&mut self, string: ExprId) -> Option<Name> {
         let text = self.string_text(string);
         if text.is_empty() || text.starts_with(".L") || text.contains(|c: char| c.is_control()) {
@@ -276,11 +274,9 @@ impl Checker<'_> {
                 integer.map(|integer| Ty::of(Integer::with_size(size.into(), integer.is_signed())))
             }
             (Retype::FloatMode(_) | Retype::ComplexMode(_), Some(_)) => None,
-            (Retype::FloatMode(4), _) => Some(Ty::FLOAT),
-            (Retype::FloatMode(8), _) => Some(Ty::DOUBLE),
-            (Retype::FloatMode(_), _) => Some(Ty::LONG_DOUBLE),
+            (Retype::FloatMode(size), _) => float_of_size(types, size),
             (Retype::ComplexMode(size), _) => {
-                Some(types.unsupported(Unsupported::Complex, u64::from(size) * 2, size.into()))
+                float_of_size(types, size).and_then(|real| types.complex_of(real))
             }
             (Retype::Vector(size), _) => {
                 Some(types.unsupported(Unsupported::Vector, size.into(), size.min(16).into()))
@@ -386,5 +382,16 @@ impl Checker<'_> {
             }
             _ => ty,
         }
+    }
+}
+
+/// The floating type whose format has `size` bytes, without padding.
+fn float_of_size(types: &Types, size: u8) -> Option<Ty> {
+    match (size, types.wide_format(Ty::LONG_DOUBLE)?) {
+        (4, _) => Some(Ty::FLOAT),
+        (8, _) => Some(Ty::DOUBLE),
+        (10, LongDouble::X87) | (16, LongDouble::Binary128) => Some(Ty::LONG_DOUBLE),
+        (16, _) => Some(Twin::Float128.ty()),
+        _ => None,
     }
 }

@@ -237,7 +237,9 @@ impl Checker<'_> {
                 let value =
                     self.program.initializers[initializer].items.last().map(|item| item.value);
                 if ty.is_const() && !ty.is_volatile() {
-                    match value.filter(|_| self.types().is_scalar(ty)) {
+                    match value
+                        .filter(|_| self.types().is_scalar(ty) && !self.types().is_complex(ty))
+                    {
                         Some(value) => self.program.locals[id].constant = self.static_value(value),
                         None => self.program.locals[id].initializer = Some(initializer),
                     }

@@ -5,7 +5,7 @@
 
 use super::{Checker, Specifiers, Storage};
 use crate::front::tree::StmtKind;
-use crate::front::types::{Ty, TypeKind, Unsupported};
+use crate::front::types::{Ty, TypeKind};
 use crate::source::Span;
 
 impl Checker<'_> {
@@ -16,9 +16,7 @@ impl Checker<'_> {
     }
 
     pub fn refuse_missing_type(&mut self, ty: Ty, span: Span) {
-        use Unsupported::{Complex, Float128, Int128, Vector};
-        if let TypeKind::Unsupported(kind @ (Complex | Float128 | Int128 | Vector)) =
-            self.types().kind(self.types().innermost(ty))
+        if let TypeKind::Unsupported(kind) = self.types().kind(self.types().innermost(ty))
             && !self.sources.is_system(span)
         {
             let what = format!("`{}`", kind.spelling());

@@ -10,6 +10,7 @@ mod atomic;
 mod builtin;
 mod call;
 mod cleanup;
+mod complex;
 mod constexpr;
 mod convert;
 mod declarator;
@@ -28,11 +29,12 @@ mod operand;
 mod operator;
 mod scope;
 mod statement;
+mod steps;
 mod tag;
-mod wide;
 
 pub use asm::{AsmSyntax, OperandSyntax};
 pub use builtin::{SpecialForm, is_builtin};
+pub use complex::Part;
 pub use declarator::{ArraySize, Declarator, Derivation, Parameters, Specifiers, Storage};
 pub use initializer::InitializerBuilder;
 pub use operand::UnaryOperator;
@@ -41,7 +43,7 @@ pub use scope::Namespace;
 pub use tag::{TagKind, TagUse};
 
 use super::attributes::Notice;
-use super::constant::{Constant, Evaluator, Objects};
+use super::constant::{Constant, Evaluator, Objects, Wide};
 use super::limits;
 use super::names::{Name, Names};
 use super::options::{Dialect, Options};
@@ -74,8 +76,6 @@ pub struct Checker<'a> {
     /// In ascending order, the numbers that folding made of what C does not count as an integer
     /// constant expression.
     irregular_constants: Vec<ExprId>,
-    /// The values of the constant expressions of types that are wider than `double`.
-    wide_constants: FxHashMap<ExprId, wide::Wide>,
     constexpr_objects: FxHashSet<constexpr::Object>,
     tags: tag::History,
     /// From `#pragma GCC visibility`.
@@ -86,7 +86,11 @@ impl<'a> Checker<'a> {
     pub fn new(names: Names, tokens: usize, sources: &'a SourceMap, options: &'a Options) -> Self {
         let mut checker = Checker {
             scopes: Scopes::new(names.count()),
-            program: Program::new(names, Types::new(options.signed_char), tokens),
+            program: Program::new(
+                names,
+                Types::new(options.signed_char, options.machine().abi.long_double),
+                tokens,
+            ),
             options,
             sources,
             diagnostics: Vec::new(),
@@ -99,7 +103,6 @@ impl<'a> Checker<'a> {
             copied_initializers: 0,
             notices: FxHashMap::default(),
             irregular_constants: Vec::new(),
-            wide_constants: FxHashMap::default(),
             constexpr_objects: FxHashSet::default(),
             tags: tag::History::default(),
             pushed_visibility: None,
@@ -246,21 +249,21 @@ impl<'a> Checker<'a> {
     fn add_folded(&mut self, kind: ExprKind, ty: Ty, span: Span, operands: &[ExprId]) -> ExprId {
         let mut expr = Expr { kind, ty, span };
         if !operands.iter().all(|&operand| self.is_number(operand)) {
-            let is_wide = self.wide_format(self.type_of(operands[0])).is_some();
-            return if is_wide { self.add_wide(expr) } else { self.program.exprs.push(expr) };
+            return self.program.exprs.push(expr);
         }
         match Evaluator::new(&self.program, Objects::Opaque).compute(&expr) {
-            Some(Constant::Integer(value)) => expr.kind = ExprKind::Integer(value),
             // Which NaN arithmetic makes is for the processor to say.
             Some(Constant::Float(value)) if value.is_nan() && operands.len() == 2 => {}
-            Some(Constant::Float(value)) => expr.kind = ExprKind::Float(value),
-            _ => {}
+            Some(Constant::Wide(value)) if value.is_nan() && operands.len() == 2 => {}
+            Some(value) => expr.kind = self.number_kind(value).unwrap_or(kind),
+            None => {}
         }
         let folded = self.program.exprs.push(expr);
         match (kind, expr.kind) {
             (ExprKind::Convert(from), ExprKind::Integer(_))
-                if matches!(self.kind_of(from), ExprKind::Float(_)) && self.is_regular(from) => {}
-            (_, ExprKind::Float(_)) => self.irregular_constants.push(folded),
+                if matches!(self.kind_of(from), ExprKind::Float(_) | ExprKind::Wide(_))
+                    && self.is_regular(from) => {}
+            (_, ExprKind::Float(_) | ExprKind::Wide(_)) => self.irregular_constants.push(folded),
             _ => self.note_operands(folded, operands),
         }
         folded
@@ -284,7 +287,27 @@ impl<'a> Checker<'a> {
 
     #[inline]
     fn is_number(&self, expr: ExprId) -> bool {
-        matches!(self.kind_of(expr), ExprKind::Integer(_) | ExprKind::Float(_))
+        matches!(self.kind_of(expr), ExprKind::Integer(_) | ExprKind::Float(_) | ExprKind::Wide(_))
+    }
+
+    #[inline]
+    fn number_kind(&mut self, value: Constant) -> Option<ExprKind> {
+        match value {
+            Constant::Integer(value) => Some(ExprKind::Integer(value)),
+            Constant::Float(value) => Some(ExprKind::Float(value)),
+            Constant::Wide(value) => Some(ExprKind::Wide(self.program.wides.push(value))),
+            Constant::Address(..) => None,
+        }
+    }
+
+    /// The expression for `value`, unless that is an address.
+    fn constant_number(&mut self, value: Constant, ty: Ty, span: Span) -> Option<ExprId> {
+        self.number_kind(value).map(|kind| self.add(kind, ty, span))
+    }
+
+    fn wide(&mut self, value: Wide, ty: Ty, span: Span) -> ExprId {
+        let value = self.program.wides.push(value);
+        self.add(ExprKind::Wide(value), ty, span)
     }
 
     pub fn integer(&mut self, value: i64, ty: Ty, span: Span) -> ExprId {

@@ -1,10 +1,11 @@
 //! Integer and floating constants.
 
 use super::Checker;
+use crate::front::constant::Wide;
 use crate::front::lex::without_separators;
 use crate::front::names::Literal;
 use crate::front::tree::{ExprId, ExprKind};
-use crate::front::types::{Integer, Twin, Ty, Unsupported};
+use crate::front::types::{Integer, Twin, Ty};
 use crate::source::Span;
 
 /// More digits than this would make the exact conversion of a wide constant slow.
@@ -13,8 +14,9 @@ const MOST_WIDE_DIGITS: usize = 20_000;
 enum Number {
     Integer(u64, Integer),
     Float(f64, Ty),
-    /// Its text without the suffix, and its type, or `None` for `_Float128`.
-    Wide(String, Option<Ty>),
+    /// Its text without the suffix, and its type.
+    Wide(String, Ty),
+    Imaginary(Box<Number>),
     Lacking(&'static str),
 }
 
@@ -24,19 +26,7 @@ impl Checker<'_> {
         let digits =
             without_separators(spelling).ok_or("has a separator that is not between digits");
         match digits.and_then(|digits| read(&digits, self.is_sysy())) {
-            // SysY has no wider type: `0xffffffff` is minus one, and `-2147483648` an `int`.
-            Ok(Number::Integer(value, _)) if self.is_sysy() && value <= u32::MAX.into() => {
-                self.integer((value as i32).into(), Ty::INT, span)
-            }
-            Ok(Number::Integer(value, integer)) => {
-                self.integer(value as i64, Ty::of(integer), span)
-            }
-            Ok(Number::Wide(text, ty)) => {
-                let ty = ty.unwrap_or_else(|| self.float128());
-                self.wide_literal(&text, ty, span)
-            }
-            Ok(Number::Float(value, ty)) => self.add(ExprKind::Float(value), ty, span),
-            Ok(Number::Lacking(ty)) => self.invalid(span, format!("`{ty}` is not supported")),
+            Ok(number) => self.number_value(number, span),
             Err(fault) => {
                 let shown = String::from_utf8_lossy(&spelling[..spelling.len().min(64)]);
                 self.invalid(span, format!("the number `{shown}` {fault}"))
@@ -44,8 +34,26 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn float128(&mut self) -> Ty {
-        self.program.types.unsupported(Unsupported::Float128, 16, 16)
+    fn number_value(&mut self, number: Number, span: Span) -> ExprId {
+        match number {
+            // SysY has no wider type: `0xffffffff` is minus one, and `-2147483648` an `int`.
+            Number::Integer(value, _) if self.is_sysy() && value <= u32::MAX.into() => {
+                self.integer((value as i32).into(), Ty::INT, span)
+            }
+            Number::Integer(value, integer) => self.integer(value as i64, Ty::of(integer), span),
+            Number::Float(value, ty) => self.add(ExprKind::Float(value), ty, span),
+            Number::Wide(text, ty) => {
+                match self.types().wide_format(ty).and_then(|format| Wide::parse(&text, format)) {
+                    Some(value) => self.wide(value, ty, span),
+                    None => self.invalid(span, "the number is malformed"),
+                }
+            }
+            Number::Imaginary(factor) => {
+                let factor = self.number_value(*factor, span);
+                self.imaginary(factor, span)
+            }
+            Number::Lacking(ty) => self.invalid(span, format!("`{ty}` is not supported")),
+        }
     }
 }
 
@@ -78,7 +86,7 @@ fn read(spelling: &[u8], single_precision: bool) -> Result<Number, &'static str>
         b"" => &[Int, UInt, Long, ULong],
         b"l" | b"L" => &[Long, ULong],
         b"ll" | b"LL" => &[LongLong, ULongLong],
-        b"i" | b"j" => return Ok(Number::Lacking("_Complex")),
+        b"i" | b"j" | b"I" | b"J" => return Ok(Number::Lacking("_Complex int")),
         b"wb" | b"WB" => return Ok(Number::Lacking("_BitInt")),
         _ => return Err("has an invalid suffix"),
     };
@@ -119,11 +127,14 @@ fn read_float(text: &[u8], radix: u32, single_precision: bool) -> Result<Number,
         b"f32" | b"F32" => Twin::Float32.ty(),
         b"f32x" | b"F32x" => Twin::Float32x.ty(),
         b"f64" | b"F64" => Twin::Float64.ty(),
-        b"f64x" | b"F64x" => return wide(Some(Twin::Float64x.ty())),
-        b"l" | b"L" => return wide(Some(Ty::LONG_DOUBLE)),
-        b"f128" | b"F128" | b"q" | b"Q" => return wide(None),
-        b"i" | b"j" | b"if" | b"fi" | b"iF" | b"Fi" | b"iL" | b"Li" => {
-            return Ok(Number::Lacking("_Complex"));
+        b"f64x" | b"F64x" => return wide(Twin::Float64x.ty()),
+        b"l" | b"L" => return wide(Ty::LONG_DOUBLE),
+        b"f128" | b"F128" | b"q" | b"Q" => return wide(Twin::Float128.ty()),
+        [b'i' | b'j' | b'I' | b'J', rest @ ..] | [rest @ .., b'i' | b'j' | b'I' | b'J']
+            if !rest.iter().any(|letter| b"ijIJ".contains(letter)) =>
+        {
+            let real = [&text[..text.len() - suffix.len()], rest].concat();
+            return Ok(Number::Imaginary(Box::new(read_float(&real, radix, false)?)));
         }
         _ => return Err("has an invalid suffix"),
     };

@@ -92,7 +92,11 @@ impl Checker<'_> {
                 None => self.mismatch(value, "a pointer"),
             },
             UnaryOperator::Not if types.is_scalar(ty) => {
+                let value = self.condition(value);
                 self.add_folded(ExprKind::Not(value), Ty::INT, span, &[value])
+            }
+            UnaryOperator::Complement | UnaryOperator::Minus if types.is_complex(ty) => {
+                self.negate_complex(value, operator == UnaryOperator::Complement, span)
             }
             UnaryOperator::Not => self.mismatch(value, "a number or a pointer"),
             UnaryOperator::Complement if types.is_integer(ty) => {
@@ -103,11 +107,14 @@ impl Checker<'_> {
             _ if !types.is_arithmetic(ty) => self.mismatch(value, "a number"),
             UnaryOperator::Minus => {
                 let value = self.promote(value);
-                let ty = self.type_of(value).unqualified();
-                self.add_folded(ExprKind::Negate(value), ty, span, &[value])
+                self.negation(value, span)
             }
             _ => self.conversion(value, types.promoted(ty), span),
         }
+    }
+
+    pub(super) fn negation(&mut self, value: ExprId, span: Span) -> ExprId {
+        self.add_folded(ExprKind::Negate(value), self.type_of(value).unqualified(), span, &[value])
     }
 
     pub(super) fn is_lvalue(&self, mut expr: ExprId) -> bool {

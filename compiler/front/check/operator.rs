@@ -75,6 +75,9 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<ExprId> {
         if let Some(ty) = self.computation_type(op, left, right) {
+            if self.types().is_complex(ty) {
+                return Some(self.complex_arithmetic(op, left, right, span));
+            }
             let (left, right) = (self.convert(left, ty), self.convert(right, ty));
             return Some(self.add_folded(
                 ExprKind::Binary(op, left, right),
@@ -160,7 +163,14 @@ impl Checker<'_> {
         let (types, a, b) = (self.types(), self.type_of(left), self.type_of(right));
         let has_null = self.is_null_pointer(left) || self.is_null_pointer(right);
         let ty = match (types.pointee(a), types.pointee(b)) {
-            (None, None) if types.is_arithmetic(a) && types.is_arithmetic(b) => types.common(a, b),
+            (None, None) if types.is_arithmetic(a) && types.is_arithmetic(b) => match types
+                .common(a, b)
+            {
+                ty if types.is_complex(ty) => {
+                    return is_equality.then(|| self.compare_complex(relation, left, right, span));
+                }
+                ty => ty,
+            },
             (Some(to_a), Some(to_b)) => {
                 let is_generic = is_equality && (types.is_void(to_a) || types.is_void(to_b));
                 if !is_generic
@@ -247,7 +257,7 @@ impl Checker<'_> {
         if_false: ExprId,
     ) -> ExprId {
         let span = join(self.span_of(condition), self.span_of(if_false));
-        let mut condition = self.condition(condition);
+        let mut condition = self.value(condition);
         let if_true = match if_true {
             Some(if_true) => self.value(if_true),
             None if self.is_number(condition) => condition,
@@ -257,7 +267,7 @@ impl Checker<'_> {
                 saved
             }
         };
-        let if_false = self.value(if_false);
+        let (condition, if_false) = (self.condition(condition), self.value(if_false));
         let Some(ty) = self.conditional_type(if_true, if_false, span) else {
             return self.invalid_operands(if_true, if_false, span);
         };
@@ -387,6 +397,7 @@ impl Checker<'_> {
             && self.types().pointee(ty).is_some()
             && self.types().is_integer(self.type_of(operand));
         let operand = match self.computation_type(op, current, operand) {
+            Some(computation) if self.types().is_complex(computation) => operand,
             Some(computation) => self.convert(operand, computation),
             None if steps && self.can_step(target, span) => self.convert(operand, Ty::LONG),
             None if steps => return self.poison(span),
@@ -395,6 +406,6 @@ impl Checker<'_> {
         if self.type_of(target).is_atomic() {
             return self.atomic_modify(op, target, operand, yields_old, span);
         }
-        self.add(ExprKind::Modify { op, target, operand, yields_old }, ty, span)
+        self.modification(op, target, operand, yields_old, span)
     }
 }

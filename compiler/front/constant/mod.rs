@@ -1,7 +1,11 @@
 //! The values of constant expressions: numbers, and addresses that the linker can compute.
 
 mod call;
+mod complex;
 mod object;
+mod wide;
+
+pub use wide::Wide;
 
 use super::attributes::Flag;
 use super::limits;
@@ -16,6 +20,7 @@ use std::cmp::Ordering;
 pub enum Constant {
     Integer(i64),
     Float(f64),
+    Wide(Wide),
     Address(Base, i64),
 }
 
@@ -50,6 +55,7 @@ impl<'a> Evaluator<'a> {
         match expr.kind {
             ExprKind::Integer(value) => Some(Constant::Integer(value)),
             ExprKind::Float(value) => Some(Constant::Float(value)),
+            ExprKind::Wide(value) => Some(Constant::Wide(self.program.wides[value])),
             _ => self.nested(|this| this.compute(expr)),
         }
     }
@@ -70,33 +76,40 @@ impl<'a> Evaluator<'a> {
             ExprKind::Local(local) if self.objects == Objects::Readable => {
                 self.value(self.program.locals[local].constant?)
             }
+            ExprKind::Member(whole, part) if types.is_complex(exprs[whole].ty) => {
+                self.complex_part(expr, whole, part)
+            }
             ExprKind::Global(_)
             | ExprKind::Deref(_)
             | ExprKind::Member(..)
             | ExprKind::CompoundLiteral(..) => self.read(expr),
             ExprKind::Assign(saved, _) if self.is_hidden(saved) => self.value(saved),
-            ExprKind::Comma(first, result) => match exprs[first].kind {
-                ExprKind::Assign(..) => self.value(first).and_then(|_| self.value(result)),
-                _ => None,
-            },
+            ExprKind::Comma(steps, result) => {
+                self.run_steps(steps).and_then(|()| self.value(result))
+            }
             ExprKind::Expect(value, _) => self.value(value),
             ExprKind::Statements(statements, Some(result)) if statements.is_empty() => {
                 self.value(result)
             }
             ExprKind::Call(callee, args) => self.call(callee, &expr_lists[args], expr.ty),
             ExprKind::Convert(operand) => {
-                let (from, to) = (types.scalar(exprs[operand].ty)?, types.scalar(expr.ty)?);
+                let Some((from, to)) = types.scalar(exprs[operand].ty).zip(types.scalar(expr.ty))
+                else {
+                    let exact = self.widened(operand)?;
+                    return self.rounded(exact, expr.ty);
+                };
                 let value = self.value(operand)?;
                 match to {
                     Scalar::Integer(Integer::Bool) => self.is_true(value).map(truth),
                     _ => convert(value, from, to),
                 }
             }
-            ExprKind::Negate(operand) => match (self.value(operand)?, types.scalar(expr.ty)?) {
-                (Constant::Integer(value), Scalar::Integer(integer)) => {
+            ExprKind::Negate(operand) => match (self.value(operand)?, types.integer(expr.ty)) {
+                (Constant::Integer(value), Some(integer)) => {
                     Some(Constant::Integer(integer.wrap(value.wrapping_neg())))
                 }
                 (Constant::Float(value), _) => Some(Constant::Float(-value)),
+                (Constant::Wide(value), _) => Some(Constant::Wide(value.negated())),
                 _ => None,
             },
             ExprKind::Not(operand) => self.condition(operand).map(|holds| truth(!holds)),
@@ -113,7 +126,7 @@ impl<'a> Evaluator<'a> {
                 bytes.checked_div(self.stride(exprs[left].ty)?).map(Constant::Integer)
             }
             ExprKind::Compare(relation, left, right) => {
-                let scalar = types.scalar(exprs[left].ty)?;
+                let scalar = types.scalar(exprs[left].ty);
                 let (right, left) = (self.value(right)?, self.value(left)?);
                 self.compare(relation, scalar, left, right).map(truth)
             }
@@ -128,10 +141,33 @@ impl<'a> Evaluator<'a> {
             }
             ExprKind::Intrinsic(intrinsic, operands) => {
                 let &[operand] = &expr_lists[operands] else { return None };
-                apply(intrinsic, self.value(operand)?, types.scalar(exprs[operand].ty)?)
+                apply(intrinsic, self.value(operand)?, types.scalar(exprs[operand].ty))
             }
             _ => None,
         }
+    }
+
+    /// Succeeds if `steps` only saves constants in hidden locals.
+    fn run_steps(&mut self, steps: ExprId) -> Option<()> {
+        let mut pending = vec![steps];
+        while let Some(step) = pending.pop() {
+            match self.program.exprs[step].kind {
+                ExprKind::Comma(first, last) => pending.extend([first, last]),
+                ExprKind::Assign(saved, _) if self.is_hidden(saved) => {
+                    _ = self.saved_constant(saved)?
+                }
+                ExprKind::Conditional(condition, _, otherwise) if !self.condition(condition)? => {
+                    _ = self.value(otherwise)?
+                }
+                _ => return None,
+            }
+        }
+        Some(())
+    }
+
+    fn saved_constant(&self, saved: ExprId) -> Option<ExprId> {
+        let ExprKind::Local(local) = self.program.exprs[saved].kind else { return None };
+        self.program.locals[local].constant.filter(|_| self.objects == Objects::Readable)
     }
 
     /// Whether it is a local in which the checker keeps an operand that it uses twice.
@@ -148,6 +184,7 @@ impl<'a> Evaluator<'a> {
         match value {
             Constant::Integer(value) => Some(value != 0),
             Constant::Float(value) => Some(value != 0.0),
+            Constant::Wide(value) => Some(!value.is_zero()),
             Constant::Address(Base::Global(global), _) => {
                 (!self.program.globals[global].attributes.has(Flag::Weak)).then_some(true)
             }
@@ -190,6 +227,9 @@ impl<'a> Evaluator<'a> {
     fn binary(&self, op: BinaryOp, ty: Ty, left: Constant, right: Constant) -> Option<Constant> {
         use Constant::{Address, Float, Integer};
         let types = &self.program.types;
+        if let (Constant::Wide(left), Constant::Wide(right)) = (left, right) {
+            return left.compute(op, right, types.wide_format(ty)?).map(Constant::Wide);
+        }
         let stride = if types.pointee(ty).is_some() { self.stride(ty)? } else { 1 };
         match (types.scalar(ty)?, op, left, right) {
             (Scalar::Integer(integer), _, Integer(left), Integer(right)) => {
@@ -219,7 +259,7 @@ impl<'a> Evaluator<'a> {
     fn compare(
         &self,
         relation: Relation,
-        ty: Scalar,
+        ty: Option<Scalar>,
         left: Constant,
         right: Constant,
     ) -> Option<bool> {
@@ -227,14 +267,17 @@ impl<'a> Evaluator<'a> {
         let is_equality = matches!(relation, Relation::Equal | Relation::NotEqual);
         let ordering = match (left, right, ty) {
             // An address may look negative.
-            (Address(..), Integer(_), Scalar::Integer(ty))
-            | (Integer(_), Address(..), Scalar::Integer(ty))
+            (Address(..), Integer(_), Some(Scalar::Integer(ty)))
+            | (Integer(_), Address(..), Some(Scalar::Integer(ty)))
                 if ty.is_signed() && !is_equality =>
             {
                 return None;
             }
-            (Integer(a), Integer(b), Scalar::Integer(ty)) => Some(ty.exact(a).cmp(&ty.exact(b))),
+            (Integer(a), Integer(b), Some(Scalar::Integer(ty))) => {
+                Some(ty.exact(a).cmp(&ty.exact(b)))
+            }
             (Float(a), Float(b), _) => a.partial_cmp(&b),
+            (Constant::Wide(a), Constant::Wide(b), _) => a.compare(b),
             (Address(..), Integer(0), _) => Some(self.is_true(left).map(|_| Ordering::Greater)?),
             (Integer(0), Address(..), _) => Some(self.is_true(right).map(|_| Ordering::Less)?),
             (Address(a, _), Address(b, _), _) if is_equality && !self.is_same(a, b)? => None,
@@ -257,7 +300,7 @@ fn displace(pointer: Constant, bytes: i64) -> Option<Constant> {
         Constant::Address(base, offset) => {
             Some(Constant::Address(base, offset.wrapping_add(bytes)))
         }
-        Constant::Float(_) => None,
+        Constant::Float(_) | Constant::Wide(_) => None,
     }
 }
 
@@ -325,16 +368,20 @@ fn float_binary(op: BinaryOp, left: f64, right: f64) -> Option<f64> {
     Some(if result.is_nan() { given.unwrap_or(f64::NAN) } else { result })
 }
 
-fn apply(intrinsic: Intrinsic, operand: Constant, ty: Scalar) -> Option<Constant> {
+fn apply(intrinsic: Intrinsic, operand: Constant, ty: Option<Scalar>) -> Option<Constant> {
     Some(match (intrinsic, operand, ty) {
         (Intrinsic::FloatAbs, Constant::Float(value), _) => Constant::Float(value.abs()),
-        (Intrinsic::FloatBits, Constant::Float(value), Scalar::Float) => {
+        (Intrinsic::FloatAbs, Constant::Wide(value), _) => Constant::Wide(value.abs()),
+        (Intrinsic::FloatBits, Constant::Wide(value), _) => {
+            Constant::Integer(value.sign_and_exponent().into())
+        }
+        (Intrinsic::FloatBits, Constant::Float(value), Some(Scalar::Float)) => {
             Constant::Integer((single(value).to_bits() as i32).into())
         }
         (Intrinsic::FloatBits, Constant::Float(value), _) => {
             Constant::Integer(value.to_bits() as i64)
         }
-        (Intrinsic::Bits(op), Constant::Integer(value), Scalar::Integer(ty)) => {
+        (Intrinsic::Bits(op), Constant::Integer(value), Some(Scalar::Integer(ty))) => {
             let (bits, spare) = (value as u64, 64 - ty.bits());
             Constant::Integer(match op {
                 BitOp::LeadingZeros => (bits.leading_zeros() - spare).into(),

@@ -1,6 +1,6 @@
 //! What is known of the objects behind constant addresses: identity, alignment and contents.
 
-use super::{Base, Constant, Evaluator, Objects, convert};
+use super::{Base, Constant, Evaluator, Objects, Wide, convert};
 use crate::front::attributes::Flag;
 use crate::front::tree::{Definition, Expr, ExprId, ExprKind, Item};
 use crate::front::types::{Integer, Scalar};
@@ -82,6 +82,9 @@ impl<'a> Evaluator<'a> {
             return None;
         }
         let types = &self.program.types;
+        if types.is_long_double(place.ty) {
+            return self.read_wide(place);
+        }
         let (scalar, (base, offset)) = (types.scalar(place.ty)?, self.locate(place)?);
         let bit_field = match place.kind {
             ExprKind::Member(_, member) => types.members[member].bit_field,
@@ -104,14 +107,7 @@ impl<'a> Evaluator<'a> {
         if let Base::String(bytes) = base {
             return read_string(&program.strings[bytes], start, width, scalar);
         }
-        let (items, _) = self.contents(base).filter(|&(_, size)| end.div_ceil(8) <= size)?;
-        let before_end =
-            &items[..items.partition_point(|item| program.item_bits(item).start < end)];
-        let overlaps = |item: &&Item| program.item_bits(item).end > start;
-        // Only a string or a whole record can lie under later items, and it then is the last before them.
-        let is_aggregate = |item: &&Item| !program.types.is_scalar(program.exprs[item.value].ty);
-        let beneath = || before_end.iter().rev().find(is_aggregate).filter(overlaps);
-        let Some(item) = before_end.last().filter(overlaps).or_else(beneath) else {
+        let Some(item) = self.item_at(base, start, end)? else {
             return convert(Constant::Integer(0), Scalar::Integer(Integer::Int), scalar);
         };
         let (bits, value) = (program.item_bits(item), &program.exprs[item.value]);
@@ -127,6 +123,32 @@ impl<'a> Evaluator<'a> {
             _ if matches!(base, Base::Local(_)) => None,
             _ => self.value(item.value),
         }
+    }
+
+    fn read_wide(&mut self, place: &Expr) -> Option<Constant> {
+        let (program, (base, offset)) = (self.program, self.locate(place)?);
+        let start = offset.checked_mul(8)?;
+        let bits = start..start.checked_add(program.types.size(place.ty)? * 8)?;
+        let Some(item) = self.item_at(base, bits.start, bits.end)? else {
+            return Some(Constant::Wide(Wide::ZERO));
+        };
+        match program.exprs[item.value].kind {
+            ExprKind::Wide(_) if program.item_bits(item) == bits => self.value(item.value),
+            _ => None,
+        }
+    }
+
+    /// The last value that is given for any of these bits of an object that never changes.
+    fn item_at(&self, base: Base, start: u64, end: u64) -> Option<Option<&'a Item>> {
+        let program = self.program;
+        let (items, _) = self.contents(base).filter(|&(_, size)| end.div_ceil(8) <= size)?;
+        let before_end =
+            &items[..items.partition_point(|item| program.item_bits(item).start < end)];
+        let overlaps = |item: &&Item| program.item_bits(item).end > start;
+        // Only a string or a whole record can lie under later items, and it then is the last before them.
+        let is_aggregate = |item: &&Item| !program.types.is_scalar(program.exprs[item.value].ty);
+        let beneath = || before_end.iter().rev().find(is_aggregate).filter(overlaps);
+        Some(before_end.last().filter(overlaps).or_else(beneath))
     }
 
     /// The values in an aggregate that never changes, with offsets from its start.

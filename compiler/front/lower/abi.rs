@@ -50,16 +50,28 @@ impl UnitLowering<'_> {
         let record = &self.program.types.records[id];
         let layout = match self.flattened(id) {
             Ok(layout) => layout,
-            Err(Stop::Unsupported(kind))
-                if record.size <= LARGEST_IN_REGISTERS || kind != Unsupported::LongDouble =>
-            {
-                return Err(kind);
-            }
-            Err(_) => without_fields(record.size, record.align),
+            Err(Stop::Unsupported(kind)) => return Err(kind),
+            Err(Stop::TooMany) => without_fields(record.size, record.align),
         };
         let layout = self.module.layouts.push(Layout { align, ..layout });
         self.layouts.insert((id, align), layout);
         Ok(layout)
+    }
+
+    pub(super) fn number_layout(&mut self, ty: Ty, align: u32) -> LayoutId {
+        let types = &self.program.types;
+        let size = types.size(ty).unwrap_or(0);
+        *self.number_layouts.entry((size, align)).or_insert_with(|| {
+            let whole = |kind| vec![Field { offset: 0, kind }];
+            let fields = match types.scalar(types.real(ty)).map(memory_type) {
+                Some(part) => {
+                    [0, align].map(|offset| Field { offset, kind: FieldKind::Scalar(part) }).into()
+                }
+                None if types.is_complex(ty) => whole(FieldKind::LongComplex),
+                None => whole(FieldKind::LongFloat),
+            };
+            self.module.layouts.push(Layout { fields, ..without_fields(size, align) })
+        })
     }
 
     /// Remembered, since unions of unions would otherwise take exponential time.
@@ -89,6 +101,10 @@ impl UnitLowering<'_> {
         layout.opaque |= matches!(types.kind(ty), TypeKind::Pointer(..));
         match (types.kind(ty), types.scalar(ty)) {
             (_, Some(scalar)) => add_field(layout, offset, FieldKind::Scalar(memory_type(scalar))),
+            (TypeKind::LongDouble, _) => add_field(layout, offset, FieldKind::LongFloat),
+            _ if let Some(parts) = types.parts(ty) => parts.into_iter().try_for_each(|part| {
+                self.flatten(types.members[part].ty, offset + types.members[part].offset, layout)
+            }),
             (TypeKind::Unsupported(kind), _) => Err(Stop::Unsupported(kind)),
             (TypeKind::Array(_, Length::Unknown), _) => {
                 layout.opaque = true;

@@ -48,7 +48,7 @@ impl UnitLowering<'_> {
 
     fn class(&self, ty: Ty) -> u8 {
         let types = &self.program.types;
-        match (types.kind(ty), types.integer(ty).map(|integer| integer.size())) {
+        match (types.kind(types.real(ty)), types.integer(ty).map(|integer| integer.size())) {
             (TypeKind::Pointer(_), _) => POINTER,
             (TypeKind::Float, _) => FLOAT,
             (TypeKind::Double, _) => DOUBLE,
@@ -61,14 +61,15 @@ impl UnitLowering<'_> {
 
     pub(super) fn member_path(&mut self, path: Path, record: Ty, member: &Member) -> Path {
         let types = &self.program.types;
-        let id = types.record_id(record).expect("a member is of a record");
-        match path {
+        match (path, types.record_id(record)) {
             _ if types.may_alias(record) => Path::Inside(AliasTag::ANY),
-            Path::Inside(_) => path,
-            _ if !types.records[id].is_union => {
+            (Path::Inside(_), _) => path,
+            // A complex number is laid out as an array.
+            (_, None) => Path::Indirect,
+            (_, Some(id)) if !types.records[id].is_union => {
                 Path::Declared { member: (member.offset % 255) as u8 + 1 }
             }
-            _ => {
+            (_, Some(id)) => {
                 let Leaves { classes, has_struct } = self.leaves(id);
                 let member = if let (Path::Declared { member }, false) = (path, has_struct) {
                     member

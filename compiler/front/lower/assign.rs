@@ -298,8 +298,13 @@ impl FunctionLowering<'_, '_> {
     pub fn evaluate_into(&mut self, id: ExprId, to: Memory) {
         let expr = &self.program.exprs[id];
         self.nested(expr.span, (), |this| match expr.kind {
-            // The callee takes the place for its result to be aligned, which a packed member is not.
-            ExprKind::Call(..) | ExprKind::Intrinsic(..) if to.align < this.abi_align(expr.ty) => {
+            // These take the place for their result to be aligned, which a packed member is not.
+            ExprKind::Call(..)
+            | ExprKind::Intrinsic(..)
+            | ExprKind::Binary(..)
+            | ExprKind::Convert(_)
+                if to.align < this.abi_align(expr.ty) =>
+            {
                 let aligned = this.temporary(expr.ty, expr.span);
                 this.evaluate_into(id, aligned);
                 this.copy(to, aligned, this.program.types.size(expr.ty).unwrap_or(0), expr.span);
@@ -315,7 +320,13 @@ impl FunctionLowering<'_, '_> {
             ExprKind::Intrinsic(Intrinsic::VaArg, operands) => {
                 this.aggregate_va_arg(expr, operands, to)
             }
-            _ if this.program.types.record_id(expr.ty).is_none() => _ = this.value(id),
+            _ if !this.program.types.is_held_in_memory(expr.ty) => _ = this.value(id),
+            ExprKind::Unsupported(_) => _ = this.value(id),
+            ExprKind::Complex(real, imaginary) => this.join_parts([real, imaginary], to, expr.span),
+            ExprKind::Negate(_) | ExprKind::Intrinsic(Intrinsic::FloatAbs, _) => {
+                this.change_sign(expr, to)
+            }
+            _ if this.is_wide_operation(expr) => this.wide_operation(expr, to),
             _ => {
                 let from = this.memory(id);
                 this.copy(to, from, this.program.types.size(expr.ty).unwrap_or(0), expr.span);

@@ -8,10 +8,10 @@ use super::value::NO_VALUE;
 use crate::front::library::Expansion;
 use crate::front::pool::List;
 use crate::front::tree::{Definition, Expr, ExprId, ExprKind, GlobalId, Linkage};
-use crate::front::types::Ty;
+use crate::front::types::{Ty, TypeKind};
 use crate::ir::{
-    AbiType, Access, Arg, BinaryOp, Call, CallResult, Cond, Conversion, Op, Operand, Select,
-    Terminator, Test, Type, UnaryOp, align_at,
+    AbiType, Access, Arg, BinaryOp, Call, CallResult, Cond, Conversion, LongFloat, Op, Operand,
+    Select, Terminator, Test, Type, UnaryOp, align_at,
 };
 use crate::source::Span;
 
@@ -22,7 +22,7 @@ impl FunctionLowering<'_, '_> {
     /// A scalar's value, or an aggregate's address.
     pub fn argument(&mut self, id: ExprId) -> Operand {
         let expr = &self.program.exprs[id];
-        if self.program.types.record_id(expr.ty).is_none() {
+        if !self.program.types.is_held_in_memory(expr.ty) {
             return self.value(id);
         }
         let mut memory = self.memory(id);
@@ -36,11 +36,14 @@ impl FunctionLowering<'_, '_> {
 
     /// The alignment that a call takes an object of this type to have.
     pub fn abi_align(&self, ty: Ty) -> u32 {
-        match self.program.types.record_id(ty) {
-            Some(id) if !self.unit.module.machine.abi.passes_by_typedef_alignment => {
-                self.program.types.records[id].align
+        let types = &self.program.types;
+        match types.kind(ty) {
+            TypeKind::Record(id) if !self.unit.module.machine.abi.passes_by_typedef_alignment => {
+                types.records[id].align
             }
-            _ => self.program.types.align(ty),
+            TypeKind::LongDouble => LongFloat::SIZE,
+            TypeKind::Complex(real) => types.members[real].align,
+            _ => types.align(ty),
         }
     }
 

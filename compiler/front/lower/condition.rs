@@ -51,7 +51,9 @@ impl FunctionLowering<'_, '_> {
                     this.branch(arm, targets, expect)
                 });
             }
-            ExprKind::Compare(relation, left, right) => {
+            ExprKind::Compare(relation, left, right)
+                if !self.program.types.is_long_double(exprs[left].ty) =>
+            {
                 let (lhs, rhs, scalar) =
                     (self.value(left), self.value(right), self.scalar(exprs[left].ty, span));
                 self.code.branch(test(relation, scalar, lhs, rhs), targets, expect, span);

@@ -119,6 +119,11 @@ impl<'a> UnitLowering<'a> {
                     crate::front::constant::single(value).to_bits().into()
                 }
                 Constant::Float(value) => value.to_bits(),
+                Constant::Wide(value) => {
+                    let format = program.types.wide_format(expr.ty).expect("a wide type");
+                    write(&mut chunks, offset, &value.encode(format), |old, new| *old = new);
+                    continue;
+                }
                 Constant::Address(base, addend) => {
                     let symbol = match base {
                         Base::Global(global) => self.symbol(global),

@@ -118,7 +118,12 @@ impl FunctionLowering<'_, '_> {
     fn parameter(&mut self, id: LocalId, passed: Ty, extends: bool) -> Param {
         let local = &self.program.locals[id];
         let (home, span) = (self.home(id), local.span);
-        if let (Some(_), Home::Slot(slot)) = (self.program.types.record_id(passed), home) {
+        if let (true, Home::Slot(slot)) = (self.program.types.is_held_in_memory(passed), home) {
+            if self.program.types.is_number_in_memory(passed) {
+                let wanted = self.abi_align(passed);
+                let align = &mut self.code.function.slots[slot].align;
+                *align = wanted.max(*align);
+            }
             return Param::Aggregate(self.layout(passed, span), slot);
         }
         let from = self.scalar(passed, span);
@@ -198,14 +203,17 @@ impl FunctionLowering<'_, '_> {
     }
 
     pub fn abi_type(&mut self, ty: Ty, span: Span) -> AbiType {
-        match self.program.types.record_id(ty) {
-            Some(_) => AbiType::Aggregate(self.layout(ty, span)),
-            None => AbiType::Scalar(self.value_type(ty, span)),
+        if self.program.types.is_held_in_memory(ty) {
+            AbiType::Aggregate(self.layout(ty, span))
+        } else {
+            AbiType::Scalar(self.value_type(ty, span))
         }
     }
 
     pub fn layout(&mut self, ty: Ty, span: Span) -> LayoutId {
-        let record = self.program.types.record_id(ty).expect("an aggregate");
+        let Some(record) = self.program.types.record_id(ty) else {
+            return self.unit.number_layout(ty, self.abi_align(ty));
+        };
         self.copy_size(self.program.types.records[record].size, span);
         self.unit.layout(record, self.abi_align(ty)).unwrap_or_else(|kind| {
             self.error(

@@ -3,6 +3,7 @@
 use super::alias::Path;
 use super::function::FunctionLowering;
 use super::place::{Memory, Place};
+use crate::front::constant::Wide;
 use crate::front::tree::{ExprKind, Initializer, InitializerId, Item};
 use crate::front::types::{LocalId, Qualifiers, Ty};
 use crate::ir::{AliasTag, Op, Operand};
@@ -45,10 +46,14 @@ impl FunctionLowering<'_, '_> {
         let is_zero = |item: &Item| match program.exprs[item.value].kind {
             ExprKind::Integer(value) => value == 0,
             ExprKind::Float(value) => value.to_bits() == 0,
+            ExprKind::Wide(value) => program.wides[value] == Wide::ZERO,
             _ => false,
         };
         let is_number = |item: &Item| {
-            matches!(program.exprs[item.value].kind, ExprKind::Integer(_) | ExprKind::Float(_))
+            matches!(
+                program.exprs[item.value].kind,
+                ExprKind::Integer(_) | ExprKind::Float(_) | ExprKind::Wide(_)
+            )
         };
         let stores = items.iter().filter(|item| !is_zero(item)).count();
         if stores > MOST_STORES
@@ -88,7 +93,7 @@ impl FunctionLowering<'_, '_> {
                 bit_field: member.and_then(|member| member.bit_field),
                 ..self.part(object, item.offset, span)
             };
-            if program.types.is_scalar(expr.ty) {
+            if program.types.is_scalar(expr.ty) && !program.types.is_number_in_memory(expr.ty) {
                 let value = match initializer.has_ranges {
                     true => *shared.entry(item.value).or_insert_with(|| self.value(item.value)),
                     false => self.value(item.value),
@@ -129,6 +134,7 @@ impl FunctionLowering<'_, '_> {
             ExprKind::Call(..) if is_private && part.align >= self.program.types.align(expr.ty) => {
                 self.evaluate_into(item.value, part);
             }
+            _ if self.writes_last(item.value) => self.evaluate_into(item.value, part),
             _ => {
                 let from = self.memory(item.value);
                 self.copy(part, from, self.program.types.size(expr.ty).unwrap_or(0), expr.span);

@@ -19,6 +19,10 @@ impl FunctionLowering<'_, '_> {
     ) -> Operand {
         let (operands, span) = (&self.program.expr_lists[operands], expr.span);
         let (first, ty) = match operands.first() {
+            Some(&first) if self.program.types.is_long_double(self.program.exprs[first].ty) => {
+                debug_assert_eq!(intrinsic, Intrinsic::FloatBits);
+                return self.sign_and_exponent(first, span);
+            }
             Some(&first) => {
                 (self.value(first), self.value_type(self.program.exprs[first].ty, span))
             }

@@ -15,12 +15,15 @@ mod function;
 mod harden;
 mod initializer;
 mod intrinsic;
+mod number;
 mod place;
 mod placement;
 mod statement;
 mod value;
+mod wide;
 
 use super::attributes::Flag;
+use super::constant::Wide;
 use super::limits;
 use super::names::Name;
 use super::options::{Dialect, Options};
@@ -48,8 +51,11 @@ struct UnitLowering<'a> {
     /// must not learn that a pointer leads to one of these.
     second_names: FxHashSet<SymbolId>,
     strings: FxHashMap<&'a [u8], SymbolId>,
+    wide_constants: FxHashMap<Wide, SymbolId>,
     /// By the record, and the alignment that it is passed with.
     layouts: FxHashMap<(RecordId, u32), ir::LayoutId>,
+    /// Those of the numbers in memory, by their size and alignment.
+    number_layouts: FxHashMap<(u64, u32), ir::LayoutId>,
     flattened: FxHashMap<RecordId, Result<ir::Layout, abi::Stop>>,
     leaves: FxHashMap<RecordId, alias::Leaves>,
     /// Definitions that are reached, and not yet lowered.
@@ -81,7 +87,9 @@ pub fn lower(
         linked_symbols: FxHashMap::default(),
         second_names: FxHashSet::default(),
         strings: FxHashMap::default(),
+        wide_constants: FxHashMap::default(),
         layouts: FxHashMap::default(),
+        number_layouts: FxHashMap::default(),
         flattened: FxHashMap::default(),
         leaves: FxHashMap::default(),
         worklist: Vec::new(),

@@ -2,6 +2,7 @@
 
 use super::abi::value_type;
 use super::alias::Path;
+use super::assign::Usage;
 use super::data::variable_alignment;
 use super::function::FunctionLowering;
 use crate::front::limits;
@@ -53,6 +54,11 @@ impl Memory {
             path: Path::Inside(AliasTag::ANY),
             bit_field: None,
         }
+    }
+
+    /// The same memory, to be accessed as any type.
+    pub fn as_bytes(self) -> Self {
+        Memory { path: Path::Inside(AliasTag::ANY), ..self }
     }
 }
 
@@ -190,10 +196,15 @@ impl FunctionLowering<'_, '_> {
                     ..self.part(outer, member.offset, span)
                 }
             }
-            ExprKind::Convert(inner) => self.memory(inner),
+            ExprKind::Wide(value) => self.unit.wide_constant(self.program.wides[value]),
+            ExprKind::Convert(inner) if !types.is_number_in_memory(ty) => self.memory(inner),
+            ExprKind::Convert(inner) if !self.is_wide_operation(expr) => self.read_number(inner),
             ExprKind::Comma(first, last) => {
                 self.effect(first);
                 self.memory(last)
+            }
+            ExprKind::Assign(target, source) if types.is_number_in_memory(ty) => {
+                self.assign_number(target, source, Usage::Value, span)
             }
             ExprKind::Assign(target, source) => self.assign_aggregate(target, source, span),
             ExprKind::Statements(statements, Some(result)) => {

@@ -131,7 +131,7 @@ impl FunctionLowering<'_, '_> {
     fn result(&mut self, id: ExprId) -> Operand {
         let expr = &self.program.exprs[id];
         let cleans = |it: &Obligation| matches!(it, Obligation::Cleanup(_));
-        if self.program.types.record_id(expr.ty).is_none() || !self.obligations.iter().any(cleans) {
+        if !self.program.types.is_held_in_memory(expr.ty) || !self.obligations.iter().any(cleans) {
             return self.argument(id);
         }
         let copy = self.temporary(expr.ty, expr.span);

@@ -29,6 +29,27 @@ pub fn test(relation: Relation, scalar: Scalar, lhs: Operand, rhs: Operand) -> T
     Test { cond, ty: value_type(scalar), lhs, rhs }
 }
 
+pub fn operation(op: tree::BinaryOp, scalar: Scalar) -> BinaryOp {
+    use BinaryOp::*;
+    let [signed, unsigned, float] = match op {
+        tree::BinaryOp::Add => [Add, Add, FAdd],
+        tree::BinaryOp::Subtract => [Sub, Sub, FSub],
+        tree::BinaryOp::Multiply => [Mul, Mul, FMul],
+        tree::BinaryOp::Divide => [SDiv, UDiv, FDiv],
+        tree::BinaryOp::Remainder => [SRem, URem, SRem],
+        tree::BinaryOp::And => [And; 3],
+        tree::BinaryOp::Or => [Or; 3],
+        tree::BinaryOp::Xor => [Xor; 3],
+        tree::BinaryOp::ShiftLeft => [Shl; 3],
+        tree::BinaryOp::ShiftRight => [SShr, UShr, SShr],
+    };
+    match scalar {
+        Scalar::Integer(integer) if integer.is_signed() => signed,
+        Scalar::Integer(_) => unsigned,
+        Scalar::Float | Scalar::Double => float,
+    }
+}
+
 impl FunctionLowering<'_, '_> {
     #[inline]
     pub fn value(&mut self, id: ExprId) -> Operand {
@@ -50,6 +71,11 @@ impl FunctionLowering<'_, '_> {
                 Operand::f32(crate::front::constant::single(value))
             }
             ExprKind::Float(value) => Operand::f64(value),
+            ExprKind::Wide(_) | ExprKind::Complex(..) => {
+                // Only those of a type that is refused are asked for as scalars.
+                self.scalar(ty, span);
+                NO_VALUE
+            }
             ExprKind::String(_)
             | ExprKind::Global(_)
             | ExprKind::Local(_)
@@ -148,6 +174,9 @@ impl FunctionLowering<'_, '_> {
         match expr.kind {
             ExprKind::Comma(..) => self.effect(id),
             ExprKind::Convert(operand) => self.effect(operand),
+            ExprKind::Assign(target, source) if types.is_number_in_memory(ty) => {
+                _ = self.assign_number(target, source, Usage::Discarded, span);
+            }
             ExprKind::Assign(target, source) if types.is_scalar(ty) => {
                 _ = self.assign(target, source, Usage::Discarded, span);
             }
@@ -174,6 +203,7 @@ impl FunctionLowering<'_, '_> {
             {
                 _ = self.memory(id);
             }
+            _ if types.is_number_in_memory(ty) => _ = self.read_number(id),
             _ if types.record_id(ty).is_some() || types.element(ty).is_some() => {
                 _ = self.memory(id);
             }
@@ -185,15 +215,18 @@ impl FunctionLowering<'_, '_> {
     fn chain(&mut self, mut id: ExprId) -> Operand {
         let (exprs, types) = (&self.program.exprs, &self.program.types);
         let mut operations = SmallVec::<[ExprId; 8]>::new();
-        loop {
+        let mut value = loop {
             let left = match exprs[id].kind {
                 ExprKind::Binary(_, left, _) if types.pointee(exprs[id].ty).is_none() => left,
                 ExprKind::Compare(_, left, _) | ExprKind::Convert(left) => left,
-                _ => break,
+                _ => break self.value(id),
             };
+            if types.is_long_double(exprs[left].ty) {
+                break self.narrowing(&exprs[id]);
+            }
             operations.push(std::mem::replace(&mut id, left));
-        }
-        let (mut value, mut scalar) = (self.value(id), self.scalar(exprs[id].ty, exprs[id].span));
+        };
+        let mut scalar = self.scalar(exprs[id].ty, exprs[id].span);
         for &Expr { kind, ty, span } in operations.into_iter().rev().map(|id| &exprs[id]) {
             let result = self.scalar(ty, span);
             value = match kind {
@@ -233,29 +266,12 @@ impl FunctionLowering<'_, '_> {
         rhs: Operand,
         span: Span,
     ) -> Operand {
-        use BinaryOp::*;
-        let [signed, unsigned, float] = match op {
-            tree::BinaryOp::Add => [Add, Add, FAdd],
-            tree::BinaryOp::Subtract => [Sub, Sub, FSub],
-            tree::BinaryOp::Multiply => [Mul, Mul, FMul],
-            tree::BinaryOp::Divide => [SDiv, UDiv, FDiv],
-            tree::BinaryOp::Remainder => [SRem, URem, SRem],
-            tree::BinaryOp::And => [And; 3],
-            tree::BinaryOp::Or => [Or; 3],
-            tree::BinaryOp::Xor => [Xor; 3],
-            tree::BinaryOp::ShiftLeft => [Shl; 3],
-            tree::BinaryOp::ShiftRight => [SShr, UShr, SShr],
-        };
-        let ty = value_type(scalar);
-        match scalar {
-            Scalar::Integer(integer) if !integer.is_signed() => {
-                self.binary(unsigned, ty, lhs, rhs, span)
-            }
-            Scalar::Integer(_) if matches!(signed, Add | Sub | Mul) => {
-                self.signed(signed, ty, lhs, rhs, span)
-            }
-            Scalar::Integer(_) => self.binary(signed, ty, lhs, rhs, span),
-            Scalar::Float | Scalar::Double => self.binary(float, ty, lhs, rhs, span),
+        let (op, ty) = (operation(op, scalar), value_type(scalar));
+        let is_signed = matches!(scalar, Scalar::Integer(integer) if integer.is_signed());
+        if is_signed && matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul) {
+            self.signed(op, ty, lhs, rhs, span)
+        } else {
+            self.binary(op, ty, lhs, rhs, span)
         }
     }
 

@@ -264,10 +264,12 @@ impl Parser<'_> {
             "TI" => Retype::IntegerMode(16),
             "SF" => Retype::FloatMode(4),
             "DF" => Retype::FloatMode(8),
-            "XF" | "TF" => Retype::FloatMode(16),
+            "XF" => Retype::FloatMode(10),
+            "TF" => Retype::FloatMode(16),
             "SC" => Retype::ComplexMode(4),
             "DC" => Retype::ComplexMode(8),
-            "XC" | "TC" => Retype::ComplexMode(16),
+            "XC" => Retype::ComplexMode(10),
+            "TC" => Retype::ComplexMode(16),
             other => return self.fail(span, format!("the mode `{other}` is not supported")),
         })
     }

@@ -1,7 +1,7 @@
 //! Expressions, by precedence climbing. A chain of binary operators is a loop.
 
 use super::{Parser, Result, is_punct};
-use crate::front::check::{Operator, SpecialForm, Specifiers, UnaryOperator};
+use crate::front::check::{Operator, Part, SpecialForm, Specifiers, UnaryOperator};
 use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, TokenKind};
 use crate::front::tree::{BinaryOp, Connective, ExprId, Relation};
@@ -212,7 +212,12 @@ impl Parser<'_> {
                 let constant = self.check.integer((keyword == Keyword::True).into(), ty, start);
                 self.postfix(constant)
             }
-            Keyword::Real | Keyword::Imag => self.fail(start, "`_Complex` is not supported"),
+            Keyword::Real | Keyword::Imag => {
+                self.bump();
+                let part = if keyword == Keyword::Real { Part::Real } else { Part::Imaginary };
+                let operand = self.unary()?;
+                Ok(self.check.complex_part(part, operand, self.since(start)))
+            }
             _ => self.expected("an expression"),
         }
     }

@@ -33,7 +33,10 @@ impl Types {
 
     pub fn is_arithmetic(&self, ty: Ty) -> bool {
         use TypeKind::*;
-        matches!(self.entry(ty).kind, Integer(_) | Enum(_) | Float | Double | Unsupported(_))
+        matches!(
+            self.entry(ty).kind,
+            Integer(_) | Enum(_) | Float | Double | LongDouble | Complex(_) | Unsupported(_)
+        )
     }
 
     pub fn is_scalar(&self, ty: Ty) -> bool {
@@ -73,6 +76,10 @@ impl Types {
         match (self.kind(left), self.kind(right)) {
             (TypeKind::Unsupported(_), _) => left.unqualified(),
             (_, TypeKind::Unsupported(_)) => right.unqualified(),
+            (TypeKind::Complex(_), _) | (_, TypeKind::Complex(_)) => {
+                let real = self.common_float(self.real(left), self.real(right));
+                self.complex_of(real).unwrap_or(real)
+            }
             _ => self.common_float(left, right),
         }
     }

@@ -19,7 +19,9 @@ impl Types {
         let composite = match (self.kind(left), self.kind(right)) {
             (TypeKind::Void, TypeKind::Void)
             | (TypeKind::Float, TypeKind::Float)
-            | (TypeKind::Double, TypeKind::Double) => Some(left),
+            | (TypeKind::Double, TypeKind::Double)
+            | (TypeKind::LongDouble, TypeKind::LongDouble) => Some(left),
+            (TypeKind::Complex(a), TypeKind::Complex(b)) => same(a == b),
             (TypeKind::Record(a), TypeKind::Record(b)) => same(a == b),
             (TypeKind::Enum(a), TypeKind::Enum(b)) => same(a == b),
             (TypeKind::Integer(_) | TypeKind::Enum(_), _) => {

@@ -9,9 +9,9 @@ const MOST_PARTS: u32 = 64;
 impl Unsupported {
     pub fn spelling(self) -> &'static str {
         match self {
-            Unsupported::LongDouble => "long double",
-            Unsupported::Float128 => "__float128",
-            Unsupported::Complex => "_Complex",
+            Unsupported::Float128 => "_Float128",
+            Unsupported::ComplexFloat128 => "_Complex _Float128",
+            Unsupported::ComplexInteger => "_Complex int",
             Unsupported::Int128 => "__int128",
             Unsupported::Vector => "vector_size",
         }
@@ -66,6 +66,10 @@ impl Printer<'_> {
             (_, TypeKind::Integer(integer)) => integer.spelling().into(),
             (_, TypeKind::Float) => "float".into(),
             (_, TypeKind::Double) => "double".into(),
+            (_, TypeKind::LongDouble) => "long double".into(),
+            (_, TypeKind::Complex(real)) => {
+                self.print(self.types.members[real].ty, String::new()) + " _Complex"
+            }
             (_, TypeKind::Unsupported(kind)) => kind.spelling().into(),
             (_, TypeKind::Enum(id)) => self.tagged("enum", self.types.enums[id].tag),
             (_, TypeKind::Record(id)) => {

@@ -3,6 +3,7 @@
 mod classify;
 mod compatible;
 mod display;
+mod floating;
 mod integer;
 mod record;
 mod redefinition;
@@ -14,6 +15,7 @@ pub use twin::Twin;
 
 use super::names::Name;
 use super::pool::{List, Pool};
+use crate::arch::LongDouble;
 use crate::index::{IndexVec, define_id};
 
 use rustc_hash::FxHashMap;
@@ -69,6 +71,7 @@ impl Ty {
     pub const VOID_POINTER: Ty = Ty::at(5);
     pub const CHAR: Ty = Ty::at(6);
     const FIRST_INTEGER: usize = 7;
+    const FIRST_COMPLEX: usize = Ty::FIRST_INTEGER + Integer::ALL.len() + Twin::ALL.len();
     pub const INT: Ty = Ty::of(Integer::Int);
     pub const UINT: Ty = Ty::of(Integer::UInt);
     pub const LONG: Ty = Ty::of(Integer::Long);
@@ -123,6 +126,9 @@ pub enum TypeKind {
     Enum(EnumId),
     Float,
     Double,
+    LongDouble,
+    /// With the member that is its real part. The next is the imaginary one.
+    Complex(MemberId),
     /// It can be declared and measured, and its values are checked as numbers, but not lowered.
     Unsupported(Unsupported),
     Pointer(Ty),
@@ -133,9 +139,10 @@ pub enum TypeKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unsupported {
-    LongDouble,
+    /// Where `long double` has another format.
     Float128,
-    Complex,
+    ComplexFloat128,
+    ComplexInteger,
     Int128,
     Vector,
 }
@@ -211,8 +218,9 @@ impl Entry {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Types {
+    long_double: LongDouble,
     entries: Vec<Entry>,
     pointers: FxHashMap<Ty, Ty>,
     /// Without this, comparing function types that share parts takes exponential time.
@@ -226,8 +234,18 @@ pub struct Types {
 }
 
 impl Types {
-    pub fn new(signed_char: bool) -> Self {
-        let mut types = Types::default();
+    pub fn new(signed_char: bool, long_double: LongDouble) -> Self {
+        let mut types = Types {
+            long_double,
+            entries: Vec::new(),
+            pointers: FxHashMap::default(),
+            composites: FxHashMap::default(),
+            member_names: FxHashMap::default(),
+            params: Pool::default(),
+            records: IndexVec::new(),
+            members: IndexVec::new(),
+            enums: IndexVec::new(),
+        };
         let scalar = |kind, size: u32| Entry::new(kind, Some(size.into()), size);
         let char = if signed_char { Integer::PlainSigned } else { Integer::PlainUnsigned };
         types.entries.extend([
@@ -235,12 +253,13 @@ impl Types {
             Entry::new(TypeKind::Void, None, 1),
             scalar(TypeKind::Float, 4),
             scalar(TypeKind::Double, 8),
-            scalar(TypeKind::Unsupported(Unsupported::LongDouble), 16),
+            scalar(TypeKind::LongDouble, 16),
             scalar(TypeKind::Pointer(Ty::VOID), 8),
             scalar(TypeKind::Integer(char), 1),
         ]);
         types.entries.extend(Integer::ALL.map(|int| scalar(TypeKind::Integer(int), int.size())));
         types.add_twins();
+        types.add_complex_types();
         types.pointers.insert(Ty::VOID, Ty::VOID_POINTER);
         types
     }

@@ -1,6 +1,7 @@
 //! Types that are held and computed with as another type is, yet are not compatible with it.
 
-use super::{Entry, Integer, Ty, TypeKind, Types};
+use super::{Entry, Integer, Ty, TypeKind, Types, Unsupported};
+use crate::arch::LongDouble;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Twin {
@@ -8,12 +9,19 @@ pub enum Twin {
     Float32x,
     Float64,
     Float64x,
+    Float128,
     Nullptr,
 }
 
 impl Twin {
-    pub const ALL: [Twin; 5] =
-        [Twin::Float32, Twin::Float32x, Twin::Float64, Twin::Float64x, Twin::Nullptr];
+    pub const ALL: [Twin; 6] = [
+        Twin::Float32,
+        Twin::Float32x,
+        Twin::Float64,
+        Twin::Float64x,
+        Twin::Float128,
+        Twin::Nullptr,
+    ];
 
     pub const fn ty(self) -> Ty {
         Ty::at(Ty::FIRST_INTEGER + Integer::ALL.len() + self as usize)
@@ -25,6 +33,7 @@ impl Twin {
             Twin::Float32x => "_Float32x",
             Twin::Float64 => "_Float64",
             Twin::Float64x => "_Float64x",
+            Twin::Float128 => "_Float128",
             Twin::Nullptr => "nullptr_t",
         }
     }
@@ -33,7 +42,7 @@ impl Twin {
         match self {
             Twin::Float32 => Ty::FLOAT,
             Twin::Float32x | Twin::Float64 => Ty::DOUBLE,
-            Twin::Float64x => Ty::LONG_DOUBLE,
+            Twin::Float64x | Twin::Float128 => Ty::LONG_DOUBLE,
             Twin::Nullptr => Ty::VOID_POINTER,
         }
     }
@@ -43,7 +52,11 @@ impl Types {
     /// They follow the integers.
     pub(super) fn add_twins(&mut self) {
         for twin in Twin::ALL {
-            let ty = self.add(Entry { twin: Some(twin), ..*self.entry(twin.original()) });
+            let mut entry = Entry { twin: Some(twin), ..*self.entry(twin.original()) };
+            if twin == Twin::Float128 && self.long_double != LongDouble::Binary128 {
+                entry.kind = TypeKind::Unsupported(Unsupported::Float128);
+            }
+            let ty = self.add(entry);
             debug_assert_eq!(ty, twin.ty());
         }
     }
@@ -59,13 +72,17 @@ impl Types {
 
     /// Of two types with the same values, C23 H.4.3 prefers `_FloatN`, and then the standard one.
     pub(super) fn common_float(&self, left: Ty, right: Ty) -> Ty {
-        let ranked = |ty| match (self.twin(ty), self.kind(ty)) {
-            (Some(Twin::Float64), _) => (4, Twin::Float64.ty()),
-            (None, TypeKind::Double) => (3, Ty::DOUBLE),
-            (Some(Twin::Float32x), _) => (2, Twin::Float32x.ty()),
-            (Some(Twin::Float32), _) => (1, Twin::Float32.ty()),
-            _ => (0, Ty::FLOAT),
-        };
-        std::cmp::max_by_key(ranked(left), ranked(right), |&(rank, _)| rank).1
+        const RANKED: [Ty; 8] = [
+            Twin::Float128.ty(),
+            Ty::LONG_DOUBLE,
+            Twin::Float64x.ty(),
+            Twin::Float64.ty(),
+            Ty::DOUBLE,
+            Twin::Float32x.ty(),
+            Twin::Float32.ty(),
+            Ty::FLOAT,
+        ];
+        let both = [self.plain_float(left), self.plain_float(right)];
+        RANKED.into_iter().find(|&ty| both.contains(&Some(ty))).unwrap_or(Ty::FLOAT)
     }
 }

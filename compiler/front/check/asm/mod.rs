@@ -210,7 +210,9 @@ impl Checker<'_> {
             expr = self.value(expr);
         }
         let ty = self.type_of(expr);
-        if !shape.fits_register && !self.types().is_scalar(ty) && !ty.is_error() {
+        if self.types().is_number_in_memory(ty)
+            || (!shape.fits_register && !self.types().is_scalar(ty) && !ty.is_error())
+        {
             return self.refuse(span, format!("no register holds a `{}`", self.show(ty)));
         }
         if chosen.letters.starts_with('@') && self.types().integer(ty).is_none() {

@@ -2,6 +2,7 @@
 //! any other by libatomic, which takes the size and works through pointers.
 
 use crate::front::check::Checker;
+use crate::front::check::steps::Steps;
 use crate::front::tree::{BinaryOp, ExprId, ExprKind, Relation};
 use crate::front::types::{Integer, Qualifiers, Ty};
 use crate::ir::{AtomicOp, Ordering};
@@ -18,9 +19,6 @@ pub const ORDERINGS: [Ordering; 6] = [
     Ordering::AcquireRelease,
     Ordering::SequentiallyConsistent,
 ];
-
-/// What is evaluated, in order, before a result.
-pub type Steps = Vec<ExprId>;
 
 #[derive(Clone, Copy)]
 pub struct Access {
@@ -61,12 +59,6 @@ impl Checker<'_> {
         let copy = self.temporary(self.type_of(value), self.span_of(value));
         steps.push(self.store(copy, value));
         copy
-    }
-
-    pub(super) fn after(&mut self, steps: Steps, result: ExprId, span: Span) -> ExprId {
-        steps.into_iter().rfold(result, |rest, step| {
-            self.add(ExprKind::Comma(step, rest), self.type_of(rest).unqualified(), span)
-        })
     }
 
     /// The unsigned integer of `size` bytes, if the machine has atomic operations on it.

@@ -1,8 +1,9 @@
 //! The `__atomic_` builtins, and the older `__sync_` ones, whose orderings are fixed.
 
-use super::access::{Access, ORDERINGS, Steps};
+use super::access::{Access, ORDERINGS};
 use crate::front::check::Checker;
 use crate::front::check::convert::Destination;
+use crate::front::check::steps::Steps;
 use crate::front::tree::{ExprId, ExprKind, Relation};
 use crate::front::types::{Integer, Ty};
 use crate::ir::{AtomicOp, Ordering};

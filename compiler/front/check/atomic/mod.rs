@@ -7,12 +7,13 @@ mod builtin;
 pub use builtin::AtomicBuiltin;
 
 use super::Checker;
+use super::steps::Steps;
 use crate::front::pool::List;
 use crate::front::tree::{BinaryOp, ExprId, ExprKind, Loop, Stmt, StmtKind};
 use crate::front::types::{Integer, Qualifiers, Ty};
 use crate::ir::{AtomicOp, Ordering};
 use crate::source::Span;
-use access::{Access, Steps};
+use access::Access;
 
 impl Checker<'_> {
     pub fn atomic(&mut self, ty: Ty, span: Span) -> Ty {
@@ -131,8 +132,8 @@ impl Checker<'_> {
         let guess = self.access_by_address(steps, guess, &[expected]);
         steps.push(guess);
 
-        let modify = ExprKind::Modify { op, target: new, operand, yields_old: false };
-        let mut attempt = vec![self.store(new, old), self.add(modify, ty, span)];
+        let mut attempt =
+            vec![self.store(new, old), self.modification(op, new, operand, false, span)];
         let swap = Access { op: AtomicOp::CompareSwap, ..load };
         let succeeds = self.access_by_address(&mut attempt, swap, &[expected, desired]);
         let fails = self.add(ExprKind::Not(succeeds), Ty::INT, span);

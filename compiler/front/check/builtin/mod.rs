@@ -45,6 +45,7 @@ pub enum Builtin {
     Choose,
     Classify(Class),
     ClassifyType,
+    Complex,
     ConstantP,
     CpuInit,
     CpuSupports,
@@ -64,8 +65,7 @@ pub enum Builtin {
     Prefetch,
     Quiet(Relation),
     RedundantSignBits(Ty),
-    /// Its type is `_Float128` if there is none.
-    Special(numbers::Special, Option<Ty>),
+    Special(numbers::Special, Ty),
     Stop(Intrinsic),
     Unordered,
     /// Refused if it is ever lowered, so that a header may hold inline functions that use it.
@@ -116,13 +116,14 @@ impl Builtin {
             "mul_overflow_p" => OverflowsP(BinaryOp::Multiply),
             "classify_type" => ClassifyType,
             "choose_expr" => Choose,
+            "complex" => Complex,
             "constant_p" => ConstantP,
             "expect" | "expect_with_probability" => Expect,
             "fpclassify" => Classify(Class::Any),
-            "isfinite" | "finite" | "finitef" => Classify(Class::Finite),
-            "isinf" | "isinff" => Classify(Class::Infinite),
+            "isfinite" | "finite" | "finitef" | "finitel" => Classify(Class::Finite),
+            "isinf" | "isinff" | "isinfl" => Classify(Class::Infinite),
             "isinf_sign" => Classify(Class::InfiniteSign),
-            "isnan" | "isnanf" => Classify(Class::Nan),
+            "isnan" | "isnanf" | "isnanl" => Classify(Class::Nan),
             "isnormal" => Classify(Class::Normal),
             "signbit" | "signbitf" | "signbitl" => Classify(Class::Negative),
             "isgreater" => Quiet(Relation::Greater),
@@ -170,7 +171,7 @@ impl Builtin {
             Machine(builtin) => builtin.arity(),
             Prefetch | VaStart => (1, true),
             AssumeAligned | Expect => (2, true),
-            LessGreater | ObjectSize | Quiet(_) | Unordered | VaCopy => (2, false),
+            Complex | LessGreater | ObjectSize | Quiet(_) | Unordered | VaCopy => (2, false),
             Choose | Overflows(..) | OverflowsP(_) => (3, false),
             Classify(Class::Any) => (6, false),
             _ => (1, false),
@@ -194,10 +195,9 @@ impl Checker<'_> {
             VaList::Pointer => Ty::VOID_POINTER,
             VaList::Record => self.system_v_va_list(),
         };
-        let quad = self.float128();
         self.va_list = list;
         let floats = Twin::ALL.into_iter().filter(|&twin| twin != Twin::Nullptr);
-        let others = [("__builtin_va_list", list), ("__float128", quad), ("_Float128", quad)];
+        let others = [("__builtin_va_list", list), ("__float128", Twin::Float128.ty())];
         for (name, ty) in floats.map(|twin| (twin.spelling(), twin.ty())).chain(others) {
             let name = self.program.names.intern(name);
             self.scopes.bind(name, Entity::Typedef(ty), Span::NONE);
@@ -273,6 +273,7 @@ impl Checker<'_> {
                 Some(condition) => args[if condition != 0 { 1 } else { 2 }],
                 None => self.poison(span),
             },
+            Builtin::Complex => self.make_complex(args, span),
             Builtin::ConstantP => {
                 let is_constant =
                     self.is_number(args[0]) || matches!(self.kind_of(args[0]), ExprKind::String(_));
@@ -323,7 +324,7 @@ impl Checker<'_> {
         }
     }
 
-    fn intrinsic(
+    pub(super) fn intrinsic(
         &mut self,
         intrinsic: Intrinsic,
         operands: &[ExprId],

@@ -2,7 +2,9 @@
 
 use super::{Builtin, Class};
 use crate::front::check::convert::Destination;
-use crate::front::check::{Checker, Operator, wide};
+use crate::front::check::{Checker, Operator, Part};
+use crate::front::constant::Wide;
+use crate::front::library::Expansion;
 use crate::front::tree::{BinaryOp, BitOp, Connective, ExprId, ExprKind, Intrinsic, Relation};
 use crate::front::types::{Integer, Scalar, Twin, Ty};
 use crate::source::Span;
@@ -15,8 +17,8 @@ pub enum Special {
 }
 
 impl Special {
-    /// The value and the type of a name such as `inff`. The type is `None` for `_Float128`.
-    pub fn named(name: &str) -> Option<(Special, Option<Ty>)> {
+    /// The value and the type of a name such as `inff`.
+    pub fn named(name: &str) -> Option<(Special, Ty)> {
         use Special::*;
         let stems =
             [("inf", Infinity), ("huge_val", Infinity), ("nans", SignalingNan), ("nan", QuietNan)];
@@ -30,10 +32,10 @@ impl Special {
             "f32x" => Twin::Float32x.ty(),
             "f64" => Twin::Float64.ty(),
             "f64x" => Twin::Float64x.ty(),
-            "f128" | "q" => return Some((value, None)),
+            "f128" | "q" => Twin::Float128.ty(),
             _ => return None,
         };
-        Some((value, Some(ty)))
+        Some((value, ty))
     }
 }
 
@@ -65,30 +67,58 @@ impl Checker<'_> {
     pub(super) fn special_float(
         &mut self,
         special: Special,
-        ty: Option<Ty>,
+        ty: Ty,
         args: &[ExprId],
         span: Span,
     ) -> ExprId {
-        let ty = ty.unwrap_or_else(|| self.float128());
-        let scalar = self.types().scalar(ty);
-        let value = match args.first().map(|&text| self.value(text)) {
-            None => f64::INFINITY,
-            Some(text) => match self.program.literal_text(text).and_then(nan_payload) {
-                // The payload of a wide NaN is in bits that no narrower type keeps.
-                Some(payload) => nan(
-                    scalar.map_or(0, |_| payload),
-                    matches!(special, Special::QuietNan),
-                    scalar == Some(Scalar::Float),
-                ),
-                None => {
-                    return self.invalid(span, "the payload must be a number in a string literal");
-                }
-            },
+        let Some(text) = args.first().map(|&text| self.value(text)) else {
+            let infinity = self.add(ExprKind::Float(f64::INFINITY), Ty::DOUBLE, span);
+            return self.convert(infinity, ty);
         };
-        match scalar {
-            Some(_) => self.add(ExprKind::Float(value), ty, span),
-            None => self.wide_constant(wide::widen(value), ty, span),
+        let Some(payload) = self.program.literal_text(text).and_then(nan_payload) else {
+            return self.invalid(span, "the payload must be a number in a string literal");
+        };
+        let is_quiet = matches!(special, Special::QuietNan);
+        if let Some(format) = self.types().wide_format(ty) {
+            return self.wide(Wide::nan(payload, is_quiet, format), ty, span);
         }
+        let is_single = self.types().scalar(ty) == Some(Scalar::Float);
+        self.add(ExprKind::Float(nan(payload, is_quiet, is_single)), ty, span)
+    }
+
+    /// What a library function on numbers in memory comes to, if it is declared with such types.
+    pub(in crate::front::check) fn expand_in_memory(
+        &mut self,
+        expansion: Expansion,
+        args: &[ExprId],
+        result: Ty,
+        span: Span,
+    ) -> Option<ExprId> {
+        let types = self.types();
+        let are_wide = types.is_long_double(result)
+            && args.iter().all(|&arg| types.is_long_double(self.type_of(arg)));
+        let is_complex = args.iter().all(|&arg| types.is_complex(self.type_of(arg)))
+            && types.is_arithmetic(result);
+        let value = match (expansion, args) {
+            (Expansion::FloatAbs, &[_]) if are_wide => {
+                self.intrinsic(Intrinsic::FloatAbs, args, result, span)
+            }
+            (Expansion::CopySign, &[magnitude, sign]) if are_wide => {
+                let size = self.intrinsic(Intrinsic::FloatAbs, &[magnitude], result, span);
+                self.reusing(size, |this, size| {
+                    let (is_negative, negated) =
+                        (this.classify(Class::Negative, &[sign], span), this.negation(size, span));
+                    this.conditional(is_negative, Some(negated), size)
+                })
+            }
+            (Expansion::RealPart, &[z]) if is_complex => self.complex_part(Part::Real, z, span),
+            (Expansion::ImaginaryPart, &[z]) if is_complex => {
+                self.complex_part(Part::Imaginary, z, span)
+            }
+            (Expansion::Conjugate, &[z]) if is_complex => self.negate_complex(z, true, span),
+            _ => return None,
+        };
+        Some(self.conversion(value, result, span))
     }
 
     /// The leading zeros of `x ^ x << 1 | 1`, which has a one wherever two neighbours differ.
@@ -169,24 +199,26 @@ impl Checker<'_> {
         let operand = args[args.len() - 1];
         let ty = self.type_of(operand).unqualified();
         let (smallest, bits_type) = match self.types().scalar(ty) {
-            Some(Scalar::Float) => (f32::MIN_POSITIVE.into(), Ty::INT),
-            Some(Scalar::Double) => (f64::MIN_POSITIVE, Ty::LONG),
-            None if self.types().is_arithmetic(ty) => {
-                return self.conversion(operand, Ty::INT, span);
+            Some(Scalar::Float) => (ExprKind::Float(f32::MIN_POSITIVE.into()), Ty::INT),
+            Some(Scalar::Double) => (ExprKind::Float(f64::MIN_POSITIVE), Ty::LONG),
+            _ if self.types().wide_format(ty).is_some() => {
+                (ExprKind::Wide(self.program.wides.push(Wide::SMALLEST_NORMAL)), Ty::INT)
             }
             _ => return self.mismatch(operand, "a floating-point number"),
         };
         self.reusing(operand, |this, value| {
             let size = this.intrinsic(Intrinsic::FloatAbs, &[value], ty, span);
-            let mut test = |relation, operand, bound: f64| {
-                let bound = this.add(ExprKind::Float(bound), ty, span);
+            let smallest = this.add(smallest, ty, span);
+            let [nought, infinity] =
+                [0.0, f64::INFINITY].map(|bound| this.add(ExprKind::Float(bound), Ty::FLOAT, span));
+            let mut test = |relation, operand, bound| {
                 this.binary_at(Operator::Compare(relation), operand, bound, span)
             };
-            let infinite = test(Relation::Equal, size, f64::INFINITY);
-            let bounded = test(Relation::NotEqual, size, f64::INFINITY);
+            let infinite = test(Relation::Equal, size, infinity);
+            let bounded = test(Relation::NotEqual, size, infinity);
             let large = test(Relation::GreaterEqual, size, smallest);
-            let zero = test(Relation::Equal, value, 0.0);
-            let negative = test(Relation::Less, value, 0.0);
+            let zero = test(Relation::Equal, value, nought);
+            let negative = test(Relation::Less, value, nought);
             let nan = this.binary_at(Operator::Compare(Relation::NotEqual), value, value, span);
             let number = this.binary_at(Operator::Compare(Relation::Equal), value, value, span);
             let finite = this.binary(Operator::Arithmetic(BinaryOp::And), number, bounded);

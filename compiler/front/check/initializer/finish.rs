@@ -23,7 +23,11 @@ impl Checker<'_> {
         }
         let bits = self.program.item_bits(&item);
         let holds_address = bits.start.is_multiple_of(8) && bits.end - bits.start == 64;
-        if let Some(value) = self.static_value(item.value)
+        let value = self.static_value(item.value);
+        if let Some(ExprKind::Complex(real, imaginary)) = value.map(|value| self.kind_of(value)) {
+            return self.set_parts(builder, item, [real, imaginary]);
+        }
+        if let Some(value) = value
             && (holds_address || self.is_number(value))
         {
             return self.push_item(builder, Item { value, ..item });
@@ -46,22 +50,38 @@ impl Checker<'_> {
         }
     }
 
+    /// Sets a complex number as two real ones, which can then be read as constants.
+    pub(super) fn set_parts(
+        &mut self,
+        builder: &mut InitializerBuilder,
+        item: Item,
+        parts: [ExprId; 2],
+    ) {
+        let size = self.types().size(self.type_of(parts[0])).unwrap_or(0);
+        for (value, offset) in parts.into_iter().zip([item.offset, item.offset + size]) {
+            self.push_item(builder, Item { value, offset, ..item });
+        }
+    }
+
     /// The simplest expression for the value that `original` has in a static initializer, so that
     /// reading it again is cheap.
     pub(in crate::front::check) fn static_value(&mut self, original: ExprId) -> Option<ExprId> {
         let Expr { kind, ty, span } = self.program.exprs[original];
+        if self.types().is_complex(ty) {
+            let [real, imaginary] = self.select_parts(original).map(|part| self.static_value(part));
+            return Some(self.add(ExprKind::Complex(real?, imaginary?), ty, span));
+        }
         let (place, offset) = match Evaluator::new(&self.program, Objects::Readable)
             .value(original)?
         {
             _ if self.is_number(original) => return Some(original),
-            Constant::Integer(value) => return Some(self.integer(value, ty, span)),
-            Constant::Float(value) => return Some(self.add(ExprKind::Float(value), ty, span)),
             Constant::Address(Base::Local(_), _) => return None,
             Constant::Address(_, 0) if matches!(kind, ExprKind::Address(_)) => {
                 return Some(original);
             }
             Constant::Address(Base::Global(global), offset) => (ExprKind::Global(global), offset),
             Constant::Address(Base::String(bytes), offset) => (ExprKind::String(bytes), offset),
+            number => return self.constant_number(number, ty, span),
         };
         let place = self.add(place, Ty::VOID, span);
         let address = self.add(ExprKind::Address(place), Ty::VOID_POINTER, span);

@@ -427,6 +427,11 @@ impl Checker<'_> {
                 builder
                     .clear(item.offset, self.types().size(self.type_of(item.value)).unwrap_or(0));
             }
+            ExprKind::Complex(real, imaginary)
+                if self.is_number(real) && self.is_number(imaginary) =>
+            {
+                self.set_parts(builder, item, [real, imaginary]);
+            }
             _ if builder.is_static || builder.is_constexpr => self.set_constant(builder, item),
             _ => self.push_item(builder, item),
         }

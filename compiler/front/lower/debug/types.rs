@@ -68,11 +68,20 @@ impl TypeTable {
             TypeKind::Integer(integer) => base(integer.spelling(), encoding(integer)),
             TypeKind::Float => base("float", Encoding::Float),
             TypeKind::Double => base("double", Encoding::Float),
+            TypeKind::LongDouble => base("long double", Encoding::Float),
+            TypeKind::Complex(real) => base(
+                match types.kind(types.members[real].ty) {
+                    TypeKind::Float => "complex float",
+                    TypeKind::Double => "complex double",
+                    _ => "complex long double",
+                },
+                Encoding::Complex,
+            ),
             TypeKind::Unsupported(kind) => base(
                 kind.spelling(),
                 match kind {
-                    Unsupported::LongDouble | Unsupported::Float128 => Encoding::Float,
-                    Unsupported::Complex => Encoding::Complex,
+                    Unsupported::Float128 => Encoding::Float,
+                    Unsupported::ComplexFloat128 | Unsupported::ComplexInteger => Encoding::Complex,
                     Unsupported::Int128 => Encoding::Signed,
                     Unsupported::Vector => Encoding::Unsigned,
                 },

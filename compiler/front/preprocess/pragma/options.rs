@@ -70,7 +70,7 @@ impl Preprocessor<'_> {
             (b"FLOAT_CONST_DECIMAL64", b"ON") => {
                 self.not_obeyed(tokens, span, "there are no decimal floats");
             }
-            // Nothing is contracted, and there are no complex numbers.
+            // Nothing is contracted, and complex arithmetic always has its full range.
             (
                 b"FP_CONTRACT" | b"CX_LIMITED_RANGE" | b"FENV_ACCESS" | b"FLOAT_CONST_DECIMAL64",
                 b"ON" | b"OFF" | b"DEFAULT",

@@ -9,11 +9,10 @@
 
 #define __STDC__ 1
 #define __STDC_HOSTED__ 1
-#define __STDC_NO_COMPLEX__ 1
 #define __STDC_EMBED_NOT_FOUND__ 0
 #define __STDC_EMBED_FOUND__ 1
 #define __STDC_EMBED_EMPTY__ 2
-// Without this, glibc announces complex arithmetic.
+// Without this, glibc announces all of Annex G, which has imaginary types.
 #define __GCC_IEC_559_COMPLEX 0
 
 #define __ATOMIC_RELAXED 0
