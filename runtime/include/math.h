@@ -6,6 +6,7 @@ typedef double double_t;
 
 #define HUGE_VAL (__builtin_huge_val())
 #define HUGE_VALF (__builtin_huge_valf())
+#define HUGE_VALL (__builtin_huge_vall())
 #define INFINITY (__builtin_inff())
 #define NAN (__builtin_nanf(""))
 
@@ -91,5 +92,17 @@ float nanf(const char *);
 int ilogbf(float);
 long lroundf(float), lrintf(float);
 long long llroundf(float), llrintf(float);
+
+long double sqrtl(long double), fabsl(long double), floorl(long double), ceill(long double);
+long double truncl(long double), roundl(long double), rintl(long double), nearbyintl(long double);
+long double fmodl(long double, long double), copysignl(long double, long double);
+long double fminl(long double, long double), fmaxl(long double, long double);
+long double ldexpl(long double, int), scalbnl(long double, int);
+long double scalblnl(long double, long);
+long double frexpl(long double, int *);
+long double modfl(long double, long double *);
+long double nanl(const char *);
+long lroundl(long double), lrintl(long double);
+long long llroundl(long double), llrintl(long double);
 
 #endif

@@ -19,7 +19,8 @@ static const struct wide infinity = {0, 0x7fffUL << 48}, quiet_nan = {0, 0xffffU
 static inline struct unpacked unpack(struct wide x) { return decode(x, PRECISION, EXPONENT_BITS); }
 
 static struct wide pack(int negative, struct wide mantissa, long exponent) {
-    return encode((struct unpacked){mantissa, exponent, negative, FINITE}, PRECISION, EXPONENT_BITS);
+    struct unpacked x = {mantissa, exponent, negative, FINITE};
+    return encode(x, PRECISION, EXPONENT_BITS);
 }
 
 static struct wide magnitude(struct wide x) { return (struct wide){x.low, x.high & ~SIGN_BIT}; }

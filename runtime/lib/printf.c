@@ -129,14 +129,15 @@ static const char *parse_position(const char *format, int *position) {
     return format;
 }
 
-// Whether the format prints the argument at `wanted` as a float.
-static int is_float_at(const char *format, int wanted) {
+// The size of the float that the format prints the argument at `wanted` as, or else 0.
+static int float_size_at(const char *format, int wanted) {
     while (*format) {
         if (*format++ != '%') continue;
         int position;
         format = parse_position(format, &position);
         while (*format && *format != '%' && (*format < 'A' || *format == 'l')) format++;
-        if (position == wanted) return is_float_letter(*format);
+        int is_long = *format == 'L';
+        if (position == wanted) return is_float_letter(format[is_long]) ? 8 << is_long : 0;
         format += *format == '%';
     }
     return 0;
@@ -148,7 +149,9 @@ static void go_to(struct arguments *arguments, int position) {
     va_end(arguments->next);
     va_copy(arguments->next, arguments->first);
     for (int passed = 1; passed < position; passed++) {
-        if (is_float_at(arguments->format, passed)) va_arg(arguments->next, double);
+        int size = float_size_at(arguments->format, passed);
+        if (size == 16) __kempe_print_long_float(NULL, &arguments->next);
+        else if (size == 8) va_arg(arguments->next, double);
         else va_arg(arguments->next, long);
     }
 }
@@ -164,10 +167,10 @@ static const char *parse_amount(const char *format, int *amount, struct argument
 
 // Prints an argument whose length modifier means `size` bytes. Returns whether the letter is known.
 static int print_argument(struct printer *printer, int size, va_list *arguments) {
-    int unused_bits = 64 - 8 * size;
     switch (printer->letter) {
     case 'd': case 'i': case 'u': case 'o': case 'x': case 'X': case 'b': case 'B': {
         unsigned long value = size == 8 ? va_arg(*arguments, long) : va_arg(*arguments, int);
+        int unused_bits = 64 - 8 * size;
         int is_signed = printer->letter == 'd' || printer->letter == 'i';
         value <<= unused_bits;
         int negative = is_signed && (long)value < 0;
@@ -196,6 +199,7 @@ static int print_argument(struct printer *printer, int size, va_list *arguments)
         return 1;
     }
     case 'a': case 'A': case 'e': case 'E': case 'f': case 'F': case 'g': case 'G':
+        if (size == 16) return __kempe_print_long_float(printer, arguments);
         __kempe_print_float(printer, va_arg(*arguments, double));
         return 1;
     case 'n': {
@@ -235,7 +239,7 @@ static const char *print_conversion(struct printer *printer, const char *format,
     for (; *format == 'h' && size > 1; format++) size /= 2;
     for (; *format == 'l' || *format == 'z' || *format == 'j' || *format == 't'; format++) size = 8;
     // With an integer, these are old spellings of "ll".
-    if ((*format == 'L' || *format == 'q') && !is_float_letter(format[1])) size = 8, format++;
+    if (*format == 'L' || *format == 'q') size = is_float_letter(*++format) ? 16 : 8;
     printer->letter = *format;
     if (!print_argument(printer, size, &list->next)) {
         printer->failed = 1;

@@ -113,6 +113,15 @@ static char *collect_float(struct scanner *scanner, char *end) {
     return collect_digits(scanner, end, 10);
 }
 
+union float_result {
+    float narrow;
+    double plain;
+    _Alignas(16) char bytes[16];
+};
+
+// Returns how many characters it used: none if the program was linked without the code for it.
+int __kempe_scan_long_float(const char *text, void *value);
+
 static int scan_float(struct scanner *scanner, int size, void *target) {
     char text[LONGEST_FLOAT + 2], *parsed;
     if (scanner->limit - scanner->consumed > LONGEST_FLOAT)
@@ -120,12 +129,14 @@ static int scan_float(struct scanner *scanner, int size, void *target) {
     char *end = collect_float(scanner, text);
     if (end - text > LONGEST_FLOAT) return 0;
     *end = '\0';
-    double value = size == 8 ? strtod(text, &parsed) : strtof(text, &parsed);
+    union float_result value;
+    if (size == 16) parsed = text + __kempe_scan_long_float(text, &value);
+    else if (size == 8) value.plain = strtod(text, &parsed);
+    else value.narrow = strtof(text, &parsed), size = 4;
     // Like glibc, this forgives an unfinished exponent, but not "0x" or half of "infinity".
     int unused = *parsed | 32;
     if (parsed == text || unused == 'i' || (unused == 'x' && parsed[1] != '.')) return 0;
-    if (target && size == 8) *(double *)target = value;
-    if (target && size != 8) *(float *)target = (float)value;
+    for (int i = 0; target && i < size; i++) ((char *)target)[i] = value.bytes[i];
     return 1;
 }
 
@@ -196,7 +207,7 @@ static enum outcome scan_conversion(struct scanner *scanner, const char **cursor
     for (; *format == 'h' && size > 1; format++) size /= 2;
     for (; *format == 'l' || *format == 'z' || *format == 'j' || *format == 't'; format++) size = 8;
     // With an integer, these are old spellings of "ll".
-    if ((*format == 'L' || *format == 'q') && !is_float_letter(format[1])) size = 8, format++;
+    if (*format == 'L' || *format == 'q') size = is_float_letter(*++format) ? 16 : 8;
     char letter = *format, set[256];
     if (!letter || (letter == '[' && !(format = parse_set(format + 1, set)))) return MISMATCHED;
     *cursor = format;

@@ -3,13 +3,16 @@
 // Short decimals take one exact operation in floating point. Any other is a ratio of two big
 // integers, whose quotient is computed to 64 bits and then rounded once.
 
-#include <errno.h>
 #include <kempe/bits.h>
-#include <kempe/digit.h>
 #include <stdlib.h>
 
+typedef double real;
 // No boundary between two doubles has more than 768 digits, so later ones only break ties.
-enum { MAX_DIGITS = 780, MAX_LIMBS = 90, HUGE_EXPONENT = 1000000000 };
+enum { MAX_DIGITS = 780, MAX_LIMBS = 90 };
+// Beyond these powers of ten, a number is surely out of range.
+enum { MAX_POWER = 310, MIN_POWER = -325 };
+
+#include <kempe/parse_real.h>
 
 struct format {
     int precision, min_exponent, max_exponent;
@@ -19,54 +22,6 @@ struct format {
 
 static const struct format double_format = {53, -1022, 1023, 22};
 static const struct format float_format = {24, -126, 127, 10};
-
-struct big {
-    int length;
-    unsigned limbs[MAX_LIMBS];
-};
-
-static void multiply_add(struct big *number, unsigned factor, unsigned long carry) {
-    for (int i = 0; i < number->length; i++) {
-        carry += (unsigned long)number->limbs[i] * factor;
-        number->limbs[i] = (unsigned)carry;
-        carry >>= 32;
-    }
-    if (carry) number->limbs[number->length++] = (unsigned)carry;
-}
-
-static void multiply_by_power(struct big *number, unsigned base, long power) {
-    while (power > 0) {
-        unsigned factor = 1;
-        for (; power > 0 && factor < 1 << 29; power--) factor *= base;
-        multiply_add(number, factor, 0);
-    }
-}
-
-static int bit_length(const struct big *number) {
-    return 32 * number->length + 32 - __builtin_clzl(number->limbs[number->length - 1]);
-}
-
-static int is_less(const struct big *a, const struct big *b) {
-    if (a->length != b->length) return a->length < b->length;
-    int i = a->length - 1;
-    while (i > 0 && a->limbs[i] == b->limbs[i]) i--;
-    return a->limbs[i] < b->limbs[i];
-}
-
-static void subtract(struct big *a, const struct big *b) {
-    long borrow = 0;
-    for (int i = 0; i < a->length; i++) {
-        borrow += (long)a->limbs[i] - (i < b->length ? b->limbs[i] : 0);
-        a->limbs[i] = (unsigned)borrow;
-        borrow >>= 32;
-    }
-    while (a->length > 0 && a->limbs[a->length - 1] == 0) a->length--;
-}
-
-static double out_of_range(double result) {
-    errno = ERANGE;
-    return result;
-}
 
 // Rounds `mantissa` times 2 to the `exponent`. The lowest bit stands for all that did not fit.
 static double round_binary(unsigned long mantissa, long exponent, const struct format *format) {
@@ -86,7 +41,6 @@ static double round_binary(unsigned long mantissa, long exponent, const struct f
     return missing && rest ? out_of_range(result) : result;
 }
 
-// Rounds `numerator` times 10 to the `power`.
 static double round_decimal(struct big *numerator, long power, const struct format *format) {
     unsigned long small = numerator->limbs[0];
     if (numerator->length == 2) small |= (unsigned long)numerator->limbs[1] << 32;
@@ -100,31 +54,10 @@ static double round_decimal(struct big *numerator, long power, const struct form
     }
 
     struct big denominator;
-    denominator.length = denominator.limbs[0] = 1;
-    multiply_by_power(power < 0 ? &denominator : numerator, 5, magnitude);
-    int excess = bit_length(numerator) - bit_length(&denominator);
-    multiply_by_power(numerator, 2, -excess);
-    multiply_by_power(&denominator, 2, excess);
+    long exponent = make_ratio(numerator, &denominator, power);
     unsigned long quotient = 0;
-    for (int i = 0; i < 64; i++) {
-        int fits = !is_less(numerator, &denominator);
-        if (fits) subtract(numerator, &denominator);
-        quotient = quotient * 2 + fits;
-        multiply_add(numerator, 2, 0);
-    }
-    return round_binary(quotient | (numerator->length != 0), power + excess - 63, format);
-}
-
-// Reads an exponent that starts with `letter`, if there is one.
-static long parse_exponent(const char **cursor, char letter) {
-    const char *next = *cursor;
-    if ((*next++ | 32) != letter) return 0;
-    int negative = *next == '-';
-    if (*next == '-' || *next == '+') next++;
-    long value = 0;
-    for (; digit_value(*next) < 10; *cursor = ++next)
-        if (value < HUGE_EXPONENT) value = value * 10 + (*next - '0');
-    return negative ? -value : value;
+    for (int i = 0; i < 64; i++) quotient = quotient * 2 + next_bit(numerator, &denominator);
+    return round_binary(quotient | (numerator->length != 0), exponent - 63, format);
 }
 
 static double parse_hexadecimal(const char **cursor, const struct format *format) {
@@ -145,76 +78,6 @@ static double parse_hexadecimal(const char **cursor, const struct format *format
         }
     }
     return round_binary(mantissa, exponent + parse_exponent(cursor, 'p'), format);
-}
-
-static double parse_decimal(const char **cursor, const struct format *format) {
-    struct big digits;
-    digits.length = 0;
-    long count = 0, power = 0;
-    for (int after_point = 0;; ++*cursor) {
-        int digit = digit_value(**cursor);
-        if (**cursor == '.' && !after_point) {
-            after_point = 1;
-        } else if (digit >= 10) {
-            break;
-        } else if (count < MAX_DIGITS) {
-            multiply_add(&digits, 10, digit);
-            count += digits.length != 0;
-            power -= after_point;
-        } else {
-            digits.limbs[0] |= digit != 0;
-            power += !after_point;
-        }
-    }
-    power += parse_exponent(cursor, 'e');
-    if (count == 0) return 0;
-    if (count + power > 310) return out_of_range(__builtin_inf());
-    if (count + power < -325) return out_of_range(0);
-    return round_decimal(&digits, power, format);
-}
-
-// Skips a word, in either case, if all of it is there.
-static int skip_word(const char **cursor, const char *word) {
-    const char *next = *cursor;
-    for (; *word; word++)
-        if ((*next++ | 32) != *word) return 0;
-    *cursor = next;
-    return 1;
-}
-
-static void skip_nan_payload(const char **cursor) {
-    if (**cursor != '(') return;
-    const char *next = *cursor + 1;
-    while (digit_value(*next) < 36 || *next == '_') next++;
-    if (*next == ')') *cursor = next + 1;
-}
-
-static int starts_number(const char *text, int base) {
-    return digit_value(text[*text == '.']) < base;
-}
-
-static double parse(const char *text, char **end, const struct format *format) {
-    const char *next = text;
-    while (is_space(*next)) next++;
-    int negative = *next == '-';
-    if (*next == '-' || *next == '+') next++;
-    double value = 0;
-    if (next[0] == '0' && (next[1] | 32) == 'x' && starts_number(next + 2, 16)) {
-        next += 2;
-        value = parse_hexadecimal(&next, format);
-    } else if (starts_number(next, 10)) {
-        value = parse_decimal(&next, format);
-    } else if (skip_word(&next, "infinity") || skip_word(&next, "inf")) {
-        value = __builtin_inf();
-    } else if (skip_word(&next, "nan")) {
-        skip_nan_payload(&next);
-        value = __builtin_nanf("");
-    } else {
-        next = text;
-        negative = 0;
-    }
-    if (end) *end = (char *)next;
-    return negative ? -value : value;
 }
 
 double strtod(const char *text, char **end) {

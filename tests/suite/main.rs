@@ -20,6 +20,7 @@ mod gnu_c;
 mod large_units;
 mod library;
 mod link_order;
+mod long_double;
 mod machine_access;
 mod objects;
 mod outputs;

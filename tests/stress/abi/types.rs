@@ -10,6 +10,7 @@ pub enum Scalar {
     Signed(u32),
     Unsigned(u32),
     Float,
+    LongFloat,
     Pointer,
 }
 
@@ -34,6 +35,7 @@ impl Scalar {
             Scalar::Signed(bits) => format!("{}L", rng.i64(-i64::MAX..) >> (64 - bits)),
             Scalar::Unsigned(bits) => format!("{}L", rng.u64(..) >> (64 - bits)),
             Scalar::Float => format!("{:?}", f64::from(rng.i16(..)) / 8.0),
+            Scalar::LongFloat => format!("0x{:x}.{:x}p-9L", rng.u64(..), rng.u64(..)),
             Scalar::Pointer => format!("(void *){}UL", rng.u64(..)),
         }
     }
@@ -53,7 +55,9 @@ impl CType {
 }
 
 fn scalar(rng: &mut Rng, floats: u32, is_promoted: bool) -> CType {
-    let (name, scalar) = if rng.u32(..100) < floats {
+    let (name, scalar) = if rng.u32(..100) < floats / 6 {
+        ("long double", Scalar::LongFloat)
+    } else if rng.u32(..100) < floats {
         (if is_promoted || rng.bool() { "double" } else { "float" }, Scalar::Float)
     } else {
         INTEGERS[rng.usize(if is_promoted { FIRST_PROMOTED } else { 0 }..INTEGERS.len())]
@@ -65,7 +69,7 @@ type Leaf = (&'static str, Scalar);
 
 /// What chance seldom makes: each is a kind, a body, and its leaves.
 #[rustfmt::skip]
-const RARE: [(&str, &str, &[Leaf]); 7] = [
+const RARE: [(&str, &str, &[Leaf]); 13] = [
     ("struct", "{ float f; unsigned a : 3, b : 4; }", &[(".f", Scalar::Float), (".a", Scalar::Unsigned(3)), (".b", Scalar::Unsigned(4))]),
     ("struct", "{ float f; unsigned b : 18; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(18))]),
     ("struct", "{ double f; unsigned long b : 41; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(41))]),
@@ -73,6 +77,12 @@ const RARE: [(&str, &str, &[Leaf]); 7] = [
     ("union", "{ int : 0; double f; }", &[(".f", Scalar::Float)]),
     ("struct", "{ char c; union { unsigned long b : 34; } u; } PACKED", &[(".u.b", Scalar::Unsigned(34))]),
     ("struct", "{ struct { short s; char c; } PACKED a[3]; }", &[(".a[1].s", Scalar::Signed(16)), (".a[2].s", Scalar::Signed(16))]),
+    ("struct", "{ long double f; } PACKED", &[(".f", Scalar::LongFloat)]),
+    ("struct", "{ long double f; float g; }", &[(".f", Scalar::LongFloat), (".g", Scalar::Float)]),
+    ("union", "{ long double f; int i; }", &[(".f", Scalar::LongFloat)]),
+    ("union", "{ long double f; double d; long l[2]; }", &[(".f", Scalar::LongFloat)]),
+    ("union", "{ long l[2]; long double f; double d; }", &[(".f", Scalar::LongFloat)]),
+    ("union", "{ long double f; struct { float f; int i; long l; } s; }", &[(".f", Scalar::LongFloat)]),
 ];
 
 pub struct Types(Vec<CType>);
