@@ -84,7 +84,11 @@ fn compare(source: &str, arch: &str) -> Verdict {
         run(folder, &[compiler, &["-w", "-c", "data.c", "-o", "data.o"]].concat())?;
         Ok(variables(&std::fs::read(folder.join("data.o")).unwrap()))
     };
-    let theirs = compile(&[&gcc(arch)])?;
+    let theirs = match compile(&[&gcc(arch)]) {
+        // gcc 12 refuses to override part of a range whose value is a compound literal.
+        Err(fault) if fault.contains("invalid use of non-lvalue array") => return Ok(()),
+        other => other?,
+    };
     let ours = compile(&[KEMPE, "--target", arch, "--verify"])?;
     assert!(theirs.len() > TYPES_PER_SEED);
     for (name, (expected, _)) in &theirs {
