@@ -106,9 +106,9 @@ impl Isa {
 
     fn text(&self) -> String {
         let mut names: Vec<_> = self.names.iter().collect();
-        names.sort_by_key(|(name, _)| match name.as_bytes() {
-            &[letter] => (0, CANONICAL.find(letter as char)),
-            &[b'z', letter, ..] => (1, CANONICAL.find(letter as char)),
+        names.sort_by_key(|(name, _)| match *name.as_bytes() {
+            [letter] => (0, CANONICAL.find(letter as char)),
+            [b'z', letter, ..] => (1, CANONICAL.find(letter as char)),
             _ => (2, None),
         });
         let parts: Vec<_> =

@@ -6,13 +6,15 @@ use super::{Dialect, Letter};
 use crate::ir::{Asm, AsmOperandKind};
 use crate::machine::{Class, Reg};
 
+type Fits = fn(i64) -> bool;
+
 #[derive(Default)]
 pub struct Constraint<'a> {
     /// Any register of these classes.
     pub classes: SmallVec<[Class; 2]>,
     /// Or else one of these.
     pub among: SmallVec<[Reg; 4]>,
-    numbers: SmallVec<[fn(i64) -> bool; 2]>,
+    numbers: SmallVec<[Fits; 2]>,
     pub allows_symbol: bool,
     /// The output whose register an input shares.
     pub tie: Option<usize>,
@@ -49,7 +51,7 @@ impl<'a> Constraint<'a> {
                 'n' | 'i' | 's' | 'S' | 'g' | 'X' if (dialect.letter)(letter).is_none() => {
                     parsed
                         .numbers
-                        .extend((!"sS".contains(letter)).then_some((|_| true) as fn(_) -> _));
+                        .extend((!"sS".contains(letter)).then_some((|_| true) as Fits));
                     parsed.allows_symbol |= letter != 'n';
                     parsed.classes.extend("gX".contains(letter).then_some(Class::Int));
                     parsed.classes.extend((letter == 'X').then_some(Class::Float));

@@ -56,7 +56,11 @@ fn module() -> Module {
 fn assert_agrees_with_binutils(code: &FunctionCode) {
     let folder = tempfile::tempdir().unwrap();
     let (source, object) = (folder.path().join("code.s"), folder.path().join("code.o"));
-    std::fs::write(&source, code.listing.as_ref().unwrap()).unwrap();
+    let mut listing = code.listing.clone().unwrap();
+    if !code.pool.bytes.is_empty() {
+        listing.insert_str(code.pool_listing, ".section .rodata\n");
+    }
+    std::fs::write(&source, listing).unwrap();
     let mut assembler = Command::new("riscv64-linux-gnu-as");
     assembler.args(["-march=rv64gc", "-mno-relax", "-o"]).args([&object, &source]);
     let output = assembler.output().expect("binutils-riscv64-linux-gnu is installed");

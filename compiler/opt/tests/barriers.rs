@@ -35,7 +35,7 @@ function @case(%p: i64, %n: i32) -> i32 {
 ";
 
 const NEXT: &str =
-    "%i = add.i32 %i, 1 no_overflow; branch slt.i32 %i, %n, top, end; end:; return %a";
+    "%i = add.i32 %i, 1 no_overflow; branch ne.i32 %i, 1000, top, end; end:; return %a";
 
 /// The passes, and the body with `;` between its lines.
 const CASES: [(&str, &str); 11] = [
