@@ -109,10 +109,6 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn machine(&self) -> Machine {
-        self.machine
-    }
-
     pub fn is_c23(&self) -> bool {
         self.dialect == Dialect::C && self.standard >= Standard::C23
     }

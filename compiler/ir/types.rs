@@ -13,8 +13,6 @@ pub enum Type {
 }
 
 impl Type {
-    pub const ADDRESS: Type = Type::I64;
-
     /// The narrowest integer that has this many bits.
     pub fn integer(bits: u32) -> Type {
         if bits <= 32 { Type::I32 } else { Type::I64 }
@@ -246,10 +244,10 @@ pub enum AbiType {
 }
 
 impl AbiType {
-    pub fn operand_type(self) -> Type {
+    pub fn operand_type(self, address: Type) -> Type {
         match self {
             AbiType::Scalar(ty) => ty,
-            AbiType::Aggregate(_) => Type::ADDRESS,
+            AbiType::Aggregate(_) => address,
         }
     }
 }

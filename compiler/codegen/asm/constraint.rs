@@ -49,9 +49,7 @@ impl<'a> Constraint<'a> {
                 'm' | 'o' | 'V' | '<' | '>' | '&' | '%' | '?' | '!' | '*' | ' ' => {}
                 'r' | 'p' => parsed.classes.push(Class::Int),
                 'n' | 'i' | 's' | 'S' | 'g' | 'X' if (dialect.letter)(letter).is_none() => {
-                    parsed
-                        .numbers
-                        .extend((!"sS".contains(letter)).then_some((|_| true) as Fits));
+                    parsed.numbers.extend((!"sS".contains(letter)).then_some((|_| true) as Fits));
                     parsed.allows_symbol |= letter != 'n';
                     parsed.classes.extend("gX".contains(letter).then_some(Class::Int));
                     parsed.classes.extend((letter == 'X').then_some(Class::Float));

@@ -6,7 +6,7 @@ use object::{Endianness, elf};
 
 use super::ENTRY;
 use super::error::LinkError;
-use super::input::{Binding, Home};
+use super::input::{Binding, SymbolSection};
 use super::layout::{Layout, OutputId, OutputSection, PAGE_SIZE, Region};
 use super::relocate::Contents;
 use super::symbols::{Linker, Meaning, SymbolRef};
@@ -193,7 +193,7 @@ fn listed_symbols(linker: &Linker<'_>, layout: &Layout<'_>) -> Vec<(SymbolRef, O
     for (file_id, file) in linker.files.entries() {
         for (id, symbol) in file.symbols.entries() {
             let reference = SymbolRef(file_id, id);
-            if let Home::Section(section) = symbol.home
+            if let SymbolSection::Section(section) = symbol.home
                 && symbol.kind != elf::STT_SECTION
                 && !(symbol.name.is_empty() || symbol.name.starts_with(b".L"))
                 && linker.meaning(reference) == Meaning::Defined(reference)

@@ -46,7 +46,7 @@ pub struct Symbol<'a> {
     pub name: &'a [u8],
     pub kind: elf::SymbolType,
     pub binding: Binding,
-    pub home: Home,
+    pub home: SymbolSection,
     pub value: u64,
     pub size: u64,
 }
@@ -61,7 +61,7 @@ pub enum Binding {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Home {
+pub enum SymbolSection {
     Undefined,
     Absolute,
     Section(SectionId),
@@ -117,7 +117,7 @@ impl<'a> ObjectFile<'a> {
                 elf::STB_WEAK => Binding::Weak,
                 _ => Binding::Global,
             },
-            home: Home::Undefined,
+            home: SymbolSection::Undefined,
             value: raw.st_value(LE),
             size: raw.st_size(LE),
         };
@@ -126,7 +126,7 @@ impl<'a> ObjectFile<'a> {
         }
         if let Some(section) = symbols.symbol_section(LE, raw, index)? {
             let header = sections.section(section)?;
-            symbol.home = Home::Section(SectionId::new(section.0));
+            symbol.home = SymbolSection::Section(SectionId::new(section.0));
             if symbol.kind == elf::STT_SECTION {
                 symbol.name = sections.section_name(LE, header)?;
             }
@@ -135,14 +135,14 @@ impl<'a> ObjectFile<'a> {
                 symbol.binding = Binding::Weak;
             }
         } else if raw.is_absolute(LE) {
-            symbol.home = Home::Absolute;
+            symbol.home = SymbolSection::Absolute;
         } else if raw.is_common(LE) {
             let (name, size, align) = (symbol.name, symbol.size, std::mem::take(&mut symbol.value));
             let (region, align) = (Some(Region::Zero), checked_alignment(name, align)?);
             let section =
                 Section { name, region, bytes: &[], size, align, relocations: Vec::new() };
             (symbol.binding, symbol.home) =
-                (Binding::Common, Home::Section(self.sections.push(section)));
+                (Binding::Common, SymbolSection::Section(self.sections.push(section)));
         }
         Ok(symbol)
     }
@@ -183,7 +183,8 @@ impl<'a> ObjectFile<'a> {
     /// Names the function or variable that holds `offset` of `section`.
     pub fn site(&self, section: SectionId, offset: u64) -> Site {
         let around = self.symbols.iter().find(|symbol| {
-            symbol.home == Home::Section(section) && offset.wrapping_sub(symbol.value) < symbol.size
+            symbol.home == SymbolSection::Section(section)
+                && offset.wrapping_sub(symbol.value) < symbol.size
         });
         let within = around.map_or(self.sections[section].name, |symbol| symbol.name);
         Site { file: self.name.clone(), within: shown(within) }

@@ -7,7 +7,7 @@ use object::elf::{self, ProgramFlags};
 use rustc_hash::FxHashMap;
 
 use super::error::LinkError;
-use super::input::{FileId, Home, Section, SectionId};
+use super::input::{FileId, Section, SectionId, SymbolSection};
 use super::relocate::uses_offset_table;
 use super::symbols::{Linker, Meaning, SymbolRef};
 use crate::elf::MAX_FILE_SIZE;
@@ -180,8 +180,8 @@ impl<'a> Layout<'a> {
             Meaning::Defined(reference) => {
                 let symbol = linker.symbol(reference);
                 let placement = match symbol.home {
-                    Home::Section(section) => self.placement(reference.0, section),
-                    Home::Absolute | Home::Undefined => None,
+                    SymbolSection::Section(section) => self.placement(reference.0, section),
+                    SymbolSection::Absolute | SymbolSection::Undefined => None,
                 };
                 placement.map_or(0, |it| it.address).wrapping_add(symbol.value)
             }

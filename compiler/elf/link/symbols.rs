@@ -6,7 +6,7 @@ use object::read::archive::ArchiveFile;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{LinkError, shown};
-use super::input::{Binding, FileId, Home, ObjectFile, Symbol, SymbolId};
+use super::input::{Binding, FileId, ObjectFile, Symbol, SymbolId, SymbolSection};
 use super::layout::Boundary;
 use crate::elf::platform::Platform;
 use crate::index::IndexVec;
@@ -120,7 +120,9 @@ impl<'a> Linker<'a> {
     pub fn imports(&self) -> impl Iterator<Item = &'a str> {
         let symbols = self.files.iter().flat_map(|file| file.symbols.iter());
         symbols
-            .filter(|symbol| symbol.home == Home::Undefined && symbol.binding != Binding::Local)
+            .filter(|symbol| {
+                symbol.home == SymbolSection::Undefined && symbol.binding != Binding::Local
+            })
             .filter_map(|symbol| str::from_utf8(symbol.name).ok())
             .filter(|name| !self.defines(name))
     }
@@ -184,7 +186,7 @@ impl<'a> Linker<'a> {
     /// The first grows to the size and the alignment of both, and the second takes no room.
     fn merge_common(&mut self, first: SymbolRef, second: SymbolRef) {
         let homes = [first, second].map(|it| self.symbol(it).home);
-        let [Home::Section(kept), Home::Section(dropped)] = homes else { return };
+        let [SymbolSection::Section(kept), SymbolSection::Section(dropped)] = homes else { return };
         let dropped = &mut self.files[second.0].sections[dropped];
         let (size, align) = (std::mem::take(&mut dropped.size), dropped.align);
         let file = &mut self.files[first.0];
@@ -253,6 +255,6 @@ impl<'a> Linker<'a> {
 
 impl Symbol<'_> {
     fn is_exported(&self) -> bool {
-        self.binding != Binding::Local && self.home != Home::Undefined
+        self.binding != Binding::Local && self.home != SymbolSection::Undefined
     }
 }

@@ -48,7 +48,7 @@ impl Checker<'_> {
         args: &[ExprId],
         span: Span,
     ) -> ExprId {
-        let abi = self.options.machine().abi;
+        let abi = self.options.machine.abi;
         let pointer = |this: &mut Self, at: usize| {
             this.coerce(args[at], Ty::VOID_POINTER, Destination::Argument(at))
         };
@@ -74,7 +74,7 @@ impl Checker<'_> {
                 let frame = self.frame_address(args[0], span);
                 let word = self.program.types.aliasing_anything(Ty::VOID_POINTER);
                 let words = self.program.types.pointer_to(word);
-                let size = self.options.machine().pointer_size();
+                let size = self.options.machine.pointer_size();
                 let index = i64::from(abi.saved_return_address) / i64::from(size);
                 let (frame, index) =
                     (self.convert(frame, words), self.integer(index, Ty::LONG, span));

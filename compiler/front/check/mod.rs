@@ -88,7 +88,7 @@ impl<'a> Checker<'a> {
             scopes: Scopes::new(names.count()),
             program: Program::new(
                 names,
-                Types::new(options.signed_char, options.machine().abi.long_double),
+                Types::new(options.signed_char, options.machine.abi.long_double),
                 tokens,
             ),
             options,

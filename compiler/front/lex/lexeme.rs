@@ -1,7 +1,7 @@
 //! A token with what only the preprocessor needs to know of it.
 
 use super::quote::scan_edition;
-use super::scan::{Shape, character_at};
+use super::scan::{LexemeKind, character_at};
 use crate::front::names::{Name, Names};
 use crate::front::token::{Punct, Token, TokenKind};
 use crate::source::Span;
@@ -36,7 +36,10 @@ impl Lexeme {
         let (shape, length) = scan_edition(spelling, 0, names.is_c23);
         let is_token = !matches!(
             shape,
-            Shape::BlockComment | Shape::LineComment | Shape::Unterminated | Shape::Stray
+            LexemeKind::BlockComment
+                | LexemeKind::LineComment
+                | LexemeKind::Unterminated
+                | LexemeKind::Stray
         );
         (is_token && length == spelling.len()).then(|| {
             let kind = kind_of(shape, spelling, names);
@@ -93,14 +96,14 @@ impl Lexeme {
 }
 
 #[inline(always)]
-pub(super) fn kind_of(shape: Shape, spelling: &[u8], names: &mut Names) -> TokenKind {
+pub(super) fn kind_of(shape: LexemeKind, spelling: &[u8], names: &mut Names) -> TokenKind {
     match shape {
-        Shape::Identifier => TokenKind::Identifier(names.intern_bytes(spelling)),
-        Shape::EscapedIdentifier => TokenKind::Identifier(names.intern(&unescape(spelling))),
-        Shape::Punct(punct) | Shape::Digraph(punct) => TokenKind::Punct(punct),
-        Shape::Number => TokenKind::Number(names.add_literal(spelling)),
-        Shape::Char => TokenKind::Char(names.add_literal(spelling)),
-        Shape::String => TokenKind::String(names.add_literal(spelling)),
+        LexemeKind::Identifier => TokenKind::Identifier(names.intern_bytes(spelling)),
+        LexemeKind::EscapedIdentifier => TokenKind::Identifier(names.intern(&unescape(spelling))),
+        LexemeKind::Punct(punct) | LexemeKind::Digraph(punct) => TokenKind::Punct(punct),
+        LexemeKind::Number => TokenKind::Number(names.add_literal(spelling)),
+        LexemeKind::Char => TokenKind::Char(names.add_literal(spelling)),
+        LexemeKind::String => TokenKind::String(names.add_literal(spelling)),
         _ => TokenKind::Stray(names.add_literal(spelling)),
     }
 }

@@ -22,7 +22,7 @@ use super::token::{Punct, TokenKind};
 use crate::source::Span;
 use lexeme::{is_digraph, kind_of};
 use quote::{number_around, scan_edition};
-use scan::{STARTS, Shape, Start, byte_at, may_extend, quoted, run_end, scan, word_end};
+use scan::{LexemeKind, STARTS, Start, byte_at, may_extend, quoted, run_end, scan, word_end};
 use splice::{scan_spliced, splice_end, splice_start};
 use std::mem::{replace, take};
 
@@ -111,15 +111,19 @@ impl Lexer {
     fn take_any_token(&mut self, text: &[u8], names: &mut Names) -> TokenKind {
         let is_mark = self.is_assembly && text[self.at] == b'$';
         let (shape, end) = if is_mark {
-            (Shape::Stray, self.at + 1)
+            (LexemeKind::Stray, self.at + 1)
         } else {
             scan_edition(text, self.at, names.is_c23)
         };
         let may_be_spliced = match shape {
             _ if is_mark => false,
-            Shape::Unterminated => true,
+            LexemeKind::Unterminated => true,
             // These two may be the start of `...` and `%:%:`.
-            Shape::Punct(Punct::Dot) | Shape::Digraph(_) if byte_at(text, end + 1) == b'\\' => true,
+            LexemeKind::Punct(Punct::Dot) | LexemeKind::Digraph(_)
+                if byte_at(text, end + 1) == b'\\' =>
+            {
+                true
+            }
             _ => byte_at(text, end) == b'\\',
         };
         if may_be_spliced {
@@ -208,7 +212,7 @@ impl Lexer {
                 Some(b'\'') if let Some(end) = number_around(text, self.at) => self.at = end,
                 Some(_) => {
                     self.at = match quoted(text, self.at) {
-                        (Shape::Unterminated, _) => scan_spliced(text, self.at, false).2,
+                        (LexemeKind::Unterminated, _) => scan_spliced(text, self.at, false).2,
                         (_, end) => end,
                     }
                 }

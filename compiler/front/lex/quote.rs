@@ -1,14 +1,14 @@
 //! The quotes that C23 lets into other tokens: those of `1'000` and `u8'a'`.
 
-use super::scan::{IS_WORD_BYTE, Shape, byte_at, number, quoted, scan};
+use super::scan::{IS_WORD_BYTE, LexemeKind, byte_at, number, quoted, scan};
 use std::borrow::Cow;
 
 /// [`scan`], by the rules of either C23 or the editions before it.
 #[inline(always)]
-pub fn scan_edition(text: &[u8], start: usize, is_c23: bool) -> (Shape, usize) {
+pub fn scan_edition(text: &[u8], start: usize, is_c23: bool) -> (LexemeKind, usize) {
     match scan(text, start) {
-        (Shape::Number, end) if is_c23 => (Shape::Number, separated_end(text, end)),
-        (Shape::Identifier, end) if is_c23 && text[start..].starts_with(b"u8'") => {
+        (LexemeKind::Number, end) if is_c23 => (LexemeKind::Number, separated_end(text, end)),
+        (LexemeKind::Identifier, end) if is_c23 && text[start..].starts_with(b"u8'") => {
             quoted(text, end)
         }
         token => token,

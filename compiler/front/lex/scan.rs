@@ -3,7 +3,7 @@
 use crate::front::token::Punct;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum LexemeKind {
     Identifier,
     /// An identifier that holds universal character names.
     EscapedIdentifier,
@@ -64,10 +64,10 @@ pub fn byte_at(text: &[u8], at: usize) -> u8 {
 
 /// The token that starts at `start`, which is inside `text`, and where it ends.
 #[inline(always)]
-pub fn scan(text: &[u8], start: usize) -> (Shape, usize) {
+pub fn scan(text: &[u8], start: usize) -> (LexemeKind, usize) {
     match (STARTS[usize::from(text[start])], text[start]) {
         (Start::Word, _) | (_, b'$') => word(text, start),
-        (Start::Lone(punct), _) => (Shape::Punct(punct), start + 1),
+        (Start::Lone(punct), _) => (LexemeKind::Punct(punct), start + 1),
         (_, b'0'..=b'9') => number(text, start + 1),
         (_, b'"' | b'\'') => quoted(text, start),
         (_, b'\\' | 0x80..) => extended_word(text, start, start),
@@ -130,31 +130,31 @@ pub fn run_end(text: &[u8], mut at: usize, belongs: impl Fn(u8) -> bool) -> usiz
     at + text[at..].iter().take_while(|&&byte| belongs(byte)).count()
 }
 
-fn word(text: &[u8], start: usize) -> (Shape, usize) {
+fn word(text: &[u8], start: usize) -> (LexemeKind, usize) {
     let end = word_end(text, start + 1);
     match byte_at(text, end) {
         b'"' | b'\'' if matches!(&text[start..=end], [b'L' | b'u' | b'U', _] | b"u8\"") => {
             quoted(text, end)
         }
         b'\\' | 0x80.. => extended_word(text, start, end),
-        _ => (Shape::Identifier, end),
+        _ => (LexemeKind::Identifier, end),
     }
 }
 
 /// Goes on from `end` with an identifier that may hold more than ASCII.
 #[cold]
-fn extended_word(text: &[u8], start: usize, mut end: usize) -> (Shape, usize) {
-    let mut shape = Shape::Identifier;
+fn extended_word(text: &[u8], start: usize, mut end: usize) -> (LexemeKind, usize) {
+    let mut shape = LexemeKind::Identifier;
     while let Some((_, length)) = character_at(text, end).filter(|&(c, _)| is_word_character(c)) {
         if text[end] == b'\\' {
-            shape = Shape::EscapedIdentifier;
+            shape = LexemeKind::EscapedIdentifier;
         }
         end += length;
     }
     if end > start {
         return (shape, end);
     }
-    (Shape::Stray, start + character_at(text, start).map_or(1, |(_, length)| length))
+    (LexemeKind::Stray, start + character_at(text, start).map_or(1, |(_, length)| length))
 }
 
 /// The character that UTF-8 or a universal character name spells, and its length in bytes.
@@ -181,50 +181,50 @@ fn is_word_character(character: char) -> bool {
         || COMBINING_MARKS.contains(&character)
 }
 
-pub fn number(text: &[u8], mut end: usize) -> (Shape, usize) {
+pub fn number(text: &[u8], mut end: usize) -> (LexemeKind, usize) {
     loop {
         let byte = byte_at(text, end);
         let is_exponent_sign =
             || matches!((text[end - 1] | 0x20, byte), (b'e' | b'p', b'+' | b'-'));
         if !(IS_WORD_BYTE[usize::from(byte)] || byte == b'.' || is_exponent_sign()) {
-            return (Shape::Number, end);
+            return (LexemeKind::Number, end);
         }
         end += 1;
     }
 }
 
 /// A literal whose opening quote is at `open`.
-pub fn quoted(text: &[u8], open: usize) -> (Shape, usize) {
+pub fn quoted(text: &[u8], open: usize) -> (LexemeKind, usize) {
     let quote = text[open];
     let mut at = open + 1;
     while let Some(&byte) = text.get(at).filter(|&&byte| byte != b'\n') {
         at += 1;
         if byte == quote {
-            return (if quote == b'"' { Shape::String } else { Shape::Char }, at);
+            return (if quote == b'"' { LexemeKind::String } else { LexemeKind::Char }, at);
         }
         if byte == b'\\' && text.get(at).is_some_and(|&escaped| escaped != b'\n') {
             at += 1;
         }
     }
-    (Shape::Unterminated, at)
+    (LexemeKind::Unterminated, at)
 }
 
 #[inline(always)]
-fn operator(text: &[u8], start: usize) -> (Shape, usize) {
+fn operator(text: &[u8], start: usize) -> (LexemeKind, usize) {
     use Punct::*;
     let ahead = |distance| byte_at(text, start + distance);
     let (punct, length) = match (text[start], ahead(1)) {
-        (b'/', b'*') => return (Shape::BlockComment, start + 2),
-        (b'/', b'/') => return (Shape::LineComment, start + 2),
+        (b'/', b'*') => return (LexemeKind::BlockComment, start + 2),
+        (b'/', b'/') => return (LexemeKind::LineComment, start + 2),
         (b'.', b'0'..=b'9') => return number(text, start + 1),
-        (b'<', b':') => return (Shape::Digraph(LeftBracket), start + 2),
-        (b':', b'>') => return (Shape::Digraph(RightBracket), start + 2),
-        (b'<', b'%') => return (Shape::Digraph(LeftBrace), start + 2),
-        (b'%', b'>') => return (Shape::Digraph(RightBrace), start + 2),
+        (b'<', b':') => return (LexemeKind::Digraph(LeftBracket), start + 2),
+        (b':', b'>') => return (LexemeKind::Digraph(RightBracket), start + 2),
+        (b'<', b'%') => return (LexemeKind::Digraph(LeftBrace), start + 2),
+        (b'%', b'>') => return (LexemeKind::Digraph(RightBrace), start + 2),
         (b'%', b':') if (ahead(2), ahead(3)) == (b'%', b':') => {
-            return (Shape::Digraph(HashHash), start + 4);
+            return (LexemeKind::Digraph(HashHash), start + 4);
         }
-        (b'%', b':') => return (Shape::Digraph(Hash), start + 2),
+        (b'%', b':') => return (LexemeKind::Digraph(Hash), start + 2),
         (b'.', b'.') if ahead(2) == b'.' => (Ellipsis, 3),
         (b'.', _) => (Dot, 1),
         (b':', _) => (Colon, 1),
@@ -263,7 +263,7 @@ fn operator(text: &[u8], start: usize) -> (Shape, usize) {
         (b'>', _) => (Greater, 1),
         (b'#', b'#') => (HashHash, 2),
         (b'#', _) => (Hash, 1),
-        _ => return (Shape::Stray, start + 1),
+        _ => return (LexemeKind::Stray, start + 1),
     };
-    (Shape::Punct(punct), start + length)
+    (LexemeKind::Punct(punct), start + length)
 }

@@ -1,7 +1,7 @@
 //! Line splices: a backslash at the end of a line joins it to the next, even inside a token.
 
 use super::quote::scan_edition;
-use super::scan::{Shape, byte_at};
+use super::scan::{LexemeKind, byte_at};
 
 /// Where the next line starts, if a splice is at `at`. Blanks may follow the backslash.
 #[inline]
@@ -39,7 +39,7 @@ fn joined(text: &[u8], mut at: usize) -> impl Iterator<Item = (u8, usize)> {
 
 /// Scans a token that may hold splices: its shape, its spelling and its end in `text`.
 #[cold]
-pub fn scan_spliced(text: &[u8], start: usize, is_c23: bool) -> (Shape, Vec<u8>, usize) {
+pub fn scan_spliced(text: &[u8], start: usize, is_c23: bool) -> (LexemeKind, Vec<u8>, usize) {
     /// The scanner looks no further past a token than a universal character name is long.
     const LOOKAHEAD: usize = 10;
     // A logical line may be huge, so join only as much of it as the token needs.

@@ -157,7 +157,7 @@ impl FunctionLowering<'_, '_> {
 
     /// The same address, as one that may lead anywhere.
     pub fn conceal(&mut self, address: Operand, span: Span) -> Operand {
-        let ty = Type::ADDRESS.into();
+        let ty = self.address_type().into();
         let output = AsmOperand { constraint: "r".into(), kind: AsmOperandKind::Output(ty) };
         let input = AsmOperand { constraint: "0".into(), kind: AsmOperandKind::Input(ty, address) };
         self.emit_asm(empty(vec![output, input]), span)[0].into()

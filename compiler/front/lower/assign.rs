@@ -17,7 +17,7 @@ pub enum Usage {
 
 /// One access to a bit-field: bits `shift..shift + width` of `size` bytes at `offset` are those
 /// from `position` up of the field. Only a packed field needs more than one.
-struct Piece {
+struct FieldPart {
     offset: u32,
     size: u32,
     shift: u32,
@@ -25,13 +25,19 @@ struct Piece {
     position: u32,
 }
 
-fn pieces(bits: BitField) -> impl Iterator<Item = Piece> {
+fn pieces(bits: BitField) -> impl Iterator<Item = FieldPart> {
     let (start, end, bytes) =
         (u32::from(bits.shift), u32::from(bits.shift + bits.width), u32::from(bits.bytes));
     [8, 4, 2, 1].into_iter().filter(move |size| bytes & size != 0).map(move |size| {
         let offset = bytes & !(2 * size - 1);
         let (low, high) = (start.max(offset * 8), end.min((offset + size) * 8));
-        Piece { offset, size, shift: low - offset * 8, width: high - low, position: low - start }
+        FieldPart {
+            offset,
+            size,
+            shift: low - offset * 8,
+            width: high - low,
+            position: low - start,
+        }
     })
 }
 

@@ -162,7 +162,7 @@ impl FunctionLowering<'_, '_> {
         let small_size = || {
             arg(2)
                 .constant()
-                .filter(|size| (1..=LONGEST_EXPANSION).contains(size) && ty == Type::ADDRESS)
+                .filter(|size| (1..=LONGEST_EXPANSION).contains(size) && ty == self.address_type())
         };
         Some(match expansion {
             Expansion::Abs if !ty.is_float() && has_types(&[ty]) => {
@@ -228,7 +228,7 @@ impl FunctionLowering<'_, '_> {
         };
         let callee = Operand::Global(self.unit.symbol(puts), 0);
         let (args, result) = (
-            vec![Arg { ty: AbiType::Scalar(Type::ADDRESS), value }],
+            vec![Arg { ty: AbiType::Scalar(self.address_type()), value }],
             CallResult::Scalar(Type::I32),
         );
         self.code.effect(Op::Call(Box::new(Call::new(callee, args, result))), span);

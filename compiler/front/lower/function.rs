@@ -5,7 +5,7 @@ use super::abi::{value_type, without_fields};
 use super::alias::Path;
 use super::code::{Code, Target};
 use super::debug::Tracker;
-use super::place::{Home, Memory, Place};
+use super::place::{LocalStorage, Memory, Place};
 use super::statement::{Exit, Obligation};
 use crate::front::attributes::Flag;
 use crate::front::limits;
@@ -118,7 +118,9 @@ impl FunctionLowering<'_, '_> {
     fn parameter(&mut self, id: LocalId, passed: Ty, extends: bool) -> Param {
         let local = &self.program.locals[id];
         let (home, span) = (self.home(id), local.span);
-        if let (true, Home::Slot(slot)) = (self.program.types.is_held_in_memory(passed), home) {
+        if let (true, LocalStorage::Slot(slot)) =
+            (self.program.types.is_held_in_memory(passed), home)
+        {
             if self.program.types.is_number_in_memory(passed) {
                 let wanted = self.abi_align(passed);
                 let align = &mut self.code.function.slots[slot].align;
@@ -138,7 +140,7 @@ impl FunctionLowering<'_, '_> {
         }
         let to = self.scalar(local.ty, span);
         let var = match home {
-            Home::Var(var) if value_type(from) == value_type(to) => var,
+            LocalStorage::Var(var) if value_type(from) == value_type(to) => var,
             _ => self.code.function.new_temp(value_type(from)),
         };
         let place = self.local_place(id);

@@ -2,11 +2,11 @@
 
 use super::abi::memory_type;
 use super::function::FunctionLowering;
-use super::place::Home;
+use super::place::LocalStorage;
 use crate::front::attributes::{Attributes, Flag};
 use crate::front::tree::Local;
 use crate::front::types::{Integer, LocalId, Scalar, Ty, Types};
-use crate::ir::{Access, BinaryOp, Cond, MemType, Op, Operand, StackProtector, Test, Type, Var};
+use crate::ir::{Access, BinaryOp, Cond, MemType, Op, Operand, StackProtector, Test, Var};
 use crate::source::Span;
 use rustc_hash::FxHashSet;
 
@@ -68,7 +68,7 @@ impl FunctionLowering<'_, '_> {
             return;
         };
         match (self.home(id), types.scalar(local.ty)) {
-            (Home::Register(_), _) => {}
+            (LocalStorage::Register(_), _) => {}
             (_, Some(scalar)) => {
                 // No pattern is a valid `_Bool`.
                 let byte = if scalar == Scalar::Integer(Integer::Bool) { 0 } else { byte };
@@ -77,7 +77,7 @@ impl FunctionLowering<'_, '_> {
                 let place = self.local_place(id);
                 self.store(place, local.ty, value, span);
             }
-            (Home::Slot(slot), None) => {
+            (LocalStorage::Slot(slot), None) => {
                 let own = self.code.function.slots[slot];
                 let (size, align) = (self.copy_size(own.size, span), own.align.min(16) as u8);
                 if size > 0 {
@@ -87,7 +87,7 @@ impl FunctionLowering<'_, '_> {
                     );
                 }
             }
-            (Home::Var(start) | Home::Dynamic(start), None) => {
+            (LocalStorage::Var(start) | LocalStorage::Dynamic(start), None) => {
                 let size = self.size_of(local.ty, span);
                 self.fill_bytes(start, size, byte, span);
             }
@@ -96,7 +96,8 @@ impl FunctionLowering<'_, '_> {
 
     /// A loop, which the optimizer turns into `memset` where that may be called.
     fn fill_bytes(&mut self, start: Var, size: Operand, byte: u8, span: Span) {
-        let (ty, [top, body, end]) = (Type::ADDRESS, [(); 3].map(|()| self.code.new_target()));
+        let (ty, [top, body, end]) =
+            (self.address_type(), [(); 3].map(|()| self.code.new_target()));
         let index = self.code.function.new_temp(ty);
         self.code.assign(index, Operand::Const(0), span);
         if !self.code.is_reachable() {

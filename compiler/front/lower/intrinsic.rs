@@ -61,9 +61,9 @@ impl FunctionLowering<'_, '_> {
 
     /// Above the first, this trusts each function to keep a frame pointer.
     pub fn frame_address(&mut self, level: u16, span: Span) -> Operand {
-        let access = Access::plain(Type::ADDRESS);
+        let access = Access::plain(self.address_type());
         let offset = self.unit.module.machine.abi.saved_frame_pointer;
-        let own = self.code.value(Op::FrameAddress(Type::ADDRESS), span);
+        let own = self.code.value(Op::FrameAddress(self.address_type()), span);
         (0..level)
             .fold(own, |address, _| self.code.value(Op::Load { access, address, offset }, span))
     }

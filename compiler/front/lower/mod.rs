@@ -63,7 +63,7 @@ struct UnitLowering<'a> {
     made_up_names: u32,
     /// A SysY program is whole, so its names need not be seen, nor clash with the C library's.
     exports_only_main: bool,
-    homes: IndexVec<LocalId, Option<place::Home>>,
+    homes: IndexVec<LocalId, Option<place::LocalStorage>>,
     label_targets: IndexVec<LabelId, Option<code::Target>>,
     description: Option<debug::Description>,
 }
@@ -80,7 +80,7 @@ pub fn lower(
     let mut unit = UnitLowering {
         program,
         options,
-        module: Module::new(options.machine()),
+        module: Module::new(options.machine),
         errors: Vec::new(),
         earlier_errors: 0,
         symbols: IndexVec::filled(None, program.globals.len()),

@@ -14,7 +14,7 @@ use crate::source::Span;
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy)]
-pub enum Home {
+pub enum LocalStorage {
     Var(Var),
     Slot(SlotId),
     /// The variable holds the address of a variable-length array.
@@ -71,20 +71,25 @@ pub enum Place {
 
 impl FunctionLowering<'_, '_> {
     #[inline]
-    pub fn home(&mut self, id: LocalId) -> Home {
+    pub fn address_type(&self) -> Type {
+        self.code.function.address_type
+    }
+
+    #[inline]
+    pub fn home(&mut self, id: LocalId) -> LocalStorage {
         self.unit.homes[id].unwrap_or_else(|| {
             let home = self.new_home(id);
             *self.unit.homes[id].insert(home)
         })
     }
 
-    fn new_home(&mut self, id: LocalId) -> Home {
+    fn new_home(&mut self, id: LocalId) -> LocalStorage {
         let (types, declared) = (&self.program.types, &self.program.locals[id]);
         let fixed = self.unit.module.machine.abi.fixed_registers;
         if let Some(name) =
             declared.register.filter(|&it| fixed.contains(&self.program.names.text(it)))
         {
-            return Home::Register(name);
+            return LocalStorage::Register(name);
         }
         self.note_exposure(declared);
         let function = &mut self.code.function;
@@ -99,13 +104,15 @@ impl FunctionLowering<'_, '_> {
             || self.uses_slots;
         match (types.scalar(declared.ty), types.size(declared.ty)) {
             (Some(scalar), _) if !needs_memory => {
-                Home::Var(function.vars.push(VarInfo { ty: value_type(scalar), local }))
+                LocalStorage::Var(function.vars.push(VarInfo { ty: value_type(scalar), local }))
             }
             (_, Some(size)) => {
                 let align = variable_alignment(types, declared.ty, declared.align);
-                Home::Slot(self.new_slot(Slot { size, align, local }, declared.span))
+                LocalStorage::Slot(self.new_slot(Slot { size, align, local }, declared.span))
             }
-            (_, None) => Home::Dynamic(function.vars.push(VarInfo { ty: Type::ADDRESS, local })),
+            (_, None) => LocalStorage::Dynamic(
+                function.vars.push(VarInfo { ty: function.address_type, local }),
+            ),
         }
     }
 
@@ -134,10 +141,12 @@ impl FunctionLowering<'_, '_> {
     #[inline]
     pub fn local_place(&mut self, id: LocalId) -> Place {
         let (base, align) = match self.home(id) {
-            Home::Var(var) => return Place::Var(var),
-            Home::Register(name) => return Place::Register(name),
-            Home::Slot(slot) => (Operand::Slot(slot, 0), self.code.function.slots[slot].align),
-            Home::Dynamic(var) => {
+            LocalStorage::Var(var) => return Place::Var(var),
+            LocalStorage::Register(name) => return Place::Register(name),
+            LocalStorage::Slot(slot) => {
+                (Operand::Slot(slot, 0), self.code.function.slots[slot].align)
+            }
+            LocalStorage::Dynamic(var) => {
                 (var.into(), self.program.types.align(self.program.locals[id].ty))
             }
         };
@@ -223,7 +232,7 @@ impl FunctionLowering<'_, '_> {
 
     fn global_address(&mut self, id: GlobalId, span: Span) -> Operand {
         let symbol = self.unit.symbol(id);
-        let (value, ty) = (Operand::Global(symbol, 0), Type::ADDRESS);
+        let (value, ty) = (Operand::Global(symbol, 0), self.address_type());
         match self.unit.module.symbols[symbol].traits.thread_local {
             Some(_) => self.code.value(Op::Unary { op: UnaryOp::ThreadAddress, ty, value }, span),
             None if self.unit.second_names.contains(&symbol) => self.conceal(value, span),
@@ -285,7 +294,13 @@ impl FunctionLowering<'_, '_> {
         match bytes {
             Operand::Const(bytes) => self.displace(address, bytes, span),
             _ => Address {
-                base: self.binary(ir::BinaryOp::PtrAdd, Type::ADDRESS, address.base, bytes, span),
+                base: self.binary(
+                    ir::BinaryOp::PtrAdd,
+                    self.address_type(),
+                    address.base,
+                    bytes,
+                    span,
+                ),
                 ..address
             },
         }
@@ -342,7 +357,13 @@ impl FunctionLowering<'_, '_> {
             }
             _ if let Some(offset) = near(address.offset) => Address { offset, ..address },
             base => Address {
-                base: self.with_constant(ir::BinaryOp::PtrAdd, Type::ADDRESS, base, bytes, span),
+                base: self.with_constant(
+                    ir::BinaryOp::PtrAdd,
+                    self.address_type(),
+                    base,
+                    bytes,
+                    span,
+                ),
                 ..address
             },
         }
@@ -354,7 +375,7 @@ impl FunctionLowering<'_, '_> {
             (base, 0) => base,
             (Operand::Const(base), offset) => Operand::Const(base.wrapping_add(offset)),
             (base, offset) => self.code.value(
-                Op::binary(ir::BinaryOp::PtrAdd, Type::ADDRESS, base, Operand::Const(offset)),
+                Op::binary(ir::BinaryOp::PtrAdd, self.address_type(), base, Operand::Const(offset)),
                 span,
             ),
         }

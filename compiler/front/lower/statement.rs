@@ -3,7 +3,7 @@
 use super::code::Target;
 use super::debug::Tracker;
 use super::function::FunctionLowering;
-use super::place::Home;
+use super::place::LocalStorage;
 use crate::front::pool::List;
 use crate::front::tree::{ExprId, ExprKind, LabelId, Loop, Stmt, StmtId, StmtKind, Switch};
 use crate::front::types::LocalId;
@@ -73,7 +73,7 @@ impl FunctionLowering<'_, '_> {
                 let address = self.value(address);
                 let code = &mut self.code;
                 let (target, var) = *self.dispatch.get_or_insert_with(|| {
-                    (code.new_target(), code.function.new_temp(Type::ADDRESS))
+                    (code.new_target(), code.function.new_temp(code.function.address_type))
                 });
                 code.assign(var, address, span);
                 code.jump(target, span);
@@ -142,26 +142,26 @@ impl FunctionLowering<'_, '_> {
     /// Does nothing unless `id` has a variable length. Gives the slot, if any, in which a debugger
     /// finds its address.
     fn allocate_array(&mut self, id: LocalId, span: Span) -> Option<SlotId> {
-        let (local, Home::Dynamic(var)) = (&self.program.locals[id], self.home(id)) else {
+        let (local, LocalStorage::Dynamic(var)) = (&self.program.locals[id], self.home(id)) else {
             return None;
         };
         let slack = i64::from(self.program.types.align(local.ty).max(local.align)) - 1;
-        let mark = self.code.value(Op::StackSave(Type::ADDRESS), span);
+        let mark = self.code.value(Op::StackSave(self.address_type()), span);
         self.obligations.push(Obligation::Restore(mark));
         let size = self.size_of(local.ty, span);
         let address = if slack < STACK_ALIGNMENT.into() {
-            self.code.value(Op::StackAlloc { ty: Type::ADDRESS, size }, span)
+            self.code.value(Op::StackAlloc { ty: self.address_type(), size }, span)
         } else {
             let size = self.with_constant(BinaryOp::Add, Type::I64, size, slack, span);
-            let start = self.code.value(Op::StackAlloc { ty: Type::ADDRESS, size }, span);
+            let start = self.code.value(Op::StackAlloc { ty: self.address_type(), size }, span);
             let negated = self.binary(BinaryOp::Sub, Type::I64, Operand::Const(0), start, span);
             let padding = self.with_constant(BinaryOp::And, Type::I64, negated, slack, span);
-            self.binary(BinaryOp::PtrAdd, Type::ADDRESS, start, padding, span)
+            self.binary(BinaryOp::PtrAdd, self.address_type(), start, padding, span)
         };
         self.code.assign(var, address, span);
         self.uses_slots.then(|| {
             let slot = self.new_slot(Slot { size: 8, align: 8, local: None }, span);
-            let (access, address) = (Access::plain(Type::ADDRESS), Operand::Slot(slot, 0));
+            let (access, address) = (Access::plain(self.address_type()), Operand::Slot(slot, 0));
             self.code.effect(Op::Store { access, address, offset: 0, value: var.into() }, span);
             slot
         })
@@ -283,7 +283,7 @@ impl FunctionLowering<'_, '_> {
             Case { low: number, high: number, target: self.code.edge(target) }
         });
         let (cases, default) = (cases.collect(), self.code.edge(nowhere));
-        let switch = ir::Switch { ty: Type::ADDRESS, value: address.into(), cases, default };
+        let switch = ir::Switch { ty: self.address_type(), value: address.into(), cases, default };
         self.code.terminate(Terminator::Switch(Box::new(switch)), span);
         self.code.place(nowhere, span);
         self.code.terminate(Terminator::Unreachable, span);

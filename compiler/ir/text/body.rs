@@ -283,7 +283,10 @@ impl<'p, 't> Body<'p, 't> {
                 named_args = Some(args.len() as u32);
             } else {
                 let ty = self.parser.abi_type()?;
-                args.push(Arg { ty, value: self.operand(ty.operand_type())? });
+                args.push(Arg {
+                    ty,
+                    value: self.operand(ty.operand_type(self.scope.function.address_type))?,
+                });
             }
         }
         let result = match self.cursor().eat("->").then(|| self.parser.abi_type()).transpose()? {
@@ -307,7 +310,9 @@ impl<'p, 't> Body<'p, 't> {
             "branch" => self.branch()?,
             "return" if self.cursor().at_line_end() => Terminator::Return(None),
             "return" => match self.scope.function.result {
-                Some(ty) => Terminator::Return(Some(self.operand(ty.operand_type())?)),
+                Some(ty) => Terminator::Return(Some(
+                    self.operand(ty.operand_type(self.scope.function.address_type))?,
+                )),
                 None => return self.cursor().error(mnemonic.token, "the function has no result"),
             },
             "unreachable" => Terminator::Unreachable,

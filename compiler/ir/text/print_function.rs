@@ -204,7 +204,11 @@ impl<'m> Printer<'m> {
     }
 
     fn arg(&self, Arg { ty, value }: Arg) -> String {
-        format!("{} {}", abi_type(ty), self.operand(value, ty.operand_type()))
+        format!(
+            "{} {}",
+            abi_type(ty),
+            self.operand(value, ty.operand_type(self.function.address_type))
+        )
     }
 
     fn call(&self, call: &Call) -> String {
@@ -236,7 +240,10 @@ impl<'m> Printer<'m> {
             Terminator::Switch(ref switch) => self.switch(switch),
             Terminator::Return(None) => "return".to_owned(),
             Terminator::Return(Some(value)) => {
-                let ty = self.function.result.map_or(Type::I64, AbiType::operand_type);
+                let ty = self
+                    .function
+                    .result
+                    .map_or(Type::I64, |ty| ty.operand_type(self.function.address_type));
                 format!("return {}", self.operand(value, ty))
             }
             Terminator::ReturnValues(ref values) => {

@@ -280,7 +280,7 @@ impl Checker<'_> {
         ensure!(named <= call.args.len(), "the call names more arguments than it has");
         let mut size = 0;
         for arg in &call.args {
-            self.operand(arg.value, arg.ty.operand_type())?;
+            self.operand(arg.value, arg.ty.operand_type(self.function.address_type))?;
             if let AbiType::Aggregate(layout) = arg.ty {
                 let layout = self.layout(layout)?;
                 size += layout.size + u64::from(layout.align);
@@ -346,7 +346,7 @@ impl Checker<'_> {
             Terminator::Switch(ref switch) => self.switch(switch),
             Terminator::Return(Some(value)) => {
                 let result = self.function.result.ok_or("the function has no result")?;
-                self.operand(value, result.operand_type())
+                self.operand(value, result.operand_type(self.function.address_type))
             }
             _ => Ok(()),
         }

@@ -87,7 +87,7 @@ impl Checker<'_> {
         let updated = operands.iter().enumerate().filter(|(_, it)| it.reads && it.writes);
         numbered.extend(updated.map(|(index, _)| Referent::Operand(index)));
         numbered.extend((0..syntax.labels.len()).map(Referent::Label));
-        let (text, abi) = (self.asm_text(syntax.template), self.options.machine().abi);
+        let (text, abi) = (self.asm_text(syntax.template), self.options.machine.abi);
         let template = match template::resolve(&text, abi.has_asm_dialects, &numbered, &names) {
             Ok(template) => template.into(),
             Err(fault) => return self.refuse(self.span_of(syntax.template), fault),
@@ -120,7 +120,7 @@ impl Checker<'_> {
         syntax: &AsmSyntax,
         names: &[(String, Referent)],
     ) -> Option<Vec<AsmOperand>> {
-        let (abi, outputs) = (self.options.machine().abi, syntax.outputs.len());
+        let (abi, outputs) = (self.options.machine.abi, syntax.outputs.len());
         let mut constraints: Vec<(Constraint, Shape)> = Vec::new();
         for (index, operand) in syntax.operands().enumerate() {
             let (text, span) =
@@ -167,7 +167,7 @@ impl Checker<'_> {
         let is_static = matches!(self.kind_of(expr), ExprKind::Global(_) | ExprKind::String(_));
         Shape {
             fits_register: decays
-                || size.is_some_and(|size| size <= self.options.machine().register_size().into()),
+                || size.is_some_and(|size| size <= self.options.machine.register_size().into()),
             is_constant: (decays && is_static)
                 || Evaluator::new(&self.program, Objects::Opaque).value(expr).is_some(),
         }

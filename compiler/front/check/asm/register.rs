@@ -39,7 +39,7 @@ impl Checker<'_> {
     }
 
     fn is_fixed(&self, register: &str) -> bool {
-        self.options.machine().abi.fixed_registers.contains(&register)
+        self.options.machine.abi.fixed_registers.contains(&register)
     }
 
     /// It is a local whose scope is the file, and which needs nothing of any frame.

@@ -63,7 +63,7 @@ impl Checker<'_> {
 
     /// The unsigned integer of `size` bytes, if the machine has atomic operations on it.
     pub(super) fn lock_free_type(&self, size: u64) -> Option<Ty> {
-        let fits = size.is_power_of_two() && size <= self.options.machine().register_size().into();
+        let fits = size.is_power_of_two() && size <= self.options.machine.register_size().into();
         fits.then(|| Ty::of(Integer::with_size(size as u32, false)))
     }
 

@@ -191,7 +191,7 @@ pub fn is_builtin(name: &str) -> bool {
 
 impl Checker<'_> {
     pub(super) fn declare_builtin_types(&mut self) {
-        let list = match self.options.machine().abi.va_list {
+        let list = match self.options.machine.abi.va_list {
             VaList::Pointer => Ty::VOID_POINTER,
             VaList::Record => self.system_v_va_list(),
         };

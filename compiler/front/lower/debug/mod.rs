@@ -7,7 +7,7 @@ pub use tracker::Tracker;
 
 use super::UnitLowering;
 use super::function::FunctionLowering;
-use super::place::Home;
+use super::place::LocalStorage;
 use crate::front::names::Name;
 use crate::front::tree::{Definition, Global, GlobalId, Linkage};
 use crate::front::types::LocalId;
@@ -88,13 +88,15 @@ impl FunctionLowering<'_, '_> {
         };
         let (home, binding) = match (home, anchor) {
             (_, Some(slot)) => (debug::Home::Behind(slot), None),
-            (Home::Slot(slot), _) if self.uses_slots => (debug::Home::Slot(slot), None),
-            (Home::Slot(slot), _) => {
+            (LocalStorage::Slot(slot), _) if self.uses_slots => (debug::Home::Slot(slot), None),
+            (LocalStorage::Slot(slot), _) => {
                 (debug::Home::None, Some((Form::Address, Operand::Slot(slot, 0))))
             }
-            (Home::Register(_), _) => (debug::Home::None, None),
-            (Home::Var(var), _) => (debug::Home::None, Some((Form::Whole, var.into()))),
-            (Home::Dynamic(var), _) => (debug::Home::None, Some((Form::Address, var.into()))),
+            (LocalStorage::Register(_), _) => (debug::Home::None, None),
+            (LocalStorage::Var(var), _) => (debug::Home::None, Some((Form::Whole, var.into()))),
+            (LocalStorage::Dynamic(var), _) => {
+                (debug::Home::None, Some((Form::Address, var.into())))
+            }
         };
         let ty = description.types.id(&self.program.types, local.ty);
         tracker.declare(Variable { name, span: local.span, ty, kind, home }, binding);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::front::lower::UnitLowering;
-use crate::front::lower::place::Home;
+use crate::front::lower::place::LocalStorage;
 use crate::front::types::{
     Integer, Length, Qualifiers, RecordId, Signature, Ty, TypeKind, Types, Unsupported,
 };
@@ -93,7 +93,7 @@ impl TypeTable {
                     Length::Fixed(count) => Count::Fixed(count),
                     Length::Variable(local)
                         if unit.options.level == Level::O0
-                            && let Some(Home::Slot(slot)) = unit.homes[local] =>
+                            && let Some(LocalStorage::Slot(slot)) = unit.homes[local] =>
                     {
                         Count::Stored(slot)
                     }
