@@ -112,7 +112,7 @@ impl<'m> Memory<'m> {
     }
 
     /// Whether the instruction may go if its result is unused.
-    #[inline]
+    #[inline(always)]
     pub fn is_removable(op: &Op, effects: &Effects) -> bool {
         match op {
             Op::Load { .. } => !op.is_volatile(),

@@ -19,7 +19,7 @@ const EXPOSES_FRAME: u8 = 16;
 const SYNCHRONIZES: u8 = 32;
 
 impl Op {
-    #[inline]
+    #[inline(always)]
     fn has_effect(&self, wanted: u8) -> bool {
         let effects = match self {
             Op::Copy { .. }

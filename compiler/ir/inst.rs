@@ -70,8 +70,8 @@ impl From<Span> for Origin {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Inst {
-    /// The first result. It is set whenever the operation has one, except that a call's or a
-    /// `VaArg`'s or an atomic's may be dropped, and that inline assembly lists all of its own.
+    /// The result. It is set whenever the operation has one, except that a call's or a
+    /// `VaArg`'s or an atomic's may be dropped, and that what can have several lists them itself.
     pub dest: Option<Var>,
     pub op: Op,
     pub origin: Origin,
@@ -81,22 +81,22 @@ impl Inst {
     /// The variables that it assigns, after it has read all of its operands.
     #[inline]
     pub fn results(&self) -> impl Iterator<Item = Var> + '_ {
-        let more = match &self.op {
-            Op::Call(call) => &call.more_results[..],
-            Op::Asm(asm) => &asm.results,
-            _ => &[],
+        let all = match (&self.dest, &self.op) {
+            (None, Op::Call(call)) => &call.results,
+            (None, Op::Asm(asm)) => &asm.results,
+            (dest, _) => dest.as_slice(),
         };
-        self.dest.iter().chain(more).copied()
+        all.iter().copied()
     }
 
     #[inline]
     pub fn results_mut(&mut self) -> impl Iterator<Item = &mut Var> {
-        let more = match &mut self.op {
-            Op::Call(call) => &mut call.more_results[..],
-            Op::Asm(asm) => &mut asm.results,
-            _ => &mut [],
+        let all = match (&mut self.dest, &mut self.op) {
+            (None, Op::Call(call)) => &mut call.results,
+            (None, Op::Asm(asm)) => &mut asm.results,
+            (dest, _) => dest.as_mut_slice(),
         };
-        self.dest.iter_mut().chain(more)
+        all.iter_mut()
     }
 }
 
@@ -208,8 +208,8 @@ pub struct Call {
     pub callee: Operand,
     pub args: Vec<Arg>,
     pub result: CallResult,
-    /// The results after the first, once the back end has put an aggregate into registers.
-    pub more_results: Box<[Var]>,
+    /// In the place of `dest`, once the back end has put a result into several registers.
+    pub results: Box<[Var]>,
     /// For a variadic callee, how many arguments it names. An unprototyped call names them all.
     pub named_args: Option<u32>,
     /// The caller returns this call's result at once, and the callee cannot reach its frame, so
@@ -248,7 +248,7 @@ impl CallResult {
 impl Call {
     /// A call of a function that is not variadic.
     pub fn new(callee: Operand, args: Vec<Arg>, result: CallResult) -> Self {
-        Call { callee, args, result, more_results: Box::default(), named_args: None, tail: false }
+        Call { callee, args, result, results: Box::default(), named_args: None, tail: false }
     }
 
     /// The symbol that a direct call names.

@@ -59,7 +59,9 @@ impl CallLowering<'_> {
             dest = parts.first().map(|part| part.2);
             lowered.result =
                 parts.first().map_or(CallResult::Void, |part| CallResult::Scalar(part.1));
-            lowered.more_results = parts.iter().skip(1).map(|part| part.2).collect();
+            if parts.len() > 1 {
+                (dest, lowered.results) = (None, parts.iter().map(|part| part.2).collect());
+            }
         }
         let goes_on = !lowered.tail;
         self.code.push(dest.filter(|_| goes_on), Op::Call(lowered));

@@ -22,11 +22,11 @@ impl CallLowering<'_> {
         let mut call = Box::new(Call::new(callee, args, result));
 
         if let Some(to) = long.destination() {
-            let high = self.code.function.new_temp(Type::I64);
-            call.more_results = [high].into();
-            let low = self.code.value(Op::Call(call));
-            for (at, half) in HALVES.into_iter().zip([low, high.into()]) {
-                self.code.store(Type::I64, to, at, half);
+            let halves = HALVES.map(|_| self.code.function.new_temp(Type::I64));
+            call.results = halves.into();
+            self.code.push(None, Op::Call(call));
+            for (at, half) in HALVES.into_iter().zip(halves) {
+                self.code.store(Type::I64, to, at, half.into());
             }
             return None;
         }
