@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::CallLowering;
-use crate::ir::{AbiType, Function, Layout, Op, Operand, Param, SlotId, Terminator};
+use crate::ir::{AbiType, Function, Layout, Op, Operand, Param, SlotId, Terminator, align_at};
 use crate::machine::STACK_ALIGN;
 
 impl CallLowering<'_> {
@@ -54,12 +54,15 @@ impl CallLowering<'_> {
         }
         let mut moved = source.clone();
         for inst in moved.blocks.iter_mut().flat_map(|block| &mut block.insts) {
-            if let Op::Load { address, offset, .. } | Op::Store { address, offset, .. } =
+            if let Op::Load { access, address, offset } | Op::Store { access, address, offset, .. } =
                 &mut inst.op
                 && let Operand::Slot(slot, at) = *address
                 && let (Some(&start), Some(sum)) =
                     (self.indirect_slots.get(&slot), at.checked_add(*offset))
             {
+                // The legalizer will no longer see the slot, and so its alignment.
+                let known = align_at(source.slots[slot].align.max(1), sum as u64);
+                *access = access.aligned_to(known.max(access.align.into()));
                 (*address, *offset) = (start, sum);
             }
         }
