@@ -46,6 +46,9 @@ pub struct CType {
     pub name: String,
     /// The path to each scalar that can hold a value at the same time as the others.
     pub leaves: Vec<(String, Scalar)>,
+    /// It holds a union with a `long double`. Where that travels in x86-64's registers, gcc 12's own
+    /// `va_arg` crashes on an aligned load.
+    breaks_va_arg: bool,
 }
 
 impl CType {
@@ -62,7 +65,7 @@ fn scalar(rng: &mut Rng, floats: u32, is_promoted: bool) -> CType {
     } else {
         INTEGERS[rng.usize(if is_promoted { FIRST_PROMOTED } else { 0 }..INTEGERS.len())]
     };
-    CType { name: name.to_owned(), leaves: vec![(String::new(), scalar)] }
+    CType { name: name.to_owned(), leaves: vec![(String::new(), scalar)], breaks_va_arg: false }
 }
 
 type Leaf = (&'static str, Scalar);
@@ -98,22 +101,21 @@ impl Types {
             let name = format!("{kind} rare{index}");
             *text += &format!("{name} {};\n", body.replace("PACKED", "__attribute__((packed))"));
             let leaves = leaves.iter().map(|&(path, scalar)| (path.to_owned(), scalar)).collect();
-            types.0.push(CType { name, leaves });
+            let breaks_va_arg = kind == "union" && body.contains("long double");
+            types.0.push(CType { name, leaves, breaks_va_arg });
         }
         types
     }
 
     /// `floats` and `aggregates` are percentages.
     pub fn pick(&self, rng: &mut Rng, floats: u32, aggregates: u32, is_promoted: bool) -> CType {
-        match rng.u32(..100) < aggregates {
-            true => rng.choice(&self.0).unwrap().clone(),
-            false => scalar(rng, floats, is_promoted),
-        }
+        let aggregate = (rng.u32(..100) < aggregates).then(|| rng.choice(&self.0).unwrap());
+        let aggregate = aggregate.filter(|it| !(is_promoted && it.breaks_va_arg));
+        aggregate.cloned().unwrap_or_else(|| scalar(rng, floats, is_promoted))
     }
 
     fn aggregate(&self, rng: &mut Rng, index: usize, text: &mut String) -> CType {
         let is_union = rng.u32(..7) == 0;
-        let name = format!("{} t{index}", if is_union { "union" } else { "struct" });
         let count = rng.choice([0, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 6]).unwrap();
         let mut members = String::new();
         // Bit-fields that share a byte, and those beside a float, need a record that is rich in them.
@@ -125,6 +127,11 @@ impl Types {
         if is_empty {
             members.clear();
         }
+        // On RISC-V it also flattens no struct that holds an empty union, which the psABI ignores.
+        let name = format!("{} t{index}", if is_union && !is_empty { "union" } else { "struct" });
+        let is_member = |it: &&CType| members.contains(&format!(" {} ", it.name));
+        let breaks_va_arg = self.0.iter().filter(is_member).any(|it| it.breaks_va_arg)
+            || is_union && leaves.iter().flatten().any(|it| matches!(it.1, Scalar::LongFloat));
         if is_union {
             leaves = rng.choice(leaves).into_iter().collect();
         }
@@ -139,9 +146,9 @@ impl Types {
         if !is_empty && rng.u32(..6) == 0 {
             let align = rng.choice([1, 2, 4, 16, 16, 16, 32]).unwrap();
             *text += &format!("typedef {name} d{index} __attribute__((aligned({align})));\n");
-            return CType { name: format!("d{index}"), leaves: leaves.concat() };
+            return CType { name: format!("d{index}"), leaves: leaves.concat(), breaks_va_arg };
         }
-        CType { name, leaves: leaves.concat() }
+        CType { name, leaves: leaves.concat(), breaks_va_arg }
     }
 
     /// Declares a member, and gives its leaves. `bit_fields` is a percentage.
