@@ -86,6 +86,9 @@ static void registers(long a, long b) {
     char *copy;
     asm volatile(MOVE("%0", ON("%%rsp", "sp")) : "=r"(copy), "+r"(stack));
     SHOW(copy == stack);
+    register long numbered asm(ON("1", "13")) = b;
+    asm(ON("xor %%eax, %%eax; inc %%rdx", "li a0, 0; addi a3, a3, 1") : "+r"(numbered) : : ON("0", "10"));
+    SHOW(numbered);
 #ifdef __x86_64__
     _Bool less;
     int equal;

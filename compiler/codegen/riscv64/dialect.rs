@@ -32,6 +32,9 @@ fn register(wanted: &str) -> Option<Option<Reg>> {
     {
         return Some(None);
     }
+    if let Ok(number @ ..64) = wanted.parse::<u8>() {
+        return Some(Some(if number < 32 { Reg::int(number) } else { Reg::float(number - 32) }));
+    }
     let named = || (0..Reg::PHYSICAL).map(Reg::physical).find(|&reg| name(reg) == wanted);
     let numbered = number('x').map(Reg::int).or(number('f').map(Reg::float));
     numbered.or((wanted == "fp").then_some(FP)).or_else(named).map(Some)

@@ -1,6 +1,6 @@
 //! The constraints and modifiers of inline assembly.
 
-use super::registers::{RAX, RBP, RBX, RCX, RDI, RDX, REGISTERS, RSI, SCRATCH};
+use super::registers::{RAX, RBP, RBX, RCX, RDI, RDX, REGISTERS, RSI, RSP, SCRATCH};
 use crate::codegen::asm::{Dialect, Letter, Spelled};
 use crate::machine::{Class, Reg};
 
@@ -60,7 +60,22 @@ fn high_byte(reg: Reg) -> String {
     format!("{}h", &(REGISTERS.name)(reg)[1..2])
 }
 
+/// By gcc's own numbers, which are not the encoding's.
+fn numbered(number: u8) -> Option<Option<Reg>> {
+    Some(match number {
+        0..8 => Some([RAX, RDX, RCX, RBX, RSI, RDI, RBP, RSP][usize::from(number)]),
+        20..28 => Some(Reg::float(number - 20)),
+        36..44 => Some(Reg::int(number - 28)),
+        44..52 => Some(Reg::float(number - 36)),
+        76.. => return None,
+        _ => None,
+    })
+}
+
 fn register(wanted: &str) -> Option<Option<Reg>> {
+    if let Ok(number) = wanted.parse() {
+        return numbered(number);
+    }
     let number = |prefix: &str| wanted.strip_prefix(prefix)?.parse::<u8>().ok();
     if let Some(vector) = ["xmm", "ymm", "zmm"].into_iter().find_map(number) {
         return (vector < 32).then(|| (vector < 16).then(|| Reg::float(vector)));
