@@ -81,6 +81,7 @@ pub fn for_each_effect(
                 access(Mode::Read, pointers.bytes(from, module.layouts[layout].size))
             }
             (Terminator::Trap, _) => Some(Effect::Act),
+            (Terminator::Goto(goto), _) => goto.edges.is_empty().then_some(Effect::Act),
             (Terminator::Jump(_) | Terminator::Branch { .. } | Terminator::Switch(_), _)
             | (Terminator::Return(_) | Terminator::ReturnValues(_) | Terminator::Unreachable, _) => {
                 None

@@ -69,6 +69,8 @@ pub struct Abi {
     pub saved_return_address: i32,
     /// The letters by which a constraint of inline assembly allows memory.
     pub memory_constraints: &'static str,
+    /// Those by which it allows a register that holds a `long double`.
+    pub long_float_constraints: &'static str,
     /// How far from the thread pointer the C library keeps the stack protector's secret, if it
     /// is not in a variable.
     pub thread_guard: Option<i32>,

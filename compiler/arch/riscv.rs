@@ -32,6 +32,7 @@ pub const RV64GC: Machine = Machine {
         saved_frame_pointer: -16,
         saved_return_address: -8,
         memory_constraints: "moV<>A",
+        long_float_constraints: "",
         thread_guard: None,
         constant_constraints: "insEFGIJKLS",
         has_asm_dialects: false,

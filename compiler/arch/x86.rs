@@ -32,6 +32,7 @@ pub const X86_64: Machine = Machine {
         saved_frame_pointer: 0,
         saved_return_address: 8,
         memory_constraints: "moV<>",
+        long_float_constraints: "ftu",
         thread_guard: Some(0x28),
         constant_constraints: "insEFCGIJKLMNOeZ",
         has_asm_dialects: true,

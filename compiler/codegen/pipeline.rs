@@ -17,6 +17,7 @@ use crate::machine::code::FunctionCode;
 use crate::machine::verify::{Stage, verify};
 use crate::machine::{Frame, Function, Instruction, Op, RegSet};
 use crate::regalloc;
+use crate::source::Diagnostic;
 
 /// No pass of its own: it lets callers keep values in registers that a callee leaves alone.
 pub const CLOBBERS: &str = "clobbers";
@@ -131,7 +132,7 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> Compiled {
         profile: None,
         code: Function::new(source.symbol),
         frame: Frame::empty(T::Inst::REGISTERS, T::FRAME),
-        layout: Layout { blocks: Vec::new() },
+        layout: Layout::default(),
         output: None,
     };
     for pass in &Pass::<T>::ALL {
@@ -187,8 +188,17 @@ impl<T: Target> Job<'_, T> {
     fn retype_asm(&mut self) {
         let Context { module, has_asm, .. } = self.context;
         if has_asm {
-            asm::retype(&mut self.ir().function, module, T::DIALECT);
+            let errors = asm::retype(self.ir(), module, T::DIALECT);
+            if !errors.is_empty() {
+                self.give_up(errors);
+            }
         }
+    }
+
+    fn give_up(&mut self, errors: Vec<Diagnostic>) {
+        let Context { module, options, .. } = self.context;
+        let nothing = Assembler::new(module, options, &self.frame, self.source.symbol).finish();
+        self.output = Some(FunctionCode { errors, ..nothing });
     }
 
     fn lower_branches(&mut self) {
@@ -226,10 +236,7 @@ impl<T: Target> Job<'_, T> {
         let input = select::Input { module, options, source, lowered, profile, clobbers, helpers };
         match select::select::<T>(input) {
             Ok(code) => self.code = code,
-            Err(errors) => {
-                let nothing = Assembler::new(module, options, &self.frame, source.symbol).finish();
-                self.output = Some(FunctionCode { errors, ..nothing });
-            }
+            Err(errors) => self.give_up(errors),
         }
     }
 

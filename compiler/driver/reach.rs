@@ -1,7 +1,7 @@
 //! Finds the part of a module that some symbols need, and drops the rest.
 
 use crate::index::IndexVec;
-use crate::ir::{Content, Linkage, Module, Operand, Symbol, SymbolId};
+use crate::ir::{Linkage, Module, Operand, Symbol, SymbolId};
 
 pub struct Reach {
     module: Module,
@@ -14,6 +14,7 @@ pub struct Reach {
 enum Body {
     Function(usize),
     Data(usize),
+    Label { function: SymbolId },
 }
 
 impl Reach {
@@ -21,6 +22,9 @@ impl Reach {
         let mut bodies = IndexVec::filled(None, module.symbols.len());
         for (position, function) in module.functions.iter().enumerate() {
             bodies[function.symbol] = Some(Body::Function(position));
+            for &label in &function.labels {
+                bodies[label] = Some(Body::Label { function: function.symbol });
+            }
         }
         for (position, data) in module.data.iter().enumerate() {
             bodies[data.symbol] = Some(Body::Data(position));
@@ -44,18 +48,17 @@ impl Reach {
                 self.bodies[id] = None;
             }
             match self.bodies[id] {
-                Some(Body::Function(at)) => self.module.functions[at].for_each_operand(|operand| {
-                    if let Operand::Global(symbol, _) = operand {
-                        pending.push(symbol);
-                    }
-                }),
-                Some(Body::Data(at)) => {
-                    for chunk in &self.module.data[at].chunks {
-                        if let Content::Address(symbol, _) = chunk.content {
+                Some(Body::Function(at)) => {
+                    let function = &self.module.functions[at];
+                    pending.extend(&function.labels);
+                    function.for_each_operand(|operand| {
+                        if let Operand::Global(symbol, _) = operand {
                             pending.push(symbol);
                         }
-                    }
+                    })
                 }
+                Some(Body::Data(at)) => pending.extend(self.module.data[at].symbols()),
+                Some(Body::Label { function }) => pending.push(function),
                 None => {}
             }
         }

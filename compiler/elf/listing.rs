@@ -10,7 +10,9 @@ use super::placement::{self, DataSection, Section, Sections};
 use super::platform::RISCV_ISA;
 use super::{Compiled, Sources, dwarf};
 use crate::index::{Id, IndexVec};
-use crate::ir::{Arch, Content, Data, Function, Linkage, Module, SymbolId, SymbolKind, Visibility};
+use crate::ir::{
+    Arch, Content, Data, Distance, Function, Linkage, Module, SymbolId, SymbolKind, Visibility,
+};
 use crate::machine::code::{FunctionCode, INLINE_MARKS, RelocationTarget};
 use crate::source::Position;
 
@@ -141,6 +143,11 @@ impl Listing<'_> {
                 Content::Address(to, offset) => {
                     writeln!(out, "\t.quad {}{offset:+}", self.name(to))?
                 }
+                Content::Distance(Distance { to, offset, from, size }) => {
+                    let directive = ["byte", "short", "long", "quad"][size.ilog2() as usize];
+                    let (to, from) = (self.name(to), self.name(from));
+                    writeln!(out, "\t.{directive} {to}-{from}{offset:+}")?
+                }
             }
             end = chunk.end();
         }
@@ -169,7 +176,7 @@ impl Listing<'_> {
         let kind = match symbol.kind {
             _ if placement::is_private_label(&symbol.name) => return Ok(()),
             _ if is_ifunc => "gnu_indirect_function",
-            SymbolKind::Function => "function",
+            SymbolKind::Function | SymbolKind::Label => "function",
             SymbolKind::Data => "object",
         };
         writeln!(out, "\t.type {name}, @{kind}")

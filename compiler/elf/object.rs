@@ -142,6 +142,8 @@ struct Writer<'a> {
     sections: FxHashMap<Cow<'a, str>, SectionId>,
     /// The place and size of each definition that an alias stands for.
     targets: FxHashMap<SymbolId, Option<(Place, u64)>>,
+    /// The offset of each label in its function.
+    labels: FxHashMap<SymbolId, u32>,
     /// The start of each section of code.
     code_starts: FxHashMap<SectionId, Reference>,
     /// `None` until a symbol is placed or first used, so unused declarations leave no trace.
@@ -152,9 +154,20 @@ impl<'a> Writer<'a> {
     fn new(compiled @ Compiled { module, .. }: Compiled<'a>, object: Object<'static>) -> Self {
         let platform = Platform::of(module.machine.arch);
         let references = IndexVec::filled(None, module.symbols.len());
-        let (placement, (sections, code_starts)) = (Sections::new(compiled), Default::default());
+        let (placement, (sections, labels, code_starts)) =
+            (Sections::new(compiled), Default::default());
         let targets = module.aliases.iter().map(|alias| (alias.target, None)).collect();
-        Writer { object, platform, module, placement, sections, targets, code_starts, references }
+        Writer {
+            object,
+            platform,
+            module,
+            placement,
+            sections,
+            targets,
+            labels,
+            code_starts,
+            references,
+        }
     }
 
     fn place_function<'code>(&mut self, code: &'code FunctionCode) -> PlacedFunction<'code> {
@@ -164,6 +177,10 @@ impl<'a> Writer<'a> {
         self.object.section_mut(section).data_mut()[end..text.offset as usize]
             .fill(self.platform.trap_byte);
         self.define(code.symbol, text, code.text.bytes.len() as u64);
+        for &(label, offset) in &code.labels {
+            self.references[label] = Some(self.reference_to_code(text.plus(offset)));
+            self.labels.insert(label, offset);
+        }
 
         let mut pool = text;
         if !code.pool.bytes.is_empty() {
@@ -206,7 +223,10 @@ impl<'a> Writer<'a> {
         let section = self.section(self.placement.of_data(kind, data));
         let offset = match self.object.section(section).is_bss() {
             true => self.object.append_section_bss(section, size, align),
-            false => self.object.append_section_data(section, &image(data, size as usize), align),
+            false => {
+                let image = image(data, size as usize, &self.labels);
+                self.object.append_section_data(section, &image, align)
+            }
         };
         let place = Place { section, offset };
         self.define(data.symbol, place, data.size);
@@ -271,7 +291,7 @@ impl<'a> Writer<'a> {
             value,
             size,
             kind: match symbol.kind {
-                SymbolKind::Function => object::SymbolKind::Text,
+                SymbolKind::Function | SymbolKind::Label => object::SymbolKind::Text,
                 SymbolKind::Data if is_thread_local => object::SymbolKind::Tls,
                 SymbolKind::Data => object::SymbolKind::Data,
             },
@@ -449,7 +469,7 @@ impl<'a> Writer<'a> {
 }
 
 /// The bytes of `data`, with zeros where addresses go.
-fn image(data: &Data, size: usize) -> Cow<'_, [u8]> {
+fn image<'d>(data: &'d Data, size: usize, labels: &FxHashMap<SymbolId, u32>) -> Cow<'d, [u8]> {
     if let [chunk] = &data.chunks[..]
         && let Content::Bytes(bytes) = &chunk.content
         && bytes.len() == size
@@ -458,9 +478,12 @@ fn image(data: &Data, size: usize) -> Cow<'_, [u8]> {
     }
     let mut image = vec![0; size];
     for chunk in &data.chunks {
-        if let Content::Bytes(bytes) = &chunk.content {
-            image[chunk.offset as usize..][..bytes.len()].copy_from_slice(bytes);
-        }
+        let bytes = match &chunk.content {
+            Content::Bytes(bytes) => bytes,
+            Content::Distance(distance) => &distance.bytes(|label| labels[&label].into()),
+            Content::Address(..) => continue,
+        };
+        image[chunk.offset as usize..][..bytes.len()].copy_from_slice(bytes);
     }
     Cow::Owned(image)
 }

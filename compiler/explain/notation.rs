@@ -49,6 +49,9 @@ pub fn symbol_names(module: &Module) -> IndexVec<SymbolId, String> {
             names[data.symbol] = format!("\"{shown}{rest}\"");
         }
     }
+    for &label in module.functions.iter().flat_map(|function| &function.labels) {
+        names[label] = format!("&{}", source_name(module, label).trim_start_matches(".L"));
+    }
     names
 }
 
@@ -244,6 +247,13 @@ impl<'e> Notation<'e> {
                 }
                 let rest = if switch.cases.len() > MAX_CASES { " ...," } else { "" };
                 format!("{text}{rest} default: {:?} }}", switch.default)
+            }
+            Terminator::Goto(ref goto) => {
+                let edge = |&(label, to)| format!("{}: {to:?}", address_of(&self.symbols[label]));
+                let mut edges: Vec<_> = goto.edges.iter().take(MAX_CASES).map(edge).collect();
+                edges.extend((goto.edges.len() > MAX_CASES).then(|| "...".to_owned()));
+                let address = self.operand(goto.address, self.function.address_type);
+                format!("goto *{address} {{ {} }}", edges.join(", "))
             }
             Terminator::Return(value) => match value.zip(self.function.result) {
                 Some((value, ty)) => {

@@ -138,6 +138,11 @@ pub enum Definition {
         target: GlobalId,
         is_ifunc: bool,
     },
+    /// What the address of a label points to.
+    Label {
+        function: GlobalId,
+        name: Name,
+    },
 }
 
 #[derive(Debug)]
@@ -221,14 +226,16 @@ pub struct Body {
     pub parameter_lengths: List<ExprId>,
     pub block: StmtId,
     pub closing_brace: Span,
-    /// The address of the label at index `n` is the integer `n + 1`.
     pub address_taken_labels: Vec<LabelId>,
+    pub has_computed_goto: bool,
     pub calls_returns_twice: bool,
 }
 
 #[derive(Debug)]
 pub struct Label {
     pub is_named: bool,
+    /// If its address is taken.
+    pub global: Option<GlobalId>,
 }
 
 /// The values for an object, in ascending order. Whatever they leave out is zero. An item
@@ -456,7 +463,7 @@ pub struct Asm {
 #[derive(Debug)]
 pub struct AsmOperand {
     pub constraint: Box<str>,
-    /// An lvalue, if it is written or in memory.
+    /// An lvalue, if it is written or its constraint asks for memory.
     pub expr: ExprId,
     pub reads: bool,
     pub writes: bool,

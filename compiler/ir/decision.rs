@@ -205,6 +205,8 @@ pub enum NoInlineReason {
     FoundLate,
     /// It takes variadic arguments, allocates stack at run time or calls `setjmp`.
     NeedsOwnFrame,
+    /// Its labels have addresses, which a copy could not share.
+    HasLabels,
     /// The call's types are not those of the definition.
     Mismatch,
     TooLarge {

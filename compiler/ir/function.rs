@@ -36,6 +36,9 @@ pub struct Function {
     pub guards_stack: bool,
     /// The first block is the entry, and no edge leads to it.
     pub blocks: IndexVec<BlockId, Block>,
+    /// The labels that it defines, so that it is never inlined. One that is on no edge of a
+    /// [`Goto`](super::Goto) still gets an address of its own in the code.
+    pub labels: Vec<SymbolId>,
     pub vars: IndexVec<Var, VarInfo>,
     pub slots: IndexVec<SlotId, Slot>,
     pub locals: IndexVec<LocalId, Local>,
@@ -125,6 +128,7 @@ impl Function {
             is_naked: false,
             guards_stack: false,
             blocks: vec![Block::new(Terminator::Unreachable, span.into())].into(),
+            labels: Vec::new(),
             vars: IndexVec::new(),
             slots: IndexVec::new(),
             locals: IndexVec::new(),

@@ -9,22 +9,25 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    AbiType, CallResult, Callbacks, Content, Function, Hook, Layout, LayoutId, Linkage, Module, Op,
-    Operand, Param, Symbol, SymbolId, SymbolKind,
+    AbiType, CallResult, Callbacks, Content, Distance, Function, Hook, Layout, LayoutId, Linkage,
+    Module, Op, Operand, Param, Symbol, SymbolId, SymbolKind, Terminator,
 };
 use crate::index::IndexVec;
 use crate::source::Diagnostic;
 
 pub fn link(modules: Vec<Module>) -> Result<Module, Vec<Diagnostic>> {
     let linked = Module::new(modules.first().expect("there is something to link").machine);
-    let (homes, shared, layouts, errors) = Default::default();
-    let mut linker = Linker { linked, homes, shared, layouts, errors };
+    let (homes, shared, layouts, orphans, errors) = Default::default();
+    let mut linker = Linker { linked, homes, shared, layouts, orphans, errors };
     let symbols: Vec<IndexVec<SymbolId, SymbolId>> = (modules.iter().enumerate())
         .map(|(index, module)| module.symbols.iter().map(|s| linker.resolve(s, index)).collect())
         .collect();
     linker.rename_internal_symbols();
     for (index, (module, symbols)) in modules.into_iter().zip(symbols).enumerate() {
         linker.absorb(module, index, symbols);
+    }
+    for function in &mut linker.linked.functions {
+        function.labels.extend(linker.orphans.remove(&function.symbol).unwrap_or_default());
     }
     if linker.errors.is_empty() { Ok(linker.linked) } else { Err(linker.errors) }
 }
@@ -35,6 +38,8 @@ struct Linker {
     homes: IndexVec<SymbolId, usize>,
     shared: FxHashMap<Box<str>, SymbolId>,
     layouts: FxHashMap<Layout, LayoutId>,
+    /// The labels of each function's replaced bodies, which data may still name.
+    orphans: FxHashMap<SymbolId, Vec<SymbolId>>,
     errors: Vec<Diagnostic>,
 }
 
@@ -124,17 +129,23 @@ impl Linker {
         let renumbering = Renumbering { symbols, layouts: layouts.collect() };
         let symbols = &renumbering.symbols;
         for mut function in module.functions {
-            if self.homes[symbols[function.symbol]] == index {
-                renumbering.function(&mut function);
+            renumbering.function(&mut function);
+            if self.homes[function.symbol] == index {
                 self.linked.functions.push(function);
+            } else {
+                self.orphans.entry(function.symbol).or_default().extend(function.labels);
             }
         }
         for mut data in module.data {
             data.symbol = symbols[data.symbol];
             if self.homes[data.symbol] == index {
                 for chunk in &mut data.chunks {
-                    if let Content::Address(target, _) = &mut chunk.content {
-                        *target = symbols[*target];
+                    match &mut chunk.content {
+                        Content::Bytes(_) => {}
+                        Content::Address(target, _) => *target = symbols[*target],
+                        Content::Distance(Distance { to, from, .. }) => {
+                            (*to, *from) = (symbols[*to], symbols[*from])
+                        }
                     }
                 }
                 self.linked.data.push(data);
@@ -183,6 +194,12 @@ impl Renumbering {
     fn function(&self, function: &mut Function) {
         function.symbol = self.symbols[function.symbol];
         function.inlined_calls.iter_mut().for_each(|call| call.callee = self.symbols[call.callee]);
+        function.labels.iter_mut().for_each(|label| *label = self.symbols[*label]);
+        for block in function.blocks.iter_mut() {
+            if let Terminator::Goto(goto) = &mut block.terminator {
+                goto.edges.iter_mut().for_each(|(label, _)| *label = self.symbols[*label]);
+            }
+        }
         function.for_each_operand_mut(|operand| {
             if let Operand::Global(symbol, _) = operand {
                 *symbol = self.symbols[*symbol];

@@ -42,6 +42,8 @@ pub struct Symbol {
 pub enum SymbolKind {
     Function,
     Data,
+    /// A place in the code of a function.
+    Label,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,6 +131,35 @@ pub enum Content {
     Bytes(Vec<u8>),
     /// Eight bytes: the address of a symbol, plus an offset.
     Address(SymbolId, i64),
+    Distance(Distance),
+}
+
+/// The low `size` bytes of `to + offset - from`, for two labels of one function.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Distance {
+    pub to: SymbolId,
+    pub offset: i64,
+    pub from: SymbolId,
+    pub size: u8,
+}
+
+impl Distance {
+    pub fn bytes(&self, address: impl Fn(SymbolId) -> i64) -> Vec<u8> {
+        let value = (address(self.to) - address(self.from)).wrapping_add(self.offset);
+        value.to_le_bytes()[..self.size.into()].to_vec()
+    }
+}
+
+impl Data {
+    /// The symbols that it refers to.
+    pub fn symbols(&self) -> impl Iterator<Item = SymbolId> {
+        let symbols = self.chunks.iter().flat_map(|chunk| match chunk.content {
+            Content::Bytes(_) => [None, None],
+            Content::Address(symbol, _) => [Some(symbol), None],
+            Content::Distance(Distance { to, from, .. }) => [Some(to), Some(from)],
+        });
+        symbols.flatten()
+    }
 }
 
 impl Chunk {
@@ -136,6 +167,7 @@ impl Chunk {
         match &self.content {
             Content::Bytes(bytes) => self.offset + bytes.len() as u64,
             Content::Address(..) => self.offset + 8,
+            Content::Distance(distance) => self.offset + u64::from(distance.size),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! How a block ends.
 
-use super::{Arg, BlockId, Operand, Test, Type};
+use super::{Arg, BlockId, Operand, SymbolId, Test, Type};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Terminator {
@@ -12,6 +12,7 @@ pub enum Terminator {
         expect: Option<bool>,
     },
     Switch(Box<Switch>),
+    Goto(Box<Goto>),
     /// An aggregate result is copied from the address given. Without an operand, a function that
     /// has a result returns an unspecified one.
     Return(Option<Operand>),
@@ -40,6 +41,16 @@ pub struct Case {
     pub target: BlockId,
 }
 
+/// Jumps to an address, which must be that of one of its labels.
+///
+/// A label names the start of an edge and not a block, so a pass may redirect, split or delete
+/// these edges as it would any other. No two edges of a function have the same label.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Goto {
+    pub address: Operand,
+    pub edges: Vec<(SymbolId, BlockId)>,
+}
+
 impl Switch {
     pub fn target_of(&self, value: i64) -> BlockId {
         let at = self.cases.partition_point(|case| case.high < value);
@@ -48,6 +59,11 @@ impl Switch {
 }
 
 impl Terminator {
+    /// A label has one address.
+    pub fn may_be_copied(&self) -> bool {
+        !matches!(self, Terminator::Goto(_))
+    }
+
     /// Visits each edge, so a block may be visited more than once.
     #[inline]
     pub fn for_each_successor(&self, mut visit: impl FnMut(BlockId)) {
@@ -61,6 +77,7 @@ impl Terminator {
                 switch.cases.iter().for_each(|case| visit(case.target));
                 visit(switch.default);
             }
+            Terminator::Goto(goto) => goto.edges.iter().for_each(|edge| visit(edge.1)),
             Terminator::Return(_)
             | Terminator::ReturnValues(_)
             | Terminator::Unreachable
@@ -80,6 +97,7 @@ impl Terminator {
                 switch.cases.iter_mut().for_each(|case| visit(&mut case.target));
                 visit(&mut switch.default);
             }
+            Terminator::Goto(goto) => goto.edges.iter_mut().for_each(|edge| visit(&mut edge.1)),
             Terminator::Return(_)
             | Terminator::ReturnValues(_)
             | Terminator::Unreachable
@@ -104,6 +122,7 @@ impl Terminator {
                 visit(test.rhs);
             }
             Terminator::Switch(switch) => visit(switch.value),
+            Terminator::Goto(goto) => visit(goto.address),
             Terminator::Return(Some(value)) => visit(*value),
             Terminator::ReturnValues(values) => values.iter().for_each(|it| visit(it.value)),
             Terminator::Jump(_)
@@ -121,6 +140,7 @@ impl Terminator {
                 visit(&mut test.rhs);
             }
             Terminator::Switch(switch) => visit(&mut switch.value),
+            Terminator::Goto(goto) => visit(&mut goto.address),
             Terminator::Return(Some(value)) => visit(value),
             Terminator::ReturnValues(values) => {
                 values.iter_mut().for_each(|it| visit(&mut it.value))

@@ -41,6 +41,8 @@ pub enum Argument {
     /// The register holds an address, and the size is that of the object, if it has one.
     Memory(usize, u64),
     Immediate(Constant),
+    /// This far below the top of the stack of floats.
+    Stacked(u8),
     /// The register gets a condition of the flags, once the template has run.
     Condition(usize, Box<str>),
 }

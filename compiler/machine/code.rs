@@ -11,6 +11,8 @@ use crate::source::{Diagnostic, Span};
 pub struct FunctionCode {
     pub symbol: SymbolId,
     pub text: Fragment,
+    /// The offset of each label in the text.
+    pub labels: Vec<(SymbolId, u32)>,
     /// Read-only bytes that only this function uses: float constants and jump tables.
     pub pool: Fragment,
     pub pool_section: DataSection,

@@ -36,7 +36,7 @@ impl DataSection {
         let contents = || data.chunks.iter().map(|chunk| &chunk.content);
         let is_zero = contents().all(|content| match content {
             Content::Bytes(bytes) => bytes.iter().all(|&byte| byte == 0),
-            Content::Address(..) => false,
+            Content::Address(..) | Content::Distance(_) => false,
         });
         if module.symbols[data.symbol].traits.thread_local.is_some() {
             if is_zero { DataSection::ThreadZero } else { DataSection::ThreadData }

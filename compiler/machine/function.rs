@@ -23,6 +23,7 @@ pub struct Function<I> {
     pub slots: IndexVec<SlotId, Slot>,
     /// Each entry is a position in the successors of the block that jumps through the table.
     pub tables: IndexVec<TableId, Vec<u32>>,
+    pub labels: Vec<Label>,
     /// The frame pointer is reserved, so the stack pointer may move after the prologue.
     pub dynamic_frame: bool,
     /// It calls something like `setjmp`. That call clobbers every register, and control may
@@ -41,6 +42,14 @@ pub struct Block<I> {
     pub frequency: f32,
     /// The chance that a `Branch` goes to its first successor.
     pub taken: f32,
+}
+
+/// A symbol for the block that an edge leads to, whatever is later put on that edge.
+#[derive(Clone, Copy, Debug)]
+pub struct Label {
+    pub symbol: SymbolId,
+    /// A block that ends in `Goto`, and a position in its successors.
+    pub edge: Option<(BlockId, u32)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +94,7 @@ impl<I: Instruction> Function<I> {
             virtuals: Vec::new(),
             slots: IndexVec::new(),
             tables: IndexVec::new(),
+            labels: Vec::new(),
             dynamic_frame: false,
             returns_twice: false,
             debug: None,

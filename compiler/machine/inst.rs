@@ -151,6 +151,10 @@ pub enum Op<I> {
         address: Reg,
         table: TableId,
     },
+    /// Jumps to `address`, which is that of a [`Label`](super::Label) on one of its edges.
+    Goto {
+        address: Reg,
+    },
     Return {
         uses: RegSet,
     },
@@ -192,9 +196,9 @@ macro_rules! visit_operands {
                 $visit(dest, Role::Def);
             }
             Op::Constant { dest, .. } | Op::Reload { dest, .. } => $visit(dest, Role::Def),
-            Op::Spill { source, .. } | Op::JumpTable { address: source, .. } => {
-                $visit(source, Role::Use)
-            }
+            Op::Spill { source, .. }
+            | Op::JumpTable { address: source, .. }
+            | Op::Goto { address: source } => $visit(source, Role::Use),
             Op::Call(call) | Op::TailCall(call) => {
                 if let Callee::Reg(address) = &$($mut)? call.callee {
                     $visit(address, Role::Use);
@@ -289,6 +293,7 @@ impl<I: Instruction> Op<I> {
             | Op::Entry { .. }
             | Op::Jump
             | Op::JumpTable { .. }
+            | Op::Goto { .. }
             | Op::Return { .. }
             | Op::Trap
             | Op::Unreachable => MemoryEffects::NONE,
@@ -296,10 +301,16 @@ impl<I: Instruction> Op<I> {
     }
 
     pub fn is_terminator(&self) -> bool {
-        use Op::{Branch, Jump, JumpTable, Return, TailCall, Trap, Unreachable};
+        use Op::{Branch, Goto, Jump, JumpTable, Return, TailCall, Trap, Unreachable};
         matches!(
             self,
-            Jump | Branch(_) | JumpTable { .. } | Return { .. } | TailCall(_) | Trap | Unreachable
+            Jump | Branch(_)
+                | JumpTable { .. }
+                | Goto { .. }
+                | Return { .. }
+                | TailCall(_)
+                | Trap
+                | Unreachable
         )
     }
 

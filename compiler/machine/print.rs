@@ -68,6 +68,7 @@ impl<I: Instruction> fmt::Display for Op<I> {
             Op::Prologue => f.write_str("prologue"),
             Op::Epilogue => f.write_str("epilogue"),
             Op::Jump => f.write_str("jump"),
+            Op::Goto { address } => write!(f, "goto {}", name(address)),
             Op::JumpTable { address, table } => write!(f, "jump {} in {table:?}", name(address)),
             Op::Return { uses } => write!(f, "return ({})", list(*uses)),
             Op::Trap => f.write_str("trap"),

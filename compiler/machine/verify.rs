@@ -50,6 +50,7 @@ fn check_edges<I: Instruction>(function: &Function<I>, block: &Block<I>) -> Chec
         Op::JumpTable { table, .. } => {
             function.tables[table].iter().all(|&at| (at as usize) < count)
         }
+        Op::Goto { .. } => true,
         _ => count == 0,
     };
     ensure(fits, "has successors that its terminator does not")

@@ -93,7 +93,7 @@ impl<'m> ConstantData<'m> {
                 Content::Address(target, addend) if chunk.offset == start && is_address => {
                     return eval::displace(Operand::Global(target, 0), addend);
                 }
-                Content::Address(..) => return None,
+                Content::Address(..) | Content::Distance(_) => return None,
             }
         }
         Some(Operand::Const(ty.extend(i64::from_le_bytes(bytes))))

@@ -83,7 +83,11 @@ impl Search<'_> {
         let block = path[path.len() - 1];
         let size: usize = path.iter().map(|&id| self.function.blocks[id].size() + 1).sum();
         let predecessors = self.graph.cfg.predecessors(block);
-        if size > MAX_PATH || self.copied > MAX_COPIED || predecessors.len() > MAX_EDGES {
+        if size > MAX_PATH
+            || self.copied > MAX_COPIED
+            || predecessors.len() > MAX_EDGES
+            || !self.function.blocks[block].terminator.may_be_copied()
+        {
             return;
         }
         let Some(phi) = self.definitions.phi(self.function, state) else { return };

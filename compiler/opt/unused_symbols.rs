@@ -2,7 +2,7 @@
 
 use crate::analysis::Adjacency;
 use crate::index::IndexVec;
-use crate::ir::{Content, Linkage, Module, Operand, Symbol, SymbolId};
+use crate::ir::{Linkage, Module, Operand, Symbol, SymbolId};
 
 pub fn remove(module: &mut Module, whole_program: bool) {
     remove_unless(module, |_, symbol| {
@@ -21,13 +21,12 @@ pub fn remove_unless(module: &mut Module, is_root: impl Fn(SymbolId, &Symbol) ->
                 references.push((function.symbol, symbol));
             }
         });
+        for &label in &function.labels {
+            references.extend([(function.symbol, label), (label, function.symbol)]);
+        }
     }
     for data in &module.data {
-        for chunk in &data.chunks {
-            if let Content::Address(symbol, _) = chunk.content {
-                references.push((data.symbol, symbol));
-            }
-        }
+        references.extend(data.symbols().map(|symbol| (data.symbol, symbol)));
     }
     let references = Adjacency::new(module.symbols.len(), &references);
 

@@ -97,8 +97,34 @@ static void registers(long a, long b) {
 #endif
 }
 
+#ifdef __x86_64__
+static void x87(int n) {
+    long double x = 7.5L * n, y = -2, cosine;
+    double real = n + 8;
+    float single;
+    unsigned short status;
+    long rounded;
+    for (int i = 0; i < 9; i++) { // More than the stack holds, if anything were left there.
+        asm("fchs" : "+t"(x));
+        asm("fistpll %0" : "=m"(rounded) : "t"(x * 3) : "st");
+        asm("fprem; fnstsw %%ax" : "+t"(x), "=a"(status) : "u"(y));
+        asm volatile("fld %1" : "=&t"(single) : "f"(real));
+    }
+    SHOW(x * 10), SHOW(rounded);
+    asm("fsqrt" : "=t"(single) : "0"(real));
+    asm("fsincos" : "=t"(cosine), "=u"(real) : "0"(real - 9));
+    SHOW(single), SHOW(cosine), SHOW(real);
+    asm("fyl2x" : "=t"(real) : "0"(8.0L * n), "u"(y) : "st(1)");
+    asm("fadd %2, %0" : "=&t"(x) : "0"(y), "f"(real));
+    SHOW(real), SHOW(x);
+}
+#endif
+
 int main(int argc, char **argv) {
     asm("nop # 100%");
     operands(argc + 2, argc + 3), narrow(0x1f0 + argc), registers(argc, 9);
+#ifdef __x86_64__
+    x87(argc);
+#endif
     SHOW(leaves(argc)), SHOW(leaves(-argc)), SHOW(leaves(0)), SHOW(bare(argc));
 }

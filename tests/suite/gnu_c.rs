@@ -33,6 +33,28 @@ fn aliases(processor: &str) {
     agrees_with_gcc(processor, "aliases.c", "-fPIC");
 }
 
+fn labels(processor: &str) {
+    agrees_with_gcc(processor, "labels.c", "-fPIC");
+    agrees_with_gcc(processor, "labels.c", "-DWITH_ASSEMBLY -fno-pie -no-pie");
+}
+
+fn each_computed_goto_is_a_jump_of_its_own(processor: &str) {
+    let source = "long run(const char *pc, long sum) {
+        static void *const table[] = {&&add, &&shift, &&flip, &&stop};
+        goto *table[*pc++];
+        add: sum += *pc++; goto *table[*pc++];
+        shift: sum <<= 3; goto *table[*pc++];
+        flip: sum = ~sum; goto *table[*pc++];
+        stop: return sum;
+    }";
+    let jumps = Scratch::with(&[("a.c", source)]).quietly(&format!(
+        "kempe --target {processor}-linux-gnu -O2 -S a.c; {processor}-linux-gnu-gcc -c a.s
+        grep -cE 'jmpq? [*]|jr ' a.s"
+    ));
+    assert_eq!(jumps, "4\n");
+}
+
+on_both_processors!(labels, each_computed_goto_is_a_jump_of_its_own);
 on_both_processors!(aliases, inline_assembly, threads, sections_and_frames);
 
 #[test]

@@ -159,6 +159,10 @@ fn a_statement_that_cannot_be_served_gets_a_located_error() {
         ("x86_64", r#""" :: "a"(n), "a"(n + 1)"#, "holds another operand"),
         ("x86_64", r#""" : "=c"(n) :: "rcx""#, "clobbered"),
         ("x86_64", r#""movl %0, %%rax" :: "r"(n)"#, "movl"),
+        ("x86_64", r#""" :: "t"(n)"#, "must be a float"),
+        ("x86_64", r#""" :: "u"(1.0)"#, "from its top"),
+        ("x86_64", r#""" : "=f"(*(double *)p)"#, "needs the constraint `t` or `u`"),
+        ("x86_64", r#""" :: "t"(1.0), "u"(2.0L) : "st(1)""#, "lies below one that is not"),
         ("x86_64", &format!(r#""" :: {many}"#), "more registers than there are"),
     ] {
         let source =

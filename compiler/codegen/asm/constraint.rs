@@ -15,6 +15,8 @@ pub struct Constraint<'a> {
     /// Or else one of these.
     pub among: SmallVec<[Reg; 4]>,
     numbers: SmallVec<[Fits; 2]>,
+    /// The stack of floats, perhaps at one depth only.
+    pub stack: Option<Option<u8>>,
     pub allows_symbol: bool,
     /// The output whose register an input shares.
     pub tie: Option<usize>,
@@ -33,6 +35,10 @@ impl<'a> Constraint<'a> {
         }
         if let Some((_, rest)) = text.split_once('{') {
             let name = rest.split('}').next().unwrap_or(rest);
+            if let Some(depth) = (dialect.stack_depth)(name) {
+                parsed.stack = Some(Some(depth));
+                return Ok(parsed);
+            }
             let reg = (dialect.register)(name.trim_start_matches('%'))
                 .flatten()
                 .filter(|&reg| reg != dialect.scratch);
@@ -57,6 +63,7 @@ impl<'a> Constraint<'a> {
                 _ => match (dialect.letter)(letter) {
                     Some(Letter::Class(class)) => parsed.classes.push(class),
                     Some(Letter::Among(registers)) => parsed.among.extend_from_slice(registers),
+                    Some(Letter::Stack(depth)) => _ = parsed.stack.get_or_insert(depth),
                     Some(Letter::Constant(fits)) => parsed.numbers.push(fits),
                     None => return Err(format!("the constraint `{letter}` is not supported")),
                 },

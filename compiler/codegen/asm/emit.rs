@@ -69,6 +69,7 @@ fn spell<T: Target>(
         Argument::Register(at, ty) => Spelled::Register(reg(at), ty),
         Argument::Condition(at, _) => Spelled::Register(reg(at), Type::I32.into()),
         Argument::Memory(at, size) => Spelled::Memory(reg(at), size),
+        Argument::Stacked(depth) => Spelled::Stacked(depth),
         Argument::Immediate(Constant::Bits(_, bits)) => Spelled::Number(bits),
         Argument::Immediate(Constant::Symbol(symbol, offset)) => {
             name = displaced(out.name(RelocationTarget::Symbol(symbol)).to_string(), offset);

@@ -7,13 +7,16 @@
 mod constraint;
 mod emit;
 mod select;
+mod stack;
 mod template;
 
 pub use emit::emit;
 pub use select::{check_registers, needs_frame_pointer_register};
 
-use crate::ir::{AsmOperandKind, Builder, Conversion, Function, MemType, Module, Op, Type};
-use crate::machine::{Class, Reg};
+use super::calls::Lowered;
+use crate::ir::{AsmOperandKind, Builder, Conversion, MemType, Module, Op, Type};
+use crate::machine::{Class, Reg, SlotKind};
+use crate::source::{Diagnostic, Span};
 use constraint::Constraint;
 
 /// What an instruction set's assembly looks like to an `asm` statement.
@@ -22,6 +25,8 @@ pub struct Dialect {
     pub letter: fn(char) -> Option<Letter>,
     /// The register of this name. The inner `None` is one that compiled code never uses.
     pub register: fn(&str) -> Option<Option<Reg>>,
+    /// How far below the top of the stack of floats the register of this name is, if it is there.
+    pub stack_depth: fn(&str) -> Option<u8>,
     /// Compiled code may change it right before and after a statement, so it holds no operand.
     pub scratch: Reg,
     /// The letters that may stand between `%` and an operand's number.
@@ -38,6 +43,8 @@ pub enum Letter {
     Class(Class),
     /// One of these registers.
     Among(&'static [Reg]),
+    /// The stack of floats, perhaps at one depth only.
+    Stack(Option<u8>),
     /// A constant for which this holds.
     Constant(fn(i64) -> bool),
 }
@@ -48,21 +55,27 @@ pub enum Spelled<'a> {
     Register(Reg, MemType),
     /// At the address in the register, and of this size.
     Memory(Reg, u64),
+    Stacked(u8),
     Number(i64),
     Symbol(&'a str),
 }
 
 /// Puts conversions around each `asm`, so that every operand has a type of the class that its
 /// constraint asks for. An integer output fills its register, whose upper bits may be anything.
-pub fn retype(function: &mut Function, module: &Module, dialect: &Dialect) {
+pub fn retype(lowered: &mut Lowered, module: &Module, dialect: &Dialect) -> Vec<Diagnostic> {
+    let (function, mut errors) = (&mut lowered.function, Vec::new());
     for id in function.blocks.ids() {
         if !function.blocks[id].insts.iter().any(|inst| matches!(inst.op, Op::Asm(_))) {
             continue;
         }
         for mut inst in std::mem::take(&mut function.blocks[id].insts) {
             let code = &mut Builder::new(function, id, inst.origin);
-            let mut outputs = Vec::new();
+            let (mut outputs, mut pops) = (Vec::new(), Vec::new());
             if let Op::Asm(asm) = &mut inst.op {
+                match stack::push_operands(code, asm, dialect) {
+                    Ok(own) => pops = own,
+                    Err(why) => errors.push(error(inst.origin.span, why)),
+                }
                 let classes: Vec<_> = (0..asm.operands.len())
                     .map(|at| Constraint::class_of(asm, at, dialect))
                     .collect();
@@ -89,6 +102,7 @@ pub fn retype(function: &mut Function, module: &Module, dialect: &Dialect) {
                 }
             }
             code.push(inst.dest, inst.op);
+            pops.into_iter().for_each(|(dest, op)| code.push(dest, op));
             for (dest, received, own) in outputs {
                 let (mark, whole) = (code.function.vars.next_id(), code.function.vars[received].ty);
                 let mut value = received.into();
@@ -100,6 +114,12 @@ pub fn retype(function: &mut Function, module: &Module, dialect: &Dialect) {
             }
         }
     }
+    lowered.slot_kinds.resize(function.slots.len(), SlotKind::Object);
+    errors
+}
+
+pub fn error(span: Span, why: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::error(span, format!("in `asm`, {why}"))
 }
 
 fn in_class(ty: MemType, class: Option<Class>) -> MemType {

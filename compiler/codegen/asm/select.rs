@@ -168,6 +168,11 @@ impl<T: Target> Selector<'_, T> {
             return Ok(Argument::Register(at, ty));
         }
         let reg = match (value, &constraint.among[..]) {
+            (Operand::Const(depth), [])
+                if constraint.stack.is_some() && !constraint.allows_register() =>
+            {
+                return Ok(Argument::Stacked(depth as u8));
+            }
             (Operand::Const(bits), _)
                 if !value_type.is_float() && constraint.allows_number(bits) =>
             {
@@ -228,7 +233,7 @@ pub fn check_registers<I: Instruction>(function: &Function<I>) -> impl Iterator<
         } else {
             return None;
         };
-        Some(Diagnostic::error(inst.origin.span, format!("in `asm`, {message}")))
+        Some(super::error(inst.origin.span, message))
     })
 }
 

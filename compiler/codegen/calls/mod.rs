@@ -66,6 +66,7 @@ pub fn lower(
     };
     let mut function = Function {
         blocks: source.blocks.iter().map(hollow).collect(),
+        labels: source.labels.clone(),
         vars: source.vars.clone(),
         slots: source.slots.clone(),
         params: Vec::new(),

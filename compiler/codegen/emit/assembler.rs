@@ -46,6 +46,7 @@ impl<'a> Assembler<'a> {
         let code = FunctionCode {
             symbol: of,
             text: Fragment::default(),
+            labels: Vec::new(),
             pool: Fragment { align: 1, ..Fragment::default() },
             pool_section: DataSection::ReadOnly,
             pool_listing: 0,

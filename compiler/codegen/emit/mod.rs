@@ -46,6 +46,7 @@ pub fn emit<T: Target>(
     let mut gaps = draft(&mut encoder, function, layout, &mut out);
     let offsets = relax::settle::<T>(&mut gaps, function.blocks.len(), tuning.fetch_line);
 
+    let drafted = out.offset();
     let mut splicer = Splicer::new(&mut out);
     let mut text_align = if out.options.level == Level::O0 { 2 } else { tuning.function_align };
     for (at, gap) in gaps.iter().enumerate() {
@@ -73,6 +74,10 @@ pub fn emit<T: Target>(
     }
     splicer.finish(&mut out);
 
+    let growth = out.offset() - drafted;
+    out.code.labels.iter_mut().for_each(|(_, offset)| *offset += growth);
+    let placed = layout.labels.iter().filter_map(|&(block, label)| Some((label, offsets[block?])));
+    out.code.labels.extend(placed);
     out.code.text.align = text_align;
     finish_pool::<T>(function, layout, &offsets, &mut out);
     out.finish()
@@ -95,6 +100,9 @@ fn draft<T: Target>(
         gaps.push(Gap::new(out, GapKind::Block { block: placed.block, align }));
         if placed.is_jump_target {
             out.label(out.block_label(placed.block));
+        }
+        for label in layout.labels_of(Some(placed.block)) {
+            out.label(out.name(RelocationTarget::Symbol(label)));
         }
         if std::mem::replace(&mut has_frame, placed.has_frame) != placed.has_frame {
             out.frame.unwind_steps(has_frame).for_each(|step| out.unwind(step));
@@ -137,6 +145,12 @@ fn draft<T: Target>(
                 ref op => encoder.emit(out, op),
             }
         }
+    }
+    // A program may still tell these apart by their addresses.
+    for label in layout.labels_of(None) {
+        out.label(out.name(RelocationTarget::Symbol(label)));
+        out.code.labels.push((label, out.offset()));
+        encoder.emit(out, &Op::Trap);
     }
     out.line(format_args!(".cfi_endproc"));
     gaps

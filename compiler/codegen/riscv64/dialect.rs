@@ -7,6 +7,7 @@ use crate::machine::{Class, Reg};
 pub const DIALECT: Dialect = Dialect {
     letter,
     register,
+    stack_depth: |_| None,
     scratch: SCRATCH,
     modifiers: "cinzN",
     spell,
@@ -51,5 +52,6 @@ fn spell(operand: Spelled, modifier: Option<char>) -> String {
         (Spelled::Number(number), Some('n')) => number.wrapping_neg().to_string(),
         (Spelled::Number(number), _) => number.to_string(),
         (Spelled::Symbol(symbol), _) => symbol.into(),
+        (Spelled::Stacked(_), _) => unreachable!("no constraint names a stack"),
     }
 }

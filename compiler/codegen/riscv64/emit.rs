@@ -51,7 +51,7 @@ impl<'a> Encoder<'_, 'a> {
             },
             Op::Prologue => self.prologue(),
             Op::Epilogue => self.epilogue(),
-            Op::JumpTable { address, .. } => self.jump_to_register(address),
+            Op::JumpTable { address, .. } | Op::Goto { address } => self.jump_to_register(address),
             Op::Return { .. } => self.jump_to_register(RA),
             Op::Trap => self.trap(),
             Op::Branch(_) | Op::Asm(_) | Op::Entry { .. } | Op::Jump | Op::Unreachable => {}

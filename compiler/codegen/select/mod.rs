@@ -20,10 +20,13 @@ use super::isa::Target;
 use super::likelihood::Estimate;
 use super::profile::Profile;
 use super::{Options, asm, debug};
+use crate::analysis::Cfg;
 use crate::index::IndexVec;
-use crate::ir::{self, Arg, BlockId, Cond, Level, Module, Operand, Origin, Terminator, Test};
+use crate::ir::{
+    self, Arg, BlockId, Cond, Level, Module, Operand, Origin, SymbolId, Terminator, Test,
+};
 use crate::machine::{
-    Block, Class, Constant, Function, Inst, Instruction, Op, Slot, SlotKind, Virtual,
+    Block, Class, Constant, Function, Inst, Instruction, Label, Op, Slot, SlotKind, Virtual,
 };
 use crate::source::Diagnostic;
 use phis::PhiCopies;
@@ -119,7 +122,26 @@ fn skeleton<I: Instruction>(input: Input) -> Function<I> {
         Slot { size: slot.size, align: slot.align, kind }
     };
     machine.slots = function.slots.iter().zip(slot_kinds.iter()).map(slot).collect();
+    if !function.labels.is_empty() {
+        machine.labels = labels(function, &input.profile.cfg);
+    }
     machine
+}
+
+fn labels(function: &ir::Function, cfg: &Cfg) -> Vec<Label> {
+    let mut edges: FxHashMap<SymbolId, (BlockId, u32)> = FxHashMap::default();
+    for &from in cfg.order() {
+        let Terminator::Goto(goto) = &function.blocks[from].terminator else { continue };
+        let positions = successor_positions(cfg, from);
+        for (label, to) in &goto.edges {
+            assert!(edges.insert(*label, (from, positions[to])).is_none(), "a goto was copied");
+        }
+    }
+    function.labels.iter().map(|&symbol| Label { symbol, edge: edges.remove(&symbol) }).collect()
+}
+
+fn successor_positions(cfg: &Cfg, block: BlockId) -> FxHashMap<BlockId, u32> {
+    cfg.successors(block).iter().copied().zip(0..).collect()
 }
 
 impl<T: Target> Selector<'_, T> {
@@ -197,8 +219,7 @@ impl<T: Target> Selector<'_, T> {
             (ir::Op::Asm(asm), _) => {
                 self.has_asm = true;
                 if let Err(why) = self.inline_asm(asm) {
-                    self.errors
-                        .push(Diagnostic::error(inst.origin.span, format!("in `asm`, {why}")));
+                    self.errors.push(asm::error(inst.origin.span, why));
                 }
             }
             (&ir::Op::Unary { op: ir::UnaryOp::ThreadAddress, value, .. }, Some(dest)) => {
@@ -223,6 +244,9 @@ impl<T: Target> Selector<'_, T> {
             }
             Terminator::Branch { test, .. } => Op::Branch(self.branch(test)),
             Terminator::Switch(ref switch) => self.jump_table(switch),
+            Terminator::Goto(ref goto) => {
+                Op::Goto { address: self.reg(goto.address, self.function.address_type) }
+            }
             Terminator::Return(value) => self.give_results(
                 value.zip(self.function.result).map(|(value, ty)| Arg { ty, value }).as_slice(),
             ),
@@ -245,8 +269,7 @@ impl<T: Target> Selector<'_, T> {
     }
 
     fn jump_table(&mut self, switch: &ir::Switch) -> Op<T::Inst> {
-        let successors = self.cfg.successors(self.position.block).iter();
-        let positions: FxHashMap<BlockId, u32> = successors.copied().zip(0..).collect();
+        let positions = successor_positions(self.cfg, self.position.block);
         let entries = switch.cases.iter().flat_map(|case| {
             std::iter::repeat_n(positions[&case.target], (case.high - case.low + 1) as usize)
         });

@@ -2,11 +2,12 @@
 //!
 //! Edges join blocks into chains, the most valuable edge first (Pettis and Hansen). The chains keep
 //! their order in the function, except that cold ones go last. A jump that remains is replaced by a
-//! copy of its target, if that is small for how often the jump runs.
+//! copy of its target, if that is small for how often the jump runs. So each jump to a shared `Goto`
+//! becomes an indirect jump of its own, which the processor predicts apart from the others.
 
 use crate::analysis::Cfg;
 use crate::index::IndexVec;
-use crate::ir::BlockId;
+use crate::ir::{BlockId, SymbolId};
 use crate::machine::{Block, Frame, Function, Instruction, Op};
 
 /// What a taken branch costs beyond one that falls through, in instructions.
@@ -16,8 +17,11 @@ const HOT_LOOP_FREQUENCY: f32 = 4.0;
 /// The most instructions that are copied to save a jump.
 const MAX_COPIED: f32 = 10.0;
 
+#[derive(Default)]
 pub struct Layout {
     pub blocks: Vec<Placed>,
+    /// Each label and its block, sorted by block. One that nothing jumps to has none.
+    pub labels: Vec<(Option<BlockId>, SymbolId)>,
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +43,11 @@ pub fn lay_out<I: Instruction>(
     frame: &Frame,
     optimize: bool,
 ) -> Layout {
+    let target = |(from, edge): (BlockId, u32)| function.blocks[from].successors[edge as usize];
+    let mut labels: Vec<_> =
+        function.labels.iter().map(|label| (label.edge.map(target), label.symbol)).collect();
+    labels.sort_unstable();
+
     let mut cfg = function.cfg();
     let mut order = if optimize { chains(function, &cfg) } else { cfg.order().to_vec() };
     if optimize && copy_tails(function, frame, &order) {
@@ -61,7 +70,7 @@ pub fn lay_out<I: Instruction>(
         let has_frame = block.insts.iter().fold(blocks[position].has_frame, |has_frame, inst| {
             matches!(inst.op, Op::Prologue) || has_frame && !matches!(inst.op, Op::Epilogue)
         });
-        let is_table = matches!(block.terminator().op, Op::JumpTable { .. });
+        let is_table = matches!(block.terminator().op, Op::JumpTable { .. } | Op::Goto { .. });
         let keeps_jump = !optimize && position == 0 && block.terminator().op == Op::Jump;
         blocks[position].keeps_jump = keeps_jump;
         for (edge, &to) in block.successors.iter().enumerate() {
@@ -75,7 +84,14 @@ pub fn lay_out<I: Instruction>(
             }
         }
     }
-    Layout { blocks }
+    Layout { blocks, labels }
+}
+
+impl Layout {
+    pub fn labels_of(&self, block: Option<BlockId>) -> impl Iterator<Item = SymbolId> {
+        let from = &self.labels[self.labels.partition_point(|label| label.0 < block)..];
+        from.iter().take_while(move |label| label.0 == block).map(|label| label.1)
+    }
 }
 
 /// What it saves if the successor at position `edge` comes next.
@@ -155,6 +171,7 @@ fn copy_tails<I: Instruction>(
             let mut allowed = (1.0 + 10.0 * block.frequency).min(MAX_COPIED);
             match target.terminator().op {
                 Op::Return { .. } | Op::TailCall(_) | Op::Trap | Op::Unreachable => {}
+                Op::Goto { .. } => allowed = MAX_COPIED,
                 // An interpreter's dispatch: every case is hot, though each looks rare.
                 Op::JumpTable { .. } if target.successors.len() <= table_edges_left => {
                     if block.frequency > 0.002 * target.frequency && target.frequency > 2.0 {
@@ -171,15 +188,19 @@ fn copy_tails<I: Instruction>(
             if size(target) > allowed {
                 break;
             }
-            let (copy, frequency) = (target.clone(), block.frequency);
-            if matches!(copy.terminator().op, Op::JumpTable { .. }) {
-                table_edges_left -= copy.successors.len();
+            // Through the original, one edge stands for those to all labels.
+            let successors = match target.terminator().op {
+                Op::Goto { .. } if target.successors.len() > 1 => block.successors.clone(),
+                _ => target.successors.clone(),
+            };
+            if matches!(target.terminator().op, Op::JumpTable { .. }) {
+                table_edges_left -= successors.len();
             }
+            let (insts, taken) = (target.insts.clone(), target.taken);
             let block = &mut function.blocks[id];
             block.insts.pop();
-            block.insts.extend(copy.insts);
-            (block.successors, block.taken, block.frequency) =
-                (copy.successors, copy.taken, frequency);
+            block.insts.extend(insts);
+            (block.successors, block.taken) = (successors, taken);
             has_copied = true;
         }
     }

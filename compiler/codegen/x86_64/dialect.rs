@@ -7,8 +7,9 @@ use crate::machine::{Class, Reg};
 pub const DIALECT: Dialect = Dialect {
     letter,
     register,
+    stack_depth,
     scratch: SCRATCH,
-    modifiers: "abcghknpqtwxzHPV",
+    modifiers: "abcghknpqtwxyzHPV",
     spell,
     set_condition,
     jump: "jmp",
@@ -18,6 +19,9 @@ fn letter(letter: char) -> Option<Letter> {
     Some(match letter {
         'q' | 'l' => Letter::Class(Class::Int),
         'x' | 'v' => Letter::Class(Class::Float),
+        't' => Letter::Stack(Some(0)),
+        'u' => Letter::Stack(Some(1)),
+        'f' => Letter::Stack(None),
         'a' => Letter::Among(&[RAX]),
         'b' => Letter::Among(&[RBX]),
         'c' => Letter::Among(&[RCX]),
@@ -81,13 +85,22 @@ fn register(wanted: &str) -> Option<Option<Reg>> {
         return (vector < 32).then(|| (vector < 16).then(|| Reg::float(vector)));
     }
     let is_unused = ["mm", "k"].into_iter().filter_map(number).any(|it| it < 8)
-        || wanted.starts_with("st(")
-        || ["st", "flags", "fpsr", "fpcr", "dirflag", "redzone"].contains(&wanted);
+        || stack_depth(wanted).is_some()
+        || ["flags", "fpsr", "fpcr", "dirflag", "redzone"].contains(&wanted);
     let has_name = |&reg: &Reg| {
         [1, 2, 4, 8].into_iter().any(|size| part(reg, size) == wanted)
             || reg.number() < 4 && high_byte(reg) == wanted
     };
     if is_unused { Some(None) } else { (0..16).map(Reg::int).find(has_name).map(Some) }
+}
+
+fn stack_depth(name: &str) -> Option<u8> {
+    match name.strip_prefix("st") {
+        Some("") => Some(0),
+        Some(rest) => rest.strip_prefix('(')?.strip_suffix(')')?.parse().ok(),
+        None => name.parse::<u8>().ok()?.checked_sub(8),
+    }
+    .filter(|&depth| depth < 8)
 }
 
 fn spell(operand: Spelled, modifier: Option<char>) -> String {
@@ -118,6 +131,8 @@ fn spell(operand: Spelled, modifier: Option<char>) -> String {
         (Spelled::Memory(base, _), _) => {
             format!("{}(%{})", if modifier == Some('H') { 8 } else { 0 }, part(base, 8))
         }
+        (Spelled::Stacked(0), None) => "%st".into(),
+        (Spelled::Stacked(depth), _) => format!("%st({depth})"),
         (Spelled::Number(number), Some('n')) => number.wrapping_neg().to_string(),
         (Spelled::Number(number), _) => format!("{}{number}", if is_bare { "" } else { "$" }),
         (Spelled::Symbol(symbol), Some('a')) => format!("{symbol}(%rip)"),

@@ -354,6 +354,7 @@ fn no_inline_reason(reason: NoInlineReason) -> String {
         NoInlineReason::Forbidden => "it is marked `noinline`".to_owned(),
         NoInlineReason::FoundLate => "the source calls it through a pointer".to_owned(),
         NoInlineReason::Recursive => "it is recursive".to_owned(),
+        NoInlineReason::HasLabels => "it takes the address of a label".to_owned(),
         NoInlineReason::NeedsOwnFrame => {
             "it needs a frame of its own, for `...`, `alloca` or `setjmp`".to_owned()
         }

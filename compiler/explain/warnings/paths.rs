@@ -173,6 +173,7 @@ fn exits(
             });
             cases.chain(plain(switch.default).filter(|_| !is_exhaustive(block, switch))).collect()
         }
+        Terminator::Goto(ref goto) => goto.edges.iter().filter_map(|edge| plain(edge.1)).collect(),
         Terminator::Return(_)
         | Terminator::ReturnValues(_)
         | Terminator::Unreachable

@@ -8,7 +8,8 @@ use crate::front::names::Name;
 use crate::front::options::Standard;
 use crate::front::pool::List;
 use crate::front::tree::{
-    Body, Definition, ExprId, GlobalId, Label, LabelId, Stmt, StmtId, StmtKind,
+    Body, Definition, ExprId, ExprKind, Global, GlobalId, Label, LabelId, Linkage, Stmt, StmtId,
+    StmtKind,
 };
 use crate::front::types::{Signature, Ty};
 use crate::index::{IndexVec, define_id};
@@ -34,7 +35,6 @@ struct NamedLabel {
     name: Name,
     /// Where it is, and inside which barrier.
     definition: Option<(Span, Option<BarrierId>)>,
-    address: Option<i64>,
 }
 
 struct Jump {
@@ -50,6 +50,7 @@ pub struct FunctionState {
     named_labels: FxHashMap<LabelId, NamedLabel>,
     label_uses: Vec<(LabelId, Span, Option<Jump>)>,
     address_taken_labels: Vec<LabelId>,
+    pub has_computed_goto: bool,
     barriers: IndexVec<BarrierId, Barrier>,
     pub barrier: Option<BarrierId>,
     /// Counts the labels through which a jump may enter a loop.
@@ -201,8 +202,13 @@ impl Checker<'_> {
         self.check_label_uses();
         let params = open.parameters.locals;
         let passed = self.passed_types(open.global, open.parameters);
-        let FunctionState { address_taken_labels, calls_returns_twice, parameter_lengths, .. } =
-            std::mem::take(&mut self.function);
+        let FunctionState {
+            address_taken_labels,
+            has_computed_goto,
+            calls_returns_twice,
+            parameter_lengths,
+            ..
+        } = std::mem::take(&mut self.function);
         let body = Body {
             params,
             passed,
@@ -210,6 +216,7 @@ impl Checker<'_> {
             block,
             closing_brace,
             address_taken_labels,
+            has_computed_goto,
             calls_returns_twice,
         };
         self.program.globals[open.global].definition =
@@ -269,10 +276,8 @@ impl Checker<'_> {
     }
 
     fn new_named_label(&mut self, name: Name) -> LabelId {
-        let label = self.program.labels.push(Label { is_named: true });
-        self.function
-            .named_labels
-            .insert(label, NamedLabel { name, definition: None, address: None });
+        let label = self.program.labels.push(Label { is_named: true, global: None });
+        self.function.named_labels.insert(label, NamedLabel { name, definition: None });
         label
     }
 
@@ -323,17 +328,36 @@ impl Checker<'_> {
     }
 
     pub fn label_address(&mut self, name: Name, span: Span) -> ExprId {
-        if !self.function.is_open() {
+        let Some(function) = self.function.global else {
             return self.invalid(span, "a label has an address only inside its function");
-        }
-        let next = self.function.address_taken_labels.len() as i64 + 1;
-        let (label, named) = self.label_named(name);
-        let address = *named.address.get_or_insert(next);
-        if address == next {
+        };
+        let (label, _) = self.label_named(name);
+        let global = *self.program.labels[label].global.get_or_insert_with(|| {
             self.function.address_taken_labels.push(label);
-        }
+            self.program.globals.push(Global {
+                definition: Definition::Label { function, name },
+                ..Global::new(None, Ty::VOID, span, Linkage::None)
+            })
+        });
         self.function.label_uses.push((label, span, None));
-        self.integer(address, Ty::VOID_POINTER, span)
+        let place = self.add(ExprKind::Global(global), Ty::VOID, span);
+        self.add(ExprKind::Address(place), Ty::VOID_POINTER, span)
+    }
+
+    /// A body whose labels have addresses cannot be inlined. If that is all it is for, it goes,
+    /// unless the source demands it: then no other unit need define the function.
+    pub(super) fn settle_inline_body(&mut self, id: GlobalId) {
+        let global = &mut self.program.globals[id];
+        if let (Definition::Body(body), Linkage::External) = (global.definition, global.linkage)
+            && global.inline_only
+            && !self.program.bodies[body].address_taken_labels.is_empty()
+        {
+            global.inline_only = false;
+            match global.attributes.has(Flag::AlwaysInline) {
+                true => global.linkage = Linkage::Internal,
+                false => global.definition = Definition::None,
+            }
+        }
     }
 
     fn check_label_uses(&mut self) {

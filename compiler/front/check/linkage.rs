@@ -236,6 +236,7 @@ impl Checker<'_> {
             else {
                 continue;
             };
+            self.settle_inline_body(id);
             if definition == Definition::Tentative {
                 self.program.globals[id].ty = match self.types().kind(ty) {
                     TypeKind::Array(element, Length::Unknown) => {

@@ -166,7 +166,7 @@ impl Checker<'_> {
         };
         self.function.loop_entries += u32::from(self.function.open_loops > outer_loops);
         self.check_jump(barrier, self.function.barrier, span);
-        let label = self.program.labels.push(Label { is_named: false });
+        let label = self.program.labels.push(Label { is_named: false, global: None });
         self.emit(StmtKind::Label(label), span);
         Some((label, self.function.open_switches.last_mut()?))
     }
@@ -216,6 +216,7 @@ impl Checker<'_> {
         if self.types().pointee(self.type_of(target)).is_none() {
             target = self.mismatch(target, "a pointer");
         }
+        self.function.has_computed_goto = true;
         self.emit(StmtKind::ComputedGoto(target), span);
     }
 

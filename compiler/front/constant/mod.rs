@@ -2,6 +2,7 @@
 
 mod call;
 mod complex;
+mod label;
 mod object;
 mod wide;
 

@@ -5,7 +5,7 @@ use crate::front::constant::{Base, Constant, Evaluator, Objects};
 use crate::front::pool::List;
 use crate::front::tree::{Definition, ExprKind, Global, Item};
 use crate::front::types::{Scalar, Ty, Types};
-use crate::ir::{Chunk, Content, Data, Linkage, Symbol, SymbolId, SymbolKind, Traits};
+use crate::ir::{Chunk, Content, Data, Distance, Linkage, Symbol, SymbolId, SymbolKind, Traits};
 use crate::source::Span;
 
 /// A longer run of zeros ends a chunk.
@@ -110,10 +110,15 @@ impl<'a> UnitLowering<'a> {
                 write(&mut chunks, offset, &program.strings[bytes][..size], |old, new| *old = new);
                 continue;
             }
-            let pattern = match Evaluator::new(program, Objects::Readable)
-                .value(item.value)
-                .expect("it was checked")
-            {
+            let mut evaluator = Evaluator::new(program, Objects::Readable);
+            let Some(value) = evaluator.value(item.value) else {
+                let labels = evaluator.label_distance(item.value).expect("it was checked");
+                let (to, from) = (self.symbol(labels.to), self.symbol(labels.from));
+                let distance = Distance { to, offset: labels.offset, from, size: size as u8 };
+                chunks.push(Chunk { offset, content: Content::Distance(distance) });
+                continue;
+            };
+            let pattern = match value {
                 Constant::Integer(value) => value as u64,
                 Constant::Float(value) if program.types.scalar(expr.ty) == Some(Scalar::Float) => {
                     crate::front::constant::single(value).to_bits().into()

@@ -32,7 +32,7 @@ pub struct FunctionLowering<'u, 'a> {
     pub obligations: Vec<Obligation>,
     /// Some local calls for a stack protector.
     pub is_exposed: bool,
-    /// All computed gotos share one `Switch`, which keeps the graph linear in size.
+    /// Where computed gotos jump to, and the variable in which they leave the address.
     pub dispatch: Option<(Target, Var)>,
     depth: u32,
 }
@@ -102,7 +102,7 @@ pub(super) fn lower(
         Terminator::Return(is_main.then_some(Operand::Const(0)))
     };
     lowering.code.terminate(end, body.closing_brace);
-    lowering.finish_dispatch();
+    lowering.finish_labels();
     lowering.code.function.guards_stack = lowering.guards_stack(&global.attributes);
     lowering.describe_function(global);
     let function = lowering.code.finish();

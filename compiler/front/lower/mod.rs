@@ -15,6 +15,7 @@ mod function;
 mod harden;
 mod initializer;
 mod intrinsic;
+mod label;
 mod number;
 mod place;
 mod placement;
@@ -143,6 +144,7 @@ impl<'a> UnitLowering<'a> {
                 Definition::Alias { target, is_ifunc } => {
                     self.define_alias(symbol, target, is_ifunc)
                 }
+                Definition::Label { function, .. } => _ = self.symbol(function),
                 _ => self.define_object(global, symbol),
             }
             self.add_versions(global, symbol);
@@ -230,6 +232,9 @@ impl<'a> UnitLowering<'a> {
     }
 
     fn describe(&mut self, global: &Global) -> Symbol {
+        if let Definition::Label { name, .. } = global.definition {
+            return self.describe_label(name, global.span);
+        }
         let (attributes, defined) = (global.attributes, global.definition != Definition::None);
         let is_function = self.program.types.is_function(global.ty);
         let name = global

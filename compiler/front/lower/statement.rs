@@ -61,7 +61,8 @@ impl FunctionLowering<'_, '_> {
             StmtKind::Switch(switch) => self.switch(&self.program.switches[switch], span),
             StmtKind::Label(label) => match self.label_target(label) {
                 target if self.program.labels[label].is_named => {
-                    self.code.place_header(target, span)
+                    self.code.place_header(target, span);
+                    self.pin_label(label, span);
                 }
                 target => self.code.place(target, span),
             },
@@ -69,15 +70,7 @@ impl FunctionLowering<'_, '_> {
                 let target = self.label_target(label);
                 self.leave(Exit { target, kept: kept as usize }, span);
             }
-            StmtKind::ComputedGoto(address) => {
-                let address = self.value(address);
-                let code = &mut self.code;
-                let (target, var) = *self.dispatch.get_or_insert_with(|| {
-                    (code.new_target(), code.function.new_temp(code.function.address_type))
-                });
-                code.assign(var, address, span);
-                code.jump(target, span);
-            }
+            StmtKind::ComputedGoto(address) => self.computed_goto(address, span),
             StmtKind::Break => self.leave(self.breaks[self.breaks.len() - 1], span),
             StmtKind::Continue => self.leave(self.continues[self.continues.len() - 1], span),
             StmtKind::Return(result) => {
@@ -167,7 +160,7 @@ impl FunctionLowering<'_, '_> {
         })
     }
 
-    fn label_target(&mut self, label: LabelId) -> Target {
+    pub fn label_target(&mut self, label: LabelId) -> Target {
         *self.unit.label_targets[label].get_or_insert_with(|| self.code.new_target())
     }
 
@@ -270,22 +263,5 @@ impl FunctionLowering<'_, '_> {
         self.statement(switch.body);
         self.breaks.pop();
         self.code.place(exit.target, span);
-    }
-
-    /// The `Switch` that all computed gotos jump to.
-    pub fn finish_dispatch(&mut self) {
-        let Some((target, address)) = self.dispatch else { return };
-        let (span, nowhere) = (Span::NONE, self.code.new_target());
-        self.code.place(target, span);
-        let labels = self.body.address_taken_labels.iter().zip(1..);
-        let cases = labels.map(|(&label, number)| {
-            let target = self.label_target(label);
-            Case { low: number, high: number, target: self.code.edge(target) }
-        });
-        let (cases, default) = (cases.collect(), self.code.edge(nowhere));
-        let switch = ir::Switch { ty: self.address_type(), value: address.into(), cases, default };
-        self.code.terminate(Terminator::Switch(Box::new(switch)), span);
-        self.code.place(nowhere, span);
-        self.code.terminate(Terminator::Unreachable, span);
     }
 }

@@ -35,7 +35,7 @@ impl<W: Watch> Machine<'_, '_, W> {
         found.map(|(id, _)| id)
     }
 
-    /// A function or an undefined symbol is an object without bytes.
+    /// A function or an undefined symbol is an object without bytes. Its labels follow a function.
     fn place_symbols(&mut self) -> Step {
         let mut sizes = IndexVec::<SymbolId, u64>::filled(0, self.module.symbols.len());
         self.module.data.iter().for_each(|data| sizes[data.symbol] = data.size);
@@ -44,6 +44,11 @@ impl<W: Watch> Machine<'_, '_, W> {
             let address =
                 if is_null { 0 } else { self.memory.allocate(sizes[id], Owner::Symbol(id))? };
             self.addresses.push(address);
+        }
+        for function in &self.module.functions {
+            for (&label, offset) in function.labels.iter().zip(1..) {
+                self.addresses[label] = self.addresses[function.symbol] + offset;
+            }
         }
         Ok(())
     }
@@ -72,6 +77,10 @@ impl<W: Watch> Machine<'_, '_, W> {
                     Content::Address(symbol, offset) => {
                         let address = self.addresses[symbol].wrapping_add(offset);
                         self.memory.store(MemType::I64, at, address)?;
+                    }
+                    Content::Distance(distance) => {
+                        let bytes = distance.bytes(|label| self.addresses[label]);
+                        self.memory.store_bytes(at, &bytes)?;
                     }
                 }
             }

@@ -277,6 +277,13 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
                 }
             }
             Terminator::Switch(ref switch) => switch.target_of(self.value(switch.value)),
+            Terminator::Goto(ref goto) => {
+                let address = self.value(goto.address);
+                match goto.edges.iter().find(|edge| self.addresses[edge.0] == address) {
+                    Some(&(_, target)) => target,
+                    None => return fault(format!("{address:#x} is no label of this `goto`")),
+                }
+            }
             Terminator::ReturnValues(_) => unreachable!("only the back end returns several values"),
             Terminator::Return(value) => return self.return_from(value.map(|v| self.value(v))),
             Terminator::Unreachable => return fault("`unreachable` was reached"),

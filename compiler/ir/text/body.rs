@@ -7,8 +7,9 @@ use super::lexer::{Kind, Token};
 use super::parse::Parser;
 use super::scope::{FunctionScope, Name};
 use crate::ir::{
-    AbiType, Access, AliasTag, Arg, Block, BlockId, Call, CallResult, Case, Function, Inst,
-    MemType, Op, Operand, Overflow, Phi, Select, Switch, Terminator, Test, Type,
+    AbiType, Access, AliasTag, Arg, Block, BlockId, Call, CallResult, Case, Function, Goto, Inst,
+    Linkage, MemType, Op, Operand, Overflow, Phi, Select, Switch, SymbolKind, Terminator, Test,
+    Type,
 };
 
 pub struct Body<'p, 't> {
@@ -67,7 +68,7 @@ impl<'p, 't> Body<'p, 't> {
         Ok(self.scope.label(self.parser.name(Kind::Word, "a label")?))
     }
 
-    /// Takes a `slot` or `var` line, if there is one.
+    /// Takes a `slot`, `var` or `label` line, if there is one.
     fn declaration(&mut self) -> Parsed<bool> {
         if self.at_label() {
             return Ok(false);
@@ -82,6 +83,10 @@ impl<'p, 't> Body<'p, 't> {
             let name = self.parser.name(Kind::Var, "a variable")?;
             self.cursor().expect(":")?;
             self.scope.typed_var(name, self.parser.cursor.keyword("a scalar type")?)?;
+        } else if self.cursor().eat("label") {
+            let label = self.parser.declare(SymbolKind::Label, true)?;
+            self.parser.scope.module.symbols[label].linkage = Linkage::Internal;
+            self.scope.function.labels.push(label);
         } else {
             return Ok(false);
         }
@@ -308,6 +313,7 @@ impl<'p, 't> Body<'p, 't> {
         Ok(Some(match mnemonic.token.text {
             "jump" => Terminator::Jump(self.label()?),
             "branch" => self.branch()?,
+            "goto" => Terminator::Goto(Box::new(self.goto()?)),
             "return" if self.cursor().at_line_end() => Terminator::Return(None),
             "return" => match self.scope.function.result {
                 Some(ty) => Terminator::Return(Some(
@@ -354,6 +360,17 @@ impl<'p, 't> Body<'p, 't> {
             Some(default) => Ok(Switch { ty, value, cases, default }),
             None => self.cursor().error(mnemonic.token, "the switch has no `default`"),
         }
+    }
+
+    fn goto(&mut self) -> Parsed<Goto> {
+        let (address, mut edges) = (self.address()?, Vec::new());
+        self.cursor().expect("{")?;
+        while self.cursor().next_entry() {
+            let label = self.parser.symbol()?;
+            self.cursor().expect(":")?;
+            edges.push((label, self.label()?));
+        }
+        Ok(Goto { address, edges })
     }
 
     fn test(&mut self) -> Parsed<Test> {

@@ -68,7 +68,7 @@ keywords!(TlsModel {
     GlobalDynamic "thread_local", LocalDynamic "local_dynamic", InitialExec "initial_exec",
     LocalExec "local_exec",
 });
-keywords!(SymbolKind { Function "function", Data "data" });
+keywords!(SymbolKind { Function "function", Data "data", Label "label" });
 keywords!(Linkage { External "", Internal "internal", Weak "weak", InlineOnly "inline_only" });
 keywords!(Visibility {
     Default "", Protected "protected", Hidden "hidden", Internal "hidden_internal",

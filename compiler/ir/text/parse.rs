@@ -9,8 +9,8 @@ use super::{DEFAULT_ALIGN, VERSION};
 use crate::arch::Machine;
 use crate::ir::verify::{MAX_DATA_SIZE, check_layout, verify_module};
 use crate::ir::{
-    AbiType, Alias, Chunk, Content, Data, Field, FieldKind, Hook, Layout, LayoutId, MemType,
-    Module, ModuleAsm, Param, SymbolId, SymbolKind,
+    AbiType, Alias, Chunk, Content, Data, Distance, Field, FieldKind, Hook, Layout, LayoutId,
+    MemType, Module, ModuleAsm, Param, SymbolId, SymbolKind,
 };
 use crate::source::{Diagnostic, SourceFile};
 
@@ -106,7 +106,7 @@ impl<'t> Parser<'t> {
         Ok(Hook { function: self.symbol()?, priority: self.cursor.option("priority")? })
     }
 
-    fn declare(&mut self, kind: SymbolKind, defined: bool) -> Parsed<SymbolId> {
+    pub fn declare(&mut self, kind: SymbolKind, defined: bool) -> Parsed<SymbolId> {
         let name = self.name(Kind::Symbol, "a symbol")?;
         self.scope.declare(name, kind, defined)
     }
@@ -202,6 +202,13 @@ impl<'t> Parser<'t> {
             let content = Content::Address(self.symbol()?, self.cursor.offset()?);
             data.chunks.push(Chunk { offset: data.size, content });
             data.size += 8;
+        } else if self.cursor.eat("distance") {
+            let size = self.cursor.keyword::<MemType>("a type")?.size() as u8;
+            let (to, offset) = (self.symbol()?, self.cursor.offset()?);
+            self.cursor.expect("from")?;
+            let content = Content::Distance(Distance { to, offset, from: self.symbol()?, size });
+            data.chunks.push(Chunk { offset: data.size, content });
+            data.size += u64::from(size);
         } else if self.cursor.token.kind == Kind::String {
             let string = self.cursor.advance();
             let Some(bytes) = unquote(string.text) else {

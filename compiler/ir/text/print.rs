@@ -13,6 +13,7 @@ use crate::ir::{
 pub fn print_module(module: &Module) -> String {
     let mut has_body = IndexVec::<SymbolId, _>::filled(false, module.symbols.len());
     module.functions.iter().for_each(|function| has_body[function.symbol] = true);
+    module.functions.iter().flat_map(|it| &it.labels).for_each(|&label| has_body[label] = true);
     module.data.iter().for_each(|data| has_body[data.symbol] = true);
     let declared = module.symbols.entries().filter(|&(id, _)| !has_body[id]);
 

@@ -3,7 +3,7 @@
 use super::lexer::quote;
 use super::names::symbol_name;
 use super::print::{displaced, join};
-use crate::ir::{Content, Data, Module};
+use crate::ir::{Content, Data, Distance, Module};
 
 const TEXT_BYTES_PER_LINE: usize = 64;
 const NUMBERS_PER_LINE: usize = 8;
@@ -23,6 +23,12 @@ pub fn data_entries(module: &Module, data: &Data) -> Vec<String> {
             Content::Address(symbol, offset) => {
                 flush(&mut run, data.align, &mut entries);
                 entries.push(displaced(&symbol_name(module.name(*symbol)), *offset));
+            }
+            &Content::Distance(Distance { to, offset, from, size }) => {
+                flush(&mut run, data.align, &mut entries);
+                let [to, from] = [to, from].map(|label| symbol_name(module.name(label)));
+                let to = displaced(&to, offset);
+                entries.push(format!("distance i{} {to} from {from}", 8 * size));
             }
         }
         end = chunk.end();

@@ -40,6 +40,9 @@ impl<'m> Printer<'m> {
         for &var in &self.names.declared_vars {
             listing.push("    ", &format!("var {}", self.typed_var(var)), nowhere);
         }
+        for &label in &self.function.labels {
+            listing.push("    ", &format!("label {}", self.symbol(label)), nowhere);
+        }
         for (id, block) in self.function.blocks.entries() {
             listing.push("", &format!("{id:?}:"), nowhere);
             block.phis.iter().for_each(|phi| listing.push("    ", &self.phi(phi), nowhere));
@@ -229,7 +232,7 @@ impl<'m> Printer<'m> {
         format!(" -> {} into {}", layout(id), self.address(to))
     }
 
-    /// A switch takes several lines, indented for a function's body.
+    /// A switch or a goto takes several lines, indented for a function's body.
     pub fn terminator(&self, terminator: &Terminator) -> String {
         match *terminator {
             Terminator::Jump(target) => format!("jump {target:?}"),
@@ -238,6 +241,11 @@ impl<'m> Printer<'m> {
                 format!("branch {}, {if_true:?}, {if_false:?}{hint}", self.test(test))
             }
             Terminator::Switch(ref switch) => self.switch(switch),
+            Terminator::Goto(ref goto) => {
+                let edge = |&(label, to)| format!("        {}: {to:?}\n", self.symbol(label));
+                let edges: String = goto.edges.iter().map(edge).collect();
+                format!("goto {} {{\n{edges}    }}", self.address(goto.address))
+            }
             Terminator::Return(None) => "return".to_owned(),
             Terminator::Return(Some(value)) => {
                 let ty = self

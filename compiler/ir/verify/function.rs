@@ -7,8 +7,8 @@ use crate::index::Id;
 use crate::ir::text::Printer;
 use crate::ir::{
     AbiType, Access, Asm, AsmOperandKind, BinaryOp, Block, BlockId, Call, CallResult, Conversion,
-    Function, Inst, Layout, LayoutId, LocalId, LongFloat, Module, Op, Operand, Origin, Param, Phi,
-    Switch, SymbolKind, Terminator, Test, Type, UnaryOp, Var,
+    Function, Inst, Layout, LayoutId, Linkage, LocalId, LongFloat, Module, Op, Operand, Origin,
+    Param, Phi, Switch, SymbolKind, Terminator, Test, Type, UnaryOp, Var,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -16,7 +16,14 @@ use crate::source::{Diagnostic, Span};
 pub fn verify_function(module: &Module, function: &Function) -> Result<(), Diagnostic> {
     let checker = Checker { module, function };
     checker.header().map_err(|fault| Diagnostic::error(function.span, fault))?;
+    let mut unplaced: FxHashSet<_> = function.labels.iter().collect();
     for (id, block) in function.blocks.entries() {
+        if let Terminator::Goto(goto) = &block.terminator
+            && !goto.edges.iter().all(|(label, _)| unplaced.remove(label))
+        {
+            let fault = "a label must be of this function, and on only one edge";
+            return Err(checker.locate(id, Place::Terminator, fault.into()));
+        }
         for (index, phi) in block.phis.iter().enumerate() {
             checker.phi(phi).map_err(|fault| checker.locate(id, Place::Phi(index), fault))?;
         }
@@ -71,6 +78,8 @@ impl Checker<'_> {
     fn header(&self) -> Checked {
         let function = self.function;
         check_kind(self.module, function.symbol, SymbolKind::Function)?;
+        let is_borrowed = self.module.symbols[function.symbol].linkage == Linkage::InlineOnly;
+        ensure!(!is_borrowed || function.labels.is_empty(), "an `inline_only` body has no labels");
         ensure!(!function.blocks.is_empty(), "the function has no blocks");
         function.vars.iter().try_for_each(|var| self.local(var.local))?;
         let mut frame_size = 0_u64;
@@ -344,6 +353,7 @@ impl Checker<'_> {
         match *terminator {
             Terminator::Branch { test, .. } => self.test(test),
             Terminator::Switch(ref switch) => self.switch(switch),
+            Terminator::Goto(ref goto) => self.operand(goto.address, self.function.address_type),
             Terminator::Return(Some(value)) => {
                 let result = self.function.result.ok_or("the function has no result")?;
                 self.operand(value, result.operand_type(self.function.address_type))

@@ -6,9 +6,9 @@ mod ssa;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Content, Data, Layout, Linkage, Module, Symbol, SymbolId, SymbolKind};
+use super::{Content, Data, Distance, Layout, Linkage, Module, Symbol, SymbolId, SymbolKind};
 use crate::index::IndexVec;
 use crate::source::{Diagnostic, Span};
 
@@ -44,9 +44,10 @@ pub fn verify_module(module: &Module) -> Result<(), Diagnostic> {
 
     let mut has_body = IndexVec::<SymbolId, _>::filled(false, module.symbols.len());
     let functions = module.functions.iter().map(|function| (function.symbol, SymbolKind::Function));
-    for (id, kind) in
-        functions.chain(module.data.iter().map(|data| (data.symbol, SymbolKind::Data)))
-    {
+    let data = module.data.iter().map(|data| (data.symbol, SymbolKind::Data));
+    let labels =
+        || module.functions.iter().flat_map(|it| it.labels.iter().map(|&label| (label, it.symbol)));
+    for (id, kind) in functions.chain(data).chain(labels().map(|it| (it.0, SymbolKind::Label))) {
         check_kind(module, id, kind).map_err(at(id))?;
         if std::mem::replace(&mut has_body[id], true) {
             return Err(at(id)("it has two definitions".to_owned()));
@@ -67,8 +68,9 @@ pub fn verify_module(module: &Module) -> Result<(), Diagnostic> {
             ));
         }
     }
+    let owners = labels().collect();
     for data in &module.data {
-        check_data(module, data).map_err(at(data.symbol))?;
+        check_data(module, data, &owners).map_err(at(data.symbol))?;
     }
     module.functions.iter().try_for_each(|function| verify_function(module, function))
 }
@@ -91,7 +93,11 @@ fn check_symbol(symbol: &Symbol, has_body: bool, is_unique: bool) -> Checked {
 
 fn check_kind(module: &Module, id: SymbolId, kind: SymbolKind) -> Checked {
     let symbol = module.symbols.get(id).ok_or_else(|| format!("{id:?} does not exist"))?;
-    let wanted = if kind == SymbolKind::Function { "a function" } else { "data" };
+    let wanted = match kind {
+        SymbolKind::Function => "a function",
+        SymbolKind::Data => "data",
+        SymbolKind::Label => "a label",
+    };
     ensure!(symbol.kind == kind, "it must be {wanted}");
     Ok(())
 }
@@ -115,7 +121,8 @@ pub(super) fn check_layout(layout: &Layout) -> Checked {
     Ok(())
 }
 
-fn check_data(module: &Module, data: &Data) -> Checked {
+/// `owners` has the function of each label.
+fn check_data(module: &Module, data: &Data, owners: &FxHashMap<SymbolId, SymbolId>) -> Checked {
     check_align(data.align)?;
     ensure!(data.size <= MAX_DATA_SIZE, "it exceeds {MAX_DATA_SIZE} bytes");
     let is_tentative =
@@ -130,6 +137,10 @@ fn check_data(module: &Module, data: &Data) -> Checked {
             let is_fixed =
                 module.symbols.get(target).is_some_and(|it| it.traits.thread_local.is_none());
             ensure!(is_fixed, "{target:?} does not exist, or is thread-local");
+        }
+        if let Content::Distance(Distance { to, from, .. }) = chunk.content {
+            let is_known = owners.get(&to).is_some_and(|owner| owners.get(&from) == Some(owner));
+            ensure!(is_known, "a distance must be between two labels of one function");
         }
         end = chunk.end();
     }

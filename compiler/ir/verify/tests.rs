@@ -24,6 +24,17 @@ fn broken_rules_are_reported() {
             "a: jump b\nb: %y = phi.i32 a: 1\nreturn",
             "4: only a function marked `ssa` may have phis",
         ),
+        (
+            "",
+            "label @l\ngoto @l { @l: b }\nb: goto @l { @l: b }",
+            "4: a label must be of this function, and on only one edge",
+        ),
+        ("inline_only", "label @l\nreturn", "1: an `inline_only` body has no labels"),
+        (
+            "",
+            "label @l\nreturn\n}\ndata @d { distance i32 @l from @f",
+            "5: `@d`: a distance must be between two labels of one function",
+        ),
         ("ssa", "%x = copy.i32 1\nreturn", "2: `%x` is assigned twice in SSA"),
         ("ssa", "%y = copy.i32 %y\nreturn", "2: no assignment of `%y` dominates this use"),
         (

@@ -127,6 +127,8 @@ fn obstacle(module: &Module, function: &Function) -> Option<NoInlineReason> {
         Some(NoInlineReason::NoBody)
     } else if function.inlining == Inlining::Never {
         Some(NoInlineReason::Forbidden)
+    } else if !function.labels.is_empty() {
+        Some(NoInlineReason::HasLabels)
     } else if needs_own_frame(module, function) {
         Some(NoInlineReason::NeedsOwnFrame)
     } else {

@@ -22,6 +22,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         || !function.insts().any(calls_itself)
         || function.inlining == Inlining::Never
         || !function.slots.is_empty()
+        || !function.labels.is_empty()
         || needs_own_frame(module, function)
         || !Effects::has_final_body(module, own)
     {

@@ -106,6 +106,9 @@ fn unroll_each(
     let definitions = Definitions::new(function);
     let mut changed = false;
     for it in nest.loops().filter(Loop::is_innermost) {
+        if !it.blocks.iter().all(|&id| function.blocks[id].terminator.may_be_copied()) {
+            continue;
+        }
         let counters = it.counters(function, &definitions);
         let Some(limit) = it.limit(function, &definitions, &counters) else { continue };
         if let Some(remark) = unroll(function, &it, &limit) {

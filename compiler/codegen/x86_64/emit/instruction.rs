@@ -32,7 +32,9 @@ impl Emitter<'_, '_> {
             }
             Op::Call(ref call) => self.call(call.callee),
             Op::TailCall(ref call) => self.leave_for(call.callee),
-            Op::JumpTable { address, .. } => self.leave_for(Callee::Reg(address)),
+            Op::JumpTable { address, .. } | Op::Goto { address } => {
+                self.leave_for(Callee::Reg(address))
+            }
             Op::Prologue => self.prologue(),
             Op::Epilogue => self.epilogue(),
             Op::Return { .. } => self.put(Asm::new(Retnq)),

@@ -17,6 +17,8 @@ pub struct Alternative {
     pub memory: String,
     pub is_early: bool,
     pub tie: Option<usize>,
+    /// It allows a register that holds a `long double`.
+    pub allows_long_float: bool,
     allows_register: bool,
     allows_constant: bool,
 }
@@ -25,6 +27,7 @@ pub struct Alternative {
 #[derive(Clone, Copy)]
 pub struct Shape {
     pub fits_register: bool,
+    pub is_long_float: bool,
     pub is_constant: bool,
 }
 
@@ -97,6 +100,7 @@ impl Alternative {
 
     fn allow(&mut self, letter: char, abi: &Abi) {
         self.letters.push(letter);
+        self.allows_long_float |= abi.long_float_constraints.contains(letter);
         match letter {
             'g' | 'X' => {
                 self.memory.push('m');
@@ -114,7 +118,9 @@ impl Alternative {
     }
 
     fn takes_value(&self, shape: Shape) -> bool {
-        (self.allows_register && shape.fits_register) || (self.allows_constant && shape.is_constant)
+        (self.allows_register && shape.fits_register)
+            || (self.allows_long_float && shape.is_long_float)
+            || (self.allows_constant && shape.is_constant)
     }
 
     /// Whether a register variable may say which.

@@ -6,6 +6,7 @@ mod register;
 mod template;
 
 use super::Checker;
+use crate::arch::LongDouble;
 use crate::front::constant::{Evaluator, Objects};
 use crate::front::names::Name;
 use crate::front::tree::{Asm, AsmOperand, ExprId, ExprKind, StmtKind};
@@ -140,10 +141,14 @@ impl Checker<'_> {
         for (operand, (constraint, shape)) in syntax.operands().zip(&constraints) {
             let (chosen, span) =
                 (&constraint.alternatives[choice], self.span_of(operand.constraint));
+            let place = |at: usize| constraints.get(at).map(|it| &it.0.alternatives[choice]);
+            let is_stacked = shape.is_long_float
+                && chosen.tie.map_or(Some(chosen), place).is_some_and(|it| it.allows_long_float);
             if let Some(tie) = chosen.tie {
+                let is_long = place(tie).is_some_and(|it| it.allows_long_float);
                 let fault = match operands.get(tie).filter(|it| it.writes) {
                     None => "is not an output",
-                    Some(output) if output.in_memory => "is not in a register",
+                    Some(output) if output.in_memory && !is_long => "is not in a register",
                     Some(output) if output.reads || ties.contains(&tie) => "already has an input",
                     Some(_) => "",
                 };
@@ -155,7 +160,10 @@ impl Checker<'_> {
                 }
                 ties.push(tie);
             }
-            operands.push(self.asm_operand(operand.expr, constraint, chosen, *shape)?);
+            operands.push(match is_stacked {
+                true => self.long_float_operand(operand.expr, constraint, chosen)?,
+                false => self.asm_operand(operand.expr, constraint, chosen, *shape)?,
+            });
         }
         Some(operands)
     }
@@ -168,9 +176,23 @@ impl Checker<'_> {
         Shape {
             fits_register: decays
                 || size.is_some_and(|size| size <= self.options.machine.register_size().into()),
+            is_long_float: types.wide_format(ty) == Some(LongDouble::X87),
             is_constant: (decays && is_static)
                 || Evaluator::new(&self.program, Objects::Opaque).value(expr).is_some(),
         }
+    }
+
+    /// The back end moves it between memory and the register.
+    fn long_float_operand(
+        &mut self,
+        expr: ExprId,
+        &Constraint { reads, writes, .. }: &Constraint,
+        chosen: &Alternative,
+    ) -> Option<AsmOperand> {
+        let expr =
+            if writes { self.is_modifiable(expr).then_some(expr)? } else { self.value(expr) };
+        let constraint = chosen.letters.as_str().into();
+        Some(AsmOperand { constraint, expr, reads, writes, in_memory: true })
     }
 
     fn asm_operand(

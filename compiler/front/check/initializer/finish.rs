@@ -32,7 +32,10 @@ impl Checker<'_> {
         {
             return self.push_item(builder, Item { value, ..item });
         }
-        if let Some(parts) = Evaluator::new(&self.program, Objects::Readable).parts(item.value) {
+        let mut evaluator = Evaluator::new(&self.program, Objects::Readable);
+        if item.bit_field.is_none() && evaluator.label_distance(item.value).is_some() {
+            self.push_item(builder, item);
+        } else if let Some(parts) = evaluator.parts(item.value) {
             builder.clear(item.offset, self.types().size(ty).unwrap_or(0));
             let selections = self.selections_in(item.value).to_vec();
             if self.may_copy_initializers((parts.len() + selections.len()) as u64, span) {
