@@ -60,8 +60,8 @@ pub struct Placement {
     pub parts: SmallVec<[ArgPart; 2]>,
 }
 
-/// Some bytes of a value. In a register there are at most eight, and in a float register four
-/// or eight. A float scalar may be in an integer register.
+/// Some bytes of a value. In an integer register there are at most eight, and in a float register
+/// four, eight or sixteen. A float scalar may be in an integer register.
 #[derive(Clone, Copy, Debug)]
 pub struct ArgPart {
     pub offset: u32,
@@ -96,11 +96,12 @@ impl ArgPart {
 
     /// The type that carries it in a register of `class`.
     pub fn carrier(self, class: Class) -> Type {
-        match (class, self.size <= 4) {
-            (Class::Int, true) => Type::I32,
-            (Class::Int, false) => Type::I64,
-            (Class::Float, true) => Type::F32,
-            (Class::Float, false) => Type::F64,
+        match (class, self.size) {
+            (Class::Int, ..=4) => Type::I32,
+            (Class::Int, _) => Type::I64,
+            (Class::Float, ..=4) => Type::F32,
+            (Class::Float, 5..=8) => Type::F64,
+            (Class::Float, _) => Type::V128,
         }
     }
 }

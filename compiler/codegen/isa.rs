@@ -52,7 +52,7 @@ pub trait Target: Default + 'static {
 
     /// Selects an operation on long floats, on a machine that has instructions for them.
     fn select_long_float(_selector: &mut Selector<Self>, _dest: Option<Reg>, long: &ir::LongFloat) {
-        unreachable!("{long:?} became a call")
+        unreachable!("the verifier refuses {long:?}")
     }
 
     /// Selects a legal atomic operation.

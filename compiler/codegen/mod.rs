@@ -24,7 +24,7 @@ mod tune;
 mod waves;
 mod x86_64;
 
-pub use helpers::{declare_helpers, long_float_routines};
+pub use helpers::declare_helpers;
 pub use options::{Options, RelocationModel};
 
 use crate::ir::{Arch, Module, Observer};

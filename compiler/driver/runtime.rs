@@ -13,7 +13,6 @@ use super::program::{ALLOCATOR, keep_exports};
 use super::reach::Reach;
 use super::session::{Session, Step};
 use super::{Input, Options};
-use crate::codegen;
 use crate::ir::{
     self, AbiType, Arg, CodeOptions, Content, Function, Layout, Linkage, Module, Op, Symbol,
 };
@@ -114,8 +113,6 @@ impl Session<'_> {
                 stand_ins += stand_in;
             }
         }
-        let routines: Vec<_> = selection.modules().flat_map(codegen::long_float_routines).collect();
-        selection.add(self, &routines)?;
 
         let stand_in = (!stand_ins.is_empty())
             .then(|| self.translate(&Input::memory("<kempe>/stand_ins.c", stand_ins)))

@@ -12,7 +12,7 @@ use crate::front::preprocess::{Dependency, TextForm, preprocess_to_text};
 use crate::front::{self, Dialect, Library, Unit};
 use crate::ir::{self, Module, debug};
 use crate::source::{Diagnostic, SourceFile, Span};
-use crate::threads;
+use crate::{legalize, threads};
 
 impl Session<'_> {
     pub fn preprocess(&mut self, input: &Input, form: TextForm) -> Step<Vec<u8>> {
@@ -100,14 +100,15 @@ impl Session<'_> {
             let find = || warnings::find(&self.sources, written);
             unit.diagnostics.extend(self.observer.run("warnings", &file.name, find));
         }
-        if let Some(module) = &unit.module
-            && self.options.verify
-        {
-            self.observer.run("verify", &file.name, || {
-                if let Err(fault) = ir::verify::verify_module(module) {
-                    panic!("the front end made invalid IR: {}", fault.message);
-                }
-            });
+        if let Some(module) = &mut unit.module {
+            self.observer.run("lower", &file.name, || legalize::split_wide_integers(module));
+            if self.options.verify {
+                self.observer.run("verify", &file.name, || {
+                    if let Err(fault) = ir::verify::verify_module(module) {
+                        panic!("the front end made invalid IR: {}", fault.message);
+                    }
+                });
+            }
         }
         unit
     }

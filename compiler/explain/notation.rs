@@ -272,7 +272,7 @@ pub fn constant(ty: Type, bits: i64) -> String {
     match ty {
         Type::F32 => format!("{:?}", eval::to_float(ty, bits) as f32),
         Type::F64 => format!("{:?}", eval::to_float(ty, bits)),
-        Type::I32 | Type::I64 => bits.to_string(),
+        _ => bits.to_string(),
     }
 }
 
@@ -336,10 +336,12 @@ fn relation(cond: Cond) -> &'static str {
 fn cast(op: Conversion, to: Type) -> &'static str {
     match (op, to) {
         (Conversion::Bitcast, _) => "bits",
+        (Conversion::ZeroExtend | Conversion::FloatToUnsigned, Type::I128) => "unsigned __int128",
         (Conversion::ZeroExtend, _) | (Conversion::FloatToUnsigned, Type::I64) => "unsigned long",
         (Conversion::FloatToUnsigned, _) => "unsigned",
         (_, Type::I32) => "int",
         (_, Type::I64) => "long",
+        (_, Type::I128 | Type::V128) => "__int128",
         (_, Type::F32) => "float",
         (_, Type::F64) => "double",
     }

@@ -119,7 +119,7 @@ keywords! {
     Imag: "__imag__" "__imag",
     Inline: "inline" "__inline__" "__inline",
     Int: "int",
-    Int128: "__int128" "__int128_t" "__uint128_t",
+    Int128: "__int128",
     Label: "__label__",
     Long: "long",
     Noreturn: "_Noreturn",

@@ -29,6 +29,7 @@ define_id!(SwitchId, "switch");
 define_id!(BodyId, "body");
 define_id!(AsmId, "asm");
 define_id!(WideId, "wide");
+define_id!(Integer128Id, "integer");
 
 #[derive(Debug)]
 pub struct Program {
@@ -44,6 +45,7 @@ pub struct Program {
     pub labels: IndexVec<LabelId, Label>,
     pub exprs: IndexVec<ExprId, Expr>,
     pub wides: IndexVec<WideId, Wide>,
+    pub integers: IndexVec<Integer128Id, i128>,
     pub stmts: IndexVec<StmtId, Stmt>,
     pub switches: IndexVec<SwitchId, Switch>,
     pub asms: IndexVec<AsmId, Asm>,
@@ -73,6 +75,7 @@ impl Program {
             labels: IndexVec::new(),
             exprs: Vec::with_capacity(tokens / 2).into(),
             wides: IndexVec::new(),
+            integers: IndexVec::new(),
             stmts: IndexVec::new(),
             switches: IndexVec::new(),
             initializers: IndexVec::new(),
@@ -281,6 +284,8 @@ pub enum ExprKind {
     Error,
     /// An integer or a pointer, as `Integer::wrap` leaves it.
     Integer(i64),
+    /// A wide integer that is no sign extension of 64 bits.
+    Integer128(Integer128Id),
     /// Already rounded, if the type is `float`.
     Float(f64),
     /// A constant of a type that is wider than `double`.
@@ -335,6 +340,15 @@ pub enum ExprKind {
     Unsupported(Name),
 }
 
+impl ExprKind {
+    /// Whether it is a constant that is neither complex nor an address.
+    #[inline]
+    pub fn is_number(self) -> bool {
+        use ExprKind::*;
+        matches!(self, Integer(_) | Integer128(_) | Float(_) | Wide(_))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BinaryOp {
     Add,
@@ -379,7 +393,7 @@ pub enum Intrinsic {
     /// The bits of a float, as the signed integer of its size. Of a wider one, the upper sixteen.
     FloatBits,
     /// Stores the wrapped result through the third operand, and tells whether it is inexact.
-    /// The first two operands are `long` or `unsigned long`.
+    /// The first two operands have one size, at least that of `long` and of the result.
     Overflows(BinaryOp),
 }
 
@@ -436,7 +450,7 @@ pub struct Loop {
 pub struct Switch {
     pub value: ExprId,
     pub body: StmtId,
-    /// Disjoint, and ascending in the value's type.
+    /// Disjoint, and ascending as `Integer::exact` gives them.
     pub cases: Vec<Case>,
     pub default: Option<LabelId>,
 }

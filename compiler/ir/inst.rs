@@ -369,6 +369,18 @@ impl Op {
         }
     }
 
+    /// Whether it takes or gives a scalar of a type that is no address.
+    pub fn involves(&self, ty: Type) -> bool {
+        self.result_type() == Some(ty)
+            || match self {
+                Op::Convert { from: own, .. } | Op::Compare(Test { ty: own, .. }) => *own == ty,
+                Op::Select(select) => select.test.ty == ty,
+                Op::Store { access, .. } => access.ty == ty.into(),
+                Op::Call(call) => call.args.iter().any(|arg| arg.ty == AbiType::Scalar(ty)),
+                _ => false,
+            }
+    }
+
     #[inline]
     pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
         let mut visit = |operand: &Operand| visit(*operand);

@@ -1,10 +1,9 @@
-//! Operations on the machine's widest float, which lives in memory as an aggregate does.
+//! Operations on the x87's float, which lives in memory as an aggregate does.
 
 use super::{BinaryOp, Cond, Operand, Type};
 
-/// The operands `to`, `lhs`, `rhs` and `from` are addresses of long floats, in the format of
-/// `Abi::long_double`. `to` may be the same as an input. Bytes that the format leaves over are
-/// unspecified after a write.
+/// The operands `to`, `lhs`, `rhs` and `from` are addresses of long floats. `to` may be the same as
+/// an input. The six bytes that the format leaves over are unspecified after a write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LongFloat {
     /// One of the four float operations.

@@ -30,9 +30,9 @@ pub enum BinaryOp {
     PtrAdd,
     Sub,
     Mul,
-    /// The upper half of the signed 128-bit product. `I64` only.
+    /// The upper half of the signed product. Not for `I32`.
     SMulHigh,
-    /// The upper half of the unsigned 128-bit product. `I64` only.
+    /// The upper half of the unsigned product. Not for `I32`.
     UMulHigh,
     SDiv,
     UDiv,
@@ -78,11 +78,8 @@ pub enum Overflow {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Conversion {
-    /// `I32` to `I64`.
     SignExtend,
-    /// `I32` to `I64`.
     ZeroExtend,
-    /// `I64` to `I32`.
     Truncate,
     SignedToFloat,
     UnsignedToFloat,

@@ -8,24 +8,34 @@ use crate::index::define_id;
 pub enum Type {
     I32,
     I64,
+    /// Only the front end has it. It is split into halves before any pass runs.
+    I128,
     F32,
     F64,
+    /// All of a vector register. Only the back end has it, to load, pass and store.
+    V128,
 }
 
 impl Type {
     /// The narrowest integer that has this many bits.
     pub fn integer(bits: u32) -> Type {
-        if bits <= 32 { Type::I32 } else { Type::I64 }
+        match bits {
+            ..=32 => Type::I32,
+            33..=64 => Type::I64,
+            _ => Type::I128,
+        }
     }
 
+    /// A vector counts, since it lies in the same registers and is no integer.
     pub fn is_float(self) -> bool {
-        matches!(self, Type::F32 | Type::F64)
+        matches!(self, Type::F32 | Type::F64 | Type::V128)
     }
 
     pub fn bits(self) -> u32 {
         match self {
             Type::I32 | Type::F32 => 32,
             Type::I64 | Type::F64 => 64,
+            Type::I128 | Type::V128 => 128,
         }
     }
 
@@ -33,17 +43,18 @@ impl Type {
         self.bits() / 8
     }
 
-    /// The least signed integer of this width.
+    /// The least signed constant of this width.
     pub fn signed_min(self) -> i64 {
-        -1 << (self.bits() - 1)
+        if self.bits() == 32 { i32::MIN.into() } else { i64::MIN }
     }
 
-    /// The greatest signed integer of this width.
+    /// The greatest signed constant of this width.
     pub fn signed_max(self) -> i64 {
         !self.signed_min()
     }
 
-    /// The one way to write a constant of this type: 32-bit patterns are sign-extended.
+    /// The one way to write a constant of this type: 32-bit patterns are sign-extended. An `I128`
+    /// is the sign extension of its constant.
     pub fn normalize(self, bits: i64) -> i64 {
         if self.bits() == 32 { i64::from(bits as i32) } else { bits }
     }
@@ -64,8 +75,10 @@ pub enum MemType {
     U16,
     I32,
     I64,
+    I128,
     F32,
     F64,
+    V128,
 }
 
 impl MemType {
@@ -75,6 +88,7 @@ impl MemType {
             MemType::I16 | MemType::U16 => 2,
             MemType::I32 | MemType::F32 => 4,
             MemType::I64 | MemType::F64 => 8,
+            MemType::I128 | MemType::V128 => 16,
         }
     }
 
@@ -104,6 +118,8 @@ impl MemType {
             MemType::I64 => Type::I64,
             MemType::F32 => Type::F32,
             MemType::F64 => Type::F64,
+            MemType::I128 => Type::I128,
+            MemType::V128 => Type::V128,
         }
     }
 }
@@ -115,6 +131,8 @@ impl From<Type> for MemType {
             Type::I64 => MemType::I64,
             Type::F32 => MemType::F32,
             Type::F64 => MemType::F64,
+            Type::I128 => MemType::I128,
+            Type::V128 => MemType::V128,
         }
     }
 }
@@ -215,6 +233,8 @@ pub enum FieldKind {
     LongFloat,
     /// A complex number of two long floats that is the whole aggregate, and no member of one.
     LongComplex,
+    /// Sixteen bytes that fill a vector register, such as a binary128 that is not the long float.
+    Vector,
 }
 
 impl Field {
@@ -223,6 +243,7 @@ impl Field {
             FieldKind::Scalar(ty) => ty.size(),
             FieldKind::Bytes(count) => count.into(),
             FieldKind::LongFloat => LongFloat::SIZE,
+            FieldKind::Vector => Type::V128.size(),
             FieldKind::LongComplex => 2 * LongFloat::SIZE,
         }
     }

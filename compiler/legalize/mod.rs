@@ -7,21 +7,24 @@
 //! - no access is misaligned, if the machine forbids that;
 //! - a copy or a fill remains only where the machine moves blocks, and then in whole blocks.
 //!
-//! It keeps SSA form if there is one, and may add phis even if there is none.
+//! It keeps SSA form if there is one, and may add phis even if there is none. Integers that are
+//! wider than a register are gone long before: see `wide`.
 
 mod arithmetic;
 mod atomic;
 mod misaligned;
 mod transfer;
+mod wide;
 
 pub use misaligned::{Bytes, load_bytes, store_bytes};
 pub use transfer::{MAX_IN_A_ROW, fits_in_a_row};
+pub use wide::split as split_wide_integers;
 
 use crate::arch::Machine;
 use crate::index::IndexVec;
 use crate::ir::{
-    BinaryOp, BlockId, Builder, Conversion, Function, Inst, Op, Operand, SymbolId, Terminator,
-    UnaryOp,
+    BinaryOp, BlockId, Builder, Conversion, Function, Inst, MemType, Op, Operand, SymbolId,
+    Terminator, UnaryOp,
 };
 use transfer::Source;
 
@@ -69,6 +72,7 @@ impl Legalizer<'_> {
             } => features.unsigned_conversions,
             Op::Load { access, address, offset } | Op::Store { access, address, offset, .. } => {
                 self.widest_access(address, offset, access.align.into()) >= access.ty.size()
+                    || access.ty == MemType::V128
             }
             Op::Atomic(ref atomic) => self.has_atomic(atomic, true),
             Op::MemCopy { .. } | Op::MemFill { .. } => false,

@@ -36,6 +36,8 @@ pub struct Frame {
     /// From the frame pointer up to the canonical frame address. The saved registers keep their
     /// distance from it, even below the arguments of a variadic function.
     pub pointer_depth: u32,
+    /// A spill slot holds all of a vector register.
+    pub spills_vectors: bool,
     /// From the stack pointer after the prologue.
     offsets: IndexVec<SlotId, i64>,
     has_room: IndexVec<SlotId, bool>,
@@ -48,6 +50,7 @@ impl Frame {
     /// The frame of code that uses no stack.
     pub fn empty(registers: &'static RegisterFile, rules: &'static FrameRules) -> Self {
         Frame {
+            spills_vectors: false,
             size: rules.pushed_by_call.into(),
             saved: SmallVec::new(),
             is_dynamic: false,
@@ -63,6 +66,7 @@ impl Frame {
     /// Lays out the frame of an allocated function.
     pub fn new<I: Instruction>(function: &Function<I>, rules: &'static FrameRules) -> Self {
         let mut frame = Frame::empty(I::REGISTERS, rules);
+        frame.spills_vectors = function.has_vectors;
         frame.is_dynamic = function.dynamic_frame;
         frame.offsets = IndexVec::filled(0, function.slots.len());
 

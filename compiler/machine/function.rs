@@ -29,6 +29,8 @@ pub struct Function<I> {
     /// It calls something like `setjmp`. That call clobbers every register, and control may
     /// come back to it from any later call, so no two values may share a spill slot.
     pub returns_twice: bool,
+    /// Some value fills a vector register, so such a register is spilled whole.
+    pub has_vectors: bool,
     pub debug: Option<Tracking>,
 }
 
@@ -97,6 +99,7 @@ impl<I: Instruction> Function<I> {
             labels: Vec::new(),
             dynamic_frame: false,
             returns_twice: false,
+            has_vectors: false,
             debug: None,
         }
     }
@@ -145,7 +148,8 @@ impl<I: Instruction> Function<I> {
     }
 
     pub fn new_spill_slot(&mut self) -> SlotId {
-        self.slots.push(Slot { size: 8, align: 8, kind: SlotKind::Spill })
+        let size = if self.has_vectors { 16 } else { 8 };
+        self.slots.push(Slot { size, align: 8, kind: SlotKind::Spill })
     }
 
     /// The estimated runs of the edge to the successor at position `edge`.

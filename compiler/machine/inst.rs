@@ -113,7 +113,7 @@ pub struct Inst<I> {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Op<I> {
     Target(I),
-    /// Copies all 64 bits, within a class.
+    /// Copies a whole register, within a class.
     Move {
         dest: Reg,
         source: Reg,

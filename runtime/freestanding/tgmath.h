@@ -4,23 +4,39 @@
 #include <complex.h>
 #include <math.h>
 
+// Where `_Float128` is more than `long double`, only the C library's own functions for it will do.
+#if __LDBL_MANT_DIG__ == 113
+#define __kempe_quad_zero 0.0L
+#else
+#define __kempe_quad_zero 0.0F128
+#endif
+#if __LDBL_MANT_DIG__ != 113 && __GLIBC_USE_IEC_60559_TYPES_EXT
+#define __kempe_quad(type, f_) , type: f_##f128
+#else
+#define __kempe_quad(type, f_)
+#endif
+
 // A zero of the type in which an argument is computed with.
 #define __kempe_zero(x) \
-    _Generic((x), float: 0.0f, _Float32: 0.0f, long double: 0.0L, _Float64x: 0.0L, _Float128: 0.0L, \
+    _Generic((x), float: 0.0f, _Float32: 0.0f, long double: 0.0L, _Float64x: 0.0L, _Float128: __kempe_quad_zero, \
              float _Complex: 0.0if, _Float32 _Complex: 0.0if, double _Complex: 0.0i, \
              _Float32x _Complex: 0.0i, _Float64 _Complex: 0.0i, long double _Complex: 0.0iL, \
-             _Float64x _Complex: 0.0iL, _Float128 _Complex: 0.0iL, default: 0.0)
+             _Float64x _Complex: 0.0iL, _Float128 _Complex: __kempe_quad_zero * 1.0if, default: 0.0)
 
 // These choose among the functions for real arguments, and among those for complex ones too.
 #ifdef __GLIBC__
-#define __kempe_choose(f_, zero) _Generic(zero, float: f_##f, double: f_, long double: f_##l)
+#define __kempe_choose(f_, zero) \
+    _Generic(zero, float: f_##f, double: f_, long double: f_##l __kempe_quad(_Float128, f_))
 #define __kempe_either(f_, zero) \
     _Generic(zero, float: f_##f, double: f_, long double: f_##l, \
-             float _Complex: c##f_##f, double _Complex: c##f_, long double _Complex: c##f_##l)
-#define nexttoward(x, y) __kempe_choose(nexttoward, __kempe_zero(x))(x, y)
+             float _Complex: c##f_##f, double _Complex: c##f_, long double _Complex: c##f_##l \
+             __kempe_quad(_Float128, f_) __kempe_quad(_Float128 _Complex, c##f_))
+#define nexttoward(x, y) \
+    _Generic(__kempe_zero(x), float: nexttowardf, double: nexttoward, long double: nexttowardl)(x, y)
 #define fabs(x) \
     _Generic(__kempe_zero(x), float: fabsf, double: fabs, long double: fabsl, \
-             float _Complex: cabsf, double _Complex: cabs, long double _Complex: cabsl)(x)
+             float _Complex: cabsf, double _Complex: cabs, long double _Complex: cabsl \
+             __kempe_quad(_Float128, fabs) __kempe_quad(_Float128 _Complex, cabs))(x)
 #else
 #define __kempe_choose(f_, zero) _Generic(zero, float: f_##f, double: f_)
 #define __kempe_either __kempe_choose
@@ -29,7 +45,8 @@
              float _Complex: cabsf, double _Complex: cabs)(x)
 #endif
 
-#define __kempe_complex(f_, x) _Generic(__real__ __kempe_zero(x), float: f_##f, double: f_, long double: f_##l)(x)
+#define __kempe_complex(f_, x) \
+    _Generic(__real__ __kempe_zero(x), float: f_##f, double: f_, long double: f_##l __kempe_quad(_Float128, f_))(x)
 #define carg(x) __kempe_choose(carg, __real__ __kempe_zero(x))(x)
 #define cimag(x) __kempe_complex(cimag, x)
 #define conj(x) __kempe_complex(conj, x)

@@ -5,6 +5,7 @@
 // Products and quotients follow C11's Annex G: a number with an infinite part is an infinity, even
 // if its other part is a NaN.
 
+#define __STDC_WANT_IEC_60559_TYPES_EXT__
 #include <complex.h>
 #include <float.h>
 #include <math.h>
@@ -57,10 +58,9 @@ DIVIDE(__divdc3, double, DBL)
 #if LDBL_MANT_DIG == 64
 MULTIPLY(__mulxc3, long double)
 DIVIDE(__divxc3, long double, LDBL)
-#else
-MULTIPLY(__multc3, long double)
-DIVIDE(__divtc3, long double, LDBL)
 #endif
+MULTIPLY(__multc3, _Float128)
+DIVIDE(__divtc3, _Float128, FLT128)
 
 float _Complex __divsc3(float a, float b, float c, float d) { return __divdc3(a, b, c, d); }
 

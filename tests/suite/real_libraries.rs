@@ -12,10 +12,8 @@ use libraries::{Crates, Library};
 fn large_libraries() -> [Library; 2] {
     let crates = Crates::of(&repository("")).unwrap();
     let workload = |name: &str| repository(&format!("tests/libraries/{name}.c"));
-    // Otherwise it takes `__int128` for granted.
-    let mut sqlite = crates
-        .library("libsqlite3-sys", &["sqlite3"], &["SQLITE_DISABLE_INTRINSIC"], workload("sqlite"))
-        .unwrap();
+    let mut sqlite =
+        crates.library("libsqlite3-sys", &["sqlite3"], &[], workload("sqlite")).unwrap();
     sqlite.sources.retain(|path| path.ends_with("sqlite3.c"));
     let folders = ["zstd/lib", "zstd/lib/common", "zstd/lib/compress", "zstd/lib/decompress"];
     [sqlite, crates.library("zstd-sys", &folders, &["ZSTD_MULTITHREAD"], workload("zstd")).unwrap()]

@@ -6,21 +6,18 @@
 //!   order, and whatever travels in memory is loaded and stored like anything else;
 //! - a tail call ends its block, whose terminator is `Unreachable`;
 //! - no slot is aligned to more than the stack;
-//! - `StackAlloc` and the operations on a `va_list` are gone, and so are those on long floats,
-//!   unless the machine has instructions for them.
+//! - `StackAlloc` and the operations on a `va_list` are gone.
 
 mod callee;
 mod caller;
 mod guard;
 mod indirect;
-mod long_float;
 mod stack;
 
 use rustc_hash::FxHashMap;
 
 use super::abi::{ArgLocation, ArgPart, Convention, Placement, Signature};
 use super::helpers::Helpers;
-use crate::arch::LongDouble;
 use crate::index::IndexVec;
 use crate::ir::{
     AbiType, Block, BlockId, Builder, Function, Inst, Layout, Module, Op, Operand, Param, Slot,
@@ -141,11 +138,6 @@ impl CallLowering<'_> {
                 let layout = &self.module.layouts[layout];
                 self.copy(to, from, layout.size as u32, layout);
                 None
-            }
-            Op::LongFloat(ref long)
-                if self.module.machine.abi.long_double == LongDouble::Binary128 =>
-            {
-                self.call_long_float_routine(long)
             }
             ref op => {
                 self.code.push(inst.dest, op.clone());

@@ -19,6 +19,7 @@ fn load_opcode(ty: MemType) -> Opcode {
         MemType::I64 => Ld,
         MemType::F32 => Flw,
         MemType::F64 => Fld,
+        MemType::I128 | MemType::V128 => unreachable!("no register holds {ty:?}"),
     }
 }
 
@@ -30,6 +31,7 @@ fn store_opcode(ty: MemType) -> Opcode {
         MemType::I64 => Sd,
         MemType::F32 => Fsw,
         MemType::F64 => Fsd,
+        MemType::I128 | MemType::V128 => unreachable!("no register holds {ty:?}"),
     }
 }
 

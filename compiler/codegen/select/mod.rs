@@ -114,6 +114,7 @@ fn skeleton<I: Instruction>(input: Input) -> Function<I> {
         constant: None,
         local: info.local,
     };
+    machine.has_vectors = function.vars.iter().any(|var| var.ty == ir::Type::V128);
     machine.virtuals.extend(function.vars.iter().map(virtual_reg));
     let slot = |(slot, &kind): (&ir::Slot, _)| {
         let is_inspectable = input.options.level == Level::O0 && slot.local.is_some();

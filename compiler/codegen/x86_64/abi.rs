@@ -46,24 +46,23 @@ enum Kind {
     Padding,
     Integer,
     Sse,
+    SseUp,
     X87,
     Memory,
 }
 
 impl Kind {
-    /// With a long float the order of merging matters. The leaves of one member of a union follow
-    /// each other, and are merged first.
+    /// With a long float the order of merging matters, and it is that of the leaves.
     fn of(layout: &Layout, offset: u32) -> Kind {
         let of_leaf = |leaf: &Field| match leaf.kind {
             _ if leaf.offset >= offset + 8 || leaf.offset + leaf.size() <= offset => Kind::Padding,
             FieldKind::LongFloat => Kind::X87,
+            FieldKind::Vector if leaf.offset < offset => Kind::SseUp,
+            FieldKind::Vector => Kind::Sse,
             _ if leaf.is_float() => Kind::Sse,
             _ => Kind::Integer,
         };
-        let members = layout.fields.chunk_by(|a, b| a.offset + a.size() <= b.offset);
-        let of_member =
-            |leaves: &[Field]| leaves.iter().map(of_leaf).fold(Kind::Padding, Kind::merge);
-        members.map(of_member).fold(Kind::Padding, Kind::merge)
+        layout.fields.iter().map(of_leaf).fold(Kind::Padding, Kind::merge)
     }
 
     fn merge(self, other: Kind) -> Kind {
@@ -72,7 +71,8 @@ impl Kind {
             _ if self == other => self,
             (Kind::Memory, _) | (_, Kind::Memory) => Kind::Memory,
             (Kind::Integer, _) | (_, Kind::Integer) => Kind::Integer,
-            _ => Kind::Memory,
+            (Kind::X87, _) | (_, Kind::X87) => Kind::Memory,
+            _ => Kind::Sse,
         }
     }
 }
@@ -93,15 +93,18 @@ impl Classification {
             true => [0, 8].map(|offset| Kind::of(layout, offset)),
             false => [Kind::Memory; 2],
         };
+        let is_vector = kinds == [Kind::Sse, Kind::SseUp];
         let eightbyte = |(kind, offset): (Kind, u32)| {
-            let class = if kind == Kind::Sse { Class::Float } else { Class::Int };
+            let class = if kind == Kind::Integer { Class::Int } else { Class::Float };
             let size = match (class, (size - offset).min(8)) {
+                _ if is_vector => size,
                 (Class::Float, ..8) => 4,
                 (_, size) => size,
             };
             Eightbyte { offset, size, class }
         };
-        let parts = kinds.into_iter().zip([0, 8]).filter(|&(kind, _)| kind != Kind::Padding);
+        let parts = kinds.into_iter().zip([0, 8]).take(if is_vector { 1 } else { 2 });
+        let parts = parts.filter(|&(kind, _)| kind != Kind::Padding);
         let fits_registers = !kinds.iter().any(|kind| matches!(kind, Kind::X87 | Kind::Memory));
         Classification {
             size,

@@ -3,13 +3,14 @@
 use crate::ir::{MemType, SlotId, SymbolId, Type};
 use crate::machine::{Reg, Role};
 
-/// The width of an operation. A float is a `Dword` or a `Qword`.
+/// The width of an operation. A float is a `Dword` or a `Qword`, and a vector an `Oword`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Size {
     Byte,
     Word,
     Dword,
     Qword,
+    Oword,
 }
 
 impl Size {
@@ -31,7 +32,7 @@ impl Size {
 
 impl From<Type> for Size {
     fn from(ty: Type) -> Size {
-        if ty.bits() == 32 { Size::Dword } else { Size::Qword }
+        MemType::from(ty).into()
     }
 }
 
@@ -41,7 +42,8 @@ impl From<MemType> for Size {
             1 => Size::Byte,
             2 => Size::Word,
             4 => Size::Dword,
-            _ => Size::Qword,
+            8 => Size::Qword,
+            _ => Size::Oword,
         }
     }
 }

@@ -24,7 +24,7 @@ struct Section {
 /// By [`Class`].
 const SECTIONS: [Section; 2] = [
     Section { ty: Type::I64, cursor: 0, start: 0, end: 48, stride: 8 },
-    Section { ty: Type::F64, cursor: 4, start: 48, end: 176, stride: 16 },
+    Section { ty: Type::V128, cursor: 4, start: 48, end: 176, stride: 16 },
 ];
 
 impl Section {
@@ -65,7 +65,8 @@ pub fn next(callee: &mut CallLowering, list: Operand, ty: AbiType) -> Operand {
     };
 
     // Two registers are not neighbours in the save area, so their contents are put together.
-    let joined = (classes.size > 8).then(|| callee.new_slot(16, 16, SlotKind::Object));
+    let joined =
+        (classes.size > parts[0].size.max(8)).then(|| callee.new_slot(16, 16, SlotKind::Object));
     let code = &mut callee.code;
 
     // What a class has left after this argument is negative if it does not fit.

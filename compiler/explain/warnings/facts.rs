@@ -119,7 +119,7 @@ impl PathCondition {
 
     fn assign(&mut self, terms: &Terms, dest: Var, inst: &Inst) {
         let mut value = None;
-        if inst.op.is_pure() {
+        if inst.op.is_pure() && !inst.op.involves(Type::I128) {
             let mut op = inst.op.clone();
             op.for_each_operand_mut(|it| {
                 *it = self.constant(terms, *it).map_or(*it, Operand::Const)

@@ -32,9 +32,6 @@ impl Checker<'_> {
         let Some(ty) = self.types().complex_of(self.type_of(real)) else {
             return self.refuse_operand(self.type_of(real), span);
         };
-        if !self.types().is_complex(ty) {
-            return self.refuse_operand(ty, span);
-        }
         let pair = self.add(ExprKind::Complex(real, imaginary), ty, span);
         self.after(steps, pair, span)
     }
@@ -257,7 +254,7 @@ impl Checker<'_> {
     /// One of libgcc's, such as `__muldc3`.
     fn call_complex_routine(&mut self, op: BinaryOp, parts: [ExprId; 4], span: Span) -> ExprId {
         let (types, real) = (self.types(), self.type_of(parts[0]));
-        let Some(ty) = types.complex_of(real).filter(|&ty| types.is_complex(ty)) else {
+        let Some(ty) = types.complex_of(real) else {
             return self.refuse_operand(real, span);
         };
         let mode = match (types.wide_format(real), types.size(real)) {

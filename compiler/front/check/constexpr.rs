@@ -2,6 +2,7 @@
 
 use super::declare::Declared;
 use super::{Checker, InitializerBuilder};
+use crate::arch::LongDouble;
 use crate::front::constant::{Constant, Evaluator, Objects};
 use crate::front::tree::{ExprId, ExprKind, GlobalId, Item};
 use crate::front::types::{LocalId, Qualifiers, Ty};
@@ -94,15 +95,18 @@ impl Checker<'_> {
     fn is_exact(&self, written: ExprId, item: Item) -> bool {
         if self.types().integer(self.type_of(item.value)).is_none() {
             let mut evaluator = Evaluator::new(&self.program, Objects::Opaque);
-            return evaluator.widened(item.value).zip(evaluator.widened(written)).is_some_and(
-                |(kept, given)| kept.is_nan() || kept.compare(given).is_some_and(|it| it.is_eq()),
-            );
+            let [kept, given] =
+                [item.value, written].map(|it| evaluator.widened(it, LongDouble::Binary128));
+            return kept.zip(given).is_some_and(|(kept, given)| {
+                kept.is_nan() || kept.compare(given).is_some_and(|it| it.is_eq())
+            });
         }
         let given = self.try_integer_constant(written);
         let bits = self.program.item_bits(&item);
         let integer = self.types().integer(self.type_of(item.value));
         let sign_bits = u64::from(integer.is_some_and(|it| it.is_signed()));
-        let fits = |value: i128| matches!(value >> (bits.end - bits.start - sign_bits), 0 | -1);
+        let fits =
+            |value: i128| matches!(value >> (bits.end - bits.start - sign_bits).min(127), 0 | -1);
         given.is_some_and(fits) && given == self.try_integer_constant(item.value)
     }
 }

@@ -97,7 +97,7 @@ impl Checker<'_> {
         };
         match u32::from(width) {
             width if own == Integer::Bool || width == own.bits() => expr,
-            width @ (8 | 16 | 32) => {
+            width @ (8 | 16 | 32 | 64) => {
                 self.convert(expr, Ty::of(Integer::with_size(width / 8, own.is_signed())))
             }
             ..32 => self.convert(expr, Ty::INT),

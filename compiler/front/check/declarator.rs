@@ -267,9 +267,6 @@ impl Checker<'_> {
         let retyped = match (retype, types.integer(ty)) {
             (Retype::IntegerMode(8), _) if types.pointee(ty).is_some() => Some(ty),
             _ if !types.is_arithmetic(ty) => None,
-            (Retype::IntegerMode(16), Some(_)) => {
-                Some(types.unsupported(Unsupported::Int128, 16, 16))
-            }
             (Retype::IntegerMode(size), integer) => {
                 integer.map(|integer| Ty::of(Integer::with_size(size.into(), integer.is_signed())))
             }

@@ -48,7 +48,7 @@ use super::limits;
 use super::names::{Name, Names};
 use super::options::{Dialect, Options};
 use super::tree::{Expr, ExprId, ExprKind, GlobalId, Local, Program, StmtId};
-use super::types::{LocalId, Ty, Types};
+use super::types::{Integer, LocalId, Ty, Types};
 use crate::ir::Visibility;
 use crate::source::{Diagnostic, Severity, SourceMap, Span};
 use function::FunctionState;
@@ -260,7 +260,7 @@ impl<'a> Checker<'a> {
         }
         let folded = self.program.exprs.push(expr);
         match (kind, expr.kind) {
-            (ExprKind::Convert(from), ExprKind::Integer(_))
+            (ExprKind::Convert(from), ExprKind::Integer(_) | ExprKind::Integer128(_))
                 if matches!(self.kind_of(from), ExprKind::Float(_) | ExprKind::Wide(_))
                     && self.is_regular(from) => {}
             (_, ExprKind::Float(_) | ExprKind::Wide(_)) => self.irregular_constants.push(folded),
@@ -276,7 +276,7 @@ impl<'a> Checker<'a> {
     /// Marks the newest expression as irregular, unless `operands` are integer constant expressions.
     fn note_operands(&mut self, folded: ExprId, operands: &[ExprId]) {
         let is_allowed = |&operand: &ExprId| {
-            matches!(self.kind_of(operand), ExprKind::Integer(_))
+            matches!(self.kind_of(operand), ExprKind::Integer(_) | ExprKind::Integer128(_))
                 && self.types().is_integer(self.type_of(operand))
                 && self.is_regular(operand)
         };
@@ -287,13 +287,16 @@ impl<'a> Checker<'a> {
 
     #[inline]
     fn is_number(&self, expr: ExprId) -> bool {
-        matches!(self.kind_of(expr), ExprKind::Integer(_) | ExprKind::Float(_) | ExprKind::Wide(_))
+        self.kind_of(expr).is_number()
     }
 
     #[inline]
     fn number_kind(&mut self, value: Constant) -> Option<ExprKind> {
         match value {
             Constant::Integer(value) => Some(ExprKind::Integer(value)),
+            Constant::Integer128(value) => {
+                Some(ExprKind::Integer128(self.program.integers.push(value)))
+            }
             Constant::Float(value) => Some(ExprKind::Float(value)),
             Constant::Wide(value) => Some(ExprKind::Wide(self.program.wides.push(value))),
             Constant::Address(..) => None,
@@ -319,13 +322,15 @@ impl<'a> Checker<'a> {
         self.add(ExprKind::Unsupported(what), ty, span)
     }
 
-    /// The value of an integer constant expression.
+    /// The value of an integer constant expression, as `Integer::exact` gives it, and its type.
+    fn exact_constant(&self, expr: ExprId) -> Option<(i128, Integer)> {
+        let ty = self.types().integer(self.type_of(expr))?;
+        Some((Evaluator::new(&self.program, Objects::Opaque).value(expr)?.exact(ty)?, ty))
+    }
+
+    /// The value of an integer constant expression. One that no `i128` holds saturates.
     pub fn try_integer_constant(&self, expr: ExprId) -> Option<i128> {
-        let integer = self.types().integer(self.type_of(expr))?;
-        match Evaluator::new(&self.program, Objects::Opaque).value(expr)? {
-            Constant::Integer(value) => Some(integer.exact(value)),
-            _ => None,
-        }
+        self.exact_constant(expr).map(|(value, ty)| if ty.holds(value) { value } else { i128::MAX })
     }
 
     /// The same, with an error that names `what` must be one.

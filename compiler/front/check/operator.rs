@@ -235,6 +235,7 @@ impl Checker<'_> {
     fn truth(&self, condition: ExprId) -> Option<bool> {
         match self.kind_of(condition) {
             ExprKind::Integer(value) => Some(value != 0),
+            ExprKind::Integer128(_) => Some(true),
             ExprKind::Float(value) => Some(value != 0.0),
             _ => None,
         }

@@ -172,8 +172,12 @@ impl Checker<'_> {
     }
 
     pub fn case(&mut self, low: ExprId, high: Option<ExprId>, span: Span) {
-        let low = self.integer_constant(low, "a case value");
-        let high = high.map_or(low, |high| self.integer_constant(high, "a case value"));
+        let mut bound = |expr| {
+            let expr = self.value(expr);
+            self.integer_constant(expr, "a case value").and(self.exact_constant(expr))
+        };
+        let low = bound(low);
+        let high = high.map_or(low, bound);
         let Some((label, &mut OpenSwitch { value, .. })) = self.switch_label("case", span) else {
             return;
         };
@@ -182,9 +186,18 @@ impl Checker<'_> {
         else {
             return;
         };
-        let [low, high] = [low, high].map(|bound| ty.exact(ty.wrap(bound as i64)));
+        let [low, high] = [low, high].map(|(bound, _)| ty.wrap_exactly(bound));
         match self.function.open_switches.last_mut() {
-            Some(switch) if low <= high => switch.cases.push(Case { low, high, label, span }),
+            Some(switch) if ty.order(low, high).is_le() => {
+                // The upper half of `unsigned __int128` counts as negative.
+                let case = Case { low, high, label, span };
+                switch.cases.push(if low <= high {
+                    case
+                } else {
+                    Case { high: i128::MAX, ..case }
+                });
+                switch.cases.extend((low > high).then_some(Case { low: i128::MIN, ..case }));
+            }
             _ => self.warn("switch", span, "the range of cases is empty"),
         }
     }

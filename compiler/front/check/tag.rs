@@ -132,7 +132,7 @@ impl Checker<'_> {
         let Some(id) = self.enum_id(ty) else { return };
         let fixed = match fixed.map(|fixed| (fixed, self.types().kind(fixed))) {
             None => None,
-            Some((_, TypeKind::Integer(integer))) => Some(integer),
+            Some((_, TypeKind::Integer(integer))) if !integer.is_wide() => Some(integer),
             Some((_, TypeKind::Error)) => return,
             Some((other, _)) => {
                 return self
@@ -302,10 +302,10 @@ impl Checker<'_> {
         let given =
             value.and_then(|value| self.integer_constant(value, "the value of an enumerator"));
         if let Some(own) = value.and_then(|value| self.types().integer(self.type_of(value))) {
-            builder.last_type = own;
+            builder.last_type = own.min(Integer::ULongLong);
         }
         let value = given.unwrap_or(builder.next);
-        builder.next = value + 1;
+        builder.next = value.saturating_add(1);
         (builder.lowest, builder.highest) = (builder.lowest.min(value), builder.highest.max(value));
         let fits_all = |ty: Integer| ty.holds(builder.lowest) && ty.holds(builder.highest);
         let wide =

@@ -1,6 +1,7 @@
 //! Complex constants, which are computed a part at a time.
 
 use super::{Constant, Evaluator, Wide};
+use crate::arch::LongDouble;
 use crate::front::tree::{BinaryOp, Expr, ExprId, ExprKind};
 use crate::front::types::{MemberId, Ty};
 use rustc_apfloat::ieee::Quad;
@@ -41,8 +42,9 @@ impl Evaluator<'_> {
         parts: [ExprId; 4],
         ty: Ty,
     ) -> Option<[Constant; 2]> {
-        let [a, b, c, d] =
-            parts.map(|part| self.widened(part).map(Wide::quad).filter(|it| it.is_finite()));
+        let [a, b, c, d] = parts.map(|part| {
+            self.widened(part, LongDouble::Binary128).map(Wide::quad).filter(|it| it.is_finite())
+        });
         let (a, b, c, d) = (a?, b?, c?, d?);
         let [real, imaginary] = if op == BinaryOp::Multiply {
             [sum_of_products(a, c, -b, d)?, sum_of_products(a, d, b, c)?]

@@ -20,9 +20,30 @@ use std::cmp::Ordering;
 #[derive(Clone, Copy, Debug)]
 pub enum Constant {
     Integer(i64),
+    /// A wide integer that is no sign extension of 64 bits.
+    Integer128(i128),
     Float(f64),
     Wide(Wide),
     Address(Base, i64),
+}
+
+impl Constant {
+    /// `value` converted to `ty`.
+    pub fn integer(value: i128, ty: Integer) -> Constant {
+        match i64::try_from(value) {
+            Err(_) if ty.is_wide() => Constant::Integer128(value),
+            _ => Constant::Integer(ty.wrap(value as i64)),
+        }
+    }
+
+    /// The value of an integer of type `ty`, as `Integer::exact` gives it.
+    pub fn exact(self, ty: Integer) -> Option<i128> {
+        match self {
+            Constant::Integer(value) => Some(ty.exact(value)),
+            Constant::Integer128(value) => Some(value),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +76,7 @@ impl<'a> Evaluator<'a> {
         let expr = &self.program.exprs[id];
         match expr.kind {
             ExprKind::Integer(value) => Some(Constant::Integer(value)),
+            ExprKind::Integer128(value) => Some(Constant::Integer128(self.program.integers[value])),
             ExprKind::Float(value) => Some(Constant::Float(value)),
             ExprKind::Wide(value) => Some(Constant::Wide(self.program.wides[value])),
             _ => self.nested(|this| this.compute(expr)),
@@ -96,8 +118,7 @@ impl<'a> Evaluator<'a> {
             ExprKind::Convert(operand) => {
                 let Some((from, to)) = types.scalar(exprs[operand].ty).zip(types.scalar(expr.ty))
                 else {
-                    let exact = self.widened(operand)?;
-                    return self.rounded(exact, expr.ty);
+                    return self.convert_wide(operand, expr.ty);
                 };
                 let value = self.value(operand)?;
                 match to {
@@ -106,9 +127,7 @@ impl<'a> Evaluator<'a> {
                 }
             }
             ExprKind::Negate(operand) => match (self.value(operand)?, types.integer(expr.ty)) {
-                (Constant::Integer(value), Some(integer)) => {
-                    Some(Constant::Integer(integer.wrap(value.wrapping_neg())))
-                }
+                (value, Some(ty)) => Some(Constant::integer(value.exact(ty)?.wrapping_neg(), ty)),
                 (Constant::Float(value), _) => Some(Constant::Float(-value)),
                 (Constant::Wide(value), _) => Some(Constant::Wide(value.negated())),
                 _ => None,
@@ -189,7 +208,7 @@ impl<'a> Evaluator<'a> {
             Constant::Address(Base::Global(global), _) => {
                 (!self.program.globals[global].attributes.has(Flag::Weak)).then_some(true)
             }
-            Constant::Address(..) => Some(true),
+            Constant::Integer128(_) | Constant::Address(..) => Some(true),
         }
     }
 
@@ -233,8 +252,11 @@ impl<'a> Evaluator<'a> {
         }
         let stride = if types.pointee(ty).is_some() { self.stride(ty)? } else { 1 };
         match (types.scalar(ty)?, op, left, right) {
-            (Scalar::Integer(integer), _, Integer(left), Integer(right)) => {
-                integer_binary(op, integer, left, right.wrapping_mul(stride)).map(Integer)
+            (Scalar::Integer(ty), ..)
+                if let Some((left, right)) = left.exact(ty).zip(right.exact(ty)) =>
+            {
+                let value = integer_binary(op, ty, left, right.wrapping_mul(stride.into()))?;
+                Some(Constant::integer(value, ty))
             }
             (scalar, _, Float(left), Float(right)) => {
                 Some(Float(round(float_binary(op, left, right)?, scalar)))
@@ -274,8 +296,10 @@ impl<'a> Evaluator<'a> {
             {
                 return None;
             }
-            (Integer(a), Integer(b), Some(Scalar::Integer(ty))) => {
-                Some(ty.exact(a).cmp(&ty.exact(b)))
+            (a, b, Some(Scalar::Integer(ty)))
+                if let Some((a, b)) = a.exact(ty).zip(b.exact(ty)) =>
+            {
+                Some(ty.order(a, b))
             }
             (Float(a), Float(b), _) => a.partial_cmp(&b),
             (Constant::Wide(a), Constant::Wide(b), _) => a.compare(b),
@@ -301,7 +325,7 @@ fn displace(pointer: Constant, bytes: i64) -> Option<Constant> {
         Constant::Address(base, offset) => {
             Some(Constant::Address(base, offset.wrapping_add(bytes)))
         }
-        Constant::Float(_) | Constant::Wide(_) => None,
+        Constant::Integer128(_) | Constant::Float(_) | Constant::Wide(_) => None,
     }
 }
 
@@ -320,40 +344,44 @@ fn round(value: f64, ty: Scalar) -> f64 {
 }
 
 fn convert(value: Constant, from: Scalar, to: Scalar) -> Option<Constant> {
+    if let Scalar::Integer(from) = from
+        && let Some(value) = value.exact(from)
+    {
+        return Some(match (to, from.is_signed()) {
+            (Scalar::Integer(to), _) => Constant::integer(value, to),
+            (Scalar::Float, true) => Constant::Float((value as f32).into()),
+            (Scalar::Float, false) => Constant::Float((value as u128 as f32).into()),
+            (Scalar::Double, true) => Constant::Float(value as f64),
+            (Scalar::Double, false) => Constant::Float(value as u128 as f64),
+        });
+    }
     Some(match (value, from, to) {
-        (Constant::Integer(value), _, Scalar::Integer(to)) => Constant::Integer(to.wrap(value)),
-        (Constant::Integer(value), Scalar::Integer(from), Scalar::Float) => {
-            Constant::Float((from.exact(value) as f32).into())
-        }
-        (Constant::Integer(value), Scalar::Integer(from), _) => {
-            Constant::Float(from.exact(value) as f64)
-        }
-        (Constant::Float(value), _, Scalar::Integer(to)) => {
-            // Out of range the result is undefined, and gcc saturates.
-            let half = 1i128 << (to.bits() - 1);
-            let (low, high) = if to.is_signed() { (-half, half - 1) } else { (0, 2 * half - 1) };
-            Constant::Integer((value as i128).clamp(low, high) as i64)
-        }
+        (Constant::Float(value), _, Scalar::Integer(_)) => Wide::from_f64(value).narrow(to),
         (Constant::Float(value), ..) => Constant::Float(round(value, to)),
         (Constant::Address(..), _, Scalar::Integer(to)) if to.size() == 8 => value,
         _ => return None,
     })
 }
 
-fn integer_binary(op: BinaryOp, ty: Integer, left: i64, right: i64) -> Option<i64> {
-    let count = right as u32 % ty.bits();
-    Some(ty.wrap(match op {
+/// The operands are as `Integer::exact` gives them. The result is not wrapped.
+fn integer_binary(op: BinaryOp, ty: Integer, left: i128, right: i128) -> Option<i128> {
+    let (count, is_signed) = (right as u32 % ty.bits(), ty.is_signed());
+    Some(match op {
         BinaryOp::Add => left.wrapping_add(right),
         BinaryOp::Subtract => left.wrapping_sub(right),
         BinaryOp::Multiply => left.wrapping_mul(right),
-        BinaryOp::Divide => ty.exact(left).checked_div(ty.exact(right))? as i64,
-        BinaryOp::Remainder => ty.exact(left).checked_rem(ty.exact(right))? as i64,
+        BinaryOp::Divide | BinaryOp::Remainder if right == 0 => return None,
+        BinaryOp::Divide if is_signed => left.wrapping_div(right),
+        BinaryOp::Divide => (left as u128 / right as u128) as i128,
+        BinaryOp::Remainder if is_signed => left.wrapping_rem(right),
+        BinaryOp::Remainder => (left as u128 % right as u128) as i128,
         BinaryOp::And => left & right,
         BinaryOp::Or => left | right,
         BinaryOp::Xor => left ^ right,
         BinaryOp::ShiftLeft => left << count,
-        BinaryOp::ShiftRight => (ty.exact(left) >> count) as i64,
-    }))
+        BinaryOp::ShiftRight if is_signed => left >> count,
+        BinaryOp::ShiftRight => (left as u128 >> count) as i128,
+    })
 }
 
 fn float_binary(op: BinaryOp, left: f64, right: f64) -> Option<f64> {
@@ -382,14 +410,15 @@ fn apply(intrinsic: Intrinsic, operand: Constant, ty: Option<Scalar>) -> Option<
         (Intrinsic::FloatBits, Constant::Float(value), _) => {
             Constant::Integer(value.to_bits() as i64)
         }
-        (Intrinsic::Bits(op), Constant::Integer(value), Some(Scalar::Integer(ty))) => {
-            let (bits, spare) = (value as u64, 64 - ty.bits());
-            Constant::Integer(match op {
+        (Intrinsic::Bits(op), value, Some(Scalar::Integer(ty))) => {
+            let (bits, spare) = (value.exact(ty)? as u128, 128 - ty.bits());
+            let result = match op {
                 BitOp::LeadingZeros => (bits.leading_zeros() - spare).into(),
                 BitOp::TrailingZeros => bits.trailing_zeros().min(ty.bits()).into(),
                 BitOp::CountOnes => bits.count_ones().into(),
-                BitOp::SwapBytes => (bits.swap_bytes() >> spare) as i64,
-            })
+                BitOp::SwapBytes => (bits.swap_bytes() >> spare) as i128,
+            };
+            Constant::integer(result, ty)
         }
         _ => return None,
     })

@@ -116,7 +116,8 @@ impl<'a> Evaluator<'a> {
                 read_string(&program.strings[bytes], start - bits.start, width, scalar)
             }
             _ if bits != (start..end) => None,
-            ExprKind::Integer(value) => truncate(value, width, scalar),
+            ExprKind::Integer(value) => truncate(value.into(), width, scalar),
+            ExprKind::Integer128(value) => truncate(program.integers[value], width, scalar),
             _ if program.types.scalar(value.ty) != Some(scalar) => None,
             ExprKind::Float(value) => Some(Constant::Float(value)),
             // A local's values are not simplified, and following them could take exponential time.
@@ -177,15 +178,12 @@ fn read_string(bytes: &[u8], start: u64, width: u64, scalar: Scalar) -> Option<C
         return None;
     }
     let unit = bytes.get(usize::try_from(start / 8).ok()?..)?.get(..width as usize / 8)?;
-    truncate(unit.iter().rfold(0, |value, &byte| value << 8 | i64::from(byte)), width, scalar)
+    truncate(unit.iter().rfold(0, |value, &byte| value << 8 | i128::from(byte)), width, scalar)
 }
 
-fn truncate(value: i64, width: u64, scalar: Scalar) -> Option<Constant> {
-    let (Scalar::Integer(integer), spare) = (scalar, 64 - width) else { return None };
+fn truncate(value: i128, width: u64, scalar: Scalar) -> Option<Constant> {
+    let (Scalar::Integer(ty), spare) = (scalar, 128 - width) else { return None };
     let high = value << spare;
-    Some(Constant::Integer(if integer.is_signed() {
-        high >> spare
-    } else {
-        (high as u64 >> spare) as i64
-    }))
+    let value = if ty.is_signed() { high >> spare } else { (high as u128 >> spare) as i128 };
+    Some(Constant::integer(value, ty))
 }

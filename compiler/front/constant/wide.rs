@@ -47,8 +47,15 @@ impl Wide {
         Wide::of(convert(Double::from_bits(value.to_bits().into())))
     }
 
-    pub fn from_integer(value: i128) -> Wide {
-        Wide::of(Quad::from_i128(value).value)
+    /// Rounds once. `value` is as `Integer::exact` gives it.
+    fn from_integer(value: i128, ty: Integer, format: LongDouble) -> Wide {
+        fn nearest<F: Float>(value: i128, ty: Integer) -> F {
+            if ty.is_signed() { F::from_i128(value) } else { F::from_u128(value as u128) }.value
+        }
+        Wide::of(match format {
+            LongDouble::X87 => convert(nearest::<X87DoubleExtended>(value, ty)),
+            LongDouble::Binary128 => nearest(value, ty),
+        })
     }
 
     /// `text` is a floating constant without a suffix.
@@ -137,10 +144,10 @@ impl Wide {
             }
             Scalar::Integer(Integer::Bool) => Constant::Integer((!self.is_zero()).into()),
             Scalar::Integer(to) if to.is_signed() => {
-                Constant::Integer(value.to_i128(to.bits() as usize).value as i64)
+                Constant::integer(value.to_i128(to.bits() as usize).value, to)
             }
             Scalar::Integer(to) => {
-                Constant::Integer(value.to_u128(to.bits() as usize).value as i64)
+                Constant::integer(value.to_u128(to.bits() as usize).value as i128, to)
             }
         }
     }
@@ -158,15 +165,22 @@ fn compute<F: Float>(op: BinaryOp, left: F, right: F) -> Option<F> {
 }
 
 impl Evaluator<'_> {
-    /// The value of a real number of any type, which loses nothing.
-    pub fn widened(&mut self, number: ExprId) -> Option<Wide> {
+    /// The value of a real number of any type. Only a wide integer may be rounded, to `format`.
+    pub fn widened(&mut self, number: ExprId, format: LongDouble) -> Option<Wide> {
         let program = self.program;
         match (self.value(number)?, program.types.integer(program.exprs[number].ty)) {
-            (Constant::Integer(value), Some(ty)) => Some(Wide::from_integer(ty.exact(value))),
+            (value, Some(ty)) => Some(Wide::from_integer(value.exact(ty)?, ty, format)),
             (Constant::Float(value), _) => Some(Wide::from_f64(value)),
             (Constant::Wide(value), _) => Some(value),
             _ => None,
         }
+    }
+
+    /// A conversion from or to a type that is wider than `double`.
+    pub(super) fn convert_wide(&mut self, number: ExprId, to: Ty) -> Option<Constant> {
+        let format = self.program.types.wide_format(to).unwrap_or(LongDouble::Binary128);
+        let value = self.widened(number, format)?;
+        self.rounded(value, to)
     }
 
     pub(super) fn rounded(&self, value: Wide, to: Ty) -> Option<Constant> {

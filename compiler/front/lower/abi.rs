@@ -12,8 +12,7 @@ const LARGEST_IN_REGISTERS: u64 = 16;
 #[inline]
 pub fn value_type(scalar: Scalar) -> Type {
     match scalar {
-        Scalar::Integer(integer) if integer.size() == 8 => Type::I64,
-        Scalar::Integer(_) => Type::I32,
+        Scalar::Integer(integer) => Type::integer(integer.bits()),
         Scalar::Float => Type::F32,
         Scalar::Double => Type::F64,
     }
@@ -61,17 +60,26 @@ impl UnitLowering<'_> {
     pub(super) fn number_layout(&mut self, ty: Ty, align: u32) -> LayoutId {
         let types = &self.program.types;
         let size = types.size(ty).unwrap_or(0);
-        *self.number_layouts.entry((size, align)).or_insert_with(|| {
+        let is_vector = self.is_vector(types.real(ty));
+        *self.number_layouts.entry((size, align, is_vector)).or_insert_with(|| {
             let whole = |kind| vec![Field { offset: 0, kind }];
             let fields = match types.scalar(types.real(ty)).map(memory_type) {
                 Some(part) => {
                     [0, align].map(|offset| Field { offset, kind: FieldKind::Scalar(part) }).into()
                 }
+                None if is_vector && types.is_complex(ty) => Vec::new(),
+                None if is_vector => whole(FieldKind::Vector),
                 None if types.is_complex(ty) => whole(FieldKind::LongComplex),
                 None => whole(FieldKind::LongFloat),
             };
             self.module.layouts.push(Layout { fields, ..without_fields(size, align) })
         })
+    }
+
+    /// Whether it is a wide float in another format than `long double`.
+    fn is_vector(&self, ty: Ty) -> bool {
+        let own = self.module.machine.abi.long_double;
+        self.program.types.wide_format(ty).is_some_and(|format| format != own)
     }
 
     /// Remembered, since unions of unions would otherwise take exponential time.
@@ -83,13 +91,14 @@ impl UnitLowering<'_> {
         let mut layout =
             Layout { opaque: record.is_union, ..without_fields(record.size, record.align) };
         let listed = record.members().map(|member| &types.members[member]).try_for_each(|member| {
+            let earlier = layout.fields.len();
             match member.bit_field {
                 Some(bits) if record.is_union => flatten_in_union(bits, &mut layout),
                 Some(bits) => flatten_bit_field(bits, member.offset, &mut layout),
                 None => self.flatten(member.ty, member.offset, &mut layout),
             }?;
             if record.is_union {
-                remove_repeats(&mut layout.fields);
+                merge_member(&mut layout.fields, earlier);
             }
             Ok(())
         });
@@ -100,7 +109,8 @@ impl UnitLowering<'_> {
         let types = &self.program.types;
         layout.opaque |= matches!(types.kind(ty), TypeKind::Pointer(..));
         match (types.kind(ty), types.scalar(ty)) {
-            (_, Some(scalar)) => add_field(layout, offset, FieldKind::Scalar(memory_type(scalar))),
+            (_, Some(scalar)) => add_scalar(layout, offset, memory_type(scalar)),
+            _ if self.is_vector(ty) => add_field(layout, offset, FieldKind::Vector),
             (TypeKind::LongDouble, _) => add_field(layout, offset, FieldKind::LongFloat),
             _ if let Some(parts) = types.parts(ty) => parts.into_iter().try_for_each(|part| {
                 self.flatten(types.members[part].ty, offset + types.members[part].offset, layout)
@@ -137,27 +147,66 @@ impl UnitLowering<'_> {
     }
 }
 
-/// As gcc has it: the smallest integer that holds the bits, even if there are none.
+/// As gcc has it: the smallest integer that holds the bits, even if there are none, and even if
+/// it is wider than a packed union.
 fn flatten_in_union(bits: BitField, layout: &mut Layout) -> Result<(), Stop> {
     let size = u32::from(bits.width.div_ceil(8)).next_power_of_two();
-    let kind = match u64::from(size) <= layout.size {
-        true => FieldKind::Scalar(memory_type(unsigned(size))),
-        false => FieldKind::Bytes(layout.size as u8),
-    };
-    if layout.size == 0 { Ok(()) } else { add_field(layout, 0, kind) }
+    if layout.size == 0 { Ok(()) } else { add_scalar(layout, 0, memory_type(unsigned(size))) }
 }
 
 fn flatten_bit_field(bits: BitField, offset: u64, layout: &mut Layout) -> Result<(), Stop> {
     let (first, end) = (bits.shift / 8, (bits.shift + bits.width).div_ceil(8));
+    let start = offset + u64::from(first);
     match bits.width {
         0 => Ok(()),
-        _ => add_field(layout, offset + u64::from(first), FieldKind::Bytes(end - first)),
+        ..=64 => add_field(layout, start, FieldKind::Bytes(end - first)),
+        _ => add_field(layout, start, FieldKind::Bytes(8))
+            .and_then(|()| add_field(layout, start + 8, FieldKind::Bytes(end - first - 8))),
     }
 }
 
-fn remove_repeats(fields: &mut Vec<Field>) {
+/// Orders the leaves of a union, whose latest member's start at `earlier`.
+///
+/// System V merges a member's leaves with each other before it merges them with the rest. In a word
+/// an integer wins, unless a long float and another float have clashed before it. So a member's
+/// integers go first, and a member that clashes in itself stands for the whole union.
+fn merge_member(fields: &mut Vec<Field>, earlier: usize) {
+    if clashes(&fields[earlier..]) {
+        fields.drain(..earlier);
+        fields.insert(0, Field { offset: 0, kind: FieldKind::Vector });
+        fields.insert(0, Field { offset: 0, kind: FieldKind::LongFloat });
+    } else {
+        fields[earlier..].sort_by_key(|&field| !is_integer(field));
+    }
     let mut seen = FxHashSet::default();
     fields.retain(|&field| seen.insert(field));
+}
+
+fn is_integer(field: Field) -> bool {
+    matches!(field.kind, FieldKind::Scalar(_) | FieldKind::Bytes(_)) && !field.is_float()
+}
+
+/// Whether a long float shares its bytes with other leaves, and no integer wins some word of it.
+fn clashes(fields: &[Field]) -> bool {
+    let is_long = |field: &Field| field.kind == FieldKind::LongFloat;
+    let integer_wins = |word: u32| {
+        let inside =
+            fields.iter().filter(|it| it.offset < word + 8 && word < it.offset + it.size());
+        let mut before = inside.clone().take_while(|&&it| !is_integer(it));
+        inside.clone().any(|&it| is_integer(it))
+            && (before.clone().all(is_long) || !before.any(is_long))
+    };
+    fields.iter().any(is_long)
+        && !fields.iter().all(is_long)
+        && !(integer_wins(0) && integer_wins(8))
+}
+
+/// A wide integer is two leaves.
+fn add_scalar(layout: &mut Layout, offset: u64, ty: MemType) -> Result<(), Stop> {
+    if ty != MemType::I128 {
+        return add_field(layout, offset, FieldKind::Scalar(ty));
+    }
+    [0, 8].into_iter().try_for_each(|half| add_scalar(layout, offset + half, MemType::I64))
 }
 
 pub fn without_fields(size: u64, align: u32) -> Layout {

@@ -28,7 +28,7 @@ struct FieldPart {
 fn pieces(bits: BitField) -> impl Iterator<Item = FieldPart> {
     let (start, end, bytes) =
         (u32::from(bits.shift), u32::from(bits.shift + bits.width), u32::from(bits.bytes));
-    [8, 4, 2, 1].into_iter().filter(move |size| bytes & size != 0).map(move |size| {
+    [16, 8, 4, 2, 1].into_iter().filter(move |size| bytes & size != 0).map(move |size| {
         let offset = bytes & !(2 * size - 1);
         let (low, high) = (start.max(offset * 8), end.min((offset + size) * 8));
         FieldPart {
@@ -41,8 +41,8 @@ fn pieces(bits: BitField) -> impl Iterator<Item = FieldPart> {
     })
 }
 
-fn ones(count: u32) -> i64 {
-    (u64::MAX >> (64 - count)) as i64
+fn ones(count: u32) -> i128 {
+    (u128::MAX >> (128 - count)) as i128
 }
 
 impl FunctionLowering<'_, '_> {
@@ -91,6 +91,11 @@ impl FunctionLowering<'_, '_> {
         if count == 0 { value } else { self.with_constant(op, ty, value, count.into(), span) }
     }
 
+    fn mask(&mut self, ty: Type, value: Operand, mask: i128, span: Span) -> Operand {
+        let mask = self.constant(ty, mask, span);
+        self.binary(BinaryOp::And, ty, value, mask, span)
+    }
+
     /// Bits `shift..shift + width` of `value`, extended.
     fn extract(
         &mut self,
@@ -105,11 +110,7 @@ impl FunctionLowering<'_, '_> {
             return self.shift(BinaryOp::SShr, ty, raised, ty.bits() - width, span);
         }
         let lowered = self.shift(BinaryOp::UShr, ty, value, shift, span);
-        if shift + width == ty.bits() {
-            lowered
-        } else {
-            self.with_constant(BinaryOp::And, ty, lowered, ones(width), span)
-        }
+        if shift + width == ty.bits() { lowered } else { self.mask(ty, lowered, ones(width), span) }
     }
 
     fn load_bit_field(
@@ -158,10 +159,8 @@ impl FunctionLowering<'_, '_> {
                 value_type(unit),
             );
             let mut part = if let Operand::Const(value) = value {
-                Operand::Const(
-                    unit_type
-                        .normalize((value >> piece.position & ones(piece.width)) << piece.shift),
-                )
+                let part = i128::from(value) >> piece.position & ones(piece.width);
+                self.constant(unit_type, part << piece.shift, span)
             } else {
                 let part =
                     self.extract(value, source_type, (piece.position, piece.width), false, span);
@@ -170,13 +169,7 @@ impl FunctionLowering<'_, '_> {
             };
             if piece.width < piece.size * 8 {
                 let old = self.code.value(Op::Load { access, address, offset }, span);
-                let kept = self.with_constant(
-                    BinaryOp::And,
-                    unit_type,
-                    old,
-                    !(ones(piece.width) << piece.shift),
-                    span,
-                );
+                let kept = self.mask(unit_type, old, !(ones(piece.width) << piece.shift), span);
                 part = self.binary(BinaryOp::Or, unit_type, kept, part, span);
             }
             self.code.effect(Op::Store { access, address, offset, value: part }, span);

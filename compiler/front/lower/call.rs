@@ -34,6 +34,11 @@ impl FunctionLowering<'_, '_> {
         self.pointer(memory.address, expr.span)
     }
 
+    pub fn typed_argument(&mut self, id: ExprId) -> Arg {
+        let Expr { ty, span, .. } = self.program.exprs[id];
+        Arg { value: self.argument(id), ty: self.abi_type(ty, span) }
+    }
+
     /// The alignment that a call takes an object of this type to have.
     pub fn abi_align(&self, ty: Ty) -> u32 {
         let types = &self.program.types;
@@ -88,11 +93,8 @@ impl FunctionLowering<'_, '_> {
         }
         // A function that is expanded gets no symbol.
         let computed = if named.is_none() { self.value(callee) } else { NO_VALUE };
-        let args = program.expr_lists[args].iter().map(|&arg| {
-            let Expr { ty, span, .. } = program.exprs[arg];
-            Arg { value: self.argument(arg), ty: self.abi_type(ty, span) }
-        });
-        let args: Vec<_> = args.collect();
+        let args: Vec<_> =
+            program.expr_lists[args].iter().map(|&arg| self.typed_argument(arg)).collect();
         let result = match (!types.is_void(ty)).then(|| self.abi_type(ty, span)) {
             None => CallResult::Void,
             Some(AbiType::Scalar(ty)) => CallResult::Scalar(ty),
@@ -165,7 +167,7 @@ impl FunctionLowering<'_, '_> {
                 .filter(|size| (1..=LONGEST_EXPANSION).contains(size) && ty == self.address_type())
         };
         Some(match expansion {
-            Expansion::Abs if !ty.is_float() && has_types(&[ty]) => {
+            Expansion::Abs if matches!(ty, Type::I32 | Type::I64) && has_types(&[ty]) => {
                 let negated = self.binary(BinaryOp::Sub, ty, Operand::Const(0), arg(0), span);
                 let test = Test { cond: Cond::SLt, ty, lhs: arg(0), rhs: Operand::Const(0) };
                 self.code.value(

@@ -119,11 +119,12 @@ impl<'a> UnitLowering<'a> {
                 continue;
             };
             let pattern = match value {
-                Constant::Integer(value) => value as u64,
+                Constant::Integer(value) => value as u128,
+                Constant::Integer128(value) => value as u128,
                 Constant::Float(value) if program.types.scalar(expr.ty) == Some(Scalar::Float) => {
                     crate::front::constant::single(value).to_bits().into()
                 }
-                Constant::Float(value) => value.to_bits(),
+                Constant::Float(value) => value.to_bits().into(),
                 Constant::Wide(value) => {
                     let format = program.types.wide_format(expr.ty).expect("a wide type");
                     write(&mut chunks, offset, &value.encode(format), |old, new| *old = new);
@@ -139,8 +140,11 @@ impl<'a> UnitLowering<'a> {
                     continue;
                 }
             };
-            let field = u128::from(pattern) & ((1 << (bits.end - bits.start)) - 1);
-            let bytes = &(field << (bits.start % 8)).to_le_bytes()[..size];
+            let field = pattern & u128::MAX >> (128 - (bits.end - bits.start));
+            let (mut bytes, shift) = ([0; 17], bits.start % 8);
+            bytes[..16].copy_from_slice(&(field << shift).to_le_bytes());
+            bytes[16] = (field >> 120 << shift >> 8) as u8;
+            let bytes = &bytes[..size];
             match item.bit_field {
                 Some(_) => write(&mut chunks, offset, bytes, |old, new| *old |= new),
                 None => write(&mut chunks, offset, bytes, |old, new| *old = new),

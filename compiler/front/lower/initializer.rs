@@ -49,16 +49,10 @@ impl FunctionLowering<'_, '_> {
             ExprKind::Wide(value) => program.wides[value] == Wide::ZERO,
             _ => false,
         };
-        let is_number = |item: &Item| {
-            matches!(
-                program.exprs[item.value].kind,
-                ExprKind::Integer(_) | ExprKind::Float(_) | ExprKind::Wide(_)
-            )
-        };
         let stores = items.iter().filter(|item| !is_zero(item)).count();
         if stores > MOST_STORES
             && size / MOST_BYTES_PER_CONSTANT <= stores as u64
-            && items.iter().all(is_number)
+            && items.iter().all(|item| program.exprs[item.value].kind.is_number())
         {
             let chunks = self.unit.chunks(items);
             let template = self.unit.constant_data(".Linit", size, object.align, chunks);

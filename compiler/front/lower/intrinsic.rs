@@ -6,7 +6,7 @@ use super::place::{Memory, Place};
 use super::value::NO_VALUE;
 use crate::front::pool::List;
 use crate::front::tree::{self, BitOp, Expr, ExprId, Intrinsic};
-use crate::front::types::{Integer, Scalar, Ty};
+use crate::front::types::{Integer, Ty};
 use crate::ir::{Access, BinaryOp, Cond, Conversion, Op, Operand, Terminator, Test, Type, UnaryOp};
 use crate::source::Span;
 
@@ -41,7 +41,7 @@ impl FunctionLowering<'_, '_> {
                     span,
                 );
             }
-            Intrinsic::Overflows(op) => return self.overflows(op, first, operands, span),
+            Intrinsic::Overflows(op) => return self.overflows(op, first, ty, operands, span),
             Intrinsic::VaArg => {
                 let ty = self.value_type(expr.ty, span);
                 return self.code.value(Op::VaArg { list: first, ty }, span);
@@ -95,10 +95,10 @@ impl FunctionLowering<'_, '_> {
         &mut self,
         op: tree::BinaryOp,
         a: Operand,
+        word: Type,
         operands: &[ExprId],
         span: Span,
     ) -> Operand {
-        const WORD: Type = Type::I64;
         let (types, type_of) =
             (&self.program.types, |index: usize| self.program.exprs[operands[index]].ty);
         let (is_signed, stored) = (
@@ -108,17 +108,17 @@ impl FunctionLowering<'_, '_> {
         let signs = [is_signed(type_of(0)), is_signed(type_of(1))];
         let b = self.value(operands[1]);
         let upper = |this: &mut Self, value, signed| match signed {
-            true => this.with_constant(BinaryOp::SShr, WORD, value, 63, span),
+            true => this.with_constant(BinaryOp::SShr, word, value, (word.bits() - 1).into(), span),
             false => Operand::Const(0),
         };
         let compare = |this: &mut Self, cond, lhs, rhs| {
-            this.code.value(Op::Compare(Test { cond, ty: WORD, lhs, rhs }), span)
+            this.code.value(Op::Compare(Test { cond, ty: word, lhs, rhs }), span)
         };
         let (low, high) = if op == tree::BinaryOp::Multiply {
             let both_signed = signs == [true, true];
             let mut high = self.binary(
                 if both_signed { BinaryOp::SMulHigh } else { BinaryOp::UMulHigh },
-                WORD,
+                word,
                 a,
                 b,
                 span,
@@ -126,30 +126,30 @@ impl FunctionLowering<'_, '_> {
             if signs[0] != signs[1] {
                 let (signed, unsigned) = if signs[0] { (a, b) } else { (b, a) };
                 let negative = upper(self, signed, true);
-                let excess = self.binary(BinaryOp::And, WORD, negative, unsigned, span);
-                high = self.binary(BinaryOp::Sub, WORD, high, excess, span);
+                let excess = self.binary(BinaryOp::And, word, negative, unsigned, span);
+                high = self.binary(BinaryOp::Sub, word, high, excess, span);
             }
-            (self.binary(BinaryOp::Mul, WORD, a, b, span), high)
+            (self.binary(BinaryOp::Mul, word, a, b, span), high)
         } else {
             let op = if op == tree::BinaryOp::Add { BinaryOp::Add } else { BinaryOp::Sub };
-            let low = self.binary(op, WORD, a, b, span);
+            let low = self.binary(op, word, a, b, span);
             let carry = if op == BinaryOp::Add {
                 compare(self, Cond::ULt, low, a)
             } else {
                 compare(self, Cond::ULt, a, b)
             };
-            let carry = self.resize(carry, Type::I32, WORD, false, span);
+            let carry = self.resize(carry, Type::I32, word, false, span);
             let (a, b) = (upper(self, a, signs[0]), upper(self, b, signs[1]));
-            let high = self.binary(op, WORD, a, b, span);
-            (low, self.binary(op, WORD, high, carry, span))
+            let high = self.binary(op, word, a, b, span);
+            (low, self.binary(op, word, high, carry, span))
         };
-        let (word, scalar) = (Scalar::Integer(Integer::Long), self.scalar(stored, span));
-        let wrapped = self.convert(low, word, scalar, span);
+        let (computed, scalar) = (self.scalar(type_of(0), span), self.scalar(stored, span));
+        let wrapped = self.convert(low, computed, scalar, span);
         let memory = self.pointee(operands[2]);
         let place =
             Place::Memory(Memory { align: memory.align.min(types.align(stored)), ..memory });
         self.store(place, stored, wrapped, span);
-        let kept_low = self.resize(wrapped, value_type(scalar), WORD, is_signed(stored), span);
+        let kept_low = self.resize(wrapped, value_type(scalar), word, is_signed(stored), span);
         let kept_high = upper(self, kept_low, is_signed(stored));
         let (low_differs, high_differs) =
             (compare(self, Cond::Ne, low, kept_low), compare(self, Cond::Ne, high, kept_high));

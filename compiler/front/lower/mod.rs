@@ -24,7 +24,6 @@ mod value;
 mod wide;
 
 use super::attributes::Flag;
-use super::constant::Wide;
 use super::limits;
 use super::names::Name;
 use super::options::{Dialect, Options};
@@ -52,11 +51,12 @@ struct UnitLowering<'a> {
     /// must not learn that a pointer leads to one of these.
     second_names: FxHashSet<SymbolId>,
     strings: FxHashMap<&'a [u8], SymbolId>,
-    wide_constants: FxHashMap<Wide, SymbolId>,
+    wide_constants: FxHashMap<[u8; 16], SymbolId>,
     /// By the record, and the alignment that it is passed with.
     layouts: FxHashMap<(RecordId, u32), ir::LayoutId>,
-    /// Those of the numbers in memory, by their size and alignment.
-    number_layouts: FxHashMap<(u64, u32), ir::LayoutId>,
+    /// Those of the numbers in memory, by their size, their alignment and whether they are vectors.
+    number_layouts: FxHashMap<(u64, u32, bool), ir::LayoutId>,
+    routines: ir::Routines,
     flattened: FxHashMap<RecordId, Result<ir::Layout, abi::Stop>>,
     leaves: FxHashMap<RecordId, alias::Leaves>,
     /// Definitions that are reached, and not yet lowered.
@@ -91,6 +91,7 @@ pub fn lower(
         wide_constants: FxHashMap::default(),
         layouts: FxHashMap::default(),
         number_layouts: FxHashMap::default(),
+        routines: ir::Routines::default(),
         flattened: FxHashMap::default(),
         leaves: FxHashMap::default(),
         worklist: Vec::new(),

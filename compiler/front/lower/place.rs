@@ -205,7 +205,7 @@ impl FunctionLowering<'_, '_> {
                     ..self.part(outer, member.offset, span)
                 }
             }
-            ExprKind::Wide(value) => self.unit.wide_constant(self.program.wides[value]),
+            ExprKind::Wide(value) => self.unit.wide_constant(self.program.wides[value], ty),
             ExprKind::Convert(inner) if !types.is_number_in_memory(ty) => self.memory(inner),
             ExprKind::Convert(inner) if !self.is_wide_operation(expr) => self.read_number(inner),
             ExprKind::Comma(first, last) => {

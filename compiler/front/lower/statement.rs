@@ -228,6 +228,19 @@ impl FunctionLowering<'_, '_> {
         self.code.place(exit.target, span);
     }
 
+    /// The IR has no wide `Switch`.
+    fn compare_with_cases(&mut self, value: Operand, switch: &Switch, span: Span) {
+        let ty = Type::I128;
+        for case in &switch.cases {
+            let [low, rhs] =
+                [case.low, case.high.wrapping_sub(case.low)].map(|it| self.constant(ty, it, span));
+            let lhs = self.binary(ir::BinaryOp::Sub, ty, value, low, span);
+            let targets = [self.label_target(case.label), self.code.new_target()];
+            self.code.branch(ir::Test { cond: ir::Cond::ULe, ty, lhs, rhs }, targets, None, span);
+            self.code.place(targets[1], span);
+        }
+    }
+
     fn switch(&mut self, switch: &Switch, span: Span) {
         let (value, ty) =
             (self.value(switch.value), self.value_type(self.program.exprs[switch.value].ty, span));
@@ -239,6 +252,9 @@ impl FunctionLowering<'_, '_> {
             let case = switch.cases.iter().find(|case| (case.low..=case.high).contains(&constant));
             let target = case.map_or(default, |case| self.label_target(case.label));
             self.code.jump(target, span);
+        } else if ty == Type::I128 {
+            self.compare_with_cases(value, switch, span);
+            self.code.jump(default, span);
         } else {
             let mut cases = Vec::with_capacity(switch.cases.len());
             for case in &switch.cases {

@@ -9,6 +9,7 @@ use crate::front::types::{Integer, Scalar, Ty};
 use crate::ir::{BinaryOp, Cond, Conversion, Op, Operand, Overflow, Test, Type, UnaryOp};
 use crate::source::Span;
 use smallvec::SmallVec;
+use std::cmp::Ordering;
 
 pub const NO_VALUE: Operand = Operand::Const(0);
 
@@ -67,6 +68,9 @@ impl FunctionLowering<'_, '_> {
         match expr.kind {
             ExprKind::Error => unreachable!("a program with errors is not lowered"),
             ExprKind::Integer(_) => self.value(id),
+            ExprKind::Integer128(value) => {
+                self.constant(Type::I128, self.program.integers[value], span)
+            }
             ExprKind::Float(value) if types.scalar(ty) == Some(Scalar::Float) => {
                 Operand::f32(crate::front::constant::single(value))
             }
@@ -345,7 +349,22 @@ impl FunctionLowering<'_, '_> {
         self.extend_low_bits(converted, to, span)
     }
 
-    /// Between the IR's two integer types.
+    /// The low bits of `value`. Those that no operand can hold are put together from two halves.
+    pub fn constant(&mut self, ty: Type, value: i128, span: Span) -> Operand {
+        let [low, high] =
+            [value, value >> 64].map(|half| Operand::Const(ty.normalize(half as i64)));
+        if ty != Type::I128 || i64::try_from(value).is_ok() {
+            return low;
+        }
+        let low = self.resize(low, Type::I64, ty, false, span);
+        if high == Operand::Const(0) {
+            return low;
+        }
+        let high = self.with_constant(BinaryOp::Shl, ty, high, 64, span);
+        self.binary(BinaryOp::Or, ty, high, low, span)
+    }
+
+    /// Between the IR's integer types.
     pub fn resize(
         &mut self,
         value: Operand,
@@ -354,11 +373,11 @@ impl FunctionLowering<'_, '_> {
         signed: bool,
         span: Span,
     ) -> Operand {
-        let op = match (from, to) {
-            (Type::I32, Type::I64) if signed => Conversion::SignExtend,
-            (Type::I32, Type::I64) => Conversion::ZeroExtend,
-            (Type::I64, Type::I32) => Conversion::Truncate,
-            _ => return value,
+        let op = match from.bits().cmp(&to.bits()) {
+            Ordering::Less if signed => Conversion::SignExtend,
+            Ordering::Less => Conversion::ZeroExtend,
+            Ordering::Greater => Conversion::Truncate,
+            Ordering::Equal => return value,
         };
         self.code.value(Op::Convert { op, from, to, value }, span)
     }

@@ -1,4 +1,5 @@
-//! `long double`. Its values stay in memory, and the IR computes on their addresses.
+//! The floats that are wider than `double`. Their values stay in memory. The IR has operations on
+//! the x87's format, and routines compute with binary128.
 
 use super::function::FunctionLowering;
 use super::place::{Memory, Place};
@@ -8,7 +9,9 @@ use crate::arch::LongDouble;
 use crate::front::constant::Wide;
 use crate::front::tree::{Expr, ExprId, ExprKind, Intrinsic, Relation};
 use crate::front::types::{Integer, Scalar, Ty};
-use crate::ir::{BinaryOp, Chunk, Content, LongFloat, Op, Operand, Type};
+use crate::ir::{
+    AbiType, Arg, BinaryOp, Call, CallResult, Chunk, Content, LongFloat, Op, Operand, Routine, Type,
+};
 use crate::source::Span;
 
 /// The type as which the sign and the exponent are accessed.
@@ -20,71 +23,138 @@ fn is_unsigned(scalar: Scalar) -> bool {
 }
 
 impl UnitLowering<'_> {
-    pub(super) fn wide_constant(&mut self, value: Wide) -> Memory {
-        let symbol = self.wide_constants.get(&value).copied().unwrap_or_else(|| {
-            let content = Content::Bytes(value.encode(self.module.machine.abi.long_double).into());
-            let (size, chunks) = (LongFloat::SIZE, vec![Chunk { offset: 0, content }]);
-            self.constant_data(".Lwide", size.into(), size, chunks)
+    fn format(&self, ty: Ty) -> LongDouble {
+        self.program.types.wide_format(ty).expect("a wide float")
+    }
+
+    pub(super) fn wide_constant(&mut self, value: Wide, ty: Ty) -> Memory {
+        let bytes = value.encode(self.format(ty));
+        let symbol = self.wide_constants.get(&bytes).copied().unwrap_or_else(|| {
+            let chunks = vec![Chunk { offset: 0, content: Content::Bytes(bytes.into()) }];
+            self.constant_data(".Lwide", LongFloat::SIZE.into(), LongFloat::SIZE, chunks)
         });
-        self.wide_constants.insert(value, symbol);
+        self.wide_constants.insert(bytes, symbol);
         Memory::untyped(Operand::Global(symbol, 0), LongFloat::SIZE)
+    }
+
+    /// The program may go on to declare the same name.
+    fn routine(&mut self, routine: Routine) -> Operand {
+        let symbol = self.routines.symbol(&mut self.module, routine);
+        let name = self.program.names.find(self.module.name(symbol));
+        self.linked_symbols.extend(name.map(|name| (name, symbol)));
+        Operand::Global(symbol, 0)
     }
 }
 
 impl FunctionLowering<'_, '_> {
-    /// Whether it is an operation that writes a `long double` once it has read all its operands.
+    /// Whether it is an operation that writes a wide float once it has read all its operands.
     pub fn is_wide_operation(&self, expr: &Expr) -> bool {
-        let is_wide = |ty| self.program.types.is_long_double(ty);
+        let format = |ty| self.program.types.wide_format(ty);
         match expr.kind {
-            ExprKind::Binary(..) => is_wide(expr.ty),
-            ExprKind::Convert(from) => is_wide(expr.ty) && !is_wide(self.program.exprs[from].ty),
+            ExprKind::Binary(..) => format(expr.ty).is_some(),
+            ExprKind::Convert(from) => {
+                format(expr.ty).is_some() && format(expr.ty) != format(self.program.exprs[from].ty)
+            }
             _ => false,
         }
     }
 
     /// `to` is aligned.
     pub fn wide_operation(&mut self, expr: &Expr, to: Memory) {
-        let span = expr.span;
-        let op = match expr.kind {
-            ExprKind::Binary(op, left, right) => {
-                let (op, lhs, rhs) =
-                    (operation(op, Scalar::Double), self.argument(left), self.argument(right));
-                LongFloat::Binary { op, to: self.pointer(to.address, span), lhs, rhs }
+        let (span, format) = (expr.span, self.unit.format(expr.ty));
+        let args = match expr.kind {
+            ExprKind::Binary(_, left, right) => {
+                vec![self.typed_argument(left), self.typed_argument(right)]
             }
-            ExprKind::Convert(operand) => {
-                let (value, scalar) =
-                    (self.value(operand), self.scalar(self.program.exprs[operand].ty, span));
-                let (from, to) = (value_type(scalar), self.pointer(to.address, span));
-                LongFloat::From { from, is_unsigned: is_unsigned(scalar), to, value }
-            }
+            ExprKind::Convert(operand) => vec![self.typed_argument(operand)],
             _ => unreachable!("it is a wide operation"),
         };
-        self.code.effect(Op::LongFloat(Box::new(op)), span);
+        let (to, value, has_x87) =
+            (self.pointer(to.address, span), args[0].value, format == LongDouble::X87);
+        let (op, routine) = match (expr.kind, args[0].ty) {
+            (ExprKind::Binary(op, ..), _) => {
+                let op = operation(op, Scalar::Double);
+                let direct = LongFloat::Binary { op, to, lhs: value, rhs: args[1].value };
+                (Some(direct), Routine::Binary(op, format.into()))
+            }
+            (ExprKind::Convert(operand), AbiType::Scalar(ty)) => {
+                let is_unsigned = is_unsigned(self.scalar(self.program.exprs[operand].ty, span));
+                let direct = LongFloat::From { from: ty, is_unsigned, to, value };
+                let (from, to) = (ty.into(), format.into());
+                let routine = match ty.is_float() {
+                    true => Routine::Extend { from, to },
+                    false => Routine::IntegerToFloat { from, to, is_unsigned },
+                };
+                ((ty != Type::I128).then_some(direct), routine)
+            }
+            _ if has_x87 => {
+                (None, Routine::Round { from: LongDouble::Binary128.into(), to: format.into() })
+            }
+            _ => (None, Routine::Extend { from: LongDouble::X87.into(), to: format.into() }),
+        };
+        let op = match op.filter(|_| has_x87) {
+            Some(op) => Op::LongFloat(Box::new(op)),
+            None => {
+                let result = CallResult::Aggregate { layout: self.layout(expr.ty, span), to };
+                self.call_of(routine, args, result)
+            }
+        };
+        self.code.effect(op, span);
     }
 
-    /// A comparison or a conversion that makes a scalar of a `long double`.
+    fn call_of(&mut self, routine: Routine, args: Vec<Arg>, result: CallResult) -> Op {
+        Op::Call(Box::new(Call::new(self.unit.routine(routine), args, result)))
+    }
+
+    /// A comparison or a conversion that makes a scalar of a wide float.
     #[cold]
     pub fn narrowing(&mut self, expr: &Expr) -> Operand {
         let (scalar, span) = (self.scalar(expr.ty, expr.span), expr.span);
-        let compare = |relation, lhs, rhs| {
-            let cond = test(relation, Scalar::Double, lhs, rhs).cond;
-            Op::LongFloat(Box::new(LongFloat::Compare { cond, lhs, rhs }))
+        let (ExprKind::Compare(_, operand, _) | ExprKind::Convert(operand)) = expr.kind else {
+            unreachable!("the caller matched it");
         };
-        let op = match expr.kind {
-            ExprKind::Compare(relation, left, right) => {
-                compare(relation, self.argument(left), self.argument(right))
-            }
-            ExprKind::Convert(operand) if scalar == Scalar::Integer(Integer::Bool) => {
-                let zero = self.unit.wide_constant(Wide::ZERO).address.base;
-                compare(Relation::NotEqual, self.argument(operand), zero)
-            }
-            ExprKind::Convert(operand) => {
-                let (to, from) = (value_type(scalar), self.argument(operand));
-                let op = LongFloat::To { to, is_unsigned: is_unsigned(scalar), from };
-                let value = self.code.value(Op::LongFloat(Box::new(op)), span);
-                return self.extend_low_bits(value, scalar, span);
-            }
-            _ => unreachable!("the caller matched it"),
+        let (source, arg) = (self.program.exprs[operand].ty, self.typed_argument(operand));
+        let format = self.unit.format(source);
+        if let ExprKind::Compare(relation, _, right) = expr.kind {
+            let right = self.typed_argument(right);
+            return self.compare_wide(relation, format, [arg, right], span);
+        }
+        if scalar == Scalar::Integer(Integer::Bool) {
+            let zero =
+                Arg { value: self.unit.wide_constant(Wide::ZERO, source).address.base, ..arg };
+            return self.compare_wide(Relation::NotEqual, format, [arg, zero], span);
+        }
+        let (ty, is_unsigned) = (value_type(scalar), is_unsigned(scalar));
+        let op = if format == LongDouble::X87 && ty != Type::I128 {
+            Op::LongFloat(Box::new(LongFloat::To { to: ty, is_unsigned, from: arg.value }))
+        } else {
+            let (from, to) = (format.into(), ty.into());
+            let routine = match ty.is_float() {
+                true => Routine::Round { from, to },
+                false => Routine::FloatToInteger { from, to, is_unsigned },
+            };
+            self.call_of(routine, vec![arg], CallResult::Scalar(ty))
+        };
+        let value = self.code.value(op, span);
+        self.extend_low_bits(value, scalar, span)
+    }
+
+    fn compare_wide(
+        &mut self,
+        relation: Relation,
+        format: LongDouble,
+        args: [Arg; 2],
+        span: Span,
+    ) -> Operand {
+        let [lhs, rhs] = args.map(|arg| arg.value);
+        let cond = test(relation, Scalar::Double, lhs, rhs).cond;
+        let op = if format == LongDouble::X87 {
+            Op::LongFloat(Box::new(LongFloat::Compare { cond, lhs, rhs }))
+        } else {
+            let word = Scalar::Integer(Integer::Long);
+            let result = CallResult::Scalar(value_type(word));
+            let call = self.call_of(Routine::Compare(cond, format.into()), args.into(), result);
+            Op::Compare(test(relation, word, self.code.value(call, span), Operand::Const(0)))
         };
         self.code.value(op, span)
     }
@@ -99,7 +169,7 @@ impl FunctionLowering<'_, '_> {
             _ => unreachable!("the caller matched it"),
         };
         self.evaluate_into(operand, to);
-        let (top, span) = (self.top_of(to, expr.span), expr.span);
+        let (top, span) = (self.top_of(to, expr.ty, expr.span), expr.span);
         let old = self.load(top, TOP, span);
         let new = self.with_constant(op, Type::I32, old, mask, span);
         self.store(top, TOP, new, span);
@@ -107,12 +177,12 @@ impl FunctionLowering<'_, '_> {
 
     pub fn sign_and_exponent(&mut self, operand: ExprId, span: Span) -> Operand {
         let number = self.memory(operand);
-        let top = self.top_of(number, span);
+        let top = self.top_of(number, self.program.exprs[operand].ty, span);
         self.load(top, TOP, span)
     }
 
-    fn top_of(&mut self, number: Memory, span: Span) -> Place {
-        let offset = match self.unit.module.machine.abi.long_double {
+    fn top_of(&mut self, number: Memory, ty: Ty, span: Span) -> Place {
+        let offset = match self.unit.format(ty) {
             LongDouble::X87 => 8,
             LongDouble::Binary128 => 14,
         };

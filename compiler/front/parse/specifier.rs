@@ -6,7 +6,7 @@ use crate::front::attributes::{Attributes, Flag};
 use crate::front::check::{Declarator, Namespace, Specifiers, Storage, TagKind};
 use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, Token, TokenKind};
-use crate::front::types::{Integer, Qualifiers, Ty, Unsupported};
+use crate::front::types::{Integer, Qualifiers, Ty};
 use crate::source::Span;
 
 /// The type specifiers so far.
@@ -297,9 +297,7 @@ impl Parser<'_> {
             (None | Some(Base::Int), 1, 0, _) => Some(pick(Integer::Short, Integer::UShort)),
             (None | Some(Base::Int), 0, 1, _) => Some(pick(Integer::Long, Integer::ULong)),
             (None | Some(Base::Int), 0, 2, _) => Some(pick(Integer::LongLong, Integer::ULongLong)),
-            (Some(Base::Int128), 0, 0, _) => {
-                Some(self.check.program.types.unsupported(Unsupported::Int128, 16, 16))
-            }
+            (Some(Base::Int128), 0, 0, _) => Some(pick(Integer::Int128, Integer::UInt128)),
             (Some(Base::Float), 0, 0, None) => Some(Ty::FLOAT),
             (Some(Base::Double), 0, 0, None) => Some(Ty::DOUBLE),
             (Some(Base::Double), 0, 1, None) => Some(Ty::LONG_DOUBLE),

@@ -24,10 +24,9 @@ impl Types {
 
     /// Whether the operators for integers apply.
     pub fn is_integer(&self, ty: Ty) -> bool {
-        use Unsupported::{Int128, Vector};
         matches!(
             self.entry(ty).kind,
-            TypeKind::Integer(_) | TypeKind::Enum(_) | TypeKind::Unsupported(Int128 | Vector)
+            TypeKind::Integer(_) | TypeKind::Enum(_) | TypeKind::Unsupported(Unsupported::Vector)
         )
     }
 

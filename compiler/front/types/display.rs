@@ -9,10 +9,7 @@ const MOST_PARTS: u32 = 64;
 impl Unsupported {
     pub fn spelling(self) -> &'static str {
         match self {
-            Unsupported::Float128 => "_Float128",
-            Unsupported::ComplexFloat128 => "_Complex _Float128",
             Unsupported::ComplexInteger => "_Complex int",
-            Unsupported::Int128 => "__int128",
             Unsupported::Vector => "vector_size",
         }
     }

@@ -1,6 +1,6 @@
 //! `long double` and the complex types: the numbers that live in memory, as a record does.
 
-use super::{Entry, Member, MemberId, Twin, Ty, TypeKind, Types, Unsupported};
+use super::{Entry, Member, MemberId, Twin, Ty, TypeKind, Types};
 use crate::arch::LongDouble;
 use crate::index::Id;
 use crate::source::Span;
@@ -26,11 +26,7 @@ impl Types {
                 let (name, span) = (None, Span::NONE);
                 self.members.push(Member { name, ty, span, offset, align, bit_field: None });
             }
-            let kind = match self.kind(ty) {
-                TypeKind::Unsupported(_) => TypeKind::Unsupported(Unsupported::ComplexFloat128),
-                _ => TypeKind::Complex(first),
-            };
-            self.add(Entry::new(kind, Some(2 * u64::from(align)), align));
+            self.add(Entry::new(TypeKind::Complex(first), Some(2 * u64::from(align)), align));
         }
     }
 
@@ -86,10 +82,9 @@ impl Types {
 
     /// The format of a type that is wider than `double`.
     pub fn wide_format(&self, ty: Ty) -> Option<LongDouble> {
-        match self.kind(ty) {
-            TypeKind::LongDouble => Some(self.long_double),
-            TypeKind::Unsupported(Unsupported::Float128) => Some(LongDouble::Binary128),
-            _ => None,
-        }
+        self.is_long_double(ty).then(|| match self.twin(ty) {
+            Some(Twin::Float128) => LongDouble::Binary128,
+            _ => self.long_double,
+        })
     }
 }

@@ -1,5 +1,7 @@
 //! The integer types, and their arithmetic conversions.
 
+use std::cmp::Ordering;
+
 /// In the order of rank, each unsigned type after its signed one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Integer {
@@ -17,12 +19,14 @@ pub enum Integer {
     ULong,
     LongLong,
     ULongLong,
+    Int128,
+    UInt128,
 }
 
 use Integer::*;
 
 impl Integer {
-    pub(super) const ALL: [Integer; 13] = [
+    pub(super) const ALL: [Integer; 15] = [
         Bool,
         PlainSigned,
         PlainUnsigned,
@@ -36,6 +40,8 @@ impl Integer {
         ULong,
         LongLong,
         ULongLong,
+        Int128,
+        UInt128,
     ];
 
     pub fn with_size(size: u32, signed: bool) -> Integer {
@@ -43,6 +49,7 @@ impl Integer {
             1 => (SChar, UChar),
             2 => (Short, UShort),
             4 => (Int, UInt),
+            16 => (Int128, UInt128),
             _ => (Long, ULong),
         };
         if signed { if_signed } else { if_unsigned }
@@ -55,6 +62,7 @@ impl Integer {
             Short | UShort => 2,
             Int | UInt => 4,
             Long | ULong | LongLong | ULongLong => 8,
+            Int128 | UInt128 => 16,
         }
     }
 
@@ -64,7 +72,13 @@ impl Integer {
 
     #[inline]
     pub fn is_signed(self) -> bool {
-        matches!(self, PlainSigned | SChar | Short | Int | Long | LongLong)
+        matches!(self, PlainSigned | SChar | Short | Int | Long | LongLong | Int128)
+    }
+
+    /// Whether it has more bits than an `i64`.
+    #[inline]
+    pub fn is_wide(self) -> bool {
+        self >= Int128
     }
 
     pub fn is_character(self) -> bool {
@@ -82,10 +96,11 @@ impl Integer {
         }
     }
 
-    /// `value` converted to this type, and extended to 64 bits by this type's sign.
+    /// `value` converted to this type, and extended to 64 bits by this type's sign. For a wide
+    /// type, an `i64` stands for its sign extension.
     #[inline]
     pub fn wrap(self, value: i64) -> i64 {
-        let spare = 64 - self.bits();
+        let spare = 64_u32.saturating_sub(self.bits());
         match self {
             Bool => i64::from(value != 0),
             _ if self.is_signed() => value << spare >> spare,
@@ -93,13 +108,23 @@ impl Integer {
         }
     }
 
-    /// The number that a wrapped value stands for.
+    /// The number that a wrapped value stands for. Of an `unsigned __int128` these are its bits.
     pub fn exact(self, value: i64) -> i128 {
-        if self.is_signed() { value.into() } else { (value as u64).into() }
+        if self.is_signed() || self.is_wide() { value.into() } else { (value as u64).into() }
     }
 
     pub fn holds(self, value: i128) -> bool {
-        self.exact(self.wrap(value as i64)) == value
+        self.wrap_exactly(value) == value && (value >= 0 || self.is_signed())
+    }
+
+    /// `value` converted to this type, as `exact` gives it.
+    pub fn wrap_exactly(self, value: i128) -> i128 {
+        if self.is_wide() { value } else { self.exact(self.wrap(value as i64)) }
+    }
+
+    /// Orders two results of `exact`.
+    pub fn order(self, left: i128, right: i128) -> Ordering {
+        if self.is_signed() { left.cmp(&right) } else { (left as u128).cmp(&(right as u128)) }
     }
 
     pub fn spelling(self) -> &'static str {
@@ -116,6 +141,8 @@ impl Integer {
             ULong => "unsigned long",
             LongLong => "long long",
             ULongLong => "unsigned long long",
+            Int128 => "__int128",
+            UInt128 => "unsigned __int128",
         }
     }
 }

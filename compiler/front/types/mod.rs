@@ -126,6 +126,7 @@ pub enum TypeKind {
     Enum(EnumId),
     Float,
     Double,
+    /// Also `_Float128`, even where that has another format.
     LongDouble,
     /// With the member that is its real part. The next is the imaginary one.
     Complex(MemberId),
@@ -139,11 +140,7 @@ pub enum TypeKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unsupported {
-    /// Where `long double` has another format.
-    Float128,
-    ComplexFloat128,
     ComplexInteger,
-    Int128,
     Vector,
 }
 

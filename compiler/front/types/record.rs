@@ -220,8 +220,8 @@ impl Types {
                 let unit = u128::from(natural) * 8;
                 let straddles = (start % unit + u128::from(width)).div_ceil(unit) > size * 8 / unit;
                 // One that could be an ordinary integer where it stands is laid out as that.
-                let is_whole =
-                    matches!(width, 8 | 16 | 32 | 64) && next_bit.is_multiple_of(width.into());
+                let is_whole = matches!(width, 8 | 16 | 32 | 64 | 128)
+                    && next_bit.is_multiple_of(width.into());
                 if is_whole && !packed {
                     align = align.max(capped(u32::from(width) / 8));
                 }

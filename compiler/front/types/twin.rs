@@ -1,7 +1,6 @@
 //! Types that are held and computed with as another type is, yet are not compatible with it.
 
-use super::{Entry, Integer, Ty, TypeKind, Types, Unsupported};
-use crate::arch::LongDouble;
+use super::{Entry, Integer, Ty, Types};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Twin {
@@ -52,11 +51,7 @@ impl Types {
     /// They follow the integers.
     pub(super) fn add_twins(&mut self) {
         for twin in Twin::ALL {
-            let mut entry = Entry { twin: Some(twin), ..*self.entry(twin.original()) };
-            if twin == Twin::Float128 && self.long_double != LongDouble::Binary128 {
-                entry.kind = TypeKind::Unsupported(Unsupported::Float128);
-            }
-            let ty = self.add(entry);
+            let ty = self.add(Entry { twin: Some(twin), ..*self.entry(twin.original()) });
             debug_assert_eq!(ty, twin.ty());
         }
     }

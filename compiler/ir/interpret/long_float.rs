@@ -1,33 +1,20 @@
-//! Long floats, computed exactly in the machine's format.
+//! Long floats, computed exactly in the x87's format.
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-use rustc_apfloat::ieee::{Double, Quad, Single, X87DoubleExtended};
+use rustc_apfloat::ieee::{Double, Single, X87DoubleExtended as Long};
 use rustc_apfloat::{Float, FloatConvert};
 
 use super::machine::Machine;
 use super::{Step, Watch};
-use crate::arch::LongDouble;
 use crate::ir::{BinaryOp, Cond, LongFloat, Operand, Type};
 
 impl<W: Watch> Machine<'_, '_, W> {
     /// Gives zero if the operation has no result.
     pub fn long_float(&mut self, op: &LongFloat) -> Step<i64> {
-        match self.module.machine.abi.long_double {
-            LongDouble::X87 => self.compute::<X87DoubleExtended>(op),
-            LongDouble::Binary128 => self.compute::<Quad>(op),
-        }
-    }
-
-    fn compute<F>(&mut self, op: &LongFloat) -> Step<i64>
-    where
-        F: FloatConvert<Single> + FloatConvert<Double>,
-        Single: FloatConvert<F>,
-        Double: FloatConvert<F>,
-    {
         match *op {
             LongFloat::Binary { op, to, lhs, rhs } => {
-                let (lhs, rhs) = (self.load_long::<F>(lhs)?, self.load_long::<F>(rhs)?);
+                let (lhs, rhs) = (self.load_long(lhs)?, self.load_long(rhs)?);
                 let result = match op {
                     BinaryOp::FAdd => lhs + rhs,
                     BinaryOp::FSub => lhs - rhs,
@@ -37,7 +24,7 @@ impl<W: Watch> Machine<'_, '_, W> {
                 self.store_long(to, result.value).map(|()| 0)
             }
             LongFloat::Compare { cond, lhs, rhs } => {
-                let order = self.load_long::<F>(lhs)?.partial_cmp(&self.load_long(rhs)?);
+                let order = self.load_long(lhs)?.partial_cmp(&self.load_long(rhs)?);
                 Ok(i64::from(match cond {
                     Cond::FEq => order == Some(Equal),
                     Cond::FLt => order == Some(Less),
@@ -53,8 +40,8 @@ impl<W: Watch> Machine<'_, '_, W> {
                 let result = match from {
                     Type::F32 => convert(Single::from_bits(bits)),
                     Type::F64 => convert(Double::from_bits(bits)),
-                    _ if is_unsigned => F::from_u128(bits).value,
-                    _ => F::from_i128(signed.into()).value,
+                    _ if is_unsigned => Long::from_u128(bits).value,
+                    _ => Long::from_i128(signed.into()).value,
                 };
                 self.store_long(to, result).map(|()| 0)
             }
@@ -62,10 +49,10 @@ impl<W: Watch> Machine<'_, '_, W> {
                 unreachable!("only the back end has {op:?}")
             }
             LongFloat::To { to, is_unsigned, from } => {
-                let (value, width) = (self.load_long::<F>(from)?, to.bits() as usize);
+                let (value, width) = (self.load_long(from)?, to.bits() as usize);
                 Ok(to.normalize(match to {
-                    Type::F32 => convert::<F, Single>(value).to_bits() as i64,
-                    Type::F64 => convert::<F, Double>(value).to_bits() as i64,
+                    Type::F32 => convert::<_, Single>(value).to_bits() as i64,
+                    Type::F64 => convert::<_, Double>(value).to_bits() as i64,
                     _ if is_unsigned => value.to_u128(width).value as i64,
                     _ => value.to_i128(width).value as i64,
                 }))
@@ -73,14 +60,14 @@ impl<W: Watch> Machine<'_, '_, W> {
         }
     }
 
-    fn load_long<F: Float>(&mut self, address: Operand) -> Step<F> {
-        let (address, size) = (self.aligned(address, 0, LongFloat::SIZE as u8)?, F::BITS / 8);
+    fn load_long(&mut self, address: Operand) -> Step<Long> {
+        let (address, size) = (self.aligned(address, 0, LongFloat::SIZE as u8)?, Long::BITS / 8);
         let mut bytes = [0; LongFloat::SIZE as usize];
         bytes[..size].copy_from_slice(self.memory.read(address, size)?);
-        Ok(F::from_bits(u128::from_le_bytes(bytes)))
+        Ok(Long::from_bits(u128::from_le_bytes(bytes)))
     }
 
-    fn store_long(&mut self, address: Operand, value: impl Float) -> Step {
+    fn store_long(&mut self, address: Operand, value: Long) -> Step {
         let address = self.aligned(address, 0, LongFloat::SIZE as u8)?;
         self.memory.store_bytes(address, &value.to_bits().to_le_bytes())
     }

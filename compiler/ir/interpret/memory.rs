@@ -130,6 +130,7 @@ impl<'w, W: Watch> Memory<'w, W> {
             MemType::U16 => u16::from_le_bytes(self.read_array(address)?).into(),
             MemType::I32 | MemType::F32 => i32::from_le_bytes(self.read_array(address)?).into(),
             MemType::I64 | MemType::F64 => i64::from_le_bytes(self.read_array(address)?),
+            MemType::I128 | MemType::V128 => unreachable!("no module that runs has {ty:?}"),
         })
     }
 

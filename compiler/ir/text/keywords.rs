@@ -11,12 +11,14 @@ pub trait Keyword: Sized {
     fn from_keyword(word: &str) -> Option<Self>;
 }
 
+/// The words after a semicolon appear in dumps and messages, but never in a file.
 macro_rules! keywords {
-    ($type:ident { $($variant:ident $word:literal),* $(,)? }) => {
+    ($type:ident { $($variant:ident $word:literal),* $(,)? $(; $($inner:ident $shown:literal),*)? }) => {
         impl Keyword for $type {
             fn keyword(self) -> &'static str {
                 match self {
-                    $($type::$variant => $word),*
+                    $($type::$variant => $word,)*
+                    $($($type::$inner => $shown,)*)?
                 }
             }
 
@@ -30,9 +32,10 @@ macro_rules! keywords {
     };
 }
 
-keywords!(Type { I32 "i32", I64 "i64", F32 "f32", F64 "f64" });
+keywords!(Type { I32 "i32", I64 "i64", F32 "f32", F64 "f64"; I128 "i128", V128 "v128" });
 keywords!(MemType {
-    I8 "i8", U8 "u8", I16 "i16", U16 "u16", I32 "i32", I64 "i64", F32 "f32", F64 "f64",
+    I8 "i8", U8 "u8", I16 "i16", U16 "u16", I32 "i32", I64 "i64", F32 "f32", F64 "f64";
+    I128 "i128", V128 "v128"
 });
 keywords!(UnaryOp {
     Extend8 "extend8", Extend16 "extend16", LeadingZeros "clz", TrailingZeros "ctz",

@@ -146,6 +146,7 @@ impl<'t> Parser<'t> {
                 let kind = match self.cursor.option("bytes")? {
                     Some(count) => FieldKind::Bytes(count),
                     None if self.cursor.eat("long_float") => FieldKind::LongFloat,
+                    None if self.cursor.eat("vector") => FieldKind::Vector,
                     None if self.cursor.eat("long_complex") => FieldKind::LongComplex,
                     None => FieldKind::Scalar(self.cursor.keyword("a field's type")?),
                 };

@@ -41,6 +41,7 @@ fn print_layout(id: LayoutId, layout: &Layout) -> String {
         let fields = layout.fields.iter().map(|&Field { offset, kind }| match kind {
             FieldKind::Scalar(ty) => format!("{} at {offset}", ty.keyword()),
             FieldKind::LongFloat => format!("long_float at {offset}"),
+            FieldKind::Vector => format!("vector at {offset}"),
             FieldKind::LongComplex => format!("long_complex at {offset}"),
             FieldKind::Bytes(count) => format!("bytes {count} at {offset}"),
         });
@@ -130,7 +131,7 @@ pub(super) fn displaced(base: &str, offset: i64) -> String {
 pub(super) fn constant(ty: Type, bits: i64) -> String {
     let (single, double) = (f32::from_bits(bits as u32), f64::from_bits(bits as u64));
     match ty {
-        Type::I32 | Type::I64 => bits.to_string(),
+        Type::I32 | Type::I64 | Type::I128 => bits.to_string(),
         Type::F32 if !single.is_nan() => format!("{single:?}"),
         Type::F64 if !double.is_nan() => format!("{double:?}"),
         _ if bits == quiet_nan(ty) => "nan".to_owned(),

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Checked, MAX_FRAME_SIZE, check_align, check_kind, ensure, ssa};
+use crate::arch::LongDouble;
 use crate::index::Id;
 use crate::ir::text::Printer;
 use crate::ir::{
@@ -230,8 +231,12 @@ impl Checker<'_> {
                 self.operand(value, ty)
             }
             Op::Binary { op, ty, lhs, rhs, .. } => {
-                let wide = matches!(op, BinaryOp::PtrAdd | BinaryOp::SMulHigh | BinaryOp::UMulHigh);
-                check_applies(op.is_float() == ty.is_float() && (!wide || ty == Type::I64), ty)?;
+                let applies = match op {
+                    BinaryOp::PtrAdd => ty == self.function.address_type,
+                    BinaryOp::SMulHigh | BinaryOp::UMulHigh => matches!(ty, Type::I64 | Type::I128),
+                    _ => op.is_float() == ty.is_float(),
+                };
+                check_applies(applies, ty)?;
                 self.operands(&[lhs, rhs], ty)
             }
             Op::Convert { op, from, to, value } => {
@@ -303,6 +308,8 @@ impl Checker<'_> {
     }
 
     fn long_float(&self, long: &LongFloat) -> Checked {
+        let has_x87 = self.module.machine.abi.long_double == LongDouble::X87;
+        ensure!(has_x87, "this machine has no instructions for long floats");
         long.sources().chain(long.destination()).try_for_each(|it| self.address(it))?;
         let applies = match *long {
             LongFloat::Binary { op, .. } => op.is_float(),
@@ -401,9 +408,10 @@ fn check_extent(size: u32, align: u8) -> Checked {
 
 fn converts(op: Conversion, from: Type, to: Type) -> bool {
     use Conversion::*;
+    let are_integers = !from.is_float() && !to.is_float();
     match op {
-        SignExtend | ZeroExtend => (from, to) == (Type::I32, Type::I64),
-        Truncate => (from, to) == (Type::I64, Type::I32),
+        SignExtend | ZeroExtend => are_integers && from.bits() < to.bits(),
+        Truncate => are_integers && from.bits() > to.bits(),
         SignedToFloat | UnsignedToFloat => !from.is_float() && to.is_float(),
         FloatToSigned | FloatToUnsigned => from.is_float() && !to.is_float(),
         FloatToFloat => from.is_float() && to.is_float() && from != to,

@@ -8,7 +8,9 @@ mod tests;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Content, Data, Distance, Layout, Linkage, Module, Symbol, SymbolId, SymbolKind};
+use super::{
+    Content, Data, Distance, FieldKind, Layout, Linkage, Module, Symbol, SymbolId, SymbolKind,
+};
 use crate::index::IndexVec;
 use crate::source::{Diagnostic, Span};
 
@@ -114,7 +116,10 @@ pub(super) fn check_layout(layout: &Layout) -> Checked {
     check_align(layout.align)?;
     ensure!(layout.size <= MAX_FRAME_SIZE, "the layout exceeds {MAX_FRAME_SIZE} bytes");
     for field in &layout.fields {
-        let end = u64::from(field.offset) + u64::from(field.size());
+        // A bit-field in a packed union counts as an integer that may be wider than the union.
+        let is_integer = matches!(field.kind, FieldKind::Scalar(_)) && !field.is_float();
+        let size = if layout.opaque && is_integer { 1 } else { field.size() };
+        let end = u64::from(field.offset) + u64::from(size);
         ensure!(field.size() > 0, "the field at {} has no bytes", field.offset);
         ensure!(end <= layout.size, "the field at {} ends outside the layout", field.offset);
     }

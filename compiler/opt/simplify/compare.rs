@@ -6,7 +6,7 @@ use crate::analysis::Range;
 use crate::ir::BinaryOp::{Add, And, SRem, Sub, Xor};
 use crate::ir::Cond::{Eq, Ne, SGe, SGt, SLe, SLt, UGe, UGt, ULe, ULt};
 use crate::ir::Operand::Const;
-use crate::ir::Type::{F32, F64, I32, I64};
+use crate::ir::Type::{F32, F64, I32, I64, I128, V128};
 use crate::ir::{BlockId, Cond, Conversion, Op, Overflow, Select, Terminator, Test, eval};
 use crate::opt::interval::Interval;
 
@@ -69,7 +69,7 @@ impl Simplifier<'_> {
         }
         lhs.var()?;
         match ty {
-            F32 => return None,
+            F32 | I128 | V128 => return None,
             F64 => {
                 let (lhs, rhs) = (self.as_single(lhs)?, self.as_single(rhs)?);
                 return Some((TestWidened, Test { cond, ty: F32, lhs, rhs }));

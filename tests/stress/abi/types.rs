@@ -11,11 +11,12 @@ pub enum Scalar {
     Unsigned(u32),
     Float,
     LongFloat,
+    Complex,
     Pointer,
 }
 
 /// The types that the default promotions leave alone come last.
-const INTEGERS: [(&str, Scalar); 9] = [
+const INTEGERS: [(&str, Scalar); 10] = [
     ("_Bool", Scalar::Unsigned(1)),
     ("signed char", Scalar::Signed(8)),
     ("unsigned char", Scalar::Unsigned(8)),
@@ -24,15 +25,33 @@ const INTEGERS: [(&str, Scalar); 9] = [
     ("int", Scalar::Signed(32)),
     ("unsigned", Scalar::Unsigned(32)),
     ("long", Scalar::Signed(64)),
+    ("unsigned __int128", Scalar::Unsigned(128)),
     ("void *", Scalar::Pointer),
 ];
 const FIRST_PROMOTED: usize = 5;
+
+const WIDE_FLOATS: [(&str, Scalar); 9] = [
+    ("long double", Scalar::LongFloat),
+    ("long double", Scalar::LongFloat),
+    ("_Float128", Scalar::LongFloat),
+    ("_Float128", Scalar::LongFloat),
+    ("_Float32", Scalar::Float),
+    ("float _Complex", Scalar::Complex),
+    ("double _Complex", Scalar::Complex),
+    ("long double _Complex", Scalar::Complex),
+    ("_Float128 _Complex", Scalar::Complex),
+];
 
 impl Scalar {
     /// Integers are written as `long`, so that a comparison sees all of a register.
     pub fn literal(self, rng: &mut Rng) -> String {
         match self {
             Scalar::Signed(bits) => format!("{}L", rng.i64(-i64::MAX..) >> (64 - bits)),
+            Scalar::Unsigned(bits @ 65..) => {
+                let high = rng.u64(..) >> (128 - bits);
+                format!("((unsigned __int128){high}UL << 64 | {}UL)", rng.u64(..))
+            }
+            Scalar::Complex => format!("({}.5 + {}.25i)", rng.i16(..), rng.i16(..)),
             Scalar::Unsigned(bits) => format!("{}L", rng.u64(..) >> (64 - bits)),
             Scalar::Float => format!("{:?}", f64::from(rng.i16(..)) / 8.0),
             Scalar::LongFloat => format!("0x{:x}.{:x}p-9L", rng.u64(..), rng.u64(..)),
@@ -59,7 +78,7 @@ impl CType {
 
 fn scalar(rng: &mut Rng, floats: u32, is_promoted: bool) -> CType {
     let (name, scalar) = if rng.u32(..100) < floats / 6 {
-        ("long double", Scalar::LongFloat)
+        rng.choice(WIDE_FLOATS).unwrap()
     } else if rng.u32(..100) < floats {
         (if is_promoted || rng.bool() { "double" } else { "float" }, Scalar::Float)
     } else {
@@ -72,7 +91,7 @@ type Leaf = (&'static str, Scalar);
 
 /// What chance seldom makes: each is a kind, a body, and its leaves.
 #[rustfmt::skip]
-const RARE: [(&str, &str, &[Leaf]); 13] = [
+const RARE: [(&str, &str, &[Leaf]); 20] = [
     ("struct", "{ float f; unsigned a : 3, b : 4; }", &[(".f", Scalar::Float), (".a", Scalar::Unsigned(3)), (".b", Scalar::Unsigned(4))]),
     ("struct", "{ float f; unsigned b : 18; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(18))]),
     ("struct", "{ double f; unsigned long b : 41; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(41))]),
@@ -86,6 +105,13 @@ const RARE: [(&str, &str, &[Leaf]); 13] = [
     ("union", "{ long double f; double d; long l[2]; }", &[(".f", Scalar::LongFloat)]),
     ("union", "{ long l[2]; long double f; double d; }", &[(".f", Scalar::LongFloat)]),
     ("union", "{ long double f; struct { float f; int i; long l; } s; }", &[(".f", Scalar::LongFloat)]),
+    ("union", "{ long double f; union { float f[4]; long l[2]; } u; }", &[(".f", Scalar::LongFloat)]),
+    ("union", "{ long l[2]; union { long double f; int i; } u; }", &[(".u.f", Scalar::LongFloat)]),
+    ("union", "{ double d; union { long double f; long l[2]; } u; }", &[(".u.f", Scalar::LongFloat)]),
+    ("union", "{ _Float128 q; long l; }", &[(".q", Scalar::LongFloat)]),
+    ("union", "{ _Float128 q; float f; }", &[(".q", Scalar::LongFloat)]),
+    ("struct", "{ float a; union { unsigned long : 38; unsigned short s; } PACKED u; float b; }", &[(".a", Scalar::Float), (".u.s", Scalar::Unsigned(16)), (".b", Scalar::Float)]),
+    ("struct", "{ float f; unsigned __int128 b : 70; }", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(70))]),
 ];
 
 pub struct Types(Vec<CType>);
@@ -160,7 +186,8 @@ impl Types {
         text: &mut String,
     ) -> Vec<(String, Scalar)> {
         if rng.u32(..100) < bit_fields {
-            let (ty, most) = rng.choice([("char", 8), ("int", 32), ("long", 64)]).unwrap();
+            let (ty, most) =
+                rng.choice([("char", 8), ("int", 32), ("long", 64), ("__int128", 128)]).unwrap();
             let most = if rng.bool() { 4 } else { most };
             let width = if rng.u32(..6) == 0 { 0 } else { rng.u32(1..most) };
             if width == 0 || rng.u32(..5) == 0 {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
-const INTEGERS: [(&str, u32); 14] = [
+const INTEGERS: [(&str, u32); 16] = [
     ("_Bool", 1),
     ("char", 8),
     ("signed char", 8),
@@ -16,6 +16,8 @@ const INTEGERS: [(&str, u32); 14] = [
     ("unsigned", 32),
     ("long", 64),
     ("unsigned long long", 64),
+    ("__int128", 128),
+    ("unsigned __int128", 128),
     ("enum plain", 32),
     ("enum tiny", 8),
     ("enum wide", 64),
@@ -226,7 +228,7 @@ impl Types {
         let Kind::Integer(bits) = ty.kind else { unreachable!() };
         let width = match self.rng.u32(..8) {
             0 => 0,
-            1 | 2 => bits.min(8 << self.rng.u32(..4)),
+            1 | 2 => bits.min(8 << self.rng.u32(..5)),
             _ => self.rng.u32(1..=bits),
         };
         let name =

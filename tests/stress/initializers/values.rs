@@ -114,7 +114,8 @@ impl Values {
             };
         }
         let [a, b] = [(); 2].map(|()| self.integer(depth - 1));
-        match self.rng.u32(..8) {
+        match self.rng.u32(..9) {
+            8 => format!("((unsigned __int128){a} * {b} << {})", self.rng.u32(..128)),
             0 => format!("({}){a}", self.choose(CASTS)),
             1 => {
                 format!("({a} {} {b})", self.choose(&["<", ">=", "==", "&&", "||", "&", "|", "^"]))

@@ -310,12 +310,17 @@ impl Asm {
             (MemType::I32 | MemType::I64, _) => return Asm::mov(ty.into(), dest, source),
             (MemType::F32, _) => (Movss_xmm_xmmm32, Size::Dword),
             (MemType::F64, _) => (Movsd_xmm_xmmm64, Size::Qword),
+            (MemType::V128, _) => (Movups_xmm_xmmm128, Size::Oword),
+            (MemType::I128, _) => unreachable!("wide integers were split"),
         };
         Asm::new(code).reg(size, dest).source(ty.into(), source)
     }
 
     pub fn store(size: Size, to: Address, value: Source) -> Asm {
         match value {
+            Source::Reg(reg) if size == Size::Oword => {
+                Asm::new(Movups_xmmm128_xmm).memory(to).reg(size, reg)
+            }
             Source::Reg(reg) if reg.class() == Class::Float => {
                 Asm::new(size.pick(Movss_xmmm32_xmm, Movsd_xmmm64_xmm)).memory(to).reg(size, reg)
             }

@@ -24,11 +24,16 @@ impl Emitter<'_, '_> {
             Op::Move { dest, source } => self.copy(dest, source),
             Op::Constant { dest, value } => self.constant(dest, value),
             Op::Spill { source, slot } => {
-                self.put(Asm::store(Qword, self.slot(slot, 0), source.into()));
+                let size = self.spilled_type(source).into();
+                self.put(Asm::store(size, self.slot(slot, 0), source.into()));
             }
             Op::Reload { dest, slot } => {
-                let ty = if dest.class() == Class::Int { MemType::I64 } else { MemType::F64 };
-                self.put(Asm::load(ty, false, dest, self.slot(slot, 0).into()));
+                self.put(Asm::load(
+                    self.spilled_type(dest),
+                    false,
+                    dest,
+                    self.slot(slot, 0).into(),
+                ));
             }
             Op::Call(ref call) => self.call(call.callee),
             Op::TailCall(ref call) => self.leave_for(call.callee),
@@ -42,6 +47,14 @@ impl Emitter<'_, '_> {
             Op::Entry { .. } | Op::Asm(_) | Op::Jump | Op::Unreachable => {}
         }
         self.flags.follow(op);
+    }
+
+    fn spilled_type(&self, reg: Reg) -> MemType {
+        match reg.class() {
+            Class::Int => MemType::I64,
+            Class::Float if self.out.frame.spills_vectors => MemType::V128,
+            Class::Float => MemType::F64,
+        }
     }
 
     fn slot(&self, slot: SlotId, offset: i32) -> Address {
@@ -118,11 +131,11 @@ impl Emitter<'_, '_> {
                 self.select(test, size, dest, if_true, if_false);
             }
             X86::Test(test) => self.test(test),
-            X86::LoadScratch(from) => self.put(Asm::sse(Movups_xmm_xmmm128, Qword, SCRATCH, from)),
-            X86::ClearScratch => self.put(Asm::clear(SCRATCH)),
-            X86::StoreScratch(to) => {
-                self.put(Asm::new(Movups_xmmm128_xmm).memory(to).reg(Qword, SCRATCH));
+            X86::LoadScratch(from) => {
+                self.put(Asm::load(MemType::V128, false, SCRATCH, from.into()))
             }
+            X86::ClearScratch => self.put(Asm::clear(SCRATCH)),
+            X86::StoreScratch(to) => self.put(Asm::store(Size::Oword, to, SCRATCH.into())),
             X86::Locked { op, size, to, value } => self.locked(op, size, to, value),
             X86::X87(inst) => self.x87(inst),
             X86::Fence => self.put(Asm::new(Mfence)),

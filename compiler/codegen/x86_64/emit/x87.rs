@@ -17,6 +17,7 @@ impl Emitter<'_, '_> {
             Format::Scalar(Type::I64) => (Fild_m64int, Fistp_m64int),
             Format::Scalar(Type::F32) => (Fld_m32fp, Fstp_m32fp),
             Format::Scalar(Type::F64) => (Fld_m64fp, Fstp_m64fp),
+            Format::Scalar(ty) => unreachable!("the x87 has no {ty:?}"),
             Format::Extended => (Fld_m80fp, Fstp_m80fp),
         };
         self.put(match inst {

@@ -178,7 +178,8 @@ impl Checker<'_> {
                 || size.is_some_and(|size| size <= self.options.machine.register_size().into()),
             is_long_float: types.wide_format(ty) == Some(LongDouble::X87),
             is_constant: (decays && is_static)
-                || Evaluator::new(&self.program, Objects::Opaque).value(expr).is_some(),
+                || (size != Some(16)
+                    && Evaluator::new(&self.program, Objects::Opaque).value(expr).is_some()),
         }
     }
 

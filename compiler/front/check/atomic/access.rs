@@ -55,7 +55,7 @@ impl Checker<'_> {
         self.copy_of(steps, value)
     }
 
-    fn copy_of(&mut self, steps: &mut Steps, value: ExprId) -> ExprId {
+    pub(super) fn copy_of(&mut self, steps: &mut Steps, value: ExprId) -> ExprId {
         let copy = self.temporary(self.type_of(value), self.span_of(value));
         steps.push(self.store(copy, value));
         copy
@@ -176,30 +176,42 @@ impl Checker<'_> {
         yields_old: bool,
     ) -> ExprId {
         let Access { op, ty, span, .. } = access;
-        let bits = self.bits_of_word(ty).expect("the caller checked it");
+        let Some(bits) = self.bits_of_word(ty) else {
+            // Without a sign, the arithmetic wraps.
+            let bits = Ty::of(Integer::UInt128);
+            let operand = self.hold(steps, operand);
+            let changes = self.changes(op, operand, bits);
+            let [old, new] = self.retry(steps, access, &changes);
+            return if yields_old { old } else { new };
+        };
         let operand = self.convert(operand, bits);
         let operand = if yields_old { operand } else { self.hold(steps, operand) };
         let mut result = self.primitive(access, bits, &[operand]);
         if !yields_old {
             let wide = self.types().common(bits, Ty::UINT);
-            let compute = |this: &mut Self, op, left, right| {
-                let (left, right) = (this.convert(left, wide), this.convert(right, wide));
-                this.add(ExprKind::Binary(op, left, right), wide, span)
-            };
-            let again = match op {
-                AtomicOp::Add => BinaryOp::Add,
-                AtomicOp::Sub => BinaryOp::Subtract,
-                AtomicOp::Or => BinaryOp::Or,
-                AtomicOp::Xor => BinaryOp::Xor,
-                _ => BinaryOp::And,
-            };
-            result = compute(self, again, result, operand);
-            if op == AtomicOp::Nand {
-                let ones = self.integer(-1, Ty::INT, span);
-                result = compute(self, BinaryOp::Xor, result, ones);
+            for (op, by) in self.changes(op, operand, wide) {
+                let old = self.convert(result, wide);
+                result = self.add(ExprKind::Binary(op, old, by), wide, span);
             }
         }
         self.conversion(result, ty, span)
+    }
+
+    /// The operators that make the new value of the old, with right operands of type `ty`.
+    fn changes(&mut self, op: AtomicOp, operand: ExprId, ty: Ty) -> Vec<(BinaryOp, ExprId)> {
+        let first = match op {
+            AtomicOp::Add => BinaryOp::Add,
+            AtomicOp::Sub => BinaryOp::Subtract,
+            AtomicOp::Or => BinaryOp::Or,
+            AtomicOp::Xor => BinaryOp::Xor,
+            _ => BinaryOp::And,
+        };
+        let mut changes = vec![(first, self.convert(operand, ty))];
+        if op == AtomicOp::Nand {
+            let ones = self.integer(-1, Ty::INT, self.span_of(operand));
+            changes.push((BinaryOp::Xor, self.convert(ones, ty)));
+        }
+        changes
     }
 
     fn call_libatomic(&mut self, access: Access, size: u64, pointers: &[ExprId]) -> ExprId {

@@ -46,7 +46,7 @@ enum Form {
 impl AtomicBuiltin {
     pub fn named(name: &str) -> Option<Self> {
         let (stem, size) = match name.rsplit_once('_')? {
-            (stem, size @ ("1" | "2" | "4" | "8")) => (stem, size.parse().ok()),
+            (stem, size @ ("1" | "2" | "4" | "8" | "16")) => (stem, size.parse().ok()),
             _ => (name, None),
         };
         if let Some(stem) = stem.strip_prefix("__sync_") {
@@ -217,7 +217,7 @@ impl Checker<'_> {
         let types = self.types();
         let pointee = types.pointee(self.type_of(pointer));
         let ty = match builtin.size {
-            Some(size) => pointee.and(self.lock_free_type(size.into())),
+            Some(size) => pointee.and(Some(Ty::of(Integer::with_size(size.into(), false)))),
             None => pointee.filter(|&ty| types.size(ty).is_some_and(|size| size > 0)),
         };
         let is_word = |ty| types.is_integer(ty) || types.pointee(ty).is_some();
@@ -282,12 +282,19 @@ impl Checker<'_> {
             (Form::ByValue(_), _) => {
                 self.access_by_value(steps, access, operands.first().copied(), None)
             }
-            (_, None) => {
+            (_, None) if self.types().integer(ty).is_none() => {
                 let what = format!("this atomic operation on `{}`", self.show(ty));
                 self.unsupported_expr(&what, ty, span)
             }
             (Form::Fetch { yields_old, .. }, _) => {
                 self.fetch(steps, access, operands[0], yields_old)
+            }
+            (Form::CompareAndSwap { yields_old }, None) => {
+                let old = self.copy_of(steps, operands[0]);
+                let expected = self.address_of(old, span);
+                let same = self.access_by_value(steps, access, Some(operands[1]), Some(expected));
+                steps.extend(yields_old.then_some(same));
+                if yields_old { old } else { same }
             }
             (Form::CompareAndSwap { yields_old }, Some(bits)) => {
                 let [expected, desired] = [0, 1].map(|at| self.convert(operands[at], bits));
@@ -299,10 +306,10 @@ impl Checker<'_> {
                     self.add(ExprKind::Compare(Relation::Equal, old, expected), Ty::INT, span);
                 self.conversion(same, BOOL, span)
             }
-            (_, Some(bits)) => {
+            _ => {
                 let sets = form == Form::TestAndSet;
-                let flag = self.integer(sets.into(), bits, span);
-                let old = self.primitive(access, bits, &[flag]);
+                let flag = self.integer(sets.into(), ty, span);
+                let old = self.access_by_value(steps, access, Some(flag), None);
                 if sets { self.conversion(old, BOOL, span) } else { old }
             }
         }

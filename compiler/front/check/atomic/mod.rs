@@ -76,7 +76,7 @@ impl Checker<'_> {
                 self.fetch(&mut steps, Access { op, ..load }, operand, yields_old)
             }
             None => {
-                let [old, new] = self.retry(&mut steps, load, op, operand);
+                let [old, new] = self.retry(&mut steps, load, &[(op, operand)]);
                 if yields_old { old } else { new }
             }
         };
@@ -117,24 +117,24 @@ impl Checker<'_> {
         ))
     }
 
-    /// Computes the new value until a compare-and-swap stores it. Gives the old and the new.
+    /// Computes the new value until a compare-and-swap stores it, by applying each of `changes` to
+    /// the old one. Gives the old and the new.
     fn retry(
         &mut self,
         steps: &mut Steps,
         load: Access,
-        op: BinaryOp,
-        operand: ExprId,
+        changes: &[(BinaryOp, ExprId)],
     ) -> [ExprId; 2] {
         let Access { ty, span, .. } = load;
         let [old, new] = [(); 2].map(|()| self.temporary(ty, span));
         let (expected, desired) = (self.address_of(old, span), self.address_of(new, span));
-        let guess = Access { ordering: Ordering::Relaxed, ..load };
+        let guess = Access { op: AtomicOp::Load, ordering: Ordering::Relaxed, ..load };
         let guess = self.access_by_address(steps, guess, &[expected]);
         steps.push(guess);
 
-        let mut attempt =
-            vec![self.store(new, old), self.modification(op, new, operand, false, span)];
-        let swap = Access { op: AtomicOp::CompareSwap, ..load };
+        let mut attempt = vec![self.store(new, old)];
+        attempt.extend(changes.iter().map(|&(op, by)| self.modification(op, new, by, false, span)));
+        let swap = Access { op: AtomicOp::CompareSwap, failure: Ordering::Relaxed, ..load };
         let succeeds = self.access_by_address(&mut attempt, swap, &[expected, desired]);
         let fails = self.add(ExprKind::Not(succeeds), Ty::INT, span);
         let condition = Some(self.after(attempt, fails, span));

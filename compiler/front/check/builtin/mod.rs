@@ -101,6 +101,7 @@ impl Builtin {
             "bswap16" => Bits(BitOp::SwapBytes, Ty::of(Integer::UShort)),
             "bswap32" => Bits(BitOp::SwapBytes, Ty::UINT),
             "bswap64" => Bits(BitOp::SwapBytes, Ty::ULONG),
+            "bswap128" => Bits(BitOp::SwapBytes, Ty::of(Integer::UInt128)),
             "clz" | "clzl" | "clzll" => Bits(BitOp::LeadingZeros, width),
             "ctz" | "ctzl" | "ctzll" => Bits(BitOp::TrailingZeros, width),
             "popcount" | "popcountl" | "popcountll" => Bits(BitOp::CountOnes, width),
@@ -197,7 +198,12 @@ impl Checker<'_> {
         };
         self.va_list = list;
         let floats = Twin::ALL.into_iter().filter(|&twin| twin != Twin::Nullptr);
-        let others = [("__builtin_va_list", list), ("__float128", Twin::Float128.ty())];
+        let others = [
+            ("__builtin_va_list", list),
+            ("__float128", Twin::Float128.ty()),
+            ("__int128_t", Ty::of(Integer::Int128)),
+            ("__uint128_t", Ty::of(Integer::UInt128)),
+        ];
         for (name, ty) in floats.map(|twin| (twin.spelling(), twin.ty())).chain(others) {
             let name = self.program.names.intern(name);
             self.scopes.bind(name, Entity::Typedef(ty), Span::NONE);

@@ -147,15 +147,20 @@ impl Checker<'_> {
             return self.invalid(span, "a bit-field cannot give the type of the result");
         }
         let [left, right, model] = [args[0], args[1], model].map(|it| self.value(it));
-        let result = match self.try_integer_constant(left).zip(self.try_integer_constant(right)) {
+        // Narrow operands overflow an `i128` only by a product that no narrow type holds.
+        let narrow = |it| self.exact_constant(it).filter(|(_, ty)| !ty.is_wide()).map(|it| it.0);
+        let result = match narrow(left).zip(narrow(right)) {
             Some((left, right)) => {
                 let exact = match op {
                     BinaryOp::Add => left.checked_add(right),
                     BinaryOp::Subtract => left.checked_sub(right),
                     _ => left.checked_mul(right),
                 };
-                let overflows = exact.is_none_or(|exact| !integer.holds(exact));
-                self.integer(overflows.into(), Ty::of(Integer::Bool), span)
+                let fits = exact
+                    .map_or(integer == Integer::UInt128 && (left < 0) == (right < 0), |it| {
+                        integer.holds(it)
+                    });
+                self.integer((!fits).into(), Ty::of(Integer::Bool), span)
             }
             None => {
                 let local = self.new_local(None, ty, span);
@@ -257,20 +262,28 @@ impl Checker<'_> {
         span: Span,
     ) -> ExprId {
         let mut operands = [args[0], args[1], self.value(args[2])];
+        let mut integers = [Integer::Long; 3];
         for (index, operand) in operands[..2].iter_mut().enumerate() {
-            let value = match demanded {
+            *operand = match demanded {
                 Some(ty) => self.coerce(*operand, ty, Destination::Argument(index)),
                 None => self.value(*operand),
             };
-            let Some(integer) = self.types().integer(self.type_of(value)) else {
-                return self.mismatch(value, "an integer");
+            let Some(integer) = self.types().integer(self.type_of(*operand)) else {
+                return self.mismatch(*operand, "an integer");
             };
-            *operand = self
-                .convert(value, if integer.holds(u64::MAX.into()) { Ty::ULONG } else { Ty::LONG });
+            integers[index] = integer;
         }
         let result = self.types().pointee(self.type_of(operands[2])).filter(|ty| !ty.is_const());
-        if result.and_then(|ty| self.types().integer(ty)).is_none_or(|ty| ty == Integer::Bool) {
-            return self.mismatch(operands[2], "a pointer to an integer");
+        match result.and_then(|ty| self.types().integer(ty)) {
+            None | Some(Integer::Bool) => {
+                return self.mismatch(operands[2], "a pointer to an integer");
+            }
+            Some(integer) => integers[2] = integer,
+        }
+        let size = integers.into_iter().fold(Integer::Long.size(), |size, it| size.max(it.size()));
+        for (operand, own) in operands[..2].iter_mut().zip(integers) {
+            let is_signed = own.is_signed() || own.size() < size;
+            *operand = self.convert(*operand, Ty::of(Integer::with_size(size, is_signed)));
         }
         self.intrinsic(Intrinsic::Overflows(op), &operands, Ty::of(Integer::Bool), span)
     }

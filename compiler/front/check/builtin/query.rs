@@ -79,10 +79,7 @@ impl Checker<'_> {
         let class = match types.kind(ty) {
             TypeKind::Void => return self.mismatch(operand, "a value"),
             TypeKind::Pointer(_) | TypeKind::Array(..) | TypeKind::Function(_) => 5,
-            TypeKind::Complex(_)
-            | TypeKind::Unsupported(Unsupported::ComplexFloat128 | Unsupported::ComplexInteger) => {
-                9
-            }
+            TypeKind::Complex(_) | TypeKind::Unsupported(Unsupported::ComplexInteger) => 9,
             TypeKind::Unsupported(Unsupported::Vector) => -1,
             TypeKind::Record(id) if types.records[id].is_union => 13,
             TypeKind::Record(_) => 12,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::front::lower::UnitLowering;
 use crate::front::lower::place::LocalStorage;
 use crate::front::types::{
-    Integer, Length, Qualifiers, RecordId, Signature, Ty, TypeKind, Types, Unsupported,
+    Integer, Length, Qualifiers, RecordId, Signature, Twin, Ty, TypeKind, Types, Unsupported,
 };
 use crate::index::IndexVec;
 use crate::ir::Level;
@@ -61,6 +61,7 @@ impl TypeTable {
         if let Some((name, target)) = typedef {
             return Type::Alias { name: names.text(name).into(), target: self.id(types, target) };
         }
+        let is_quad = |ty| types.twin(ty) == Some(Twin::Float128);
         let base =
             |name, encoding| Type::Base { name, size: types.size(ty).unwrap_or(0), encoding };
         match types.kind(ty) {
@@ -68,11 +69,14 @@ impl TypeTable {
             TypeKind::Integer(integer) => base(integer.spelling(), encoding(integer)),
             TypeKind::Float => base("float", Encoding::Float),
             TypeKind::Double => base("double", Encoding::Float),
+            // A debugger tells the two formats of this size apart by name.
+            TypeKind::LongDouble if is_quad(ty) => base("_Float128", Encoding::Float),
             TypeKind::LongDouble => base("long double", Encoding::Float),
             TypeKind::Complex(real) => base(
                 match types.kind(types.members[real].ty) {
                     TypeKind::Float => "complex float",
                     TypeKind::Double => "complex double",
+                    _ if is_quad(types.real(ty)) => "complex _Float128",
                     _ => "complex long double",
                 },
                 Encoding::Complex,
@@ -80,9 +84,7 @@ impl TypeTable {
             TypeKind::Unsupported(kind) => base(
                 kind.spelling(),
                 match kind {
-                    Unsupported::Float128 => Encoding::Float,
-                    Unsupported::ComplexFloat128 | Unsupported::ComplexInteger => Encoding::Complex,
-                    Unsupported::Int128 => Encoding::Signed,
+                    Unsupported::ComplexInteger => Encoding::Complex,
                     Unsupported::Vector => Encoding::Unsigned,
                 },
             ),

@@ -3,6 +3,7 @@
 #define __x86_64__ 1
 #define __amd64 1
 #define __amd64__ 1
+#define __SIZEOF_FLOAT128__ 16
 #define __SSE_MATH__ 1
 #define __SSE2_MATH__ 1
 #define __GCC_ASM_FLAG_OUTPUTS__ 1

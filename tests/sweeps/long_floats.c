@@ -1,42 +1,26 @@
-// Prints a digest of what each operation gives on edge and random operands. The output depends on
-// the format, so it is compared with that of gcc, libgcc and glibc.
+// Each operation on `long double`, or with `QUAD` on `_Float128`. The output depends on the format,
+// so it is compared with that of gcc, libgcc and glibc.
 
 #include <errno.h>
 #include <float.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#ifndef ROUNDS
-#define ROUNDS 20000
-#endif
+#include "digest.h"
 
+#ifdef QUAD
+typedef _Float128 real;
+enum { IS_X87 = 0 };
+#else
 typedef long double real;
+enum { IS_X87 = LDBL_MANT_DIG == 64 };
+#endif
 
 union bits {
     real value;
     unsigned long words[2];
 };
-
-static unsigned long state, digest;
-
-static unsigned long next(void) {
-    state ^= state << 13, state ^= state >> 7, state ^= state << 17;
-    return state;
-}
-
-// Long runs of ones and of zeros make ties and carries.
-static unsigned long pattern(void) {
-    unsigned long word = next();
-    switch (next() % 6) {
-    case 0: return 0;
-    case 1: return -1UL << word % 64;
-    case 2: return -1UL >> word % 64;
-    case 3: return 1UL << word % 64;
-    default: return word;
-    }
-}
 
 static real operand(void) {
     // The ends of the range, and those of the integers, floats and doubles.
@@ -49,7 +33,7 @@ static real operand(void) {
     unsigned long top = biased | (next() & 0x8000);
     union bits x;
     x.words[0] = pattern();
-    if (LDBL_MANT_DIG == 64) {
+    if (IS_X87) {
         x.words[0] = x.words[0] >> 1 | (unsigned long)(biased != 0) << 63;
         x.words[1] = top;
     } else {
@@ -58,22 +42,11 @@ static real operand(void) {
     return x.value;
 }
 
-static void note(unsigned long word) {
-    digest = (digest ^ word) * 0x9e3779b97f4a7c15;
-    digest ^= digest >> 29;
-}
-
 static void note_real(real value) {
     union bits x = {value};
     if (value != value) x.words[0] = x.words[1] = 1;
     note(x.words[0]);
-    note(LDBL_MANT_DIG == 64 ? x.words[1] & 0xffff : x.words[1]);
-}
-
-static void note_double(double value) {
-    unsigned long word = 1;
-    if (value == value) memcpy(&word, &value, sizeof word);
-    note(word);
+    note(IS_X87 ? x.words[1] & 0xffff : x.words[1]);
 }
 
 static char text[17000];
@@ -111,16 +84,6 @@ static void note_range_error(const char *number) {
     note(errno);
 }
 
-#define SWEEP(cost, action)                            \
-    state = 88172645463325252, digest = 0;             \
-    for (int i = 0; i <= ROUNDS / (cost); i++) {       \
-        real x = operand(), y = operand();             \
-        unsigned long n = pattern();                   \
-        int k;                                         \
-        action;                                        \
-    }                                                  \
-    printf("%016lx %s\n", digest, #action)
-
 int main(void) {
     SWEEP(1, note_real(x + y));
     SWEEP(1, note_real(x - y));
@@ -136,6 +99,13 @@ int main(void) {
     SWEEP(4, if (x > -1 && x < 0x1p32L) note((unsigned)x));
     SWEEP(4, if (x >= -0x1p63L && x < 0x1p63L) note((long)x));
     SWEEP(4, if (x > -1 && x < 0x1p64L) note((unsigned long)x));
+    SWEEP(4, unsigned __int128 wide = wide_pattern(); note_real(wide); note_real((__int128)wide));
+    SWEEP(4, if (x > -1 && x < 0x1p128L) note_wide(x); if (y > -0x1p127L && y < 0x1p127L) note_wide((__int128)y));
+#ifdef QUAD
+    SWEEP(2, note_real((long double)x); note_real(x * 0.1L); note(!x); note(!__builtin_signbit(x)));
+    SWEEP(40, _Float128 _Complex z = __builtin_complex((real)n, (real)1) * 3.0i; z = z * z / 2.0i; note_real(__real__ z));
+    return 0;
+#endif
     SWEEP(10, note(fpclassify(x)); note(!signbit(x)); note(!isinf(x)); note(!isnan(x)));
     SWEEP(10, note_real(fabsl(x)); note_real(copysignl(x, y)));
     SWEEP(10, note_real(truncl(x)); note_real(floorl(x)); note_real(ceill(x)));
