@@ -12,13 +12,14 @@ use fastrand::Rng;
 use crate::tools::{ARCHES, KEMPE, Verdict, execute, for_all_seeds, gcc, keep_failure, run, seeds};
 use types::{CType, Types};
 
-const SIGNATURES_PER_SEED: usize = 40;
+const SIGNATURES_PER_SEED: usize = 16;
+
+/// Seeds take these in turn.
+const BUILDS: [&[&str]; 3] = [&["-O0"], &["-O2"], &["-O2", "--registers=5"]];
 
 const PRELUDE: &str = r#"#include <stdarg.h>
-int printf(const char *, ...);
-extern int faults;
-#define CHECK(value, expected) \
-    if ((value) != (expected)) faults++, printf("line %d in %s: %s\n", __LINE__, __func__, #value)
+void check(int line, int holds);
+#define CHECK(value, expected) check(__LINE__, (value) == (expected))
 #ifdef PEER
 #define OURS(name) gcc_##name
 #define THEIRS(name) kempe_##name
@@ -28,12 +29,14 @@ extern int faults;
 #endif
 "#;
 
-const MAIN: &str = "#ifdef PEER
-int faults;
+const MAIN: &str = r#"#ifdef PEER
+int printf(const char *, ...);
+static int faults;
+void check(int line, int holds) { if (!holds) faults++, printf("line %d\n", line); }
 void kempe_call_all(void);
 int main(void) { gcc_call_all(); kempe_call_all(); return faults != 0; }
 #endif
-";
+"#;
 
 /// A variable, with a value for each of its leaves.
 struct Value {
@@ -113,32 +116,28 @@ fn source(seed: u64) -> String {
     format!("{text}\nvoid OURS(call_all)(void) {{\n{calls}}}\n{MAIN}")
 }
 
-fn check(source: &str) -> Verdict {
+fn check(source: &str, flags: &[&str]) -> Verdict {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     std::fs::write(folder.join("abi.c"), source).unwrap();
     for arch in ARCHES {
-        let gcc = gcc(arch);
+        let (gcc, target) = (gcc(arch), format!("--target={arch}-linux-gnu"));
         // Optimized code relies on more of the convention, such as how narrow values are extended.
         run(folder, &[&gcc, "-O1", "-w", "-Wno-psabi", "-DPEER", "-c", "abi.c", "-o", "gcc.o"])?;
-        for level in ["-O0", "-O2"] {
-            let target = format!("--target={arch}-linux-gnu");
-            run(
-                folder,
-                &[KEMPE, &target, level, "--verify", "-w", "-c", "abi.c", "-o", "kempe.o"],
-            )?;
-            run(folder, &[&gcc, "-static", "gcc.o", "kempe.o", "-o", "abi"])?;
-            execute(folder, arch, "./abi").map_err(|fault| format!("{arch} {level}: {fault}"))?;
-        }
+        let compile = [KEMPE, &target, "--verify", "-w", "-c", "abi.c", "-o", "kempe.o"];
+        run(folder, &[&compile, flags].concat())?;
+        run(folder, &[&gcc, "-static", "-Wl,--no-relax", "gcc.o", "kempe.o", "-o", "abi"])?;
+        execute(folder, arch, "./abi").map_err(|fault| format!("{arch} {flags:?}: {fault}"))?;
     }
     Ok(())
 }
 
 #[test]
 fn random_signatures_agree_with_gcc() {
-    for_all_seeds(seeds(4), |seed| {
+    for_all_seeds(seeds(9), |seed| {
         let source = source(seed);
         let keep = || keep_failure(&format!("abi-{seed}.c"), &source);
-        check(&source).map_err(|fault| format!("{}: {fault}", keep()))
+        check(&source, BUILDS[seed as usize % BUILDS.len()])
+            .map_err(|fault| format!("{}: {fault}", keep()))
     });
 }
