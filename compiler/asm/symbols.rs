@@ -159,15 +159,11 @@ impl Assembler<'_> {
     }
 
     pub fn define_label(&mut self, name: &str) -> Parsed {
-        let id = match name.parse() {
-            Ok(number) => {
-                let id = self.symbols.numeric(number, true, self.span)?;
-                self.symbols.numeric.insert(number, [Some(id), None]);
-                id
-            }
-            Err(_) => self.symbols.named(name, self.span),
-        };
-        self.define(id, Definition::Label(self.sections.place()))
+        let definition = Definition::Label(self.sections.place());
+        let Ok(number) = name.parse() else { return self.redefine(name, definition) };
+        let id = self.symbols.numeric(number, true, self.span)?;
+        self.symbols.numeric.insert(number, [Some(id), None]);
+        self.define(id, definition)
     }
 
     fn define(&mut self, id: SymbolId, definition: Definition) -> Parsed {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Constant, MemoryEffects, Reg, RegSet, Role};
-use crate::ir::MemType;
+use crate::ir::{MemType, SlotId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct InlineAsm {
@@ -40,6 +40,8 @@ pub enum Argument {
     Register(usize, MemType),
     /// The register holds an address, and the size is that of the object, if it has one.
     Memory(usize, u64),
+    /// Memory of this size, at an offset in a slot.
+    Frame(SlotId, i32, u64),
     Immediate(Constant),
     /// This far below the top of the stack of floats.
     Stacked(u8),

@@ -75,7 +75,7 @@ pub struct Slot {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SlotKind {
     Object,
-    /// An object that takes room even if nothing mentions it, for a debugger to find.
+    /// An object that takes room even if no instruction shows it: a debugger or an `asm` finds it.
     Variable,
     /// The stack protector's word, above all objects.
     Guard,

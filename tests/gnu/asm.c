@@ -94,6 +94,12 @@ static void registers(long a, long b) {
     int equal;
     asm("{cmpq %3, %2|cmp %2, %3}" : "=@ccl"(less), "=@cce"(equal) : "r"(a), "r"(b));
     SHOW(less), SHOW(equal);
+    // Locals need no register, and a number before an operand displaces it.
+    int pair[2] = {0}, *volatile pointer = pair, local;
+    asm("movl $5, 4%0" : "+m"(*(int (*)[2])pointer));
+    asm("movl $6, %0" : "=m"(local) : : "rax", "rbx", "rcx", "rdx", "rsi", "rdi", "r8", "r9", "r10",
+        "r11", "r12", "r13", "r14", "r15");
+    SHOW(pair[1]), SHOW(local);
 #endif
 }
 

@@ -26,7 +26,10 @@ pub fn emit<T: Target>(encoder: &mut T, out: &mut Assembler, asm: &InlineAsm, sp
         _ = match *segment {
             Segment::Text(ref part) => text.write_str(part),
             Segment::Operand { number, modifier } => {
-                text.write_str(&spell::<T>(out, asm, number, modifier))
+                let operand = spell::<T>(out, asm, number, modifier);
+                // `4%0` adds to an address, as gcc leaves out a displacement of zero.
+                let adds = operand.ends_with(')') && text.ends_with(|c: char| c.is_ascii_digit());
+                write!(text, "{}{operand}", if adds { "+" } else { "" })
             }
             Segment::Label(number) => text.write_str(&label(number + 1)),
             Segment::Unique => write!(text, "{unique}"),
@@ -68,7 +71,11 @@ fn spell<T: Target>(
     let operand = match asm.arguments[number] {
         Argument::Register(at, ty) => Spelled::Register(reg(at), ty),
         Argument::Condition(at, _) => Spelled::Register(reg(at), Type::I32.into()),
-        Argument::Memory(at, size) => Spelled::Memory(reg(at), size),
+        Argument::Memory(at, size) => Spelled::Memory { base: reg(at), offset: 0, size },
+        Argument::Frame(slot, offset, size) => {
+            let (base, start) = out.frame.address(slot);
+            Spelled::Memory { base, offset: start + i64::from(offset), size }
+        }
         Argument::Stacked(depth) => Spelled::Stacked(depth),
         Argument::Immediate(Constant::Bits(_, bits)) => Spelled::Number(bits),
         Argument::Immediate(Constant::Symbol(symbol, offset)) => {

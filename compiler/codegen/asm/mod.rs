@@ -29,6 +29,8 @@ pub struct Dialect {
     pub stack_depth: fn(&str) -> Option<u8>,
     /// Compiled code may change it right before and after a statement, so it holds no operand.
     pub scratch: Reg,
+    /// An operand in memory can name any place in the frame without a register of its own.
+    pub reaches_frame: bool,
     /// The letters that may stand between `%` and an operand's number.
     pub modifiers: &'static str,
     pub spell: fn(Spelled, Option<char>) -> String,
@@ -53,8 +55,7 @@ pub enum Letter {
 #[derive(Clone, Copy)]
 pub enum Spelled<'a> {
     Register(Reg, MemType),
-    /// At the address in the register, and of this size.
-    Memory(Reg, u64),
+    Memory { base: Reg, offset: i64, size: u64 },
     Stacked(u8),
     Number(i64),
     Symbol(&'a str),

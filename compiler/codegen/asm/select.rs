@@ -74,6 +74,12 @@ impl<T: Target> Selector<'_, T> {
                 AsmOperandKind::Input(ty, value) => self
                     .input(&mut draft, constraint, ty, value, demanded)
                     .map_err(|why| format!("{why}, for operand {number}"))?,
+                AsmOperandKind::Memory { address: Operand::Slot(slot, offset), size, .. }
+                    if T::DIALECT.reaches_frame =>
+                {
+                    self.reserve_slot(slot);
+                    Argument::Frame(slot, offset, size)
+                }
                 AsmOperandKind::Memory { address, size, .. } => {
                     let base = self.reg(address, self.function.address_type);
                     Argument::Memory(draft.add(base, Role::Use), size)

@@ -9,6 +9,7 @@ pub const DIALECT: Dialect = Dialect {
     register,
     stack_depth: |_| None,
     scratch: SCRATCH,
+    reaches_frame: false,
     modifiers: "cinzN",
     spell,
     set_condition: |_, _| None,
@@ -43,11 +44,11 @@ fn register(wanted: &str) -> Option<Option<Reg>> {
 
 fn spell(operand: Spelled, modifier: Option<char>) -> String {
     match (operand, modifier) {
-        (Spelled::Register(..) | Spelled::Memory(..), Some('i')) => String::new(),
+        (Spelled::Register(..) | Spelled::Memory { .. }, Some('i')) => String::new(),
         (_, Some('i')) => "i".into(),
         (Spelled::Register(reg, _), Some('N')) => reg.number().to_string(),
         (Spelled::Register(reg, _), _) => name(reg).into(),
-        (Spelled::Memory(base, _), _) => format!("0({})", name(base)),
+        (Spelled::Memory { base, offset, .. }, _) => format!("{offset}({})", name(base)),
         (Spelled::Number(0), Some('z')) => name(ZERO).into(),
         (Spelled::Number(number), Some('n')) => number.wrapping_neg().to_string(),
         (Spelled::Number(number), _) => number.to_string(),

@@ -68,6 +68,13 @@ impl<'a, T: Target> Selector<'a, T> {
         *self.scratch.get_or_insert_with(|| self.machine.slots.push(slot))
     }
 
+    /// Gives a slot its room even if no instruction shows it.
+    pub fn reserve_slot(&mut self, slot: SlotId) {
+        if let kind @ SlotKind::Object = &mut self.machine.slots[slot].kind {
+            *kind = SlotKind::Variable;
+        }
+    }
+
     /// A register that holds `operand`, and must not be written.
     #[inline]
     pub fn reg(&mut self, operand: Operand, ty: Type) -> Reg {

@@ -9,6 +9,7 @@ pub const DIALECT: Dialect = Dialect {
     register,
     stack_depth,
     scratch: SCRATCH,
+    reaches_frame: true,
     modifiers: "abcghknpqtwxyzHPV",
     spell,
     set_condition,
@@ -108,7 +109,7 @@ fn spell(operand: Spelled, modifier: Option<char>) -> String {
     let is_bare = matches!(modifier, Some('a' | 'c' | 'p' | 'P'));
     match (operand, modifier) {
         (Spelled::Register(_, ty), Some('z')) => suffix(ty.size().into()),
-        (Spelled::Memory(_, size), Some('z')) => suffix(size),
+        (Spelled::Memory { size, .. }, Some('z')) => suffix(size),
         (Spelled::Register(reg, _), _) if reg.class() == Class::Float => {
             let width = match modifier {
                 Some('t') => 'y',
@@ -128,8 +129,8 @@ fn spell(operand: Spelled, modifier: Option<char>) -> String {
             _ => format!("%{}", part(reg, ty.size())),
         },
         // With a displacement, a template may add to the operand, as in `4+%0`.
-        (Spelled::Memory(base, _), _) => {
-            format!("{}(%{})", if modifier == Some('H') { 8 } else { 0 }, part(base, 8))
+        (Spelled::Memory { base, offset, .. }, _) => {
+            format!("{}(%{})", offset + if modifier == Some('H') { 8 } else { 0 }, part(base, 8))
         }
         (Spelled::Stacked(0), None) => "%st".into(),
         (Spelled::Stacked(depth), _) => format!("%st({depth})"),

@@ -75,6 +75,16 @@ impl Preprocessor<'_> {
         self.next_expanded()
     }
 
+    /// `next`, but a replacement does not inherit the space before its macro's name.
+    pub fn next_as_spaced(&mut self) -> Lexeme {
+        loop {
+            let mut token = self.next_written();
+            if !self.macro_named(&mut token).is_some_and(|id| self.expand(id, token)) {
+                return token;
+            }
+        }
+    }
+
     /// The next token, with directives obeyed but no macro expanded.
     #[inline(never)]
     pub fn next_unexpanded(&mut self) -> Lexeme {

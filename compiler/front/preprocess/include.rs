@@ -113,8 +113,11 @@ impl Preprocessor<'_> {
         let mut tokens = vec![first];
         if first.is(Punct::Less) {
             while !tokens[tokens.len() - 1].is(Punct::Greater) {
-                let token = self.operand();
+                // As in gcc, the spaces that part macros from their neighbours are dropped.
+                let mut token = self.next_as_spaced();
+                token.flags.spaced &= !token.is(Punct::Greater);
                 if token.is_end() {
+                    self.put_back(token);
                     return error(first.span, "this header name has no `>`");
                 }
                 self.charge(token.spelling(&self.names).len(), first.span);

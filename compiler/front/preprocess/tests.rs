@@ -235,6 +235,7 @@ fn only_true_guards_keep_a_header_out() {
     check(twice("leaky.h"), "l l");
     check(twice("twofold.h"), "first again");
     check(twice("once.h"), "o");
+    check("#define N once\n#define E .h\n#define H < N E >\n#include H", "o");
     check("#include <next.h>\n#include <noisy.h>", "outer inner");
 }
 

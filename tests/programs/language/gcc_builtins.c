@@ -14,6 +14,9 @@ static float quiet = __builtin_nanf("0x123"), signaling = __builtin_nansf("5");
 static double wide[] = {0.1L, -1.0L / 3, LDBL_MIN, 1e4000L, 0x1.8p1L + 1, (long double)3 / 4};
 _Static_assert(__builtin_add_overflow_p(127, 1, (signed char)0), "");
 _Static_assert(__builtin_mul_overflow_p(-1ul, -1ul, 0ul) && !__builtin_sub_overflow_p(1u, 2u, 0), "");
+int unknown;
+_Static_assert(__builtin_constant_p(unknown && 0) && !__builtin_constant_p(unknown && 1), "");
+_Static_assert(__builtin_constant_p(unknown || 1 ? 2 : unknown), "");
 
 static unsigned bits(const float *value) {
     unsigned result;

@@ -281,8 +281,8 @@ impl Checker<'_> {
             },
             Builtin::Complex => self.make_complex(args, span),
             Builtin::ConstantP => {
-                let is_constant =
-                    self.is_number(args[0]) || matches!(self.kind_of(args[0]), ExprKind::String(_));
+                let is_constant = self.is_decided(args[0])
+                    || matches!(self.kind_of(args[0]), ExprKind::String(_));
                 self.integer(is_constant.into(), Ty::INT, span)
             }
             Builtin::Expect => {

@@ -3,7 +3,7 @@
 use super::Builtin;
 use crate::front::attributes::Flag;
 use crate::front::check::Checker;
-use crate::front::tree::{BinaryOp, Definition, ExprId, ExprKind};
+use crate::front::tree::{BinaryOp, Connective, Definition, ExprId, ExprKind};
 use crate::front::types::{Qualifiers, Ty, TypeKind, Unsupported};
 use crate::source::Span;
 
@@ -18,6 +18,24 @@ impl Checker<'_> {
         let pointer = self.value(pointer);
         let unknown = if kind & 2 != 0 { 0 } else { -1 };
         self.integer(self.bytes_after(pointer, kind & 1 != 0).unwrap_or(unknown), Ty::ULONG, span)
+    }
+
+    /// Whether it is a number, or would be one if `x && 0` and `x || 1` were folded as gcc does.
+    pub(super) fn is_decided(&self, mut expr: ExprId) -> bool {
+        while let ExprKind::Conditional(condition, if_true, if_false) = self.kind_of(expr)
+            && let Some(holds) = self.forced_truth(condition)
+        {
+            expr = if holds { if_true } else { if_false };
+        }
+        self.is_number(expr) || self.forced_truth(expr).is_some()
+    }
+
+    fn forced_truth(&self, expr: ExprId) -> Option<bool> {
+        let ExprKind::Logical(connective, left, right) = self.kind_of(expr) else { return None };
+        let is_variable = matches!(self.kind_of(left), ExprKind::Local(_) | ExprKind::Global(_))
+            && !self.type_of(left).is_volatile();
+        let holds = self.try_integer_constant(right)? != 0;
+        (is_variable && holds == (connective == Connective::Or)).then_some(holds)
     }
 
     /// Follows `pointer` through casts, members and constant steps to the object that it names.
