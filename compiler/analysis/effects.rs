@@ -100,6 +100,8 @@ pub struct Exposure {
     pub written: bool,
     /// Some instruction of the module loads from it by name.
     pub read: bool,
+    /// It is an alias or the target of one, so another symbol may name the same memory.
+    pub is_aliased: bool,
     /// It is data that never changes.
     pub constant: bool,
 }
@@ -296,6 +298,9 @@ fn expose(module: &Module, scans: &[Scan], whole_program: bool) -> IndexVec<Symb
         if let Content::Address(symbol, _) = chunk.content {
             exposure[symbol].address_taken = true;
         }
+    }
+    for symbol in module.aliases.iter().flat_map(|alias| [alias.symbol, alias.target]) {
+        exposure[symbol].is_aliased = true;
     }
     // `exit` calls the destructors.
     module.destructors.iter().for_each(|hook| exposure[hook.function].address_taken = true);

@@ -47,6 +47,11 @@ impl<'m> Memory<'m> {
     }
 
     #[inline]
+    fn is_aliased(&self, base: Base) -> bool {
+        matches!(base, Base::Global(global) if self.effects.exposure(global).is_aliased)
+    }
+
+    #[inline]
     pub fn may_alias(&self, a: &Location, b: &Location) -> bool {
         if a.has_anchor_of(b) {
             return a.offset < b.end() && b.offset < a.end();
@@ -55,7 +60,10 @@ impl<'m> Memory<'m> {
             (Base::Unknown, other) | (other, Base::Unknown) => {
                 a.tag.may_overlap(b.tag) && self.is_exposed(other)
             }
-            (first, second) => first == second && a.tag.may_overlap(b.tag),
+            (first, second) => {
+                (first == second || self.is_aliased(first) && self.is_aliased(second))
+                    && a.tag.may_overlap(b.tag)
+            }
         }
     }
 
@@ -70,7 +78,11 @@ impl<'m> Memory<'m> {
         }
         match location.base {
             Base::Slot(_) => false,
-            Base::Global(global) => footprint.names(global),
+            Base::Global(global) => {
+                footprint.names(global)
+                    || self.is_aliased(location.base)
+                        && footprint.to_exposed.may_overlap(location.tag)
+            }
             Base::Unknown => {
                 footprint.to_exposed.may_overlap(location.tag)
                     || self.pointers.escaped_globals().iter().any(|global| {

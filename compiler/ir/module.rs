@@ -181,7 +181,7 @@ pub struct Hook {
 }
 
 /// Another name that the object defines. To the optimizer `symbol` is a mere declaration, and
-/// `target` a definition that is `used`.
+/// `target` a definition that is `used`. Either may name the memory of the other.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Alias {
     pub symbol: SymbolId,

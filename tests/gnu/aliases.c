@@ -27,6 +27,8 @@ __attribute__((common)) int merged;
 static int maybe_absent(void) __attribute__((weakref("absent")));
 static int maybe_twice(int) __attribute__((weakref, alias("twice")));
 
+__attribute__((noinline)) static void bump(void) { weakly_same++; }
+
 int main(void) {
     printf("%d %d %d %d\n", early(), other_name(2), renamed(3), missing ? missing() : -1);
     printf("%d %d %d %d\n", direct(1), chained(2), replaceable(3), local(4));
@@ -34,5 +36,8 @@ int main(void) {
     counter = 6, same++, weakly_same *= 2, merged += counter;
     printf("%d %d %d %d\n", counter, same, weakly_same, merged);
     counter = 2, *pointer = 3;
+    printf("%d\n", counter);
+    for (int i = 0; i < 20; i++) counter += i, *pointer ^= 1;
+    counter++, bump();
     printf("%d\n", counter);
 }

@@ -155,14 +155,6 @@ impl FunctionLowering<'_, '_> {
         self.emit_asm(Asm { volatile: true, ..empty(vec![AsmOperand { constraint, kind }]) }, span)
     }
 
-    /// The same address, as one that may lead anywhere.
-    pub fn conceal(&mut self, address: Operand, span: Span) -> Operand {
-        let ty = self.address_type().into();
-        let output = AsmOperand { constraint: "r".into(), kind: AsmOperandKind::Output(ty) };
-        let input = AsmOperand { constraint: "0".into(), kind: AsmOperandKind::Input(ty, address) };
-        self.emit_asm(empty(vec![output, input]), span)[0].into()
-    }
-
     /// Without a frame there is no place for any value, so only constants may be operands.
     pub fn naked_statement(&mut self, id: StmtId) {
         let (program, span) = (self.program, self.program.stmts[id].span);

@@ -28,9 +28,6 @@ impl<'a> UnitLowering<'a> {
             _ => (&[][..], 0),
         };
         let chunks = self.chunks(items);
-        self.module.symbols[symbol].traits.opaque |= chunks.iter().any(|chunk| {
-            matches!(chunk.content, Content::Address(to, _) if self.second_names.contains(&to))
-        });
         let size = program.types.size(global.ty).unwrap_or(0) + flexible_size;
         let align = variable_alignment(&program.types, global.ty, global.attributes.align);
         let is_common = self.is_common(global);

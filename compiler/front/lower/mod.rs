@@ -34,7 +34,7 @@ use crate::ir::{
     self, ForbiddenCall, Hook, Level, Module, Purity, Symbol, SymbolId, SymbolKind, Traits,
 };
 use crate::source::{Diagnostic, SourceMap, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 struct UnitLowering<'a> {
     program: &'a Program,
@@ -47,9 +47,6 @@ struct UnitLowering<'a> {
     symbols: IndexVec<GlobalId, Option<SymbolId>>,
     /// Asm labels and `__builtin_` prefixes let several declarations name one symbol.
     linked_symbols: FxHashMap<Name, SymbolId>,
-    /// The aliases of data that uses name. The optimizer takes two symbols for two objects, so it
-    /// must not learn that a pointer leads to one of these.
-    second_names: FxHashSet<SymbolId>,
     strings: FxHashMap<&'a [u8], SymbolId>,
     wide_constants: FxHashMap<[u8; 16], SymbolId>,
     /// By the record, and the alignment that it is passed with.
@@ -86,7 +83,6 @@ pub fn lower(
         earlier_errors: 0,
         symbols: IndexVec::filled(None, program.globals.len()),
         linked_symbols: FxHashMap::default(),
-        second_names: FxHashSet::default(),
         strings: FxHashMap::default(),
         wide_constants: FxHashMap::default(),
         layouts: FxHashMap::default(),
@@ -188,9 +184,6 @@ impl<'a> UnitLowering<'a> {
         }
         let meant = self.sure_target(id).unwrap_or_else(|| self.definer(id));
         let symbol = if meant == id { self.new_symbol(id) } else { self.symbol(meant) };
-        if meant == id && self.is_data_alias(id) {
-            self.second_names.insert(symbol);
-        }
         if let Some(notice) = self.program.globals[id].attributes.call_notice {
             let message = notice.text.map_or("", |text| self.program.names.text(text)).into();
             let forbidden = ForbiddenCall { callee: symbol, severity: notice.severity, message };

@@ -235,7 +235,6 @@ impl FunctionLowering<'_, '_> {
         let (value, ty) = (Operand::Global(symbol, 0), self.address_type());
         match self.unit.module.symbols[symbol].traits.thread_local {
             Some(_) => self.code.value(Op::Unary { op: UnaryOp::ThreadAddress, ty, value }, span),
-            None if self.unit.second_names.contains(&symbol) => self.conceal(value, span),
             None => value,
         }
     }

@@ -48,12 +48,6 @@ impl UnitLowering<'_> {
             .then_some(target)
     }
 
-    pub(super) fn is_data_alias(&self, id: GlobalId) -> bool {
-        let global = &self.program.globals[id];
-        matches!(global.definition, Definition::Alias { .. })
-            && !self.program.types.is_function(global.ty)
-    }
-
     /// The symbol that has the name of a definition, even if its uses mean another.
     pub(super) fn own_symbol(&mut self, id: GlobalId) -> SymbolId {
         if self.sure_target(id).is_some() { self.new_symbol(id) } else { self.symbol(id) }
