@@ -251,18 +251,23 @@ impl Checker<'_> {
         self.pair(steps, result, span)
     }
 
+    /// The letter for a real type in the names of libgcc's routines.
+    pub(super) fn float_mode(&self, real: Ty) -> char {
+        match (self.types().wide_format(real), self.types().size(real)) {
+            (Some(LongDouble::X87), _) => 'x',
+            (Some(LongDouble::Binary128), _) => 't',
+            (None, Some(4)) => 's',
+            (None, _) => 'd',
+        }
+    }
+
     /// One of libgcc's, such as `__muldc3`.
     fn call_complex_routine(&mut self, op: BinaryOp, parts: [ExprId; 4], span: Span) -> ExprId {
         let (types, real) = (self.types(), self.type_of(parts[0]));
         let Some(ty) = types.complex_of(real) else {
             return self.refuse_operand(real, span);
         };
-        let mode = match (types.wide_format(real), types.size(real)) {
-            (Some(LongDouble::X87), _) => 'x',
-            (Some(LongDouble::Binary128), _) => 't',
-            (None, Some(4)) => 's',
-            (None, _) => 'd',
-        };
+        let mode = self.float_mode(real);
         let verb = if op == BinaryOp::Multiply { "mul" } else { "div" };
         let result = self.call_runtime(&format!("__{verb}{mode}c3"), &parts, ty, span);
         self.convert(result, ty)

@@ -49,6 +49,11 @@ int main(int one, char **words) {
            __builtin_classify_type(1.f), __builtin_classify_type(records[0]));
     printf("%d %s %d\n", __builtin_LINE(), __builtin_FUNCTION(), !strcmp(__builtin_FILE(), __FILE__));
 
+    printf("%a %a %g %g\n", __builtin_powi(1.1, 37 * one), __builtin_powif(0.3f, -5 * one),
+           (double)__builtin_powil(-2, 61 * one), __builtin_powi(0, one - 1));
+    char *aligned = __builtin_alloca_with_align(one + 99, 4096);
+    printf("%d\n", (int)((unsigned long)memset(aligned, 1, 100) % 512) + aligned[99]);
+
     char text[8];
     SIZES(text + 3);
     SIZES(&records[1].name[2]);

@@ -40,6 +40,7 @@ impl SpecialForm {
 #[derive(Clone, Copy)]
 pub enum Builtin {
     Alloca,
+    AllocaAligned,
     AssumeAligned,
     Bits(BitOp, Ty),
     Choose,
@@ -62,6 +63,7 @@ pub enum Builtin {
     /// The same test, whose third operand only gives the type.
     OverflowsP(BinaryOp),
     Parity(Ty),
+    Power(Ty),
     Prefetch,
     Quiet(Relation),
     RedundantSignBits(Ty),
@@ -97,6 +99,10 @@ impl Builtin {
         let width = if name.ends_with('l') { Ty::ULONG } else { Ty::UINT };
         Some(match name {
             "alloca" => Alloca,
+            "alloca_with_align" => AllocaAligned,
+            "powi" => Power(Ty::DOUBLE),
+            "powif" => Power(Ty::FLOAT),
+            "powil" => Power(Ty::LONG_DOUBLE),
             "assume_aligned" => AssumeAligned,
             "bswap16" => Bits(BitOp::SwapBytes, Ty::of(Integer::UShort)),
             "bswap32" => Bits(BitOp::SwapBytes, Ty::UINT),
@@ -172,7 +178,8 @@ impl Builtin {
             Machine(builtin) => builtin.arity(),
             Prefetch | VaStart => (1, true),
             AssumeAligned | Expect => (2, true),
-            Complex | LessGreater | ObjectSize | Quiet(_) | Unordered | VaCopy => (2, false),
+            AllocaAligned | Complex | LessGreater | ObjectSize | Power(_) | Quiet(_)
+            | Unordered | VaCopy => (2, false),
             Choose | Overflows(..) | OverflowsP(_) => (3, false),
             Classify(Class::Any) => (6, false),
             _ => (1, false),
@@ -244,6 +251,15 @@ impl Checker<'_> {
             Builtin::Alloca => {
                 let size = first(self, Ty::ULONG);
                 self.intrinsic(Intrinsic::Alloca, &[size], Ty::VOID_POINTER, span)
+            }
+            Builtin::AllocaAligned => {
+                let size = first(self, Ty::ULONG);
+                self.aligned_alloca(size, args[1], span)
+            }
+            Builtin::Power(ty) => {
+                let args =
+                    [first(self, ty), self.coerce(args[1], Ty::INT, Destination::Argument(1))];
+                self.call_runtime(&format!("__powi{}f2", self.float_mode(ty)), &args, ty, span)
             }
             Builtin::AssumeAligned => self.cast(args[0], Ty::VOID_POINTER, span),
             Builtin::Prefetch | Builtin::VaEnd => self.cast(args[0], Ty::VOID, span),
@@ -328,6 +344,25 @@ impl Checker<'_> {
                 self.intrinsic(Intrinsic::VaStart, &[list], Ty::VOID, span)
             }
         }
+    }
+
+    /// Takes enough to round the address up.
+    fn aligned_alloca(&mut self, size: ExprId, bits: ExprId, span: Span) -> ExprId {
+        let slack = match self.integer_constant(bits, "the alignment") {
+            Some(bits @ 8..0x8000_0000) if bits.count_ones() == 1 => bits as i64 / 8 - 1,
+            Some(_) => {
+                return self
+                    .invalid(span, "the alignment must be a power of two, of 8 bits or more");
+            }
+            None => return self.poison(span),
+        };
+        let [slack, mask] = [slack, !slack].map(|value| self.integer(value, Ty::ULONG, span));
+        let size = self.binary(Operator::Arithmetic(BinaryOp::Add), size, slack);
+        let start = self.intrinsic(Intrinsic::Alloca, &[size], Ty::VOID_POINTER, span);
+        let start = self.conversion(start, Ty::ULONG, span);
+        let beyond = self.binary(Operator::Arithmetic(BinaryOp::Add), start, slack);
+        let aligned = self.binary(Operator::Arithmetic(BinaryOp::And), beyond, mask);
+        self.conversion(aligned, Ty::VOID_POINTER, span)
     }
 
     pub(super) fn intrinsic(
