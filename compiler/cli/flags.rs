@@ -234,7 +234,7 @@ const QUERIES: &[Flag] = &[
     switch("--list-passes", "Print the names of the passes", |it| it.query = Some(Query::Passes)),
     switch("--man", "Print the man page", |it| it.query = Some(Query::ManPage)),
     valued("--completions", "bash|zsh|fish", "Print the completions for a shell", completions),
-    switch("-v", "Show the version, and how the system's linker is called", verbose),
+    switch("-v", "Show the version, the folders of headers, and the linker's command", verbose),
 ];
 
 pub fn set<T>(field: &mut T, value: T) -> Outcome {

@@ -1,6 +1,6 @@
 //! gcc's `-print-*` flags, with which build systems ask where libraries and tools are.
 
-use kempe::Input;
+use kempe::{HeaderDir, Input, Options};
 
 use super::console::{Console, Stop};
 use super::request::Request;
@@ -59,6 +59,23 @@ impl Location {
             }
         })
     }
+}
+
+/// In gcc's words, which CMake and Meson look for.
+pub fn search_list(options: &Options) -> String {
+    let (mut quoted, mut angled) = (String::new(), String::new());
+    for dir in options.searched_header_dirs() {
+        let (list, dir) = match dir {
+            HeaderDir::Quote(dir) => (&mut quoted, dir),
+            HeaderDir::User(dir) | HeaderDir::System(dir) => (&mut angled, dir),
+            _ => continue,
+        };
+        *list += &format!(" {}\n", dir.display());
+    }
+    format!(
+        "#include \"...\" search starts here:\n{quoted}\
+         #include <...> search starts here:\n{angled}End of search list.\n"
+    )
 }
 
 /// The system's `cc` links, so it alone knows where it looks.

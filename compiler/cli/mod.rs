@@ -47,6 +47,9 @@ fn carry_out(request: &Request, console: Console) -> Result<ExitCode, Stop> {
     }
     if request.verbose {
         console.print(&format!("kempe version {VERSION}\nTarget: {}\n", request.options.target));
+        if request.sources().next().is_some() {
+            console.print(&locations::search_list(&request.options));
+        }
     }
     if !request.options.no_warnings {
         console.print(&harmless::notes(request));

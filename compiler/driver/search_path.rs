@@ -74,6 +74,19 @@ pub fn include_dirs(options: &Options) -> Vec<IncludeDir> {
     dirs
 }
 
+impl Options {
+    /// The folders on disk that `#include` searches, in order. kempe's own headers are in none.
+    pub fn searched_header_dirs(&self) -> Vec<HeaderDir> {
+        let on_disk = |dir| match dir {
+            IncludeDir::Quote(dir) => Some(HeaderDir::Quote(dir)),
+            IncludeDir::User(dir) => Some(HeaderDir::User(dir)),
+            IncludeDir::System(dir) => Some(HeaderDir::System(dir)),
+            IncludeDir::Embedded(_) | IncludeDir::Resources(_) => None,
+        };
+        include_dirs(self).into_iter().filter_map(on_disk).collect()
+    }
+}
+
 /// A leading `=` or `$SYSROOT` stands for the system's root, if one is named.
 fn under_sysroot(dir: &Path, options: &Options) -> PathBuf {
     let bytes = dir.as_os_str().as_bytes();

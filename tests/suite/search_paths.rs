@@ -26,6 +26,19 @@ fn a_folder_is_searched_once_in_any_spelling() {
 }
 
 #[test]
+fn the_search_list_is_shown_in_gccs_words() {
+    let scratch = Scratch::with(&[("a.c", ""), ("one/h.h", ""), ("two/h.h", ""), ("end/h.h", "")]);
+    let [ours, theirs] = ["kempe", "gcc"].map(|cc| {
+        scratch.quietly(&format!(
+            "{cc} -E -v -isystem end -Itwo -Iabsent -iquote one a.c 2>&1 |
+            sed -n '/^#include \"/,/^End/p' | grep -v /gcc/"
+        ))
+    });
+    assert_eq!(ours, theirs);
+    assert!(ours.contains(" two\n end\n"), "{ours}");
+}
+
+#[test]
 fn the_environment_adds_folders() {
     let scratch = Scratch::with(&[
         ("a.c", "#include <h.h>\n"),
