@@ -91,6 +91,21 @@ fn optimized_frames(processor: &str) {
     ]);
 }
 
+fn wide_numbers(processor: &str) {
+    let source = "__attribute__((noipa)) __int128 next(__int128 n) {
+        return n + 1;
+    }
+    _Float128 third = 1 / 3.0f128;
+    int main(void) { return next(-((__int128)1 << 70)) > third; }";
+    for level in ["-O0", "-O2"] {
+        #[rustfmt::skip]
+        converse(source, &format!("--target {processor} {level}"), &[
+            ("tbreak next\ncontinue\nwhatis n", &["n=-1180591620717411303424", "= __int128"]),
+            ("print third", &["= 0.3333333333333333333333333333"]),
+        ]);
+    }
+}
+
 /// A stop at a line, with the numbers in each variable. `None` is one that was optimized out.
 type Stop = (String, BTreeMap<String, Vec<Option<String>>>);
 
@@ -168,6 +183,7 @@ on_both_processors!(
     tour_with_the_builtin_linker,
     tour_with_gnu_ld,
     optimized_frames,
+    wide_numbers,
     optimized_values_are_true,
     the_code_is_the_same,
     addresses_have_lines,
