@@ -10,6 +10,9 @@ use crate::ir::{Observer, PassPanic};
 use crate::source::{Diagnostic, Severity, SourceMap, Span};
 use crate::threads;
 
+/// Passes that earlier versions had. Options may still name them.
+const RETIRED_PASSES: &[&str] = &["sccp"];
+
 /// A step failed, and has reported why.
 #[derive(Debug)]
 pub struct Rejected(());
@@ -102,7 +105,8 @@ impl<'a> Session<'a> {
 
     fn check_pass_names(&mut self) -> Step<()> {
         let printed = self.options.print_after.iter().filter(|name| *name != "all");
-        let mut named = printed.chain(&self.options.disabled_passes);
+        let named = printed.chain(&self.options.disabled_passes);
+        let mut named = named.filter(|name| !RETIRED_PASSES.contains(&name.as_str()));
         let Some(unknown) = named.find(|name| !pass_names().contains(&name.as_str())) else {
             return Ok(());
         };

@@ -18,7 +18,6 @@ mod loops;
 mod merge_tests;
 mod pipeline;
 mod propagate;
-mod sccp;
 mod simplify;
 mod sink;
 mod sroa;

@@ -4,7 +4,7 @@
 use super::loops::{bulk, closed_form, hoist, induction, rotate, unroll};
 use super::{
     Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, merge_tests,
-    propagate, sccp, simplify, sink, sroa, ssa, state_machines, tail_calls, thread,
+    propagate, simplify, sink, sroa, ssa, state_machines, tail_calls, thread,
 };
 use crate::ir::Function;
 use crate::ir::decision::PassRemark;
@@ -27,7 +27,6 @@ const fn pass(name: &'static str, run: fn(&mut Function, &mut Context) -> bool) 
 const CONTROL_FLOW: Pass = Pass { is_required: true, ..pass("control-flow", control_flow::run) };
 const SSA: Pass = Pass { is_required: true, ..pass("ssa", ssa::run) };
 const PROPAGATE: Pass = pass("propagate", propagate::run);
-const SCCP: Pass = pass("sccp", sccp::run);
 const SIMPLIFY: Pass = pass("simplify", simplify::run);
 const CSE: Pass = pass("cse", cse::run);
 const DEAD_CODE: Pass = pass("dead-code", dead_code::run);
@@ -81,9 +80,8 @@ pub const O2_EARLY: &[Step] = &[
     IfChanged(&[Run(INLINE)], &[Run(SIMPLIFY)]),
     // Inlining ends the escape of a slot whose address was an argument.
     IfChanged(&[Run(SROA)], &[Run(SIMPLIFY)]),
-    IfLoops(&[Run(SCCP)]), // Without a cycle, `simplify` has found the same constants.
-    Run(DEAD_CODE),        // A reuse would keep a dead evaluation alive.
-    Run(CSE),              // Threading compares tests by their operands, which must match.
+    Run(DEAD_CODE), // A reuse would keep a dead evaluation alive.
+    Run(CSE),       // Threading compares tests by their operands, which must match.
     // `min-max` takes its branches before threading can copy them. A recursion that becomes a loop
     // may then be inlined.
     IfChanged(

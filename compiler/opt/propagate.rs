@@ -98,7 +98,7 @@ impl Problem for Flow<'_> {
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
     if function.ssa {
-        return super::sccp::run(function, context);
+        return super::simplify::run(function, context);
     }
     let graph = context.graph(function);
     let cfg = &graph.cfg;

@@ -156,6 +156,7 @@ fn passes_can_be_listed_printed_timed_and_skipped() {
     let times = scratch.sh("kempe -c a.c --time-passes").succeeds().stderr;
     assert!(times.contains("preprocess") && times.contains("total"), "{times}");
 
+    scratch.quietly("kempe -c a.c --disable sccp");
     let all = passes.lines().collect::<Vec<_>>().join(",");
     assert!(!scratch.quietly("kempe --emit ir a.c").contains("77"));
     assert!(scratch.quietly(&format!("kempe --emit ir a.c --disable {all}")).contains("77"));
