@@ -10,12 +10,24 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=runtime");
+    link_at_fixed_address()?;
     let mut code = String::new();
     embed(&mut code, "FREESTANDING_HEADERS", Path::new("runtime/freestanding"))?;
     embed(&mut code, "LIBRARY_HEADERS", Path::new("runtime/include"))?;
     let library = embed(&mut code, "LIBRARY", Path::new("runtime/lib"))?;
     writeln!(code, "const PROVIDERS: &[(&str, usize)] = &{:?};", providers(&library)?)?;
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("runtime.rs"), code)?)
+}
+
+/// A position-independent command would be relocated at each start, which writes to some eighty
+/// pages and takes 2% of a typical compilation.
+fn link_at_fixed_address() -> Result<()> {
+    let is_static =
+        env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|all| all.contains("crt-static"));
+    if env::var("TARGET")?.ends_with("-linux-gnu") && !is_static {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
+    Ok(())
 }
 
 /// Declares a table of the files under `root`, and returns their paths in its order.
