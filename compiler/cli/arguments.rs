@@ -85,7 +85,8 @@ impl Parser {
     fn flag(&mut self, argument: &OsStr) -> Result<(), String> {
         let shown = argument.to_string_lossy();
         let is_unmet = self.request.unmet.record(&shown);
-        let candidates = flags::all().filter_map(|flag| Some((flag, glued_value(flag, argument)?)));
+        let candidates =
+            flags::all().filter_map(|flag| Some((flag, glued_value(flag, argument, &shown)?)));
         let found = candidates.max_by_key(|(flag, _)| flag.name.len());
         let Some((flag, glued)) = found else {
             return if is_unmet || is_harmless(&shown) {
@@ -145,10 +146,10 @@ impl Parser {
 }
 
 /// What follows the name of `flag`, if `argument` is that flag.
-fn glued_value<'a>(flag: &Flag, argument: &'a OsStr) -> Option<&'a OsStr> {
+fn glued_value<'a>(flag: &Flag, argument: &'a OsStr, shown: &str) -> Option<&'a OsStr> {
     if let Action::Toggle(_) = flag.action {
-        let is_same = |it: &str| flags::polarity(it).0 == flags::polarity(flag.name).0;
-        return argument.to_str().is_some_and(is_same).then_some(OsStr::new(""));
+        return (flags::polarity(shown).0 == flags::polarity(flag.name).0)
+            .then_some(OsStr::new(""));
     }
     let rest = argument.as_bytes().strip_prefix(flag.name.as_bytes())?;
     let value = match flag.action {

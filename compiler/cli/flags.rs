@@ -3,7 +3,6 @@
 //! Build systems speak gcc's dialect, with long names behind one dash and values glued on, which
 //! no argument-parsing crate accepts.
 
-use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::str::FromStr;
@@ -49,14 +48,11 @@ pub fn all() -> impl Iterator<Item = &'static Flag> {
     GROUPS.iter().flat_map(|group| group.flags)
 }
 
-/// The form of `flag` without `no-`, and whether that is the form given.
-pub fn polarity(flag: &str) -> (Cow<'_, str>, bool) {
-    match flag.split_at_checked("-fno-".len()) {
-        Some((start @ ("-fno-" | "-mno-"), name)) => {
-            (format!("{}{name}", &start[..2]).into(), false)
-        }
-        _ => (flag.into(), true),
-    }
+/// The two parts of `flag` around any `no-`, and whether it has none.
+pub fn polarity(flag: &str) -> ([&str; 2], bool) {
+    let (kind, name) = flag.split_at_checked("-f".len()).unwrap_or((flag, ""));
+    let negated = name.strip_prefix("no-").filter(|_| matches!(kind, "-f" | "-m"));
+    ([kind, negated.unwrap_or(name)], negated.is_none())
 }
 
 pub const fn switch(name: &'static str, help: &'static str, set: fn(&mut Request)) -> Flag {

@@ -93,7 +93,7 @@ impl Unmet {
 }
 
 pub fn is_harmless(flag: &str) -> bool {
-    let (positive, _) = super::flags::polarity(flag);
+    let positive = super::flags::polarity(flag).0.concat();
     is_in(DEFAULTS, flag) || UNOBSERVABLE.iter().any(|list| is_in(list, &positive))
 }
 

@@ -31,8 +31,9 @@ pub fn compile_all<T: Target>(
     // A linker may put sections any distance apart.
     let is_one_section =
         module.functions.iter().all(|it| !has_own_section(it, &module.machine, &options.code));
-    let is_small_module =
-        is_one_section && !module.needs_assembler() && guess <= SMALL_MODULE_BYTES;
+    // Code with assembly text is always listed.
+    let has_text = options.listing && module.needs_assembler();
+    let is_small_module = is_one_section && !has_text && guess <= SMALL_MODULE_BYTES;
     let mut finished = IndexVec::filled(None, module.functions.len());
     compile_in_waves::<T>(module, options, observer, is_small_module, &mut finished);
 
@@ -70,7 +71,7 @@ fn compile_in_waves<T: Target>(
         symbol_aligns[data.symbol] = data.align;
     }
     let symbol_aligns = &symbol_aligns;
-    let (helpers, has_asm) = (&Helpers::of(module), module.inline_assembly().next().is_some());
+    let helpers = &Helpers::of(module);
     let mut clobbers = Clobbers::filled(None, module.symbols.len());
     let waves: Vec<Vec<FunctionId>> = if wants(options, observer, CLOBBERS) {
         CallGraph::new(module).waves(false)
@@ -93,7 +94,6 @@ fn compile_in_waves<T: Target>(
             anchors,
             symbol_aligns,
             helpers,
-            has_asm,
             is_small_module,
         };
         let compile = |id| (id, pipeline::compile::<T>(context, function(id)));

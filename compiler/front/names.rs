@@ -141,9 +141,9 @@ impl Names {
     pub fn new(options: &Options) -> Self {
         let mut names = Names {
             slots: vec![None; INITIAL_SLOTS],
-            text: Vec::with_capacity(INITIAL_SLOTS * 4),
-            extents: Vec::with_capacity(INITIAL_SLOTS / 4).into(),
-            prefixes: Vec::with_capacity(INITIAL_SLOTS / 4).into(),
+            text: Vec::with_capacity(INITIAL_SLOTS * 8),
+            extents: Vec::with_capacity(INITIAL_SLOTS / 2).into(),
+            prefixes: Vec::with_capacity(INITIAL_SLOTS / 2).into(),
             keywords: IndexVec::new(),
             literal_text: Vec::new(),
             literals: IndexVec::new(),

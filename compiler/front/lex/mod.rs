@@ -154,8 +154,7 @@ impl Lexer {
         while let Some(&byte) = text.get(self.at) {
             match byte {
                 b' ' | b'\t' | b'\r' | 0x0b | 0x0c => {
-                    let rest = &text[self.at + 1..];
-                    self.at += 1 + rest.iter().take_while(|&&next| next == byte).count();
+                    self.at = run_end(text, self.at, |next| next == byte);
                 }
                 b'\n' if self.in_directive => return false,
                 b'\n' => {
@@ -194,17 +193,9 @@ impl Lexer {
 
     /// Moves to the newline that ends this logical line, without making tokens.
     pub fn skip_line(&mut self, text: &[u8]) {
-        static MATTERS: [bool; 256] = {
-            let mut table = [false; 256];
-            table[b'\n' as usize] = true;
-            table[b'/' as usize] = true;
-            table[b'\\' as usize] = true;
-            table[b'"' as usize] = true;
-            table[b'\'' as usize] = true;
-            table
-        };
+        let is_inert = |byte| b"\n/\\\"'".iter().fold(true, |all, &mark| all & (byte != mark));
         loop {
-            self.at = run_end(text, self.at, |byte| !MATTERS[usize::from(byte)]);
+            self.at = run_end(text, self.at, is_inert);
             match text.get(self.at) {
                 None | Some(b'\n') => return,
                 Some(b'/') => self.at += usize::from(!self.skip_comment(text)),

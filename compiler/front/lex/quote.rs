@@ -1,6 +1,6 @@
 //! The quotes that C23 lets into other tokens: those of `1'000` and `u8'a'`.
 
-use super::scan::{IS_WORD_BYTE, LexemeKind, byte_at, number, quoted, scan};
+use super::scan::{LexemeKind, byte_at, is_word_byte, number, quoted, scan};
 use std::borrow::Cow;
 
 /// [`scan`], by the rules of either C23 or the editions before it.
@@ -16,7 +16,7 @@ pub fn scan_edition(text: &[u8], start: usize, is_c23: bool) -> (LexemeKind, usi
 }
 
 fn separated_end(text: &[u8], mut end: usize) -> usize {
-    while byte_at(text, end) == b'\'' && IS_WORD_BYTE[usize::from(byte_at(text, end + 1))] {
+    while byte_at(text, end) == b'\'' && is_word_byte(byte_at(text, end + 1)) {
         end = number(text, end + 2).1;
     }
     end
@@ -25,13 +25,13 @@ fn separated_end(text: &[u8], mut end: usize) -> usize {
 /// The end of the number in which the quote at `at` separates digits, if it does. Text that is only
 /// skipped needs no edition: no valid program has a character constant right after a number.
 pub fn number_around(text: &[u8], at: usize) -> Option<usize> {
-    let length = text[..at].iter().rev().take_while(|&&it| IS_WORD_BYTE[usize::from(it)]).count();
+    let length = text[..at].iter().rev().take_while(|&&it| is_word_byte(it)).count();
     text[at - length].is_ascii_digit().then(|| separated_end(text, at)).filter(|&end| end > at)
 }
 
 /// A number's spelling without its separators. `None` if one does not stand between two digits.
 pub fn without_separators(spelling: &[u8]) -> Option<Cow<'_, [u8]>> {
-    if !spelling.contains(&b'\'') {
+    if spelling.iter().all(|&byte| byte != b'\'') {
         return Some(spelling.into());
     }
     let radix = if matches!(spelling, [b'0', b'x' | b'X', ..]) { 16 } else { 10 };

@@ -20,15 +20,14 @@ pub enum LexemeKind {
     Stray,
 }
 
-pub static IS_WORD_BYTE: [bool; 256] = {
-    let mut table = [false; 256];
-    let mut byte = 0u8;
-    while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$';
-        byte += 1;
-    }
-    table
-};
+#[inline(always)]
+pub const fn is_word_byte(byte: u8) -> bool {
+    // Without branches, so that `run_end` can test many bytes at once.
+    ((byte | 0x20).wrapping_sub(b'a') < 26)
+        | (byte.wrapping_sub(b'0') < 10)
+        | (byte == b'_')
+        | (byte == b'$')
+}
 
 /// What the first byte of a token tells about it.
 #[derive(Clone, Copy)]
@@ -48,7 +47,7 @@ pub static STARTS: [Start; 256] = {
             table[byte as usize] = Start::Lone(punct);
         } else if let Some(punct) = short_punct(byte) {
             table[byte as usize] = Start::Short(punct);
-        } else if IS_WORD_BYTE[byte as usize] && !byte.is_ascii_digit() && byte != b'$' {
+        } else if is_word_byte(byte) && !byte.is_ascii_digit() && byte != b'$' {
             table[byte as usize] = Start::Word;
         }
         byte += 1;
@@ -114,18 +113,19 @@ pub fn may_extend(byte: u8) -> bool {
 /// The end of the run of ASCII word bytes at `at`.
 #[inline(always)]
 pub fn word_end(text: &[u8], at: usize) -> usize {
-    run_end(text, at, |byte| IS_WORD_BYTE[usize::from(byte)])
+    run_end(text, at, is_word_byte)
 }
 
 /// The first place from `at` on whose byte does not belong.
 #[inline(always)]
 pub fn run_end(text: &[u8], mut at: usize, belongs: impl Fn(u8) -> bool) -> usize {
-    // Eight bytes to a bounds check.
-    while let Some(bytes) = text[at..].first_chunk::<8>() {
-        if let Some(length) = bytes.iter().position(|&byte| !belongs(byte)) {
-            return at + length;
+    // This becomes a few vector instructions, and no branch depends on the length of a short run.
+    while let Some(bytes) = text[at..].first_chunk::<16>() {
+        let ends = u128::from_le_bytes(bytes.map(|byte| if belongs(byte) { 0 } else { u8::MAX }));
+        if ends != 0 {
+            return at + ends.trailing_zeros() as usize / 8;
         }
-        at += 8;
+        at += bytes.len();
     }
     at + text[at..].iter().take_while(|&&byte| belongs(byte)).count()
 }
@@ -186,7 +186,7 @@ pub fn number(text: &[u8], mut end: usize) -> (LexemeKind, usize) {
         let byte = byte_at(text, end);
         let is_exponent_sign =
             || matches!((text[end - 1] | 0x20, byte), (b'e' | b'p', b'+' | b'-'));
-        if !(IS_WORD_BYTE[usize::from(byte)] || byte == b'.' || is_exponent_sign()) {
+        if !(is_word_byte(byte) || byte == b'.' || is_exponent_sign()) {
             return (LexemeKind::Number, end);
         }
         end += 1;

@@ -55,7 +55,7 @@ impl Parser<'_> {
 
     pub(super) fn declaration(&mut self, context: Context) -> Result<()> {
         let first_length = self.check.pending_length_count();
-        self.check.pushed_visibility = self.pragmas_here().visibility;
+        self.check.pushed_visibility = self.pragmas.at(self.at).visibility;
         let specifiers = self.specifiers()?;
         if self.eat(Punct::Semicolon) {
             self.check.empty_declaration(&specifiers);

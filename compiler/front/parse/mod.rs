@@ -40,9 +40,17 @@ const GUESSED_BATCHES: usize = 16;
 
 /// What the pragmas so far have set.
 #[derive(Clone, Copy, Default)]
-struct Pragmas {
+struct Settings {
     pack: Option<u8>,
     visibility: Option<Visibility>,
+}
+
+#[derive(Default)]
+struct Pragmas {
+    /// The settings after each pragma, with the index of the next token.
+    settings: Vec<(usize, Settings)>,
+    /// Those that hold for the whole unit.
+    of_symbols: Vec<Token>,
 }
 
 struct Parser<'a> {
@@ -55,10 +63,7 @@ struct Parser<'a> {
     keyword: Option<Keyword>,
     check: Checker<'a>,
     depth: u32,
-    /// The state after each pragma, with the index of the next token.
-    pragmas: Vec<(usize, Pragmas)>,
-    /// The pragmas that hold for the whole unit.
-    symbol_pragmas: Vec<Token>,
+    pragmas: Pragmas,
     /// Those of the declarators that are open.
     derivations: Vec<Derivation>,
 }
@@ -69,9 +74,8 @@ pub fn parse(
     sources: &SourceMap,
     options: &Options,
 ) -> (Program, Vec<Diagnostic>) {
-    let feed = &mut |names: &mut Names| standard_attribute::mark_lists(feed(names), names);
-    let (mut tokens, mut pragmas, mut symbol_pragmas) = (feed(&mut names), Vec::new(), Vec::new());
-    remove_pragmas(&mut tokens, 0, &mut pragmas, &mut symbol_pragmas);
+    let (mut tokens, mut pragmas) = (feed(&mut names), Pragmas::default());
+    prepare(&mut tokens, 0, &names, &mut pragmas);
     let length =
         tokens.len() + if ends_unit(&tokens) { 0 } else { GUESSED_BATCHES * Stream::BATCH };
     let mut parser = Parser {
@@ -83,40 +87,51 @@ pub fn parse(
         check: Checker::new(names, length, sources, options),
         depth: 0,
         pragmas,
-        symbol_pragmas,
         derivations: Vec::new(),
     };
     parser.seek(0);
     parser.translation_unit();
-    parser.check.apply_symbol_pragmas(&parser.symbol_pragmas);
+    parser.check.apply_symbol_pragmas(&parser.pragmas.of_symbols);
     parser.check.finish()
 }
 
-/// `start` is the index that the batch's first token gets.
-fn remove_pragmas(
-    batch: &mut Vec<Token>,
-    start: usize,
-    pragmas: &mut Vec<(usize, Pragmas)>,
-    symbol_pragmas: &mut Vec<Token>,
-) {
-    let mut next = start;
-    batch.retain(|token| {
-        let before = || pragmas.last().map_or_else(Pragmas::default, |&(_, state)| state);
-        let state = match token.kind {
-            TokenKind::Pack(pack) => Pragmas { pack, ..before() },
-            TokenKind::Visibility(visibility) => Pragmas { visibility, ..before() },
+/// Takes the pragmas out of a batch whose first token gets the index `start`, and makes the first
+/// bracket of each `[[` a keyword. A batch ends with `;`, so no such pair is split between two.
+fn prepare(batch: &mut Vec<Token>, start: usize, names: &Names, pragmas: &mut Pragmas) {
+    let (list_opener, mut kept) = (names.find("[["), 0);
+    let tokens = &mut batch[..];
+    for at in 0..tokens.len() {
+        let before = || pragmas.at(start + kept);
+        let settings = match tokens[at].kind {
+            TokenKind::Pack(pack) => Settings { pack, ..before() },
+            TokenKind::Visibility(visibility) => Settings { visibility, ..before() },
             TokenKind::Weak(_) | TokenKind::Rename(_) => {
-                symbol_pragmas.push(*token);
-                return false;
+                pragmas.of_symbols.push(tokens[at]);
+                continue;
             }
             _ => {
-                next += 1;
-                return true;
+                tokens[kept] = tokens[at];
+                if is_punct(tokens[at], Punct::LeftBracket)
+                    && let Some((keyword, previous)) = list_opener.zip(tokens[..kept].last_mut())
+                    && is_punct(*previous, Punct::LeftBracket)
+                {
+                    previous.kind = TokenKind::Identifier(keyword);
+                }
+                kept += 1;
+                continue;
             }
         };
-        pragmas.push((next, state));
-        false
-    });
+        pragmas.settings.push((start + kept, settings));
+    }
+    batch.truncate(kept);
+}
+
+impl Pragmas {
+    /// The settings in force at the token of this index.
+    fn at(&self, index: usize) -> Settings {
+        let passed = self.settings.partition_point(|&(from, _)| from <= index);
+        self.settings[..passed].last().map_or_else(Settings::default, |&(_, settings)| settings)
+    }
 }
 
 impl Parser<'_> {
@@ -133,13 +148,9 @@ impl Parser<'_> {
     #[cold]
     fn reach_last_token(&mut self) {
         while self.at + 1 >= self.tokens.len() && !ends_unit(&self.tokens) {
-            let mut batch = (self.feed)(&mut self.check.program.names);
-            remove_pragmas(
-                &mut batch,
-                self.tokens.len(),
-                &mut self.pragmas,
-                &mut self.symbol_pragmas,
-            );
+            let names = &mut self.check.program.names;
+            let mut batch = (self.feed)(names);
+            prepare(&mut batch, self.tokens.len(), names, &mut self.pragmas);
             self.tokens.append(&mut batch);
         }
         self.at = self.at.min(self.tokens.len() - 1);
@@ -152,15 +163,11 @@ impl Parser<'_> {
             let passed = self.at - 1;
             self.tokens.drain(..passed);
             self.at = 1;
-            let over = self.pragmas.partition_point(|&(from, _)| from <= passed);
-            self.pragmas.drain(..over.saturating_sub(1));
-            self.pragmas.iter_mut().for_each(|(from, _)| *from = from.saturating_sub(passed));
+            let settings = &mut self.pragmas.settings;
+            settings
+                .drain(..settings.partition_point(|&(from, _)| from <= passed).saturating_sub(1));
+            settings.iter_mut().for_each(|(from, _)| *from = from.saturating_sub(passed));
         }
-    }
-
-    fn pragmas_here(&self) -> Pragmas {
-        let passed = self.pragmas.partition_point(|&(from, _)| from <= self.at);
-        self.pragmas[..passed].last().map_or_else(Pragmas::default, |&(_, state)| state)
     }
 
     #[inline]

@@ -5,25 +5,14 @@
 
 use super::{Parser, Result, is_punct};
 use crate::front::attributes::{Attributes, Flag};
-use crate::front::names::{Name, Names};
-use crate::front::token::{Keyword, Punct, Token, TokenKind};
-
-/// A batch ends with `;`, so no pair of brackets is split between two.
-pub(super) fn mark_lists(mut batch: Vec<Token>, names: &Names) -> Vec<Token> {
-    let Some(keyword) = names.find("[[") else { return batch };
-    for at in 1..batch.len() {
-        if is_punct(batch[at], Punct::LeftBracket) && is_punct(batch[at - 1], Punct::LeftBracket) {
-            batch[at - 1].kind = TokenKind::Identifier(keyword);
-        }
-    }
-    batch
-}
+use crate::front::names::Name;
+use crate::front::token::{Keyword, Punct, TokenKind};
 
 impl Parser<'_> {
     #[inline]
     pub(super) fn opens_standard_attributes(&self, at: usize) -> bool {
         self.keyword_of(self.tokens[at]) == Some(Keyword::Attribute)
-            && matches!(self.tokens[at].kind, TokenKind::Identifier(name) if self.check.text(name) == "[[")
+            && matches!(self.tokens[at].kind, TokenKind::Identifier(name) if self.check.program.names.bytes(name) == b"[[")
     }
 
     #[inline]

@@ -66,7 +66,7 @@ impl Parser<'_> {
         while !self.is(Punct::RightBrace) && !self.at_end() {
             self.recovering(|this| this.member_declaration(&mut members));
         }
-        let cap = self.pragmas_here().pack;
+        let cap = self.pragmas.at(self.at).pack;
         self.expect(Punct::RightBrace)?;
         self.attributes(attributes)?;
         Ok(self.check.end_record(ty, &members, *attributes, cap))

@@ -217,9 +217,10 @@ fn integer(spelling: &[u8], span: Span) -> Result<Value> {
         [b'u' | b'U', size @ ..] | [size @ .., b'u' | b'U'] => (true, size),
         size => (false, size),
     };
-    let value =
-        str::from_utf8(digits).ok().and_then(|digits| u64::from_str_radix(digits, radix).ok());
-    match (value, size) {
+    let value = digits.iter().try_fold(0u64, |value, &digit| {
+        value.checked_mul(radix.into())?.checked_add(char::from(digit).to_digit(radix)?.into())
+    });
+    match (value.filter(|_| !digits.is_empty()), size) {
         (Some(value), b"" | b"l" | b"L" | b"ll" | b"LL") => {
             Ok(Value { bits: value as i64, unsigned: has_u || i64::try_from(value).is_err() })
         }

@@ -50,6 +50,8 @@ pub struct Headers<'a> {
     headers: IndexVec<HeaderId, Header>,
     /// Every path that was tried.
     by_path: FxHashMap<OsString, Option<HeaderId>>,
+    /// Whether the folder exists, for each in which a file was missing.
+    folders: FxHashMap<OsString, bool>,
     /// The files that hold `#pragma once`, which other paths may lead to.
     once: FxHashMap<FileIdentity, HeaderId>,
     pub dependencies: Vec<Dependency>,
@@ -78,6 +80,7 @@ impl<'a> Headers<'a> {
             options,
             headers: IndexVec::new(),
             by_path: FxHashMap::default(),
+            folders: FxHashMap::default(),
             once: FxHashMap::default(),
             dependencies: Vec::new(),
             repeated_bytes: 0,
@@ -183,6 +186,12 @@ impl<'a> Headers<'a> {
         if let Some(&known) = self.by_path.get(path.as_os_str()) {
             return Ok(known);
         }
+        // Most of the C library's headers lie in a subfolder that the earlier directories lack.
+        let name_start = memchr::memrchr(b'/', path.as_os_str().as_bytes()).map_or(0, |at| at + 1);
+        let folder = OsStr::from_bytes(&path.as_os_str().as_bytes()[..name_start]);
+        if self.folders.get(folder) == Some(&false) {
+            return Ok(None);
+        }
         let header = read(&path)?.map(|(text, identity)| {
             let id = self.add_text(&path.to_string_lossy(), text, system);
             self[id].path = Some(path.clone());
@@ -190,6 +199,9 @@ impl<'a> Headers<'a> {
             self.dependencies.push(Dependency { path: path.clone(), system });
             id
         });
+        if header.is_none() && !self.folders.contains_key(folder) {
+            self.folders.insert(folder.into(), Path::new(".").join(folder).exists());
+        }
         self.by_path.insert(path.into_os_string(), header);
         Ok(header)
     }

@@ -78,7 +78,6 @@ pub enum Role {
     Optional(u32),
 }
 
-#[derive(Default)]
 pub struct Macros {
     by_name: IndexVec<Name, Option<MacroId>>,
     pub definitions: IndexVec<MacroId, Macro>,
@@ -86,6 +85,14 @@ pub struct Macros {
 }
 
 impl Macros {
+    /// With room for the common system headers, so that nothing is copied as the tables grow.
+    pub fn new() -> Self {
+        const ROOM: usize = 1 << 13;
+        let (by_name, definitions) =
+            (Vec::with_capacity(ROOM).into(), Vec::with_capacity(ROOM).into());
+        Macros { by_name, definitions, items: Vec::with_capacity(ROOM) }
+    }
+
     #[inline]
     pub fn get(&self, name: Name) -> Option<MacroId> {
         self.by_name.get(name).copied().flatten()

@@ -81,22 +81,28 @@ impl<'a> Stream<'a> {
     /// never looks ahead past one.
     pub fn batch(&mut self) -> Vec<Token> {
         let mut tokens = Vec::with_capacity(std::mem::replace(&mut self.capacity, 2 * Self::BATCH));
-        let mut open_parentheses = 0_usize;
+        let mut open_parentheses = 0;
         loop {
             let lexeme = self.preprocessor.next_expanded();
-            match lexeme.kind {
+            let is_last = match lexeme.kind {
                 TokenKind::End if self.preprocessor.leave_file() => continue,
+                TokenKind::End => true,
                 TokenKind::Stray(_) => {
                     self.preprocessor.report_stray(lexeme);
                     continue;
                 }
-                _ => tokens.push(lexeme.token()),
-            }
-            let is = |punct| lexeme.kind == TokenKind::Punct(punct);
-            open_parentheses = (open_parentheses + usize::from(is(Punct::LeftParen)))
-                .saturating_sub(is(Punct::RightParen).into());
-            let is_full = tokens.len() >= Self::BATCH && open_parentheses == 0;
-            if is_full && is(Punct::Semicolon) || lexeme.kind == TokenKind::End {
+                TokenKind::Punct(punct) => {
+                    open_parentheses += isize::from(punct == Punct::LeftParen)
+                        - isize::from(punct == Punct::RightParen);
+                    open_parentheses = open_parentheses.max(0);
+                    tokens.len() + 1 >= Self::BATCH
+                        && punct == Punct::Semicolon
+                        && open_parentheses == 0
+                }
+                _ => false,
+            };
+            tokens.push(lexeme.token());
+            if is_last {
                 return tokens;
             }
         }

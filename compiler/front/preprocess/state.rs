@@ -95,7 +95,7 @@ impl<'a> Preprocessor<'a> {
             features,
             names,
             known,
-            macros: Macros::default(),
+            macros: Macros::new(),
             frame: Frame::new(main, &headers[main], 0, 0),
             headers,
             includers: Vec::new(),
