@@ -57,11 +57,23 @@ impl<I: Id, T> IndexVec<I, T> {
         vec![item; len].into()
     }
 
+    /// Faster than `filled` where a clone is not a plain copy.
+    pub fn of_defaults(len: usize) -> Self
+    where
+        T: Default,
+    {
+        std::iter::repeat_with(T::default).take(len).collect()
+    }
+
     #[inline]
     pub fn push(&mut self, item: T) -> I {
         let id = self.next_id();
         self.items.push(item);
         id
+    }
+
+    pub fn clear(&mut self) {
+        self.items.clear();
     }
 
     pub fn pop(&mut self) -> Option<T> {
@@ -87,7 +99,9 @@ impl<I: Id, T> IndexVec<I, T> {
         self.items.resize(len, item);
     }
 
-    pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + ExactSizeIterator + use<I, T> {
+    pub fn ids(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = I> + ExactSizeIterator + Clone + use<I, T> {
         (0..self.items.len()).map(I::new)
     }
 

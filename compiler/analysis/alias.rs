@@ -85,7 +85,13 @@ impl Pointers {
             escaped_slots: IndexVec::filled(false, function.slots.len()),
             escaped_globals: BitSet::new(),
         };
-        let (mut flows, mut escaping) = (Vec::new(), Vec::new());
+        let mut flows = Vec::with_capacity(function.vars.len());
+        let mut escaping: IndexVec<Var, bool> = IndexVec::filled(false, function.vars.len());
+        // A variable's base is not known yet.
+        let mut escape = |pointers: &mut Pointers, value| match value {
+            Operand::Var(var) => escaping[var] = true,
+            fixed => pointers.escape(fixed),
+        };
         scalar_params(function).for_each(|var| pointers.bases[var] = Some(Base::Unknown));
         for block in function.blocks.iter() {
             for phi in &block.phis {
@@ -96,13 +102,13 @@ impl Pointers {
                     (Op::Copy { value, .. }, Some(dest)) => flows.push((*value, dest)),
                     (Op::Binary { op: BinaryOp::PtrAdd, lhs, rhs, .. }, Some(dest)) => {
                         flows.push((*lhs, dest));
-                        escaping.push(*rhs);
+                        escape(&mut pointers, *rhs);
                     }
                     (Op::Select(select), Some(dest)) => {
                         flows.extend([(select.if_true, dest), (select.if_false, dest)]);
                     }
                     (op, _) => {
-                        for_each_escape(op, |value| escaping.push(value));
+                        for_each_escape(op, |value| escape(&mut pointers, value));
                         inst.results().for_each(|dest| pointers.bases[dest] = Some(Base::Unknown));
                     }
                 }
@@ -111,26 +117,31 @@ impl Pointers {
                 Terminator::Jump(_) | Terminator::Branch { .. } | Terminator::Switch(_) => {}
                 Terminator::Return(_) if matches!(function.result, Some(AbiType::Aggregate(_))) => {
                 }
-                ref other => other.for_each_operand(|value| escaping.push(value)),
+                ref other => other.for_each_operand(|value| escape(&mut pointers, value)),
             }
         }
-        pointers.propagate(&flows);
-        let lost = flows.iter().filter(|&&(_, to)| pointers.bases[to] == Some(Base::Unknown));
-        escaping.extend(lost.map(|&(value, _)| value));
-        for value in escaping {
-            match pointers.base(value) {
-                Base::Slot(slot) => pointers.escaped_slots[slot] = true,
-                Base::Global(symbol) => _ = pointers.escaped_globals.insert(symbol),
-                Base::Unknown => {}
+        if flows.iter().any(|(from, _)| matches!(from, Operand::Slot(..) | Operand::Global(..))) {
+            pointers.propagate(&flows);
+            for (value, to) in flows {
+                if pointers.bases[to] == Some(Base::Unknown) {
+                    pointers.escape(value);
+                }
             }
+            escaping.ids().filter(|&var| escaping[var]).for_each(|var| pointers.escape(var.into()));
         }
         pointers
     }
 
-    fn propagate(&mut self, flows: &[(Operand, Var)]) {
-        if flows.iter().all(|(from, _)| matches!(from, Operand::Var(_) | Operand::Const(_))) {
-            return;
+    #[inline]
+    fn escape(&mut self, value: Operand) {
+        match self.base(value) {
+            Base::Slot(slot) => self.escaped_slots[slot] = true,
+            Base::Global(symbol) => _ = self.escaped_globals.insert(symbol),
+            Base::Unknown => {}
         }
+    }
+
+    fn propagate(&mut self, flows: &[(Operand, Var)]) {
         let mut work = Vec::with_capacity(flows.len());
         let mut edges = Vec::with_capacity(flows.len());
         for &(from, to) in flows {

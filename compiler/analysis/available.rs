@@ -266,7 +266,8 @@ impl<'e, 'm> Flow<'e, 'm> {
         expressions: &'e mut Expressions<'m>,
         universe: Universe,
     ) -> Self {
-        let (mut events, mut ranges) = (Vec::new(), IndexVec::filled(0..0, cfg.block_count()));
+        let mut events = Vec::with_capacity(function.size());
+        let mut ranges = IndexVec::filled(0..0, cfg.block_count());
         for &block in cfg.order() {
             let start = events.len();
             for inst in &function.blocks[block].insts {

@@ -58,6 +58,10 @@ impl<I: Id> BitSet<I> {
                 *bits |= bit;
                 new
             }
+            Err(at) if at == self.words.len() => {
+                self.words.push(Word { number, bits: bit });
+                true
+            }
             Err(at) => {
                 self.words.insert(at, Word { number, bits: bit });
                 true
@@ -111,6 +115,9 @@ impl<I: Id> BitSet<I> {
     }
 
     pub fn union_with(&mut self, other: &Self) {
+        if self.is_empty() {
+            return self.clone_from(other);
+        }
         let (mine, mut at, mut missing) = (&mut self.words[..], 0, 0);
         for word in &other.words {
             while at < mine.len() && mine[at].number < word.number {
@@ -209,13 +216,26 @@ impl<I: Id> Default for BitSet<I> {
 }
 
 impl<I> Clone for BitSet<I> {
+    /// Most sets have a word or two, which are copied faster without `memcpy`.
+    #[inline]
     fn clone(&self) -> Self {
-        BitSet { words: SmallVec::from_slice(&self.words), id: PhantomData }
+        let words = match self.words[..] {
+            [] => SmallVec::new(),
+            [only] => SmallVec::from_buf_and_len([only; 2], 1),
+            [first, second] => SmallVec::from_buf([first, second]),
+            ref many => SmallVec::from_slice(many),
+        };
+        BitSet { words, id: PhantomData }
     }
 
+    #[inline]
     fn clone_from(&mut self, source: &Self) {
-        self.words.clear();
-        self.words.extend_from_slice(&source.words);
+        if self.words.spilled() {
+            self.words.clear();
+            self.words.extend_from_slice(&source.words);
+        } else {
+            *self = source.clone();
+        }
     }
 }
 

@@ -14,25 +14,54 @@ pub struct Adjacency<K, T> {
 impl<K: Id, T: Copy> Adjacency<K, T> {
     /// Groups `pairs` by key, keeping their order.
     pub fn new(keys: usize, pairs: &[(K, T)]) -> Self {
+        Self::of_pairs(keys, pairs.iter().copied())
+    }
+
+    pub fn of_pairs(keys: usize, pairs: impl DoubleEndedIterator<Item = (K, T)> + Clone) -> Self {
         let mut starts: IndexVec<K, u32> = IndexVec::filled(0, keys + 1);
-        pairs.iter().for_each(|&(key, _)| starts[key] += 1);
+        pairs.clone().for_each(|(key, _)| starts[key] += 1);
         let mut total = 0;
         for start in starts.iter_mut() {
             total += *start;
             *start = total;
         }
-        let mut items = pairs.first().map_or_else(Vec::new, |pair| vec![pair.1; pairs.len()]);
-        for &(key, item) in pairs.iter().rev() {
+        let mut items =
+            pairs.clone().next().map_or_else(Vec::new, |pair| vec![pair.1; total as usize]);
+        pairs.rev().for_each(|(key, item)| {
             starts[key] -= 1;
             items[starts[key] as usize] = item;
-        }
+        });
         Adjacency { starts, items }
+    }
+
+    /// Keeps what `keep` accepts. It is shown each item with its key, and with those that the key has kept.
+    #[inline]
+    pub fn retain(mut self, mut keep: impl FnMut(K, &mut [T], T) -> bool) -> Self {
+        let (starts, items, mut kept) = (&mut (*self.starts)[..], &mut self.items[..], 0);
+        for key in 0..starts.len() - 1 {
+            let first = kept;
+            for at in std::mem::replace(&mut starts[key], kept as u32)..starts[key + 1] {
+                let item = items[at as usize];
+                items[kept] = item;
+                kept += usize::from(keep(K::new(key), &mut items[first..kept], item));
+            }
+        }
+        starts[starts.len() - 1] = kept as u32;
+        self
     }
 
     #[inline]
     pub fn of(&self, key: K) -> &[T] {
         let bounds = &(*self.starts)[key.index()..key.index() + 2];
         &self.items[bounds[0] as usize..bounds[1] as usize]
+    }
+}
+
+impl<K: Id> Adjacency<K, K> {
+    /// Keeps the first of the edges that join the same two nodes.
+    pub fn without_parallel_edges(self) -> Self {
+        let mut last_source: IndexVec<K, Option<K>> = IndexVec::filled(None, self.starts.len());
+        self.retain(|from, _, to| last_source[to].replace(from) != Some(from))
     }
 }
 
@@ -59,20 +88,18 @@ impl Cfg {
     pub fn new(blocks: usize, mut push_successors: impl FnMut(BlockId, &mut Vec<BlockId>)) -> Self {
         let mut items = Vec::with_capacity(2 * blocks);
         let mut starts = Vec::with_capacity(blocks + 1);
-        let mut last_source: IndexVec<BlockId, Option<BlockId>> = IndexVec::filled(None, blocks);
-        for block in last_source.ids() {
+        let mut may_repeat = false;
+        for block in (0..blocks).map(BlockId::new) {
             let start = items.len();
             starts.push(start as u32);
             push_successors(block, &mut items);
-            let mut kept = start;
-            for at in start..items.len() {
-                items[kept] = items[at];
-                kept += usize::from(last_source[items[at]].replace(block) != Some(block));
-            }
-            items.truncate(kept);
+            may_repeat |= matches!(&items[start..], [first, second, rest @ ..] if first == second || !rest.is_empty());
         }
         starts.push(items.len() as u32);
-        let successors = Adjacency { starts: starts.into(), items };
+        let mut successors = Adjacency { starts: starts.into(), items };
+        if may_repeat {
+            successors = successors.without_parallel_edges();
+        }
 
         let order = reverse_postorder(blocks, &successors);
         let mut positions = IndexVec::filled(UNREACHABLE, blocks);

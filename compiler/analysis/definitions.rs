@@ -21,13 +21,18 @@ impl Definitions {
     pub fn new(function: &Function) -> Self {
         let mut definitions =
             Definitions { sites: IndexVec::filled(Site::Entry, function.vars.len()) };
-        function.blocks.ids().for_each(|block| definitions.refresh(function, block));
+        function.blocks.ids().for_each(|block| definitions.scan(function, block));
         definitions
     }
 
     /// Takes in the changes to one block.
     pub fn refresh(&mut self, function: &Function, block: BlockId) {
         self.sites.resize(function.vars.len(), Site::Entry);
+        self.scan(function, block);
+    }
+
+    #[inline(always)]
+    fn scan(&mut self, function: &Function, block: BlockId) {
         for (index, phi) in function.blocks[block].phis.iter().enumerate() {
             self.sites[phi.dest] = Site::Phi(block, index as u32);
         }

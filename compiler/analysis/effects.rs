@@ -140,7 +140,7 @@ impl Effects {
                 let mut effects = Vec::new();
                 for_each_effect(module, function, &pointers, |effect, _| effects.push(effect));
                 let escaped = pointers.escaped_globals().clone();
-                Scan { effects, escaped, has_cycle: Cfg::of(function).has_cycle() }
+                Scan { effects, escaped, has_cycle: has_cycle(function) }
             },
         );
         let exposure = expose(module, &scans, whole_program);
@@ -244,6 +244,15 @@ impl Effects {
             && symbol.traits.callbacks != Callbacks::None
             && !symbol.is_final()
     }
+}
+
+/// The graph is built only if some edge leads back in the order of the blocks.
+fn has_cycle(function: &Function) -> bool {
+    let mut leads_back = false;
+    for (id, block) in function.blocks.entries() {
+        block.terminator.for_each_successor(|to| leads_back |= to <= id);
+    }
+    leads_back && Cfg::of(function).has_cycle()
 }
 
 /// What unknown code may read, itself or by calling back.

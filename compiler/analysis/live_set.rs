@@ -7,8 +7,6 @@
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::BitSet;
 use crate::index::Id;
 
@@ -19,7 +17,7 @@ const PAGE: usize = 2048;
 pub struct LiveSet<I: Id> {
     first: BitSet<I>,
     /// Ascending by number. None is empty.
-    later: SmallVec<[Page<I>; 1]>,
+    later: Vec<Page<I>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,7 +28,7 @@ struct Page<I: Id> {
 
 impl<I: Id> LiveSet<I> {
     pub fn new() -> Self {
-        LiveSet { first: BitSet::new(), later: SmallVec::new() }
+        LiveSet { first: BitSet::new(), later: Vec::new() }
     }
 
     fn find(&self, number: usize) -> Result<usize, usize> {
@@ -140,15 +138,13 @@ impl<I: Id> Default for LiveSet<I> {
 
 impl<I: Id> Clone for LiveSet<I> {
     fn clone(&self) -> Self {
-        let later = if self.later.is_empty() { SmallVec::new() } else { self.later.clone() };
-        LiveSet { first: self.first.clone(), later }
+        LiveSet { first: self.first.clone(), later: self.later.clone() }
     }
 
     fn clone_from(&mut self, source: &Self) {
         self.first.clone_from(&source.first);
-        self.later.clear();
-        if !source.later.is_empty() {
-            self.later.extend(source.later.iter().cloned());
+        if !(self.later.is_empty() && source.later.is_empty()) {
+            self.later.clone_from(&source.later);
         }
     }
 }

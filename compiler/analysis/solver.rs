@@ -54,7 +54,7 @@ pub fn solve_in_rounds<P: Problem>(
     let step_of = |block| {
         if forward { cfg.position(block) } else { order.len() - 1 - cfg.position(block) }
     };
-    let empty = || IndexVec::filled(P::Fact::default(), cfg.block_count());
+    let empty = || IndexVec::of_defaults(cfg.block_count());
     let mut solution = Solution { entry: empty(), exit: empty() };
     let mut has_result: IndexVec<BlockId, bool> = IndexVec::filled(false, cfg.block_count());
     for &block in order {
@@ -125,8 +125,7 @@ pub struct UseDef<I: Id> {
 
 impl<I: Id> UseDef<I> {
     pub fn new(blocks: usize) -> Self {
-        let empty = || IndexVec::filled(LiveSet::new(), blocks);
-        UseDef { uses: empty(), defs: empty() }
+        UseDef { uses: IndexVec::of_defaults(blocks), defs: IndexVec::of_defaults(blocks) }
     }
 
     /// Reads and writes are recorded in the order that the block makes them.

@@ -96,7 +96,6 @@ pub struct Context<'a> {
     pub anchors: &'a Anchors,
     pub symbol_aligns: &'a SymbolAligns,
     pub helpers: &'a Helpers,
-    pub has_asm: bool,
     pub is_small_module: bool,
 }
 
@@ -186,12 +185,10 @@ impl<T: Target> Job<'_, T> {
     }
 
     fn retype_asm(&mut self) {
-        let Context { module, has_asm, .. } = self.context;
-        if has_asm {
-            let errors = asm::retype(self.ir(), module, T::DIALECT);
-            if !errors.is_empty() {
-                self.give_up(errors);
-            }
+        let module = self.context.module;
+        let errors = asm::retype(self.ir(), module, T::DIALECT);
+        if !errors.is_empty() {
+            self.give_up(errors);
         }
     }
 

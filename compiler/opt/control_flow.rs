@@ -30,7 +30,8 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 .for_each(|it| context.decide(it.origin, || PassRemark::RemovedUnreachable));
         }
         drop_stale_inputs(function, &graph.cfg);
-        let bypassed = Bypass::new(function, &graph.cfg).run(function);
+        let bypassed = function.blocks.iter().skip(1).any(only_jumps)
+            && Bypass::new(function, &graph.cfg).run(function);
         if renumber(function, &graph.cfg, true) {
             context.edges_changed();
             changed = true;
@@ -102,6 +103,10 @@ fn drop_stale_inputs(function: &mut Function, cfg: &Cfg) {
     }
 }
 
+fn only_jumps(block: &Block) -> bool {
+    block.size() == 0 && matches!(block.terminator, Terminator::Jump(_))
+}
+
 /// Leads edges past the blocks that only jump, one target at a time.
 struct Bypass<'c> {
     cfg: &'c Cfg,
@@ -121,7 +126,10 @@ impl<'c> Bypass<'c> {
         let (mut sources, mut bypassed, mut changed) = (Vec::new(), Vec::new(), false);
         let mut values = IndexVec::new();
         for &target in self.cfg.order().iter().rev() {
-            if self.forward[target].is_some() {
+            let has_candidate = || {
+                self.cfg.predecessors(target).iter().any(|&from| only_jumps(&function.blocks[from]))
+            };
+            if self.forward[target].is_some() || !has_candidate() {
                 continue;
             }
             self.gather(function, target, &mut sources, &mut bypassed);
@@ -163,13 +171,12 @@ impl<'c> Bypass<'c> {
         let mut at = 0;
         while let Some(&id) = sources.get(at) {
             let (block, before) = (&function.blocks[id], cfg.predecessors(id));
-            let only_jumps = block.size() == 0 && matches!(block.terminator, Terminator::Jump(_));
             // A later block has had its own turn, which may have outdated its predecessors.
             let is_settled = || {
                 cfg.position(id) < cfg.position(target)
                     || matches!(*before, [from] if id != target && self.forward[from].is_none())
             };
-            let can_go = only_jumps
+            let can_go = only_jumps(block)
                 && id != function.entry()
                 && is_settled()
                 && (block.phis.is_empty() || (is_plain_join && !cfg.closes_cycle(id)))

@@ -80,20 +80,22 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let memory = context.memory(function);
     let mut expressions = Expressions::new(function, &memory);
     let solution = if function.ssa && !graph.cfg.has_cycle() {
-        let exit = IndexVec::filled(Available::default(), function.blocks.len());
-        Solution { entry: IndexVec::new(), exit }
+        Solution { entry: IndexVec::new(), exit: IndexVec::of_defaults(function.blocks.len()) }
     } else {
         let universe = if function.ssa { Universe::Loads } else { Universe::Repeated };
         solver::solve(&graph.cfg, &mut Flow::new(function, &graph.cfg, &mut expressions, universe))
     };
+    // The sweep names at most one new expression for each instruction.
+    let size = function.size();
+    let expressions_at_most = expressions.all.len() + size;
     let mut rewriter = Rewriter {
         context,
         graph: &graph,
         memory: &memory,
         expressions,
         solution,
-        histories: IndexVec::new(),
-        evaluations: IndexVec::new(),
+        histories: IndexVec::of_defaults(expressions_at_most),
+        evaluations: Vec::with_capacity(size).into(),
         last_join: IndexVec::filled(0, function.blocks.len()),
         definitions: function.ssa.then(|| Definitions::new(function)),
         substitution: Substitution::default(),
@@ -126,20 +128,14 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
 }
 
 impl Rewriter<'_, '_> {
-    fn history(&mut self, id: ExprId) -> &mut History {
-        self.histories.resize(self.expressions.all.len(), History::default());
-        &mut self.histories[id]
-    }
-
     fn record(&mut self, id: ExprId, block: BlockId, index: Option<u32>) {
-        let earlier = self.history(id).latest;
+        let earlier = self.histories[id].latest;
         self.histories[id].latest =
             Some(self.evaluations.push(Evaluation { block, index, earlier }));
     }
 
     fn evaluations_of(&self, id: ExprId) -> impl Iterator<Item = Evaluation> {
-        let latest = self.histories.get(id).and_then(|history| history.latest);
-        let first = latest.map(|at| self.evaluations[at]);
+        let first = self.histories[id].latest.map(|at| self.evaluations[at]);
         std::iter::successors(first, |later| later.earlier.map(|at| self.evaluations[at]))
     }
 
@@ -242,7 +238,7 @@ impl Rewriter<'_, '_> {
 
     fn holder(&mut self, function: &mut Function, id: ExprId) -> Var {
         let ty = self.expressions.all[id].op.result_type().expect("an expression has a value");
-        *self.history(id).holder.get_or_insert_with(|| function.new_temp(ty))
+        *self.histories[id].holder.get_or_insert_with(|| function.new_temp(ty))
     }
 
     /// The one evaluation that gives `id` its value in `block`, if that is plain to see.

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use crate::index::IndexVec;
 use crate::ir::allocation::{Event, Refusal};
 use crate::machine::RegSet;
-use crate::regalloc::graph::{Affinity, Graph, Neighbours, Node};
+use crate::regalloc::graph::{Affinity, Graph, Node, neighbours};
 use crate::regalloc::log::Log;
 use crate::regalloc::spill::IntervalId;
 use crate::regalloc::union_find::UnionFind;
@@ -67,8 +67,8 @@ pub fn coalesce(graph: &mut Graph, log: &mut Log) -> Option<IndexVec<IntervalId,
     has_merged.then(|| {
         let leaders = sets.into_leaders();
         let rename = |pair: [IntervalId; 2]| pair.map(|node| leaders[node]);
-        let pairs: Vec<_> = graph.neighbours.pairs().map(rename).collect();
-        graph.neighbours = Neighbours::new(leaders.len(), &pairs);
+        let pairs: Vec<_> = graph.edges().map(rename).collect();
+        graph.neighbours = neighbours(leaders.len(), &pairs);
         graph.affinities.iter_mut().for_each(|affinity| affinity.nodes = rename(affinity.nodes));
         graph.hints.iter_mut().for_each(|(node, ..)| *node = leaders[*node]);
         leaders

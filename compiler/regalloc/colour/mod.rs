@@ -35,7 +35,7 @@ pub fn colour(
     log: &mut Log,
 ) -> Vec<IntervalId> {
     let Context { code, ranges, .. } = context;
-    log.note_graph(graph.nodes.len(), graph.neighbours.pairs());
+    log.note_graph(graph.nodes.len(), graph.edges());
     let leaders = if level > Level::O0 { coalesce::coalesce(graph, log) } else { None };
     let leader = |interval| leaders.as_ref().map_or(interval, |leaders| leaders[interval]);
     let weight =

@@ -5,9 +5,6 @@
 //! those that the code occupies while it is live. A move or a tied operand becomes an affinity if
 //! it joins two intervals, and a hint if it joins an interval and a physical register.
 
-mod neighbours;
-
-pub use self::neighbours::Neighbours;
 use crate::analysis::Adjacency;
 use crate::index::{Id, IndexVec};
 use crate::machine::{Class, Reg, RegSet};
@@ -41,7 +38,7 @@ pub struct Affinity {
 
 pub struct Graph {
     pub nodes: IndexVec<IntervalId, Node>,
-    pub neighbours: Neighbours,
+    pub neighbours: Adjacency<IntervalId, IntervalId>,
     pub affinities: Vec<Affinity>,
     /// What an interval gains by having a certain physical register.
     pub hints: Vec<(IntervalId, Reg, Cost)>,
@@ -66,10 +63,17 @@ impl Graph {
             Node { class, legal, planned, hint: None, length, positions }
         };
         let nodes: IndexVec<IntervalId, Node> = intervals.list.ids().map(node).collect();
-        let neighbours = Neighbours::new(nodes.len(), &overlaps(code, intervals));
+        let neighbours = neighbours(nodes.len(), &overlaps(code, intervals));
         let mut graph = Graph { nodes, neighbours, affinities: Vec::new(), hints: Vec::new() };
         graph.add_ties(code, intervals, pool);
         graph
+    }
+
+    /// Each edge once.
+    pub fn edges(&self) -> impl Iterator<Item = [IntervalId; 2]> {
+        let earlier =
+            |a| self.neighbours.of(a).iter().filter(move |&&b| b < a).map(move |&b| [a, b]);
+        self.nodes.ids().flat_map(earlier)
     }
 
     fn add_ties(&mut self, code: &LinearCode, intervals: &Intervals, pool: &RegisterPool) {
@@ -164,6 +168,12 @@ fn holds_only_copies(code: &LinearCode, reg: Reg, value: Value, range: &[Segment
             is_copy || !is_occupied
         })
     })
+}
+
+/// Each node's neighbours, each of them once.
+pub fn neighbours(nodes: usize, edges: &[[IntervalId; 2]]) -> Adjacency<IntervalId, IntervalId> {
+    let both_ways = edges.iter().flat_map(|&[a, b]| [(a, b), (b, a)]);
+    Adjacency::of_pairs(nodes, both_ways).without_parallel_edges()
 }
 
 /// Pairs of intervals that overlap, once for each pair of segments.

@@ -356,8 +356,7 @@ impl Edges {
             }
         }
         let group_by = |end: fn(&CodeEdge) -> BlockId| {
-            let pairs: Vec<_> = list.entries().map(|(id, edge)| (end(edge), id)).collect();
-            Adjacency::new(cfg.block_count(), &pairs)
+            Adjacency::of_pairs(cfg.block_count(), list.ids().map(|id| (end(&list[id]), id)))
         };
         Edges { incoming: group_by(|edge| edge.to), outgoing: group_by(|edge| edge.from), list }
     }

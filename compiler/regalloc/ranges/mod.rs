@@ -33,9 +33,7 @@ impl UsePosition {
 }
 
 pub struct Ranges {
-    /// Each value's part of `joined`.
-    bounds: IndexVec<Value, (u32, u32)>,
-    joined: Vec<Segment>,
+    joined: Adjacency<Value, Segment>,
     positions: Adjacency<Value, UsePosition>,
 }
 
@@ -46,31 +44,18 @@ impl Ranges {
         leaders: Option<&IndexVec<Value, Value>>,
     ) -> Self {
         let web = |value| leaders.map_or(value, |leaders| leaders[value]);
-        let mut bounds: IndexVec<Value, (u32, u32)> = IndexVec::filled((0, 0), code.values.len());
-        segments.iter().for_each(|&(value, _)| bounds[web(value)].1 += 1);
-        let mut total = 0;
-        for bounds in bounds.iter_mut() {
-            total += std::mem::replace(bounds, (total, total)).1;
-        }
-        let mut joined = vec![Segment::default(); segments.len()];
-        for &(value, segment) in segments {
-            let (first, end) = &mut bounds[web(value)];
-            match joined[*first as usize..*end as usize].last_mut() {
-                Some(last) if last.end >= segment.start => last.end = last.end.max(segment.end),
-                _ => {
-                    joined[*end as usize] = segment;
-                    *end += 1;
-                }
-            }
-        }
-        Ranges { bounds, joined, positions: find_positions(code) }
+        let of_webs = segments.iter().map(|&(value, segment)| (web(value), segment));
+        let joined = Adjacency::of_pairs(code.values.len(), of_webs).retain(|_, range, segment| {
+            let touching = range.last_mut().filter(|last| last.end >= segment.start);
+            touching.map(|last| last.end = last.end.max(segment.end)).is_none()
+        });
+        Ranges { joined, positions: find_positions(code) }
     }
 
     /// Empty for a value that was merged into another, or is dead.
     #[inline]
     pub fn of(&self, value: Value) -> &[Segment] {
-        let (first, end) = self.bounds[value];
-        &self.joined[first as usize..end as usize]
+        self.joined.of(value)
     }
 
     /// In order. A constant's definition is not among them: it goes where it is needed.

@@ -46,8 +46,8 @@ pub struct MinCut {
 
 impl MinCut {
     pub fn clear(&mut self) {
-        self.nodes = emptied(std::mem::take(&mut self.nodes));
-        self.arcs = emptied(std::mem::take(&mut self.arcs));
+        self.nodes.clear();
+        self.arcs.clear();
     }
 
     pub fn add_node(&mut self) -> Vertex {
@@ -173,12 +173,6 @@ impl MinCut {
             self.path.truncate(full);
         }
     }
-}
-
-fn emptied<I: Id, T>(items: IndexVec<I, T>) -> IndexVec<I, T> {
-    let mut items = items.into_vec();
-    items.clear();
-    items.into()
 }
 
 #[cfg(test)]
