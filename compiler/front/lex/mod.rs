@@ -4,6 +4,7 @@
 //! touches is scanned again from a joined copy. The lexer reports nothing: text that is no token
 //! is an error only if it survives preprocessing.
 
+mod escape;
 mod lexeme;
 mod quote;
 mod scan;
@@ -11,9 +12,9 @@ mod splice;
 mod stray;
 mod trigraph;
 
+pub use escape::{Decoder, split_literal};
 pub use lexeme::{Flags, Lexeme, spell};
 pub use quote::without_separators;
-pub use scan::character_at;
 pub use stray::describe_stray;
 pub use trigraph::replace_trigraphs;
 

@@ -2,11 +2,11 @@
 
 use super::limits;
 use super::state::{Result, error};
-use crate::front::lex::{Lexeme, without_separators};
+use crate::front::lex::{Decoder, Lexeme, split_literal, without_separators};
 use crate::front::names::Names;
 use crate::front::options::{Options, Standard};
 use crate::front::token::{Punct, TokenKind};
-use crate::source::Span;
+use crate::source::{Severity, Span};
 
 #[derive(Clone, Copy)]
 struct Value {
@@ -231,74 +231,24 @@ fn integer(spelling: &[u8], span: Span) -> Result<Value> {
 }
 
 fn character(spelling: &[u8], signed_char: bool, span: Span) -> Result<Value> {
-    // The units of `u8` are those of a `char` that is unsigned.
-    if let Some(plain) = spelling.strip_prefix(b"u8") {
-        return character(plain, false, span);
+    let (prefix, text) = split_literal(spelling);
+    let (unit, unsigned) = match prefix {
+        b"" => (1, !signed_char),
+        b"u8" => (1, true),
+        b"u" => (2, true),
+        _ => (4, prefix == b"U"),
+    };
+    let mut decoder = Decoder::new(unit);
+    decoder.decode(text, span);
+    if let Some(fault) = decoder.faults.into_iter().find(|it| it.severity == Severity::Error) {
+        return Err(Box::new(fault));
     }
-    let prefix = spelling[0];
-    let mut rest = &spelling[1 + usize::from(prefix != b'\'')..spelling.len() - 1];
-    let mut units = Vec::new();
-    while !rest.is_empty() {
-        let (element, length) = element(rest, span)?;
-        match (element, prefix) {
-            (Element::Unit(unit), _) => units.push(unit),
-            (Element::Character(it), b'\'') => {
-                units.extend(it.encode_utf8(&mut [0; 4]).bytes().map(u32::from))
-            }
-            (Element::Character(it), b'u') => {
-                units.extend(it.encode_utf16(&mut [0; 2]).iter().map(|&it| u32::from(it)))
-            }
-            (Element::Character(it), _) => units.push(it.into()),
-        }
-        rest = &rest[length..];
-    }
-    let (bits, unsigned) = match (prefix, &units[..]) {
-        (_, []) => return error(span, "empty character constant"),
-        (b'\'', &[unit]) if signed_char => ((unit as i8).into(), false),
-        (b'\'', &[unit]) => ((unit as u8).into(), true),
-        (b'\'', _) => {
-            (units.iter().fold(0, |all, &unit| all << 8 | unit as i32 & 0xff).into(), false)
-        }
-        (b'u', &[.., last]) => ((last as u16).into(), true),
-        (b'U', &[.., last]) => (last.into(), true),
-        (_, &[.., last]) => ((last as i32).into(), false),
+    let (bytes, append) = (decoder.bytes, |all: u32, &byte: &u8| all << 8 | u32::from(byte));
+    let (value, unsigned) = match bytes[..] {
+        [] => return error(span, "empty character constant"),
+        [byte] if !unsigned => (byte as i8 as u32, false),
+        [_, _, ..] if unit == 1 => (bytes.iter().fold(0, append), false),
+        _ => (bytes.iter().rev().take(unit).fold(0, append), unsigned),
     };
-    Ok(Value { bits, unsigned })
-}
-
-enum Element {
-    Unit(u32),
-    /// It may take several code units.
-    Character(char),
-}
-
-/// The first character or escape of `text`, and its length.
-fn element(text: &[u8], span: Span) -> Result<(Element, usize)> {
-    let digits = |start: usize, most: usize, radix: u32| {
-        let digits = text[start..].iter().take(most).map_while(|&d| char::from(d).to_digit(radix));
-        digits
-            .fold((0u32, start), |(value, end), digit| (value.wrapping_mul(radix) | digit, end + 1))
-    };
-    let (unit, length) = match *text {
-        [b'\\', b'0'..=b'7', ..] => digits(1, 3, 8),
-        [b'\\', b'x', digit, ..] if digit.is_ascii_hexdigit() => digits(2, usize::MAX, 16),
-        [b'\\', b'x', ..] => return error(span, "`\\x` needs hexadecimal digits"),
-        [b'\\', letter @ (b'u' | b'U'), ..] => {
-            let wanted = if letter == b'u' { 4 } else { 8 };
-            let (value, length) = digits(2, wanted, 16);
-            return match char::from_u32(value).filter(|_| length == wanted + 2) {
-                Some(character) => Ok((Element::Character(character), length)),
-                None => error(span, "invalid universal character name"),
-            };
-        }
-        [b'\\', letter, ..] => {
-            let control = memchr::memchr(letter, b"abeEfnrtv");
-            (control.map_or(letter, |at| b"\x07\x08\x1b\x1b\x0c\n\r\t\x0b"[at]).into(), 2)
-        }
-        _ => match crate::front::lex::character_at(text, 0) {
-            Some((character, length)) => return Ok((Element::Character(character), length)),
-            None => (text[0].into(), 1),
-        },
-    };
-    Ok((Element::Unit(unit), length))
+    Ok(Value { bits: if unsigned { value.into() } else { (value as i32).into() }, unsigned })
 }
