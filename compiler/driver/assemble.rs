@@ -8,7 +8,7 @@ use super::session::{Session, Step};
 use super::translate::front_options;
 use super::{Emit, Header, HeaderDir, Input, Language, Options};
 use crate::asm;
-use crate::front::preprocess::{TextForm, Traced, preprocess_assembly};
+use crate::front::preprocess::{TextForm, Traced, preprocess_to_text};
 use crate::front::{self, MacroOption, Pic};
 use crate::source::{Diagnostic, LineMark, Severity, SourceFile};
 
@@ -141,7 +141,7 @@ impl Session<'_> {
         let defined = MacroOption::Define("__ASSEMBLER__".into());
         options.macros.splice(0..0, [defined, MacroOption::Undefine("__STDC_VERSION__".into())]);
         let preprocessed = self.observer.run("preprocess", &file.name, || {
-            preprocess_assembly(&self.sources, &file, &options, front::FEATURES, form)
+            preprocess_to_text(&self.sources, &file, &options, front::FEATURES, form, true)
         });
         self.accept(preprocessed.diagnostics, preprocessed.dependencies)?;
         Ok(preprocessed.output)

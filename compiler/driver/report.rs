@@ -1,10 +1,11 @@
 //! What the compiler hands back.
 
 use std::fmt;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use crate::front::preprocess::Dependency as Header;
+pub use crate::ir::InternalError;
 use crate::source::{self, Severity, SourceMap, Span};
 
 /// The output of a call, and all that the compiler had to say.
@@ -38,29 +39,6 @@ pub enum Failure {
     /// The compiler is at fault.
     #[error(transparent)]
     Internal(InternalError),
-}
-
-/// A fault in the compiler: a pass panicked, or failed a check.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("internal error in the pass `{pass}`, while compiling `{subject}`: {message}")]
-#[non_exhaustive]
-pub struct InternalError {
-    /// The pass that was running.
-    pub pass: &'static str,
-    /// The function or file that it worked on.
-    pub subject: String,
-    /// What went wrong.
-    pub message: String,
-}
-
-/// A header that a source includes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Header {
-    /// As it was found, so relative if its folder was.
-    pub path: PathBuf,
-    /// It lies in a system folder.
-    pub system: bool,
 }
 
 /// A function as one pass left it.

@@ -3,10 +3,10 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use super::report::{self, Dump, Failure, Header, InternalError, Report};
+use super::report::{self, Dump, Failure, Header, Report};
 use super::warnings::Policy;
 use super::{Options, pass_names};
-use crate::ir::{Observer, PassPanic};
+use crate::ir::Observer;
 use crate::source::{Diagnostic, Severity, SourceMap, Span};
 use crate::threads;
 
@@ -50,8 +50,7 @@ impl<'a> Session<'a> {
             Ok(Ok(output)) => output.map_err(|_| Failure::Rejected),
             Ok(Err(panic)) => {
                 let panic = panic.downcast().expect("the observer attributes every panic");
-                let PassPanic { pass, subject, message } = *panic;
-                Err(Failure::Internal(InternalError { pass, subject, message }))
+                Err(Failure::Internal(*panic))
             }
             Err(error) => {
                 session.error(format!("cannot start a thread: {error}"));

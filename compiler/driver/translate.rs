@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::session::{Session, Step};
 use super::{Header, Input, Language, Options, assemble, search_path, system};
 use crate::explain::warnings;
-use crate::front::preprocess::{Dependency, TextForm, preprocess_to_text};
+use crate::front::preprocess::{TextForm, preprocess_to_text};
 use crate::front::{self, Dialect, Library, Unit};
 use crate::ir::{self, Module, debug};
 use crate::source::{Diagnostic, SourceFile, Span};
@@ -22,10 +22,10 @@ impl Session<'_> {
         }
         let options = front_options(self.options, input);
         let preprocessed = self.observer.run("preprocess", &file.name, || {
-            preprocess_to_text(&self.sources, &file, &options, front::FEATURES, form)
+            preprocess_to_text(&self.sources, &file, &options, front::FEATURES, form, false)
         });
         self.accept(preprocessed.diagnostics, preprocessed.dependencies)?;
-        Ok(preprocessed.output)
+        Ok(preprocessed.output.0)
     }
 
     pub fn translate(&mut self, input: &Input) -> Step<Module> {
@@ -118,13 +118,8 @@ impl Session<'_> {
         Ok(unit.module.expect("a unit without errors has a module"))
     }
 
-    pub fn accept(
-        &mut self,
-        mut diagnostics: Vec<Diagnostic>,
-        headers: Vec<Dependency>,
-    ) -> Step<()> {
-        self.headers
-            .extend(headers.into_iter().map(|it| Header { path: it.path, system: it.system }));
+    pub fn accept(&mut self, mut diagnostics: Vec<Diagnostic>, headers: Vec<Header>) -> Step<()> {
+        self.headers.extend(headers);
         system::explain_missing_headers(self.options, &mut diagnostics);
         self.report(diagnostics)
     }

@@ -53,12 +53,16 @@ impl Listing {
     }
 }
 
-/// The payload of a panic that left [`Observer::run`]: a fault in the compiler.
-#[derive(Debug)]
-pub struct PassPanic {
+/// A fault in the compiler: a pass panicked, or failed a check.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("internal error in the pass `{pass}`, while compiling `{subject}`: {message}")]
+#[non_exhaustive]
+pub struct InternalError {
+    /// The pass that was running.
     pub pass: &'static str,
-    /// The function or file that was being compiled.
+    /// The function or file that it worked on.
     pub subject: String,
+    /// What went wrong.
     pub message: String,
 }
 
@@ -116,12 +120,12 @@ fn attribute(
     pass: &'static str,
     subject: &str,
 ) -> Box<dyn Any + Send> {
-    if payload.is::<PassPanic>() {
+    if payload.is::<InternalError>() {
         return payload;
     }
     let message = match payload.downcast::<String>() {
         Ok(message) => *message,
         Err(payload) => payload.downcast_ref::<&str>().copied().unwrap_or("panic").to_owned(),
     };
-    Box::new(PassPanic { pass, subject: subject.to_owned(), message })
+    Box::new(InternalError { pass, subject: subject.to_owned(), message })
 }

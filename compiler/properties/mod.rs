@@ -16,7 +16,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crate::ir::text::parse_for_test;
-use crate::ir::{Arch, Module, PassPanic};
+use crate::ir::{Arch, InternalError, Module};
 
 const ARCHES: [Arch; 2] = [Arch::Riscv64, Arch::X86_64];
 
@@ -43,7 +43,7 @@ fn parse(seed: u64, text: &str) -> Module {
 /// Turns a panic of the compiler into a verdict.
 fn guarded<T>(body: impl FnOnce() -> Verdict<T>) -> Verdict<T> {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
-        Err(match payload.downcast::<PassPanic>() {
+        Err(match payload.downcast::<InternalError>() {
             Ok(it) => format!("`{}` panics on `{}`: {}", it.pass, it.subject, it.message),
             Err(payload) => format!("a panic: {:?}", payload.downcast_ref::<String>()),
         })

@@ -32,10 +32,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// A header that was read from disk.
+/// A header that a source includes.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Dependency {
+    /// As it was found, so relative if its folder was.
     pub path: PathBuf,
+    /// It lies in a system folder.
     pub system: bool,
 }
 
@@ -127,34 +130,20 @@ pub enum TextForm {
     Macros,
 }
 
-/// The text of `file` after preprocessing.
+/// Text, and the span that each range of it came from.
+pub type Traced = (Vec<u8>, Vec<(Range<usize>, Span)>);
+
+/// The text of `file` after preprocessing. In assembly, a line that is no directive may start with
+/// `#`, and a paste need not give one token. Only assembly is traced.
 pub fn preprocess_to_text(
     sources: &SourceMap,
     file: &Arc<SourceFile>,
     options: &Options,
     features: Features,
     form: TextForm,
-) -> Preprocessed<Vec<u8>> {
-    let printer = Printer::new(form);
-    let mut preprocessor = Preprocessor::new(sources, file, options, features, Some(printer));
-    let (output, _) = preprocessor.print_all();
-    let Preprocessed { diagnostics, dependencies, .. } = preprocessor.finish();
-    Preprocessed { output, diagnostics, dependencies }
-}
-
-/// Text, and the span that each range of it came from.
-pub type Traced = (Vec<u8>, Vec<(Range<usize>, Span)>);
-
-/// The same for assembly, in which a line that is no directive may start with `#`, and a paste need
-/// not give one token.
-pub fn preprocess_assembly(
-    sources: &SourceMap,
-    file: &Arc<SourceFile>,
-    options: &Options,
-    features: Features,
-    form: TextForm,
+    is_assembly: bool,
 ) -> Preprocessed<Traced> {
-    let printer = Printer::for_assembly(form);
+    let printer = Printer::new(form, is_assembly);
     let mut preprocessor = Preprocessor::new(sources, file, options, features, Some(printer));
     let output = preprocessor.print_all();
     let Preprocessed { diagnostics, dependencies, .. } = preprocessor.finish();

@@ -24,12 +24,9 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn new(form: TextForm) -> Self {
-        Printer { form, text: Vec::new(), line: 1, reach: 0..0, previous: None, origins: None }
-    }
-
-    pub fn for_assembly(form: TextForm) -> Self {
-        Printer { origins: Some(Vec::new()), ..Printer::new(form) }
+    pub fn new(form: TextForm, is_assembly: bool) -> Self {
+        let origins = is_assembly.then(Vec::new);
+        Printer { form, text: Vec::new(), line: 1, reach: 0..0, previous: None, origins }
     }
 
     pub fn is_assembly(&self) -> bool {

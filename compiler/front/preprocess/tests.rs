@@ -80,8 +80,10 @@ fn check_error(text: impl AsRef<[u8]>, part: &str) {
 fn printed(text: &str, form: TextForm) -> String {
     let sources = SourceMap::default();
     let file = sources.add("a.c", text.into());
-    String::from_utf8(preprocess_to_text(&sources, &file, &options(), FEATURES, form).output)
-        .unwrap()
+    String::from_utf8(
+        preprocess_to_text(&sources, &file, &options(), FEATURES, form, false).output.0,
+    )
+    .unwrap()
 }
 
 #[test]
