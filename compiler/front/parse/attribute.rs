@@ -64,21 +64,22 @@ impl Parser<'_> {
     }
 
     pub(super) fn attribute_list(&mut self, attributes: &mut Attributes) -> Result<()> {
-        if self.at_standard_attributes() {
-            return self.standard_attribute_list(attributes);
-        }
+        let is_standard = self.at_standard_attributes();
+        let [open, close] = match is_standard {
+            true => [Punct::LeftBracket, Punct::RightBracket],
+            false => [Punct::LeftParen, Punct::RightParen],
+        };
         self.bump();
-        self.expect(Punct::LeftParen)?;
-        self.expect(Punct::LeftParen)?;
-        loop {
-            if let TokenKind::Identifier(name) = self.token.kind {
-                self.attribute(name, attributes)?;
-            }
-            if !self.eat(Punct::Comma) {
-                self.expect(Punct::RightParen)?;
-                return self.expect(Punct::RightParen).map(drop);
-            }
+        if !is_standard {
+            self.expect(open)?;
         }
+        self.expect(open)?;
+        self.comma_list(close, |this| match this.token.kind {
+            TokenKind::Identifier(name) if is_standard => this.standard_attribute(name, attributes),
+            TokenKind::Identifier(name) => this.attribute(name, attributes),
+            _ => Ok(()),
+        })?;
+        self.expect(close).map(drop)
     }
 
     /// The first token from `distance` on that is no part of an attribute.

@@ -101,14 +101,11 @@ impl Parser<'_> {
     fn old_style_declarations(&mut self) -> Result<()> {
         while self.starts_specifiers(self.token) {
             let specifiers = self.specifiers()?;
-            loop {
-                let declarator = self.declarator(&specifiers, Naming::Parameter)?;
-                self.check.old_style_parameter(&specifiers, &declarator);
-                if !self.eat(Punct::Comma) {
-                    break;
-                }
-            }
-            self.expect(Punct::Semicolon)?;
+            self.comma_list(Punct::Semicolon, |this| {
+                let declarator = this.declarator(&specifiers, Naming::Parameter)?;
+                this.check.old_style_parameter(&specifiers, &declarator);
+                Ok(())
+            })?;
         }
         Ok(())
     }

@@ -149,7 +149,7 @@ impl Parser<'_> {
                     Derivation::Function(self.nested(Self::parameters)?)
                 }
                 _ if self.at_standard_attributes() => {
-                    self.standard_attribute_list(&mut found.attributes)?;
+                    self.attribute_list(&mut found.attributes)?;
                     continue;
                 }
                 _ => break,

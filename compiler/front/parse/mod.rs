@@ -240,6 +240,19 @@ impl Parser<'_> {
         }
     }
 
+    /// One item or more, with commas between them, and then `end`.
+    fn comma_list(
+        &mut self,
+        end: Punct,
+        mut item: impl FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        item(self)?;
+        while self.eat(Punct::Comma) {
+            item(self)?;
+        }
+        self.expect(end).map(drop)
+    }
+
     fn parenthesized<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.expect(Punct::LeftParen)?;
         let inside = parse(self)?;

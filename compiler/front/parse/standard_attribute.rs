@@ -40,20 +40,11 @@ impl Parser<'_> {
         close.map(|close| close + 1)
     }
 
-    pub(super) fn standard_attribute_list(&mut self, attributes: &mut Attributes) -> Result<()> {
-        self.seek(self.at + 2);
-        loop {
-            if let TokenKind::Identifier(name) = self.token.kind {
-                self.standard_attribute(name, attributes)?;
-            }
-            if !self.eat(Punct::Comma) {
-                self.expect(Punct::RightBracket)?;
-                return self.expect(Punct::RightBracket).map(drop);
-            }
-        }
-    }
-
-    fn standard_attribute(&mut self, first: Name, attributes: &mut Attributes) -> Result<()> {
+    pub(super) fn standard_attribute(
+        &mut self,
+        first: Name,
+        attributes: &mut Attributes,
+    ) -> Result<()> {
         let start = self.token.span;
         let mut full_name = self.bare_text(first).to_owned();
         if is_punct(self.peek(1), Punct::Colon) && is_punct(self.peek(2), Punct::Colon) {

@@ -53,13 +53,9 @@ impl Parser<'_> {
 
     fn local_labels(&mut self) -> Result<()> {
         self.bump();
-        loop {
-            let (name, span) = self.expect_name()?;
-            self.check.declare_local_label(name, span);
-            if !self.eat(Punct::Comma) {
-                return self.expect(Punct::Semicolon).map(drop);
-            }
-        }
+        self.comma_list(Punct::Semicolon, |this| {
+            this.expect_name().map(|(name, span)| this.check.declare_local_label(name, span))
+        })
     }
 
     /// Tells whether there were any.
