@@ -3,8 +3,8 @@
 //! Both arms then always run, so they must be cheap and unable to trap. A target without
 //! conditional moves gains only where the choice is between one and zero. Assumes SSA form.
 
+use super::Context;
 use super::edit::{MAX_EDGES, assign};
-use super::{Context, control_flow};
 use crate::ir::decision::PassRemark;
 use crate::ir::{BlockId, Function, Op, Operand, Select, Terminator};
 
@@ -107,9 +107,6 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
         }
         function.blocks[id].terminator = Terminator::Jump(join);
         changed = true;
-    }
-    if changed {
-        control_flow::tidy(function, context);
     }
     changed
 }

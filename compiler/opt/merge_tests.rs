@@ -2,9 +2,9 @@
 //!
 //! The second must be alone in its block and share a target with the first. Assumes SSA form.
 
+use super::Context;
 use super::edit::MAX_EDGES;
 use super::interval::Interval;
-use super::{Context, control_flow};
 use crate::ir::decision::PassRemark;
 use crate::ir::{BinaryOp, BlockId, Builder, Cond, Function, Operand, Phi, Terminator, Test, Type};
 
@@ -32,9 +32,6 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         let lhs = builder.binary(BinaryOp::Sub, ty, value.0, start);
         builder.branch(Test { cond: Cond::ULe, ty, lhs, rhs: span }, inside, outside);
         changed = true;
-    }
-    if changed {
-        control_flow::tidy(function, context);
     }
     changed
 }

@@ -16,12 +16,24 @@ use crate::ir::verify::verify_function;
 pub struct Pass {
     pub name: &'static str,
     run: fn(&mut Function, &mut Context) -> bool,
+    /// Mends what a change leaves broken.
+    mend: fn(&mut Function, &mut Context),
     /// Later passes rely on it, so it cannot be switched off.
     is_required: bool,
 }
 
 const fn pass(name: &'static str, run: fn(&mut Function, &mut Context) -> bool) -> Pass {
-    Pass { name, run, is_required: false }
+    Pass { name, run, mend: |_, _| {}, is_required: false }
+}
+
+impl Pass {
+    const fn changing_edges(self) -> Pass {
+        Pass { mend: control_flow::tidy, ..self }
+    }
+
+    const fn copying_blocks(self) -> Pass {
+        Pass { mend: ssa::repair_after_copying, ..self }
+    }
 }
 
 const CONTROL_FLOW: Pass = Pass { is_required: true, ..pass("control-flow", control_flow::run) };
@@ -35,19 +47,19 @@ const INLINE: Pass = pass(inline::NAME, inline::run);
 const INLINE_RECURSION: Pass = pass("inline-recursion", inline::recursion::run);
 const SROA: Pass = pass("sroa", sroa::run);
 const THREAD: Pass = pass("thread", thread::run);
-const TAIL_RECURSION: Pass = pass("tail-recursion", tail_calls::recursion_to_loop);
-const ROTATE: Pass = pass("rotate", rotate::run);
+const TAIL_RECURSION: Pass = pass("tail-recursion", tail_calls::recursion_to_loop).copying_blocks();
+const ROTATE: Pass = pass("rotate", rotate::run).copying_blocks();
 const HOIST: Pass = pass("licm", hoist::run);
-const UNROLL_FULLY: Pass = pass("unroll-fully", unroll::fully);
-const CLOSED_FORM: Pass = pass("closed-form", closed_form::run);
-const BULK: Pass = pass("bulk-memory", bulk::run);
-const STATE_MACHINES: Pass = pass("state-machines", state_machines::run);
-const MERGE_TESTS: Pass = pass("merge-tests", merge_tests::run);
-const MIN_MAX: Pass = pass("min-max", if_convert::min_and_max);
+const UNROLL_FULLY: Pass = pass("unroll-fully", unroll::fully).copying_blocks();
+const CLOSED_FORM: Pass = pass("closed-form", closed_form::run).copying_blocks();
+const BULK: Pass = pass("bulk-memory", bulk::run).copying_blocks();
+const STATE_MACHINES: Pass = pass("state-machines", state_machines::run).copying_blocks();
+const MERGE_TESTS: Pass = pass("merge-tests", merge_tests::run).changing_edges();
+const MIN_MAX: Pass = pass("min-max", if_convert::min_and_max).changing_edges();
 const INDUCTION: Pass = pass("induction", induction::run);
-const UNROLL: Pass = pass("unroll", unroll::partly);
+const UNROLL: Pass = pass("unroll", unroll::partly).copying_blocks();
 const DIVISION: Pass = pass("division", simplify::expand_divisions);
-const IF_CONVERT: Pass = pass("if-convert", if_convert::run);
+const IF_CONVERT: Pass = pass("if-convert", if_convert::run).changing_edges();
 const FINISH: Pass = pass("finish", simplify::finish);
 const SINK: Pass = pass("sink", sink::run);
 const TAIL_CALLS: Pass = pass("tail-calls", tail_calls::mark);
@@ -181,6 +193,9 @@ fn run_pass(pass: Pass, function: &mut Function, context: &mut Context) -> bool 
     context.pass = pass.name;
     observer.run(pass.name, module.name(function.symbol), || {
         let changed = (pass.run)(function, context);
+        if changed {
+            (pass.mend)(function, context);
+        }
         observer.dump(pass.name, function.symbol, || Printer::new(module, function).listing());
         if observer.verify {
             if let Err(fault) = verify_function(module, function) {

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use super::edit::{MAX_EDGES, copy_path, has_edge};
-use super::{Context, FlowGraph, ssa};
+use super::{Context, FlowGraph};
 use crate::analysis::Definitions;
 use crate::ir::decision::PassRemark;
 use crate::ir::{BlockId, Function, Operand, Switch, Terminator};
@@ -59,9 +59,6 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 copy_path(function, sources, &path, Some(*target));
             }
         }
-    }
-    if !machines.is_empty() {
-        ssa::repair_after_copying(function, context);
     }
     !machines.is_empty()
 }

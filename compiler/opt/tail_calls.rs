@@ -6,7 +6,7 @@
 
 use super::edit::assign;
 use super::inline::matches_definition;
-use super::{Context, control_flow, ssa};
+use super::{Context, control_flow};
 use crate::analysis::{Pointers, scalar_params};
 use crate::ir::decision::PassRemark;
 use crate::ir::{
@@ -157,6 +157,5 @@ pub fn recursion_to_loop(function: &mut Function, context: &mut Context) -> bool
             }
         }
     }
-    ssa::repair_after_copying(function, context);
     true
 }

@@ -17,8 +17,8 @@ use crate::ir::{
     AbiType, Arg, Block, Builder, Call, CallResult, Cond, Function, Op, Operand, Overflow,
     SymbolId, Terminator, Test, eval,
 };
+use crate::opt::Context;
 use crate::opt::edit::{copy_path, copy_phi_inputs};
-use crate::opt::{Context, ssa};
 
 /// A call is worth it above this many iterations, or above half as many if it takes no test.
 /// The number is an estimate of what the call and the library's dispatch on the size cost.
@@ -78,9 +78,6 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         let is_copy = matches!(plan.source, Source::Memory(_));
         context.decide(origin, || PassRemark::BecameCall { is_copy });
         replace(function, it, limit, counters, plan);
-    }
-    if !plans.is_empty() {
-        ssa::repair_after_copying(function, context);
     }
     !plans.is_empty()
 }

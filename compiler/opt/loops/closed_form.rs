@@ -9,14 +9,11 @@ use super::{Loop, Nest};
 use crate::analysis::{Definitions, Memory};
 use crate::ir::decision::PassRemark;
 use crate::ir::{BinaryOp, BlockId, Builder, Conversion, Function, Op, Operand, Terminator, Var};
+use crate::opt::Context;
 use crate::opt::edit::split_edge;
-use crate::opt::{Context, ssa};
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let nest = Nest::new(function, context);
-    if nest.ids.is_empty() {
-        return false;
-    }
     let definitions = Definitions::new(function);
     let outlives = nest.outliving(function, &definitions);
     let mut plans = Vec::new();
@@ -49,9 +46,6 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             context.decide(origin, || PassRemark::RemovedLoop);
             function.blocks[it.preheader].terminator = Terminator::Jump(exit);
         }
-    }
-    if !plans.is_empty() {
-        ssa::repair_after_copying(function, context);
     }
     !plans.is_empty()
 }

@@ -20,9 +20,6 @@ const SMALL_LOOP: usize = 120;
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let nest = Nest::new(function, context);
-    if nest.ids.is_empty() {
-        return false;
-    }
     let memory = context.memory(function);
     let mut hoister = Hoister {
         context,

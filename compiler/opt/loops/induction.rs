@@ -52,9 +52,6 @@ struct Progress {
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let nest = Nest::new(function, context);
-    if nest.ids.is_empty() {
-        return false;
-    }
     let mut progress = Progress {
         definitions: Definitions::new(function),
         uses: count_uses(function),

@@ -6,8 +6,8 @@
 use super::{Loop, Nest};
 use crate::ir::decision::PassRemark;
 use crate::ir::{Function, Op, Terminator};
+use crate::opt::Context;
 use crate::opt::edit::{assign, copy_phi_inputs};
-use crate::opt::{Context, ssa};
 
 /// The most instructions that are copied, which trades code size for a jump in each iteration.
 const MAX_SIZE: usize = 12;
@@ -21,9 +21,6 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             rotate(function, &it);
             changed = true;
         }
-    }
-    if changed {
-        ssa::repair_after_copying(function, context);
     }
     changed
 }

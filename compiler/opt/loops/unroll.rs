@@ -15,8 +15,8 @@ use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Terminator, Test, Type,
     eval,
 };
+use crate::opt::Context;
 use crate::opt::edit::copy_phi_inputs;
-use crate::opt::{Context, ssa};
 
 /// Counting the iterations takes a step for each, and longer loops would rarely fit the budget.
 const MAX_FULL_COPIES: usize = 16;
@@ -100,9 +100,6 @@ fn unroll_each(
     unroll: impl Fn(&mut Function, &Loop, &Limit) -> Option<PassRemark>,
 ) -> bool {
     let nest = Nest::new(function, context);
-    if nest.ids.is_empty() {
-        return false;
-    }
     let definitions = Definitions::new(function);
     let mut changed = false;
     for it in nest.loops().filter(Loop::is_innermost) {
@@ -115,9 +112,6 @@ fn unroll_each(
             context.decide(function.blocks[limit.latch].terminator_origin, || remark);
             changed = true;
         }
-    }
-    if changed {
-        ssa::repair_after_copying(function, context);
     }
     changed
 }
