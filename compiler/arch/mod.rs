@@ -3,8 +3,8 @@
 //! The driver builds it, a module carries it, and every layer reads what it needs from here. Only
 //! the choice of a back end, of an ELF supplement and of predefined macros goes by [`Arch`].
 
-mod riscv;
-mod x86;
+pub mod riscv;
+pub mod x86;
 
 /// An instruction set with its own back end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

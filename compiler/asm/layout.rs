@@ -286,7 +286,7 @@ impl Assembler<'_> {
                 repeat(bytes, pattern, size - odd);
             }
             GapKind::Align { .. } if self.is_riscv() => riscv::pad(bytes, size),
-            GapKind::Align { .. } => x86::pad(bytes, size),
+            GapKind::Align { .. } => crate::arch::x86::pad(bytes, size),
             GapKind::Origin { byte, .. } => repeat(bytes, &[byte], size),
             GapKind::Leb128 { value, is_signed } => {
                 let number = self.known(value)?;

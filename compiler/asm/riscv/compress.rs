@@ -2,13 +2,14 @@
 
 use super::operands::{RD, RS1, RS2};
 use super::{Jump, Open, Parts};
+use crate::arch::riscv::scatter;
 use crate::asm::Parsed;
 use crate::asm::assembler::Assembler;
 use crate::asm::cursor::Cursor;
 use crate::asm::expression::fits_signed;
 use crate::asm::fixups::Field;
 use crate::codegen::riscv64::encode::{
-    C_NOP, ci_type, compress_access, compress_binary, compress_immediate, scatter,
+    C_NOP, ci_type, compress_access, compress_binary, compress_immediate,
 };
 use crate::codegen::riscv64::opcode::Opcode::{self, *};
 use crate::codegen::riscv64::opcode::{Extension, ROWS, Row, Widths};

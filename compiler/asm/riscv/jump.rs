@@ -4,20 +4,13 @@
 
 use object::elf::{self, RelocationType};
 
-use super::operands::{RD, RS1, RS2, STORE_OFFSET};
+use super::operands::{RD, RS1, RS2};
+use crate::arch::riscv::{B_TYPE, CB_TYPE, CJ_TYPE, J_TYPE, Runs, S_TYPE, scatter};
 use crate::asm::Parsed;
 use crate::asm::expression::fits_signed;
 use crate::asm::fixups::Field;
-use crate::codegen::riscv64::encode::{C_NOP, JAL, scatter};
+use crate::codegen::riscv64::encode::{C_NOP, JAL};
 use crate::codegen::riscv64::opcode::Opcode;
-
-type Runs = &'static [(u32, u32, u32)];
-
-const BRANCH: Runs = &[(1, 4, 8), (5, 6, 25), (11, 1, 7), (12, 1, 31)];
-const JUMP: Runs = &[(1, 10, 21), (11, 1, 20), (12, 8, 12), (20, 1, 31)];
-const SHORT_BRANCH: Runs = &[(1, 2, 3), (3, 2, 10), (5, 1, 2), (6, 2, 5), (8, 1, 12)];
-const SHORT_JUMP: Runs =
-    &[(1, 3, 3), (4, 1, 11), (5, 1, 2), (6, 1, 7), (7, 1, 6), (8, 2, 9), (10, 1, 8), (11, 1, 12)];
 
 /// The bit that turns a branch, and a compressed one, into its opposite.
 const OPPOSITE: (u32, u16) = (1 << 12, 1 << 13);
@@ -74,9 +67,9 @@ impl Jump {
                 return (0, Field::Bits(kind));
             }
             (6, Some((half, _))) => {
-                bytes.extend((half ^ OPPOSITE.1 | scatter(6, SHORT_BRANCH) as u16).to_le_bytes());
+                bytes.extend((half ^ OPPOSITE.1 | scatter(6, CB_TYPE) as u16).to_le_bytes());
             }
-            _ => bytes.extend((self.word ^ OPPOSITE.0 | scatter(8, BRANCH)).to_le_bytes()),
+            _ => bytes.extend((self.word ^ OPPOSITE.0 | scatter(8, B_TYPE)).to_le_bytes()),
         }
         bytes.extend(JAL.to_le_bytes());
         (size - 4, Field::Bits(elf::R_RISCV_JAL))
@@ -106,13 +99,13 @@ pub fn patch(
         )),
     };
     let (bits, size) = match (kind, constant, distance) {
-        (elf::R_RISCV_BRANCH, _, Some(distance)) => (jump(distance, 13, BRANCH)?, 4),
-        (elf::R_RISCV_JAL, _, Some(distance)) => (jump(distance, 21, JUMP)?, 4),
-        (elf::R_RISCV_RVC_BRANCH, _, Some(distance)) => (jump(distance, 9, SHORT_BRANCH)?, 2),
-        (elf::R_RISCV_RVC_JUMP, _, Some(distance)) => (jump(distance, 12, SHORT_JUMP)?, 2),
+        (elf::R_RISCV_BRANCH, _, Some(distance)) => (jump(distance, 13, B_TYPE)?, 4),
+        (elf::R_RISCV_JAL, _, Some(distance)) => (jump(distance, 21, J_TYPE)?, 4),
+        (elf::R_RISCV_RVC_BRANCH, _, Some(distance)) => (jump(distance, 9, CB_TYPE)?, 2),
+        (elf::R_RISCV_RVC_JUMP, _, Some(distance)) => (jump(distance, 12, CJ_TYPE)?, 2),
         (elf::R_RISCV_HI20, Some(number), _) => (number.wrapping_add(0x800) as u32 & !0xfff, 4),
         (elf::R_RISCV_LO12_I, Some(number), _) => ((number as u32) << RS2, 4),
-        (elf::R_RISCV_LO12_S, Some(number), _) => (scatter(number, STORE_OFFSET), 4),
+        (elf::R_RISCV_LO12_S, Some(number), _) => (scatter(number, S_TYPE), 4),
         _ => return Ok(false),
     };
     bytes[..size].iter_mut().zip(bits.to_le_bytes()).for_each(|(byte, bits)| *byte |= bits);

@@ -6,11 +6,11 @@ use object::elf::{self, RelocationType};
 use rustc_hash::FxHashMap;
 
 use super::{Open, Parts, csr};
+use crate::arch::riscv::{S_TYPE, scatter};
 use crate::asm::Parsed;
 use crate::asm::assembler::Assembler;
 use crate::asm::cursor::Cursor;
 use crate::asm::expression::{Value, within};
-use crate::codegen::riscv64::encode::scatter;
 use crate::codegen::riscv64::opcode::DYNAMIC;
 use crate::codegen::riscv64::registers::{FP, name};
 use crate::machine::{Class, Reg};
@@ -18,7 +18,6 @@ use crate::machine::{Class, Reg};
 pub const RD: u32 = 7;
 pub const RS1: u32 = 15;
 pub const RS2: u32 = 20;
-pub const STORE_OFFSET: &[(u32, u32, u32)] = &[(0, 5, 7), (5, 7, 25)];
 
 fn register_named(word: &str) -> Option<Reg> {
     static NAMES: LazyLock<FxHashMap<String, Reg>> = LazyLock::new(|| {
@@ -192,7 +191,7 @@ impl Assembler<'_> {
             _ if is_bare => 0,
             b'0' => self.constant_in(cursor, 0, 0)? as u32,
             b'o' => (self.immediate(b'j', parts, cursor)? as u32) << RS2,
-            _ => scatter(self.immediate(b'q', parts, cursor)?, STORE_OFFSET),
+            _ => scatter(self.immediate(b'q', parts, cursor)?, S_TYPE),
         };
         cursor.expect(b'(')?;
         let base = self.register(cursor, Class::Int)?;

@@ -100,28 +100,6 @@ impl Jump {
     }
 }
 
-/// Appends `size` bytes of as few instructions as will do nothing.
-pub fn pad(bytes: &mut Vec<u8>, mut size: usize) {
-    const NOPS: [&[u8]; 11] = [
-        &[0x90],
-        &[0x66, 0x90],
-        &[0x0f, 0x1f, 0x00],
-        &[0x0f, 0x1f, 0x40, 0],
-        &[0x0f, 0x1f, 0x44, 0, 0],
-        &[0x66, 0x0f, 0x1f, 0x44, 0, 0],
-        &[0x0f, 0x1f, 0x80, 0, 0, 0, 0],
-        &[0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
-        &[0x66, 0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
-        &[0x66, 0x2e, 0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
-        &[0x66, 0x66, 0x2e, 0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
-    ];
-    while size > 0 {
-        let nop = NOPS[NOPS.len().min(size) - 1];
-        bytes.extend_from_slice(nop);
-        size -= nop.len();
-    }
-}
-
 impl Assembler<'_> {
     /// `name` is empty if the statement starts with a pseudo-prefix such as `{vex}`.
     pub fn x86_instruction(&mut self, name: &str, cursor: &mut Cursor) -> Parsed {

@@ -3,7 +3,9 @@
 use super::Selector;
 use super::encode::{Encoder, list, r_type};
 use super::inst::Inst;
+use super::opcode::Opcode;
 use super::registers::{SCRATCH, ZERO, name};
+use crate::arch::riscv::{B_TYPE, scatter};
 use crate::ir::{Access, Atomic, AtomicOp, MemType, Ordering};
 use crate::machine::{Class, Reg};
 
@@ -86,11 +88,13 @@ impl Selector<'_> {
 
 impl Encoder<'_, '_> {
     pub fn fence(&mut self, fence: Fence) {
+        let accesses = |before: u32, after: u32| Opcode::Fence.bits() | before << 24 | after << 20;
+        let (reads, writes) = (2, 1);
         let (text, bits) = match fence {
-            Fence::Acquire => ("fence r, rw", 0x0230_000f),
-            Fence::Release => ("fence rw, w", 0x0310_000f),
-            Fence::TotalStoreOrder => ("fence.tso", 0x8330_000f),
-            Fence::Full => ("fence rw, rw", 0x0330_000f),
+            Fence::Acquire => ("fence r, rw", accesses(reads, reads | writes)),
+            Fence::Release => ("fence rw, w", accesses(reads | writes, writes)),
+            Fence::TotalStoreOrder => ("fence.tso", Opcode::FenceTso.bits()),
+            Fence::Full => ("fence rw, rw", accesses(reads | writes, reads | writes)),
         };
         list!(self, "{text}");
         self.word(bits);
@@ -99,41 +103,46 @@ impl Encoder<'_, '_> {
     pub fn exchange(&mut self, it: Exchange) {
         let Exchange { ordering, dest, value, expected, .. } = it;
         let order = [ordering.acquires(), ordering.releases()];
-        let (stem, function) = match it.op {
-            AtomicOp::Add => ("amoadd", 0),
-            AtomicOp::Swap => ("amoswap", 1),
-            AtomicOp::Xor => ("amoxor", 4),
-            AtomicOp::Or => ("amoor", 8),
-            AtomicOp::And => ("amoand", 12),
+        let forms = match it.op {
+            AtomicOp::Add => [Opcode::AmoaddW, Opcode::AmoaddD],
+            AtomicOp::Swap => [Opcode::AmoswapW, Opcode::AmoswapD],
+            AtomicOp::Xor => [Opcode::AmoxorW, Opcode::AmoxorD],
+            AtomicOp::Or => [Opcode::AmoorW, Opcode::AmoorD],
+            AtomicOp::And => [Opcode::AmoandW, Opcode::AmoandD],
             _ => {
                 self.0.label(1);
                 let is_total = ordering == Ordering::SequentiallyConsistent;
-                self.ordered(&it, ("lr", 2), [order[0], is_total], dest, None);
+                self.ordered(&it, [Opcode::LrW, Opcode::LrD], [order[0], is_total], dest, None);
                 list!(self, "bne {}, {}, 2f", name(dest), name(expected));
-                self.word(r_type(0x1063 | 12 << 7, ZERO, dest, expected));
-                self.ordered(&it, ("sc", 3), [false, order[1]], SCRATCH, Some(value));
+                self.word(r_type(Opcode::Bne.bits(), ZERO, dest, expected) | scatter(12, B_TYPE));
+                self.ordered(
+                    &it,
+                    [Opcode::ScW, Opcode::ScD],
+                    [false, order[1]],
+                    SCRATCH,
+                    Some(value),
+                );
                 list!(self, "bnez {}, 1b", name(SCRATCH));
-                self.word(r_type(0xfe00_1ae3, ZERO, SCRATCH, ZERO));
+                self.word(r_type(Opcode::Bne.bits(), ZERO, SCRATCH, ZERO) | scatter(-12, B_TYPE));
                 return self.0.label(2);
             }
         };
-        self.ordered(&it, (stem, function), order, dest, Some(value));
+        self.ordered(&it, forms, order, dest, Some(value));
     }
 
     fn ordered(
         &mut self,
         it: &Exchange,
-        (stem, function): (&str, u32),
+        forms: [Opcode; 2],
         [acquires, releases]: [bool; 2],
         dest: Reg,
         value: Option<Reg>,
     ) {
         let order = usize::from(acquires) << 1 | usize::from(releases);
-        let (width, suffix) =
-            (if it.is_wide { 'd' } else { 'w' }, ["", ".rl", ".aq", ".aqrl"][order]);
+        let (op, suffix) = (forms[usize::from(it.is_wide)], ["", ".rl", ".aq", ".aqrl"][order]);
         let stored = || value.map(|reg| format!("{}, ", name(reg))).unwrap_or_default();
-        list!(self, "{stem}.{width}{suffix} {}, {}({})", name(dest), stored(), name(it.address));
-        let bits = function << 27 | (order as u32) << 25 | (2 + u32::from(it.is_wide)) << 12 | 0x2f;
+        list!(self, "{}{suffix} {}, {}({})", op.mnemonic(), name(dest), stored(), name(it.address));
+        let bits = op.bits() | (order as u32) << 25;
         self.word(r_type(bits, dest, it.address, value.unwrap_or(ZERO)));
     }
 }

@@ -3,6 +3,7 @@
 use super::immediate::fits;
 use super::opcode::Opcode::{self, *};
 use super::registers::{RA, REGISTERS, SP, ZERO, name};
+use crate::arch::riscv::{S_TYPE, scatter};
 use crate::codegen::emit::Assembler;
 use crate::machine::Reg;
 
@@ -23,15 +24,6 @@ macro_rules! list {
     };
 }
 pub(super) use list;
-
-/// Moves runs of `value`'s bits into place. Each is `(first bit, length, position)`.
-#[inline]
-pub fn scatter(value: i64, runs: &[(u32, u32, u32)]) -> u32 {
-    let place = |&(first, length, position): &(u32, u32, u32)| {
-        ((value >> first) as u32 & ((1 << length) - 1)) << position
-    };
-    runs.iter().map(place).fold(0, |all, run| all | run)
-}
 
 #[inline]
 fn number(reg: Reg) -> u32 {
@@ -56,7 +48,7 @@ pub fn i_type(bits: u32, dest: Reg, source: Reg, value: i16) -> u32 {
 
 #[inline]
 pub fn s_type(bits: u32, source: Reg, base: Reg, offset: i16) -> u32 {
-    r_type(bits, ZERO, base, source) | scatter(offset.into(), &[(0, 5, 7), (5, 7, 25)])
+    r_type(bits, ZERO, base, source) | scatter(offset.into(), S_TYPE)
 }
 
 #[inline]
@@ -227,6 +219,6 @@ impl Encoder<'_, '_> {
 
     pub fn system_call(&mut self) {
         list!(self, "ecall");
-        self.word(0x73);
+        self.word(Ecall.bits());
     }
 }

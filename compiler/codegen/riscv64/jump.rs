@@ -1,10 +1,11 @@
 //! Jumps within a function. A branch that does not reach skips over a jump that does.
 
-use super::encode::{AUIPC, Encoder, JAL, JALR, compact, i_type, list, r_type, scatter, u_type};
+use super::encode::{AUIPC, Encoder, JAL, JALR, compact, i_type, list, r_type, u_type};
 use super::immediate::{fits, split};
 use super::inst::Inst;
 use super::opcode::Opcode::{self, Beq, Bne};
 use super::registers::{SCRATCH, ZERO, name};
+use crate::arch::riscv::{B_TYPE, CB_TYPE, CJ_TYPE, J_TYPE, scatter};
 use crate::codegen::emit::Jump;
 use crate::machine::Reg;
 
@@ -65,14 +66,8 @@ impl Encoder<'_, '_> {
             _ => list!(self, "{} {}, {}, {label}", op.mnemonic(), name(lhs), name(rhs)),
         }
         match compressed(branch).filter(|_| size == 2) {
-            Some(bits) => {
-                let runs = [(1, 2, 3), (3, 2, 10), (5, 1, 2), (6, 2, 5), (8, 1, 12)];
-                self.half(bits | scatter(distance, &runs));
-            }
-            None => {
-                let runs = [(1, 4, 8), (5, 6, 25), (11, 1, 7), (12, 1, 31)];
-                self.word(r_type(op.bits(), ZERO, lhs, rhs) | scatter(distance, &runs));
-            }
+            Some(bits) => self.half(bits | scatter(distance, CB_TYPE)),
+            None => self.word(r_type(op.bits(), ZERO, lhs, rhs) | scatter(distance, B_TYPE)),
         }
     }
 
@@ -85,13 +80,9 @@ impl Encoder<'_, '_> {
         }
         list!(self, "j {label}");
         if size == 4 {
-            self.word(
-                JAL | scatter(distance, &[(1, 10, 21), (11, 1, 20), (12, 8, 12), (20, 1, 31)]),
-            );
+            self.word(JAL | scatter(distance, J_TYPE));
         } else {
-            let low = scatter(distance, &[(1, 3, 3), (4, 1, 11), (5, 1, 2), (6, 1, 7)]);
-            let high = scatter(distance, &[(7, 1, 6), (8, 2, 9), (10, 1, 8), (11, 1, 12)]);
-            self.half(0xa001 | low | high);
+            self.half(0xa001 | scatter(distance, CJ_TYPE));
         }
     }
 }

@@ -122,7 +122,7 @@ impl Target for X86_64 {
     }
 
     fn emit_padding(out: &mut Assembler, size: u32) {
-        emit::pad(out, size);
+        crate::arch::x86::pad(out.text_mut(), size as usize);
     }
 
     fn emit_routine(&mut self, out: &mut Assembler, routine: Routine) {

@@ -6,6 +6,7 @@ use object::elf::*;
 use rustc_hash::FxHashMap;
 
 use super::relocate::{Fault, Field, Fixup, signed, unsigned32};
+use crate::arch::riscv::{B_TYPE, CB_TYPE, CJ_TYPE, I_TYPE, J_TYPE, Runs, S_TYPE, U_TYPE, scatter};
 
 /// The distance that the `auipc` at each address covers. Its partner names only that address.
 pub struct UpperHalves(FxHashMap<i64, i64>);
@@ -22,37 +23,12 @@ impl UpperHalves {
     }
 }
 
-/// Where an instruction keeps its immediate: runs of `(first bit, length, position)`.
-struct Immediate(&'static [(u32, u32, u32)]);
+fn insert(runs: Runs, value: i64, instruction: i64) -> i64 {
+    instruction & !i64::from(scatter(-1, runs)) | i64::from(scatter(value, runs))
+}
 
-const I_TYPE: Immediate = Immediate(&[(0, 12, 20)]);
-const S_TYPE: Immediate = Immediate(&[(0, 5, 7), (5, 7, 25)]);
-const U_TYPE: Immediate = Immediate(&[(12, 20, 12)]);
-const B_TYPE: Immediate = Immediate(&[(1, 4, 8), (5, 6, 25), (11, 1, 7), (12, 1, 31)]);
-const J_TYPE: Immediate = Immediate(&[(1, 10, 21), (11, 1, 20), (12, 8, 12), (20, 1, 31)]);
-const CB_TYPE: Immediate = Immediate(&[(1, 2, 3), (3, 2, 10), (5, 1, 2), (6, 2, 5), (8, 1, 12)]);
-const CJ_TYPE: Immediate = Immediate(&[
-    (1, 3, 3),
-    (4, 1, 11),
-    (5, 1, 2),
-    (6, 1, 7),
-    (7, 1, 6),
-    (8, 2, 9),
-    (10, 1, 8),
-    (11, 1, 12),
-]);
-
-impl Immediate {
-    fn insert(&self, value: i64, instruction: i64) -> i64 {
-        self.0.iter().fold(instruction, |instruction, &(first, length, position)| {
-            let mask = (1 << length) - 1;
-            instruction & !(mask << position) | (value >> first & mask) << position
-        })
-    }
-
-    fn patch(&self, mut field: Field<'_>, size: usize, value: i64) -> Result<(), Fault> {
-        field.update(size, |instruction| self.insert(value, instruction))
-    }
+fn patch(runs: Runs, mut field: Field<'_>, size: usize, value: i64) -> Result<(), Fault> {
+    field.update(size, |instruction| insert(runs, value, instruction))
 }
 
 /// Rounds `value` so that adding its sign-extended low 12 bits to the high 20 restores it.
@@ -72,19 +48,20 @@ pub fn apply(fixup: &Fixup, upper_halves: &UpperHalves, mut field: Field<'_>) ->
         R_RISCV_CALL | R_RISCV_CALL_PLT => {
             let upper = upper(distance)?;
             field.update(8, |pair| {
-                I_TYPE.insert(distance, pair >> 32) << 32 | U_TYPE.insert(upper, pair & 0xffff_ffff)
+                insert(I_TYPE, distance, pair >> 32) << 32
+                    | insert(U_TYPE, upper, pair & 0xffff_ffff)
             })
         }
-        R_RISCV_PCREL_HI20 | R_RISCV_GOT_HI20 => U_TYPE.patch(field, 4, upper(distance)?),
-        R_RISCV_PCREL_LO12_I => I_TYPE.patch(field, 4, upper_halves.distance(fixup)?),
-        R_RISCV_PCREL_LO12_S => S_TYPE.patch(field, 4, upper_halves.distance(fixup)?),
-        R_RISCV_HI20 => U_TYPE.patch(field, 4, upper(target)?),
-        R_RISCV_LO12_I => I_TYPE.patch(field, 4, target),
-        R_RISCV_LO12_S => S_TYPE.patch(field, 4, target),
-        R_RISCV_BRANCH => B_TYPE.patch(field, 4, signed(distance, 13)?),
-        R_RISCV_JAL => J_TYPE.patch(field, 4, signed(distance, 21)?),
-        R_RISCV_RVC_BRANCH => CB_TYPE.patch(field, 2, signed(distance, 9)?),
-        R_RISCV_RVC_JUMP => CJ_TYPE.patch(field, 2, signed(distance, 12)?),
+        R_RISCV_PCREL_HI20 | R_RISCV_GOT_HI20 => patch(U_TYPE, field, 4, upper(distance)?),
+        R_RISCV_PCREL_LO12_I => patch(I_TYPE, field, 4, upper_halves.distance(fixup)?),
+        R_RISCV_PCREL_LO12_S => patch(S_TYPE, field, 4, upper_halves.distance(fixup)?),
+        R_RISCV_HI20 => patch(U_TYPE, field, 4, upper(target)?),
+        R_RISCV_LO12_I => patch(I_TYPE, field, 4, target),
+        R_RISCV_LO12_S => patch(S_TYPE, field, 4, target),
+        R_RISCV_BRANCH => patch(B_TYPE, field, 4, signed(distance, 13)?),
+        R_RISCV_JAL => patch(J_TYPE, field, 4, signed(distance, 21)?),
+        R_RISCV_RVC_BRANCH => patch(CB_TYPE, field, 2, signed(distance, 9)?),
+        R_RISCV_RVC_JUMP => patch(CJ_TYPE, field, 2, signed(distance, 12)?),
         R_RISCV_ADD8 => field.update(1, add),
         R_RISCV_ADD16 => field.update(2, add),
         R_RISCV_ADD32 => field.update(4, add),

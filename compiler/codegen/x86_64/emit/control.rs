@@ -5,7 +5,7 @@ use iced_x86::Code;
 use super::Emitter;
 use super::asm::Asm;
 use super::print::{self, Destination};
-use crate::codegen::emit::{Assembler, Jump};
+use crate::codegen::emit::Jump;
 use crate::codegen::x86_64::inst::Alu;
 use crate::codegen::x86_64::operand::Size::Qword;
 use crate::codegen::x86_64::operand::{Address, Condition, Test};
@@ -30,28 +30,6 @@ pub fn jump_size(test: Option<&Test>, distance: i64) -> u32 {
         _ if reaches(0) => SHORT,
         Some(_) => NEAR_CONDITIONAL,
         None => NEAR,
-    }
-}
-
-/// Fills `size` bytes with as few instructions as will do nothing.
-pub fn pad(out: &mut Assembler, mut size: u32) {
-    const NOPS: [&[u8]; 11] = [
-        &[0x90],
-        &[0x66, 0x90],
-        &[0x0f, 0x1f, 0x00],
-        &[0x0f, 0x1f, 0x40, 0],
-        &[0x0f, 0x1f, 0x44, 0, 0],
-        &[0x66, 0x0f, 0x1f, 0x44, 0, 0],
-        &[0x0f, 0x1f, 0x80, 0, 0, 0, 0],
-        &[0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
-        &[0x66, 0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
-        &[0x66, 0x2e, 0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
-        &[0x66, 0x66, 0x2e, 0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
-    ];
-    while size > 0 {
-        let nop = NOPS[NOPS.len().min(size as usize) - 1];
-        out.bytes(nop);
-        size -= nop.len() as u32;
     }
 }
 

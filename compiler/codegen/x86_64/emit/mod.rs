@@ -13,5 +13,5 @@ mod tests;
 mod threads;
 mod x87;
 
-pub use control::{jump_size, pad};
+pub use control::jump_size;
 pub use encode::{Emitter, State};
