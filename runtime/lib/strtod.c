@@ -25,7 +25,6 @@ static const struct format float_format = {24, -126, 127, 10};
 
 // Rounds `mantissa` times 2 to the `exponent`. The lowest bit stands for all that did not fit.
 static double round_binary(unsigned long mantissa, long exponent, const struct format *format) {
-    if (mantissa == 0) return 0;
     int zeros = __builtin_clzl(mantissa);
     mantissa <<= zeros;
     long top = exponent + 63 - zeros;
@@ -41,11 +40,11 @@ static double round_binary(unsigned long mantissa, long exponent, const struct f
     return missing && rest ? out_of_range(result) : result;
 }
 
-static double round_decimal(struct big *numerator, long power, const struct format *format) {
+static real round_big(struct big *numerator, long power, long shift, const struct format *format) {
     unsigned long small = numerator->limbs[0];
     if (numerator->length == 2) small |= (unsigned long)numerator->limbs[1] << 32;
     long magnitude = power < 0 ? -power : power;
-    if (numerator->length <= 2 && small >> format->precision == 0 &&
+    if (shift == 0 && numerator->length <= 2 && small >> format->precision == 0 &&
         magnitude <= format->exact_power) {
         // Rounding this again to float is harmless: a double has over twice the precision.
         double scale = 1;
@@ -54,30 +53,10 @@ static double round_decimal(struct big *numerator, long power, const struct form
     }
 
     struct big denominator;
-    long exponent = make_ratio(numerator, &denominator, power);
+    long exponent = make_ratio(numerator, &denominator, power) + shift;
     unsigned long quotient = 0;
     for (int i = 0; i < 64; i++) quotient = quotient * 2 + next_bit(numerator, &denominator);
     return round_binary(quotient | (numerator->length != 0), exponent - 63, format);
-}
-
-static double parse_hexadecimal(const char **cursor, const struct format *format) {
-    unsigned long mantissa = 0;
-    long exponent = 0;
-    for (int after_point = 0;; ++*cursor) {
-        int digit = digit_value(**cursor);
-        if (**cursor == '.' && !after_point) {
-            after_point = 1;
-        } else if (digit >= 16) {
-            break;
-        } else if (mantissa >> 60 == 0) {
-            mantissa = mantissa * 16 + digit;
-            exponent -= 4 * after_point;
-        } else {
-            mantissa |= digit != 0;
-            exponent += 4 * !after_point;
-        }
-    }
-    return round_binary(mantissa, exponent + parse_exponent(cursor, 'p'), format);
 }
 
 double strtod(const char *text, char **end) {

@@ -19,35 +19,15 @@ static long double round_binary(struct wide mantissa, long exponent) {
     return underflows || unpack(result).kind == INFINITE ? out_of_range(result) : result;
 }
 
-static long double round_decimal(struct big *numerator, long power, const struct format *format) {
+static real round_big(struct big *numerator, long power, long shift, const struct format *format) {
     enum { QUOTIENT_BITS = PRECISION + 3 };
     struct big denominator;
-    long exponent = make_ratio(numerator, &denominator, power);
+    long exponent = make_ratio(numerator, &denominator, power) + shift;
     struct wide quotient = widen(0);
     for (int i = 0; i < QUOTIENT_BITS; i++)
         quotient = plus(shift_left(quotient, 1), widen(next_bit(numerator, &denominator)));
     quotient.low |= numerator->length != 0;
     return round_binary(quotient, exponent + 1 - QUOTIENT_BITS);
-}
-
-static long double parse_hexadecimal(const char **cursor, const struct format *format) {
-    struct wide mantissa = widen(0);
-    long exponent = 0;
-    for (int after_point = 0;; ++*cursor) {
-        int digit = digit_value(**cursor);
-        if (**cursor == '.' && !after_point) {
-            after_point = 1;
-        } else if (digit >= 16) {
-            break;
-        } else if (mantissa.high >> 60 == 0) {
-            mantissa = plus(shift_left(mantissa, 4), widen(digit));
-            exponent -= 4 * after_point;
-        } else {
-            mantissa.low |= digit != 0;
-            exponent += 4 * !after_point;
-        }
-    }
-    return round_binary(mantissa, exponent + parse_exponent(cursor, 'p'));
 }
 
 long double strtold(const char *text, char **end) {

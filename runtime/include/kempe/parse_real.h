@@ -1,10 +1,10 @@
 // The syntax of strtod, and big integers, for the file that includes this. That file first defines
-// the type `real` and the limits, and later the two functions that are only declared here.
+// the type `real` and the limits, and later the function that is only declared here.
 
 #include <errno.h>
 #include <kempe/digit.h>
 
-enum { HUGE_EXPONENT = 1000000000 };
+enum { HUGE_EXPONENT = 1000000000, MAX_HEXADECIMAL_DIGITS = 32 };
 
 struct format;
 
@@ -69,10 +69,8 @@ static int next_bit(struct big *numerator, const struct big *denominator) {
     return fits;
 }
 
-// Rounds `numerator` times 10 to the `power`.
-static real round_decimal(struct big *numerator, long power, const struct format *format);
-// Reads what follows "0x".
-static real parse_hexadecimal(const char **cursor, const struct format *format);
+// Rounds `numerator` times 10 to the `power` times 2 to the `shift`.
+static real round_big(struct big *numerator, long power, long shift, const struct format *format);
 
 static real out_of_range(real result) {
     errno = ERANGE;
@@ -91,7 +89,7 @@ static long parse_exponent(const char **cursor, char letter) {
     return negative ? -value : value;
 }
 
-static real parse_decimal(const char **cursor, const struct format *format) {
+static real parse_digits(const char **cursor, int base, const struct format *format) {
     struct big digits;
     digits.length = 0;
     long count = 0, power = 0;
@@ -99,10 +97,10 @@ static real parse_decimal(const char **cursor, const struct format *format) {
         int digit = digit_value(**cursor);
         if (**cursor == '.' && !after_point) {
             after_point = 1;
-        } else if (digit >= 10) {
+        } else if (digit >= base) {
             break;
-        } else if (count < MAX_DIGITS) {
-            multiply_add(&digits, 10, digit);
+        } else if (count < (base == 10 ? MAX_DIGITS : MAX_HEXADECIMAL_DIGITS)) {
+            multiply_add(&digits, base, digit);
             count += digits.length != 0;
             power -= after_point;
         } else {
@@ -110,11 +108,13 @@ static real parse_decimal(const char **cursor, const struct format *format) {
             power += !after_point;
         }
     }
-    power += parse_exponent(cursor, 'e');
+    long exponent = parse_exponent(cursor, base == 10 ? 'e' : 'p');
     if (count == 0) return 0;
+    if (base == 16) return round_big(&digits, 0, 4 * power + exponent, format);
+    power += exponent;
     if (count + power > MAX_POWER) return out_of_range(__builtin_inf());
     if (count + power < MIN_POWER) return out_of_range(0);
-    return round_decimal(&digits, power, format);
+    return round_big(&digits, power, 0, format);
 }
 
 // Skips a word, in either case, if all of it is there.
@@ -145,9 +145,9 @@ static real parse(const char *text, char **end, const struct format *format) {
     real value = 0;
     if (next[0] == '0' && (next[1] | 32) == 'x' && starts_number(next + 2, 16)) {
         next += 2;
-        value = parse_hexadecimal(&next, format);
+        value = parse_digits(&next, 16, format);
     } else if (starts_number(next, 10)) {
-        value = parse_decimal(&next, format);
+        value = parse_digits(&next, 10, format);
     } else if (skip_word(&next, "infinity") || skip_word(&next, "inf")) {
         value = __builtin_inf();
     } else if (skip_word(&next, "nan")) {
