@@ -62,37 +62,22 @@ impl Display for Listing<'_> {
         for (kind, data) in placement::data_by_section(module, options) {
             if kind == DataSection::Common {
                 self.visibility(out, data.symbol)?;
-                writeln!(
-                    out,
-                    "	.comm {}, {}, {}",
-                    self.name(data.symbol),
-                    placement::room_for(data),
-                    data.align.max(1)
-                )?;
+                let (size, align) = (placement::room_for(data), data.align.max(1));
+                writeln!(out, "\t.comm {}, {size}, {align}", self.name(data.symbol))?;
                 continue;
             }
             let section = self.1.of_data(kind, data);
             if current.as_ref() != Some(&section) {
-                write!(
-                    out,
-                    "
-{section}"
-                )?;
+                write!(out, "\n{section}")?;
             }
             self.data(out, current.insert(section), data)?;
         }
         for (array, function) in placement::hooks(module) {
-            writeln!(
-                out,
-                "
-{array}	.balign 8
-	.quad {}",
-                self.name(function)
-            )?;
+            writeln!(out, "\n{array}\t.balign 8\n\t.quad {}", self.name(function))?;
         }
         for alias in &module.aliases {
             self.describe(out, alias.symbol, alias.is_ifunc)?;
-            writeln!(out, "	.set {}, {}", self.name(alias.symbol), self.name(alias.target))?;
+            writeln!(out, "\t.set {}, {}", self.name(alias.symbol), self.name(alias.target))?;
         }
         self.declarations(out)?;
         writeln!(out, "\n\t.section .note.GNU-stack,\"\",@progbits")

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::analysis::liveness::{Live, Liveness};
 use crate::analysis::solver::{self, Solution};
 use crate::analysis::{Cfg, Effects, Memory};
-use crate::ir::{Function, Module, Op, Operand, SymbolId, Terminator};
+use crate::ir::{Function, Module, Operand, SymbolId, Terminator};
 use crate::parallel;
 use crate::source::{Diagnostic, SourceMap};
 use paths::{Goal, Paths, Step};
@@ -90,12 +90,7 @@ impl Subject<'_> {
         let mut paths = Paths::new(self);
         let mut warnings = Vec::from_iter(self.missing_return(&mut paths));
         // After `setjmp`, control arrives by edges that the graph does not have.
-        let returns_twice = |it: SymbolId| self.module.symbols[it].traits.returns_twice;
-        let mut callees = self.function.insts().filter_map(|inst| match &inst.op {
-            Op::Call(call) => call.direct_callee(),
-            _ => None,
-        });
-        if !callees.any(returns_twice) {
+        if !self.module.calls_setjmp(self.function) {
             warnings.extend(self.unset_reads(&mut paths));
             warnings.extend(self.unread_assignments());
         }
