@@ -14,8 +14,8 @@ use super::{
 };
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::{
-    AbiType, AliasTag, Call, Callbacks, Content, Function, Linkage, Module, Op, Origin, Purity,
-    SymbolId, SymbolKind, Terminator,
+    AbiType, AliasTag, Call, Callbacks, Function, Linkage, Module, Op, Origin, Purity, SymbolId,
+    SymbolKind, Terminator,
 };
 use crate::parallel;
 
@@ -303,10 +303,8 @@ fn expose(module: &Module, scans: &[Scan], whole_program: bool) -> IndexVec<Symb
             }
         }
     }
-    for chunk in module.data.iter().flat_map(|data| &data.chunks) {
-        if let Content::Address(symbol, _) = chunk.content {
-            exposure[symbol].address_taken = true;
-        }
+    for symbol in module.data.iter().flat_map(|data| data.symbols()) {
+        exposure[symbol].address_taken = true;
     }
     for symbol in module.aliases.iter().flat_map(|alias| [alias.symbol, alias.target]) {
         exposure[symbol].is_aliased = true;

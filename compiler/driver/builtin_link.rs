@@ -15,7 +15,7 @@ use super::session::{Rejected, Session, Step};
 use super::{Input, Target};
 use crate::codegen;
 use crate::elf::link::{LinkError, Linker};
-use crate::ir::{Content, Linkage, Module, Operand, SymbolId};
+use crate::ir::{Linkage, Module, Operand, SymbolId};
 use crate::source::{Diagnostic, Span};
 
 /// The libraries that the embedded one stands in for.
@@ -172,11 +172,7 @@ fn first_uses(module: &Module) -> FxHashMap<&str, Span> {
         });
     }
     for data in &module.data {
-        for chunk in &data.chunks {
-            if let Content::Address(symbol, _) = chunk.content {
-                note(symbol, module.symbols[data.symbol].span);
-            }
-        }
+        data.symbols().for_each(|symbol| note(symbol, module.symbols[data.symbol].span));
     }
     uses
 }

@@ -5,12 +5,11 @@ use std::io::{Read, Write};
 use std::os::unix::ffi::OsStringExt;
 
 use super::program::Program;
-use super::reach::Reach;
 use super::runtime::{Needs, START, has_long_floats};
 use super::session::{Session, Step};
 use super::{Input, link_flags};
 use crate::ir::interpret::{self, Ending, Streams};
-use crate::ir::{self, Linkage, Module};
+use crate::ir::{self, Linkage, Module, Reach};
 
 /// What a shell adds to the number of the signal that ended a program.
 const SIGNALLED: u8 = 128;
@@ -69,18 +68,15 @@ pub fn interpret(session: &mut Session<'_>, inputs: &[Input], process: Process<'
 
 fn with_library(session: &mut Session<'_>, module: Module) -> Step<Module> {
     let mut imports = vec![START.into()];
+    let roots = module.symbols.ids().filter(|&id| module.symbols[id].defined).collect();
     let mut reach = Reach::new(module);
-    for id in reach.module().symbols.ids() {
-        if reach.module().symbols[id].defined {
-            reach.mark(id, |symbol| {
-                if !symbol.defined || symbol.linkage == Linkage::InlineOnly {
-                    imports.push(symbol.name.clone());
-                }
-                true
-            });
+    reach.mark(roots, |symbol| {
+        if !symbol.defined || symbol.linkage == Linkage::InlineOnly {
+            imports.push(symbol.name.clone());
         }
-    }
-    let module = reach.prune();
+        true
+    });
+    let module = reach.prune_for_linking();
     let defines = |name: &str| {
         let mut symbols = module.symbols.iter();
         symbols.any(|it| &*it.name == name && it.defined && it.linkage != Linkage::Internal)

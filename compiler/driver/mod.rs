@@ -12,7 +12,6 @@ mod interpret;
 mod link_flags;
 mod options;
 mod program;
-mod reach;
 mod report;
 mod runtime;
 mod search_path;

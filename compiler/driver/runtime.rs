@@ -10,11 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::embedded::LibraryFile;
 use super::program::{ALLOCATOR, keep_exports};
-use super::reach::Reach;
 use super::session::{Session, Step};
 use super::{Input, Options};
 use crate::ir::{
-    self, AbiType, Arg, CodeOptions, Content, Function, Layout, Linkage, Module, Op, Symbol,
+    self, AbiType, Arg, CodeOptions, Content, Function, Layout, Linkage, Module, Op, Reach, Symbol,
 };
 
 /// What diagnostics call the library's object.
@@ -117,7 +116,8 @@ impl Session<'_> {
         let stand_in = (!stand_ins.is_empty())
             .then(|| self.translate(&Input::memory("<kempe>/stand_ins.c", stand_ins)))
             .transpose()?;
-        let parts = selection.parts.into_iter().map(Reach::prune).chain(stand_in).collect();
+        let parts =
+            selection.parts.into_iter().map(Reach::prune_for_linking).chain(stand_in).collect();
         let mut module = ir::link(parts).map_err(|errors| self.reject(errors))?;
         let imports: FxHashSet<_> = needs.imports.iter().copied().collect();
         keep_exports(&mut module, |symbol| imports.contains(&*symbol.name));
@@ -173,7 +173,7 @@ impl Selection<'_> {
                 }
                 symbol.linkage == Linkage::Internal || !self.skipped.contains(&&*symbol.name)
             };
-            roots.into_iter().for_each(|root| part.mark(root, &mut enter));
+            roots.into_iter().for_each(|root| part.mark(vec![root], &mut enter));
         }
         Ok(())
     }

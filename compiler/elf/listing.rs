@@ -196,11 +196,7 @@ impl Listing<'_> {
                 used[symbol] = true;
             }
         }
-        for chunk in module.data.iter().flat_map(|data| &data.chunks) {
-            if let Content::Address(symbol, _) = chunk.content {
-                used[symbol] = true;
-            }
-        }
+        module.data.iter().flat_map(|data| data.symbols()).for_each(|symbol| used[symbol] = true);
         let mut imports = module.symbols.entries().filter(|&(id, it)| used[id] && !it.defined);
         imports.try_for_each(|(id, _)| self.binding(out, id))
     }

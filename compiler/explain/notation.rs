@@ -68,11 +68,7 @@ impl<'e> Notation<'e> {
         let locals: IndexVec<LocalId, String> =
             function.locals.iter().map(|local| namer.unique(&local.name)).collect();
         let mut taken: FxHashSet<&str> = locals.iter().map(String::as_str).collect();
-        function.for_each_operand(|operand| {
-            if let Operand::Global(symbol, _) = operand {
-                taken.insert(&symbols[symbol]);
-            }
-        });
+        function.for_each_symbol(|symbol| _ = taken.insert(&symbols[symbol]));
         let mut temporaries = (1u32..).map(|n| format!("t{n}")).filter(|it| !taken.contains(&**it));
         // IR text may give one local several variables.
         let mut versions = Namer::default();

@@ -183,6 +183,15 @@ impl Function {
         self.blocks.iter().for_each(|block| block.for_each_operand(&mut visit));
     }
 
+    /// Each mention of a symbol as an operand.
+    pub fn for_each_symbol(&self, mut visit: impl FnMut(SymbolId)) {
+        self.for_each_operand(|operand| {
+            if let Operand::Global(symbol, _) = operand {
+                visit(symbol);
+            }
+        });
+    }
+
     pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Operand)) {
         self.blocks.iter_mut().for_each(|block| block.for_each_operand_mut(&mut visit));
     }

@@ -11,7 +11,7 @@ use super::inline::matches_definition;
 use crate::analysis::Adjacency;
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::decision::{Decision, PassRemark};
-use crate::ir::{Content, Function, Linkage, Module, Observer, Op, Operand, Param, SymbolId, Var};
+use crate::ir::{Function, Linkage, Module, Observer, Op, Operand, Param, SymbolId, Var};
 
 pub const NAME: &str = "arguments";
 
@@ -94,19 +94,11 @@ fn private_functions(module: &Module, whole_program: bool) -> (Private, usize) {
     for hook in module.constructors.iter().chain(&module.destructors) {
         bodies[hook.function] = None;
     }
-    for chunk in module.data.iter().flat_map(|data| &data.chunks) {
-        if let Content::Address(symbol, _) = chunk.content {
-            bodies[symbol] = None;
-        }
-    }
+    module.data.iter().flat_map(|data| data.symbols()).for_each(|symbol| bodies[symbol] = None);
     // The mentions that are not the callee of a matching call.
     let mut others: IndexVec<SymbolId, i64> = IndexVec::filled(0, module.symbols.len());
     for function in module.functions.iter().take_while(|_| bodies.iter().any(Option::is_some)) {
-        function.for_each_operand(|operand| {
-            if let Operand::Global(symbol, _) = operand {
-                others[symbol] += 1;
-            }
-        });
+        function.for_each_symbol(|symbol| others[symbol] += 1);
         for inst in function.insts() {
             if let Op::Call(call) = &inst.op
                 && let Some(body) = call.direct_callee().and_then(|callee| bodies[callee])
