@@ -3,8 +3,6 @@
 use crate::ir::{Linkage, Module, Symbol, SymbolId, SymbolKind, Traits};
 use crate::source::Span;
 
-const TLS_RESOLVER: &str = "__tls_get_addr";
-const GUARD_VALUE: &str = "__stack_chk_guard";
 const GUARD_FAILED: &str = "__stack_chk_fail";
 
 /// Each is there if the module may need it.
@@ -18,21 +16,21 @@ fn find(module: &Module, name: &str) -> Option<SymbolId> {
     module.symbols.entries().find(|(_, symbol)| &*symbol.name == name).map(|(id, _)| id)
 }
 
-fn needs(module: &Module) -> (bool, bool) {
+/// The name and kind of each that the module may need, in the order of [`Helpers`].
+fn needed(module: &Module) -> [Option<(&'static str, SymbolKind)>; 3] {
     let has_threads = module.symbols.iter().any(|symbol| symbol.traits.thread_local.is_some());
-    (has_threads, module.functions.iter().any(|function| function.guards_stack))
+    let has_guards = module.functions.iter().any(|function| function.guards_stack);
+    let has_global_guard = has_guards && module.machine.abi.thread_guard.is_none();
+    [
+        has_threads.then_some(("__tls_get_addr", SymbolKind::Function)),
+        has_global_guard.then_some(("__stack_chk_guard", SymbolKind::Data)),
+        has_guards.then_some((GUARD_FAILED, SymbolKind::Function)),
+    ]
 }
 
 /// Adds what the module may need and lacks. What it defines itself is kept through optimization.
 pub fn declare_helpers(module: &mut Module) {
-    let (has_threads, has_guards) = needs(module);
-    let has_global_guard = has_guards && module.machine.abi.thread_guard.is_none();
-    let helpers = [
-        (has_threads, TLS_RESOLVER, SymbolKind::Function),
-        (has_global_guard, GUARD_VALUE, SymbolKind::Data),
-        (has_guards, GUARD_FAILED, SymbolKind::Function),
-    ];
-    for (_, name, kind) in helpers.into_iter().filter(|helper| helper.0) {
+    for (name, kind) in needed(module).into_iter().flatten() {
         let id = find(module, name).unwrap_or_else(|| {
             let traits = Traits { no_return: name == GUARD_FAILED, ..Traits::default() };
             let (name, linkage) = (name.into(), Linkage::External);
@@ -51,12 +49,8 @@ pub fn declare_helpers(module: &mut Module) {
 
 impl Helpers {
     pub fn of(module: &Module) -> Self {
-        let (has_threads, has_guards) = needs(module);
-        let find = |is_needed: bool, name| is_needed.then(|| find(module, name)).flatten();
-        Helpers {
-            tls_resolver: find(has_threads, TLS_RESOLVER),
-            guard_value: find(has_guards, GUARD_VALUE),
-            guard_failed: find(has_guards, GUARD_FAILED),
-        }
+        let [tls_resolver, guard_value, guard_failed] =
+            needed(module).map(|it| find(module, it?.0));
+        Helpers { tls_resolver, guard_value, guard_failed }
     }
 }
