@@ -1,9 +1,12 @@
 //! Writes a relocatable object: first every definition is placed, then the references are listed.
 
+mod debug;
+
+pub use debug::describe_assembled;
+
 use std::borrow::Cow;
 
-use gimli::SectionId::{DebugLineStr, DebugStr};
-use gimli::write::RelocationTarget::{Section, Symbol};
+use gimli::write::RelocationTarget::Symbol;
 use object::elf::{self, RelocationType};
 use object::write::{self, Object, SectionId, SymbolSection};
 use object::{
@@ -13,11 +16,9 @@ use object::{
 
 use rustc_hash::FxHashMap;
 
-use super::listing::origin_label;
 use super::placement::{self, DataSection, Sections};
 use super::platform::{Platform, riscv_attributes};
-use super::{Compiled, MAX_FILE_SIZE, Sources, dwarf, unwind};
-use crate::asm::Assembly;
+use super::{Compiled, MAX_FILE_SIZE, unwind};
 use crate::index::IndexVec;
 use crate::ir::{Alias, Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind, Visibility};
 use crate::machine::code::{Fragment, FunctionCode, RelocationTarget};
@@ -54,30 +55,6 @@ pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
     }
     writer.add_notes(arch);
     Ok(writer.object.write().expect("every symbol and section has a kind that ELF knows"))
-}
-
-/// Adds debug information to the object that the assembler made of a labelled listing.
-pub fn describe_assembled(compiled: Compiled<'_>, mut assembly: Assembly) -> Assembly {
-    let Compiled { module, code, sources: Some(sources), .. } = compiled else { return assembly };
-    let place =
-        |name: &str| assembly.label(name).map(|(section, offset)| Place { section, offset });
-    let starts = code
-        .iter()
-        .filter_map(|code| Some((code, place(&origin_label(code.symbol, 0).to_string())?)));
-    let functions: Vec<_> =
-        starts.map(|(code, text)| PlacedFunction { code, text, pool: text }).collect();
-    let known = |symbol: &crate::ir::Symbol| (assembly.symbol(&symbol.name), place(&symbol.name));
-    let symbols: IndexVec<SymbolId, _> = module.symbols.iter().map(known).collect();
-
-    let object = std::mem::replace(&mut assembly.object, empty_object(compiled));
-    let mut writer = Writer::new(compiled, object);
-    for (id, &(symbol, label)) in symbols.entries() {
-        let named = symbol.map(|symbol| Reference { symbol, addend: 0 });
-        writer.references[id] = named.or_else(|| Some(writer.reference_to_place(label?)));
-    }
-    writer.add_debug_sections(sources, &functions);
-    assembly.object = writer.object;
-    assembly
 }
 
 fn empty_object(Compiled { name, module, .. }: Compiled<'_>) -> Object<'static> {
@@ -417,42 +394,6 @@ impl<'a> Writer<'a> {
             };
             let to = self.reference_to_code(functions[position].text);
             self.relocate(at, self.platform.relative32, to, 0);
-        }
-    }
-
-    fn add_debug_sections(&mut self, sources: Sources<'_>, functions: &[PlacedFunction<'_>]) {
-        let code = functions.iter().map(|it| (it.code, it.text.section, it.text.offset));
-        let (mut ids, mut relocations) = (FxHashMap::default(), Vec::new());
-        for (id, contents) in dwarf::sections(self.module, sources, code) {
-            let section = if matches!(id, DebugStr | DebugLineStr) {
-                self.object.add_section(Vec::new(), id.name().into(), SectionKind::DebugString)
-            } else {
-                self.add_section(id.name(), elf::SHT_PROGBITS, elf::SectionFlags(0))
-            };
-            self.object.set_section_data(section, contents.bytes.into_vec(), 1);
-            ids.insert(id, section);
-            relocations.extend(contents.relocations.into_iter().map(|it| (section, it)));
-        }
-        for (section, relocation) in relocations {
-            let Platform { absolute32, absolute64, thread_offset, .. } = *self.platform;
-            let (mut kind, mut bias) =
-                (if relocation.size == 4 { absolute32 } else { absolute64 }, 0);
-            let to = match relocation.target {
-                Section(id) => self.reference_to_place(Place { section: ids[&id], offset: 0 }),
-                Symbol(number) => match dwarf::Anchor::numbered(number) {
-                    dwarf::Anchor::Symbol(symbol) => {
-                        if self.module.symbols[symbol].traits.thread_local.is_some() {
-                            (kind, bias) = thread_offset;
-                        }
-                        self.reference_to_symbol(symbol)
-                    }
-                    dwarf::Anchor::Code(position) => {
-                        self.reference_to_code(functions[position].text)
-                    }
-                },
-            };
-            let at = Place { section, offset: relocation.offset as u64 };
-            self.relocate(at, kind, to, relocation.addend + bias);
         }
     }
 
