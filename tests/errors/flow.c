@@ -121,6 +121,12 @@ int on_purpose(int *p) {
     return x;
 }
 
+int on_purpose_in_memory(void (*set)(int *)) {
+    int x = x;
+    set(&x);
+    return x;
+}
+
 static void die(void) { abort(); }
 int aborts(int n) { if (n) return 1; abort(); }
 int dies(int n) { if (n) return 1; die(); }

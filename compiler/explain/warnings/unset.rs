@@ -85,7 +85,12 @@ impl Subject<'_> {
                 let mut rest = insts[index..].iter().take_while(|it| it.origin == inst.origin);
                 let sets = |inst: &Inst| self.may_set(&bytes, inst);
                 let step = |spot| if spot == (block, index) { Step::Arrive } else { Step::Pass };
-                if !rest.any(sets)
+                let asks_for_silence = insts.get(index + 1).is_some_and(|next| {
+                    matches!(next.op, Op::Store { address: to, offset: at, value, .. }
+                        if (to, at, value.var()) == (address, offset, inst.dest))
+                });
+                if !asks_for_silence
+                    && !rest.any(sets)
                     && self.may_precede((block, index), paths, sets) == Some(false)
                     && paths.find(&Goal { step: &step, may_enter: &|_| true }).is_some()
                 {
