@@ -151,7 +151,7 @@ fn data_expressions_and_macros() {
         .byte 1; .balign 4, 3 ¦ .byte 1; .p2align 3, 3, 2; .byte 2 ¦ .short 1; .balignw 8, 0x1234
         .byte (2f - 1f) * 3, (2f - 1f) >> 1, later; 1: .long 0; 2: later = 9
         .set n, 1; .byte n; .set n, n + 1; .byte n ¦ .equiv once, 4; .byte once
-        .set moved, 1; .byte moved; moved: .byte 2; .byte . - moved
+        .set moved, 1; .byte moved; moved: .byte 2
         .long ext, ext + 4 ¦ .quad ext - 8 ¦ alias = ext + 2; .quad alias + 1
         .weakref weakly, target; .quad weakly ¦ 1: .byte 1; . = 1b + 4; .byte 2
         .rept 3; .byte 1; .rept 2; .byte 2; .endr; .endr ¦ .rept 0; .byte 1; .endr

@@ -10,8 +10,10 @@ pub fn try_parse(text: &str) -> Result<Module, String> {
     let sources = SourceMap::default();
     parse(
         &sources.add("test.kir", format!("{version}{text}").into_bytes()),
-        Machine::baseline(Arch::Riscv64),
+        // This one has every instruction.
+        Machine::baseline(Arch::X86_64),
     )
+    .map(|module| module.on(Arch::Riscv64))
     .map_err(|error| {
         let position = sources.position(error.span).expect("the error is located");
         format!("{}: {}", position.line - u32::from(!has_version), error.message)

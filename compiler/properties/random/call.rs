@@ -85,7 +85,7 @@ impl Generator<'_> {
 
     pub fn aggregate_slot(&mut self, aggregate: &Aggregate) -> String {
         let slot = self.fresh("$a");
-        self.scope.slots.push(format!("slot {slot} size {}", aggregate.size));
+        self.scope.declarations.push(format!("slot {slot} size {}", aggregate.size));
         slot
     }
 

@@ -89,6 +89,18 @@ impl Generator<'_> {
         self.continue_at(&done);
     }
 
+    /// A branch, or now and then a `goto` to the same effect.
+    fn fork(&mut self, test: &str, [yes, no]: [&str; 2]) {
+        if !self.chance(6) {
+            return emit!(self, "branch {test}, {yes}, {no}");
+        }
+        let stem = format!("@.L{}_", self.text.len());
+        let [first, second] = [(); 2].map(|()| self.fresh(&stem));
+        self.scope.declarations.extend([&first, &second].map(|label| format!("label {label}")));
+        let address = temp!(self, "select.i64 {test}, {first}, {second}");
+        emit!(self, "goto {address} {{ {first}: {yes}, {second}: {no} }}");
+    }
+
     fn conditional(&mut self) {
         let test = self.test();
         let [yes, no, done] = ["yes", "no", "done"].map(|label| self.fresh(label));
@@ -98,7 +110,7 @@ impl Generator<'_> {
             emit!(self, "{second}:");
             emit!(self, "branch {}, {yes}, {no}", self.test());
         } else {
-            emit!(self, "branch {test}, {yes}, {no}");
+            self.fork(&test, [&yes, &no]);
         }
         let flag = self.fresh("%flag");
         for (value, label) in [yes, no].into_iter().enumerate() {
@@ -201,7 +213,8 @@ impl Generator<'_> {
         let (fuel, done) = (temp!(self, "copy.i32 {COUNTER_LIMIT}"), self.fresh("done"));
         for knot in &knots {
             let test = self.test();
-            emit!(self, "branch {test}, {}, {}", self.pick(&knots), self.pick(&knots));
+            let (yes, no) = (self.pick(&knots), self.pick(&knots));
+            self.fork(&test, [&yes, &no]);
             let rest = self.fresh("rest");
             emit!(self, "{knot}:");
             emit!(self, "{fuel} = sub.i32 {fuel}, 1");
@@ -216,7 +229,7 @@ impl Generator<'_> {
     fn early_exit(&mut self) {
         let Some(exit) = self.rng.choice(&self.scope.exits).cloned() else { return };
         let (test, stay) = (self.test(), self.fresh("stay"));
-        emit!(self, "branch {test}, {exit}, {stay}");
+        self.fork(&test, [&exit, &stay]);
         emit!(self, "{stay}:");
     }
 }

@@ -1,6 +1,6 @@
 //! Random values. Whatever could be undefined or unspecified is guarded.
 
-use super::{Generator, emit, temp};
+use super::{Generator, emit, position, temp};
 use crate::ir::Type;
 
 const INTEGER_CONDITIONS: [&str; 10] =
@@ -13,6 +13,7 @@ pub fn name(ty: Type) -> &'static str {
         Type::I64 => "i64",
         Type::F32 => "f32",
         Type::F64 => "f64",
+        Type::I128 | Type::V128 => unreachable!("no random value is wide"),
     }
 }
 
@@ -41,6 +42,7 @@ pub fn edge_values(ty: Type) -> Vec<i64> {
             .chain([f64::MAX, f64::from_bits(1)])
             .map(|value| value.to_bits() as i64)
             .collect(),
+        Type::I128 | Type::V128 => unreachable!("no random value is wide"),
     }
 }
 
@@ -68,7 +70,7 @@ impl Generator<'_> {
 
     /// A variable of the pool, which may be assigned.
     pub fn variable(&mut self, ty: Type) -> String {
-        let index = self.rng.usize(..self.scope.pool[ty as usize]);
+        let index = self.rng.usize(..self.scope.pool[position(ty)]);
         format!("%{}_{index}", name(ty))
     }
 
@@ -105,12 +107,12 @@ impl Generator<'_> {
 
     /// An operation on variables of the pool, likely one that the function has elsewhere too.
     fn repeated(&mut self, ty: Type) -> String {
-        if self.scope.repeated[ty as usize].is_empty() || self.chance(20) {
+        if self.scope.repeated[position(ty)].is_empty() || self.chance(20) {
             let ops = if ty.is_float() { ["fadd", "fmul", "fsub"] } else { ["add", "mul", "xor"] };
             let (op, lhs, rhs) = (self.pick(&ops), self.variable(ty), self.variable(ty));
-            self.scope.repeated[ty as usize].push(format!("{op}.{} {lhs}, {rhs}", name(ty)));
+            self.scope.repeated[position(ty)].push(format!("{op}.{} {lhs}, {rhs}", name(ty)));
         }
-        let known = self.scope.repeated[ty as usize].clone();
+        let known = self.scope.repeated[position(ty)].clone();
         temp!(self, "{}", self.pick(&known))
     }
 
@@ -249,6 +251,7 @@ impl Generator<'_> {
                 self.widen(&bits)
             }
             Type::F64 => temp!(self, "bitcast.f64 {} -> i64", self.without_nan(ty, value)),
+            Type::I128 | Type::V128 => unreachable!("no random value is wide"),
         };
         emit!(self, "%hash = mul.i64 %hash, 1000003");
         emit!(self, "%hash = add.i64 %hash, {wide}");

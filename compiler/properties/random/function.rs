@@ -3,13 +3,13 @@
 use super::call::{Kind, Signature};
 use super::control::Counter;
 use super::memory::Object;
-use super::{Generator, TYPES, emit, name, temp};
+use super::{Generator, TYPES, emit, name, position, temp};
 use crate::ir::Type;
 
 /// The function that is being written.
 #[derive(Default)]
 pub struct Scope {
-    pub slots: Vec<String>,
+    pub declarations: Vec<String>,
     pub body: Vec<String>,
     pub names: u32,
     /// How many variables there are of each type.
@@ -58,7 +58,7 @@ impl Generator<'_> {
         for ty in TYPES {
             let has_many = !ty.is_float() || self.style.floats > 0;
             let count = if has_many { self.rng.usize(1..=self.style.pool) } else { 1 };
-            self.scope.pool[ty as usize] = count;
+            self.scope.pool[position(ty)] = count;
             for index in 0..count {
                 emit!(self, "%{0}_{index} = copy.{0} {1}", name(ty), self.literal(ty));
             }
@@ -81,7 +81,7 @@ impl Generator<'_> {
 
     fn pool(&self) -> Vec<(Type, String)> {
         let variables = |ty: Type| {
-            (0..self.scope.pool[ty as usize])
+            (0..self.scope.pool[position(ty)])
                 .map(move |index| (ty, format!("%{}_{index}", name(ty))))
         };
         TYPES.into_iter().flat_map(variables).collect()
@@ -103,7 +103,7 @@ impl Generator<'_> {
 
     fn end(&mut self, header: &str) {
         self.text += &format!("\nfunction {header} {{\n");
-        for line in self.scope.slots.iter().chain(&self.scope.body) {
+        for line in self.scope.declarations.iter().chain(&self.scope.body) {
             self.text.extend([if line.ends_with(':') { "" } else { "    " }, line, "\n"]);
         }
         self.text += "}\n";
@@ -147,7 +147,7 @@ impl Generator<'_> {
         }
         if signature.named.is_some() {
             params.push("...".to_owned());
-            self.scope.slots.push("slot $list size 24".to_owned());
+            self.scope.declarations.push("slot $list size 24".to_owned());
             emit!(self, "va_start $list");
         }
         for kind in variadic {

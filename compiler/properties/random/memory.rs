@@ -70,13 +70,13 @@ impl Generator<'_> {
             let name = self.fresh("$s");
             let object = self.object(name.clone());
             let align = self.pick(&[8, 8, 8, 8, 16, 64]);
-            self.scope.slots.push(format!("slot {name} size {} align {align}", object.size));
+            self.scope.declarations.push(format!("slot {name} size {} align {align}", object.size));
             emit!(self, "memfill {name}, {} size {} align 8", self.rng.u8(..3), object.size);
             self.scope.objects.push(object);
         }
         if self.chance(5) {
             // Puts the other slots beyond the reach of a short offset.
-            self.scope.slots.push("slot $large size 5000".to_owned());
+            self.scope.declarations.push("slot $large size 5000".to_owned());
             emit!(self, "store.i8 [$large+4999], 1 volatile");
         }
     }
@@ -145,7 +145,7 @@ impl Generator<'_> {
             suffix += &format!(" align {}", ty.size());
         }
         if element.is_some() && self.chance(70) {
-            suffix += &format!(" classes {}", 1 << ty as u32);
+            suffix += &format!(" classes {}", 1 << (ty as u32 % 8));
         }
         Place { ty, address, suffix, is_mixed: element.is_none() }
     }

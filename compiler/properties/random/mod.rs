@@ -23,6 +23,10 @@ pub use expression::{constant, edge_values, name};
 
 const TYPES: [Type; 4] = [Type::I32, Type::I64, Type::F32, Type::F64];
 
+fn position(ty: Type) -> usize {
+    TYPES.iter().position(|&it| it == ty).expect("no random value is wide")
+}
+
 /// Names a part of a program that can be left out.
 pub type Part = u64;
 
