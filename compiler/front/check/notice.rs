@@ -72,6 +72,7 @@ impl Checker<'_> {
 
     /// For a place where no refused attribute has an effect, but for `ms_abi`, which the type
     /// carries to its calls.
+    #[inline]
     pub fn ignore_misplaced(&mut self, attributes: Attributes, span: Span) {
         self.ignore_placement(attributes, span);
         if let Some(name) = attributes.refused.filter(|_| !attributes.has(Flag::MsAbi)) {
@@ -89,6 +90,7 @@ impl Checker<'_> {
         });
     }
 
+    #[inline]
     fn ignore_placement(&mut self, attributes: Attributes, span: Span) {
         if attributes.has(Flag::ThreadLocal) {
             self.error(span, "only a variable with static storage can be `_Thread_local`");

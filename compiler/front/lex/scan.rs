@@ -120,8 +120,11 @@ pub fn word_end(text: &[u8], at: usize) -> usize {
 #[inline(always)]
 pub fn run_end(text: &[u8], mut at: usize, belongs: impl Fn(u8) -> bool) -> usize {
     // This becomes a few vector instructions, and no branch depends on the length of a short run.
-    while let Some(bytes) = text[at..].first_chunk::<16>() {
-        let ends = u128::from_le_bytes(bytes.map(|byte| if belongs(byte) { 0 } else { u8::MAX }));
+    while let Some(mut bytes) = text[at..].first_chunk::<16>().copied() {
+        for byte in &mut bytes {
+            *byte = if belongs(*byte) { 0 } else { u8::MAX };
+        }
+        let ends = u128::from_le_bytes(bytes);
         if ends != 0 {
             return at + ends.trailing_zeros() as usize / 8;
         }

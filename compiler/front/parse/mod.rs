@@ -98,9 +98,20 @@ pub fn parse(
 /// Takes the pragmas out of a batch whose first token gets the index `start`, and makes the first
 /// bracket of each `[[` a keyword. A batch ends with `;`, so no such pair is split between two.
 fn prepare(batch: &mut Vec<Token>, start: usize, names: &Names, pragmas: &mut Pragmas) {
-    let (list_opener, mut kept) = (names.find("[["), 0);
     let tokens = &mut batch[..];
-    for at in 0..tokens.len() {
+    let needs_work = |at: &usize| match tokens[*at].kind {
+        TokenKind::Pack(_)
+        | TokenKind::Visibility(_)
+        | TokenKind::Weak(_)
+        | TokenKind::Rename(_) => true,
+        TokenKind::Punct(Punct::LeftBracket) => {
+            *at > 0 && is_punct(tokens[*at - 1], Punct::LeftBracket)
+        }
+        _ => false,
+    };
+    let Some(first) = (0..tokens.len()).find(needs_work) else { return };
+    let (list_opener, mut kept) = (names.find("[["), first);
+    for at in first..tokens.len() {
         let before = || pragmas.at(start + kept);
         let settings = match tokens[at].kind {
             TokenKind::Pack(pack) => Settings { pack, ..before() },

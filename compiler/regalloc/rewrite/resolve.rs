@@ -119,7 +119,7 @@ impl Resolver<'_> {
         let is_live = |point| points::segment_at(ranges.of(value), point).is_some();
         let cut = &mut self.cut;
         cut.clear();
-        let mut stores = Vec::new();
+        let mut stores = Vec::with_capacity(64);
         let mut add = |cut: &mut MinCut, store: PossibleStore, cost| {
             match (store.stale, store.fresh) {
                 (Some(stale), Some(fresh)) => cut.link(stale, fresh, cost, 0),

@@ -90,6 +90,8 @@ impl MinCut {
         for node in self.nodes.iter_mut().filter(|node| node.is_forbidden) {
             node.lean = Cost::MIN / 2;
         }
+        self.queue.clear();
+        self.queue.extend(self.nodes.ids());
         let mut phases = 0;
         while let Some(sources) = self.number_levels()
             && phases < MAX_PHASES
@@ -106,27 +108,28 @@ impl MinCut {
     /// Searches breadth first from the nodes with flow to give. Returns how many those are, unless
     /// no node that takes flow can be reached.
     fn number_levels(&mut self) -> Option<usize> {
-        self.queue.clear();
-        for (id, node) in self.nodes.entries_mut() {
+        // What one search misses, no later one reaches. So only the last one's nodes are reset.
+        let mut queue = std::mem::take(&mut self.queue);
+        queue.retain(|&id| {
+            let node = &mut self.nodes[id];
             node.current = node.first;
             node.level = if node.lean > 0 { 0 } else { UNREACHED };
-            if node.lean > 0 {
-                self.queue.push(id);
-            }
-        }
-        let (sources, mut reaches_sink, mut at) = (self.queue.len(), false, 0);
-        while let Some(&id) = self.queue.get(at) {
+            node.lean > 0
+        });
+        let (sources, mut reaches_sink, mut at) = (queue.len(), false, 0);
+        while let Some(&id) = queue.get(at) {
             at += 1;
             let VertexInfo { lean, level, first: mut next, .. } = self.nodes[id];
             reaches_sink |= lean < 0;
             while let Some(arc) = next.map(|arc| self.arcs[arc]) {
                 if arc.spare > 0 && self.nodes[arc.to].level == UNREACHED {
                     self.nodes[arc.to].level = level + 1;
-                    self.queue.push(arc.to);
+                    queue.push(arc.to);
                 }
                 next = arc.next;
             }
         }
+        self.queue = queue;
         reaches_sink.then_some(sources)
     }
 
