@@ -159,7 +159,7 @@ fn flatten_bit_field(bits: BitField, offset: u64, layout: &mut Layout) -> Result
     let start = offset + u64::from(first);
     match bits.width {
         0 => Ok(()),
-        ..=64 => add_field(layout, start, FieldKind::Bytes(end - first)),
+        1..=64 => add_field(layout, start, FieldKind::Bytes(end - first)),
         _ => add_field(layout, start, FieldKind::Bytes(8))
             .and_then(|()| add_field(layout, start + 8, FieldKind::Bytes(end - first - 8))),
     }
