@@ -6,5 +6,6 @@ mod cli;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
-    cli::main(std::env::args_os().skip(1).collect())
+    let mut words = std::env::args_os();
+    cli::main(&words.next().unwrap_or_default(), words.collect())
 }

@@ -155,6 +155,8 @@ fn glued_value<'a>(flag: &Flag, argument: &'a OsStr, shown: &str) -> Option<&'a 
     let value = match flag.action {
         _ if rest.is_empty() => rest,
         Action::Switch(_) | Action::Toggle(_) => return None,
+        // Too many of gcc's other flags start with these.
+        Action::Valued(..) if matches!(flag.name, "-e" | "-u") => return None,
         Action::Valued(..) if flag.name.starts_with("--") => rest.strip_prefix(b"=")?,
         Action::Valued(..) | Action::Glued(..) => rest,
     };

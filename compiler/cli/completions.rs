@@ -2,7 +2,7 @@
 
 use super::flags::{self, Action, Flag};
 
-const COMMANDS: &str = "run test explain";
+const COMMANDS: &str = "run test explain ld ar ranlib size objcopy";
 
 #[derive(Clone, Copy, Debug)]
 pub enum Shell {

@@ -171,8 +171,14 @@ const DIAGNOSTICS: &[Flag] = &[
 const LINKING: &[Flag] = &[
     valued("-l", "NAME", "Link with the library NAME", |it, name| link_flag(it, "-l", name)),
     valued("-L", "DIR", "Search DIR for libraries", |it, dir| link_flag(it, "-L", dir)),
-    glued("-Wl,", "ARGS", "Pass the comma-separated ARGS to the system's linker", |it, args| link_flag(it, "-Wl,", args)),
+    glued("-Wl,", "ARGS", "Pass the comma-separated ARGS to the linker", |it, args| link_flag(it, "-Wl,", args)),
     valued("-Xlinker", "ARG", "Pass ARG to it, with any commas", linker_argument),
+    valued("-T", "SCRIPT", "Lay the program out by a linker script", |it, path| link_flag(it, "-T", path)),
+    valued("-Ttext", "", "", |it, address| section_start(it, "-Ttext", address)),
+    valued("-Tdata", "", "", |it, address| section_start(it, "-Tdata", address)),
+    valued("-Tbss", "", "", |it, address| section_start(it, "-Tbss", address)),
+    valued("-e", "SYMBOL", "Start the program at SYMBOL", |it, name| link_flag(it, "-Wl,-e,", name)),
+    valued("-u", "SYMBOL", "Link SYMBOL in, though nothing uses it", |it, name| link_flag(it, "-Wl,-u,", name)),
     glued("-fuse-ld=", "bfd|lld", "Choose the system's linker", |it, name| link_flag(it, "-fuse-ld=", name)),
     for_linker!("-shared", "Make a shared library"),
     for_linker!("-static", "Make a static executable"),
@@ -182,7 +188,7 @@ const LINKING: &[Flag] = &[
     for_linker!("-no-pie", "Make an executable with a fixed address"),
     for_linker!("-rdynamic", "Export every symbol of the executable"),
     for_linker!("-nostdlib", "Link neither start-up code nor the C library"),
-    for_linker!("-nostartfiles", ""),
+    for_linker!("-nostartfiles", "Link no start-up code"),
     for_linker!("-nodefaultlibs", ""),
     for_linker!("-r", ""),
     for_linker!("-s", ""),
@@ -350,6 +356,12 @@ fn colour(request: &mut Request, value: &OsStr) -> Outcome {
 
 fn link_flag(request: &mut Request, name: &str, value: &OsStr) -> Outcome {
     add(&mut request.operands, Operand::LinkFlag([name.as_ref(), value].into_iter().collect()))
+}
+
+/// What is no address is the rest of the name of a script, such as `text.ld`.
+fn section_start(request: &mut Request, name: &str, value: &OsStr) -> Outcome {
+    let is_address = value.as_encoded_bytes().first().is_some_and(u8::is_ascii_digit);
+    link_flag(request, &format!("{name}{}", if is_address { "=" } else { "" }), value)
 }
 
 fn linker_argument(request: &mut Request, value: &OsStr) -> Outcome {

@@ -5,7 +5,7 @@
 
 use kempe::Macro;
 
-use super::request::{Command, Operand, Request, Stage};
+use super::request::{Command, Request, Stage};
 
 /// `-fNAME` stands for `-fno-NAME` too, and likewise with `-m`.
 const UNOBSERVABLE: &[&str] = &[
@@ -105,13 +105,6 @@ pub fn notes(request: &Request) -> String {
         let asked = LACKS.iter().zip(&request.unmet.0);
         unmet.extend(asked.filter_map(|(lack, flag)| Some((flag.as_deref()?, lack.reason))));
         unmet.extend(fortifies(request).then_some(("-D_FORTIFY_SOURCE", "kempe checks no sizes")));
-    }
-    let collects =
-        |it: &Operand| matches!(it, Operand::LinkFlag(flag) if flag == "-Wl,--gc-sections");
-    let links_itself =
-        request.stage == Stage::Link && !request.options.target.uses_system_library();
-    if links_itself && request.operands.iter().any(collects) {
-        unmet.push(("-Wl,--gc-sections", "the built-in linker keeps every section"));
     }
     unmet.iter().map(|(flag, why)| format!("note: `{flag}` is not obeyed: {why}\n")).collect()
 }

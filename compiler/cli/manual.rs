@@ -6,11 +6,15 @@ use super::flags::{Action, Flag, GROUPS};
 const SUMMARY: &str = env!("CARGO_PKG_DESCRIPTION");
 
 /// Each form of the command, and what it does.
-const FORMS: [(&str, &str); 4] = [
+const FORMS: [(&str, &str); 5] = [
     ("kempe [FLAG]... FILE...", "Compile and link"),
     ("kempe run [FLAG]... FILE... [-- ARG...]", "Build and run, under QEMU for another processor"),
     ("kempe test [FLAG]... FOLDER...", "Check programs against their expected results"),
     ("kempe explain [FLAG]... FILE", "Show the analyses, and why the passes did what they did"),
+    (
+        "kempe ld|ar|ranlib|size|objcopy ARG...",
+        "Do what these tools of GNU binutils do for a Makefile",
+    ),
 ];
 
 const NOTES: [(&str, &str); 4] = [

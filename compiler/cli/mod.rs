@@ -18,8 +18,9 @@ mod output;
 mod request;
 mod run;
 mod test;
+mod tools;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::process::ExitCode;
 
 use console::{Console, Stop};
@@ -30,9 +31,13 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// What `__GNUC__` and its two companions say.
 const GCC_VERSION: &str = "9.5.0";
 
-pub fn main(arguments: Vec<OsString>) -> ExitCode {
+pub fn main(program: &OsStr, mut arguments: Vec<OsString>) -> ExitCode {
     console::silence_panics();
     let mut console = Console::default();
+    if let Some(run) = tools::chosen(program, &mut arguments) {
+        return run(arguments, console)
+            .map_or_else(|stop| console.explain(stop), |()| ExitCode::SUCCESS);
+    }
     let outcome = arguments::parse(arguments).and_then(|request| {
         console = Console::new(&request);
         carry_out(&request, console)

@@ -45,10 +45,10 @@ pub fn compile_module(
 }
 
 /// `_start`, `__kempe_syscall`, `setjmp` and `longjmp`, with a module that has only their symbols.
-pub fn startup_routines(arch: Arch) -> (Module, Vec<FunctionCode>) {
+pub fn startup_routines(arch: Arch, has_start: bool) -> (Module, Vec<FunctionCode>) {
     match arch {
-        Arch::Riscv64 => startup::routines::<Riscv64>(arch),
-        Arch::X86_64 => startup::routines::<X86_64>(arch),
+        Arch::Riscv64 => startup::routines::<Riscv64>(arch, has_start),
+        Arch::X86_64 => startup::routines::<X86_64>(arch, has_start),
     }
 }
 

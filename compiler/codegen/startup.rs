@@ -8,21 +8,23 @@ use crate::machine::code::FunctionCode;
 use crate::machine::{Frame, Instruction};
 use crate::source::Span;
 
-pub fn routines<T: Target>(arch: Arch) -> (Module, Vec<FunctionCode>) {
+pub fn routines<T: Target>(arch: Arch, has_start: bool) -> (Module, Vec<FunctionCode>) {
     let mut module = Module::new(crate::arch::Machine::baseline(arch));
     let mut declare = |name: &str, linkage, defined| {
         let (kind, traits, span) = (SymbolKind::Function, Traits::default(), Span::default());
         module.symbols.push(Symbol { name: name.into(), kind, linkage, defined, traits, span })
     };
-    let then = declare("__kempe_start", Linkage::External, false);
-    // They are weak because all are linked together, and a program may use the names itself.
-    let routines = [
-        ("_start", Routine::Start { then }),
+    let then = has_start.then(|| declare("__kempe_start", Linkage::External, false));
+    let start = then.map(|then| ("_start", Routine::Start { then }));
+    let others = [
         ("__kempe_syscall", Routine::SystemCall),
         ("setjmp", Routine::SetJump),
         ("longjmp", Routine::LongJump),
-    ]
-    .map(|(name, routine)| (declare(name, Linkage::Weak, true), routine));
+    ];
+    // They are weak because all are linked together, and a program may use the names itself.
+    let routines = start.into_iter().chain(others);
+    let routines: Vec<_> =
+        routines.map(|(name, routine)| (declare(name, Linkage::Weak, true), routine)).collect();
 
     let options = Options {
         level: Level::O2,
@@ -33,12 +35,13 @@ pub fn routines<T: Target>(arch: Arch) -> (Module, Vec<FunctionCode>) {
         code: crate::ir::CodeOptions::DEFAULT,
     };
     let frame = Frame::empty(T::Inst::REGISTERS, T::FRAME);
-    let code = routines.map(|(symbol, routine)| {
+    let code = routines.into_iter().map(|(symbol, routine)| {
         let mut out = Assembler::new(&module, &options, &frame, symbol);
         T::default().emit_routine(&mut out, routine);
         let mut code = out.finish();
         code.text.align = module.machine.tuning.function_align;
         code
     });
-    (module, code.into())
+    let code = code.collect();
+    (module, code)
 }

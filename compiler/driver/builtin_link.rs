@@ -1,140 +1,246 @@
 //! Links with the built-in linker and the embedded library.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::cell::RefCell;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::link_flags::has_flag;
+use super::link_command::{LinkCommand, Operand as LinkOperand, Refusal, Source};
 use super::program::Program;
 use super::runtime::{self, Needs};
 use super::session::{Rejected, Session, Step};
-use super::{Input, Target};
+use super::{Header, Input, Target};
 use crate::codegen;
-use crate::elf::link::{LinkError, Linker};
-use crate::ir::{Linkage, Module, Operand, SymbolId};
+use crate::elf::link::script::{Reader, Script};
+use crate::elf::link::{LinkError, Linked, Linker, default_script};
+use crate::ir::{Module, Operand, SymbolId};
 use crate::source::{Diagnostic, Span};
 
-/// The libraries that the embedded one stands in for.
-const EMBEDDED_LIBRARIES: &[&str] = &["-lc", "-lm", "-lpthread", "-ldl", "-lrt", "-lgcc"];
+/// The libraries that the embedded one stands in for, beside libgcc.
+const C_LIBRARIES: [&str; 5] = ["c", "m", "pthread", "dl", "rt"];
 
-/// Flags that ask for what this linker does anyway, or that change nothing in how a program runs.
-const IMPLIED_FLAGS: &[&str] = &[
-    "-static",
-    "-static-libgcc",
-    "-no-pie",
-    "-pthread",
-    "-nostdlib",
-    "-s",
-    "-v",
-    "-Wl,--as-needed",
-    "-Wl,--gc-sections",
-    "-Wl,--start-group",
-    "-Wl,--end-group",
-    "-Wl,--no-undefined",
-    "-Wl,-z,noexecstack",
-];
+/// How much of the embedded library a link may take.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Allowance {
+    Nothing,
+    /// What compiled code calls of its own accord.
+    Routines,
+    All,
+}
+
+/// An object or an archive.
+struct File<'a> {
+    /// That of its input, by which files are ordered.
+    position: usize,
+    name: String,
+    bytes: Cow<'a, [u8]>,
+    is_whole: bool,
+}
 
 pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     let target = session.options.target;
-    let binaries = binaries(inputs, target).map_err(|message| session.error(message))?;
+    let mut command = LinkCommand::parse(inputs).map_err(|refusal| {
+        session.error(match refusal {
+            Refusal::Invalid(message) => message,
+            Refusal::Unsupported(flag) => {
+                format!("`{flag}` needs the system's linker: use `--target {target}-linux-gnu`")
+            }
+        })
+    })?;
+    let script = read_scripts(session, &mut command, inputs.len())?;
+    let (mut files, allowance) = binaries(&command).map_err(|message| session.error(message))?;
+    let has_binaries = !files.is_empty();
     let programs = session.programs(inputs)?;
+    for &Program { position, ref name, ref module } in &programs {
+        let bytes = session.object(name, module, &inputs[position].assembler_flags)?.into();
+        files.push(File { position, name: name.clone(), bytes, is_whole: false });
+    }
+    if files.is_empty() {
+        return Err(session.error("there is nothing to link"));
+    }
+    files.sort_by_key(|file| file.position);
 
-    let mut files: BTreeMap<usize, (Cow<'_, str>, Cow<'_, [u8]>)> = BTreeMap::new();
-    for Program { position, name, module } in &programs {
-        files.insert(
-            *position,
-            (name.into(), session.object(name, module, &inputs[*position].assembler_flags)?.into()),
-        );
+    let fail = |session: &mut Session<'_>, errors| explain(session, errors, &programs, allowance);
+    let (startup, library);
+    let mut linker = Linker::new(target.arch(), &script, &command.settings);
+    for File { name, bytes, is_whole, .. } in &files {
+        linker.add(name, bytes, *is_whole).map_err(|error| fail(session, vec![error]))?;
     }
-    for (position, input) in &binaries {
-        let bytes = input.read().map_err(|message| session.error(message))?;
-        files.insert(*position, (input.name(), bytes));
+    if allowance == Allowance::All {
+        startup = startup_object(session, !command.omits_start)?;
+        linker.add(runtime::NAME, &startup, false).map_err(|error| fail(session, vec![error]))?;
     }
-    let wants_library = !has_flag(inputs, "-nostdlib");
-    if wants_library {
-        files.insert(inputs.len(), (runtime::NAME.into(), startup_object(session)?.into()));
-    }
-
-    let fail = |session: &mut Session<'_>, errors| explain(session, errors, &programs);
-    let library;
-    let mut linker = Linker::new(target.arch());
-    for (name, bytes) in files.values() {
-        linker.add(name, bytes).map_err(|error| fail(session, vec![error]))?;
-    }
-    if wants_library {
+    if !command.omits_start {
         linker.require("main");
-        linker.search_archives();
-        let mut needs = Needs::new(linker.imports(), |name| linker.defines(name));
-        needs.passes_floats = !binaries.is_empty()
-            || programs.iter().any(|it| runtime::passes_variadic_float(&it.module));
+    }
+    linker.search_archives();
+    let is_allowed = |name: &&str| {
+        allowance == Allowance::All || allowance == Allowance::Routines && runtime::is_routine(name)
+    };
+    let mut needs = Needs::new(linker.imports().filter(is_allowed), |name| linker.defines(name));
+    if !needs.imports.is_empty() {
+        needs.passes_floats =
+            has_binaries || programs.iter().any(|it| runtime::passes_variadic_float(&it.module));
         needs.has_long_floats =
-            !binaries.is_empty() || programs.iter().any(|it| runtime::has_long_floats(&it.module));
+            has_binaries || programs.iter().any(|it| runtime::has_long_floats(&it.module));
         library = session.runtime_object(&needs)?;
-        linker.add(runtime::NAME, &library).map_err(|error| fail(session, vec![error]))?;
+        linker.add(runtime::NAME, &library, false).map_err(|error| fail(session, vec![error]))?;
     }
-    if has_flag(inputs, "-s") {
-        linker.strip();
+    let linked = session
+        .observer
+        .run("link", "the program", || linker.finish())
+        .map_err(|it| fail(session, it))?;
+    let read = files
+        .iter()
+        .map(|file| Path::new(&file.name))
+        .chain(session.headers.iter().map(|it| &*it.path));
+    let overwrites =
+        command.map_file.as_ref().filter(|map| read.clone().any(|it| is_same_file(it, map)));
+    match overwrites {
+        Some(map) => {
+            Err(session.error(format!("the map would overwrite the input `{}`", map.display())))
+        }
+        None => deliver(session, &command, linked),
     }
-    session.observer.run("link", "the program", || linker.finish()).map_err(|it| fail(session, it))
+}
+
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|it| it == first))
+}
+
+fn deliver(session: &mut Session<'_>, command: &LinkCommand<'_>, linked: Linked) -> Step<Vec<u8>> {
+    if let Some(path) = &command.map_file {
+        std::fs::write(path, &linked.map).map_err(|error| {
+            session.error(format!("cannot write `{}`: {error}", path.display()))
+        })?;
+    }
+    let [stdout, stderr] = &mut session.linker_output;
+    stdout.extend(command.prints_map.then_some(linked.map));
+    stdout.extend(command.prints_memory_usage.then_some(linked.memory_usage));
+    stderr.extend(command.prints_unused_sections.then_some(linked.unused_sections));
+    Ok(linked.executable)
+}
+
+/// Adds the folders and the files that the scripts name to `command`, the files at `position`.
+fn read_scripts(
+    session: &mut Session<'_>,
+    command: &mut LinkCommand<'_>,
+    position: usize,
+) -> Step<Script> {
+    let (sources, opened) = (session.sources.clone(), RefCell::new(Vec::new()));
+    let open = |name: &OsStr, more_dirs: &[String]| {
+        let dirs = command.dirs.iter().map(PathBuf::as_path).chain(more_dirs.iter().map(Path::new));
+        let path = find(name, [Path::new("")].into_iter().chain(dirs)).unwrap_or(name.into());
+        let input = Input::file(&path);
+        opened.borrow_mut().push(Header { path, system: false });
+        Ok(sources.add(&input.name(), input.read()?.into_owned()))
+    };
+    let include = |name: &str, more_dirs: &[String]| open(name.as_ref(), more_dirs);
+    let mut reader = Reader::new(&include);
+    let mut read_all =
+        || {
+            for definition in &command.definitions {
+                reader.read_definition(sources.add("--defsym", definition.clone().into()))?;
+            }
+            if command.scripts.is_empty() {
+                reader.read(sources.add(
+                    "<kempe>/default.ld",
+                    default_script(session.options.target.arch()).into(),
+                ))?;
+            }
+            command.scripts.iter().try_for_each(|name| {
+                let file = open(name, &reader.script.search_dirs);
+                reader.read(file.map_err(|message| Diagnostic::error(Span::NONE, message))?)
+            })
+        };
+    read_all().map_err(|error| session.reject([error]))?;
+    let script = reader.script;
+    session.headers.extend(opened.take());
+    command.dirs.extend(script.search_dirs.iter().map(PathBuf::from));
+    for name in script.inputs.iter().map(|name| &name.text) {
+        let source = match name.strip_prefix("-l") {
+            Some(library) => Source::Library(library.into()),
+            None if Path::new(name).exists() => Source::File(Cow::Owned(Input::file(name))),
+            None => Source::Library(format!(":{name}").into()),
+        };
+        command.operands.push((position, LinkOperand { source, is_whole: false }));
+    }
+    Ok(script)
+}
+
+fn find<'d>(name: &OsStr, dirs: impl IntoIterator<Item = &'d Path>) -> Option<PathBuf> {
+    dirs.into_iter().map(|dir| dir.join(name)).find(|path| path.exists())
 }
 
 /// `_start` and the other routines that C cannot express. They are weak, so that a program may
 /// use their names.
-fn startup_object(session: &mut Session<'_>) -> Step<Vec<u8>> {
-    let (mut module, code) = codegen::startup_routines(session.options.target.arch());
-    for symbol in module.symbols.iter_mut() {
-        if symbol.defined && symbol.linkage == Linkage::External {
-            symbol.linkage = Linkage::Weak;
-        }
-    }
+fn startup_object(session: &mut Session<'_>, has_start: bool) -> Step<Vec<u8>> {
+    let (module, code) = codegen::startup_routines(session.options.target.arch(), has_start);
     session.write_object("startup", &module, &code)
 }
 
-/// The objects and archives among `inputs`, with those that `-l` names, and their positions.
-fn binaries(inputs: &[Input], target: Target) -> Result<Vec<(usize, Cow<'_, Input>)>, String> {
-    let after = |flag: &'_ OsStr, prefix: &[u8]| {
-        flag.as_bytes().strip_prefix(prefix).map(|rest| OsStr::from_bytes(rest).to_owned())
-    };
-    let dirs: Vec<_> = inputs.iter().filter_map(|input| after(input.flag()?, b"-L")).collect();
-    let mut binaries = Vec::new();
-    for (position, input) in inputs.iter().enumerate().filter(|(_, it)| it.language.is_none()) {
-        let Some(flag) = input.flag() else {
-            binaries.push((position, Cow::Borrowed(input)));
-            continue;
+/// The objects and archives of the command, and what its libraries ask of the embedded one.
+fn binaries<'a>(command: &'a LinkCommand<'_>) -> Result<(Vec<File<'a>>, Allowance), String> {
+    let (mut files, mut allowance) =
+        (Vec::new(), if command.omits_library { Allowance::Nothing } else { Allowance::All });
+    for &(position, LinkOperand { ref source, is_whole }) in &command.operands {
+        let (name, bytes) = match source {
+            Source::File(input) => (input.name().into(), input.read()?),
+            Source::Library(library) if library == "gcc" => {
+                allowance = allowance.max(Allowance::Routines);
+                continue;
+            }
+            Source::Library(library) => {
+                let file = match library.as_bytes().strip_prefix(b":") {
+                    Some(name) => OsStr::from_bytes(name).into(),
+                    None => OsString::from_iter(["lib".as_ref(), &**library, ".a".as_ref()]),
+                };
+                // Only a link without the embedded library may bring a C library of its own.
+                let is_embedded = C_LIBRARIES.iter().any(|it| library == it);
+                match find(&file, command.dirs.iter().map(PathBuf::as_path))
+                    .filter(|_| !is_embedded || command.omits_library)
+                {
+                    Some(path) => {
+                        (path.display().to_string(), Input::file(path).read()?.into_owned().into())
+                    }
+                    None if is_embedded => {
+                        allowance = Allowance::All;
+                        continue;
+                    }
+                    None => {
+                        return Err(format!(
+                            "cannot find `{}` in a folder that -L names",
+                            file.display()
+                        ));
+                    }
+                }
+            }
         };
-        let is_among = |flags: &[&str]| flags.iter().any(|known| flag == *known);
-        if is_among(EMBEDDED_LIBRARIES) || is_among(IMPLIED_FLAGS) || after(flag, b"-L").is_some() {
-            continue;
-        }
-        let Some(library) = after(flag, b"-l") else {
-            let flag = flag.display();
-            return Err(format!(
-                "`{flag}` needs the system's linker: use `--target {target}-linux-gnu`"
-            ));
-        };
-        let file = after(&library, b":")
-            .unwrap_or_else(|| OsString::from_iter(["lib".as_ref(), &*library, ".a".as_ref()]));
-        let found = dirs.iter().map(|dir| Path::new(dir).join(&file)).find(|path| path.exists());
-        let missing = || format!("cannot find `{}` in a folder that -L names", file.display());
-        binaries.push((position, Cow::Owned(Input::file(found.ok_or_else(missing)?))));
+        files.push(File { position, name, bytes, is_whole });
     }
-    Ok(binaries)
+    Ok((files, allowance))
 }
 
-fn explain(session: &mut Session<'_>, errors: Vec<LinkError>, programs: &[Program]) -> Rejected {
+fn explain(
+    session: &mut Session<'_>,
+    errors: Vec<LinkError>,
+    programs: &[Program],
+    allowance: Allowance,
+) -> Rejected {
     let target = session.options.target;
     let first_uses: FxHashMap<_, _> =
         programs.iter().rev().flat_map(|it| first_uses(&it.module)).collect();
     session.reject(errors.into_iter().map(|error| {
-        let LinkError::Undefined { name, uses } = &error else {
-            return Diagnostic::error(Span::NONE, error.to_string());
+        let (name, uses) = match error {
+            LinkError::Undefined { name, uses } => (name, uses),
+            LinkError::Script(diagnostic) => return diagnostic,
+            _ => return Diagnostic::error(Span::NONE, error.to_string()),
         };
         let span = first_uses.get(name.as_str()).copied().unwrap_or(Span::NONE);
-        let mut diagnostic = undefined_symbol(name, span, target);
+        let mut diagnostic = undefined_symbol(&name, span, target, allowance);
         for site in uses.iter().rev().filter(|site| site.file != runtime::NAME) {
             // The merged sources go by the first one's name, which may not be where the use is.
             let is_source = programs.iter().any(|program| program.name == site.file);
@@ -149,12 +255,16 @@ fn explain(session: &mut Session<'_>, errors: Vec<LinkError>, programs: &[Progra
     }))
 }
 
-fn undefined_symbol(name: &str, span: Span, target: Target) -> Diagnostic {
+fn undefined_symbol(name: &str, span: Span, target: Target, allowance: Allowance) -> Diagnostic {
     let error = Diagnostic::error(span, format!("undefined symbol `{name}`"));
     let note = match name {
         "main" | "_start" => {
             "a program needs this function to start; -c compiles a part".to_owned()
         }
+        _ if allowance == Allowance::Nothing && runtime::is_routine(name) => {
+            "`-lgcc` brings it".to_owned()
+        }
+        _ if allowance < Allowance::All => return error,
         _ => format!("if it belongs to the system's C library, use `--target {target}-linux-gnu`"),
     };
     error.with_note(Span::NONE, note)

@@ -9,6 +9,7 @@ mod embedded;
 mod generate;
 mod input;
 mod interpret;
+mod link_command;
 mod link_flags;
 mod options;
 mod program;
@@ -76,7 +77,7 @@ pub fn compile(input: &Input, emit: Emit, options: &Options) -> Report {
 ///
 /// For a `-gnu` target this runs the system's `cc` in a temporary folder, and the flags given as
 /// [`Input::link_flag`] may ask for something else, such as a shared library. The output is
-/// empty if they only ask the linker a question.
+/// empty if they only ask the linker a question. Either linker writes the file that `-Map` names.
 pub fn link(inputs: &[Input], options: &Options) -> Report {
     let options = Options { pic: link_flags::pic(inputs, options), ..options.clone() };
     Session::run(&options, |session| {

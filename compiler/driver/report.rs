@@ -17,11 +17,11 @@ pub struct Report<T = Vec<u8>> {
     pub output: Result<T, Failure>,
     /// Errors and warnings, in the order of the inputs.
     pub diagnostics: Vec<Diagnostic>,
-    /// What the system's linker printed, if it ran.
+    /// What the linker printed.
     pub linker_output: String,
     /// The start of that, which it printed to standard output, such as a map.
     pub linker_stdout: String,
-    /// The headers that were read from disk.
+    /// The headers that were read from disk, and the scripts that the built-in linker read.
     pub headers: Vec<Header>,
     /// What [`Options::print_after`](super::Options::print_after) asked for, function by function.
     pub dumps: Vec<Dump>,

@@ -24,7 +24,7 @@ pub struct Session<'a> {
     pub sources: Arc<SourceMap>,
     pub observer: Observer,
     pub headers: Vec<Header>,
-    /// What the system's linker printed to standard output and to standard error.
+    /// What the linker printed to standard output and to standard error.
     pub linker_output: [String; 2],
     pub policy: Policy<'a>,
     /// Keep all that `explain` needs.

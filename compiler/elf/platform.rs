@@ -62,16 +62,16 @@ impl Platform {
 pub const RISCV_ISA: &str = "rv64i2p1_m2p0_a2p1_f2p2_d2p2_c2p0_zicsr2p0_zifencei2p0";
 
 /// The contents of `.riscv.attributes`.
-pub fn riscv_attributes() -> Vec<u8> {
+pub fn riscv_attributes(isa: &str) -> Vec<u8> {
     const TAG_STACK_ALIGN: u64 = 4;
     const TAG_ARCH: u64 = 5;
     let mut attributes = AttributesWriter::new(Endianness::Little);
     attributes.start_subsection(b"riscv");
     attributes.start_subsubsection(elf::Tag_File);
     attributes.write_attribute_tag(TAG_STACK_ALIGN);
-    attributes.write_attribute_integer(16);
+    attributes.write_attribute_integer(if isa.starts_with("rv32e") { 4 } else { 16 });
     attributes.write_attribute_tag(TAG_ARCH);
-    attributes.write_attribute_string(RISCV_ISA.as_bytes());
+    attributes.write_attribute_string(isa.as_bytes());
     attributes.end_subsubsection();
     attributes.end_subsection();
     attributes.data()

@@ -6,12 +6,14 @@ use std::sync::{Mutex, OnceLock};
 
 use super::Verdict;
 use crate::codegen::{self, RelocationModel};
-use crate::elf::link::Linker;
+use crate::elf::link::script::Reader;
+use crate::elf::link::{Linker, Settings, default_script};
 use crate::elf::{Compiled, write_object};
 use crate::ir::interpret::{self, Ending, Streams, Watch};
 use crate::ir::text::parse_for_test;
 use crate::ir::{self, Arch, Level, Module, Observer};
 use crate::machine::code::FunctionCode;
+use crate::source::SourceMap;
 
 /// All that a random program needs from outside, and what the back end may call.
 const SUPPORT: &str = "
@@ -134,15 +136,18 @@ pub fn execute(module: &Module, options: &codegen::Options) -> Verdict<Vec<i64>>
     static SUPPORT_OBJECTS: [OnceLock<[Vec<u8>; 2]>; 2] = [const { OnceLock::new() }; 2];
     let arch = module.machine.arch;
     let support = SUPPORT_OBJECTS[arch as usize].get_or_init(|| {
-        let (symbols, code) = codegen::startup_routines(arch);
+        let (symbols, code) = codegen::startup_routines(arch, true);
         [object(&symbols, &code), compile(&support(arch), &code_options(Level::O0))]
     });
     let program = compile(module, options);
-    let mut linker = Linker::new(arch);
+    let mut reader = Reader::new(&|_, _| unreachable!("the default script includes none"));
+    reader.read(SourceMap::default().add("default", default_script(arch).into())).unwrap();
+    let settings = Settings::default();
+    let mut linker = Linker::new(arch, &reader.script, &settings);
     for bytes in support.iter().chain([&program]) {
-        linker.add("random.o", bytes).map_err(|error| error.to_string())?;
+        linker.add("random.o", bytes, false).map_err(|error| error.to_string())?;
     }
-    run(arch, &linker.finish().map_err(|errors| format!("{errors:?}"))?)
+    run(arch, &linker.finish().map_err(|errors| format!("{errors:?}"))?.executable)
 }
 
 fn run(arch: Arch, executable: &[u8]) -> Verdict<Vec<i64>> {

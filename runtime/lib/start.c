@@ -6,6 +6,7 @@
 typedef void (*constructor)(int argc, char **argv, char **environment);
 typedef void (*destructor)(void);
 
+extern constructor __preinit_array_start[] __attribute__((weak)), __preinit_array_end[] __attribute__((weak));
 extern constructor __init_array_start[], __init_array_end[];
 extern destructor __fini_array_start[], __fini_array_end[];
 
@@ -38,13 +39,17 @@ _Noreturn void exit(int status) {
     _Exit(status);
 }
 
+__attribute__((noinline)) static void construct(constructor *start, constructor *end, int argc, char **argv) {
+    for (unsigned long count = count_hooks(start, end); count > 0; count--) (*start++)(argc, argv, environ);
+}
+
 // The kernel leaves argc on the stack, then the arguments and the environment, each ending in null.
 _Noreturn void __kempe_start(long *stack) {
     int argc = (int)stack[0];
     char **argv = (char **)(stack + 1);
     environ = argv + argc + 1;
     __kempe_program_name = argc > 0 ? argv[0] : "";
-    unsigned long count = count_hooks(__init_array_start, __init_array_end);
-    for (unsigned long i = 0; i < count; i++) __init_array_start[i](argc, argv, environ);
+    construct(__preinit_array_start, __preinit_array_end, argc, argv);
+    construct(__init_array_start, __init_array_end, argc, argv);
     exit(main(argc, argv, environ));
 }

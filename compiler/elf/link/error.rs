@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::source::Diagnostic;
+
 #[derive(Debug, thiserror::Error)]
 pub enum LinkError {
     #[error("cannot link `{file}`: {reason}")]
@@ -10,8 +12,12 @@ pub enum LinkError {
     Duplicate { name: String, first: String, second: String },
     #[error("undefined symbol `{name}`")]
     Undefined { name: String, uses: Vec<Site> },
-    #[error("`{name}` is out of the reach of the reference {site}; a program must fit in 2 GiB")]
+    #[error("`{name}` is out of the reach of the reference {site}")]
     OutOfReach { name: String, site: Site },
+    #[error("`{name}` is used {site}, but the script discards its section")]
+    Discarded { name: String, site: Site },
+    #[error("{}", .0.message)]
+    Script(Diagnostic),
     #[error("the executable would be too large")]
     TooLarge,
 }

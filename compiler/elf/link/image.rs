@@ -1,265 +1,241 @@
 //! Writes the executable: headers, sections and a symbol table.
 
-use object::write::StringId;
 use object::write::elf::{FileHeader, ProgramHeader, SectionHeader, SectionIndex, Sym, Writer};
 use object::{Endianness, elf};
 
-use super::ENTRY;
+use super::attributes;
 use super::error::LinkError;
-use super::input::{Binding, SymbolSection};
-use super::layout::{Layout, OutputId, OutputSection, PAGE_SIZE, Region};
-use super::relocate::Contents;
-use super::symbols::{Linker, Meaning, SymbolRef};
+use super::evaluate::{Base, Value};
+use super::input::Binding;
+use super::layout::Layout;
+use super::plan::{OutputId, Plan};
+use super::relocate::Filler;
+use super::segments::{self, Segments};
+use super::symbols::{Linker, Meaning};
+use crate::elf::MAX_FILE_SIZE;
 use crate::elf::platform::{Platform, riscv_attributes};
 use crate::index::IndexVec;
-use crate::ir::Arch;
+use crate::source::{Diagnostic, Span};
 
-const STACK: ProgramHeader = ProgramHeader {
-    p_type: elf::PT_GNU_STACK,
-    p_flags: elf::ProgramFlags(elf::PF_R.0 | elf::PF_W.0),
-    p_offset: 0,
-    p_vaddr: 0,
-    p_paddr: 0,
-    p_filesz: 0,
-    p_memsz: 0,
-    p_align: 16,
-};
-
-/// Where a section's name, header and bytes go.
-#[derive(Clone, Copy)]
-struct Slot {
-    name: StringId,
-    index: SectionIndex,
-    offset: u64,
+struct FileSection<'a> {
+    /// `None` for one that the linker adds.
+    id: Option<OutputId>,
+    name: &'a [u8],
+    header: SectionHeader,
+    bytes: Vec<u8>,
 }
 
-pub fn write<'a>(
-    linker: &Linker<'a>,
-    layout: &Layout<'a>,
-    contents: &Contents,
-) -> Result<Vec<u8>, LinkError> {
-    let Some(entry) = linker.definition(ENTRY.as_bytes()) else {
-        return Err(LinkError::Undefined { name: ENTRY.to_owned(), uses: Vec::new() });
+struct ListedSymbol<'a> {
+    name: &'a [u8],
+    binding: elf::SymbolBind,
+    kind: elf::SymbolType,
+    value: Value,
+    size: u64,
+}
+
+pub fn write(linker: &Linker<'_>, plan: &Plan<'_>, layout: &Layout) -> Result<Vec<u8>, LinkError> {
+    let Segments { headers: mut segments, offsets } = Segments::new(linker, plan, layout)?;
+    let mut end =
+        segments.iter().map(|it| it.p_offset + it.p_filesz).fold(layout.headers_size, u64::max);
+    let mut append = |size: u64| {
+        let start = end;
+        end = start.saturating_add(size);
+        if end > MAX_FILE_SIZE { Err(LinkError::TooLarge) } else { Ok(start) }
     };
-    let entry = layout.address(linker, Meaning::Defined(entry));
+    let mut sections = Vec::new();
+    for (id, output) in plan.existing() {
+        let (extent, stored) = (layout.extents[id], u64::from(output.has_bytes()));
+        let offset = offsets[id].map_or_else(|| append(extent.size * stored), Ok)?;
+        let bytes = if output.has_bytes() {
+            Filler { linker, layout }.fill(id, output)?
+        } else {
+            Vec::new()
+        };
+        let sh_addralign = if offsets[id].is_some() { extent.align } else { 1 };
+        let header = section_header(output.kind, offset, extent.size);
+        let header = SectionHeader {
+            sh_flags: output.flags,
+            sh_addr: extent.address,
+            sh_addralign,
+            ..header
+        };
+        sections.push(FileSection { id: Some(id), name: output.name, header, bytes });
+    }
+    if let Some(isa) = attributes::union(linker.files.iter().filter_map(|file| file.isa)) {
+        let bytes = riscv_attributes(&isa);
+        let (p_offset, p_filesz) = (append(bytes.len() as u64)?, bytes.len() as u64);
+        // GNU strip would add this segment otherwise, and damage the first to make room.
+        segments.push(ProgramHeader {
+            p_offset,
+            p_filesz,
+            ..segments::header(elf::PT_RISCV_ATTRIBUTES, elf::PF_R)
+        });
+        let header = section_header(elf::SHT_RISCV_ATTRIBUTES, p_offset, p_filesz);
+        sections.push(FileSection { id: None, name: b".riscv.attributes", header, bytes });
+    }
+
+    let compressed =
+        linker.files.iter().fold(0, |all, file| all | file.flavour.flags.0 & elf::EF_RISCV_RVC.0);
+    let header = FileHeader {
+        os_abi: elf::ELFOSABI_NONE,
+        abi_version: 0,
+        e_type: elf::ET_EXEC,
+        e_machine: Platform::of(linker.arch).machine,
+        e_entry: entry(linker, plan, layout)?,
+        e_flags: elf::FileFlags(linker.flavour().flags.0 | compressed),
+    };
+    let symbols = linker.settings.keeps_symbols.then(|| listed_symbols(linker, layout));
     let mut image = Vec::new();
-    let mut writer = Writer::new(Endianness::Little, true, &mut image);
-    write_image(&mut writer, linker, layout, contents, entry).map_err(|_| LinkError::TooLarge)?;
+    let mut writer = Writer::new(Endianness::Little, linker.flavour().is_64, &mut image);
+    let file = File { header, segments, sections, symbols, end, outputs: plan.outputs.len() };
+    file.write(&mut writer).map_err(|_| LinkError::TooLarge)?;
     Ok(image)
 }
 
-fn write_image<'a: 'w, 'w>(
-    writer: &mut Writer<'w>,
-    linker: &Linker<'a>,
-    layout: &Layout<'a>,
-    contents: &Contents,
-    e_entry: u64,
-) -> object::write::Result<()> {
-    let mut segments = segments(layout);
-    let symbols = if linker.is_stripped { Vec::new() } else { listed_symbols(linker, layout) };
-    let attributes = (linker.arch == Arch::Riscv64).then(riscv_attributes);
-
-    writer.reserve_file_header();
-    writer.reserve_program_headers(segments.len() as u32 + u32::from(attributes.is_some()));
-    let slots: IndexVec<OutputId, Slot> =
-        layout.outputs.iter().map(|output| reserve_output(writer, output, layout.base)).collect();
-    let attributes = attributes
-        .map(|bytes| (reserve_section(writer, b".riscv.attributes", bytes.len() as u64), bytes));
-    segments.extend(attributes.iter().map(|(slot, bytes)| attributes_segment(slot.offset, bytes)));
-    let names: Vec<_> =
-        symbols.iter().map(|it| writer.add_string(linker.symbol(it.0).name)).collect();
-    if !linker.is_stripped {
-        reserve_symbols(writer, symbols.iter().map(|&(_, output)| slots[output].index))?;
-    }
-    writer.reserve_shstrtab_section_index();
-    writer.reserve_shstrtab()?;
-    writer.reserve_section_headers();
-
-    let Platform { machine: e_machine, flags: e_flags, .. } = *Platform::of(linker.arch);
-    let (os_abi, e_type) = (elf::ELFOSABI_NONE, elf::ET_EXEC);
-    writer.write_file_header(&FileHeader {
-        os_abi,
-        abi_version: 0,
-        e_type,
-        e_machine,
-        e_entry,
-        e_flags,
-    })?;
-    writer.write_align_program_headers();
-    segments.iter().for_each(|segment| writer.write_program_header(segment));
-    for (slot, bytes) in
-        slots.iter().zip(contents.iter()).chain(attributes.iter().map(|it| (&it.0, &it.1)))
-    {
-        writer.pad_until(slot.offset);
-        writer.write(bytes);
-    }
-
-    writer.write_null_symbol();
-    for (&(reference, output), name) in symbols.iter().zip(names) {
-        let name = writer.string_offset(Some(name));
-        writer.write_symbol(&symbol_entry(linker, layout, reference, name, slots[output].index));
-    }
-    writer.write_strtab();
-    writer.write_shstrtab();
-
-    writer.write_null_section_header();
-    for (output, &slot) in layout.outputs.iter().zip(slots.iter()) {
-        let (sh_type, sh_flags) = section_kind(output.region);
-        let header = section_header(writer, slot, sh_type, output.size);
-        let sh_addralign = if output.region == Region::Debug { 1 } else { output.align };
-        writer.write_section_header(&SectionHeader {
-            sh_flags,
-            sh_addr: output.address,
-            sh_addralign,
-            ..header
-        });
-    }
-    if let Some((slot, bytes)) = attributes {
-        let header = section_header(writer, slot, elf::SHT_RISCV_ATTRIBUTES, bytes.len() as u64);
-        writer.write_section_header(&header);
-    }
-    let locals = symbols.partition_point(|it| linker.symbol(it.0).binding == Binding::Local);
-    writer.write_symtab_section_header(locals as u32 + 1);
-    writer.write_strtab_section_header();
-    writer.write_shstrtab_section_header();
-    Ok(())
+/// Without a name for it, this is `_start` or else where the code starts.
+fn entry(linker: &Linker<'_>, plan: &Plan<'_>, layout: &Layout) -> Result<u64, LinkError> {
+    let name = linker.entry().unwrap_or("_start");
+    let by_symbol = layout.value(linker, linker.lookup(name.as_bytes()), 0).map(|it| it.bits);
+    let by_number =
+        || name.strip_prefix("0x").map_or(name.parse(), |it| u64::from_str_radix(it, 16)).ok();
+    let code = plan
+        .existing()
+        .find(|it| it.1.has(elf::SHF_EXECINSTR))
+        .map(|it| layout.extents[it.0].address);
+    let entry =
+        by_symbol.or_else(by_number).or(linker.entry().is_none().then_some(code.unwrap_or(0)));
+    entry.ok_or_else(|| match &linker.script.entry {
+        Some(own) if own.text == name && name != "_start" => LinkError::Script(Diagnostic::error(
+            own.span,
+            format!("the entry symbol `{name}` is not defined"),
+        )),
+        _ if name == "_start" => LinkError::Undefined { name: name.to_owned(), uses: Vec::new() },
+        _ => LinkError::Script(Diagnostic::error(
+            Span::NONE,
+            format!("the entry symbol `{name}` is not defined"),
+        )),
+    })
 }
 
-fn reserve_output<'w>(writer: &mut Writer<'w>, output: &OutputSection<'w>, base: u64) -> Slot {
-    if output.region != Region::Debug {
-        writer.reserve_until(output.address - base);
-    }
-    reserve_section(
-        writer,
-        output.name,
-        if output.region == Region::Zero { 0 } else { output.size },
-    )
-}
-
-fn reserve_section<'w>(writer: &mut Writer<'w>, name: &'w [u8], size: u64) -> Slot {
-    let (name, index) = (writer.add_section_name(name), writer.reserve_section_index());
-    Slot { name, index, offset: writer.reserve(size, 1) }
-}
-
-fn reserve_symbols(
-    writer: &mut Writer<'_>,
-    symbol_sections: impl Iterator<Item = SectionIndex>,
-) -> object::write::Result<()> {
-    writer.reserve_null_symbol_index();
-    for section in symbol_sections {
-        writer.reserve_symbol_index(Some(section));
-    }
-    writer.reserve_symtab_section_index();
-    writer.reserve_symtab();
-    writer.reserve_strtab_section_index();
-    writer.reserve_strtab()
-}
-
-/// One loadable segment for each run of sections with the same permissions, and the stack's.
-fn segments(layout: &Layout<'_>) -> Vec<ProgramHeader> {
-    let mut segments = Vec::new();
-    for run in layout.outputs.chunk_by(|a, b| a.region.permissions() == b.region.permissions()) {
-        let Some(p_flags) = run[0].region.permissions() else { continue };
-        let start = if p_flags == elf::PF_R { layout.base } else { run[0].address };
-        let last = &run[run.len() - 1];
-        let p_memsz = last.address + last.size - start;
-        let p_filesz = if last.region == Region::Zero { last.address - start } else { p_memsz };
-        if p_memsz > 0 {
-            segments.push(ProgramHeader {
-                p_type: elf::PT_LOAD,
-                p_flags,
-                p_offset: start - layout.base,
-                p_vaddr: start,
-                p_paddr: start,
-                p_filesz,
-                p_memsz,
-                p_align: PAGE_SIZE,
-            });
-        }
-    }
-    segments.push(STACK);
-    segments
-}
-
-/// GNU strip would add it otherwise, and damage the first segment to make room.
-fn attributes_segment(p_offset: u64, bytes: &[u8]) -> ProgramHeader {
-    let (p_type, p_flags, p_filesz) = (elf::PT_RISCV_ATTRIBUTES, elf::PF_R, bytes.len() as u64);
-    ProgramHeader { p_type, p_flags, p_offset, p_filesz, p_align: 1, ..STACK }
-}
-
-/// The definitions in force that have a name worth showing, the local ones first.
-fn listed_symbols(linker: &Linker<'_>, layout: &Layout<'_>) -> Vec<(SymbolRef, OutputId)> {
-    let mut listed = Vec::new();
-    for (file_id, file) in linker.files.entries() {
-        for (id, symbol) in file.symbols.entries() {
-            let reference = SymbolRef(file_id, id);
-            if let SymbolSection::Section(section) = symbol.home
-                && symbol.kind != elf::STT_SECTION
-                && !(symbol.name.is_empty() || symbol.name.starts_with(b".L"))
-                && linker.meaning(reference) == Meaning::Defined(reference)
-                && let Some(placement) = layout.placement(file_id, section)
-            {
-                listed.push((reference, placement.output));
-            }
-        }
-    }
-    listed.sort_by_key(|&(reference, _)| linker.symbol(reference).binding != Binding::Local);
+/// The local ones come first.
+fn listed_symbols<'a>(linker: &Linker<'a>, layout: &Layout) -> Vec<ListedSymbol<'a>> {
+    let of_object = |reference| {
+        let (symbol, value) =
+            (linker.symbol(reference), layout.value(linker, Meaning::Defined(reference), 0)?);
+        let binding = match symbol.binding {
+            Binding::Local => elf::STB_LOCAL,
+            Binding::Weak => elf::STB_WEAK,
+            Binding::Common | Binding::Global => elf::STB_GLOBAL,
+        };
+        let size = linker.size_of(reference);
+        symbol.is_listed().then_some(ListedSymbol {
+            name: symbol.name,
+            binding,
+            kind: symbol.kind,
+            value,
+            size,
+        })
+    };
+    let of_script = |id| {
+        let (name, value) = (linker.scripted[id].name, layout.symbols[id]?);
+        Some(ListedSymbol { name, binding: elf::STB_GLOBAL, kind: elf::STT_NOTYPE, value, size: 0 })
+    };
+    let mut listed: Vec<_> = linker.definitions_in_force().filter_map(of_object).collect();
+    listed.extend(linker.scripted.ids().filter_map(of_script));
+    listed.sort_by_key(|symbol| symbol.binding != elf::STB_LOCAL);
     listed
 }
 
-fn symbol_entry(
-    linker: &Linker<'_>,
-    layout: &Layout<'_>,
-    reference: SymbolRef,
-    st_name: u32,
-    section: SectionIndex,
-) -> Sym {
-    let symbol = linker.symbol(reference);
-    let binding = match symbol.binding {
-        Binding::Local => elf::STB_LOCAL,
-        Binding::Weak => elf::STB_WEAK,
-        Binding::Common | Binding::Global => elf::STB_GLOBAL,
-    };
-    Sym {
-        section: Some(section.0),
-        st_name,
-        st_info: binding | symbol.kind,
-        st_other: elf::STV_DEFAULT.into(),
-        st_shndx: elf::SHN_UNDEF,
-        st_value: layout.address(linker, Meaning::Defined(reference)),
-        st_size: symbol.size,
-    }
-}
-
-fn section_kind(region: Region) -> (elf::SectionType, elf::SectionFlags) {
-    match region {
-        Region::Offsets | Region::ReadOnly | Region::Unwind => (elf::SHT_PROGBITS, elf::SHF_ALLOC),
-        Region::InitArray => (elf::SHT_INIT_ARRAY, elf::SHF_ALLOC),
-        Region::FiniArray => (elf::SHT_FINI_ARRAY, elf::SHF_ALLOC),
-        Region::Text => (elf::SHT_PROGBITS, elf::SHF_ALLOC | elf::SHF_EXECINSTR),
-        Region::Writable => (elf::SHT_PROGBITS, elf::SHF_ALLOC | elf::SHF_WRITE),
-        Region::Zero => (elf::SHT_NOBITS, elf::SHF_ALLOC | elf::SHF_WRITE),
-        Region::Debug => (elf::SHT_PROGBITS, elf::SectionFlags(0)),
-    }
-}
-
-/// The header of a section that is not loaded.
-fn section_header(
-    writer: &Writer<'_>,
-    slot: Slot,
-    sh_type: elf::SectionType,
-    sh_size: u64,
-) -> SectionHeader {
+fn section_header(sh_type: elf::SectionType, sh_offset: u64, sh_size: u64) -> SectionHeader {
     SectionHeader {
-        sh_name: writer.section_name_offset(Some(slot.name)),
+        sh_name: 0,
         sh_type,
         sh_flags: elf::SectionFlags(0),
         sh_addr: 0,
-        sh_offset: slot.offset,
+        sh_offset,
         sh_size,
         sh_link: 0,
         sh_info: 0,
         sh_addralign: 1,
         sh_entsize: 0,
+    }
+}
+
+struct File<'a> {
+    header: FileHeader,
+    segments: Vec<ProgramHeader>,
+    sections: Vec<FileSection<'a>>,
+    symbols: Option<Vec<ListedSymbol<'a>>>,
+    /// Of the last section's bytes.
+    end: u64,
+    /// How many output sections were planned.
+    outputs: usize,
+}
+
+impl<'a> File<'a> {
+    fn write(&self, writer: &mut Writer<'a>) -> object::write::Result<()> {
+        writer.reserve_file_header();
+        writer.reserve_program_headers(self.segments.len() as u32);
+        writer.reserve_until(self.end);
+        let (mut indices, mut names) =
+            (IndexVec::<OutputId, _>::filled(None, self.outputs), Vec::new());
+        for section in &self.sections {
+            names.push(writer.add_section_name(section.name));
+            let index = writer.reserve_section_index();
+            section.id.into_iter().for_each(|id| indices[id] = Some(index));
+        }
+        let home = |symbol: &ListedSymbol<'_>| -> Option<SectionIndex> {
+            if let Base::Section(id) = symbol.value.base { indices[id] } else { None }
+        };
+        let symbols = self.symbols.as_deref().unwrap_or_default();
+        let strings: Vec<_> = symbols.iter().map(|symbol| writer.add_string(symbol.name)).collect();
+        if self.symbols.is_some() {
+            writer.reserve_null_symbol_index();
+            symbols.iter().for_each(|symbol| _ = writer.reserve_symbol_index(home(symbol)));
+            writer.reserve_symtab_section_index();
+            writer.reserve_symtab();
+            writer.reserve_strtab_section_index();
+            writer.reserve_strtab()?;
+        }
+        writer.reserve_shstrtab_section_index();
+        writer.reserve_shstrtab()?;
+        writer.reserve_section_headers();
+
+        writer.write_file_header(&self.header)?;
+        writer.write_align_program_headers();
+        self.segments.iter().for_each(|segment| writer.write_program_header(segment));
+        let mut stored: Vec<_> = self.sections.iter().filter(|it| !it.bytes.is_empty()).collect();
+        stored.sort_by_key(|section| section.header.sh_offset);
+        for section in stored {
+            writer.pad_until(section.header.sh_offset);
+            writer.write(&section.bytes);
+        }
+        writer.pad_until(self.end);
+
+        writer.write_null_symbol();
+        for (symbol, name) in symbols.iter().zip(strings) {
+            writer.write_symbol(&Sym {
+                section: home(symbol).map(|index| index.0),
+                st_name: writer.string_offset(Some(name)),
+                st_info: symbol.binding | symbol.kind,
+                st_other: elf::STV_DEFAULT.into(),
+                st_shndx: elf::SHN_ABS,
+                st_value: symbol.value.bits,
+                st_size: symbol.size,
+            });
+        }
+        writer.write_strtab();
+        writer.write_shstrtab();
+
+        writer.write_null_section_header();
+        for (section, name) in self.sections.iter().zip(names) {
+            let sh_name = writer.section_name_offset(Some(name));
+            writer.write_section_header(&SectionHeader { sh_name, ..section.header });
+        }
+        let locals = symbols.partition_point(|symbol| symbol.binding == elf::STB_LOCAL);
+        writer.write_symtab_section_header(locals as u32 + 1);
+        writer.write_strtab_section_header();
+        writer.write_shstrtab_section_header();
+        Ok(())
     }
 }

@@ -1,258 +1,383 @@
-//! Gives every section its address.
+//! Gives every section and symbol its address, by going through the script.
 //!
-//! The file is an image of memory: the headers and constants, then code, then variables, each
-//! segment starting on a new page. Debug sections follow, and count their addresses from zero.
+//! A script may ask for what comes later, so it is run again until nothing changes. Each pass sees
+//! the answers of the one before, and only the errors of the last pass count.
 
-use object::elf::{self, ProgramFlags};
-use rustc_hash::FxHashMap;
+use object::elf;
 
-use super::error::LinkError;
-use super::input::{FileId, Section, SectionId, SymbolSection};
-use super::relocate::uses_offset_table;
-use super::symbols::{Linker, Meaning, SymbolRef};
-use crate::elf::MAX_FILE_SIZE;
+use super::error::{LinkError, shown};
+use super::evaluate::{Base, Value, align_up};
+use super::input::{FileId, SectionId, SectionRef, SymbolSection};
+use super::plan::{OutputId, OutputSection, Part, Plan, Step};
+use super::script::{Action, Assignment, DOT, Fill, Item, Name};
+use super::scripted::ScriptedId;
+use super::symbols::{Linker, Meaning};
+use super::{limits, segments};
 use crate::elf::platform::Platform;
-use crate::index::{IndexVec, define_id};
+use crate::index::IndexVec;
+use crate::source::{Diagnostic, Span};
 
-define_id!(OutputId, "output");
+/// Each pass settles one more link in a chain of forward references.
+const MAX_PASSES: usize = 32;
 
-pub const PAGE_SIZE: u64 = 4096;
-/// Room for the file header, three loadable segments, the stack's and the attributes'.
-const HEADERS_SIZE: u64 = 64 + 5 * 56;
-const MAX_ADDRESS: u64 = 1 << 46;
-/// Each distinct debug section becomes a section of the executable, whose index must stay small.
-const MAX_OUTPUTS: usize = 1000;
-
-/// The kinds of section, in the order of the executable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Region {
-    /// The global offset table, which no input contributes to.
-    Offsets,
-    InitArray,
-    FiniArray,
-    ReadOnly,
-    Unwind,
-    Text,
-    Writable,
-    Zero,
-    Debug,
+#[derive(Clone, PartialEq)]
+pub struct Layout {
+    pub extents: IndexVec<OutputId, Extent>,
+    pub placements: IndexVec<FileId, IndexVec<SectionId, Option<Placement>>>,
+    pub symbols: IndexVec<ScriptedId, Option<Value>>,
+    /// As the script lists them.
+    pub regions: Vec<Region>,
+    /// The script's own data, and what fills the gaps.
+    pub patches: Vec<Patch>,
+    pub headers_size: u64,
+    /// The script leaves room for the file's headers.
+    pub loads_headers: bool,
 }
 
-impl Region {
-    /// `None` if it is not loaded.
-    pub fn permissions(self) -> Option<ProgramFlags> {
-        match self {
-            Region::Debug => None,
-            Region::Text => Some(elf::PF_R | elf::PF_X),
-            Region::Writable | Region::Zero => Some(elf::PF_R | elf::PF_W),
-            _ => Some(elf::PF_R),
-        }
-    }
-
-    fn output_name(self, input_name: &[u8]) -> &[u8] {
-        match self {
-            Region::Offsets => b".got",
-            Region::InitArray => b".init_array",
-            Region::FiniArray => b".fini_array",
-            Region::ReadOnly => b".rodata",
-            Region::Unwind => b".eh_frame",
-            Region::Text => b".text",
-            Region::Writable => b".data",
-            Region::Zero => b".bss",
-            Region::Debug => input_name,
-        }
-    }
-
-    /// Orders the sections of the region: hooks by priority, and huge arrays last, where they
-    /// leave the other variables within reach.
-    fn rank(self, section: &Section<'_>) -> u64 {
-        match self {
-            Region::InitArray | Region::FiniArray => {
-                let suffix = section.name.rsplit(|&byte| byte == b'.').next().unwrap_or_default();
-                str::from_utf8(suffix).ok().and_then(|it| it.parse().ok()).unwrap_or(u64::MAX)
-            }
-            Region::Zero => section.size,
-            _ => 0,
-        }
-    }
-}
-
-/// A symbol that the linker defines at one end of a region.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Boundary {
-    Start(Region),
-    End(Region),
-}
-
-impl Boundary {
-    pub fn named(name: &[u8]) -> Option<Self> {
-        match name {
-            b"__init_array_start" => Some(Boundary::Start(Region::InitArray)),
-            b"__init_array_end" => Some(Boundary::End(Region::InitArray)),
-            b"__fini_array_start" => Some(Boundary::Start(Region::FiniArray)),
-            b"__fini_array_end" => Some(Boundary::End(Region::FiniArray)),
-            b"_GLOBAL_OFFSET_TABLE_" => Some(Boundary::Start(Region::Offsets)),
-            _ => None,
-        }
-    }
-}
-
-pub struct OutputSection<'a> {
-    pub name: &'a [u8],
-    pub region: Region,
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Extent {
     pub address: u64,
+    pub load_address: u64,
     pub size: u64,
     pub align: u64,
-    pub members: Vec<(FileId, SectionId)>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Placement {
     pub output: OutputId,
     pub address: u64,
 }
 
-pub struct Layout<'a> {
-    pub base: u64,
-    pub outputs: IndexVec<OutputId, OutputSection<'a>>,
-    placements: IndexVec<FileId, IndexVec<SectionId, Option<Placement>>>,
-    /// The position of each entry of the global offset table.
-    pub offset_table: FxHashMap<Meaning, usize>,
+#[derive(Clone, Default, PartialEq)]
+pub struct Region {
+    pub origin: u64,
+    pub length: u64,
+    /// The first free address.
+    pub next: u64,
+    /// The output sections that run there, or are loaded from there.
+    pub members: Vec<OutputId>,
 }
 
-impl<'a> Layout<'a> {
-    pub fn new(linker: &Linker<'a>) -> Result<Self, LinkError> {
-        let offset_table = offset_table(linker);
-        let mut layout = Layout {
-            base: Platform::of(linker.arch).base_address,
-            outputs: group_sections(linker, offset_table.len() as u64 * 8),
+/// Bytes of an output section, which repeat `pattern`.
+#[derive(Clone, PartialEq)]
+pub struct Patch {
+    pub output: OutputId,
+    pub offset: u64,
+    pub size: u64,
+    pub pattern: Vec<u8>,
+}
+
+impl Layout {
+    pub fn new(linker: &Linker<'_>, plan: &Plan<'_>) -> Self {
+        Layout {
+            extents: IndexVec::filled(Extent::default(), plan.outputs.len()),
             placements: linker
                 .files
                 .iter()
                 .map(|it| IndexVec::filled(None, it.sections.len()))
                 .collect(),
-            offset_table,
-        };
-        if layout.outputs.len() > MAX_OUTPUTS {
-            return Err(LinkError::TooLarge);
+            symbols: IndexVec::filled(None, linker.scripted.len()),
+            regions: vec![Region::default(); linker.script.regions.len()],
+            patches: Vec::new(),
+            headers_size: 0,
+            loads_headers: false,
         }
-        layout.assign_addresses(linker)?;
-        Ok(layout)
     }
 
-    fn assign_addresses(&mut self, linker: &Linker<'_>) -> Result<(), LinkError> {
-        let (mut next, mut file_size) = (self.base + HEADERS_SIZE, 0);
-        let mut permissions = Some(elf::PF_R);
-        for (id, output) in self.outputs.entries_mut() {
-            let previous_end = if output.region == Region::Debug { 0 } else { next };
-            next = previous_end;
-            if std::mem::replace(&mut permissions, output.region.permissions()) != permissions {
-                next = next.next_multiple_of(PAGE_SIZE);
+    /// Runs the script until it settles, and gives what is then wrong.
+    pub fn settle(&mut self, linker: &Linker<'_>, plan: &Plan<'_>) -> Vec<LinkError> {
+        let mut unsettled = Span::NONE;
+        for _ in 0..MAX_PASSES {
+            let before = self.clone();
+            let mut pass = Pass {
+                linker,
+                plan,
+                is_assigned: IndexVec::filled(false, self.symbols.len()),
+                previous: vec![None; self.regions.len() + 1],
+                layout: self,
+                dot: 0,
+                inside: None,
+                latest: None,
+                fill: Vec::new(),
+                errors: Vec::new(),
+            };
+            pass.run();
+            let mut errors = pass.errors;
+            self.headers_size = segments::headers_size(linker, plan, self).max(self.headers_size);
+            if *self == before {
+                errors.extend(limits::check(linker, plan, self));
+                return errors;
             }
-            output.address = next.next_multiple_of(output.align);
-            next = output.address + output.size;
-            for &(file, section_id) in &output.members {
-                let section = &linker.files[file].sections[section_id];
-                let address = next.next_multiple_of(section.align);
-                self.placements[file][section_id] = Some(Placement { output: id, address });
-                next = address.saturating_add(section.size);
-                if next > MAX_ADDRESS {
-                    return Err(LinkError::TooLarge);
-                }
-            }
-            output.size = next - output.address;
-            file_size +=
-                if output.region == Region::Zero { output.address } else { next } - previous_end;
-            if file_size > MAX_FILE_SIZE {
-                return Err(LinkError::TooLarge);
-            }
+            let changed = self.symbols.ids().find(|&id| self.symbols[id] != before.symbols[id]);
+            unsettled = changed.map_or(Span::NONE, |id| linker.scripted[id].span);
         }
-        Ok(())
+        vec![LinkError::Script(Diagnostic::error(
+            unsettled,
+            "the script's values depend on themselves",
+        ))]
     }
 
-    pub fn placement(&self, file: FileId, section: SectionId) -> Option<Placement> {
+    pub fn placement(&self, SectionRef(file, section): SectionRef) -> Option<Placement> {
         self.placements[file][section]
     }
 
-    pub fn address(&self, linker: &Linker<'_>, meaning: Meaning) -> u64 {
-        let output = |region| self.outputs.iter().find(|output| output.region == region);
-        match meaning {
-            Meaning::Defined(reference) => {
-                let symbol = linker.symbol(reference);
-                let placement = match symbol.home {
-                    SymbolSection::Section(section) => self.placement(reference.0, section),
-                    SymbolSection::Absolute | SymbolSection::Undefined => None,
-                };
-                placement.map_or(0, |it| it.address).wrapping_add(symbol.value)
-            }
-            Meaning::Boundary(Boundary::Start(region)) => {
-                output(region).map_or(self.base, |it| it.address)
-            }
-            Meaning::Boundary(Boundary::End(region)) => {
-                output(region).map_or(self.base, |it| it.address + it.size)
-            }
-            Meaning::Null | Meaning::Missing => 0,
-        }
-    }
-
-    /// Where the global offset table holds the address of `meaning`.
-    pub fn offset_table_entry(&self, meaning: Meaning) -> u64 {
-        self.outputs.first().map_or(0, |table| table.address)
-            + self.offset_table[&meaning] as u64 * 8
+    /// `None` for a symbol that is not defined, or whose section is left out.
+    pub fn value(&self, linker: &Linker<'_>, meaning: Meaning, addend: i64) -> Option<Value> {
+        let value = match meaning {
+            Meaning::Defined(reference) => match linker.symbol(reference) {
+                symbol if let SymbolSection::Section(id) = symbol.home => {
+                    let section = SectionRef(reference.0, id);
+                    let (placement, cuts) =
+                        (self.placement(section)?, &linker.section(section).cuts);
+                    // After a section's own symbol, the addend is a place in it, which moves too.
+                    let inner = if symbol.kind == elf::STT_SECTION { addend.max(0) } else { 0 };
+                    let offset = cuts
+                        .moved(symbol.value.wrapping_add_signed(inner))
+                        .wrapping_sub(inner as u64);
+                    Value {
+                        bits: placement.address.wrapping_add(offset),
+                        base: Base::Section(placement.output),
+                    }
+                }
+                symbol => Value::absolute(symbol.value),
+            },
+            Meaning::Scripted(id) => self.symbols[id]?,
+            Meaning::Null => Value::absolute(0),
+            Meaning::Missing => return None,
+        };
+        Some(Value { bits: value.bits.wrapping_add_signed(addend), ..value })
     }
 }
 
-fn offset_table(linker: &Linker<'_>) -> FxHashMap<Meaning, usize> {
-    let mut table = FxHashMap::default();
-    for (id, file) in linker.files.entries() {
-        let relocations = file.sections.iter().flat_map(|section| &section.relocations);
-        for relocation in
-            relocations.filter(|relocation| uses_offset_table(linker.arch, relocation.kind))
+/// One run through the script.
+pub(super) struct Pass<'p, 'a> {
+    pub linker: &'p Linker<'a>,
+    pub plan: &'p Plan<'a>,
+    pub layout: &'p mut Layout,
+    pub dot: u64,
+    pub inside: Option<OutputId>,
+    /// The last output section that takes memory.
+    pub latest: Option<OutputId>,
+    pub is_assigned: IndexVec<ScriptedId, bool>,
+    /// For each region, and last for none: its latest section, and the region that this is loaded from.
+    previous: Vec<Option<(OutputId, Option<usize>)>>,
+    fill: Vec<u8>,
+    errors: Vec<LinkError>,
+}
+
+impl Pass<'_, '_> {
+    fn run(&mut self) {
+        self.layout.patches.clear();
+        for (at, region) in self.linker.script.regions.iter().enumerate() {
+            let (origin, length) = (self.number(&region.origin), self.number(&region.length));
+            self.layout.regions[at] = Region { origin, length, next: origin, members: Vec::new() };
+        }
+        for step in &self.plan.steps {
+            match *step {
+                Step::Action(action) => self.act(action),
+                Step::Output(id) => self.place_output(id, &self.plan.outputs[id]),
+            }
+        }
+    }
+
+    pub fn error(&mut self, span: Span, message: String) {
+        self.errors.push(LinkError::Script(Diagnostic::error(span, message)));
+    }
+
+    pub fn region(&mut self, name: &Name) -> Option<usize> {
+        let region = self.linker.script.region(&name.text);
+        if region.is_none() {
+            self.error(name.span, format!("there is no memory region `{}`", name.text));
+        }
+        region
+    }
+
+    fn act(&mut self, action: &Action) {
+        match action {
+            Action::Check(check) => _ = self.number(check),
+            Action::Assign(Assignment { target, value, .. }) if target.text == DOT => {
+                let address = self.address(value).bits;
+                if self.inside.is_some() && address < self.dot {
+                    let message = format!(
+                        "the location counter would move back, from {:#x} to {address:#x}",
+                        self.dot
+                    );
+                    return self.error(value.span, message);
+                }
+                self.skip_to(address);
+            }
+            Action::Assign(Assignment { target, value, is_provided }) => {
+                if let Meaning::Scripted(id) = self.linker.lookup(target.text.as_bytes())
+                    && (!is_provided
+                        || self.linker.scripted[id].is_provided && !self.is_assigned[id])
+                {
+                    let value = self.address(value);
+                    self.define(id, value);
+                }
+            }
+        }
+    }
+
+    fn define(&mut self, id: ScriptedId, value: Value) {
+        (self.layout.symbols[id], self.is_assigned[id]) = (Some(value), true);
+    }
+
+    fn skip_to(&mut self, address: u64) {
+        if self.inside.is_some() && address > self.dot && !self.fill.is_empty() {
+            self.patch(address - self.dot, self.fill.clone());
+        }
+        self.dot = address;
+    }
+
+    fn patch(&mut self, size: u64, pattern: Vec<u8>) {
+        let output = self.inside.expect("only a section has bytes");
+        let offset = self.dot - self.layout.extents[output].address;
+        self.layout.patches.push(Patch { output, offset, size, pattern });
+    }
+
+    fn pattern(&mut self, fill: &Fill) -> Vec<u8> {
+        match fill {
+            Fill::Digits(bytes) => bytes.clone(),
+            Fill::Value(value) => (self.number(value) as u32).to_be_bytes().into(),
+        }
+    }
+
+    fn place_output(&mut self, id: OutputId, output: &OutputSection<'_>) {
+        let (rule, before, is_allocated) = (output.rule, self.dot, output.has(elf::SHF_ALLOC));
+        let mut starts = self.linker.settings.section_starts.iter();
+        let start = starts.rfind(|(name, _)| name.as_bytes() == output.name).map(|it| it.1);
+        let mut setting = |expr: Option<&Option<_>>| expr?.as_ref().map(|expr| self.number(expr));
+        let own_align = setting(rule.map(|it| &it.align)).unwrap_or(1);
+        let input_align = setting(rule.map(|it| &it.input_align));
+        let fixed = start.or_else(|| setting(rule.map(|it| &it.address)));
+        let fixed_load = setting(rule.map(|it| &it.load_address));
+        let align = output
+            .sections()
+            .map(|it| input_align.unwrap_or(self.linker.section(it).align))
+            .fold(own_align.max(1), u64::max);
+
+        let region = self.region_of(output, fixed.is_some());
+        let natural = if is_allocated || rule.is_some_and(|it| it.usage != Default::default()) {
+            before
+        } else {
+            0
+        };
+        let next = region.map_or(natural, |at| self.layout.regions[at].next);
+        let address = fixed.map_or(align_up(next, align), |fixed| align_up(fixed, own_align));
+        let slot = region.unwrap_or(self.layout.regions.len());
+        let previous = self.previous[slot].filter(|_| fixed.is_none() && fixed_load.is_none());
+        let load_region = output.home.and_then(|home| self.region(home.load_region.as_ref()?));
+        let load_region =
+            load_region.or(previous.and_then(|it| it.1)).filter(|&it| Some(it) != region);
+        let load_address = match (fixed_load, load_region, previous) {
+            (Some(fixed), ..) => fixed,
+            (_, Some(at), _) if rule.is_some_and(|it| it.pads_load_address) => {
+                self.layout.regions[at].next.wrapping_add(address.wrapping_sub(next))
+            }
+            (_, Some(at), _) => align_up(self.layout.regions[at].next, own_align),
+            (.., Some((neighbour, _))) if is_allocated => {
+                let neighbour = self.layout.extents[neighbour];
+                address.wrapping_add(neighbour.load_address.wrapping_sub(neighbour.address))
+            }
+            _ => address,
+        };
+        self.layout.extents[id] =
+            Extent { address, load_address, align, ..self.layout.extents[id] };
+
+        (self.dot, self.inside) = (address, Some(id));
+        self.fill = match rule.and_then(|it| it.fill.as_ref()) {
+            Some(fill) => self.pattern(fill),
+            None if output.has(elf::SHF_EXECINSTR) => {
+                vec![Platform::of(self.linker.arch).trap_byte]
+            }
+            None => Vec::new(),
+        };
+        output.parts.iter().for_each(|&part| self.place_part(id, part, input_align));
+        let size = self.dot - address;
+        (self.layout.extents[id].size, self.inside) = (size, None);
+        if !output.exists || !is_allocated {
+            self.dot = if output.exists { before } else { start.unwrap_or(before) };
+            return;
+        }
+        (self.latest, self.previous[slot]) = (Some(id), Some((id, load_region)));
+        let loaded = load_region.filter(|_| output.has_bytes());
+        for (at, end) in region
+            .zip(Some(self.dot))
+            .into_iter()
+            .chain(loaded.zip(Some(load_address.saturating_add(size))))
         {
-            let position = table.len();
-            table.entry(linker.meaning(SymbolRef(id, relocation.symbol))).or_insert(position);
+            self.layout.regions[at].next = end;
+            self.layout.regions[at].members.push(id);
         }
     }
-    table
+
+    /// A section that names neither a region nor an address takes the first region that suits it.
+    fn region_of(&mut self, output: &OutputSection<'_>, is_fixed: bool) -> Option<usize> {
+        let (regions, named) =
+            (&self.linker.script.regions, output.home.and_then(|it| it.region.as_ref()));
+        if named.is_some()
+            || is_fixed
+            || regions.is_empty()
+            || !output.exists
+            || !output.has(elf::SHF_ALLOC)
+        {
+            return self.region(named?);
+        }
+        let applies = |letter| match letter {
+            'r' => !output.has(elf::SHF_WRITE),
+            'w' => output.has(elf::SHF_WRITE),
+            'x' => output.has(elf::SHF_EXECINSTR),
+            'a' => true,
+            _ => output.has_bytes(),
+        };
+        let suiting = regions.iter().position(|region| {
+            let sides = || region.attributes.split('!').map(|letters| letters.chars().any(applies));
+            sides().step_by(2).any(|it| it) && !sides().skip(1).step_by(2).any(|it| it)
+        });
+        if suiting.is_none() && output.has_bytes() && output.sections().next().is_some() {
+            let span = output.rule.map_or(regions[0].name.span, |rule| rule.span);
+            self.error(
+                span,
+                format!("no memory region is given for the section `{}`", shown(output.name)),
+            );
+        }
+        suiting
+    }
+
+    fn place_part(&mut self, output: OutputId, part: Part<'_>, input_align: Option<u64>) {
+        match part {
+            Part::Section(id) => {
+                let section = self.linker.section(id);
+                self.skip_to(align_up(self.dot, input_align.unwrap_or(section.align)));
+                let (address, base) = (self.dot, Base::Section(output));
+                self.layout.placements[id.0][id.1] = Some(Placement { output, address });
+                self.dot = address.saturating_add(section.size());
+                let [start, stop] =
+                    self.linker.bounds.get(section.name).copied().unwrap_or_default();
+                let start = start.filter(|&id| !self.is_assigned[id]);
+                for (id, bits) in
+                    start.zip(Some(address)).into_iter().chain(stop.zip(Some(self.dot)))
+                {
+                    self.define(id, Value { bits, base });
+                }
+            }
+            Part::Item(Item::Action(action)) => self.act(action),
+            Part::Item(Item::Fill(fill)) => self.fill = self.pattern(fill),
+            Part::Item(Item::Data(size, value)) => {
+                let (size, bytes) = (u64::from(*size), self.number(value).to_le_bytes());
+                self.patch(size, bytes.into());
+                self.dot = self.dot.saturating_add(size);
+            }
+            Part::Item(Item::Inputs(_)) => unreachable!("the plan has its sections instead"),
+        }
+    }
 }
 
-fn group_sections<'a>(
-    linker: &Linker<'a>,
-    table_size: u64,
-) -> IndexVec<OutputId, OutputSection<'a>> {
-    let mut inputs = Vec::new();
-    for (file_id, file) in linker.files.entries() {
-        for (id, section) in file.sections.entries() {
-            if let Some(region) = section.region
-                && !(linker.is_stripped && region == Region::Debug)
-            {
-                let name = region.output_name(section.name);
-                inputs.push((region, name, region.rank(section), file_id, id));
-            }
-        }
+impl OutputSection<'_> {
+    pub fn sections(&self) -> impl Iterator<Item = SectionRef> + '_ {
+        self.parts.iter().filter_map(|part| match *part {
+            Part::Section(id) => Some(id),
+            Part::Item(_) => None,
+        })
     }
-    inputs.sort_unstable();
-
-    let mut outputs = IndexVec::new();
-    let empty = |region, name| OutputSection {
-        name,
-        region,
-        address: 0,
-        size: 0,
-        align: 1,
-        members: Vec::new(),
-    };
-    if table_size > 0 {
-        let table = empty(Region::Offsets, Region::Offsets.output_name(b""));
-        outputs.push(OutputSection { size: table_size, align: 8, ..table });
-    }
-    for group in inputs.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        let mut output = empty(group[0].0, group[0].1);
-        for &(.., file, section) in group {
-            output.align = output.align.max(linker.files[file].sections[section].align);
-            output.members.push((file, section));
-        }
-        outputs.push(output);
-    }
-    outputs
 }

@@ -5,16 +5,17 @@ use std::collections::BTreeSet;
 use object::read::archive::ArchiveFile;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Settings;
 use super::error::{LinkError, shown};
-use super::input::{Binding, FileId, ObjectFile, Symbol, SymbolId, SymbolSection};
-use super::layout::Boundary;
+use super::input::{
+    Binding, FileId, Flavour, ObjectFile, Section, SectionRef, Symbol, SymbolId, SymbolSection,
+};
+use super::offset_table::OffsetTable;
+use super::script::{DOT, Script};
+use super::scripted::{Scripted, ScriptedId};
 use crate::elf::platform::Platform;
 use crate::index::IndexVec;
 use crate::ir::Arch;
-
-/// Finding the function around a use takes a search, so only this many are reported.
-const MAX_UNDEFINED: usize = 100;
-const MAX_USES: usize = 3;
 
 /// A symbol of one of the loaded files.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,7 +25,7 @@ pub(super) struct SymbolRef(pub FileId, pub SymbolId);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Meaning {
     Defined(SymbolRef),
-    Boundary(Boundary),
+    Scripted(ScriptedId),
     /// Address zero: a weak symbol that nothing defines.
     Null,
     Missing,
@@ -35,42 +36,66 @@ type Offers<'a> = FxHashMap<&'a [u8], usize>;
 
 pub struct Linker<'a> {
     pub(super) arch: Arch,
+    pub(super) script: &'a Script,
+    pub(super) settings: &'a Settings,
     pub(super) files: IndexVec<FileId, ObjectFile<'a>>,
     definitions: FxHashMap<&'a [u8], SymbolRef>,
     /// Names that need a definition, in order of first use.
-    needed: Vec<&'a [u8]>,
+    pub(super) needed: Vec<&'a [u8]>,
     is_needed: FxHashSet<&'a [u8]>,
     /// Archive members; each is taken when it is loaded.
     members: Vec<Option<ObjectFile<'a>>>,
     /// The first member that defines each name.
     offers: Offers<'a>,
-    /// The executable gets neither symbols nor debug information.
-    pub(super) is_stripped: bool,
-    errors: Vec<LinkError>,
+    /// Each archive member that was loaded, and the symbol that it was loaded for.
+    pub(super) loaded_members: Vec<(FileId, &'a [u8])>,
+    pub(super) scripted: IndexVec<ScriptedId, Scripted<'a>>,
+    pub(super) scripted_names: FxHashMap<&'a [u8], ScriptedId>,
+    /// The symbols `__start_NAME` and `__stop_NAME` that are used, by the name of their sections.
+    pub(super) bounds: FxHashMap<&'a [u8], [Option<ScriptedId>; 2]>,
+    /// The names that the flags and the script use.
+    pub(super) roots: Vec<&'a [u8]>,
+    pub(super) offset_table: OffsetTable,
+    pub(super) errors: Vec<LinkError>,
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(arch: Arch) -> Self {
-        Linker {
+    pub fn new(arch: Arch, script: &'a Script, settings: &'a Settings) -> Self {
+        let mut linker = Linker {
             arch,
+            script,
+            settings,
             files: IndexVec::new(),
             definitions: FxHashMap::default(),
             needed: Vec::new(),
             is_needed: FxHashSet::default(),
             members: Vec::new(),
             offers: FxHashMap::default(),
-            is_stripped: false,
+            loaded_members: Vec::new(),
+            scripted: IndexVec::new(),
+            scripted_names: FxHashMap::default(),
+            bounds: FxHashMap::default(),
+            roots: Vec::new(),
+            offset_table: OffsetTable::default(),
             errors: Vec::new(),
+        };
+        for assignment in
+            script.assignments().into_iter().filter(|it| !it.is_provided && it.target.text != DOT)
+        {
+            linker.add_scripted(assignment.target.text.as_bytes(), assignment.target.span, false);
         }
+        linker.roots = linker.named_roots();
+        linker.roots.clone().into_iter().for_each(|name| linker.need(name));
+        linker
     }
 
-    /// Adds an object or an archive.
-    pub fn add(&mut self, name: &str, bytes: &'a [u8]) -> Result<(), LinkError> {
+    /// Adds an object or an archive. Of a `whole` archive, every member is loaded.
+    pub fn add(&mut self, name: &str, bytes: &'a [u8], whole: bool) -> Result<(), LinkError> {
         if bytes.starts_with(&object::archive::THIN_MAGIC) {
             return Err(LinkError::bad_input(name, "thin archives need the system's linker"));
         }
         if bytes.starts_with(&object::archive::MAGIC) {
-            return self.add_archive(name, bytes);
+            return self.add_archive(name, bytes, whole);
         }
         self.load(ObjectFile::parse(name.to_owned(), bytes, Platform::of(self.arch))?);
         Ok(())
@@ -79,10 +104,6 @@ impl<'a> Linker<'a> {
     /// Asks for a definition of `name`, though no object may use it yet.
     pub fn require(&mut self, name: &'a str) {
         self.need(name.as_bytes());
-    }
-
-    pub fn strip(&mut self) {
-        self.is_stripped = true;
     }
 
     /// Searches all archives again, for what later files need.
@@ -104,16 +125,17 @@ impl<'a> Linker<'a> {
             wanted.remove(&next);
             cursor = next;
             let (member, name) = next;
-            if !self.definitions.contains_key(name)
+            if self.lookup(name) == Meaning::Missing
                 && let Some(file) = self.members[member].take()
             {
+                self.loaded_members.push((self.files.next_id(), name));
                 self.load(file);
             }
         }
     }
 
     pub fn defines(&self, name: &str) -> bool {
-        self.definitions.contains_key(name.as_bytes())
+        self.lookup(name.as_bytes()) != Meaning::Missing
     }
 
     /// The names that loaded objects use, weakly or not, and none of them defines.
@@ -127,7 +149,7 @@ impl<'a> Linker<'a> {
             .filter(|name| !self.defines(name))
     }
 
-    fn add_archive(&mut self, name: &str, bytes: &'a [u8]) -> Result<(), LinkError> {
+    fn add_archive(&mut self, name: &str, bytes: &'a [u8], whole: bool) -> Result<(), LinkError> {
         let damaged = |error| LinkError::bad_input(name, format!("it is damaged ({error})"));
         let mut offers = Offers::default();
         for member in ArchiveFile::parse(bytes).map_err(damaged)?.members() {
@@ -138,6 +160,10 @@ impl<'a> Linker<'a> {
                 continue;
             }
             let file = ObjectFile::parse(name, contents, Platform::of(self.arch))?;
+            if whole {
+                self.load(file);
+                continue;
+            }
             for symbol in file.symbols.iter().filter(|symbol| symbol.is_exported()) {
                 offers.entry(symbol.name).or_insert(self.members.len());
             }
@@ -153,6 +179,13 @@ impl<'a> Linker<'a> {
     fn load(&mut self, file: ObjectFile<'a>) {
         let file = self.files.push(file);
         for id in self.files[file].symbols.ids() {
+            let symbol = &mut self.files[file].symbols[id];
+            if symbol.home == SymbolSection::Undefined
+                && let Some((_, new)) =
+                    self.settings.renames.iter().find(|it| it.0.as_bytes() == symbol.name)
+            {
+                symbol.name = new.as_bytes();
+            }
             let symbol = &self.files[file].symbols[id];
             if symbol.is_exported() {
                 self.define(SymbolRef(file, id));
@@ -162,7 +195,7 @@ impl<'a> Linker<'a> {
         }
     }
 
-    fn need(&mut self, name: &'a [u8]) {
+    pub(super) fn need(&mut self, name: &'a [u8]) {
         if self.is_needed.insert(name) {
             self.needed.push(name);
         }
@@ -188,11 +221,11 @@ impl<'a> Linker<'a> {
         let homes = [first, second].map(|it| self.symbol(it).home);
         let [SymbolSection::Section(kept), SymbolSection::Section(dropped)] = homes else { return };
         let dropped = &mut self.files[second.0].sections[dropped];
-        let (size, align) = (std::mem::take(&mut dropped.size), dropped.align);
+        let (size, align) = (std::mem::take(&mut dropped.full_size), dropped.align);
         let file = &mut self.files[first.0];
         let kept = &mut file.sections[kept];
-        (kept.size, kept.align) = (kept.size.max(size), kept.align.max(align));
-        file.symbols[first.1].size = kept.size;
+        (kept.full_size, kept.align) = (kept.full_size.max(size), kept.align.max(align));
+        file.symbols[first.1].size = kept.full_size;
     }
 
     pub(super) fn symbol(&self, SymbolRef(file, id): SymbolRef) -> &Symbol<'a> {
@@ -203,58 +236,81 @@ impl<'a> Linker<'a> {
         self.definitions.get(name).copied()
     }
 
+    /// What a name stands for, if it is not local.
+    pub(super) fn lookup(&self, name: &[u8]) -> Meaning {
+        let scripted = self.scripted_names.get(name).copied().map(Meaning::Scripted);
+        scripted.or_else(|| self.definition(name).map(Meaning::Defined)).unwrap_or(Meaning::Missing)
+    }
+
     pub(super) fn meaning(&self, reference: SymbolRef) -> Meaning {
         let symbol = self.symbol(reference);
         if symbol.binding == Binding::Local {
-            Meaning::Defined(reference)
-        } else if let Some(definition) = self.definition(symbol.name) {
-            Meaning::Defined(definition)
-        } else if let Some(boundary) = Boundary::named(symbol.name) {
-            Meaning::Boundary(boundary)
-        } else if symbol.binding == Binding::Weak {
-            Meaning::Null
-        } else {
-            Meaning::Missing
+            return Meaning::Defined(reference);
+        }
+        match self.lookup(symbol.name) {
+            Meaning::Missing if symbol.binding == Binding::Weak => Meaning::Null,
+            meaning => meaning,
         }
     }
 
-    /// Fails if a symbol is defined twice, or is used and not defined.
-    pub(super) fn check_symbols(&mut self) -> Result<(), Vec<LinkError>> {
-        let mut errors = std::mem::take(&mut self.errors);
-        errors.extend(self.undefined_symbols());
-        if errors.is_empty() { Ok(()) } else { Err(errors) }
-    }
-
-    fn undefined_symbols(&self) -> impl Iterator<Item = LinkError> {
-        let is_missing = |name| self.definition(name).is_none() && Boundary::named(name).is_none();
-        let missing: Vec<_> =
-            self.needed.iter().copied().filter(|&name| is_missing(name)).collect();
-        let mut uses: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (file_id, file) in self.files.entries().filter(|_| !missing.is_empty()) {
-            for (section_id, section) in file.sections.entries() {
-                for relocation in &section.relocations {
-                    if self.meaning(SymbolRef(file_id, relocation.symbol)) == Meaning::Missing {
-                        let name = file.symbols[relocation.symbol].name;
-                        uses.entry(name).or_default().push((file, section_id, relocation.offset));
-                    }
-                }
-            }
-        }
-        let used = missing.into_iter().filter_map(move |name| Some((name, uses.remove(name)?)));
-        used.take(MAX_UNDEFINED).map(|(name, uses)| {
-            let mut uses: Vec<_> = uses
-                .iter()
-                .take(MAX_USES)
-                .map(|&(file, section, at)| file.site(section, at))
-                .collect();
-            uses.dedup();
-            LinkError::Undefined { name: shown(name), uses }
+    /// The symbols of objects that no other definition replaces.
+    pub(super) fn definitions_in_force(&self) -> impl Iterator<Item = SymbolRef> {
+        let all = self
+            .files
+            .entries()
+            .flat_map(|(file, own)| own.symbols.ids().map(move |id| SymbolRef(file, id)));
+        all.filter(|&it| {
+            self.symbol(it).home != SymbolSection::Undefined
+                && self.meaning(it) == Meaning::Defined(it)
         })
+    }
+
+    pub(super) fn section_of(&self, symbol: SymbolRef) -> Option<SectionRef> {
+        let SymbolSection::Section(section) = self.symbol(symbol).home else { return None };
+        Some(SectionRef(symbol.0, section))
+    }
+
+    /// After relaxation.
+    pub(super) fn size_of(&self, reference: SymbolRef) -> u64 {
+        let &Symbol { value, size, .. } = self.symbol(reference);
+        let cuts = self.section_of(reference).map(|it| &self.section(it).cuts);
+        cuts.map_or(size, |cuts| cuts.moved(value.saturating_add(size)) - cuts.moved(value))
+    }
+
+    pub(super) fn section(&self, SectionRef(file, id): SectionRef) -> &Section<'a> {
+        &self.files[file].sections[id]
+    }
+
+    pub(super) fn all_sections(&self) -> impl Iterator<Item = SectionRef> {
+        self.files
+            .entries()
+            .flat_map(|(file, own)| own.sections.ids().map(move |id| SectionRef(file, id)))
+    }
+
+    pub(super) fn kept_sections(&self) -> impl Iterator<Item = (SectionRef, &Section<'a>)> {
+        self.all_sections()
+            .map(|id| (id, self.section(id)))
+            .filter(|(_, section)| section.is_kept())
+    }
+
+    /// That of the first file, which all others must agree with.
+    pub(super) fn flavour(&self) -> Flavour {
+        let default = Flavour { is_64: true, flags: Platform::of(self.arch).flags };
+        self.files.first().map_or(default, |file| file.flavour)
     }
 }
 
 impl Symbol<'_> {
     fn is_exported(&self) -> bool {
         self.binding != Binding::Local && self.home != SymbolSection::Undefined
+    }
+
+    /// Whether it has a name worth showing. RISC-V marks code and data by names that start with `$`.
+    pub fn is_listed(&self) -> bool {
+        let is_made_up =
+            self.name.starts_with(b".L") || self.name.starts_with(b"$x") || self.name == b"$d";
+        !matches!(self.kind, object::elf::STT_SECTION | object::elf::STT_FILE)
+            && !self.name.is_empty()
+            && !is_made_up
     }
 }

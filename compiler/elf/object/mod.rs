@@ -17,7 +17,7 @@ use object::{
 use rustc_hash::FxHashMap;
 
 use super::placement::{self, DataSection, Sections};
-use super::platform::{Platform, riscv_attributes};
+use super::platform::{Platform, RISCV_ISA, riscv_attributes};
 use super::{Compiled, MAX_FILE_SIZE, unwind};
 use crate::index::IndexVec;
 use crate::ir::{Alias, Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind, Visibility};
@@ -404,7 +404,7 @@ impl<'a> Writer<'a> {
         if arch == Arch::Riscv64 {
             let section =
                 self.add_section(".riscv.attributes", elf::SHT_RISCV_ATTRIBUTES, unloaded);
-            self.object.set_section_data(section, riscv_attributes(), 1);
+            self.object.set_section_data(section, riscv_attributes(RISCV_ISA), 1);
         }
     }
 }

@@ -6,6 +6,7 @@
 mod types;
 
 use std::fmt::Write;
+use std::path::Path;
 
 use fastrand::Rng;
 
@@ -116,18 +117,27 @@ fn source(seed: u64) -> String {
     format!("{text}\nvoid OURS(call_all)(void) {{\n{calls}}}\n{MAIN}")
 }
 
-fn check(source: &str, flags: &[&str]) -> Verdict {
-    let folder = tempfile::tempdir().unwrap();
-    let folder = folder.path();
-    std::fs::write(folder.join("abi.c"), source).unwrap();
+/// Links what gcc makes of one side with what `compiler` makes of the other, and runs that.
+fn run_both_sides(folder: &Path, arch: &str, compiler: &[&str]) -> Verdict {
+    let gcc = gcc(arch);
+    // Optimized code relies on more of the convention, such as how narrow values are extended.
+    run(folder, &[&gcc, "-O1", "-w", "-Wno-psabi", "-DPEER", "-c", "abi.c", "-o", "gcc.o"])?;
+    run(folder, &[compiler, &["-w", "-c", "abi.c", "-o", "other.o"]].concat())?;
+    run(folder, &[&gcc, "-static", "-Wl,--no-relax", "gcc.o", "other.o", "-o", "abi"])?;
+    execute(folder, arch, "./abi").map(drop)
+}
+
+fn check(seed: u64, source: &str) -> Verdict {
+    let (folder, flags) = (tempfile::tempdir().unwrap(), BUILDS[seed as usize % BUILDS.len()]);
+    std::fs::write(folder.path().join("abi.c"), source).unwrap();
     for arch in ARCHES {
-        let (gcc, target) = (gcc(arch), format!("--target={arch}-linux-gnu"));
-        // Optimized code relies on more of the convention, such as how narrow values are extended.
-        run(folder, &[&gcc, "-O1", "-w", "-Wno-psabi", "-DPEER", "-c", "abi.c", "-o", "gcc.o"])?;
-        let compile = [KEMPE, &target, "--verify", "-w", "-c", "abi.c", "-o", "kempe.o"];
-        run(folder, &[&compile, flags].concat())?;
-        run(folder, &[&gcc, "-static", "-Wl,--no-relax", "gcc.o", "kempe.o", "-o", "abi"])?;
-        execute(folder, arch, "./abi").map_err(|fault| format!("{arch} {flags:?}: {fault}"))?;
+        let target = format!("--target={arch}-linux-gnu");
+        let kempe = [&[KEMPE, &target, "--verify"], flags].concat();
+        let Err(fault) = run_both_sides(folder.path(), arch, &kempe) else { continue };
+        if run_both_sides(folder.path(), arch, &[&gcc(arch)]).is_ok() {
+            return Err(format!("{arch} {flags:?}: {fault}"));
+        }
+        eprintln!("seed {seed} is left out on {arch}, where gcc fails against itself");
     }
     Ok(())
 }
@@ -137,7 +147,6 @@ fn random_signatures_agree_with_gcc() {
     for_all_seeds(seeds(9), |seed| {
         let source = source(seed);
         let keep = || keep_failure(&format!("abi-{seed}.c"), &source);
-        check(&source, BUILDS[seed as usize % BUILDS.len()])
-            .map_err(|fault| format!("{}: {fault}", keep()))
+        check(seed, &source).map_err(|fault| format!("{}: {fault}", keep()))
     });
 }

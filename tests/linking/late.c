@@ -1,0 +1,1 @@
+int late(int n) { return n - 2; }
