@@ -5,6 +5,9 @@ use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::Read;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::Path;
+
+use kempe::Language;
 
 use super::console::Stop;
 use super::environment;
@@ -204,7 +207,17 @@ fn check_machine(request: &Request) -> Result<(), String> {
         let letters = isa.strip_prefix("rv64").unwrap_or_default().replace('g', "imafd");
         let letters = letters.split(['z', 's', 'x']).next().unwrap_or_default();
         let has_rv64gc = isa.starts_with("rva2") || "imafdc".chars().all(|it| letters.contains(it));
-        if is_riscv && !has_rv64gc {
+        let is_assembly = |(path, language): (&Path, Option<Language>)| {
+            matches!(
+                language.or(Language::of(path)),
+                Some(Language::Assembly | Language::AssemblyWithCpp)
+            )
+        };
+        // The assembler keeps to whatever extensions it is given.
+        let only_assembles = isa.starts_with("rv64")
+            && request.stage != Stage::Link
+            && request.files().all(is_assembly);
+        if is_riscv && !has_rv64gc && !only_assembles {
             return Err(format!("`-march={isa}` cannot run code for {target}, which needs rv64gc"));
         } else if !is_riscv && isa.starts_with("rv") {
             return Err(format!("`-march={isa}` is for RISC-V; choose that with `--target`"));
