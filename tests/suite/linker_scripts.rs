@@ -29,7 +29,7 @@ fn layouts_equal_those_of_gnu_ld() {
         "-ffunction-sections -fdata-sections -DCOLLECTED",
         "--gc-sections --defsym stack_size=0x100",
     );
-    for machine in 0..MACHINES.len() {
+    for (machine, (flags, ..)) in MACHINES.into_iter().enumerate() {
         for (compile, link) in [("-fcommon", ""), collected] {
             let scratch = firmware(
                 machine,
@@ -42,7 +42,7 @@ fn layouts_equal_those_of_gnu_ld() {
                     "cat {name}.txt; {symbols}; {GNU}-objcopy -O ihex {name} hex; cat hex"
                 ))
             });
-            assert_eq!(ours, theirs, "{} {compile}", MACHINES[machine].0);
+            assert_eq!(ours, theirs, "{flags} {compile}");
         }
     }
 }
