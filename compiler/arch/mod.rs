@@ -78,6 +78,8 @@ pub struct Abi {
     pub constant_constraints: &'static str,
     /// A template may hold `{att|intel}`.
     pub has_asm_dialects: bool,
+    /// A function may follow Microsoft's calling convention instead.
+    pub has_ms_abi: bool,
     /// The names of the registers that are never allocated, so that a variable may stand for one.
     pub fixed_registers: &'static [&'static str],
     /// A template that puts the thread pointer into `%0`.

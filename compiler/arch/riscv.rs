@@ -36,6 +36,7 @@ pub const RV64GC: Machine = Machine {
         thread_guard: None,
         constant_constraints: "insEFGIJKLS",
         has_asm_dialects: false,
+        has_ms_abi: false,
         fixed_registers: &["sp", "gp", "tp", "x2", "x3", "x4"],
         read_thread_pointer: "mv %0, tp",
         flush_instructions: Some("__riscv_flush_icache"),

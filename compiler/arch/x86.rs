@@ -36,6 +36,7 @@ pub const X86_64: Machine = Machine {
         thread_guard: Some(0x28),
         constant_constraints: "insEFCGIJKLMNOeZ",
         has_asm_dialects: true,
+        has_ms_abi: true,
         fixed_registers: &["rsp", "esp", "sp"],
         read_thread_pointer: "movq %%fs:0, %0",
         flush_instructions: None,

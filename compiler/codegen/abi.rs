@@ -19,8 +19,8 @@ pub struct Convention {
     pub returns_result_address: bool,
     /// Whether an `I32` on the stack is sign-extended to eight bytes.
     pub extends_stack_arguments: bool,
-    /// Places the arguments, of which the given number are not variadic, and the result.
-    pub classify: fn(&Module, &[AbiType], usize, Option<AbiType>) -> Signature,
+    pub classify: Classify,
+    pub microsoft: Option<Variant>,
     /// Stores the argument registers that the named parameters leave, on entry to a function
     /// that uses `VaStart`. Returns the slot that holds them.
     pub save_registers: fn(&mut CallLowering, &Signature) -> SlotId,
@@ -30,7 +30,24 @@ pub struct Convention {
     pub va_arg: fn(&mut CallLowering, Operand, AbiType) -> Operand,
 }
 
+/// Places the arguments, of which the given number are not variadic, and the result.
+pub type Classify = fn(&Module, &[AbiType], usize, Option<AbiType>) -> Signature;
+
+/// Another convention, which passes values in some of the same registers.
+#[derive(Clone, Copy)]
+pub struct Variant {
+    pub classify: Classify,
+    /// A callee preserves all of each of these, beside the usual ones.
+    pub also_preserved: &'static [Reg],
+}
+
 impl Convention {
+    /// The variant that a function or a call with this attribute follows.
+    pub fn variant(&self, ms_abi: bool) -> Variant {
+        let own = Variant { classify: self.classify, also_preserved: &[] };
+        self.microsoft.filter(|_| ms_abi).unwrap_or(own)
+    }
+
     /// How many argument registers of its class come before `reg`.
     pub fn position(&self, reg: Reg) -> usize {
         let registers = self.arguments[reg.class() as usize];

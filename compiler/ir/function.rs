@@ -34,6 +34,8 @@ pub struct Function {
     pub is_naked: bool,
     /// It checks, before it returns, that nothing has overwritten the end of its frame.
     pub guards_stack: bool,
+    /// It follows Microsoft's calling convention.
+    pub ms_abi: bool,
     /// The first block is the entry, and no edge leads to it.
     pub blocks: IndexVec<BlockId, Block>,
     /// The labels that it defines, so that it is never inlined. One that is on no edge of a
@@ -127,6 +129,7 @@ impl Function {
             section: None,
             is_naked: false,
             guards_stack: false,
+            ms_abi: false,
             blocks: vec![Block::new(Terminator::Unreachable, span.into())].into(),
             labels: Vec::new(),
             vars: IndexVec::new(),

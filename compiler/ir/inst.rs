@@ -215,6 +215,8 @@ pub struct Call {
     /// The caller returns this call's result at once, and the callee cannot reach its frame, so
     /// the back end may jump instead. Only the last optimization pass sets this.
     pub tail: bool,
+    /// The callee follows Microsoft's calling convention.
+    pub ms_abi: bool,
 }
 
 /// An aggregate is passed by value: the callee gets a copy of the object at `value`.
@@ -248,7 +250,15 @@ impl CallResult {
 impl Call {
     /// A call of a function that is not variadic.
     pub fn new(callee: Operand, args: Vec<Arg>, result: CallResult) -> Self {
-        Call { callee, args, result, results: Box::default(), named_args: None, tail: false }
+        Call {
+            callee,
+            args,
+            result,
+            results: Box::default(),
+            named_args: None,
+            tail: false,
+            ms_abi: false,
+        }
     }
 
     /// The symbol that a direct call names.

@@ -11,7 +11,12 @@ impl CallLowering<'_> {
     pub(super) fn enter(&mut self, source: &Function) {
         let types: SmallVec<[AbiType; 8]> =
             source.params.iter().map(|&param| source.param_type(param)).collect();
-        let signature = (self.convention.classify)(self.module, &types, types.len(), source.result);
+        let signature = (self.convention.variant(source.ms_abi).classify)(
+            self.module,
+            &types,
+            types.len(),
+            source.result,
+        );
         if signature.result.by_reference {
             let address = self.receive(signature.result.parts[0], source.address_type, None);
             self.result_address = Some(address);
@@ -100,18 +105,22 @@ impl CallLowering<'_> {
             }
         };
         let function = &self.code.function;
-        let is_of_class = |param: &&Param| matches!(**param, Param::Scalar(var) if Class::of(function.vars[var].ty) == reg.class());
-        let taken = function.params.iter().filter(is_of_class).count();
+        let is_of_class = |param: Param| matches!(param, Param::Scalar(var) if Class::of(function.vars[var].ty) == reg.class());
+        let taken = (0..function.params.len()).filter(|&at| is_of_class(function.params[at]));
+        let (taken, position) =
+            (taken.collect::<SmallVec<[usize; 8]>>(), self.convention.position(reg));
         let carrier = if Class::of(ty) == reg.class() { ty } else { part.carrier(reg.class()) };
-        for _ in taken..self.convention.position(reg) {
+        for _ in taken.len()..position {
             self.next_argument_register(carrier);
         }
-        if let Some(var) = var.filter(|_| carrier == ty) {
-            self.code.function.params.push(Param::Scalar(var));
-            return var.into();
+        let bits =
+            var.filter(|_| carrier == ty).unwrap_or_else(|| self.code.function.new_temp(carrier));
+        match taken.get(position) {
+            // It was skipped on the way to a later register.
+            Some(&at) => self.code.function.params[at] = Param::Scalar(bits),
+            None => self.code.function.params.push(Param::Scalar(bits)),
         }
-        let bits = self.next_argument_register(carrier);
-        self.code.reinterpret(carrier, ty, bits)
+        self.code.reinterpret(carrier, ty, bits.into())
     }
 
     fn incoming(&mut self, offset: u32, size: u32) -> Operand {

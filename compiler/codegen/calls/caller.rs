@@ -17,7 +17,12 @@ impl CallLowering<'_> {
     pub(super) fn classify(&self, call: &Call) -> Signature {
         let types: SmallVec<[AbiType; 8]> = call.args.iter().map(|arg| arg.ty).collect();
         let named = call.named_args.map_or(types.len(), |named| named as usize);
-        (self.convention.classify)(self.module, &types, named, call.result.abi_type())
+        (self.convention.variant(call.ms_abi).classify)(
+            self.module,
+            &types,
+            named,
+            call.result.abi_type(),
+        )
     }
 
     /// Whether a call needs no rewriting, as most do not.
@@ -30,7 +35,7 @@ impl CallLowering<'_> {
             }
             _ => false,
         };
-        !call.has_aggregate_result() && call.args.iter().all(takes_a_register)
+        !call.has_aggregate_result() && !call.ms_abi && call.args.iter().all(takes_a_register)
     }
 
     /// Returns whether control comes back, which it does not after a tail call.
@@ -38,6 +43,7 @@ impl CallLowering<'_> {
         let mut lowered = Box::new(call.clone());
         lowered.tail &= !matches!(self.code.function.result, Some(AbiType::Aggregate(_)))
             && !call.has_aggregate_result()
+            && !self.code.function.ms_abi
             && self.guard.is_none();
         if self.is_plain(call) {
             let goes_on = !lowered.tail;
@@ -153,8 +159,9 @@ impl CallLowering<'_> {
                     if Class::of(ty) == reg.class() { ty } else { part.carrier(reg.class()) };
                 let value = self.code.reinterpret(ty, carrier, value);
                 let (list, ty) = (&mut registers[reg.class() as usize], AbiType::Scalar(carrier));
-                list.resize(self.convention.position(reg), Arg { ty, value: Operand::Const(0) });
-                list.push(Arg { ty, value });
+                let position = self.convention.position(reg);
+                list.resize(list.len().max(position + 1), Arg { ty, value: Operand::Const(0) });
+                list[position] = Arg { ty, value };
             }
             ArgLocation::Stack(offset) => {
                 let extends = ty == Type::I32 && self.convention.extends_stack_arguments;

@@ -14,6 +14,7 @@ pub const CONVENTION: Convention = Convention {
     returns_result_address: false,
     extends_stack_arguments: true,
     classify,
+    microsoft: None,
     save_registers,
     va_start,
     va_arg,

@@ -31,6 +31,14 @@ impl Sequence {
 }
 
 impl<T: Target> Selector<'_, T> {
+    /// What the function's convention preserves beyond the usual becomes a value like any other,
+    /// from its entry to its returns.
+    pub(super) fn name_preserved_registers(&mut self) {
+        let registers = T::CONVENTION.variant(self.function.ms_abi).also_preserved;
+        self.preserved = registers.iter().map(|&reg| (reg, self.temp(reg.class()))).collect();
+        self.machine.has_vectors |= !registers.is_empty();
+    }
+
     pub(super) fn receive_parameters(&mut self) {
         let entry = self.code.len();
         self.push(Op::Entry { defs: RegSet::EMPTY });
@@ -42,12 +50,20 @@ impl<T: Target> Selector<'_, T> {
                 self.copy(self.register_of(var), source);
             }
         }
+        for (reg, copy) in self.preserved.clone() {
+            self.copy(copy, reg);
+            registers.taken.insert(reg);
+        }
         self.code[entry].op = Op::Entry { defs: registers.taken };
     }
 
     pub(super) fn give_results(&mut self, values: &[Arg]) -> Op<T::Inst> {
         let mut registers = Sequence::new(T::CONVENTION.results);
         self.fill(&mut registers, values);
+        for (reg, copy) in self.preserved.clone() {
+            self.copy(reg, copy);
+            registers.taken.insert(reg);
+        }
         Op::Return { uses: registers.taken }
     }
 

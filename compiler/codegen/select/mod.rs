@@ -63,6 +63,7 @@ pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnost
         errors: Vec::new(),
         has_asm: false,
         scratch: None,
+        preserved: Vec::new(),
     };
     for (var, info) in function.vars.entries() {
         let is_inspectable = options.level == Level::O0 && info.local.is_some();
@@ -72,6 +73,7 @@ pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnost
         }
     }
     selector.analysis = T::analyze(&selector);
+    selector.name_preserved_registers();
     if function.ssa {
         selector.find_aliases();
     }

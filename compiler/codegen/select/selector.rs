@@ -29,6 +29,8 @@ pub struct Selector<'a, T: Target> {
     pub(super) code: Vec<Inst<T::Inst>>,
     pub(super) has_asm: bool,
     pub(super) scratch: Option<SlotId>,
+    /// Registers to hand back on return, each with the copy of what it held on entry.
+    pub(super) preserved: Vec<(Reg, Reg)>,
     pub(super) errors: Vec<Diagnostic>,
 }
 

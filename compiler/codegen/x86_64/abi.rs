@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::microsoft::MICROSOFT;
 use super::registers::{FLOAT_ARGS, FLOAT_RESULTS, INT_ARGS, INT_RESULTS, R11, RAX, RDI};
 use super::variadic;
 use crate::codegen::abi::{ArgLocation, ArgPart, Convention, Placement, Signature};
@@ -16,6 +17,7 @@ pub const CONVENTION: Convention = Convention {
     returns_result_address: true,
     extends_stack_arguments: false,
     classify,
+    microsoft: Some(MICROSOFT),
     save_registers: variadic::save_registers,
     va_start: variadic::start,
     va_arg: variadic::next,

@@ -6,6 +6,7 @@ mod display;
 mod emit;
 mod fold;
 mod inst;
+mod microsoft;
 mod operand;
 mod registers;
 mod select;

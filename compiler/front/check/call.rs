@@ -44,9 +44,6 @@ impl Checker<'_> {
                 *arg = self.add(ExprKind::Member(*arg, member), ty, self.span_of(*arg));
             }
         }
-        if signature.ms_abi {
-            return self.unsupported_expr("the attribute `ms_abi`", signature.result, span);
-        }
         if let Some(length) = self.literal_length(callee, args) {
             let length = self.integer(length as i64, Ty::ULONG, span);
             return self.convert(length, signature.result);

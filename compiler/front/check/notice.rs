@@ -70,12 +70,11 @@ impl Checker<'_> {
         }
     }
 
-    /// For a place where no refused attribute has an effect, but for `ms_abi`, which the type
-    /// carries to its calls.
+    /// For a place where no refused attribute has an effect.
     #[inline]
     pub fn ignore_misplaced(&mut self, attributes: Attributes, span: Span) {
         self.ignore_placement(attributes, span);
-        if let Some(name) = attributes.refused.filter(|_| !attributes.has(Flag::MsAbi)) {
+        if let Some(name) = attributes.refused {
             let name = self.text(name).to_owned();
             self.ignore_here(&name, span);
         }

@@ -8,7 +8,7 @@ use super::value::NO_VALUE;
 use crate::front::library::Expansion;
 use crate::front::pool::List;
 use crate::front::tree::{Definition, Expr, ExprId, ExprKind, GlobalId, Linkage};
-use crate::front::types::{Ty, TypeKind};
+use crate::front::types::{Integer, Signature, Ty, TypeKind};
 use crate::ir::{
     AbiType, Access, Arg, BinaryOp, Call, CallResult, Cond, Conversion, LongFloat, Op, Operand,
     Select, Terminator, Test, Type, UnaryOp, align_at,
@@ -107,7 +107,9 @@ impl FunctionLowering<'_, '_> {
             true => signature.variadic.then_some(signature.params.len() as u32),
             false => Some(args.len() as u32),
         };
-        let mut call = Call { named_args, ..Call::new(computed, args, result) };
+        let ms_abi = self.follows_ms_abi(signature, span);
+        let named_args = named_args.filter(|_| !ms_abi);
+        let mut call = Call { named_args, ms_abi, ..Call::new(computed, args, result) };
         let global = named.map(|id| &program.globals[id]);
         if let Some(id) = named.filter(|_| self.code.is_reachable()) {
             if let Some(value) =
@@ -136,6 +138,15 @@ impl FunctionLowering<'_, '_> {
             self.code.terminate(Terminator::Unreachable, span);
         }
         value
+    }
+
+    pub fn follows_ms_abi(&mut self, signature: Signature, span: Span) -> bool {
+        let gives_wide =
+            || self.program.types.integer(signature.result).is_some_and(Integer::is_wide);
+        if signature.ms_abi && (signature.variadic || gives_wide()) {
+            self.error(span, "`ms_abi` is not supported with `...` or an `__int128` result".into());
+        }
+        signature.ms_abi
     }
 
     fn takes_fixed_arguments(&self, function: GlobalId) -> bool {

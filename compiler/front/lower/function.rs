@@ -77,6 +77,7 @@ pub(super) fn lower(
         dispatch: None,
         depth: 0,
     };
+    lowering.code.function.ms_abi = lowering.follows_ms_abi(signature, global.span);
     if !program.types.is_void(signature.result) {
         lowering.code.function.result = Some(lowering.abi_type(signature.result, global.span));
     }

@@ -153,9 +153,10 @@ impl Parser<'_> {
             }
             Some(Attribute::Visibility) => attributes.visibility = self.visibility()?,
             Some(Attribute::Refused) => {
-                attributes.refused = Some(name);
-                if self.bare_text(name) == "ms_abi" {
+                if self.bare_text(name) == "ms_abi" && self.check.options.machine.abi.has_ms_abi {
                     attributes.set(Flag::MsAbi);
+                } else {
+                    attributes.refused = Some(name);
                 }
             }
             Some(Attribute::Placement(which)) => self.placement(which, attributes)?,

@@ -159,7 +159,7 @@ pub struct Signature {
     pub params: List<Ty>,
     pub variadic: bool,
     pub prototyped: bool,
-    /// It has Microsoft's calling convention, so calls are refused.
+    /// It has Microsoft's calling convention.
     pub ms_abi: bool,
 }
 

@@ -301,7 +301,8 @@ impl<'p, 't> Body<'p, 't> {
                 CallResult::Aggregate { layout, to: self.destination()? }
             }
         };
-        Ok(Call { named_args, tail: self.cursor().eat("tail"), ..Call::new(callee, args, result) })
+        let [ms_abi, tail] = ["ms_abi", "tail"].map(|word| self.cursor().eat(word));
+        Ok(Call { named_args, ms_abi, tail, ..Call::new(callee, args, result) })
     }
 
     fn destination(&mut self) -> Parsed<Operand> {

@@ -248,6 +248,8 @@ impl<'t> Parser<'t> {
                 scope.function.section = Some(self.cursor.string()?);
             } else if self.cursor.eat("naked") {
                 scope.function.is_naked = true;
+            } else if self.cursor.eat("ms_abi") {
+                scope.function.ms_abi = true;
             } else if self.cursor.eat("guards_stack") {
                 scope.function.guards_stack = true;
             } else if self.cursor.eat("ssa") {

@@ -62,6 +62,7 @@ impl<'m> Printer<'m> {
             function.inlining.keyword(),
             flag(function.ssa, "ssa"),
             flag(function.is_naked, "naked"),
+            flag(function.ms_abi, "ms_abi"),
             flag(function.guards_stack, "guards_stack"),
             &section(&function.section),
         ];
@@ -225,7 +226,7 @@ impl<'m> Printer<'m> {
             CallResult::Aggregate { layout, to } => self.aggregate_result(layout, to),
         };
         let (callee, tail) = (self.address(call.callee), flag(call.tail, " tail"));
-        format!("call {callee}({}){result}{tail}", args.join(", "))
+        format!("call {callee}({}){result}{}{tail}", args.join(", "), flag(call.ms_abi, " ms_abi"))
     }
 
     fn aggregate_result(&self, id: LayoutId, to: Operand) -> String {

@@ -81,6 +81,7 @@ impl Checker<'_> {
         check_kind(self.module, function.symbol, SymbolKind::Function)?;
         let is_borrowed = self.module.symbols[function.symbol].linkage == Linkage::InlineOnly;
         ensure!(!is_borrowed || function.labels.is_empty(), "an `inline_only` body has no labels");
+        self.convention(function.ms_abi, function.variadic)?;
         ensure!(!function.blocks.is_empty(), "the function has no blocks");
         function.vars.iter().try_for_each(|var| self.local(var.local))?;
         let mut frame_size = 0_u64;
@@ -102,6 +103,12 @@ impl Checker<'_> {
             ensure!(call.site.inlined != Some(id), "{id:?} is its own call site");
             self.origin(call.site)?;
         }
+        Ok(())
+    }
+
+    fn convention(&self, ms_abi: bool, is_variadic: bool) -> Checked {
+        ensure!(!ms_abi || self.module.machine.abi.has_ms_abi, "this machine has no `ms_abi`");
+        ensure!(!ms_abi || !is_variadic, "`ms_abi` cannot be variadic");
         Ok(())
     }
 
@@ -290,6 +297,7 @@ impl Checker<'_> {
 
     fn call(&self, call: &Call) -> Checked {
         self.address(call.callee)?;
+        self.convention(call.ms_abi, call.named_args.is_some())?;
         let named = call.named_args.unwrap_or(0) as usize;
         ensure!(named <= call.args.len(), "the call names more arguments than it has");
         let mut size = 0;

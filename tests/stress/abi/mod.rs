@@ -21,6 +21,11 @@ const BUILDS: [&[&str]; 3] = [&["-O0"], &["-O2"], &["-O2", "--registers=5"]];
 const PRELUDE: &str = r#"#include <stdarg.h>
 void check(int line, int holds);
 #define CHECK(value, expected) check(__LINE__, (value) == (expected))
+#ifdef __x86_64__
+#define FOREIGN __attribute__((ms_abi))
+#else
+#define FOREIGN
+#endif
 #ifdef PEER
 #define OURS(name) gcc_##name
 #define THEIRS(name) kempe_##name
@@ -88,8 +93,10 @@ fn write_signature(text: &mut String, rng: &mut Rng, types: &Types, index: usize
 
     let params =
         list(&args[..named], Value::declaration) + if named < count { ", ..." } else { "" };
-    _ = writeln!(text, "\n{} THEIRS(f{index})({params});", result.ty);
-    _ = writeln!(text, "{} OURS(f{index})({params}) {{", result.ty);
+    let is_foreign = index % 8 == 7 && named == count && !result.ty.contains("__int128");
+    let head = format!("{}{}", if is_foreign { "FOREIGN " } else { "" }, result.ty);
+    _ = writeln!(text, "\n{head} THEIRS(f{index})({params});");
+    _ = writeln!(text, "{head} OURS(f{index})({params}) {{");
     if named < count {
         _ = writeln!(text, "    va_list list;\n    va_start(list, a{});", named - 1);
         for arg in &args[named..] {
