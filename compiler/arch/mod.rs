@@ -9,18 +9,25 @@ pub mod x86;
 /// An instruction set with its own back end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arch {
-    Riscv64,
+    /// Of 32 or of 64 bits.
+    Riscv,
     X86_64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Machine {
     pub arch: Arch,
+    /// Those of a RISC-V machine.
+    pub extensions: riscv::Extensions,
     pub pointer_bits: u32,
     /// The width of an integer register.
     pub register_bits: u32,
     /// No access may be misaligned, because it would trap or be emulated.
     pub strict_align: bool,
+    /// No operating system is there.
+    pub is_bare_metal: bool,
+    /// In a program with a fixed address, all symbols lie within 2 GiB of zero.
+    pub has_low_addresses: bool,
     pub features: Features,
     pub abi: Abi,
     pub tuning: Tuning,
@@ -29,7 +36,13 @@ pub struct Machine {
 /// What takes one instruction, beyond what does on every machine.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Features {
+    pub multiply: bool,
+    pub divide: bool,
+    /// The width of the widest float that it computes with, or zero.
+    pub float_bits: u32,
     pub conditional_move: bool,
+    /// Choosing the lesser or the greater of two integers.
+    pub min_max: bool,
     pub rotate: bool,
     pub swap_bytes: bool,
     /// Counting leading and trailing zeros.
@@ -47,6 +60,8 @@ pub struct Features {
     pub zero_extends: bool,
     /// A copy or a fill moves this many bytes at a time, without the integer registers.
     pub block_move_bytes: Option<u32>,
+    /// Reading, changing and writing memory at once.
+    pub atomics: bool,
     /// The narrowest integer that one instruction reads, changes and writes atomically.
     pub least_atomic_bytes: u32,
     /// An atomic `and`, `or` or `xor` gives the old value.
@@ -56,6 +71,13 @@ pub struct Features {
 /// What C's types and calls must know of the psABI. The back end places the arguments.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Abi {
+    /// As `-mabi` has it.
+    pub name: &'static str,
+    /// The width of the widest float that travels in a float register, or zero.
+    pub float_bits: u32,
+    pub stack_align: u32,
+    /// It makes do with sixteen integer registers.
+    pub is_embedded: bool,
     pub char_is_signed: bool,
     pub va_list: VaList,
     pub long_double: LongDouble,
@@ -128,9 +150,23 @@ impl Machine {
     /// The machine that a triple means when no flag says more.
     pub const fn baseline(arch: Arch) -> Machine {
         match arch {
-            Arch::Riscv64 => riscv::RV64GC,
+            Arch::Riscv => riscv::RV64GC,
             Arch::X86_64 => x86::X86_64,
         }
+    }
+
+    #[inline]
+    pub fn has(&self, extension: riscv::Extension) -> bool {
+        self.extensions.has(extension)
+    }
+
+    pub fn isa(&self) -> riscv::Isa {
+        riscv::Isa::new(self.register_bits, self.extensions)
+    }
+
+    /// What the address of every instruction is a multiple of, at the least.
+    pub fn code_align(&self) -> u32 {
+        if self.arch == Arch::Riscv && !self.has(riscv::Extension::C) { 4 } else { 2 }
     }
 
     pub fn pointer_size(&self) -> u32 {

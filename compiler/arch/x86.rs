@@ -5,10 +5,18 @@ use super::{Abi, Arch, Features, LongDouble, Machine, Tuning, VaList};
 /// SSE2 and nothing later, under the System V ABI.
 pub const X86_64: Machine = Machine {
     arch: Arch::X86_64,
+    extensions: super::riscv::Extensions::of(&[]),
     pointer_bits: 64,
     register_bits: 64,
     strict_align: false,
+    is_bare_metal: false,
+    has_low_addresses: true,
     features: Features {
+        multiply: true,
+        divide: true,
+        float_bits: 64,
+        min_max: false,
+        atomics: true,
         conditional_move: true,
         rotate: true,
         swap_bytes: true,
@@ -24,6 +32,10 @@ pub const X86_64: Machine = Machine {
         atomic_fetch_logic: false,
     },
     abi: Abi {
+        name: "sysv",
+        float_bits: 64,
+        stack_align: 16,
+        is_embedded: false,
         char_is_signed: true,
         va_list: VaList::Record,
         long_double: LongDouble::X87,

@@ -166,7 +166,7 @@ fn data_expressions_and_macros() {
         .reloc ., BFD_RELOC_64, ext + 1; .quad 0
     "#;
     compare_all(Arch::X86_64, prelude, text);
-    compare_all(Arch::Riscv64, &format!(".option norelax; {prelude}"), text);
+    compare_all(Arch::Riscv, &format!(".option norelax; {prelude}"), text);
 }
 
 #[test]

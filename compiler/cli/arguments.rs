@@ -7,7 +7,7 @@ use std::io::Read;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
-use kempe::Language;
+use kempe::{Options, Target};
 
 use super::console::Stop;
 use super::environment;
@@ -19,27 +19,29 @@ use super::request::{Command, Operand, Request, STANDARD_STREAM, Stage};
 const MAX_RESPONSE_FILES: usize = 1000;
 const MAX_RESPONSE_BYTES: u64 = 1 << 26;
 
-pub fn parse(arguments: Vec<OsString>) -> Result<Request, Stop> {
+pub fn parse(program: &OsStr, arguments: Vec<OsString>) -> Result<Request, Stop> {
     let mut parser = Parser {
         pending: arguments.into(),
         request: Request::default(),
         response_files: 0,
         response_bytes: 0,
     };
+    let target = &mut parser.request.options.target;
+    *target = target_of(program).unwrap_or(*target);
     parser.command();
     while let Some(argument) = parser.pending.pop_front() {
         parser.argument(&argument)?;
     }
     let mut request = parser.request;
+    follow_width(&mut request.options);
     request.features.apply(&mut request.options);
-    if request.features.no_relax && request.options.target == kempe::Target::Riscv64Gnu {
+    if request.features.no_relax && request.options.target == Target::Riscv64Gnu {
         request.operands.push(Operand::LinkFlag("-Wl,--no-relax".into()));
     }
     request.options.debug_info |= request.under_debugger;
     if request.under_debugger && request.features.goal.is_none() {
         request.options.level = kempe::Level::O0;
     }
-    check_machine(&request)?;
     check_command(&request)?;
     environment::apply(&mut request)?;
     Ok(request)
@@ -199,37 +201,26 @@ fn split_words(text: &[u8]) -> Vec<OsString> {
     words.into_iter().chain(word).map(OsString::from_vec).collect()
 }
 
-/// Every x86-64 processor runs our code, but not every RISC-V one.
-fn check_machine(request: &Request) -> Result<(), String> {
-    let target = request.options.target;
-    let is_riscv = target.processor() == "riscv64";
-    if let Some(isa) = &request.march {
-        let letters = isa.strip_prefix("rv64").unwrap_or_default().replace('g', "imafd");
-        let letters = letters.split(['z', 's', 'x']).next().unwrap_or_default();
-        let has_rv64gc = isa.starts_with("rva2") || "imafdc".chars().all(|it| letters.contains(it));
-        let is_assembly = |(path, language): (&Path, Option<Language>)| {
-            matches!(
-                language.or(Language::of(path)),
-                Some(Language::Assembly | Language::AssemblyWithCpp)
-            )
-        };
-        // The assembler keeps to whatever extensions it is given.
-        let only_assembles = isa.starts_with("rv64")
-            && request.stage != Stage::Link
-            && request.files().all(is_assembly);
-        if is_riscv && !has_rv64gc && !only_assembles {
-            return Err(format!("`-march={isa}` cannot run code for {target}, which needs rv64gc"));
-        } else if !is_riscv && isa.starts_with("rv") {
-            return Err(format!("`-march={isa}` is for RISC-V; choose that with `--target`"));
-        }
-    }
-    let own_abi = if is_riscv { "lp64d" } else { "sysv" };
-    match &request.mabi {
-        Some(abi) if abi != own_abi => {
-            Err(format!("`-mabi={abi}` is not supported: {target} uses {own_abi}"))
-        }
-        _ => Ok(()),
-    }
+/// One gcc serves both widths of RISC-V, so Makefiles let `-march` or `-mabi` choose.
+fn follow_width(options: &mut Options) {
+    let named = options.isa.as_deref().or(options.abi.as_deref()).unwrap_or_default();
+    let is_narrow = named.starts_with("rv32") || named.starts_with("ilp32") || named == "rvi20u32";
+    options.target = match (options.target, is_narrow) {
+        (target, _) if named.is_empty() => target,
+        (Target::Riscv64, true) => Target::Riscv32,
+        (Target::Riscv64Elf, true) => Target::Riscv32Elf,
+        (Target::Riscv32, false) => Target::Riscv64,
+        (Target::Riscv32Elf, false) => Target::Riscv64Elf,
+        (target, _) => target,
+    };
+}
+
+/// That of a program with a name such as `riscv64-unknown-elf-gcc`.
+fn target_of(program: &OsStr) -> Option<Target> {
+    let name = Path::new(program).file_name()?.to_str()?;
+    let (triple, _) =
+        ["-gcc", "-cc", "-kempe"].into_iter().find_map(|tool| name.split_once(tool))?;
+    triple.parse().ok()
 }
 
 fn check_command(request: &Request) -> Result<(), &'static str> {

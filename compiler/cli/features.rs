@@ -102,6 +102,7 @@ pub const FLAGS: &[Flag] = &[
     toggle("-fsigned-zeros", "", |it, on| it.features.signed_zeros = Some(on)),
 
     toggle("-mstrict-align", "Never access memory at a misaligned address", |it, on| it.options.code.strict_align = Some(on)),
+    glued("-mcmodel=", "medany|medlow", "Whether RISC-V code finds symbols relative to itself, or near address zero", code_model),
     toggle("-mrelax", "", |it, on| it.features.no_relax = !on),
     toggle("-fno-jump-tables", "Compile each switch to comparisons", |it, on| it.options.code.jump_tables = on),
     glued("-falign-functions=", "N", "Start each function at a multiple of N", function_align),
@@ -135,11 +136,17 @@ impl Features {
         options.code.trapping_math = self.trapping_math.unwrap_or(!is_fast);
 
         // The psABI of x86-64 asks for asynchronous tables, whatever is said of the others.
-        let by_default = options.target.processor() == "x86_64" || self.unwind_tables.is_none();
+        let by_default = options.target.processor() == "x86_64"
+            || self.unwind_tables.is_none() && !options.target.is_bare_metal();
         options.code.unwind_tables = self.asynchronous_unwind_tables.unwrap_or(by_default)
             || self.unwind_tables == Some(true)
             || self.exceptions;
 
+        if options.target.is_bare_metal() && self.pic_level.is_none() {
+            options.pic = Pic::Off;
+        }
+
+        options.code.optimize_size = self.goal == Some(Goal::Size);
         let bulky = (self.goal == Some(Goal::Size)).then_some(&BULKY_PASSES);
         let skipped = self.skipped.values().chain(bulky).copied().flatten();
         options.disabled_passes.extend(skipped.map(|&pass| pass.to_owned()));
@@ -218,6 +225,11 @@ fn visibility(request: &mut Request, value: &OsStr) -> Outcome {
         ("internal", Visibility::Internal),
     ];
     set(&mut request.options.code.visibility, choose(value, &choices)?)
+}
+
+fn code_model(request: &mut Request, value: &OsStr) -> Outcome {
+    let choices = [("medany", false), ("medlow", true), ("medium", false), ("small", false)];
+    set(&mut request.options.code.low_addresses, choose(value, &choices)?)
 }
 
 fn tls_model(request: &mut Request, value: &OsStr) -> Outcome {

@@ -121,8 +121,8 @@ const TARGET: &[Flag] = &[
     glued("-std=", "c89|c99|c11|c17|c23|gnu89|gnu99|gnu11|gnu17|gnu23", "The edition of C; the default is gnu17", standard),
     glued("--std=", "", "", standard),
     switch("-ansi", "", |it| _ = standard(it, "c89".as_ref())),
-    glued("-march=", "ISA", "Check that ISA can run the target's code", |it, isa| set(&mut it.march, Some(text(isa)?))),
-    glued("-mabi=", "ABI", "Check that ABI is the target's", |it, abi| set(&mut it.mabi, Some(text(abi)?))),
+    glued("-march=", "ISA", "The instruction set, such as rv32imc or rv64gc_zba_zbb", |it, isa| set(&mut it.options.isa, Some(text(isa)?))),
+    glued("-mabi=", "ABI", "The calling convention, such as ilp32 or lp64d", |it, abi| set(&mut it.options.abi, Some(text(abi)?))),
     valued("--threads", "N", "Use at most N threads; the output is the same", |it, count| set(&mut it.options.threads, Some(positive(count)?))),
 ];
 

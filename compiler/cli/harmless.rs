@@ -60,7 +60,6 @@ const LACKS: &[Lack] = &[
     lack("-mharden-sls=*", "-mharden-sls=none", "kempe adds no barriers to speculation"),
     lack("-mspeculative-load-hardening", "-mno-speculative-load-hardening", "kempe adds no barriers to speculation"),
     lack("-fexceptions", "-fno-exceptions", "no cleanup runs while the stack is unwound"),
-    lack("-mcmodel=medlow", "-mcmodel=medany -mcmodel=small", "kempe's code model is medany"),
     lack("-frecord-gcc-switches", "-fno-record-gcc-switches", "kempe records no flags"),
     lack("-grecord-gcc-switches", "-gno-record-gcc-switches", "kempe records no flags"),
     lack("-fverbose-asm", "-fno-verbose-asm", "kempe's assembly has one form"),

@@ -38,7 +38,7 @@ pub fn main(program: &OsStr, mut arguments: Vec<OsString>) -> ExitCode {
         return run(arguments, console)
             .map_or_else(|stop| console.explain(stop), |()| ExitCode::SUCCESS);
     }
-    let outcome = arguments::parse(arguments).and_then(|request| {
+    let outcome = arguments::parse(program, arguments).and_then(|request| {
         console = Console::new(&request);
         carry_out(&request, console)
     });

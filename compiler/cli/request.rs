@@ -78,8 +78,6 @@ pub struct Request {
     pub depfile: DepfileRequest,
     /// The words of every `-Wa,`.
     pub assembler_flags: Vec<String>,
-    pub march: Option<String>,
-    pub mabi: Option<String>,
     pub colour: Option<bool>,
     pub max_errors: Option<NonZeroUsize>,
     pub verbose: bool,
@@ -146,9 +144,7 @@ impl Request {
     }
 
     pub fn open(&self, path: &Path, language: Option<Language>) -> Result<Input, Stop> {
-        let isa =
-            self.march.iter().filter(|it| it.starts_with("rv64")).map(|it| format!("-march={it}"));
-        let flags = isa.chain(self.assembler_flags.iter().cloned()).collect();
+        let flags = self.assembler_flags.clone();
         Ok(open(path, language)?.with_assembler_flags(flags))
     }
 }

@@ -3,6 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::calls::CallLowering;
+use crate::arch::Machine;
 use crate::ir::{AbiType, Module, Operand, SlotId, Type};
 use crate::machine::{Class, Reg};
 
@@ -10,6 +11,8 @@ use crate::machine::{Class, Reg};
 pub struct Convention {
     /// For each class, in the order of use.
     pub arguments: [&'static [Reg]; Class::COUNT],
+    /// How many of those a machine uses.
+    pub argument_counts: fn(&Machine) -> [usize; Class::COUNT],
     pub results: [&'static [Reg]; Class::COUNT],
     /// Tells a variadic callee how many float registers hold arguments.
     pub float_count: Option<Reg>,
@@ -17,8 +20,10 @@ pub struct Convention {
     pub tail_callee: Reg,
     /// Whether a function that writes its result to memory returns that address.
     pub returns_result_address: bool,
-    /// Whether an `I32` on the stack is sign-extended to eight bytes.
+    /// Whether an `I32` on the stack is sign-extended to the size of a register.
     pub extends_stack_arguments: bool,
+    /// Whether an argument on the stack gets its alignment even where the stack has less.
+    pub aligns_stack_arguments: bool,
     pub classify: Classify,
     pub microsoft: Option<Variant>,
     /// Stores the argument registers that the named parameters leave, on entry to a function
@@ -65,7 +70,7 @@ pub struct Signature {
     pub stacked_results: u32,
     /// How many argument registers of each class are taken.
     pub used_registers: [usize; Class::COUNT],
-    /// A multiple of eight.
+    /// A multiple of the size of a register.
     pub stack_size: u32,
 }
 
@@ -73,7 +78,7 @@ pub struct Signature {
 pub struct Placement {
     /// The one part is not the value, but the address of a copy that the callee may change.
     pub by_reference: bool,
-    /// A scalar has one, an empty aggregate none.
+    /// An empty aggregate has none. A scalar has one, unless it is wider than its registers.
     pub parts: SmallVec<[ArgPart; 2]>,
 }
 

@@ -9,7 +9,7 @@ use crate::index::{Id, IndexVec};
 use crate::ir::debug::{Binding, Form, ScopeId, State, StateId};
 use crate::ir::{self, Operand, Type, Var};
 use crate::machine::debug::{Held, Holder, Snapshot, Snapshots, Tracking};
-use crate::machine::{Constant, Frame, Function, Instruction, Op, Reg, STACK_ALIGN};
+use crate::machine::{Constant, Frame, Function, Instruction, Op, Reg};
 
 /// The states of `source`, given the virtual register of each variable.
 pub fn select(
@@ -23,7 +23,7 @@ pub fn select(
         // The place of an over-aligned object follows from its slot.
         if let Operand::Slot(slot, offset) = value
             && let Some(&address) = lowered.indirect_slots.get(&slot)
-            && u64::from(source.slots[slot].align) <= STACK_ALIGN
+            && source.slots[slot].align == lowered.function.slots[slot].align
         {
             value = (offset == 0).then_some(address)?;
         }

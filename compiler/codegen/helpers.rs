@@ -1,6 +1,7 @@
 //! The symbols that the back end refers to of its own accord.
 
-use crate::ir::{Linkage, Module, Symbol, SymbolId, SymbolKind, Traits};
+use crate::ir::{Linkage, Module, Routine, Symbol, SymbolId, SymbolKind, Traits};
+use crate::legalize;
 use crate::source::Span;
 
 const GUARD_FAILED: &str = "__stack_chk_fail";
@@ -30,6 +31,11 @@ fn needed(module: &Module) -> [Option<(&'static str, SymbolKind)>; 3] {
 
 /// Adds what the module may need and lacks. What it defines itself is kept through optimization.
 pub fn declare_helpers(module: &mut Module) {
+    if !legalize::is_complete(&module.machine) {
+        let own =
+            module.symbols.iter_mut().filter(|it| it.defined && Routine::may_be_named(&it.name));
+        own.for_each(|routine| routine.traits.used = true);
+    }
     for (name, kind) in needed(module).into_iter().flatten() {
         let id = find(module, name).unwrap_or_else(|| {
             let traits = Traits { no_return: name == GUARD_FAILED, ..Traits::default() };

@@ -7,8 +7,9 @@ use super::abi::Convention;
 use super::asm::Dialect;
 use super::emit::{Assembler, Jump};
 use super::select::Selector;
+use crate::arch::Machine;
 use crate::ir::{self, Operand, SymbolId, Test, Var};
-use crate::machine::{FrameRules, Instruction, Op, Reg};
+use crate::machine::{FrameRules, Instruction, Op, Reg, RegSet};
 
 /// A value of this type encodes one function, and may keep state while it does.
 pub trait Target: Default + 'static {
@@ -21,6 +22,16 @@ pub trait Target: Default + 'static {
     const DIALECT: &'static Dialect;
     /// Whether gdb needs a frame pointer to step over the code that stores the parameters.
     const PROLOGUE_IS_KNOWN_BY_FRAME_POINTER: bool = false;
+
+    /// The registers that the allocator may hand out on some machines, but not on this one.
+    fn reserved(_machine: &Machine) -> RegSet {
+        RegSet::EMPTY
+    }
+
+    /// The registers that unknown code may change, but for the one with the return address.
+    fn volatile(_machine: &Machine) -> RegSet {
+        Self::Inst::REGISTERS.allocatable() - Self::Inst::REGISTERS.callee_saved
+    }
 
     /// Runs once before selection.
     fn analyze(_selector: &Selector<Self>) -> Self::Analysis {
@@ -66,10 +77,10 @@ pub trait Target: Default + 'static {
     /// Gives the instruction for an `Op::Branch` that is taken if `test` holds.
     fn select_branch(selector: &mut Selector<Self>, test: Test) -> Self::Inst;
 
-    /// Gives the address to jump to for entry `index`, an `I64`, of the table at address `table`.
+    /// Gives the address to jump to for entry `index`, a whole register, of the table at address `table`.
     fn select_table_entry(selector: &mut Selector<Self>, table: Reg, index: Operand) -> Reg;
 
-    fn table_format(model: RelocationModel) -> TableFormat;
+    fn table_format(machine: &Machine, model: RelocationModel) -> TableFormat;
 
     /// The branch that is taken exactly when this one is not.
     fn invert(branch: Self::Inst) -> Self::Inst;
@@ -84,7 +95,7 @@ pub trait Target: Default + 'static {
 
     /// The size of the shortest jump that reaches `distance` bytes from its own start. It must
     /// not shrink as the distance grows.
-    fn jump_size(branch: Option<&Self::Inst>, distance: i64) -> u32;
+    fn jump_size(machine: &Machine, branch: Option<&Self::Inst>, distance: i64) -> u32;
 
     /// Encodes a jump in exactly `jump.size` bytes, which may be more than its distance needs.
     /// Jumps are encoded after everything else.

@@ -17,7 +17,7 @@ mod options;
 mod pipeline;
 mod prepare;
 mod profile;
-pub mod riscv64;
+pub mod riscv;
 mod select;
 mod startup;
 mod tune;
@@ -27,9 +27,10 @@ mod x86_64;
 pub use helpers::declare_helpers;
 pub use options::{Options, RelocationModel};
 
+use crate::arch::Machine;
 use crate::ir::{Arch, Module, Observer};
 use crate::machine::code::FunctionCode;
-use riscv64::Riscv64;
+use riscv::Riscv;
 use x86_64::X86_64;
 
 /// The code of each function that the module defines, in its order. `InlineOnly` ones have none.
@@ -39,19 +40,19 @@ pub fn compile_module(
     observer: &Observer,
 ) -> Vec<FunctionCode> {
     match module.machine.arch {
-        Arch::Riscv64 => waves::compile_all::<Riscv64>(module, options, observer),
+        Arch::Riscv => waves::compile_all::<Riscv>(module, options, observer),
         Arch::X86_64 => waves::compile_all::<X86_64>(module, options, observer),
     }
 }
 
 /// `_start`, `__kempe_syscall`, `setjmp` and `longjmp`, with a module that has only their symbols.
-pub fn startup_routines(arch: Arch, has_start: bool) -> (Module, Vec<FunctionCode>) {
-    match arch {
-        Arch::Riscv64 => startup::routines::<Riscv64>(arch, has_start),
-        Arch::X86_64 => startup::routines::<X86_64>(arch, has_start),
+pub fn startup_routines(machine: Machine, has_start: bool) -> (Module, Vec<FunctionCode>) {
+    match machine.arch {
+        Arch::Riscv => startup::routines::<Riscv>(machine, has_start),
+        Arch::X86_64 => startup::routines::<X86_64>(machine, has_start),
     }
 }
 
 pub fn pass_names() -> Vec<&'static str> {
-    pipeline::pass_names::<Riscv64>()
+    pipeline::pass_names::<Riscv>()
 }

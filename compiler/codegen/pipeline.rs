@@ -15,7 +15,7 @@ use crate::ir::{self, Level, Listing, Module, Observer};
 use crate::legalize::{self, SymbolAligns};
 use crate::machine::code::FunctionCode;
 use crate::machine::verify::{Stage, verify};
-use crate::machine::{Frame, Function, Instruction, Op, RegSet};
+use crate::machine::{Frame, Function, Instruction, Op, RegSet, SlotKind};
 use crate::regalloc;
 use crate::source::Diagnostic;
 
@@ -23,6 +23,9 @@ use crate::source::Diagnostic;
 pub const CLOBBERS: &str = "clobbers";
 /// Another name for the result of `legalize`, in `--print-after`.
 const EXPAND: &str = "expand";
+
+/// The low bits of a trap vector are its mode.
+const TRAP_VECTOR_ALIGN: u32 = 4;
 
 struct Pass<T: Target> {
     name: &'static str,
@@ -145,10 +148,10 @@ pub fn compile<T: Target>(context: Context, source: &ir::Function) -> Compiled {
         if let Some(code) = job.output.take() {
             // Inline assembly is not taken at its word across calls.
             let clobbered = match code.inline_assembly.is_empty() {
-                true => clobbered(&job.code),
-                false => T::Inst::REGISTERS.allocatable(),
+                true => clobbered(&job.code) | code.scratch,
+                false => RegSet::ALL,
             };
-            return (code, clobbered - T::Inst::REGISTERS.callee_saved);
+            return (code, clobbered & T::volatile(&module.machine));
         }
     }
     unreachable!("the last pass emits")
@@ -205,7 +208,9 @@ impl<T: Target> Job<'_, T> {
 
     fn legalize(&mut self) {
         let Context { module, observer, symbol_aligns, .. } = self.context;
-        legalize::run(&mut self.ir().function, &module.machine, symbol_aligns);
+        let Lowered { function, slot_kinds, .. } = self.ir();
+        legalize::run(function, &module.machine, symbol_aligns);
+        slot_kinds.resize(function.slots.len(), SlotKind::Object);
         self.profile = Some(Profile::estimate(module, &self.ir().function));
         if observer.print_after.iter().any(|name| name == EXPAND) {
             observer.dump(EXPAND, self.source.symbol, || self.ir_listing());
@@ -214,7 +219,7 @@ impl<T: Target> Job<'_, T> {
 
     fn merge_bytes(&mut self) {
         let machine = &self.context.module.machine;
-        if !machine.strict_align && machine.features.swap_bytes {
+        if !machine.strict_align && machine.features.swap_bytes && machine.register_bits == 64 {
             merge::merge(&mut self.ir().function);
         }
     }
@@ -251,11 +256,34 @@ impl<T: Target> Job<'_, T> {
     }
 
     fn place_frame(&mut self) {
-        self.frame = Frame::new(&self.code, T::FRAME);
+        let machine = &self.context.module.machine;
+        if self.source.interrupt.is_some() {
+            return self.place_interrupt_frame();
+        }
+        let preserved = T::Inst::REGISTERS.callee_saved - T::volatile(machine);
+        self.frame = Frame::new(&self.code, T::FRAME, machine, preserved, RegSet::EMPTY);
         let place = if self.optimizes { tune::shrink_wrap } else { tune::place_frame };
         if !self.source.is_naked {
             place(&mut self.code, &self.frame);
         }
+    }
+
+    /// A handler saves all that it changes. Only encoding it shows whether it needs the scratch
+    /// register, so that is first done on trial.
+    fn place_interrupt_frame(&mut self) {
+        let Context { module, options, .. } = self.context;
+        let preserved = T::Inst::REGISTERS.callee_saved | T::volatile(&module.machine);
+        let framed = |code: &mut Function<T::Inst>, scratch| {
+            let mut frame = Frame::new(code, T::FRAME, &module.machine, preserved, scratch);
+            frame.interrupt = self.source.interrupt;
+            tune::place_frame(code, &frame);
+            frame
+        };
+        let mut trial = self.code.clone();
+        let frame = framed(&mut trial, RegSet::EMPTY);
+        let layout = tune::lay_out(&mut trial, &frame, false);
+        let out = Assembler::new(module, options, &frame, self.source.symbol);
+        self.frame = framed(&mut self.code, emit::emit::<T>(&trial, &layout, out).scratch);
     }
 
     fn lay_out(&mut self) {
@@ -269,6 +297,9 @@ impl<T: Target> Job<'_, T> {
         let snapshots = debug::settle(&mut self.code, &self.layout, &self.frame);
         let mut code = FunctionCode { snapshots, ..emit::emit::<T>(&self.code, &self.layout, out) };
         code.text.align = code.text.align.max(self.source.align).max(options.code.function_align);
+        if self.source.interrupt.is_some() {
+            code.text.align = code.text.align.max(TRAP_VECTOR_ALIGN);
+        }
         self.output = Some(code);
     }
 }
@@ -282,5 +313,5 @@ fn clobbered<I: Instruction>(function: &Function<I>) -> RegSet {
             op => op.writes(),
         };
     }
-    changed & I::REGISTERS.allocatable()
+    changed
 }

@@ -3,13 +3,14 @@
 use super::emit::Assembler;
 use super::isa::{Routine, Target};
 use super::{Options, RelocationModel};
-use crate::ir::{Arch, Level, Linkage, Module, Symbol, SymbolKind, Traits};
+use crate::arch::Machine;
+use crate::ir::{Level, Linkage, Module, Symbol, SymbolKind, Traits};
 use crate::machine::code::FunctionCode;
 use crate::machine::{Frame, Instruction};
 use crate::source::Span;
 
-pub fn routines<T: Target>(arch: Arch, has_start: bool) -> (Module, Vec<FunctionCode>) {
-    let mut module = Module::new(crate::arch::Machine::baseline(arch));
+pub fn routines<T: Target>(machine: Machine, has_start: bool) -> (Module, Vec<FunctionCode>) {
+    let mut module = Module::new(machine);
     let mut declare = |name: &str, linkage, defined| {
         let (kind, traits, span) = (SymbolKind::Function, Traits::default(), Span::default());
         module.symbols.push(Symbol { name: name.into(), kind, linkage, defined, traits, span })
@@ -22,7 +23,9 @@ pub fn routines<T: Target>(arch: Arch, has_start: bool) -> (Module, Vec<Function
         ("longjmp", Routine::LongJump),
     ];
     // They are weak because all are linked together, and a program may use the names itself.
-    let routines = start.into_iter().chain(others);
+    let has_place =
+        |it: &(_, Routine)| !machine.is_bare_metal || !matches!(it.1, Routine::SystemCall);
+    let routines = start.into_iter().chain(others).filter(has_place);
     let routines: Vec<_> =
         routines.map(|(name, routine)| (declare(name, Linkage::Weak, true), routine)).collect();
 

@@ -28,6 +28,7 @@ impl Settings {
         let options = asm::Options {
             include_dirs: user_dirs.collect(),
             pic: options.pic != Pic::Off,
+            isa: options.isa.clone().filter(|isa| isa.starts_with("rv")),
             describe_lines: options.debug_info,
             prefixes: options.debug_prefixes.clone(),
             ..asm::Options::new(options.machine())
@@ -57,6 +58,7 @@ impl Settings {
             }
             ("-fpic" | "-fPIC" | "-fno-pic", None) => options.pic = name != "-fno-pic",
             ("-march", Some(isa)) => options.isa = Some(isa.into()),
+            ("-mabi", Some(abi)) if abi == options.machine.abi.name => {}
             ("--defsym", _) => {
                 let (symbol, number) = value.or_else(|| rest.next())?.split_once('=')?;
                 options.symbols.push((symbol.into(), asm::integer(number)?));
@@ -64,7 +66,6 @@ impl Settings {
             ("-I", None) => options.include_dirs.push(rest.next()?.into()),
             // These ask for what is done anyway.
             ("--64" | "-mrelax" | "-mno-relax" | "--nocompress-debug-sections", None)
-            | ("-mabi", Some("lp64d"))
             | ("-mrelax-relocations", Some("yes"))
             | ("-mx86-used-note" | "--generate-missing-build-notes", Some("no")) => {}
             _ => options.include_dirs.push(flag.strip_prefix("-I")?.into()),

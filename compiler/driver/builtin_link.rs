@@ -1,13 +1,14 @@
 //! Links with the built-in linker and the embedded library.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::embedded::LibraryFile;
 use super::link_command::{LinkCommand, Operand as LinkOperand, Refusal, Source};
 use super::program::Program;
 use super::runtime::{self, Needs};
@@ -21,6 +22,9 @@ use crate::source::{Diagnostic, Span};
 
 /// The libraries that the embedded one stands in for, beside libgcc.
 const C_LIBRARIES: [&str; 5] = ["c", "m", "pthread", "dl", "rt"];
+
+/// The library's code may call routines, and those others in turn, which shows only once it is made.
+const MAX_LIBRARY_ROUNDS: usize = 8;
 
 /// How much of the embedded library a link may take.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,7 +68,8 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     files.sort_by_key(|file| file.position);
 
     let fail = |session: &mut Session<'_>, errors| explain(session, errors, &programs, allowance);
-    let (startup, library);
+    let (startup, libraries): (_, [OnceCell<Vec<u8>>; MAX_LIBRARY_ROUNDS]);
+    libraries = Default::default();
     let mut linker = Linker::new(target.arch(), &script, &command.settings);
     for File { name, bytes, is_whole, .. } in &files {
         linker.add(name, bytes, *is_whole).map_err(|error| fail(session, vec![error]))?;
@@ -78,16 +83,24 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     }
     linker.search_archives();
     let is_allowed = |name: &&str| {
-        allowance == Allowance::All || allowance == Allowance::Routines && runtime::is_routine(name)
+        allowance == Allowance::All && LibraryFile::providing(name).is_some()
+            || allowance == Allowance::Routines && runtime::is_routine(name)
     };
-    let mut needs = Needs::new(linker.imports().filter(is_allowed), |name| linker.defines(name));
-    if !needs.imports.is_empty() {
+    let mut asked = FxHashSet::default();
+    for library in &libraries {
+        let imports =
+            linker.imports().filter(is_allowed).filter(|&name| asked.insert(name.to_owned()));
+        let mut needs = Needs::new(imports, |name| linker.defines(name));
+        if needs.imports.is_empty() {
+            break;
+        }
         needs.passes_floats =
             has_binaries || programs.iter().any(|it| runtime::passes_variadic_float(&it.module));
         needs.has_long_floats =
             has_binaries || programs.iter().any(|it| runtime::has_long_floats(&it.module));
-        library = session.runtime_object(&needs)?;
-        linker.add(runtime::NAME, &library, false).map_err(|error| fail(session, vec![error]))?;
+        let object = session.runtime_object(&needs)?;
+        let object = library.get_or_init(|| object);
+        linker.add(runtime::NAME, object, false).map_err(|error| fail(session, vec![error]))?;
     }
     let linked = session
         .observer
@@ -178,7 +191,7 @@ fn find<'d>(name: &OsStr, dirs: impl IntoIterator<Item = &'d Path>) -> Option<Pa
 /// `_start` and the other routines that C cannot express. They are weak, so that a program may
 /// use their names.
 fn startup_object(session: &mut Session<'_>, has_start: bool) -> Step<Vec<u8>> {
-    let (module, code) = codegen::startup_routines(session.options.target.arch(), has_start);
+    let (module, code) = codegen::startup_routines(session.options.machine(), has_start);
     session.write_object("startup", &module, &code)
 }
 

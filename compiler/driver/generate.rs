@@ -32,7 +32,12 @@ impl Session<'_> {
         }
         codegen::declare_helpers(module);
         let options = opt::Options { level, code, whole_program, has_library };
-        let optimize = |module| opt::optimize(module, &options, &self.observer);
+        let optimize = |module: &mut Module| {
+            opt::optimize(module, &options, &self.observer);
+            if !self.stops_at_ir {
+                opt::fit_to_machine(module, &options, &self.observer);
+            }
+        };
         threads::widened(useful_threads(module), self.options.threads, || optimize(module));
     }
 

@@ -40,6 +40,11 @@ impl<'a> Process<'a> {
 
 pub fn interpret(session: &mut Session<'_>, inputs: &[Input], process: Process<'_>) -> Step<u8> {
     let target = session.options.target;
+    if session.options.machine().pointer_bits < 64 || target.is_bare_metal() {
+        let message = format!("the interpreter runs programs for riscv64 and x86_64, not {target}");
+        return Err(session.error(message));
+    }
+    session.stops_at_ir = true;
     let is_usable =
         |input: &&Input| input.language.is_some() || link_flags::is_closed(input, target);
     if let Some(input) = inputs.iter().find(|input| !is_usable(input)) {

@@ -55,6 +55,7 @@ pub enum Emit {
 /// Translates one source.
 pub fn compile(input: &Input, emit: Emit, options: &Options) -> Report {
     Session::run(options, |session| {
+        session.stops_at_ir = emit == Emit::Ir;
         let optimized = |session: &mut Session<'_>| {
             let mut module = session.translate(input)?;
             session.optimize(&mut module, false)?;

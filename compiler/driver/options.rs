@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::Target;
-use crate::arch::Machine;
+use crate::arch::{Arch, Machine, riscv};
 use crate::front::{MacroOption, Pic, Standard};
 use crate::ir::{CodeOptions, Level};
 
@@ -14,6 +14,10 @@ use crate::ir::{CodeOptions, Level};
 pub struct Options {
     /// The processor and the C library.
     pub target: Target,
+    /// What would follow `-march=`. `None` is the target's own.
+    pub isa: Option<String>,
+    /// What would follow `-mabi=`. `None` is the richest that the ISA can follow.
+    pub abi: Option<String>,
     /// How hard to optimize.
     pub level: Level,
     /// What an object must be fit for. Linking chooses for itself, by what it makes.
@@ -93,11 +97,36 @@ pub enum HeaderDir {
 impl Options {
     /// The one description of the target that every layer reads.
     pub(crate) fn machine(&self) -> Machine {
-        let mut machine = Machine::baseline(self.target.arch());
+        let mut machine = self.named_machine().expect("a session starts by checking this");
+        machine.is_bare_metal = self.target.is_bare_metal();
+        machine.has_low_addresses |= self.code.low_addresses;
         machine.strict_align = self.code.strict_align.unwrap_or(machine.strict_align);
         // The embedded library sets up no thread pointer.
         machine.abi.thread_guard.take_if(|_| !self.target.uses_system_library());
         machine
+    }
+
+    pub(super) fn named_machine(&self) -> Result<Machine, String> {
+        let (target, abi) = (self.target, self.abi.as_deref());
+        let baseline = Machine::baseline(target.arch());
+        let bits = if target.processor() == "riscv32" { 32 } else { 64 };
+        let machine = match (baseline.arch, self.isa.as_deref(), abi) {
+            (_, None, None) if bits == 64 => baseline,
+            (Arch::Riscv, Some(isa), _) => riscv::named(isa, abi)?,
+            (Arch::Riscv, None, Some("ilp32e")) => riscv::named("rv32ec", abi)?,
+            (Arch::Riscv, None, _) => riscv::named(&format!("rv{bits}gc"), abi)?,
+            (Arch::X86_64, Some(isa), _) if isa.starts_with("rv") => {
+                return Err(format!("`-march={isa}` is for RISC-V; choose that with `--target`"));
+            }
+            (Arch::X86_64, _, Some(abi)) if abi != baseline.abi.name => {
+                return Err(format!("`-mabi={abi}` is not supported: {target} uses sysv"));
+            }
+            (Arch::X86_64, ..) => baseline,
+        };
+        match machine.register_bits {
+            own if own == bits => Ok(machine),
+            own => Err(format!("{target} is no target for RV{own}; try `--target riscv{own}`")),
+        }
     }
 
     /// Whether a loop may become a call of the C library.
@@ -112,6 +141,8 @@ impl Default for Options {
     fn default() -> Self {
         Options {
             target: Target::default(),
+            isa: None,
+            abi: None,
             level: Level::default(),
             pic: Pic::Executable,
             code: CodeOptions::default(),

@@ -69,12 +69,16 @@ impl Session<'_> {
         let Options { target, level, pic, verify, threads, .. } = *self.options;
         let options = Options {
             target,
+            isa: self.options.isa.clone(),
+            abi: self.options.abi.clone(),
             level,
             pic,
             verify,
             threads,
             code: CodeOptions {
                 strict_align: self.options.code.strict_align,
+                optimize_size: self.options.code.optimize_size,
+                low_addresses: self.options.code.low_addresses,
                 ..CodeOptions::default()
             },
             sysroot: self.options.sysroot.clone(),
@@ -83,6 +87,7 @@ impl Session<'_> {
             ..Options::default()
         };
         let mut session = Session::new(&options, Arc::clone(&self.sources));
+        session.stops_at_ir = self.stops_at_ir;
         let output = self.observer.run("runtime", NAME, || work(&mut session));
         self.report(session.into_diagnostics())?;
         output
@@ -181,7 +186,12 @@ impl Selection<'_> {
 
 /// Whether a variadic or unprototyped call has a floating-point argument.
 pub fn passes_variadic_float(module: &Module) -> bool {
-    let is_float = |arg: &Arg| matches!(arg.ty, AbiType::Scalar(ty) if ty.is_float());
+    // One that has already become an integer shows only by its size.
+    let is_narrowed = module.machine.abi.float_bits < 64;
+    let is_float = |arg: &Arg| match arg.ty {
+        AbiType::Scalar(ty) => ty.is_float() || is_narrowed && ty.size() == 8,
+        AbiType::Aggregate(layout) => is_narrowed && module.layouts[layout].size == 8,
+    };
     module.functions.iter().flat_map(Function::insts).any(|inst| {
         matches!(&inst.op, Op::Call(call) if call.named_args.is_some() && call.args.iter().any(is_float))
     })

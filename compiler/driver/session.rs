@@ -29,6 +29,8 @@ pub struct Session<'a> {
     pub policy: Policy<'a>,
     /// Keep all that `explain` needs.
     pub explains: bool,
+    /// No code will be made, so the IR may keep what the machine lacks.
+    pub stops_at_ir: bool,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -41,6 +43,7 @@ impl<'a> Session<'a> {
         let guarded = || {
             catch_unwind(AssertUnwindSafe(|| {
                 Observer::default().run("driver", "the program", || {
+                    options.named_machine().map_err(|message| session.error(message))?;
                     session.check_pass_names()?;
                     work(&mut session)
                 })
@@ -76,6 +79,7 @@ impl<'a> Session<'a> {
             linker_output: Default::default(),
             policy: Policy::new(options),
             explains: false,
+            stops_at_ir: false,
             diagnostics: Vec::new(),
         }
     }

@@ -101,7 +101,9 @@ impl Session<'_> {
             unit.diagnostics.extend(self.observer.run("warnings", &file.name, find));
         }
         if let Some(module) = &mut unit.module {
-            self.observer.run("lower", &file.name, || legalize::split_wide_integers(module));
+            if module.machine.register_bits == 64 {
+                self.observer.run("lower", &file.name, || legalize::split_wide_integers(module));
+            }
             if self.options.verify {
                 self.observer.run("verify", &file.name, || {
                     if let Err(fault) = ir::verify::verify_module(module) {

@@ -7,7 +7,7 @@ use target_lexicon::{Architecture, Environment, OperatingSystem, Riscv64Architec
 
 use crate::ir::Arch;
 
-/// A processor and a C library, on Linux. It parses from a triple, and prints as one.
+/// A processor, a system and a C library. It parses from a triple, and prints as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Target {
@@ -19,20 +19,30 @@ pub enum Target {
     Riscv64Gnu,
     /// x86-64 with the system's headers, and its `cc` to link.
     X86_64Gnu,
+    /// RV32GC with the embedded C library and linker.
+    Riscv32,
+    /// The same without an operating system.
+    Riscv32Elf,
+    /// RV64GC without an operating system.
+    Riscv64Elf,
 }
 
 /// The name is not that of a [`Target`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the targets are riscv64, x86_64, riscv64-linux-gnu and x86_64-linux-gnu")]
+#[error(
+    "the targets are riscv32, riscv64, x86_64, riscv32-unknown-elf, riscv64-unknown-elf, \
+     riscv64-linux-gnu and x86_64-linux-gnu"
+)]
 #[non_exhaustive]
 pub struct UnknownTarget;
 
 impl Target {
-    /// The first part of the triple: `riscv64` or `x86_64`.
+    /// The first part of the triple: `riscv32`, `riscv64` or `x86_64`.
     pub fn processor(self) -> &'static str {
-        match self.arch() {
-            Arch::Riscv64 => "riscv64",
-            Arch::X86_64 => "x86_64",
+        match self {
+            Target::Riscv32 | Target::Riscv32Elf => "riscv32",
+            Target::Riscv64 | Target::Riscv64Elf | Target::Riscv64Gnu => "riscv64",
+            Target::X86_64 | Target::X86_64Gnu => "x86_64",
         }
     }
 
@@ -41,18 +51,21 @@ impl Target {
         self != self.embedded()
     }
 
+    /// Whether programs run without an operating system.
+    pub fn is_bare_metal(self) -> bool {
+        matches!(self, Target::Riscv32Elf | Target::Riscv64Elf)
+    }
+
     pub(super) fn arch(self) -> Arch {
-        match self {
-            Target::Riscv64 | Target::Riscv64Gnu => Arch::Riscv64,
-            Target::X86_64 | Target::X86_64Gnu => Arch::X86_64,
-        }
+        if self.embedded() == Target::X86_64 { Arch::X86_64 } else { Arch::Riscv }
     }
 
     /// The same processor with the embedded library.
     pub(super) fn embedded(self) -> Target {
-        match self.arch() {
-            Arch::Riscv64 => Target::Riscv64,
-            Arch::X86_64 => Target::X86_64,
+        match self {
+            Target::Riscv64Gnu => Target::Riscv64,
+            Target::X86_64Gnu => Target::X86_64,
+            _ => self,
         }
     }
 
@@ -70,7 +83,11 @@ impl Default for Target {
 
 impl fmt::Display for Target {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let system = if self.uses_system_library() { "-linux-gnu" } else { "" };
+        let system = match self {
+            _ if self.uses_system_library() => "-linux-gnu",
+            _ if self.is_bare_metal() => "-unknown-elf",
+            _ => "",
+        };
         write!(out, "{}{system}", self.processor())
     }
 }
@@ -80,6 +97,22 @@ impl FromStr for Target {
 
     fn from_str(name: &str) -> Result<Self, UnknownTarget> {
         use Riscv64Architecture::{Riscv64, Riscv64gc};
+        // xPack's tools are called `riscv-none-elf` and `riscv-none-embed`.
+        if let Some((processor, system)) = name.split_once('-')
+            && matches!(
+                system,
+                "elf" | "unknown-elf" | "none-elf" | "unknown-none-elf" | "none-embed"
+            )
+        {
+            return match processor {
+                "riscv" | "riscv32" => Ok(Target::Riscv32Elf),
+                "riscv64" => Ok(Target::Riscv64Elf),
+                _ => Err(UnknownTarget),
+            };
+        }
+        if name == "riscv32" {
+            return Ok(Target::Riscv32);
+        }
         let triple = Triple::from_str(name).map_err(|_| UnknownTarget)?;
         let gnu = match triple.architecture {
             Architecture::Riscv64(Riscv64 | Riscv64gc) => Target::Riscv64Gnu,
@@ -100,12 +133,13 @@ mod tests {
 
     #[test]
     fn triples_parse_in_their_usual_spellings() {
-        for target in [Target::Riscv64, Target::X86_64, Target::Riscv64Gnu, Target::X86_64Gnu] {
+        use Target::*;
+        for target in [Riscv32, Riscv64, X86_64, Riscv32Elf, Riscv64Elf, Riscv64Gnu, X86_64Gnu] {
             assert_eq!(target.to_string().parse(), Ok(target));
         }
         assert_eq!("riscv64gc-unknown-linux-gnu".parse(), Ok(Target::Riscv64Gnu));
         assert_eq!("x86_64-pc-linux-gnu".parse(), Ok(Target::X86_64Gnu));
-        for other in ["", "riscv32", "riscv64imac", "x86_64-linux-musl", "x86_64-apple-darwin"] {
+        for other in ["", "x86_64-elf", "riscv64imac", "x86_64-linux-musl", "x86_64-apple-darwin"] {
             assert_eq!(other.parse::<Target>(), Err(UnknownTarget), "{other}");
         }
     }

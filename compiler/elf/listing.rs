@@ -7,7 +7,6 @@ use object::elf;
 use rustc_hash::FxHashMap;
 
 use super::placement::{self, DataSection, Section, Sections};
-use super::platform::RISCV_ISA;
 use super::{Compiled, Sources, dwarf};
 use crate::index::{Id, IndexVec};
 use crate::ir::{
@@ -46,8 +45,9 @@ impl Display for Listing<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let Compiled { name, options, module, code, sources } = self.0;
         writeln!(out, "\t.file {}", Quoted(name.rsplit('/').next().unwrap_or(name).as_bytes()))?;
-        if module.machine.arch == Arch::Riscv64 {
-            writeln!(out, "\t.attribute arch, \"{RISCV_ISA}\"\n\t.attribute stack_align, 16")?;
+        if module.machine.arch == Arch::Riscv {
+            let (isa, align) = (module.machine.isa(), module.machine.abi.stack_align);
+            writeln!(out, "\t.attribute arch, \"{isa}\"\n\t.attribute stack_align, {align}")?;
         }
         if !options.unwind_tables && sources.is_none() {
             writeln!(out, "\t.cfi_sections .debug_frame")?;
@@ -73,7 +73,8 @@ impl Display for Listing<'_> {
             self.data(out, current.insert(section), data)?;
         }
         for (array, function) in placement::hooks(module) {
-            writeln!(out, "\n{array}\t.balign 8\n\t.quad {}", self.name(function))?;
+            let (size, address) = (module.machine.pointer_size(), self.address_directive());
+            writeln!(out, "\n{array}\t.balign {size}\n\t{address} {}", self.name(function))?;
         }
         for alias in &module.aliases {
             self.describe(out, alias.symbol, alias.is_ifunc)?;
@@ -87,6 +88,10 @@ impl Display for Listing<'_> {
 impl Listing<'_> {
     fn name(&self, symbol: SymbolId) -> Name<'_> {
         Name(self.0.module.name(symbol))
+    }
+
+    fn address_directive(&self) -> &'static str {
+        if self.0.module.machine.pointer_bits == 32 { ".long" } else { ".quad" }
     }
 
     fn function(
@@ -115,7 +120,7 @@ impl Listing<'_> {
 
     fn data(&self, out: &mut Formatter<'_>, section: &Section, data: &Data) -> fmt::Result {
         self.label(out, data.symbol, data.align)?;
-        let mut end = 0;
+        let (mut end, address) = (0, self.address_directive());
         for chunk in if section.is_zero_filled() { &[][..] } else { &data.chunks } {
             zeros(out, chunk.offset - end)?;
             match chunk.content {
@@ -124,9 +129,9 @@ impl Listing<'_> {
                         writeln!(out, "\t.ascii {}", Quoted(line))?;
                     }
                 }
-                Content::Address(to, 0) => writeln!(out, "\t.quad {}", self.name(to))?,
+                Content::Address(to, 0) => writeln!(out, "\t{address} {}", self.name(to))?,
                 Content::Address(to, offset) => {
-                    writeln!(out, "\t.quad {}{offset:+}", self.name(to))?
+                    writeln!(out, "\t{address} {}{offset:+}", self.name(to))?
                 }
                 Content::Distance(Distance { to, offset, from, size }) => {
                     let directive = ["byte", "short", "long", "quad"][size.ilog2() as usize];
@@ -134,7 +139,7 @@ impl Listing<'_> {
                     writeln!(out, "\t.{directive} {to}-{from}{offset:+}")?
                 }
             }
-            end = chunk.end();
+            end = chunk.end(&self.0.module.machine);
         }
         zeros(out, placement::room_for(data) - end)?;
         if !placement::is_private_label(self.0.module.name(data.symbol)) {

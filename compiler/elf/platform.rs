@@ -4,11 +4,10 @@ use object::elf::{self, FileFlags, Machine, RelocationType};
 use object::write::elf::AttributesWriter;
 use object::{Architecture, Endianness};
 
-use crate::ir::Arch;
+use crate::arch::{self, Arch, riscv};
 
 pub struct Platform {
     pub name: &'static str,
-    pub architecture: Architecture,
     pub machine: Machine,
     pub flags: FileFlags,
     /// Where an executable is loaded.
@@ -16,50 +15,60 @@ pub struct Platform {
     pub absolute64: RelocationType,
     pub absolute32: RelocationType,
     pub relative32: RelocationType,
-    /// A thread-local variable's offset in its component's block, and what the psABI takes from it.
-    pub thread_offset: (RelocationType, i64),
+    /// A thread-local variable's offset in its component's block, in four bytes and in eight, and what
+    /// the psABI takes from it.
+    pub thread_offset: ([RelocationType; 2], i64),
     /// A byte that traps when it is executed, for the gaps between functions.
     pub trap_byte: u8,
 }
 
-const RISCV64: Platform = Platform {
+const RISCV: Platform = Platform {
     name: "RISC-V",
-    architecture: Architecture::Riscv64,
     machine: elf::EM_RISCV,
     flags: FileFlags(elf::EF_RISCV_RVC.0 | elf::EF_RISCV_FLOAT_ABI_DOUBLE.0),
     base_address: 0x1_0000,
     absolute64: elf::R_RISCV_64,
     absolute32: elf::R_RISCV_32,
     relative32: elf::R_RISCV_32_PCREL,
-    thread_offset: (elf::R_RISCV_TLS_DTPREL64, 0x800),
+    thread_offset: ([elf::R_RISCV_TLS_DTPREL32, elf::R_RISCV_TLS_DTPREL64], 0x800),
     trap_byte: 0,
 };
 
 const X86_64: Platform = Platform {
     name: "x86-64",
-    architecture: Architecture::X86_64,
     machine: elf::EM_X86_64,
     flags: FileFlags(0),
     base_address: 0x40_0000,
     absolute64: elf::R_X86_64_64,
     absolute32: elf::R_X86_64_32,
     relative32: elf::R_X86_64_PC32,
-    thread_offset: (elf::R_X86_64_DTPOFF64, 0),
+    thread_offset: ([elf::R_X86_64_DTPOFF32, elf::R_X86_64_DTPOFF64], 0),
     trap_byte: 0xcc,
 };
 
 impl Platform {
     pub fn of(arch: Arch) -> &'static Platform {
         match arch {
-            Arch::Riscv64 => &RISCV64,
+            Arch::Riscv => &RISCV,
             Arch::X86_64 => &X86_64,
         }
     }
+
+    /// The relocation for an address of `size` bytes.
+    pub fn absolute(&self, size: u32) -> RelocationType {
+        if size == 4 { self.absolute32 } else { self.absolute64 }
+    }
 }
 
-/// RV64GC. Without version numbers an extension takes the linker's default, which differs between
-/// linkers; these are the versions of the 2019 specification.
-pub const RISCV_ISA: &str = "rv64i2p1_m2p0_a2p1_f2p2_d2p2_c2p0_zicsr2p0_zifencei2p0";
+/// The kind of ELF file that holds a machine's code, and the flags in its header.
+pub fn header(machine: &arch::Machine) -> (Architecture, FileFlags) {
+    let flags = || riscv::header_flags(&machine.abi, machine.has(riscv::Extension::C));
+    match (machine.arch, machine.register_bits) {
+        (Arch::Riscv, 32) => (Architecture::Riscv32, flags()),
+        (Arch::Riscv, _) => (Architecture::Riscv64, flags()),
+        (Arch::X86_64, _) => (Architecture::X86_64, X86_64.flags),
+    }
+}
 
 /// The contents of `.riscv.attributes`.
 pub fn riscv_attributes(isa: &str) -> Vec<u8> {

@@ -6,7 +6,7 @@ use gimli::write::{
 };
 use gimli::{Encoding, Format, LittleEndian, Register, RiscV, X86_64};
 
-use crate::ir::Arch;
+use crate::arch::{Arch, Machine};
 use crate::machine::code::{FunctionCode, UnwindStep};
 
 /// A DWARF section, with the places that the linker must fill.
@@ -39,8 +39,11 @@ impl RelocateWriter for DwarfSection {
 }
 
 /// Every relocation is a pc-relative word, whose symbol is the position of a function.
-pub fn eh_frame<'a>(arch: Arch, functions: impl Iterator<Item = &'a FunctionCode>) -> DwarfSection {
-    let (common, entry_register) = rules_on_entry(arch);
+pub fn eh_frame<'a>(
+    machine: &Machine,
+    functions: impl Iterator<Item = &'a FunctionCode>,
+) -> DwarfSection {
+    let (common, entry_register) = rules_on_entry(machine);
     let mut table = FrameTable::default();
     let common = table.add_cie(common);
     for (symbol, code) in functions.enumerate().filter(|(_, code)| !code.text.bytes.is_empty()) {
@@ -58,12 +61,16 @@ pub fn eh_frame<'a>(arch: Arch, functions: impl Iterator<Item = &'a FunctionCode
 }
 
 /// The rules at the first instruction of any function, and the stack pointer.
-fn rules_on_entry(arch: Arch) -> (CommonInformationEntry, Register) {
-    let (stack_pointer, return_address, pushed) = match arch {
-        Arch::Riscv64 => (RiscV::SP, RiscV::RA, 0),
+fn rules_on_entry(machine: &Machine) -> (CommonInformationEntry, Register) {
+    let (stack_pointer, return_address, pushed) = match machine.arch {
+        Arch::Riscv => (RiscV::SP, RiscV::RA, 0),
         Arch::X86_64 => (X86_64::RSP, X86_64::RA, 8),
     };
-    let encoding = Encoding { address_size: 8, format: Format::Dwarf32, version: 1 };
+    let encoding = Encoding {
+        address_size: machine.pointer_size() as u8,
+        format: Format::Dwarf32,
+        version: 1,
+    };
     let mut common = CommonInformationEntry::new(encoding, 1, -4, return_address);
     common.fde_address_encoding = gimli::DW_EH_PE_pcrel | gimli::DW_EH_PE_sdata4;
     common.add_instruction(CallFrameInstruction::Cfa(stack_pointer, pushed));

@@ -1,7 +1,7 @@
 //! GNU attributes, and the specifiers that act like them.
 
 use super::names::Name;
-use crate::ir::{TlsModel, Visibility};
+use crate::ir::{Privilege, TlsModel, Visibility};
 use crate::source::Severity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +61,7 @@ pub enum Attribute {
     Aligned,
     /// A diagnostic for each call that survives optimization.
     CallNotice(Severity),
+    Interrupt,
     Mode,
     Optimize,
     Placement(Placement),
@@ -178,11 +179,10 @@ impl Attribute {
             | "simd"
             | "target_clones"
             | "zero_call_used_regs" => Attribute::Ignored,
-            "interrupt"
-            | "ms_abi"
-            | "ms_struct"
-            | "no_caller_saved_registers"
-            | "scalar_storage_order" => Attribute::Refused,
+            "interrupt" => Attribute::Interrupt,
+            "ms_abi" | "ms_struct" | "no_caller_saved_registers" | "scalar_storage_order" => {
+                Attribute::Refused
+            }
             _ => return None,
         })
     }
@@ -231,6 +231,7 @@ pub struct Attributes {
     /// The versioned names of `symver`, one a line.
     pub versions: Option<Name>,
     pub tls_model: Option<TlsModel>,
+    pub interrupt: Option<Privilege>,
     pub refused: Option<Name>,
 }
 
@@ -271,6 +272,7 @@ impl Attributes {
             Attributes { target: Some(_), .. } => Some("alias"),
             Attributes { section: Some(_), .. } => Some("section"),
             Attributes { versions: Some(_), .. } => Some("symver"),
+            Attributes { interrupt: Some(_), .. } => Some("interrupt"),
             Attributes { tls_model: Some(_), .. } => Some("tls_model"),
             _ => None,
         }
@@ -290,6 +292,7 @@ impl Attributes {
         self.section = other.section.or(self.section);
         self.versions = other.versions.or(self.versions);
         self.tls_model = other.tls_model.or(self.tls_model);
+        self.interrupt = other.interrupt.or(self.interrupt);
         self.refused = other.refused.or(self.refused);
     }
 }

@@ -22,8 +22,9 @@ pub enum Expansion {
 
 #[derive(Clone, Copy, Debug)]
 pub struct LibraryFunction {
-    /// The result and then the parameters, a letter each: `v`oid, `i`nt, `l`ong, si`z`e_t, `f`loat,
-    /// `d`ouble, `p`ointer to void, `s`tring, `I` and `F` for pointers to int and float. `P` and `S`
+    /// The result and then the parameters, a letter each: `v`oid, `i`nt, `l`ong, `u`nsigned long,
+    /// `q` and `Q` for the two long longs, `j` for intmax_t, si`z`e_t, `f`loat, `d`ouble,
+    /// `p`ointer to void, `s`tring, `I` and `F` for pointers to int and float. `P` and `S`
     /// point to const, and a final `.` is an ellipsis.
     pub signature: &'static str,
     /// The type that `d` stands for. `c` is its complex type.
@@ -71,21 +72,25 @@ pub fn c_function(name: &str) -> Option<LibraryFunction> {
         "abort" => ends("v"),
         "exit" | "_Exit" | "quick_exit" => ends("vi"),
         "abs" => expands(Abs, constant("ii")),
-        "labs" | "llabs" => expands(Abs, constant("ll")),
+        "labs" => expands(Abs, constant("ll")),
+        "llabs" => expands(Abs, constant("qq")),
         "malloc" => hooked("pz"),
         "calloc" | "aligned_alloc" => hooked("pzz"),
         "realloc" => hooked("ppz"),
         "free" => hooked("vp"),
         "atoi" => leaf("iS"),
-        "atol" | "atoll" => leaf("lS"),
+        "atol" => leaf("lS"),
+        "atoll" => leaf("qS"),
         "atof" => leaf("dS"),
-        "strtol" | "strtoll" => leaf("lSpi"),
-        "strtoul" | "strtoull" => leaf("zSpi"),
+        "strtol" => leaf("lSpi"),
+        "strtoll" => leaf("qSpi"),
+        "strtoul" => leaf("uSpi"),
+        "strtoull" => leaf("QSpi"),
         "strtod" => leaf("dSp"),
         "strtof" => leaf("fSp"),
         "rand" => leaf("i"),
         "clock" => leaf("l"),
-        "time" => leaf("lp"),
+        "time" => leaf("jp"),
 
         "memcpy" => expands(MemCopy, leaf("ppPz")),
         "memmove" => expands(MemMove, leaf("ppPz")),
@@ -151,7 +156,8 @@ pub fn c_function(name: &str) -> Option<LibraryFunction> {
         "pow" | "atan2" | "fmod" | "hypot" => leaf("ddd"),
         "powf" | "atan2f" | "fmodf" | "hypotf" => leaf("fff"),
         "fma" => leaf("dddd"),
-        "lround" | "lrint" | "llround" | "llrint" => leaf("ld"),
+        "lround" | "lrint" => leaf("ld"),
+        "llround" | "llrint" => leaf("qd"),
         "ldexp" | "scalbn" => leaf("ddi"),
         "frexp" => leaf("ddI"),
         "modf" => leaf("ddp"),
@@ -176,7 +182,7 @@ pub fn prefixed_function(name: &str) -> Option<LibraryFunction> {
 fn other_signature(name: &str) -> Option<&'static str> {
     Some(match name {
         "_exit" => "vi",
-        "imaxabs" => "ll",
+        "imaxabs" => "jj",
         "isascii" | "toascii" => "ii",
         "posix_memalign" => "ipzz",
         "__clear_cache" => "vpp",
@@ -224,7 +230,8 @@ fn mathematical_signature(name: &str) -> Option<&'static str> {
         | "remainder" => "ddd",
         "fma" => "dddd",
         "ilogb" => "id",
-        "lround" | "lrint" | "llround" | "llrint" => "ld",
+        "lround" | "lrint" => "ld",
+        "llround" | "llrint" => "qd",
         "ldexp" | "scalbn" => "ddi",
         "scalbln" => "ddl",
         "frexp" => "ddI",

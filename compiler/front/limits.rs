@@ -7,8 +7,6 @@ pub const NESTING: u32 = 10_000;
 pub const TREE_HEIGHT: u32 = 4 * NESTING;
 /// Anonymous structs and unions inside one another, each of which lists all names inside it.
 pub const ANONYMOUS_NESTING: u32 = 63;
-/// Bytes in a type.
-pub const TYPE_SIZE: u64 = i64::MAX as u64;
 /// Bytes in an object that the unit defines.
 pub const OBJECT_SIZE: u64 = 1 << 47;
 /// Bytes in one function's local variables together, and in an aggregate that is copied.

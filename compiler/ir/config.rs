@@ -69,6 +69,13 @@ pub enum StackProtector {
 pub struct CodeOptions {
     /// Never access memory at a misaligned address. `None` leaves the choice to the target.
     pub strict_align: Option<bool>,
+    /// Prefer less code to faster code.
+    pub optimize_size: bool,
+    /// On RISC-V, save and restore registers by calling shared routines.
+    pub save_restore: bool,
+    /// On RISC-V, a program with a fixed address lies within 2 GiB of zero: the code model is
+    /// `medlow`, and not `medany`.
+    pub low_addresses: bool,
     /// That of each definition which states none.
     pub visibility: Visibility,
     /// What replaces a shared library's function may behave differently.
@@ -114,6 +121,9 @@ impl Default for CodeOptions {
 impl CodeOptions {
     pub(crate) const DEFAULT: Self = CodeOptions {
         strict_align: None,
+        optimize_size: false,
+        save_restore: false,
+        low_addresses: false,
         visibility: Visibility::Default,
         semantic_interposition: true,
         math_errno: true,

@@ -36,6 +36,8 @@ pub struct Function {
     pub guards_stack: bool,
     /// It follows Microsoft's calling convention.
     pub ms_abi: bool,
+    /// It handles traps in this mode, and so leaves every register as it was.
+    pub interrupt: Option<Privilege>,
     /// The first block is the entry, and no edge leads to it.
     pub blocks: IndexVec<BlockId, Block>,
     /// The labels that it defines, so that it is never inlined. One that is on no edge of a
@@ -56,6 +58,13 @@ pub enum Param {
     Scalar(Var),
     /// The slot holds the function's own copy on entry.
     Aggregate(LayoutId, SlotId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Privilege {
+    User,
+    Supervisor,
+    Machine,
 }
 
 /// What the source asked of the inliner.
@@ -130,6 +139,7 @@ impl Function {
             is_naked: false,
             guards_stack: false,
             ms_abi: false,
+            interrupt: None,
             blocks: vec![Block::new(Terminator::Unreachable, span.into())].into(),
             labels: Vec::new(),
             vars: IndexVec::new(),

@@ -237,6 +237,20 @@ pub enum CallResult {
     },
 }
 
+impl Select {
+    /// If it chooses between the integers that it orders: the condition under which it takes the
+    /// left one.
+    pub fn extreme(&self) -> Option<Cond> {
+        let Test { cond, ty, lhs, rhs } = self.test;
+        match (self.if_true, self.if_false) {
+            _ if ty != self.ty || cond.is_float() || matches!(cond, Cond::Eq | Cond::Ne) => None,
+            arms if arms == (lhs, rhs) => Some(cond),
+            arms if arms == (rhs, lhs) => cond.negated(),
+            _ => None,
+        }
+    }
+}
+
 impl CallResult {
     pub fn abi_type(self) -> Option<AbiType> {
         match self {

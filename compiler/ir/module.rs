@@ -129,7 +129,7 @@ pub struct Chunk {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Content {
     Bytes(Vec<u8>),
-    /// Eight bytes: the address of a symbol, plus an offset.
+    /// The address of a symbol, plus an offset.
     Address(SymbolId, i64),
     Distance(Distance),
 }
@@ -163,10 +163,10 @@ impl Data {
 }
 
 impl Chunk {
-    pub fn end(&self) -> u64 {
+    pub fn end(&self, machine: &Machine) -> u64 {
         match &self.content {
             Content::Bytes(bytes) => self.offset + bytes.len() as u64,
-            Content::Address(..) => self.offset + 8,
+            Content::Address(..) => self.offset + u64::from(machine.pointer_size()),
             Content::Distance(distance) => self.offset + u64::from(distance.size),
         }
     }

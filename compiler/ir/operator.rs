@@ -30,9 +30,9 @@ pub enum BinaryOp {
     PtrAdd,
     Sub,
     Mul,
-    /// The upper half of the signed product. Not for `I32`.
+    /// The upper half of the signed product. For no type that is narrower than a register.
     SMulHigh,
-    /// The upper half of the unsigned product. Not for `I32`.
+    /// The upper half of the unsigned product. For no type that is narrower than a register.
     UMulHigh,
     SDiv,
     UDiv,

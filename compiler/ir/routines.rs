@@ -4,7 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    BinaryOp, Callbacks, Cond, Linkage, Module, Purity, Symbol, SymbolId, SymbolKind, Traits, Type,
+    AtomicOp, BinaryOp, Callbacks, Cond, Conversion, Linkage, Module, Purity, Symbol, SymbolId,
+    SymbolKind, Traits, Type,
 };
 use crate::arch::LongDouble;
 use crate::source::Span;
@@ -34,7 +35,7 @@ impl From<LongDouble> for Mode {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Routine {
-    /// An operation on floats, or a division or remainder of integers.
+    /// An operation on floats, or a product, quotient or remainder of integers.
     Binary(BinaryOp, Mode),
     /// Gives a word that relates to zero as the operands do to each other.
     Compare(Cond, Mode),
@@ -56,9 +57,24 @@ pub enum Routine {
         from: Mode,
         to: Mode,
     },
+    SquareRoot(Type),
+    /// An atomic change of this many bytes.
+    Atomic(AtomicOp, u32),
 }
 
 impl Routine {
+    /// That of a conversion to or from a float.
+    pub fn conversion(op: Conversion, source: Type, result: Type) -> Routine {
+        let is_unsigned = matches!(op, Conversion::UnsignedToFloat | Conversion::FloatToUnsigned);
+        let (from, to) = (source.into(), result.into());
+        match (source.is_float(), result.is_float()) {
+            (false, _) => Routine::IntegerToFloat { from, to, is_unsigned },
+            (_, false) => Routine::FloatToInteger { from, to, is_unsigned },
+            _ if source.bits() < result.bits() => Routine::Extend { from, to },
+            _ => Routine::Round { from, to },
+        }
+    }
+
     pub fn name(self) -> String {
         let unsigned = |holds, word| if holds { word } else { "" };
         match self {
@@ -66,7 +82,7 @@ impl Routine {
                 let verb = match op {
                     BinaryOp::FAdd => "add",
                     BinaryOp::FSub => "sub",
-                    BinaryOp::FMul => "mul",
+                    BinaryOp::FMul | BinaryOp::Mul => "mul",
                     BinaryOp::FDiv | BinaryOp::SDiv => "div",
                     BinaryOp::UDiv => "udiv",
                     BinaryOp::SRem => "mod",
@@ -95,7 +111,30 @@ impl Routine {
             }
             Routine::Extend { from: Mode(from), to: Mode(to) } => format!("__extend{from}{to}2"),
             Routine::Round { from: Mode(from), to: Mode(to) } => format!("__trunc{from}{to}2"),
+            Routine::SquareRoot(ty) => if ty == Type::F32 { "sqrtf" } else { "sqrt" }.into(),
+            Routine::Atomic(op, size) => {
+                let verb = match op {
+                    AtomicOp::Load => "load",
+                    AtomicOp::Store => "store",
+                    AtomicOp::Swap => "exchange",
+                    AtomicOp::CompareSwap => "compare_exchange",
+                    AtomicOp::Add => "fetch_add",
+                    AtomicOp::Sub => "fetch_sub",
+                    AtomicOp::And => "fetch_and",
+                    AtomicOp::Nand => "fetch_nand",
+                    AtomicOp::Or => "fetch_or",
+                    AtomicOp::Xor => "fetch_xor",
+                };
+                format!("__atomic_{verb}_{size}")
+            }
         }
+    }
+
+    /// Whether some routine of libgcc or libatomic may have this name.
+    pub fn may_be_named(name: &str) -> bool {
+        let stem = name.trim_end_matches(['2', '3']);
+        let has_mode = ["si", "di", "ti", "sf", "df"].iter().any(|mode| stem.ends_with(mode));
+        name.starts_with("__") && has_mode || name.starts_with("__atomic_")
     }
 }
 
@@ -110,7 +149,10 @@ impl Routines {
             let name = routine.name().into();
             let known = module.symbols.ids().find(|&id| module.symbols[id].name == name);
             known.unwrap_or_else(|| {
-                let (purity, callbacks) = (Purity::Const, Callbacks::None);
+                let (purity, callbacks) = match routine {
+                    Routine::Atomic(..) | Routine::SquareRoot(_) => Default::default(),
+                    _ => (Purity::Const, Callbacks::None),
+                };
                 module.symbols.push(Symbol {
                     name,
                     kind: SymbolKind::Function,

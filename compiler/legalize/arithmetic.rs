@@ -12,7 +12,12 @@ impl Legalizer<'_> {
             }
             Op::Binary { op: BinaryOp::RotateLeft, ty, lhs, rhs, .. } => self.rotate(ty, lhs, rhs),
             Op::Unary { op: UnaryOp::CountOnes, ty, value } => self.count_ones(ty, value),
-            Op::Unary { op: UnaryOp::LeadingZeros, ty, value } => self.leading_zeros(ty, value),
+            Op::Unary { op: UnaryOp::LeadingZeros, ty, value } => {
+                match self.machine.register_bits.min(self.machine.features.float_bits) {
+                    64 => self.leading_zeros(ty, value),
+                    _ => self.leading_zeros_without_floats(ty, value),
+                }
+            }
             Op::Unary { op: UnaryOp::TrailingZeros, ty, value } => {
                 let below = self.code.immediate(Add, ty, value, -1);
                 let clear = self.code.immediate(Xor, ty, value, -1);
@@ -42,7 +47,7 @@ impl Legalizer<'_> {
         self.code.binary(Or, ty, high, low)
     }
 
-    /// Sums neighbouring fields of 1, 2 and 4 bits, and then all bytes by one multiplication.
+    /// Sums neighbouring fields of 1, 2 and 4 bits, and then all bytes into the highest.
     fn count_ones(&mut self, ty: Type, value: Operand) -> Operand {
         const BYTES: i64 = 0x0101_0101_0101_0101;
         let odd = self.code.immediate(UShr, ty, value, 1);
@@ -55,7 +60,13 @@ impl Legalizer<'_> {
         let high = self.code.immediate(UShr, ty, nibbles, 4);
         let bytes = self.code.binary(Add, ty, nibbles, high);
         let bytes = self.code.immediate(And, ty, bytes, 0x0f * BYTES);
-        let sums = self.code.immediate(Mul, ty, bytes, BYTES);
+        let sums = match self.machine.features.multiply {
+            true => self.code.immediate(Mul, ty, bytes, BYTES),
+            false => (3..ty.bits().ilog2()).fold(bytes, |sums, step| {
+                let lower = self.code.immediate(Shl, ty, sums, 1 << step);
+                self.code.binary(Add, ty, sums, lower)
+            }),
+        };
         self.code.immediate(UShr, ty, sums, i64::from(ty.bits() - 8))
     }
 
@@ -90,6 +101,16 @@ impl Legalizer<'_> {
             exponent = self.code.convert(Conversion::Truncate, Type::I64, ty, exponent);
         }
         self.code.binary(Sub, ty, most, exponent)
+    }
+
+    /// Copies the highest one into all bits below it, and counts the others.
+    fn leading_zeros_without_floats(&mut self, ty: Type, value: Operand) -> Operand {
+        let filled = (0..ty.bits().ilog2()).fold(value, |filled, step| {
+            let lower = self.code.immediate(UShr, ty, filled, 1 << step);
+            self.code.binary(Or, ty, filled, lower)
+        });
+        let value = self.code.immediate(Xor, ty, filled, -1);
+        self.pure(Op::Unary { op: UnaryOp::CountOnes, ty, value })
     }
 
     /// Exchanges neighbouring bytes, then pairs of bytes, and so on up to the two halves.

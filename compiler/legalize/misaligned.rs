@@ -2,7 +2,9 @@
 
 use super::Legalizer;
 use super::transfer::accesses;
-use crate::ir::{Access, BinaryOp, Builder, Conversion, MemType, Operand, Type, UnaryOp, align_at};
+use crate::ir::{
+    Access, BinaryOp, Builder, Conversion, MemType, Operand, Slot, Type, UnaryOp, align_at,
+};
 
 /// Some bytes of memory, at an address with an offset.
 #[derive(Clone, Copy)]
@@ -19,6 +21,13 @@ impl Bytes {
     pub fn within(address: Operand, align: u32, offset: u32, size: u32) -> Self {
         let align = align_at(align, offset.into());
         Bytes { address, offset: offset as i32, size, align, volatile: false }
+    }
+
+    /// Each with its place among these bytes.
+    fn halves(self) -> [(i32, Bytes); 2] {
+        let size = self.size / 2;
+        let half = Bytes { size, align: self.align.min(size), ..self };
+        [0, size as i32].map(|at| (at, Bytes { offset: self.offset + at, ..half }))
     }
 
     fn access(self, at: i32, ty: MemType) -> Access {
@@ -54,7 +63,7 @@ impl Legalizer<'_> {
     ) -> u32 {
         if let (Operand::Slot(slot, _), true) = (address, self.machine.strict_align) {
             let own = &mut self.code.function.slots[slot].align;
-            *own = size.clamp(1, 8).next_power_of_two().max(*own);
+            *own = size.clamp(1, self.machine.abi.stack_align.min(8)).next_power_of_two().max(*own);
         }
         self.widest_access(address, offset, align)
     }
@@ -95,11 +104,25 @@ impl Legalizer<'_> {
     }
 }
 
+/// A float that is wider than any integer is put together in memory.
+fn aligned_copy(code: &mut Builder, ty: Type) -> Operand {
+    let slot = Slot { size: ty.size().into(), align: ty.size(), local: None };
+    Operand::Slot(code.function.slots.push(slot), 0)
+}
+
 /// Reads the bytes into the low end of a `ty`, at most `unit` at a time, and touches no other.
 pub fn load_bytes(code: &mut Builder, ty: Type, bytes: Bytes, unit: u32) -> Operand {
     let Bytes { address, offset, size, .. } = bytes;
     if size == ty.size() && size <= unit {
         return code.load(bytes.access(0, ty.into()), address, offset);
+    }
+    if ty.bits() > code.function.address_type.bits() {
+        let (aligned, word) = (aligned_copy(code, ty), code.function.address_type);
+        for (at, half) in bytes.halves() {
+            let value = load_bytes(code, word, half, unit);
+            code.store(word, aligned, at, value);
+        }
+        return code.load(ty, aligned, 0);
     }
     let (integer, mut whole) = (Type::integer(ty.bits()), None);
     for (at, narrow) in accesses(size, unit.min(4)) {
@@ -120,6 +143,15 @@ pub fn store_bytes(code: &mut Builder, ty: Type, bytes: Bytes, unit: u32, value:
     let Bytes { address, offset, size, .. } = bytes;
     if size == ty.size() && size <= unit {
         return code.store(bytes.access(0, ty.into()), address, offset, value);
+    }
+    if ty.bits() > code.function.address_type.bits() {
+        let (aligned, word) = (aligned_copy(code, ty), code.function.address_type);
+        code.store(ty, aligned, 0, value);
+        for (at, half) in bytes.halves() {
+            let value = code.load(word, aligned, at);
+            store_bytes(code, word, half, unit, value);
+        }
+        return;
     }
     let integer = Type::integer(ty.bits());
     let bits = code.reinterpret(ty, integer, value);

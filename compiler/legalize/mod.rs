@@ -7,23 +7,29 @@
 //! - no access is misaligned, if the machine forbids that;
 //! - a copy or a fill remains only where the machine moves blocks, and then in whole blocks.
 //!
-//! It keeps SSA form if there is one, and may add phis even if there is none. Integers that are
-//! wider than a register are gone long before: see `wide`.
+//! It keeps SSA form if there is one, and may add phis even if there is none.
+//!
+//! What becomes a call or changes a type is rewritten earlier, a module at a time, so that the
+//! optimizer can clean up: see `floats`, `wide` and `words`.
 
 mod arithmetic;
 mod atomic;
+mod floats;
 mod misaligned;
+mod rewrite;
 mod transfer;
 mod wide;
+mod words;
 
 pub use misaligned::{Bytes, load_bytes, store_bytes};
 pub use transfer::{MAX_IN_A_ROW, fits_in_a_row};
 pub use wide::split as split_wide_integers;
+pub use words::call_routines;
 
 use crate::arch::Machine;
 use crate::index::IndexVec;
 use crate::ir::{
-    BinaryOp, BlockId, Builder, Conversion, Function, Inst, MemType, Op, Operand, SymbolId,
+    BinaryOp, BlockId, Builder, Conversion, Function, Inst, MemType, Module, Op, Operand, SymbolId,
     Terminator, UnaryOp,
 };
 use transfer::Source;
@@ -35,6 +41,22 @@ struct Legalizer<'a> {
     code: Builder<'a>,
     machine: &'a Machine,
     symbol_aligns: &'a SymbolAligns,
+}
+
+/// Whether the machine has all that the optimizer's IR does, so that no routine stands in.
+pub fn is_complete(machine: &Machine) -> bool {
+    let features = &machine.features;
+    machine.register_bits == 64
+        && machine.abi.float_bits == 64
+        && features.divide
+        && features.atomics
+}
+
+/// Leaves only the types that a register holds. Gives the functions that changed.
+pub fn narrow_types(module: &mut Module) -> Vec<SymbolId> {
+    let mut changed = floats::soften(module);
+    changed.extend(wide::split(module));
+    changed
 }
 
 pub fn run(function: &mut Function, machine: &Machine, symbol_aligns: &SymbolAligns) {
@@ -60,7 +82,9 @@ impl Legalizer<'_> {
     fn is_plainly_legal(&self, op: &Op) -> bool {
         let features = &self.machine.features;
         match *op {
-            Op::Select(_) => features.conditional_move,
+            Op::Select(ref select) => {
+                features.conditional_move || features.min_max && select.extreme().is_some()
+            }
             Op::Binary { op: BinaryOp::RotateLeft, .. } => features.rotate,
             Op::Unary { op: UnaryOp::SwapBytes, .. } => features.swap_bytes,
             Op::Unary { op: UnaryOp::CountOnes, .. } => features.count_ones,

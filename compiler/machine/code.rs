@@ -18,6 +18,8 @@ pub struct FunctionCode {
     pub pool_section: DataSection,
     /// Some call reaches its target only if the module is small.
     pub has_short_calls: bool,
+    /// The registers that it changes within the sequences that instructions are encoded as.
+    pub scratch: super::RegSet,
     /// How to find the caller's frame, by ascending offset.
     pub unwind: Vec<(u32, UnwindStep)>,
     /// The origin of the code from each offset on. Empty unless debug information is asked for.

@@ -7,11 +7,10 @@
 use smallvec::SmallVec;
 
 use super::code::UnwindStep;
-use super::{Function, Instruction, Op, Reg, RegSet, RegisterFile, SlotKind};
+use super::{Class, Function, Instruction, Op, Reg, RegSet, RegisterFile, SlotKind};
+use crate::arch::Machine;
 use crate::index::IndexVec;
-use crate::ir::SlotId;
-
-pub const STACK_ALIGN: u64 = 16;
+use crate::ir::{Privilege, SlotId};
 
 /// What a target's frames have in common.
 #[derive(Debug)]
@@ -28,7 +27,7 @@ pub struct FrameRules {
 pub struct Frame {
     /// From the stack pointer after the prologue up to the canonical frame address.
     pub size: u64,
-    /// Each with its offset from the canonical frame address, eight bytes apart and descending.
+    /// Each with its offset from the canonical frame address, descending.
     /// The link register comes first, and then the frame pointer of a dynamic frame.
     pub saved: SmallVec<[(Reg, i32); 16]>,
     /// The prologue sets the frame pointer, and the epilogue recovers the stack pointer from it.
@@ -38,6 +37,8 @@ pub struct Frame {
     pub pointer_depth: u32,
     /// A spill slot holds all of a vector register.
     pub spills_vectors: bool,
+    /// The function returns from a trap in this mode.
+    pub interrupt: Option<Privilege>,
     /// From the stack pointer after the prologue.
     offsets: IndexVec<SlotId, i64>,
     has_room: IndexVec<SlotId, bool>,
@@ -51,6 +52,7 @@ impl Frame {
     pub fn empty(registers: &'static RegisterFile, rules: &'static FrameRules) -> Self {
         Frame {
             spills_vectors: false,
+            interrupt: None,
             size: rules.pushed_by_call.into(),
             saved: SmallVec::new(),
             is_dynamic: false,
@@ -63,8 +65,15 @@ impl Frame {
         }
     }
 
-    /// Lays out the frame of an allocated function.
-    pub fn new<I: Instruction>(function: &Function<I>, rules: &'static FrameRules) -> Self {
+    /// Lays out the frame of an allocated function, which must leave the registers of `preserved`
+    /// as they were. It also changes those of `hidden`, which no operand shows.
+    pub fn new<I: Instruction>(
+        function: &Function<I>,
+        rules: &'static FrameRules,
+        machine: &Machine,
+        preserved: RegSet,
+        hidden: RegSet,
+    ) -> Self {
         let mut frame = Frame::empty(I::REGISTERS, rules);
         frame.spills_vectors = function.has_vectors;
         frame.is_dynamic = function.dynamic_frame;
@@ -72,7 +81,7 @@ impl Frame {
 
         let mut is_used: IndexVec<SlotId, _> =
             function.slots.iter().map(|slot| slot.kind == SlotKind::Variable).collect();
-        let (mut changed, mut calls) = (RegSet::EMPTY, false);
+        let (mut changed, mut calls) = (hidden, false);
         for inst in function.blocks.iter().flat_map(|block| &block.insts) {
             changed |= inst.op.writes() | inst.op.clobbers();
             calls |= matches!(inst.op, Op::Call(_));
@@ -101,9 +110,14 @@ impl Frame {
         frame.pointer_depth += top as u32 - rules.pushed_by_call;
         let link_register =
             rules.link_register.filter(|&reg| calls || frame.is_dynamic || changed.contains(reg));
-        let changed = (changed & I::REGISTERS.callee_saved) - frame_pointer.into_iter().collect();
+        let changed =
+            (changed & preserved) - frame_pointer.into_iter().chain(link_register).collect();
         for reg in link_register.into_iter().chain(frame_pointer).chain(changed.iter()) {
-            top += 8;
+            let size = match reg.class() {
+                Class::Int => machine.register_size(),
+                Class::Float => machine.features.float_bits / 8,
+            };
+            top = (top + u64::from(size)).next_multiple_of(size.into());
             frame.saved.push((reg, -(top as i32)));
         }
 
@@ -114,7 +128,7 @@ impl Frame {
             bottom += size.max(1);
         }
         if calls || bottom > 0 || top > frame.size {
-            frame.size = (top + bottom).next_multiple_of(STACK_ALIGN);
+            frame.size = (top + bottom).next_multiple_of(machine.abi.stack_align.into());
         }
         for (id, slot) in function.slots.entries() {
             if let SlotKind::Incoming(offset) = slot.kind {

@@ -31,6 +31,10 @@ pub struct Function<I> {
     pub returns_twice: bool,
     /// Some value fills a vector register, so such a register is spilled whole.
     pub has_vectors: bool,
+    /// The size of the widest other register that it uses.
+    pub spill_size: u32,
+    /// Registers of [`Instruction::REGISTERS`] that this machine lacks, or that must stay unused.
+    pub reserved: RegSet,
     pub debug: Option<Tracking>,
 }
 
@@ -100,6 +104,8 @@ impl<I: Instruction> Function<I> {
             dynamic_frame: false,
             returns_twice: false,
             has_vectors: false,
+            spill_size: 8,
+            reserved: RegSet::EMPTY,
             debug: None,
         }
     }
@@ -140,7 +146,7 @@ impl<I: Instruction> Function<I> {
 
     /// The registers that the allocator may hand out in this function.
     pub fn allocatable(&self) -> RegSet {
-        let mut regs = const { I::REGISTERS.allocatable() };
+        let mut regs = const { I::REGISTERS.allocatable() } - self.reserved;
         if self.dynamic_frame {
             regs.remove(I::REGISTERS.frame_pointer);
         }
@@ -148,8 +154,8 @@ impl<I: Instruction> Function<I> {
     }
 
     pub fn new_spill_slot(&mut self) -> SlotId {
-        let size = if self.has_vectors { 16 } else { 8 };
-        self.slots.push(Slot { size, align: 8, kind: SlotKind::Spill })
+        let size = if self.has_vectors { 16 } else { self.spill_size.into() };
+        self.slots.push(Slot { size, align: self.spill_size, kind: SlotKind::Spill })
     }
 
     /// The estimated runs of the edge to the successor at position `edge`.

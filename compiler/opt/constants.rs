@@ -81,12 +81,12 @@ impl<'m> ConstantData<'m> {
         let data = self.data[symbol].filter(|_| self.effects.exposure(symbol).constant)?;
         let start = u64::try_from(offset).ok()?;
         let end = Some(start + u64::from(ty.size())).filter(|&end| end <= data.size)?;
-        let first = data.chunks.partition_point(|chunk| chunk.end() <= start);
+        let first = data.chunks.partition_point(|chunk| chunk.end(&self.module.machine) <= start);
         let (mut bytes, is_address) = ([0; 8], ty == self.module.address_type().into());
         for chunk in data.chunks[first..].iter().take_while(|chunk| chunk.offset < end) {
             match chunk.content {
                 Content::Bytes(ref content) => {
-                    for at in start.max(chunk.offset)..end.min(chunk.end()) {
+                    for at in start.max(chunk.offset)..end.min(chunk.end(&self.module.machine)) {
                         bytes[(at - start) as usize] = content[(at - chunk.offset) as usize];
                     }
                 }

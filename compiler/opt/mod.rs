@@ -29,11 +29,15 @@ mod tests;
 mod thread;
 mod unused_symbols;
 
+use rustc_hash::FxHashSet;
+
 use crate::analysis::{Callee, Effects, MAX_SUMMARY_GLOBALS};
 use crate::index::IndexVec;
 use crate::ir::decision::{Decision, PassRemark};
+use crate::ir::text::Printer;
+use crate::ir::verify::verify_function;
 use crate::ir::{CodeOptions, Function, Inlining, Level, Module, Observer, Op};
-use crate::parallel;
+use crate::{legalize, parallel};
 use constants::ConstantData;
 use context::{Context, FlowGraph, Program};
 use inline::Candidates;
@@ -41,6 +45,8 @@ use library::Library;
 use pipeline::Step;
 
 const EFFECTS: &str = "effects";
+const NARROW: &str = "narrow";
+const ROUTINES: &str = "routines";
 /// What an internal error names in place of a function.
 const MODULE: &str = "the module";
 
@@ -89,8 +95,47 @@ pub fn optimize(module: &mut Module, options: &Options, observer: &Observer) {
     }
 }
 
+/// Rewrites the types and the arithmetic that the machine lacks, and cleans up after that.
+pub fn fit_to_machine(module: &mut Module, options: &Options, observer: &Observer) {
+    if legalize::is_complete(&module.machine) {
+        return;
+    }
+    forget_tail_calls(module);
+    let changed = observer.run(NARROW, MODULE, || legalize::narrow_types(module));
+    let changed: FxHashSet<_> = changed.into_iter().collect();
+    let clean_up = |module: &mut Module, steps, is_wanted: &(dyn Fn(&Function) -> bool + Sync)| {
+        run_on_some(steps, module, options, Library::default(), observer, is_wanted)
+    };
+    show_and_check(NARROW, module, observer);
+    if options.level > Level::O0 && !changed.is_empty() {
+        let steps = if options.level == Level::O1 { pipeline::O1 } else { pipeline::O2_NARROWED };
+        clean_up(module, steps, &|function| changed.contains(&function.symbol));
+    }
+    observer.run(ROUTINES, MODULE, || legalize::call_routines(module, &options.code));
+    show_and_check(ROUTINES, module, observer);
+    if options.level == Level::O2 {
+        clean_up(module, pipeline::O2_FITTED, &|_| true);
+    }
+}
+
+fn show_and_check(pass: &'static str, module: &Module, observer: &Observer) {
+    for function in &module.functions {
+        observer.dump(pass, function.symbol, || Printer::new(module, function).listing());
+        if observer.verify
+            && let Err(fault) = verify_function(module, function)
+        {
+            panic!(
+                "`{pass}` left invalid IR in `{}`: {}",
+                module.name(function.symbol),
+                fault.message
+            );
+        }
+    }
+}
+
 pub fn pass_names() -> Vec<&'static str> {
-    [arguments::NAME].into_iter().chain(pipeline::passes().iter().map(|pass| pass.name)).collect()
+    let passes = pipeline::passes().into_iter().map(|pass| pass.name);
+    [arguments::NAME].into_iter().chain(passes).chain([NARROW, ROUTINES]).collect()
 }
 
 /// IR text may come with marks that no longer hold once its calls have moved.
@@ -128,6 +173,17 @@ fn run_on_each(
     library: Library,
     observer: &Observer,
 ) {
+    run_on_some(steps, module, options, library, observer, &|_| true);
+}
+
+fn run_on_some(
+    steps: &[Step],
+    module: &mut Module,
+    options: &Options,
+    library: Library,
+    observer: &Observer,
+    is_wanted: &(dyn Fn(&Function) -> bool + Sync),
+) {
     let effects = &analyse(module, options, observer);
     if options.level == Level::O2 {
         debug::forget_unread_globals(module, effects);
@@ -137,7 +193,9 @@ fn run_on_each(
     let program =
         Program { module, options, observer, effects, constants, library, candidates: None };
     module.functions = parallel::map(functions, Function::size, |mut function| {
-        pipeline::run(steps, &mut function, &program);
+        if is_wanted(&function) {
+            pipeline::run(steps, &mut function, &program);
+        }
         function
     });
 }

@@ -136,6 +136,19 @@ pub const O2_LATE: &[Step] = &[
     Run(TAIL_CALLS), // Nothing may move once a call is marked.
 ];
 
+/// Runs where integers were split or floats became calls. Many halves are constant or unused.
+pub const O2_NARROWED: &[Step] = &[
+    Run(FINISH),
+    Run(CSE),
+    Run(FINISH),
+    Run(DEAD_CODE),
+    IfLoops(&[Run(HOIST)]),
+    Run(CONTROL_FLOW),
+];
+
+/// Runs last on a machine that needs routines, since those too may be called by a jump.
+pub const O2_FITTED: &[Step] = &[Run(TAIL_CALLS)];
+
 /// Each pass once, in the order of first use.
 pub fn passes() -> Vec<Pass> {
     fn gather(steps: &[Step], all: &mut Vec<Pass>) {

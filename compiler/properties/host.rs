@@ -73,7 +73,7 @@ done:
 }";
 
 fn support(arch: Arch) -> Module {
-    let (write, exit) = if arch == Arch::Riscv64 { ("64", "94") } else { ("1", "231") };
+    let (write, exit) = if arch == Arch::Riscv { ("64", "94") } else { ("1", "231") };
     parse_for_test(&SUPPORT.replace("WRITE", write).replace("EXIT", exit)).on(arch)
 }
 
@@ -157,7 +157,7 @@ fn run(arch: Arch, executable: &[u8]) -> Verdict<Vec<i64>> {
     let path = folder.path().join("random");
     let mut command = Command::new("sh");
     command.args(["-c", "ulimit -c 0; ulimit -t 2; exec \"$@\"", "sh"]);
-    let name = if arch == Arch::Riscv64 { "riscv64" } else { "x86_64" };
+    let name = if arch == Arch::Riscv { "riscv64" } else { "x86_64" };
     if name != std::env::consts::ARCH {
         command.arg(format!("qemu-{name}"));
     }

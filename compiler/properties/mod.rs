@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 use crate::ir::text::parse_for_test;
 use crate::ir::{Arch, InternalError, Module};
 
-const ARCHES: [Arch; 2] = [Arch::Riscv64, Arch::X86_64];
+const ARCHES: [Arch; 2] = [Arch::Riscv, Arch::X86_64];
 
 /// A campaign stops after this many failures, since shrinking them is slow.
 const MAX_FAILURES: usize = 3;

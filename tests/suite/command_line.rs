@@ -223,7 +223,7 @@ fn completions_offer_flags_and_values() {
     };
     assert_eq!(complete("--ver", "kempe"), "--verify --version\n");
     assert_eq!(complete("x", "--target"), "x86_64 x86_64-linux-gnu\n");
-    assert_eq!(complete("r", "kempe"), "run rare.c\n");
+    assert_eq!(complete("r", "kempe"), "run ranlib rare.c\n");
     scratch.quietly("kempe --completions zsh | zsh -n");
     let script = "kempe --completions fish | source; complete -C \"kempe --target x86_64-\"";
     let offered = scratch.quietly(&format!("HOME=$PWD fish --no-config -c '{script}'"));

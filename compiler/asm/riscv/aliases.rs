@@ -3,8 +3,8 @@
 //! Beyond the table's letters, `U` is a float register for both rs1 and rs2, `1` is a
 //! `%tprel_add`, and `A` and `B` are the symbol of a load and of a store.
 
-use crate::codegen::riscv64::opcode::Opcode::{self, *};
-use crate::codegen::riscv64::opcode::Row;
+use crate::codegen::riscv::opcode::Opcode::{self, *};
+use crate::codegen::riscv::opcode::Row;
 
 const LINKS: u32 = 1 << 7;
 const FROM_RA: u32 = 1 << 15;

@@ -8,12 +8,12 @@ use crate::asm::assembler::Assembler;
 use crate::asm::cursor::Cursor;
 use crate::asm::expression::fits_signed;
 use crate::asm::fixups::Field;
-use crate::codegen::riscv64::encode::{
+use crate::codegen::riscv::encode::{
     C_NOP, ci_type, compress_access, compress_binary, compress_immediate,
 };
-use crate::codegen::riscv64::opcode::Opcode::{self, *};
-use crate::codegen::riscv64::opcode::{Extension, ROWS, Row, Widths};
-use crate::codegen::riscv64::registers::{RA, SP, ZERO};
+use crate::codegen::riscv::opcode::Opcode::{self, *};
+use crate::codegen::riscv::opcode::{Extension, ROWS, Row, Widths};
+use crate::codegen::riscv::registers::{RA, SP, ZERO};
 use crate::machine::Reg;
 
 /// GNU as leaves some spellings at four bytes, and code that counts its bytes relies on that.
@@ -40,12 +40,10 @@ pub fn compress(op: Opcode, word: u32, bits: u32) -> Option<u16> {
         Jalr if value == 0 && lhs != ZERO && matches!(dest, ZERO | RA) => {
             0x8002 | u32::from(dest.number()) << 12 | u32::from(lhs.number()) << 7
         }
-        Sw | Sd | Fsd => compress_access(op, rhs, lhs, store_offset)?,
-        Fld => compress_access(op, dest, lhs, value)?,
-        Fsw if bits == 32 => compress_access(Sw, rhs, lhs, store_offset)? | 0x2000,
-        Flw if bits == 32 => compress_access(Lw, dest, lhs, value)? | 0x2000,
+        Sw | Sd | Fsw | Fsd => compress_access(op, rhs, lhs, store_offset, bits)?,
+        Flw | Fld => compress_access(op, dest, lhs, value, bits)?,
         _ if dest == ZERO => return None,
-        Lw | Ld => compress_access(op, dest, lhs, value)?,
+        Lw | Ld => compress_access(op, dest, lhs, value, bits)?,
         Lui => {
             let upper = i64::from(word as i32 >> 12);
             let is_short = upper != 0 && fits_signed(upper, 6) && dest != SP;

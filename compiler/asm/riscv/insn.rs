@@ -5,7 +5,7 @@ use super::operands::{RD, RS1, RS2};
 use crate::asm::Parsed;
 use crate::asm::assembler::Assembler;
 use crate::asm::cursor::Cursor;
-use crate::codegen::riscv64::encode::JAL;
+use crate::codegen::riscv::encode::JAL;
 use crate::machine::Class;
 
 /// The major opcodes, by bits 2 to 6.

@@ -1,131 +1,18 @@
-//! Which extensions are enabled: ISA strings, `.option` and `.attribute`.
+//! Which extensions are enabled: `.option` and `.attribute`.
 
 use std::collections::BTreeMap;
 
 use object::elf;
 
+use crate::arch::riscv::Extension::C;
+use crate::arch::riscv::{Isa, header_flags};
 use crate::asm::assembler::Assembler;
 use crate::asm::cursor::Cursor;
 use crate::asm::data::leb128;
 use crate::asm::fixups::Field;
 use crate::asm::{Options, Parsed};
-use crate::codegen::riscv64::opcode::Extension::{self, *};
 
 const TAG_ARCH: i64 = 5;
-/// The order of the single letters, which also orders the extensions that start with `z`.
-const CANONICAL: &str = "eimafdqlcbkjtpvnh";
-
-#[derive(Clone, Default)]
-pub struct Isa {
-    /// The width of a register.
-    pub bits: u32,
-    /// Each name with its version.
-    names: BTreeMap<String, String>,
-    /// Those of them that the table knows, as a set of bits.
-    known: u32,
-}
-
-impl Isa {
-    #[inline]
-    pub fn has(&self, extension: Extension) -> bool {
-        self.known >> extension as u32 & 1 != 0
-    }
-
-    #[inline]
-    pub fn registers(&self) -> u8 {
-        if self.known >> 31 != 0 { 16 } else { 32 }
-    }
-
-    fn parse(text: &str) -> Parsed<Isa> {
-        let (bits, rest) = match text.split_at_checked(4) {
-            Some(("rv32", rest)) if rest.starts_with(['i', 'e', 'g']) => (32, rest),
-            Some(("rv64", rest)) if rest.starts_with(['i', 'e', 'g']) => (64, rest),
-            _ => return Err(format!("`{text}` does not start with `rv32` or `rv64` and a base")),
-        };
-        let mut isa = Isa { bits, ..Isa::default() };
-        rest.split('_').try_for_each(|part| isa.enable(part)).map(|()| isa)
-    }
-
-    /// Takes single letters and then perhaps a longer name, each with or without a version.
-    fn enable(&mut self, mut text: &str) -> Parsed {
-        while let Some(first) = text.chars().next() {
-            let is_long = "zsx".contains(first);
-            if !is_long && first != 'g' && !CANONICAL.contains(first)
-                || !text.bytes().all(|byte| byte.is_ascii_alphanumeric())
-            {
-                return Err(format!("`{text}` is not an extension"));
-            }
-            let ends_name = |&at: &usize| at + version_length(&text[at..]) == text.len();
-            let length =
-                if is_long { (1..text.len()).find(ends_name).unwrap_or(text.len()) } else { 1 };
-            let (name, rest) = text.split_at(length);
-            let (version, rest) = rest.split_at(version_length(rest));
-            self.insert(name, version);
-            text = rest;
-        }
-        Ok(())
-    }
-
-    fn insert(&mut self, name: &str, version: &str) {
-        let (usual, implied): (_, &[&str]) = match name {
-            "g" => ("", &["i", "m", "a", "d", "zifencei"]),
-            "b" => ("", &["zba", "zbb", "zbs"]),
-            "i" | "a" => ("2p1", &[]),
-            "f" => ("2p2", &["zicsr"]),
-            "d" => ("2p2", &["f"]),
-            "e" | "m" | "c" | "zicsr" | "zifencei" | "zihintpause" => ("2p0", &[]),
-            _ => ("1p0", &[]),
-        };
-        implied.iter().for_each(|name| self.insert(name, ""));
-        if !usual.is_empty() {
-            let known = self.names.entry(name.into()).or_insert_with(|| usual.into());
-            match version {
-                "" => {}
-                _ if version.contains('p') => *known = version.into(),
-                major => *known = format!("{major}p0"),
-            }
-        }
-        self.update();
-    }
-
-    fn update(&mut self) {
-        #[rustfmt::skip]
-        let table = [
-            ("m", M), ("m", Zmmul), ("zmmul", Zmmul), ("a", A), ("f", F), ("d", D), ("c", C),
-            ("zba", Zba), ("zbb", Zbb), ("zbs", Zbs),
-        ];
-        let base = 1 << I as u32 | u32::from(self.names.contains_key("e")) << 31;
-        let enabled = table.into_iter().filter(|(name, _)| self.names.contains_key(*name));
-        self.known = enabled.fold(base, |known, (_, extension)| known | 1 << extension as u32);
-    }
-
-    fn disable(&mut self, name: &str) {
-        self.names.remove(name);
-        self.update();
-    }
-
-    fn text(&self) -> String {
-        let mut names: Vec<_> = self.names.iter().collect();
-        names.sort_by_key(|(name, _)| match *name.as_bytes() {
-            [letter] => (0, CANONICAL.find(letter as char)),
-            [b'z', letter, ..] => (1, CANONICAL.find(letter as char)),
-            _ => (2, None),
-        });
-        let parts: Vec<_> =
-            names.iter().map(|(name, version)| format!("{name}{version}")).collect();
-        format!("rv{}{}", self.bits, parts.join("_"))
-    }
-}
-
-/// The length of the `2` or `2p1` that `text` starts with.
-fn version_length(text: &str) -> usize {
-    let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
-    let major = digits(text);
-    match text[major..].strip_prefix('p').map(digits) {
-        Some(minor @ 1..) if major > 0 => major + 1 + minor,
-        _ => major,
-    }
-}
 
 #[derive(Default)]
 pub struct State {
@@ -142,8 +29,7 @@ pub struct State {
 
 impl State {
     pub fn new(options: &Options) -> Self {
-        let mut isa = Isa { bits: options.machine.register_bits, ..Isa::default() };
-        ["g", "c"].into_iter().for_each(|name| isa.insert(name, ""));
+        let isa = options.machine.isa();
         State { stated: isa.clone(), isa, is_pic: options.pic, ..State::default() }
     }
 }
@@ -238,7 +124,7 @@ impl Assembler<'_> {
     /// Adds `.riscv.attributes`, and gives the flags of the ELF header.
     pub fn finish_riscv(&mut self) -> elf::FileFlags {
         let state = &mut self.riscv;
-        state.attributes.insert(TAG_ARCH, [state.stated.text().as_bytes(), &[0]].concat());
+        state.attributes.insert(TAG_ARCH, [state.stated.to_string().as_bytes(), &[0]].concat());
         let pairs =
             state.attributes.iter().map(|(&tag, value)| [&leb128(tag, false), &value[..]].concat());
         let pairs = pairs.collect::<Vec<_>>().concat();
@@ -248,7 +134,6 @@ impl Assembler<'_> {
         section.attributes.kind = elf::SHT_RISCV_ATTRIBUTES;
         section.bytes = [&b"A"[..], &length(15), b"riscv\0\x01", &length(5), &pairs].concat();
         let is_compressed = state.has_compressed || state.stated.has(C);
-        let compressed = if is_compressed { elf::EF_RISCV_RVC.0 } else { 0 };
-        elf::FileFlags(elf::EF_RISCV_FLOAT_ABI_DOUBLE.0 | compressed)
+        header_flags(&self.options.machine.abi, is_compressed)
     }
 }

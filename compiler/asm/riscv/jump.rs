@@ -9,8 +9,8 @@ use crate::arch::riscv::{B_TYPE, CB_TYPE, CJ_TYPE, J_TYPE, Runs, S_TYPE, scatter
 use crate::asm::Parsed;
 use crate::asm::expression::fits_signed;
 use crate::asm::fixups::Field;
-use crate::codegen::riscv64::encode::{C_NOP, JAL};
-use crate::codegen::riscv64::opcode::Opcode;
+use crate::codegen::riscv::encode::{C_NOP, JAL};
+use crate::codegen::riscv::opcode::Opcode;
 
 /// The bit that turns a branch, and a compressed one, into its opposite.
 const OPPOSITE: (u32, u16) = (1 << 12, 1 << 13);

@@ -23,7 +23,7 @@ use super::cursor::Cursor;
 use super::expression::Value;
 use super::fixups::Field;
 use super::{Parsed, layout};
-use crate::codegen::riscv64::opcode::{AMO, Extension, Opcode, ROWS, Row, Widths};
+use crate::codegen::riscv::opcode::{AMO, Extension, Opcode, ROWS, Row, Widths};
 pub use isa::State;
 pub use jump::{Jump, pad, patch};
 pub use operands::dwarf_register;

@@ -11,8 +11,8 @@ use crate::asm::Parsed;
 use crate::asm::assembler::Assembler;
 use crate::asm::cursor::Cursor;
 use crate::asm::expression::{Value, within};
-use crate::codegen::riscv64::opcode::DYNAMIC;
-use crate::codegen::riscv64::registers::{FP, name};
+use crate::codegen::riscv::opcode::DYNAMIC;
+use crate::codegen::riscv::registers::{FP, name};
 use crate::machine::{Class, Reg};
 
 pub const RD: u32 = 7;

@@ -9,8 +9,8 @@ use crate::asm::assembler::Assembler;
 use crate::asm::cursor::Cursor;
 use crate::asm::expression::{Value, fits_signed};
 use crate::asm::fixups::Field;
-use crate::codegen::riscv64::opcode::Opcode::{self, *};
-use crate::codegen::riscv64::opcode::{Extension, Widths};
+use crate::codegen::riscv::opcode::Opcode::{self, *};
+use crate::codegen::riscv::opcode::{Extension, Widths};
 use crate::machine::Class;
 
 const RA: u32 = 1;

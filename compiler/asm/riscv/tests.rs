@@ -1,9 +1,9 @@
 //! Every form of the tables against GNU as.
 
 use super::{FORMS, csr};
-use crate::arch::Arch::Riscv64;
+use crate::arch::Arch::Riscv;
 use crate::asm::tests::{compare, compare_all, product};
-use crate::codegen::riscv64::opcode::Widths;
+use crate::codegen::riscv::opcode::Widths;
 
 const COMPRESSED: &str = ".option norelax; .option arch, rv64gc_zba_zbb_zbs_zihintpause";
 const PLAIN: &str = ".option norelax; .option arch, rv64g";
@@ -52,16 +52,16 @@ fn every_form_of_the_tables() {
         !["ra", "sp", "a0", "x15"].iter().any(|reg| *it == format!("add {reg},{reg},0"))
     });
     all.sort();
-    assert_eq!(compare(Riscv64, COMPRESSED, &all, 19_000), [""; 0]);
+    assert_eq!(compare(Riscv, COMPRESSED, &all, 19_000), [""; 0]);
     let some: Vec<_> = all.into_iter().step_by(7).filter(|it| !it.starts_with("pause")).collect();
-    assert_eq!(compare(Riscv64, PLAIN, &some, 2_000), [""; 0]);
+    assert_eq!(compare(Riscv, PLAIN, &some, 2_000), [""; 0]);
 }
 
 #[test]
 fn every_named_control_register() {
     let reads: Vec<_> = csr::names().map(|name| format!("csrr a0, {name}")).collect();
     // GNU as warns of none, and has forgotten only the old names.
-    let forgotten = compare(Riscv64, PLAIN, &reads, 80);
+    let forgotten = compare(Riscv, PLAIN, &reads, 80);
     assert!(forgotten.iter().all(|it| it.ends_with("badaddr") || it.ends_with("sptbr")));
 }
 
@@ -71,7 +71,7 @@ fn constants() {
     let shifted = (0..64).flat_map(|shift| seeds.map(|seed| seed << shift));
     let values = shifted.flat_map(|value| [value, value.wrapping_sub(1), !value]);
     let loads: Vec<_> = values.map(|value| format!("li a0, {value}")).collect();
-    compare(Riscv64, COMPRESSED, &loads, loads.len());
+    compare(Riscv, COMPRESSED, &loads, loads.len());
 }
 
 #[test]
@@ -89,8 +89,8 @@ fn sequences_and_spelled_instructions() {
         .insn i LOAD, 2, a0, 4(t1) ¦ .insn s STORE, 2, t0, -4(a1) ¦ .insn u LUI, t0, 0xfff
         .insn b BRANCH, 1, a0, a1, . ¦ .insn j JAL, a0, . ¦ .insn 0x13 ¦ .insn 4, 0x100073
     ";
-    compare_all(Riscv64, PLAIN, text);
-    compare_all(Riscv64, ".option norelax; .option arch, rv64gc", text);
+    compare_all(Riscv, PLAIN, text);
+    compare_all(Riscv, ".option norelax; .option arch, rv64gc", text);
 }
 
 #[test]
@@ -105,5 +105,5 @@ fn compressed_by_name() {
         c.mv t0, t1 ¦ c.add t0, t1 ¦ c.jr t0 ¦ c.jalr t0 ¦ c.ebreak ¦ c.j .+8 ¦ c.beqz a0, .-8
         c.bnez a5, . ¦ .insn 2, 0x0001
     ";
-    compare_all(Riscv64, COMPRESSED, text);
+    compare_all(Riscv, COMPRESSED, text);
 }

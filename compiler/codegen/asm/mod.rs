@@ -14,7 +14,7 @@ pub use emit::emit;
 pub use select::{check_registers, needs_frame_pointer_register};
 
 use super::calls::Lowered;
-use crate::ir::{AsmOperandKind, Builder, Conversion, MemType, Module, Op, Type};
+use crate::ir::{AsmOperand, AsmOperandKind, Builder, Conversion, MemType, Module, Op, Type};
 use crate::machine::{Class, Reg, SlotKind};
 use crate::source::{Diagnostic, Span};
 use constraint::Constraint;
@@ -80,6 +80,16 @@ pub fn retype(lowered: &mut Lowered, module: &Module, dialect: &Dialect) -> Vec<
                 let classes: Vec<_> = (0..asm.operands.len())
                     .map(|at| Constraint::class_of(asm, at, dialect))
                     .collect();
+                let is_too_wide = |(operand, &class): (&AsmOperand, _)| match operand.kind {
+                    AsmOperandKind::Input(ty, _) | AsmOperandKind::Output(ty) => {
+                        class == Some(Class::Int) && ty.size() > module.machine.register_size()
+                    }
+                    AsmOperandKind::Memory { .. } => false,
+                };
+                if asm.operands.iter().zip(&classes).any(is_too_wide) {
+                    errors.push(error(inst.origin.span, "an operand is wider than its register"));
+                    continue;
+                }
                 let mut results = asm.results.iter_mut();
                 for (operand, class) in asm.operands.iter_mut().zip(classes) {
                     match &mut operand.kind {

@@ -231,6 +231,10 @@ pub fn check_registers<I: Instruction>(function: &Function<I>) -> impl Iterator<
         let frame_pointer = I::REGISTERS.frame_pointer;
         let message = if function.dynamic_frame && asm.names(frame_pointer) {
             format!("`{}` is this function's frame pointer", (I::REGISTERS.name)(frame_pointer))
+        } else if let Some(&(reg, _)) =
+            asm.registers.iter().find(|it| function.reserved.contains(it.0))
+        {
+            format!("`{}` cannot hold an operand on this machine", (I::REGISTERS.name)(reg))
         } else if Class::ALL
             .into_iter()
             .any(|class| !fits(asm, function.allocatable() & RegSet::of_class(class), class))

@@ -68,10 +68,10 @@ fn dense_prefix(cases: &[Case]) -> usize {
 }
 
 /// How many of the first cases bit tests would pay for: three for one target, or five for two.
-fn bit_test_prefix(cases: &[Case]) -> usize {
+fn bit_test_prefix(cases: &[Case], word: Type) -> usize {
     let mut targets: SmallVec<[BlockId; 4]> = SmallVec::new();
     let mut best = 0;
-    for count in (1..=cases.len()).take_while(|&count| span(&cases[..count]) < 64) {
+    for count in (1..=cases.len()).take_while(|&count| span(&cases[..count]) < word.bits().into()) {
         if !targets.contains(&cases[count - 1].target) {
             targets.push(cases[count - 1].target);
         }
@@ -85,11 +85,11 @@ fn bit_test_prefix(cases: &[Case]) -> usize {
     best
 }
 
-fn clusters(mut cases: &[Case], has_tables: bool) -> Vec<Cluster<'_>> {
+fn clusters(mut cases: &[Case], has_tables: bool, word: Type) -> Vec<Cluster<'_>> {
     let mut clusters = Vec::new();
     while !cases.is_empty() {
         let (table, bits) =
-            (if has_tables { dense_prefix(cases) } else { 0 }, bit_test_prefix(cases));
+            (if has_tables { dense_prefix(cases) } else { 0 }, bit_test_prefix(cases, word));
         let (run, rest) = cases.split_at(table.max(bits).max(1));
         clusters.push(match run {
             [case] => Cluster::Single(case),
@@ -132,7 +132,7 @@ impl SwitchLowering<'_> {
         if is_total && !cases.is_empty() {
             bounds = bounds_of(&cases);
         }
-        let clusters = clusters(&cases, self.has_tables);
+        let clusters = clusters(&cases, self.has_tables, self.word());
         let mut work = vec![(self.code.block, &clusters[..], bounds)];
         while let Some((block, clusters, (low, high))) = work.pop() {
             self.code.block = block;
@@ -196,7 +196,7 @@ impl SwitchLowering<'_> {
                 branch(&mut self.code, test, [case.target, otherwise], None);
             }
             Cluster::Bits(cases) => {
-                if low >= 0 && high < 64 {
+                if low >= 0 && high < self.word().bits().into() {
                     low = 0;
                 }
                 let index = self.checked_index(switch, low..=high, bounds, otherwise, None);
@@ -215,6 +215,10 @@ impl SwitchLowering<'_> {
                 self.table(cases, index, (low, high), default);
             }
         }
+    }
+
+    fn word(&self) -> Type {
+        self.code.function.address_type
     }
 
     fn rebase(&mut self, switch: &Switch, low: i64) -> Operand {
@@ -241,9 +245,9 @@ impl SwitchLowering<'_> {
             branch(&mut self.code, test, [within, otherwise], expect);
             self.code.block = within;
         }
-        match switch.ty {
-            Type::I64 => index,
-            narrow => self.code.convert(Conversion::SignExtend, narrow, Type::I64, index),
+        match (switch.ty, self.word()) {
+            (own, word) if own == word => index,
+            (narrow, word) => self.code.convert(Conversion::SignExtend, narrow, word, index),
         }
     }
 
@@ -256,11 +260,13 @@ impl SwitchLowering<'_> {
                 None => masks.push((case.target, bits)),
             }
         }
+        let word = self.word();
         for (at, &(target, mask)) in masks.iter().enumerate() {
             let next = if at + 1 < masks.len() { self.code.function.new_block() } else { default };
-            let shifted = self.code.binary(BinaryOp::UShr, Type::I64, Operand::Const(mask), index);
-            let bit = self.code.immediate(BinaryOp::And, Type::I64, shifted, 1);
-            branch(&mut self.code, compare(Cond::Ne, Type::I64, bit, 0), [target, next], None);
+            let shifted =
+                self.code.binary(BinaryOp::UShr, word, Operand::Const(word.normalize(mask)), index);
+            let bit = self.code.immediate(BinaryOp::And, word, shifted, 1);
+            branch(&mut self.code, compare(Cond::Ne, word, bit, 0), [target, next], None);
             if next != default {
                 self.code.block = next;
             }
@@ -282,7 +288,7 @@ impl SwitchLowering<'_> {
             entries.push(Case { low: next, high: high - low, target: default });
         }
         let default = entries[0].target;
-        let table = Switch { ty: Type::I64, value: index, cases: entries, default };
+        let table = Switch { ty: self.word(), value: index, cases: entries, default };
         self.code.terminate(Terminator::Switch(Box::new(table)));
     }
 }

@@ -4,8 +4,10 @@ use smallvec::SmallVec;
 
 use super::{CallLowering, result_parts};
 use crate::codegen::abi::{ArgLocation, ArgPart, Placement};
-use crate::ir::{AbiType, Arg, Function, LongFloat, Op, Operand, Param, Terminator, Type, Var};
-use crate::machine::{Class, STACK_ALIGN, SlotKind};
+use crate::ir::{
+    AbiType, Arg, Function, Layout, LongFloat, Op, Operand, Param, Terminator, Type, Var,
+};
+use crate::machine::{Class, SlotKind};
 
 impl CallLowering<'_> {
     pub(super) fn enter(&mut self, source: &Function) {
@@ -40,7 +42,7 @@ impl CallLowering<'_> {
                 Op::Call(call) => Some(self.classify(call).stack_size),
                 _ => None,
             });
-            self.outgoing_slot(sizes.max().unwrap_or(0).next_multiple_of(STACK_ALIGN as u32));
+            self.outgoing_slot(sizes.max().unwrap_or(0).next_multiple_of(self.stack_align()));
         }
         self.signature = signature;
     }
@@ -48,6 +50,12 @@ impl CallLowering<'_> {
     fn parameter(&mut self, param: Param, placement: &Placement) {
         let (layout, slot) = match param {
             Param::Aggregate(layout, slot) => (&self.module.layouts[layout], slot),
+            Param::Scalar(var) if placement.parts.len() > 1 => {
+                let ty = self.code.function.vars[var].ty;
+                let (address, layout) = self.scalar_in_memory(ty);
+                self.receive_parts(placement, address, &layout);
+                return self.code.assign(var, Op::Load { access: ty.into(), address, offset: 0 });
+            }
             Param::Scalar(var) => {
                 let (mark, ty) =
                     (self.code.function.vars.next_id(), self.code.function.vars[var].ty);
@@ -79,6 +87,10 @@ impl CallLowering<'_> {
             self.slot_kinds[slot] = SlotKind::Incoming(offset as i32);
             return;
         }
+        self.receive_parts(placement, to, layout);
+    }
+
+    fn receive_parts(&mut self, placement: &Placement, to: Operand, layout: &Layout) {
         for &part in &placement.parts {
             match part.location {
                 ArgLocation::Reg(reg) => {

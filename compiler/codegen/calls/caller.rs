@@ -8,7 +8,7 @@ use crate::ir::{
     AbiType, Arg, Call, CallResult, Conversion, Layout, LongFloat, Op, Operand, SlotId, Type, Var,
 };
 use crate::legalize::fits_in_a_row;
-use crate::machine::{Class, Reg, STACK_ALIGN, SlotKind};
+use crate::machine::{Class, SlotKind};
 
 /// What goes into the argument registers of each class, by position.
 type RegisterArguments = [SmallVec<[Arg; 8]>; Class::COUNT];
@@ -27,7 +27,7 @@ impl CallLowering<'_> {
 
     /// Whether a call needs no rewriting, as most do not.
     fn is_plain(&self, call: &Call) -> bool {
-        let mut free = self.convention.arguments.map(<[Reg]>::len);
+        let mut free = (self.convention.argument_counts)(&self.module.machine);
         let takes_a_register = |arg: &Arg| match arg.ty {
             AbiType::Scalar(ty) if !ty.is_float() || call.named_args.is_none() => {
                 let free = &mut free[Class::of(ty) as usize];
@@ -44,6 +44,7 @@ impl CallLowering<'_> {
         lowered.tail &= !matches!(self.code.function.result, Some(AbiType::Aggregate(_)))
             && !call.has_aggregate_result()
             && !self.code.function.ms_abi
+            && self.code.function.interrupt.is_none()
             && self.guard.is_none();
         if self.is_plain(call) {
             let goes_on = !lowered.tail;
@@ -97,6 +98,13 @@ impl CallLowering<'_> {
         }
         for (arg, placement) in call.args.iter().zip(&signature.arguments) {
             match arg.ty {
+                AbiType::Scalar(ty) if placement.parts.len() > 1 => {
+                    let (copy, layout) = self.scalar_in_memory(ty);
+                    self.code.store(ty, copy, 0, arg.value);
+                    for &part in &placement.parts {
+                        self.send_part(&mut registers, part, copy, &layout);
+                    }
+                }
                 AbiType::Scalar(ty) => self.send(&mut registers, placement.parts[0], ty, arg.value),
                 AbiType::Aggregate(layout) if placement.by_reference => {
                     let layout = &self.module.layouts[layout];
@@ -179,7 +187,7 @@ impl CallLowering<'_> {
     pub(super) fn outgoing_slot(&mut self, size: u32) -> SlotId {
         let slot = self
             .outgoing
-            .unwrap_or_else(|| self.new_slot(0, STACK_ALIGN as u32, SlotKind::Outgoing));
+            .unwrap_or_else(|| self.new_slot(0, self.stack_align(), SlotKind::Outgoing));
         self.outgoing = Some(slot);
         let room = &mut self.code.function.slots[slot].size;
         *room = u64::from(size).max(*room);

@@ -5,12 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::CallLowering;
 use crate::ir::{AbiType, Function, Layout, Op, Operand, Param, SlotId, Terminator, align_at};
-use crate::machine::STACK_ALIGN;
 
 impl CallLowering<'_> {
     pub(super) fn align_slots(&mut self) {
         for slot in self.code.function.slots.ids() {
-            if u64::from(self.code.function.slots[slot].align) > STACK_ALIGN {
+            if self.code.function.slots[slot].align > self.stack_align() {
                 let start = self.realign(slot);
                 self.indirect_slots.insert(slot, start);
             }

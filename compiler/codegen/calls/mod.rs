@@ -150,6 +150,17 @@ impl CallLowering<'_> {
         true
     }
 
+    fn stack_align(&self) -> u32 {
+        self.module.machine.abi.stack_align
+    }
+
+    /// A place for a float that travels in several parts, and what is known of that place.
+    fn scalar_in_memory(&mut self, ty: Type) -> (Operand, Layout) {
+        let (size, align) = (ty.size().into(), ty.size());
+        let slot = self.new_slot(size, align, SlotKind::Object);
+        (Operand::Slot(slot, 0), Layout { size, align, fields: Vec::new(), opaque: true })
+    }
+
     pub fn new_slot(&mut self, size: u64, align: u32, kind: SlotKind) -> SlotId {
         self.slot_kinds.push(kind);
         self.code.function.slots.push(Slot { size, align, local: None })

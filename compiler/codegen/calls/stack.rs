@@ -3,20 +3,20 @@
 use super::CallLowering;
 use crate::codegen::abi::{ArgLocation, ArgPart, Signature};
 use crate::ir::{AbiType, BinaryOp, Call, Op, Operand, SlotId};
-use crate::machine::{STACK_ALIGN, SlotKind};
+use crate::machine::SlotKind;
 
 impl CallLowering<'_> {
     /// The address of a new slot, whatever its alignment.
     pub(super) fn new_aligned_temporary(&mut self, size: u64, align: u32) -> Operand {
         let slot = self.new_slot(size, align, SlotKind::Object);
-        if u64::from(align) > STACK_ALIGN { self.realign(slot) } else { Operand::Slot(slot, 0) }
+        if align > self.stack_align() { self.realign(slot) } else { Operand::Slot(slot, 0) }
     }
 
     /// Pads an over-aligned slot, and gives the aligned address within it.
     pub(super) fn realign(&mut self, id: SlotId) -> Operand {
-        let slot = &mut self.code.function.slots[id];
-        let align = std::mem::replace(&mut slot.align, STACK_ALIGN as u32);
-        let padding = u64::from(align) - STACK_ALIGN;
+        let (given, slot) = (self.stack_align(), &mut self.code.function.slots[id]);
+        let align = std::mem::replace(&mut slot.align, given);
+        let padding = u64::from(align - given);
         slot.size += padding;
         let highest = self.code.displace(Operand::Slot(id, 0), padding as i64);
         self.code.align_down(highest, align)
@@ -39,7 +39,9 @@ impl CallLowering<'_> {
                     _ => None,
                 }
             });
-        let align = aligns.max().filter(|&align| u64::from(align) > STACK_ALIGN)?;
+        let align = aligns.max().filter(|&align| {
+            align > self.stack_align() && self.convention.aligns_stack_arguments
+        })?;
         let top = self.stack_pointer();
         let mark = self.code.align_down(top, align);
         self.code.effect(Op::StackRestore { mark });
@@ -50,7 +52,7 @@ impl CallLowering<'_> {
     pub(super) fn allocate(&mut self, size: Operand) -> Operand {
         let top = self.stack_pointer();
         let bottom = self.code.binary(BinaryOp::Sub, self.module.address_type(), top, size);
-        let mark = self.code.align_down(bottom, STACK_ALIGN as u32);
+        let mark = self.code.align_down(bottom, self.stack_align());
         self.code.effect(Op::StackRestore { mark });
         let outgoing = self.outgoing_slot(0);
         self.code.displace(mark, self.code.function.slots[outgoing].size as i64)

@@ -12,7 +12,7 @@ use crate::machine::code::{
     Fragment, FunctionCode, INLINE_MARKS, Relocation, RelocationTarget, UnwindStep,
 };
 use crate::machine::data::DataSection;
-use crate::machine::{Frame, TableId};
+use crate::machine::{Frame, Reg, RegSet, TableId};
 use crate::source::Span;
 
 /// Jumps are put in later, so an offset in the text is good only for code without one in between.
@@ -51,6 +51,7 @@ impl<'a> Assembler<'a> {
             pool_section: DataSection::ReadOnly,
             pool_listing: 0,
             has_short_calls: false,
+            scratch: RegSet::EMPTY,
             unwind: Vec::new(),
             origins: Vec::new(),
             snapshots: None,
@@ -69,6 +70,13 @@ impl<'a> Assembler<'a> {
             && self.options.relocation_model.is_final(&self.module.symbols[callee]);
         self.code.has_short_calls |= is_near;
         is_near
+    }
+
+    /// Notes that the code changes a register which is no operand.
+    #[inline]
+    pub fn use_scratch(&mut self, reg: Reg) -> Reg {
+        self.code.scratch.insert(reg);
+        reg
     }
 
     pub fn finish(self) -> FunctionCode {

@@ -34,7 +34,7 @@ pub fn emit<T: Target>(
     layout: &Layout,
     mut out: Assembler,
 ) -> FunctionCode {
-    let format = T::table_format(out.options.relocation_model);
+    let format = T::table_format(&out.module.machine, out.options.relocation_model);
     for table in function.tables.iter() {
         let pool = &mut out.code.pool;
         out.tables.push(pool.bytes.len() as u32);
@@ -44,11 +44,15 @@ pub fn emit<T: Target>(
 
     let (mut encoder, tuning) = (T::default(), out.module.machine.tuning);
     let mut gaps = draft(&mut encoder, function, layout, &mut out);
-    let offsets = relax::settle::<T>(&mut gaps, function.blocks.len(), tuning.fetch_line);
+    let offsets = relax::settle::<T>(&mut gaps, function.blocks.len(), &out.module.machine);
 
     let drafted = out.offset();
     let mut splicer = Splicer::new(&mut out);
-    let mut text_align = if out.options.level == Level::O0 { 2 } else { tuning.function_align };
+    let mut text_align = if out.options.level == Level::O0 {
+        out.module.machine.code_align()
+    } else {
+        tuning.function_align
+    };
     for (at, gap) in gaps.iter().enumerate() {
         splicer.copy_until(gap.mark, &mut out);
         match gap.kind {
@@ -166,7 +170,7 @@ fn finish_pool<T: Target>(
     if out.code.pool.bytes.is_empty() {
         return;
     }
-    let format = T::table_format(out.options.relocation_model);
+    let format = T::table_format(&out.module.machine, out.options.relocation_model);
     let is_fixed = out.options.relocation_model == RelocationModel::Static;
     if !function.tables.is_empty() && !format.is_relative && !is_fixed {
         out.code.pool_section = DataSection::Relocated;

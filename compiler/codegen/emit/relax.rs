@@ -2,6 +2,7 @@
 
 use super::Assembler;
 use super::splice::Mark;
+use crate::arch::Machine;
 use crate::codegen::isa::Target;
 use crate::index::IndexVec;
 use crate::ir::BlockId;
@@ -62,13 +63,14 @@ pub fn short_loop<I>(gaps: &[Gap<I>], fetch_line: Option<u32>) -> Option<(u32, u
 pub fn settle<T: Target>(
     gaps: &mut [Gap<T::Inst>],
     blocks: usize,
-    fetch_line: Option<u32>,
+    machine: &Machine,
 ) -> IndexVec<BlockId, u32> {
     for gap in gaps.iter_mut() {
         if let GapKind::Jump { branch, .. } = &gap.kind {
-            gap.size = T::jump_size(branch.as_ref(), 0);
+            gap.size = T::jump_size(machine, branch.as_ref(), 0);
         }
     }
+    let fetch_line = machine.tuning.fetch_line;
     let mut offsets = IndexVec::filled(0, blocks);
     for round in 0u32.. {
         let mut added = 0;
@@ -93,8 +95,11 @@ pub fn settle<T: Target>(
             added += gap.size;
             if let GapKind::Jump { branch, to } = &gap.kind {
                 let distance = i64::from(offsets[*to]) - i64::from(start);
-                let size =
-                    T::jump_size(branch.as_ref(), distance + distance * i64::from(margin) / 4);
+                let size = T::jump_size(
+                    machine,
+                    branch.as_ref(),
+                    distance + distance * i64::from(margin) / 4,
+                );
                 has_grown |= size > gap.size;
                 gap.size = gap.size.max(size);
             }

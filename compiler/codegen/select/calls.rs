@@ -6,7 +6,7 @@ use super::Selector;
 use crate::codegen::isa::Target;
 use crate::index::IndexVec;
 use crate::ir::{self, AbiType, Arg, Operand, Param, SymbolId, Type, Var};
-use crate::machine::{Call, Callee, Class, Instruction, Op, Reg, RegSet};
+use crate::machine::{Call, Callee, Class, Op, Reg, RegSet};
 
 /// The registers that each function may change, where that is known.
 pub type Clobbers = IndexVec<SymbolId, Option<RegSet>>;
@@ -75,8 +75,8 @@ impl<T: Target> Selector<'_, T> {
     }
 
     pub(super) fn call(&mut self, inst: &ir::Inst, call: &ir::Call, known: &Clobbers) {
-        let (convention, file) = (T::CONVENTION, T::Inst::REGISTERS);
-        let mut clobbers = file.allocatable() - file.callee_saved;
+        let convention = T::CONVENTION;
+        let mut clobbers = self.volatile;
         let has_stub = |&symbol: &SymbolId| {
             self.options.code.plt
                 || self.is_local(symbol)
@@ -87,7 +87,7 @@ impl<T: Target> Selector<'_, T> {
                 clobbers = known[symbol].unwrap_or(clobbers);
                 if self.module.symbols[symbol].traits.returns_twice {
                     self.machine.returns_twice = true;
-                    clobbers = file.allocatable();
+                    clobbers = self.volatile | self.machine.allocatable();
                 }
                 Callee::Symbol(symbol)
             }

@@ -61,6 +61,7 @@ pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnost
         origin: Origin::default(),
         code: Vec::new(),
         errors: Vec::new(),
+        volatile: T::volatile(&module.machine),
         has_asm: false,
         scratch: None,
         preserved: Vec::new(),
@@ -72,6 +73,7 @@ pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnost
             selector.is_wanted[var] = true;
         }
     }
+    selector.machine.reserved = T::reserved(&module.machine);
     selector.analysis = T::analyze(&selector);
     selector.name_preserved_registers();
     if function.ssa {
@@ -83,6 +85,9 @@ pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnost
         debug::select(input.source, lowered, |var| selector.register_of(selector.aliases[var]));
 
     let Selector { mut machine, mut errors, has_asm, .. } = selector;
+    let has_floats = machine.virtuals.iter().any(|it| it.class == Class::Float);
+    let float_bits = if has_floats { module.machine.features.float_bits } else { 0 };
+    machine.spill_size = module.machine.register_bits.max(float_bits) / 8;
     let is_unoptimized = options.level == Level::O0 || machine.returns_twice;
     let is_wanted =
         options.code.frame_pointer || is_unoptimized && T::PROLOGUE_IS_KNOWN_BY_FRAME_POINTER;

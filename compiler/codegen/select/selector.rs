@@ -7,7 +7,7 @@ use crate::codegen::isa::Target;
 use crate::index::{Id, IndexVec};
 use crate::ir::{self, Access, BinaryOp, Module, Operand, Origin, SlotId, SymbolId, Type, Var};
 use crate::machine::{
-    Class, Constant, Function, Inst, Instruction, Op, Reg, Slot, SlotKind, Virtual,
+    Class, Constant, Function, Inst, Instruction, Op, Reg, RegSet, Slot, SlotKind, Virtual,
 };
 use crate::source::Diagnostic;
 
@@ -27,6 +27,8 @@ pub struct Selector<'a, T: Target> {
     pub(super) position: Position,
     pub(super) origin: Origin,
     pub(super) code: Vec<Inst<T::Inst>>,
+    /// What a call of unknown code changes.
+    pub(super) volatile: RegSet,
     pub(super) has_asm: bool,
     pub(super) scratch: Option<SlotId>,
     /// Registers to hand back on return, each with the copy of what it held on entry.

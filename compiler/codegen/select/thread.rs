@@ -4,7 +4,7 @@ use super::Selector;
 use crate::codegen::RelocationModel;
 use crate::codegen::isa::{Target, ThreadPlace};
 use crate::ir::{Operand, SymbolId, TlsModel, Visibility};
-use crate::machine::{Call, Callee, Class, Instruction, Op, Reg, RegSet};
+use crate::machine::{Call, Callee, Class, Op, Reg, RegSet};
 
 impl<T: Target> Selector<'_, T> {
     /// `resolver` finds a variable in any component.
@@ -33,12 +33,12 @@ impl<T: Target> Selector<'_, T> {
     }
 
     fn resolve(&mut self, dest: Reg, symbol: SymbolId, resolver: SymbolId) {
-        let (file, result) = (T::Inst::REGISTERS, T::CONVENTION.results[Class::Int as usize][0]);
+        let result = T::CONVENTION.results[Class::Int as usize][0];
         self.push(Op::Call(Box::new(Call {
             callee: Callee::ThreadResolver { symbol, resolver },
             uses: RegSet::EMPTY,
             defs: RegSet::of(&[result]),
-            clobbers: file.allocatable() - file.callee_saved,
+            clobbers: self.volatile,
         })));
         self.copy(dest, result);
     }

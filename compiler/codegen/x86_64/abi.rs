@@ -15,6 +15,8 @@ pub const CONVENTION: Convention = Convention {
     float_count: Some(RAX),
     tail_callee: R11,
     returns_result_address: true,
+    argument_counts: |_| CONVENTION.arguments.map(<[_]>::len),
+    aligns_stack_arguments: true,
     extends_stack_arguments: false,
     classify,
     microsoft: Some(MICROSOFT),

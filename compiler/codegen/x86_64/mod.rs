@@ -23,6 +23,7 @@ use super::asm::Dialect;
 use super::emit::{Assembler, Jump};
 use super::isa::{Routine, TableFormat, Target, ThreadPlace};
 use super::select::Selector;
+use crate::arch::Machine;
 use crate::ir::{self, Operand, Var};
 use crate::machine::{FrameRules, Op, Reg};
 
@@ -89,10 +90,14 @@ impl Target for X86_64 {
     }
 
     fn select_table_entry(selector: &mut Selector<Self>, table: Reg, index: Operand) -> Reg {
-        selector.table_entry(table, index, Self::table_format(selector.options.relocation_model))
+        selector.table_entry(
+            table,
+            index,
+            Self::table_format(&selector.module.machine, selector.options.relocation_model),
+        )
     }
 
-    fn table_format(model: RelocationModel) -> TableFormat {
+    fn table_format(_: &Machine, model: RelocationModel) -> TableFormat {
         if model == RelocationModel::Static {
             TableFormat { entry_size: 8, is_relative: false, relocation: elf::R_X86_64_64 }
         } else {
@@ -114,7 +119,7 @@ impl Target for X86_64 {
         self.0.emitter(out).op(op);
     }
 
-    fn jump_size(branch: Option<&X86>, distance: i64) -> u32 {
+    fn jump_size(_: &Machine, branch: Option<&X86>, distance: i64) -> u32 {
         emit::jump_size(branch.map(test_of), distance)
     }
 

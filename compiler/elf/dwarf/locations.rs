@@ -8,8 +8,8 @@ use super::{Anchor, Placed, origin_ranges};
 use crate::index::Id;
 use crate::ir::debug::{Binding, Form, Home, Instance};
 use crate::ir::{Linkage, Module, SlotId, Symbol, SymbolId};
+use crate::machine::Constant;
 use crate::machine::debug::{Held, Holder};
-use crate::machine::{Constant, STACK_ALIGN};
 
 /// Where a variable is within some bytes of a function.
 #[derive(Clone, Copy)]
@@ -50,12 +50,12 @@ impl<'a> Placed<'a> {
 
     fn push_slot_address(&self, out: &mut Expression, slot: SlotId, offset: i32) -> Option<()> {
         let (start, align) = (self.slot_offset(slot)?, u64::from(self.function.slots[slot].align));
-        if align <= STACK_ALIGN {
+        if align <= self.stack_align {
             out.op_fbreg(start + i64::from(offset));
             return Some(());
         }
         // The slot is padded, and the object lies at its first aligned address.
-        out.op_fbreg(start + (align - STACK_ALIGN) as i64);
+        out.op_fbreg(start + (align - self.stack_align) as i64);
         out.op_consts(-(align as i64));
         out.op(gimli::DW_OP_and);
         out.op_consts(offset.into());

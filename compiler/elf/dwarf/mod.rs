@@ -29,7 +29,6 @@ use crate::machine::code::FunctionCode;
 use crate::machine::debug::Snapshot;
 use crate::source::{SourceMap, Span};
 
-const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 5, address_size: 8 };
 const PRODUCER: &str = concat!("kempe ", env!("CARGO_PKG_VERSION"));
 
 /// What turns spans into places that a debugger can open.
@@ -65,6 +64,7 @@ struct Placed<'a> {
     position: usize,
     section: object::write::SectionId,
     offset: u64,
+    stack_align: u64,
 }
 
 impl Placed<'_> {
@@ -138,7 +138,15 @@ pub fn sections<'a>(
     let mut placed = vec![Vec::new(); module.debug.len()];
     for (position, (code, section, offset)) in code.enumerate() {
         let function = functions[&code.symbol];
-        placed[routines[&code.symbol].0].push(Placed { function, code, position, section, offset });
+        let stack_align = module.machine.abi.stack_align.into();
+        placed[routines[&code.symbol].0].push(Placed {
+            function,
+            code,
+            position,
+            section,
+            offset,
+            stack_align,
+        });
     }
 
     let mut dwarf = Dwarf::new();
@@ -198,12 +206,14 @@ impl<'a> UnitWriter<'a> {
         let directory = line_string(program.sources.directory(), line_strings);
         let name =
             line_string(program.sources.rename(&program.module.debug[index].name), line_strings);
+        let address_size = program.module.machine.pointer_size() as u8;
+        let encoding = Encoding { format: Format::Dwarf32, version: 5, address_size };
         let lines =
-            LineProgram::new(ENCODING, LineEncoding::default(), directory, None, name, None);
+            LineProgram::new(encoding, LineEncoding::default(), directory, None, name, None);
         UnitWriter {
             program,
             index,
-            unit: write::Unit::new(ENCODING, lines),
+            unit: write::Unit::new(encoding, lines),
             strings,
             line_strings,
             files: FxHashMap::default(),

@@ -52,7 +52,11 @@ impl UnitWriter<'_> {
                     self.set(entry, gimli::DW_AT_encoding, attribute(encoding));
                 }
                 Type::Pointer(target) => {
-                    self.set_number(entry, gimli::DW_AT_byte_size, 8u8);
+                    self.set_number(
+                        entry,
+                        gimli::DW_AT_byte_size,
+                        self.program.module.machine.pointer_size(),
+                    );
                     self.set_type(entry, unit, target);
                 }
                 Type::Const(target)

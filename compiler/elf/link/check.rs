@@ -50,8 +50,8 @@ impl Linker<'_> {
 
     fn wrong_format(&self, name: &Name) -> Option<LinkError> {
         let names: &[_] = match (self.arch, self.flavour().is_64) {
-            (Arch::Riscv64, true) => &["elf64-littleriscv", "riscv", "riscv:rv64"],
-            (Arch::Riscv64, false) => &["elf32-littleriscv", "riscv", "riscv:rv32"],
+            (Arch::Riscv, true) => &["elf64-littleriscv", "riscv", "riscv:rv64"],
+            (Arch::Riscv, false) => &["elf32-littleriscv", "riscv", "riscv:rv32"],
             (Arch::X86_64, _) => &["elf64-x86-64", "i386:x86-64"],
         };
         let message = format!("the output is `{}`, not `{}`", names[0], name.text);

@@ -19,7 +19,7 @@ pub struct OffsetTable {
 impl Linker<'_> {
     pub(super) fn uses_offset_table(&self, kind: RelocationType) -> bool {
         match self.arch {
-            Arch::Riscv64 => kind == elf::R_RISCV_GOT_HI20,
+            Arch::Riscv => kind == elf::R_RISCV_GOT_HI20,
             Arch::X86_64 => x86_64::uses_offset_table(kind),
         }
     }

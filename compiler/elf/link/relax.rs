@@ -36,7 +36,7 @@ pub fn lay_out(linker: &mut Linker<'_>, plan: &Plan<'_>) -> Result<Layout, Vec<L
     let mut layout = Layout::new(linker, plan);
     let is_marked = |it: &Relocation| matches!(it.kind, elf::R_RISCV_RELAX | elf::R_RISCV_ALIGN);
     let marked = linker.kept_sections().filter(|it| {
-        linker.arch == Arch::Riscv64
+        linker.arch == Arch::Riscv
             && !it.1.is_unwind_table()
             && it.1.relocations.iter().any(is_marked)
     });

@@ -116,12 +116,12 @@ impl Filler<'_> {
             let result =
                 self.fixup(id, address, relocation).and_then(|fixup| match self.linker.arch {
                     Arch::X86_64 => x86_64::apply(&fixup, Field(&mut bytes[offset..])),
-                    Arch::Riscv64 if fixup.kind == object::elf::R_RISCV_ALIGN => {
+                    Arch::Riscv if fixup.kind == object::elf::R_RISCV_ALIGN => {
                         let end = section.cuts.moved(relocation.offset + relocation.addend as u64);
                         riscv::pad(&mut bytes[offset..end as usize]);
                         Ok(())
                     }
-                    Arch::Riscv64 => {
+                    Arch::Riscv => {
                         let upper =
                             file.upper_half(id.1, relocation).map(|at| &section.relocations[at]);
                         let upper =

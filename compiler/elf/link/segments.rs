@@ -44,7 +44,7 @@ pub fn headers_size(linker: &Linker<'_>, plan: &Plan<'_>, layout: &Layout) -> u6
     let (file, segment) = if linker.flavour().is_64 { (64, 56) } else { (52, 32) };
     let count = groups(linker, plan, layout).map_or(0, |groups| groups.len());
     // RISC-V has one more, for its attributes.
-    file + segment * (count as u64 + u64::from(linker.arch == Arch::Riscv64))
+    file + segment * (count as u64 + u64::from(linker.arch == Arch::Riscv))
 }
 
 fn permissions(output: &OutputSection<'_>) -> ProgramFlags {

@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::{Place, PlacedFunction, Reference, Writer, empty_object};
 use crate::asm::Assembly;
 use crate::elf::listing::origin_label;
-use crate::elf::platform::Platform;
 use crate::elf::{Compiled, Sources, dwarf};
 use crate::index::IndexVec;
 use crate::ir::SymbolId;
@@ -56,15 +55,14 @@ impl Writer<'_> {
             relocations.extend(contents.relocations.into_iter().map(|it| (section, it)));
         }
         for (section, relocation) in relocations {
-            let Platform { absolute32, absolute64, thread_offset, .. } = *self.platform;
-            let (mut kind, mut bias) =
-                (if relocation.size == 4 { absolute32 } else { absolute64 }, 0);
+            let (mut kind, mut bias) = (self.platform.absolute(relocation.size.into()), 0);
             let to = match relocation.target {
                 Section(id) => self.reference_to_place(Place { section: ids[&id], offset: 0 }),
                 Symbol(number) => match dwarf::Anchor::numbered(number) {
                     dwarf::Anchor::Symbol(symbol) => {
                         if self.module.symbols[symbol].traits.thread_local.is_some() {
-                            (kind, bias) = thread_offset;
+                            let (kinds, own_bias) = self.platform.thread_offset;
+                            (kind, bias) = (kinds[usize::from(relocation.size == 8)], own_bias);
                         }
                         self.reference_to_symbol(symbol)
                     }

@@ -17,7 +17,7 @@ use object::{
 use rustc_hash::FxHashMap;
 
 use super::placement::{self, DataSection, Sections};
-use super::platform::{Platform, RISCV_ISA, riscv_attributes};
+use super::platform::{Platform, header, riscv_attributes};
 use super::{Compiled, MAX_FILE_SIZE, unwind};
 use crate::index::IndexVec;
 use crate::ir::{Alias, Arch, Content, Data, Linkage, Module, SymbolId, SymbolKind, Visibility};
@@ -48,7 +48,7 @@ pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
     }
     writer.add_hooks();
     if options.unwind_tables || sources.is_some() {
-        writer.add_unwind_tables(arch, &functions);
+        writer.add_unwind_tables(&functions);
     }
     if let Some(sources) = sources {
         writer.add_debug_sections(sources, &functions);
@@ -58,10 +58,9 @@ pub fn write_object(compiled: Compiled<'_>) -> Result<Vec<u8>, Diagnostic> {
 }
 
 fn empty_object(Compiled { name, module, .. }: Compiled<'_>) -> Object<'static> {
-    let platform = Platform::of(module.machine.arch);
-    let mut object = Object::new(BinaryFormat::Elf, platform.architecture, Endianness::Little);
-    object.flags =
-        FileFlags::Elf { os_abi: elf::ELFOSABI_NONE, abi_version: 0, e_flags: platform.flags };
+    let (architecture, e_flags) = header(&module.machine);
+    let mut object = Object::new(BinaryFormat::Elf, architecture, Endianness::Little);
+    object.flags = FileFlags::Elf { os_abi: elf::ELFOSABI_NONE, abi_version: 0, e_flags };
     object.add_file_symbol(name.rsplit('/').next().unwrap_or(name).replace('\0', "").into());
     object
 }
@@ -70,9 +69,11 @@ pub fn check_sizes(Compiled { module, options, .. }: Compiled<'_>) -> Result<(),
     let (mut initialized, mut zero) = (0u64, 0u64);
     for data in &module.data {
         let (total, limit, what) = match DataSection::of(module, data, options) {
-            DataSection::Zero | DataSection::ThreadZero | DataSection::Common => {
-                (&mut zero, MAX_ZERO_SIZE, "zero-filled")
-            }
+            DataSection::Zero | DataSection::ThreadZero | DataSection::Common => (
+                &mut zero,
+                MAX_ZERO_SIZE.min(1 << (module.machine.pointer_bits - 1)),
+                "zero-filled",
+            ),
             _ => (&mut initialized, MAX_FILE_SIZE, "initialized"),
         };
         *total = total.saturating_add(data.size).saturating_add(data.align.into());
@@ -226,7 +227,7 @@ impl<'a> Writer<'a> {
             self.object.flags = FileFlags::Elf {
                 os_abi: elf::ELFOSABI_GNU,
                 abi_version: 0,
-                e_flags: self.platform.flags,
+                e_flags: header(&self.module.machine).1,
             };
         }
     }
@@ -329,7 +330,9 @@ impl<'a> Writer<'a> {
             addend: to.addend.wrapping_add(addend),
             flags: RelocationFlags::Elf { r_type },
         };
-        self.object.add_relocation(at.section, relocation).expect("ELF64 has explicit addends");
+        self.object
+            .add_relocation(at.section, relocation)
+            .expect("these machines have explicit addends");
     }
 
     fn relocate_fragment(
@@ -351,11 +354,15 @@ impl<'a> Writer<'a> {
         }
     }
 
+    fn address_relocation(&self) -> RelocationType {
+        self.platform.absolute(self.module.machine.pointer_size())
+    }
+
     fn relocate_data(&mut self, data: &Data, place: Place) {
         for chunk in &data.chunks {
             if let Content::Address(symbol, addend) = chunk.content {
                 let to = self.reference_to_symbol(symbol);
-                self.relocate(place.plus(chunk.offset), self.platform.absolute64, to, addend);
+                self.relocate(place.plus(chunk.offset), self.address_relocation(), to, addend);
             }
         }
     }
@@ -374,19 +381,25 @@ impl<'a> Writer<'a> {
     fn add_hooks(&mut self) {
         for (array, function) in placement::hooks(self.module) {
             let section = self.section(array);
-            let offset = self.object.append_section_data(section, &[0; 8], 8);
+            let size = self.module.machine.pointer_size();
+            let offset =
+                self.object.append_section_data(section, &[0; 8][..size as usize], size.into());
             let to = self.reference_to_symbol(function);
-            self.relocate(Place { section, offset }, self.platform.absolute64, to, 0);
+            self.relocate(Place { section, offset }, self.address_relocation(), to, 0);
         }
     }
 
-    fn add_unwind_tables(&mut self, arch: Arch, functions: &[PlacedFunction<'_>]) {
+    fn add_unwind_tables(&mut self, functions: &[PlacedFunction<'_>]) {
         if functions.is_empty() {
             return;
         }
-        let table = unwind::eh_frame(arch, functions.iter().map(|it| it.code));
+        let table = unwind::eh_frame(&self.module.machine, functions.iter().map(|it| it.code));
         let section = self.add_section(".eh_frame", elf::SHT_PROGBITS, elf::SHF_ALLOC);
-        self.object.set_section_data(section, table.bytes.into_vec(), 8);
+        self.object.set_section_data(
+            section,
+            table.bytes.into_vec(),
+            self.module.machine.pointer_size().into(),
+        );
         for relocation in table.relocations {
             let at = Place { section, offset: relocation.offset as u64 };
             let Symbol(position) = relocation.target else {
@@ -401,10 +414,14 @@ impl<'a> Writer<'a> {
         let unloaded = elf::SectionFlags(0);
         // Without this section, linkers make the stack executable.
         self.add_section(".note.GNU-stack", elf::SHT_PROGBITS, unloaded);
-        if arch == Arch::Riscv64 {
+        if arch == Arch::Riscv {
             let section =
                 self.add_section(".riscv.attributes", elf::SHT_RISCV_ATTRIBUTES, unloaded);
-            self.object.set_section_data(section, riscv_attributes(RISCV_ISA), 1);
+            self.object.set_section_data(
+                section,
+                riscv_attributes(&self.module.machine.isa().to_string()),
+                1,
+            );
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::front::library::{self, Expansion, LibraryFunction};
 use crate::front::names::Name;
 use crate::front::pool::List;
 use crate::front::tree::{ExprId, ExprKind, Global, GlobalId, Linkage, Program};
-use crate::front::types::{Qualifiers, Signature, Ty};
+use crate::front::types::{Integer, Qualifiers, Signature, Ty};
 use crate::source::Span;
 
 impl Checker<'_> {
@@ -45,7 +45,7 @@ impl Checker<'_> {
             }
         }
         if let Some(length) = self.literal_length(callee, args) {
-            let length = self.integer(length as i64, Ty::ULONG, span);
+            let length = self.integer(length as i64, Ty::SIZE, span);
             return self.convert(length, signature.result);
         }
         if let Some(value) = self
@@ -190,7 +190,11 @@ impl Checker<'_> {
             .map(|letter| match letter {
                 b'i' => Ty::INT,
                 b'l' => Ty::LONG,
-                b'z' => Ty::ULONG,
+                b'u' => Ty::ULONG,
+                b'q' => Ty::of(Integer::LongLong),
+                b'Q' => Ty::of(Integer::ULongLong),
+                b'j' => Ty::INT64,
+                b'z' => Ty::SIZE,
                 b'f' => Ty::FLOAT,
                 b'd' => function.real,
                 b'c' => types.complex_of(function.real).unwrap_or(Ty::ERROR),

@@ -232,10 +232,7 @@ impl Checker<'_> {
             _ if from.is_atomic() != to.is_atomic() => {
                 Some(("incompatible-pointer-types", "mixes atomic and ordinary objects"))
             }
-            (Some(from), Some(to))
-                if from.size() == to.size()
-                    && (from.size() < 8 || (from > Integer::ULong) == (to > Integer::ULong)) =>
-            {
+            (Some(from), Some(to)) if from.size() == to.size() && from.longs() == to.longs() => {
                 Some(("pointer-sign", "changes the signedness of the target"))
             }
             _ => Some(("incompatible-pointer-types", "mixes incompatible pointer types")),

@@ -112,8 +112,8 @@ impl Checker<'_> {
         if self.types().depth(ty) > limits::NESTING {
             let message = format!("the type is nested more than {} deep", limits::NESTING);
             self.give_up(Diagnostic::error(span, message));
-        } else if self.types().size(ty).is_some_and(|size| size > limits::TYPE_SIZE) {
-            self.error(span, format!("the type is larger than {} bytes", limits::TYPE_SIZE));
+        } else if self.types().size(ty).is_some_and(|size| size > self.largest_size()) {
+            self.error(span, format!("the type is larger than {} bytes", self.largest_size()));
         } else {
             return ty;
         }
@@ -140,7 +140,7 @@ impl Checker<'_> {
         }
         let length = match size {
             ArraySize::Absent => Some(Length::Unknown),
-            ArraySize::Unspecified => Some(Length::Variable(self.new_local(None, Ty::ULONG, span))),
+            ArraySize::Unspecified => Some(Length::Variable(self.new_local(None, Ty::SIZE, span))),
             ArraySize::Given(size) => self.array_length(size),
         };
         length.map_or(Ty::ERROR, |length| self.program.types.array_of(element, length))
@@ -157,10 +157,10 @@ impl Checker<'_> {
             Some(_) => "the length of an array cannot be negative",
             None if self.scopes.is_file_scope() => "the length of an array must be constant here",
             None => {
-                let size = self.convert(size, Ty::ULONG);
-                let local = self.new_local(None, Ty::ULONG, span);
-                let length = self.add(ExprKind::Local(local), Ty::ULONG, span);
-                let assignment = self.add(ExprKind::Assign(length, size), Ty::ULONG, span);
+                let size = self.convert(size, Ty::SIZE);
+                let local = self.new_local(None, Ty::SIZE, span);
+                let length = self.add(ExprKind::Local(local), Ty::SIZE, span);
+                let assignment = self.add(ExprKind::Assign(length, size), Ty::SIZE, span);
                 self.pending_lengths.push(assignment);
                 return Some(Length::Variable(local));
             }
@@ -261,11 +261,32 @@ impl Checker<'_> {
         Some(self.program.names.intern(&text))
     }
 
+    /// The difference of two pointers into an object must have a value.
+    fn largest_size(&self) -> u64 {
+        (1 << (self.options.machine.pointer_bits - 1)) - 1
+    }
+
+    /// No integer is wider than two registers.
+    pub fn if_it_fits(&mut self, integer: Ty, span: Span) -> Ty {
+        if self.types().size(integer) <= Some((2 * self.options.machine.register_size()).into()) {
+            return integer;
+        }
+        self.error(span, "`__int128` is not supported on a machine of 32 bits");
+        Ty::ERROR
+    }
+
     /// Applies `mode` or `vector_size`.
     pub fn retype(&mut self, ty: Ty, retype: Retype, span: Span) -> Ty {
+        if let Retype::IntegerMode(size) = retype
+            && self.if_it_fits(Ty::of(Integer::with_size(size.into(), true)), span).is_error()
+        {
+            return Ty::ERROR;
+        }
         let types = &mut self.program.types;
         let retyped = match (retype, types.integer(ty)) {
-            (Retype::IntegerMode(8), _) if types.pointee(ty).is_some() => Some(ty),
+            (Retype::IntegerMode(size), _) if types.pointee(ty).is_some() => {
+                (types.size(ty) == Some(size.into())).then_some(ty)
+            }
             _ if !types.is_arithmetic(ty) => None,
             (Retype::IntegerMode(size), integer) => {
                 integer.map(|integer| Ty::of(Integer::with_size(size.into(), integer.is_signed())))

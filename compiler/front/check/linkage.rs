@@ -141,10 +141,20 @@ impl Checker<'_> {
         if is_function && is_thread_local {
             self.error(*span, "a function cannot be `_Thread_local`");
         }
+        if let Some(signature) =
+            self.types().signature(*ty).filter(|_| attributes.interrupt.is_some())
+        {
+            if !signature.params.is_empty() || !self.types().is_void(signature.result) {
+                self.error(*span, "an `interrupt` function takes no arguments and returns `void`");
+            } else if attributes.has(Flag::Naked) {
+                self.error(*span, "a function cannot be both `interrupt` and `naked`");
+            }
+        }
         let misplaced = match attributes {
             _ if attributes.cleanup.is_some() => "cleanup",
             _ if attributes.tls_model.is_some() && !is_thread_local => "tls_model",
             _ if attributes.has(Flag::Naked) && !is_function => "naked",
+            _ if attributes.interrupt.is_some() && !is_function => "interrupt",
             _ if attributes.has(Flag::Common) && is_function => "common",
             _ => return,
         };

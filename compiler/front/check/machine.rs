@@ -77,7 +77,7 @@ impl Checker<'_> {
                 let size = self.options.machine.pointer_size();
                 let index = i64::from(abi.saved_return_address) / i64::from(size);
                 let (frame, index) =
-                    (self.convert(frame, words), self.integer(index, Ty::LONG, span));
+                    (self.convert(frame, words), self.integer(index, Ty::PTRDIFF, span));
                 let slot = self.offset_pointer(BinaryOp::Add, frame, index, span);
                 let address = self.add(ExprKind::Deref(slot), word, span);
                 self.conversion(address, Ty::VOID_POINTER, span)

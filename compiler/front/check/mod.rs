@@ -86,11 +86,7 @@ impl<'a> Checker<'a> {
     pub fn new(names: Names, tokens: usize, sources: &'a SourceMap, options: &'a Options) -> Self {
         let mut checker = Checker {
             scopes: Scopes::new(names.count()),
-            program: Program::new(
-                names,
-                Types::new(options.signed_char, options.machine.abi.long_double),
-                tokens,
-            ),
+            program: Program::new(names, Types::new(options.signed_char, &options.machine), tokens),
             options,
             sources,
             diagnostics: Vec::new(),

@@ -25,7 +25,9 @@ impl Checker<'_> {
         let spelling = self.program.names.spelling(literal);
         let digits =
             without_separators(spelling).ok_or("has a separator that is not between digits");
-        match digits.and_then(|digits| read(&digits, self.is_sysy())) {
+        match digits
+            .and_then(|digits| read(&digits, self.is_sysy(), self.options.machine.pointer_bits))
+        {
             Ok(number) => self.number_value(number, span),
             Err(fault) => {
                 let shown = String::from_utf8_lossy(&spelling[..spelling.len().min(64)]);
@@ -57,7 +59,7 @@ impl Checker<'_> {
     }
 }
 
-fn read(spelling: &[u8], single_precision: bool) -> Result<Number, &'static str> {
+fn read(spelling: &[u8], single_precision: bool, long_bits: u32) -> Result<Number, &'static str> {
     let (radix, rest) = match spelling {
         [b'0', b'x' | b'X', rest @ ..] => (16, rest),
         [b'0', b'b' | b'B', rest @ ..] => (2, rest),
@@ -83,7 +85,9 @@ fn read(spelling: &[u8], single_precision: bool) -> Result<Number, &'static str>
     };
     use Integer::*;
     let candidates: &[Integer] = match length {
+        b"" if long_bits == 32 => &[Int, UInt, LongLong, ULongLong],
         b"" => &[Int, UInt, Long, ULong],
+        b"l" | b"L" if long_bits == 32 => &[NarrowLong, NarrowULong, LongLong, ULongLong],
         b"l" | b"L" => &[Long, ULong],
         b"ll" | b"LL" => &[LongLong, ULongLong],
         b"i" | b"j" | b"I" | b"J" => return Ok(Number::Lacking("_Complex int")),

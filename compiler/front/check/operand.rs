@@ -223,15 +223,15 @@ impl Checker<'_> {
         let types = self.types();
         match types.size(ty) {
             _ if ty.is_error() => self.poison(span),
-            Some(size) => self.integer(size as i64, Ty::ULONG, span),
-            None if types.is_variable_length(ty) => self.add(ExprKind::SizeOf(ty), Ty::ULONG, span),
+            Some(size) => self.integer(size as i64, Ty::SIZE, span),
+            None if types.is_variable_length(ty) => self.add(ExprKind::SizeOf(ty), Ty::SIZE, span),
             None if types.is_void(ty) || types.is_function(ty) => {
                 self.warn(
                     "pointer-arith",
                     span,
                     format!("`{}` has no size in ISO C", self.show(ty)),
                 );
-                self.integer(1, Ty::ULONG, span)
+                self.integer(1, Ty::SIZE, span)
             }
             None => {
                 self.invalid(span, format!("the incomplete type `{}` has no size", self.show(ty)))
@@ -271,7 +271,7 @@ impl Checker<'_> {
                 format!("the incomplete type `{}` has no alignment", self.show(ty)),
             );
         }
-        self.integer(types.align(ty).into(), Ty::ULONG, span)
+        self.integer(types.align(ty).into(), Ty::SIZE, span)
     }
 
     pub fn align_of_expr(&mut self, operand: ExprId, span: Span) -> ExprId {
@@ -286,7 +286,7 @@ impl Checker<'_> {
         if declared == 0 {
             self.align_of_type(ty, span)
         } else {
-            self.integer(declared.into(), Ty::ULONG, span)
+            self.integer(declared.into(), Ty::SIZE, span)
         }
     }
 

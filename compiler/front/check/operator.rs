@@ -106,7 +106,7 @@ impl Checker<'_> {
                 }
                 Some(self.add_folded(
                     ExprKind::Difference(left, right),
-                    Ty::LONG,
+                    Ty::PTRDIFF,
                     span,
                     &[left, right],
                 ))
@@ -125,7 +125,7 @@ impl Checker<'_> {
         if !self.can_step(pointer, span) {
             return self.poison(span);
         }
-        let (index, ty) = (self.convert(index, Ty::LONG), self.type_of(pointer).unqualified());
+        let (index, ty) = (self.convert(index, Ty::PTRDIFF), self.type_of(pointer).unqualified());
         self.add_folded(ExprKind::Binary(op, pointer, index), ty, span, &[pointer, index])
     }
 
@@ -400,7 +400,7 @@ impl Checker<'_> {
         let operand = match self.computation_type(op, current, operand) {
             Some(computation) if self.types().is_complex(computation) => operand,
             Some(computation) => self.convert(operand, computation),
-            None if steps && self.can_step(target, span) => self.convert(operand, Ty::LONG),
+            None if steps && self.can_step(target, span) => self.convert(operand, Ty::PTRDIFF),
             None if steps => return self.poison(span),
             None => return self.invalid_operands(current, operand, span),
         };

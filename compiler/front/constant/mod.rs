@@ -358,7 +358,11 @@ fn convert(value: Constant, from: Scalar, to: Scalar) -> Option<Constant> {
     Some(match (value, from, to) {
         (Constant::Float(value), _, Scalar::Integer(_)) => Wide::from_f64(value).narrow(to),
         (Constant::Float(value), ..) => Constant::Float(round(value, to)),
-        (Constant::Address(..), _, Scalar::Integer(to)) if to.size() == 8 => value,
+        (Constant::Address(..), Scalar::Integer(from), Scalar::Integer(to))
+            if to.size() == from.size() =>
+        {
+            value
+        }
         _ => return None,
     })
 }

@@ -172,10 +172,9 @@ impl FunctionLowering<'_, '_> {
             call.args.iter().map(|arg| arg.ty).eq(wanted.iter().map(|&ty| AbiType::Scalar(ty)))
         };
         let arg = |index: usize| call.args[index].value;
+        let word = self.address_type();
         let small_size = || {
-            arg(2)
-                .constant()
-                .filter(|size| (1..=LONGEST_EXPANSION).contains(size) && ty == self.address_type())
+            arg(2).constant().filter(|size| (1..=LONGEST_EXPANSION).contains(size) && ty == word)
         };
         Some(match expansion {
             Expansion::Abs if matches!(ty, Type::I32 | Type::I64) && has_types(&[ty]) => {
@@ -192,23 +191,27 @@ impl FunctionLowering<'_, '_> {
             Expansion::CopySign if ty.is_float() && has_types(&[ty, ty]) => {
                 self.copy_sign(ty, arg(0), arg(1), span)
             }
-            Expansion::Sqrt if ty.is_float() && has_types(&[ty]) => {
+            Expansion::Sqrt
+                if ty.is_float()
+                    && ty.bits() <= self.unit.module.machine.features.float_bits
+                    && has_types(&[ty]) =>
+            {
                 self.square_root(function, call, ty, span)
             }
-            Expansion::MemCopy if has_types(&[Type::I64; 3]) => {
+            Expansion::MemCopy if has_types(&[word; 3]) => {
                 let (size, align) =
                     (small_size()? as u32, self.known_align(arg(0)).min(self.known_align(arg(1))));
                 self.code.effect(Op::MemCopy { to: arg(0), from: arg(1), size, align }, span);
                 arg(0)
             }
-            Expansion::MemMove if has_types(&[Type::I64; 3]) => {
+            Expansion::MemMove if has_types(&[word; 3]) => {
                 let size = small_size().filter(|size| matches!(size, 1 | 2 | 4 | 8))?;
                 let access = Access::plain(memory_type(unsigned(size as u32))).aligned_to(1);
                 let value = self.code.value(Op::Load { access, address: arg(1), offset: 0 }, span);
                 self.code.effect(Op::Store { access, address: arg(0), offset: 0, value }, span);
                 arg(0)
             }
-            Expansion::MemSet if has_types(&[Type::I64, Type::I32, Type::I64]) => {
+            Expansion::MemSet if has_types(&[word, Type::I32, word]) => {
                 let (size, byte, align) =
                     (small_size()? as u32, arg(1).constant()? as u8, self.known_align(arg(0)));
                 self.code.effect(Op::MemFill { to: arg(0), byte, size, align }, span);

@@ -153,7 +153,10 @@ impl<'a> UnitLowering<'a> {
 
 /// `offset` is not before the start of the last chunk that holds anything but zeros.
 fn write(chunks: &mut Vec<Chunk>, offset: u64, bytes: &[u8], combine: impl Fn(&mut u8, u8)) {
-    let end = chunks.last().map_or(0, Chunk::end);
+    let end = match chunks.last() {
+        Some(Chunk { offset, content: Content::Bytes(content) }) => offset + content.len() as u64,
+        _ => 0,
+    };
     if offset >= end && bytes.iter().all(|&byte| byte == 0) {
         return;
     }

@@ -52,8 +52,9 @@ pub(super) fn lower(
     function.section = unit.section(global);
     let is_naked = global.attributes.has(Flag::Naked);
     function.is_naked = is_naked;
+    function.interrupt = global.attributes.interrupt;
     function.inlining = match global.attributes {
-        _ if is_naked => Inlining::Never,
+        _ if is_naked || function.interrupt.is_some() => Inlining::Never,
         attributes if attributes.has(Flag::NoInline) || attributes.has(Flag::NoIpa) => {
             Inlining::Never
         }

@@ -65,8 +65,8 @@ impl FunctionLowering<'_, '_> {
         if !ty.is_volatile() {
             return self.copy(to, from, size, span);
         }
-        let word = Ty::ULONG.with(Qualifiers::VOLATILE);
-        for offset in (0..size).step_by(8) {
+        let (word, step) = (Ty::SIZE.with(Qualifiers::VOLATILE), self.address_type().size());
+        for offset in (0..size).step_by(step as usize) {
             let [to, from] = [to, from].map(|it| self.part(it.as_bytes(), offset, span));
             let value = self.load(Place::Memory(from), word, span);
             self.store(Place::Memory(to), word, value, span);

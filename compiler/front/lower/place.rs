@@ -286,8 +286,16 @@ impl FunctionLowering<'_, '_> {
         let mut bytes = self.scale(index, stride, span);
         if op == BinaryOp::Subtract {
             bytes = match bytes {
-                Operand::Const(bytes) => Operand::Const(bytes.wrapping_neg()),
-                _ => self.signed(ir::BinaryOp::Sub, Type::I64, Operand::Const(0), bytes, span),
+                Operand::Const(bytes) => {
+                    Operand::Const(self.address_type().normalize(bytes.wrapping_neg()))
+                }
+                _ => self.signed(
+                    ir::BinaryOp::Sub,
+                    self.address_type(),
+                    Operand::Const(0),
+                    bytes,
+                    span,
+                ),
             };
         }
         match bytes {
@@ -308,17 +316,17 @@ impl FunctionLowering<'_, '_> {
     fn scale(&mut self, count: Operand, stride: Operand, span: Span) -> Operand {
         match (count, stride) {
             (Operand::Const(count), Operand::Const(stride)) => {
-                Operand::Const(count.wrapping_mul(stride))
+                Operand::Const(self.address_type().normalize(count.wrapping_mul(stride)))
             }
             (_, Operand::Const(1)) => count,
             (_, Operand::Const(stride)) if stride.count_ones() == 1 => self.signed(
                 ir::BinaryOp::Shl,
-                Type::I64,
+                self.address_type(),
                 count,
                 Operand::Const(stride.trailing_zeros().into()),
                 span,
             ),
-            _ => self.signed(ir::BinaryOp::Mul, Type::I64, count, stride, span),
+            _ => self.signed(ir::BinaryOp::Mul, self.address_type(), count, stride, span),
         }
     }
 
@@ -332,7 +340,7 @@ impl FunctionLowering<'_, '_> {
             }
             (None, TypeKind::Array(element, Length::Variable(local))) => {
                 let place = self.local_place(local);
-                (element, self.load(place, Ty::ULONG, span))
+                (element, self.load(place, Ty::SIZE, span))
             }
             _ => return Operand::Const(1),
         };

@@ -11,9 +11,6 @@ use crate::ir::debug::VariableKind;
 use crate::ir::{self, Access, BinaryOp, Case, Level, Op, Operand, Slot, SlotId, Terminator, Type};
 use crate::source::Span;
 
-/// What `StackAlloc` guarantees.
-const STACK_ALIGNMENT: u32 = 16;
-
 /// Where `break` or `continue` goes.
 #[derive(Clone, Copy)]
 pub struct Exit {
@@ -142,18 +139,21 @@ impl FunctionLowering<'_, '_> {
         let mark = self.code.value(Op::StackSave(self.address_type()), span);
         self.obligations.push(Obligation::Restore(mark));
         let size = self.size_of(local.ty, span);
-        let address = if slack < STACK_ALIGNMENT.into() {
+        let address = if slack < self.unit.module.machine.abi.stack_align.into() {
             self.code.value(Op::StackAlloc { ty: self.address_type(), size }, span)
         } else {
-            let size = self.with_constant(BinaryOp::Add, Type::I64, size, slack, span);
+            let size = self.with_constant(BinaryOp::Add, self.address_type(), size, slack, span);
             let start = self.code.value(Op::StackAlloc { ty: self.address_type(), size }, span);
-            let negated = self.binary(BinaryOp::Sub, Type::I64, Operand::Const(0), start, span);
-            let padding = self.with_constant(BinaryOp::And, Type::I64, negated, slack, span);
+            let negated =
+                self.binary(BinaryOp::Sub, self.address_type(), Operand::Const(0), start, span);
+            let padding =
+                self.with_constant(BinaryOp::And, self.address_type(), negated, slack, span);
             self.binary(BinaryOp::PtrAdd, self.address_type(), start, padding, span)
         };
         self.code.assign(var, address, span);
         self.uses_slots.then(|| {
-            let slot = self.new_slot(Slot { size: 8, align: 8, local: None }, span);
+            let align = self.address_type().size();
+            let slot = self.new_slot(Slot { size: align.into(), align, local: None }, span);
             let (access, address) = (Access::plain(self.address_type()), Operand::Slot(slot, 0));
             self.code.effect(Op::Store { access, address, offset: 0, value: var.into() }, span);
             slot

@@ -282,7 +282,8 @@ impl FunctionLowering<'_, '_> {
     fn difference(&mut self, left: ExprId, right: ExprId, span: Span) -> Operand {
         let element = self.program.types.pointee(self.program.exprs[left].ty).unwrap_or(Ty::CHAR);
         let (left, right) = (self.value(left), self.value(right));
-        let bytes = self.binary(BinaryOp::Sub, Type::I64, left, right, span);
+        let word = self.address_type();
+        let bytes = self.binary(BinaryOp::Sub, word, left, right, span);
         match self.size_of(element, span) {
             Operand::Const(size) => {
                 // The division is exact, so multiplying by the inverse modulo 2^64 does it.
@@ -293,15 +294,15 @@ impl FunctionLowering<'_, '_> {
                 let halved = if twos == 0 {
                     bytes
                 } else {
-                    self.with_constant(BinaryOp::SShr, Type::I64, bytes, twos.into(), span)
+                    self.with_constant(BinaryOp::SShr, word, bytes, twos.into(), span)
                 };
                 if odd == 1 {
                     halved
                 } else {
-                    self.with_constant(BinaryOp::Mul, Type::I64, halved, inverse, span)
+                    self.with_constant(BinaryOp::Mul, word, halved, inverse, span)
                 }
             }
-            size => self.binary(BinaryOp::SDiv, Type::I64, bytes, size, span),
+            size => self.binary(BinaryOp::SDiv, word, bytes, size, span),
         }
     }
 

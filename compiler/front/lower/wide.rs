@@ -151,7 +151,7 @@ impl FunctionLowering<'_, '_> {
         let op = if format == LongDouble::X87 {
             Op::LongFloat(Box::new(LongFloat::Compare { cond, lhs, rhs }))
         } else {
-            let word = Scalar::Integer(Integer::Long);
+            let word = self.scalar(Ty::PTRDIFF, span);
             let result = CallResult::Scalar(value_type(word));
             let call = self.call_of(Routine::Compare(cond, format.into()), args.into(), result);
             Op::Compare(test(relation, word, self.code.value(call, span), Operand::Const(0)))

@@ -5,7 +5,7 @@ use crate::front::attributes::{Attribute, Attributes, Flag, Notice, Retype};
 use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, Token, TokenKind};
 use crate::front::tree::ExprId;
-use crate::ir::Visibility;
+use crate::ir::{Arch, Privilege, Visibility};
 use crate::source::{Severity, Span};
 
 /// What `aligned` means without a number.
@@ -139,6 +139,10 @@ impl Parser<'_> {
             Some(Attribute::UseNotice(severity)) => {
                 attributes.use_notice = Some(self.notice(severity)?)
             }
+            Some(Attribute::Interrupt) if self.check.options.machine.arch == Arch::Riscv => {
+                attributes.interrupt = self.privilege()?
+            }
+            Some(Attribute::Interrupt) => attributes.refused = Some(name),
             Some(Attribute::Mode) => {
                 // The new type has its own alignment.
                 (attributes.retype, attributes.type_align) =
@@ -183,6 +187,23 @@ impl Parser<'_> {
         let first = self.arguments()?.first().copied();
         let text = first.map(|string| self.check.string_text(string));
         Ok(Notice { severity, text: text.map(|text| self.check.program.names.intern(&text)) })
+    }
+
+    fn privilege(&mut self) -> Result<Option<Privilege>> {
+        if !self.is(Punct::LeftParen) {
+            return Ok(Some(Privilege::Machine));
+        }
+        let string = self.parenthesized(Self::string)?;
+        Ok(Some(match self.check.string_text(string).as_str() {
+            "machine" => Privilege::Machine,
+            "supervisor" => Privilege::Supervisor,
+            "user" => Privilege::User,
+            other => {
+                let message = format!("the kind of interrupt `{other}` is not supported");
+                self.check.error(self.check.span_of(string), message);
+                return Ok(None);
+            }
+        }))
     }
 
     fn visibility(&mut self) -> Result<Option<Visibility>> {
@@ -262,7 +283,10 @@ impl Parser<'_> {
             "QI" | "byte" => Retype::IntegerMode(1),
             "HI" => Retype::IntegerMode(2),
             "SI" => Retype::IntegerMode(4),
-            "DI" | "word" | "pointer" | "unwind_word" => Retype::IntegerMode(8),
+            "DI" => Retype::IntegerMode(8),
+            "word" | "pointer" | "unwind_word" => {
+                Retype::IntegerMode(self.check.options.machine.pointer_size() as u8)
+            }
             "TI" => Retype::IntegerMode(16),
             "SF" => Retype::FloatMode(4),
             "DF" => Retype::FloatMode(8),

@@ -295,9 +295,12 @@ impl Parser<'_> {
             (None, 0, 0, None) => return self.check.missing_type(found.span),
             (None | Some(Base::Int), 0, 0, _) => Some(pick(Integer::Int, Integer::UInt)),
             (None | Some(Base::Int), 1, 0, _) => Some(pick(Integer::Short, Integer::UShort)),
-            (None | Some(Base::Int), 0, 1, _) => Some(pick(Integer::Long, Integer::ULong)),
+            (None | Some(Base::Int), 0, 1, Some(false)) => Some(Ty::ULONG),
+            (None | Some(Base::Int), 0, 1, _) => Some(Ty::LONG),
             (None | Some(Base::Int), 0, 2, _) => Some(pick(Integer::LongLong, Integer::ULongLong)),
-            (Some(Base::Int128), 0, 0, _) => Some(pick(Integer::Int128, Integer::UInt128)),
+            (Some(Base::Int128), 0, 0, _) => {
+                Some(self.check.if_it_fits(pick(Integer::Int128, Integer::UInt128), found.span))
+            }
             (Some(Base::Float), 0, 0, None) => Some(Ty::FLOAT),
             (Some(Base::Double), 0, 0, None) => Some(Ty::DOUBLE),
             (Some(Base::Double), 0, 1, None) => Some(Ty::LONG_DOUBLE),

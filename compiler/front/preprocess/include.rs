@@ -86,7 +86,7 @@ impl Preprocessor<'_> {
         };
         let error = Diagnostic::error(header.span, format!("cannot find the header `{name}`"));
         let triple = match self.options.machine.arch {
-            Arch::Riscv64 => "riscv64-linux-gnu",
+            Arch::Riscv => "riscv64-linux-gnu",
             Arch::X86_64 => "x86_64-linux-gnu",
         };
         match name {

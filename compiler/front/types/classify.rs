@@ -15,7 +15,7 @@ impl Types {
     #[inline]
     pub fn scalar(&self, ty: Ty) -> Option<Scalar> {
         match self.entry(ty).kind {
-            TypeKind::Pointer(_) => Some(Scalar::Integer(Integer::ULong)),
+            TypeKind::Pointer(_) => Some(Scalar::Integer(self.size_type)),
             TypeKind::Float => Some(Scalar::Float),
             TypeKind::Double => Some(Scalar::Double),
             _ => self.integer(ty).map(Scalar::Integer),

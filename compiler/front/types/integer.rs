@@ -15,6 +15,9 @@ pub enum Integer {
     UShort,
     Int,
     UInt,
+    /// `long`, where it has 32 bits.
+    NarrowLong,
+    NarrowULong,
     Long,
     ULong,
     LongLong,
@@ -26,7 +29,7 @@ pub enum Integer {
 use Integer::*;
 
 impl Integer {
-    pub(super) const ALL: [Integer; 15] = [
+    pub(super) const ALL: [Integer; 17] = [
         Bool,
         PlainSigned,
         PlainUnsigned,
@@ -36,6 +39,8 @@ impl Integer {
         UShort,
         Int,
         UInt,
+        NarrowLong,
+        NarrowULong,
         Long,
         ULong,
         LongLong,
@@ -60,7 +65,7 @@ impl Integer {
         match self {
             Bool | PlainSigned | PlainUnsigned | SChar | UChar => 1,
             Short | UShort => 2,
-            Int | UInt => 4,
+            Int | UInt | NarrowLong | NarrowULong => 4,
             Long | ULong | LongLong | ULongLong => 8,
             Int128 | UInt128 => 16,
         }
@@ -72,13 +77,18 @@ impl Integer {
 
     #[inline]
     pub fn is_signed(self) -> bool {
-        matches!(self, PlainSigned | SChar | Short | Int | Long | LongLong | Int128)
+        matches!(self, PlainSigned | SChar | Short | Int | NarrowLong | Long | LongLong | Int128)
     }
 
     /// Whether it has more bits than an `i64`.
     #[inline]
     pub fn is_wide(self) -> bool {
         self >= Int128
+    }
+
+    /// How often its name has `long`.
+    pub fn longs(self) -> usize {
+        self.spelling().matches("long").count()
     }
 
     pub fn is_character(self) -> bool {
@@ -91,6 +101,7 @@ impl Integer {
 
     pub fn common(self, other: Integer) -> Integer {
         match (self.min(other), self.max(other)) {
+            (UInt, NarrowLong) => NarrowULong,
             (ULong, LongLong) => ULongLong,
             (_, higher) => higher.promoted(),
         }
@@ -137,8 +148,8 @@ impl Integer {
             UShort => "unsigned short",
             Int => "int",
             UInt => "unsigned int",
-            Long => "long",
-            ULong => "unsigned long",
+            NarrowLong | Long => "long",
+            NarrowULong | ULong => "unsigned long",
             LongLong => "long long",
             ULongLong => "unsigned long long",
             Int128 => "__int128",

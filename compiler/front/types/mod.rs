@@ -1,4 +1,4 @@
-//! The types of C. Both targets are LP64, so only the sign of `char` and `va_list` differ.
+//! The types of C. Machines differ in the sign of `char` and in the width of `long` and of pointers.
 
 mod classify;
 mod compatible;
@@ -15,7 +15,7 @@ pub use twin::Twin;
 
 use super::names::Name;
 use super::pool::{List, Pool};
-use crate::arch::LongDouble;
+use crate::arch::{LongDouble, Machine};
 use crate::index::{IndexVec, define_id};
 
 use rustc_hash::FxHashMap;
@@ -70,12 +70,17 @@ impl Ty {
     pub const LONG_DOUBLE: Ty = Ty::at(4);
     pub const VOID_POINTER: Ty = Ty::at(5);
     pub const CHAR: Ty = Ty::at(6);
-    const FIRST_INTEGER: usize = 7;
+    pub const LONG: Ty = Ty::at(7);
+    pub const ULONG: Ty = Ty::at(8);
+    pub const PTRDIFF: Ty = Ty::at(9);
+    pub const SIZE: Ty = Ty::at(10);
+    const FIRST_INTEGER: usize = 11;
     const FIRST_COMPLEX: usize = Ty::FIRST_INTEGER + Integer::ALL.len() + Twin::ALL.len();
     pub const INT: Ty = Ty::of(Integer::Int);
     pub const UINT: Ty = Ty::of(Integer::UInt);
-    pub const LONG: Ty = Ty::of(Integer::Long);
-    pub const ULONG: Ty = Ty::of(Integer::ULong);
+    /// The first of `long` and `long long` that has 64 bits.
+    pub const INT64: Ty = Ty::of(Integer::Long);
+    pub const UINT64: Ty = Ty::of(Integer::ULong);
 
     pub const fn of(integer: Integer) -> Ty {
         Ty::at(Ty::FIRST_INTEGER + integer as usize)
@@ -224,6 +229,8 @@ pub struct Types {
     composites: FxHashMap<(Ty, Ty), Option<Ty>>,
     /// A name inside an anonymous member leads to that member.
     member_names: FxHashMap<(RecordId, Name), MemberId>,
+    /// `size_t`, which is as wide as a pointer.
+    pub size_type: Integer,
     pub params: Pool<Ty>,
     pub records: IndexVec<RecordId, Record>,
     pub members: IndexVec<MemberId, Member>,
@@ -231,9 +238,16 @@ pub struct Types {
 }
 
 impl Types {
-    pub fn new(signed_char: bool, long_double: LongDouble) -> Self {
+    pub fn new(signed_char: bool, machine: &Machine) -> Self {
+        use Integer::*;
+        let pointer_size = machine.pointer_size();
+        let words = match pointer_size {
+            4 => [NarrowLong, NarrowULong, Int, UInt],
+            _ => [Long, ULong, Long, ULong],
+        };
         let mut types = Types {
-            long_double,
+            long_double: machine.abi.long_double,
+            size_type: words[3],
             entries: Vec::new(),
             pointers: FxHashMap::default(),
             composites: FxHashMap::default(),
@@ -244,17 +258,23 @@ impl Types {
             enums: IndexVec::new(),
         };
         let scalar = |kind, size: u32| Entry::new(kind, Some(size.into()), size);
-        let char = if signed_char { Integer::PlainSigned } else { Integer::PlainUnsigned };
+        let char = if signed_char { PlainSigned } else { PlainUnsigned };
         types.entries.extend([
             scalar(TypeKind::Error, 1),
             Entry::new(TypeKind::Void, None, 1),
             scalar(TypeKind::Float, 4),
             scalar(TypeKind::Double, 8),
             scalar(TypeKind::LongDouble, 16),
-            scalar(TypeKind::Pointer(Ty::VOID), 8),
+            scalar(TypeKind::Pointer(Ty::VOID), pointer_size),
             scalar(TypeKind::Integer(char), 1),
         ]);
-        types.entries.extend(Integer::ALL.map(|int| scalar(TypeKind::Integer(int), int.size())));
+        let integers = Integer::ALL.map(|integer| match (integer, pointer_size) {
+            (Long, 4) => LongLong,
+            (ULong, 4) => ULongLong,
+            _ => integer,
+        });
+        let integers = words.into_iter().chain(integers);
+        types.entries.extend(integers.map(|int| scalar(TypeKind::Integer(int), int.size())));
         types.add_twins();
         types.add_complex_types();
         types.pointers.insert(Ty::VOID, Ty::VOID_POINTER);
@@ -280,7 +300,8 @@ impl Types {
         if let Some(&pointer) = self.pointers.get(&pointee) {
             return pointer;
         }
-        let pointer = self.add(self.derived(pointee, TypeKind::Pointer(pointee), Some(8), 8));
+        let (kind, size) = (TypeKind::Pointer(pointee), self.size_type.size());
+        let pointer = self.add(self.derived(pointee, kind, Some(size.into()), size));
         self.pointers.insert(pointee, pointer);
         pointer
     }

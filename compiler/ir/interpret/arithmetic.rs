@@ -45,8 +45,8 @@ pub fn binary(op: BinaryOp, ty: Type, lhs: i64, rhs: i64) -> Step<i64> {
         Add | PtrAdd => lhs.wrapping_add(rhs),
         Sub => lhs.wrapping_sub(rhs),
         Mul => lhs.wrapping_mul(rhs),
-        SMulHigh => ((i128::from(lhs) * i128::from(rhs)) >> 64) as i64,
-        UMulHigh => ((u128::from(left) * u128::from(right)) >> 64) as i64,
+        SMulHigh => ((i128::from(lhs) * i128::from(rhs)) >> ty.bits()) as i64,
+        UMulHigh => ((u128::from(left) * u128::from(right)) >> ty.bits()) as i64,
         SDiv | UDiv | SRem | URem if rhs == 0 => return fault("division by zero"),
         SDiv | SRem if rhs == -1 && lhs == -1 << (ty.bits() - 1) => {
             return fault("the division overflows");

@@ -75,31 +75,31 @@ impl<'s> Kernel<'s> {
     ) -> Step<i64> {
         use Arch::*;
         Ok(match (self.arch, number) {
-            (Riscv64, 56) | (X86_64, 257) => self.open(memory.string(b)?, c),
-            (Riscv64, 57) | (X86_64, 3) => self.close(a),
-            (Riscv64, 25) | (X86_64, 72) => self.control(a, b, c),
-            (Riscv64, 24) | (X86_64, 292) => self.duplicate(a, b),
-            (Riscv64, 62) | (X86_64, 8) => self.seek(a, b, c),
-            (Riscv64, 63) | (X86_64, 0) => self.read(a, memory.write(b, c as usize)?)?,
-            (Riscv64, 64) | (X86_64, 1) => self.write(a, memory.read(b, c as usize)?)?,
-            (Riscv64, 35) | (X86_64, 263) => {
+            (Riscv, 56) | (X86_64, 257) => self.open(memory.string(b)?, c),
+            (Riscv, 57) | (X86_64, 3) => self.close(a),
+            (Riscv, 25) | (X86_64, 72) => self.control(a, b, c),
+            (Riscv, 24) | (X86_64, 292) => self.duplicate(a, b),
+            (Riscv, 62) | (X86_64, 8) => self.seek(a, b, c),
+            (Riscv, 63) | (X86_64, 0) => self.read(a, memory.write(b, c as usize)?)?,
+            (Riscv, 64) | (X86_64, 1) => self.write(a, memory.read(b, c as usize)?)?,
+            (Riscv, 35) | (X86_64, 263) => {
                 self.paths.remove(&memory.string(b)?).map_or(ENOENT, |_| 0)
             }
-            (Riscv64, 276) | (X86_64, 316) => self.rename(&memory.string(b)?, memory.string(d)?),
-            (Riscv64, 29) | (X86_64, 16) => match self.descriptors.get(a as usize) {
+            (Riscv, 276) | (X86_64, 316) => self.rename(&memory.string(b)?, memory.string(d)?),
+            (Riscv, 29) | (X86_64, 16) => match self.descriptors.get(a as usize) {
                 None | Some(Descriptor::Closed) => EBADF,
                 Some(_) => ENOTTY,
             },
-            (Riscv64, 222) | (X86_64, 9) => map(memory, b as u64),
-            (Riscv64, 215) | (X86_64, 11) => unmap(memory, a, b as u64),
-            (Riscv64, 113) | (X86_64, 228) => tell_time(memory, a, b, steps)?,
-            (Riscv64, 172) | (X86_64, 39) => PROCESS_ID,
-            (Riscv64, 129) | (X86_64, 62) => match (a, b) {
+            (Riscv, 222) | (X86_64, 9) => map(memory, b as u64),
+            (Riscv, 215) | (X86_64, 11) => unmap(memory, a, b as u64),
+            (Riscv, 113) | (X86_64, 228) => tell_time(memory, a, b, steps)?,
+            (Riscv, 172) | (X86_64, 39) => PROCESS_ID,
+            (Riscv, 129) | (X86_64, 62) => match (a, b) {
                 (PROCESS_ID, 0) => 0,
                 (PROCESS_ID, signal) => return Err(Stop::Signal(signal as u8)),
                 _ => ESRCH,
             },
-            (Riscv64, 94) | (X86_64, 231) => return Err(Stop::Exit(a as u8)),
+            (Riscv, 94) | (X86_64, 231) => return Err(Stop::Exit(a as u8)),
             _ => return fault(format!("the interpreter does not provide system call {number}")),
         })
     }

@@ -11,7 +11,7 @@ fn run_on(arch: Arch, text: &str) -> (Ending, Vec<u8>) {
 }
 
 fn assert_exits(status: u8, text: &str) {
-    for arch in [Arch::Riscv64, Arch::X86_64] {
+    for arch in [Arch::Riscv, Arch::X86_64] {
         assert_eq!(run_on(arch, text).0, Ending::Exit(status));
     }
 }
@@ -98,7 +98,7 @@ fn constructors_run_by_priority() {
 
 #[test]
 fn system_calls_have_each_targets_numbers() {
-    for (arch, read, write, exit) in [(Arch::Riscv64, 63, 64, 94), (Arch::X86_64, 0, 1, 231)] {
+    for (arch, read, write, exit) in [(Arch::Riscv, 63, 64, 94), (Arch::X86_64, 0, 1, 231)] {
         let text = format!(
             "declare function @__kempe_syscall
              function @__kempe_start(%sp: i64) {{

@@ -1,8 +1,8 @@
 //! The spelling of each keyword, stated once for the printer and the parser.
 
 use crate::ir::{
-    AtomicOp, BinaryOp, Callbacks, Cond, Conversion, Inlining, Linkage, MemType, Ordering, Purity,
-    SymbolKind, TlsModel, Traits, Type, UnaryOp, Visibility,
+    AtomicOp, BinaryOp, Callbacks, Cond, Conversion, Inlining, Linkage, MemType, Ordering,
+    Privilege, Purity, SymbolKind, TlsModel, Traits, Type, UnaryOp, Visibility,
 };
 
 pub trait Keyword: Sized {
@@ -37,6 +37,7 @@ keywords!(MemType {
     I8 "i8", U8 "u8", I16 "i16", U16 "u16", I32 "i32", I64 "i64", F32 "f32", F64 "f64";
     I128 "i128", V128 "v128"
 });
+keywords!(Privilege { User "user", Supervisor "supervisor", Machine "machine" });
 keywords!(UnaryOp {
     Extend8 "extend8", Extend16 "extend16", LeadingZeros "clz", TrailingZeros "ctz",
     CountOnes "popcount", SwapBytes "bswap", FNeg "fneg", FAbs "fabs", FSqrt "fsqrt",

@@ -202,7 +202,7 @@ impl<'t> Parser<'t> {
         } else if self.cursor.token.kind == Kind::Symbol {
             let content = Content::Address(self.symbol()?, self.cursor.offset()?);
             data.chunks.push(Chunk { offset: data.size, content });
-            data.size += 8;
+            data.size += u64::from(self.scope.module.machine.pointer_size());
         } else if self.cursor.eat("distance") {
             let size = self.cursor.keyword::<MemType>("a type")?.size() as u8;
             let (to, offset) = (self.symbol()?, self.cursor.offset()?);
@@ -248,6 +248,8 @@ impl<'t> Parser<'t> {
                 scope.function.section = Some(self.cursor.string()?);
             } else if self.cursor.eat("naked") {
                 scope.function.is_naked = true;
+            } else if self.cursor.eat("interrupt") {
+                scope.function.interrupt = Some(self.cursor.keyword("a privilege mode")?);
             } else if self.cursor.eat("ms_abi") {
                 scope.function.ms_abi = true;
             } else if self.cursor.eat("guards_stack") {
@@ -298,9 +300,12 @@ impl<'t> Parser<'t> {
 }
 
 fn append(data: &mut Data, bytes: &[u8]) {
-    let adjacent = data.chunks.last_mut().filter(|last| last.end() == data.size);
-    match adjacent.map(|chunk| &mut chunk.content) {
-        Some(Content::Bytes(last)) => last.extend_from_slice(bytes),
+    match data.chunks.last_mut() {
+        Some(Chunk { offset, content: Content::Bytes(last) })
+            if *offset + last.len() as u64 == data.size =>
+        {
+            last.extend_from_slice(bytes)
+        }
         _ if bytes.is_empty() => {}
         _ => data.chunks.push(Chunk { offset: data.size, content: Content::Bytes(bytes.into()) }),
     }

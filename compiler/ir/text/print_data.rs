@@ -13,7 +13,7 @@ pub fn data_entries(module: &Module, data: &Data) -> Vec<String> {
     // Adjacent chunks print as one, since the parser joins them.
     let mut run = Vec::new();
     let mut end = 0;
-    for chunk in data.chunks.iter().filter(|chunk| chunk.end() > chunk.offset) {
+    for chunk in data.chunks.iter().filter(|chunk| chunk.end(&module.machine) > chunk.offset) {
         if chunk.offset > end {
             flush(&mut run, data.align, &mut entries);
             entries.push(format!("zero {}", chunk.offset - end));
@@ -31,7 +31,7 @@ pub fn data_entries(module: &Module, data: &Data) -> Vec<String> {
                 entries.push(format!("distance i{} {to} from {from}", 8 * size));
             }
         }
-        end = chunk.end();
+        end = chunk.end(&module.machine);
     }
     flush(&mut run, data.align, &mut entries);
     if data.size > end {

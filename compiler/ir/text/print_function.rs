@@ -63,6 +63,8 @@ impl<'m> Printer<'m> {
             flag(function.ssa, "ssa"),
             flag(function.is_naked, "naked"),
             flag(function.ms_abi, "ms_abi"),
+            flag(function.interrupt.is_some(), "interrupt"),
+            function.interrupt.map_or("", Keyword::keyword),
             flag(function.guards_stack, "guards_stack"),
             &section(&function.section),
         ];

@@ -13,7 +13,7 @@ pub fn try_parse(text: &str) -> Result<Module, String> {
         // This one has every instruction.
         Machine::baseline(Arch::X86_64),
     )
-    .map(|module| module.on(Arch::Riscv64))
+    .map(|module| module.on(Arch::Riscv))
     .map_err(|error| {
         let position = sources.position(error.span).expect("the error is located");
         format!("{}: {}", position.line - u32::from(!has_version), error.message)

@@ -240,7 +240,9 @@ impl Checker<'_> {
             Op::Binary { op, ty, lhs, rhs, .. } => {
                 let applies = match op {
                     BinaryOp::PtrAdd => ty == self.function.address_type,
-                    BinaryOp::SMulHigh | BinaryOp::UMulHigh => matches!(ty, Type::I64 | Type::I128),
+                    BinaryOp::SMulHigh | BinaryOp::UMulHigh => {
+                        !ty.is_float() && ty.bits() >= self.module.machine.register_bits
+                    }
                     _ => op.is_float() == ty.is_float(),
                 };
                 check_applies(applies, ty)?;
@@ -269,7 +271,11 @@ impl Checker<'_> {
             Op::MemFill { to, size, align, .. } => check_extent(size, align).and(self.address(to)),
             Op::Call(ref call) => self.call(call),
             Op::Atomic(ref atomic) => {
-                check_applies(!atomic.ty.value_type().is_float(), atomic.ty.value_type())?;
+                let ty = atomic.ty.value_type();
+                check_applies(
+                    !ty.is_float() && ty.bits() <= self.module.machine.register_bits,
+                    ty,
+                )?;
                 self.address(atomic.address)?;
                 self.operands(&[atomic.value, atomic.expected], atomic.ty.value_type())
             }

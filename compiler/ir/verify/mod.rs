@@ -137,7 +137,10 @@ fn check_data(module: &Module, data: &Data, owners: &FxHashMap<SymbolId, SymbolI
     for chunk in &data.chunks {
         let offset = chunk.offset;
         ensure!(offset >= end, "the chunk at {offset} overlaps or precedes another");
-        ensure!(offset <= data.size && chunk.end() <= data.size, "the chunk at {offset} overruns");
+        ensure!(
+            offset <= data.size && chunk.end(&module.machine) <= data.size,
+            "the chunk at {offset} overruns"
+        );
         if let Content::Address(target, _) = chunk.content {
             let is_fixed =
                 module.symbols.get(target).is_some_and(|it| it.traits.thread_local.is_none());
@@ -147,7 +150,7 @@ fn check_data(module: &Module, data: &Data, owners: &FxHashMap<SymbolId, SymbolI
             let is_known = owners.get(&to).is_some_and(|owner| owners.get(&from) == Some(owner));
             ensure!(is_known, "a distance must be between two labels of one function");
         }
-        end = chunk.end();
+        end = chunk.end(&module.machine);
     }
     Ok(())
 }

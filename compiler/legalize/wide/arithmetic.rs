@@ -2,27 +2,27 @@
 
 use super::{Halves, Splitter};
 use crate::ir::BinaryOp::{Add, And, Mul, Or, SMulHigh, SShr, Shl, Sub, UMulHigh, UShr, Xor};
-use crate::ir::{BinaryOp, Cond, Conversion, Op, Operand, Test, Type, UnaryOp, eval};
+use crate::ir::{BinaryOp, Cond, Conversion, Op, Operand, Select, Test, Type, UnaryOp, eval};
 
 const ZERO: Operand = Operand::Const(0);
 
 impl Splitter<'_> {
     /// An operation on words. Many halves are zero, and `-O0` has no simplifier to notice.
-    fn word(&mut self, op: BinaryOp, lhs: Operand, rhs: Operand) -> Operand {
+    pub(super) fn word(&mut self, op: BinaryOp, lhs: Operand, rhs: Operand) -> Operand {
         match (op, lhs, rhs) {
             (Add | Sub | Or | Xor | Shl | UShr | SShr, other, ZERO)
             | (Add | Or | Xor, ZERO, other) => other,
             (And | Mul | UMulHigh, _, ZERO) | (And | Mul | UMulHigh | Shl | UShr, ZERO, _) => ZERO,
             _ => {
                 let op = Op::binary(op, self.half, lhs, rhs);
-                eval::fold(&op).unwrap_or_else(|| self.code.value(op))
+                eval::fold(&op).unwrap_or_else(|| self.out.code.value(op))
             }
         }
     }
 
     /// One if the condition holds of two words, else zero.
-    fn truth(&mut self, cond: Cond, lhs: Operand, rhs: Operand) -> Operand {
-        self.code.value(Op::Compare(Test { cond, ty: self.half, lhs, rhs }))
+    pub(super) fn truth(&mut self, cond: Cond, lhs: Operand, rhs: Operand) -> Operand {
+        self.out.code.value(Op::Compare(Test { cond, ty: self.half, lhs, rhs }))
     }
 
     /// The same as a word, for `lhs < rhs` without a sign.
@@ -31,7 +31,7 @@ impl Splitter<'_> {
             return ZERO;
         }
         let truth = self.truth(Cond::ULt, lhs, rhs);
-        self.code.value(self.resized(Conversion::ZeroExtend, Type::I32, self.half, truth))
+        self.out.code.value(self.resized(Conversion::ZeroExtend, Type::I32, self.half, truth))
     }
 
     fn last_bit(&self) -> Operand {
@@ -44,9 +44,44 @@ impl Splitter<'_> {
     }
 
     pub(super) fn unary(&mut self, op: UnaryOp, value: Halves) -> Halves {
-        assert_eq!(op, UnaryOp::SwapBytes, "the front end makes no other that is wide");
-        let [high, low] = [value.low, value.high].map(|half| self.code.unary(op, self.half, half));
-        Halves { low, high }
+        let ty = self.half;
+        let (first, second) = match op {
+            UnaryOp::LeadingZeros => (value.high, value.low),
+            UnaryOp::TrailingZeros => (value.low, value.high),
+            UnaryOp::Extend8 | UnaryOp::Extend16 => {
+                let low = self.out.code.unary(op, ty, value.low);
+                return Halves { low, high: self.sign(low) };
+            }
+            _ => {
+                let [a, b] = [value.low, value.high].map(|half| self.out.code.unary(op, ty, half));
+                return match op {
+                    UnaryOp::SwapBytes => Halves { low: b, high: a },
+                    _ => Halves::unsigned(self.word(Add, a, b)),
+                };
+            }
+        };
+        let is_empty = self.mask(Test { cond: Cond::Eq, ty, lhs: first, rhs: ZERO });
+        let rest = self.word(And, second, is_empty);
+        let (counted, skipped) = (
+            self.word(Or, first, rest),
+            self.word(And, is_empty, Operand::Const(ty.bits().into())),
+        );
+        let zeros = self.out.code.unary(op, ty, counted);
+        Halves::unsigned(self.word(Add, zeros, skipped))
+    }
+
+    /// All ones if the test holds, else zero.
+    fn mask(&mut self, test: Test) -> Operand {
+        let truth = self.out.code.value(Op::Compare(test));
+        let truth =
+            self.out.code.value(self.resized(Conversion::ZeroExtend, Type::I32, self.half, truth));
+        self.word(Sub, ZERO, truth)
+    }
+
+    pub(super) fn select(&mut self, Select { test, if_true, if_false, .. }: Select) -> Halves {
+        let (test, a, b) = (self.test(test), self.halves(if_true), self.halves(if_false));
+        let mask = self.mask(test);
+        Halves { low: self.blend(mask, a.low, b.low), high: self.blend(mask, a.high, b.high) }
     }
 
     pub(super) fn binary(&mut self, op: BinaryOp, a: Halves, b: Halves) -> Halves {
@@ -77,7 +112,12 @@ impl Splitter<'_> {
                 })
             }
             Shl | UShr | SShr => self.shift(op, a, b.low),
-            _ => unreachable!("the front end makes no wide {op:?}"),
+            BinaryOp::RotateLeft => {
+                let back = self.word(Sub, ZERO, b.low);
+                let (up, down) = (self.shift(Shl, a, b.low), self.shift(UShr, a, back));
+                self.binary(Or, up, down)
+            }
+            _ => unreachable!("no wide {op:?} comes here"),
         }
     }
 
@@ -142,34 +182,5 @@ impl Splitter<'_> {
         let difference = self.word(Xor, if_set, if_clear);
         let change = self.word(And, difference, mask);
         self.word(Xor, if_clear, change)
-    }
-
-    /// A test that means the same, and is not wide.
-    pub(super) fn test(&mut self, test: Test) -> Test {
-        if test.ty != self.wide {
-            return test;
-        }
-        let (cond, ty, a, b) = (test.cond, self.half, self.halves(test.lhs), self.halves(test.rhs));
-        let (strict, unsigned) = match cond {
-            Cond::Eq | Cond::Ne => {
-                let Halves { low, high } = self.binary(Xor, a, b);
-                return Test { cond, ty, lhs: self.word(Or, low, high), rhs: ZERO };
-            }
-            Cond::SLt | Cond::SGe | Cond::ULt | Cond::UGe if b.low == ZERO => {
-                return Test { cond, ty, lhs: a.high, rhs: b.high };
-            }
-            Cond::SLt => (Cond::SLt, Cond::ULt),
-            Cond::SLe => (Cond::SLt, Cond::ULe),
-            Cond::SGt => (Cond::SGt, Cond::UGt),
-            Cond::SGe => (Cond::SGt, Cond::UGe),
-            Cond::ULt | Cond::ULe => (Cond::ULt, cond),
-            _ => (Cond::UGt, cond),
-        };
-        let by_high = self.truth(strict, a.high, b.high);
-        let (is_tie, by_low) =
-            (self.truth(Cond::Eq, a.high, b.high), self.truth(unsigned, a.low, b.low));
-        let by_low = self.code.binary(And, Type::I32, is_tie, by_low);
-        let lhs = self.code.binary(Or, Type::I32, by_high, by_low);
-        Test { cond: Cond::Ne, ty: Type::I32, lhs, rhs: ZERO }
     }
 }

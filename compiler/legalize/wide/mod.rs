@@ -1,21 +1,24 @@
 //! Splits each integer that is twice as wide as a register into its two halves.
 //!
-//! This runs on what the front end made, before any pass, so the optimizer sees only the halves. A
-//! wide variable keeps its low half and gets a partner for the high one. Arithmetic is spelled out,
-//! but division and conversions to and from floats call a routine. Both psABIs pass a wide integer
-//! as a record of its halves, so that is what it becomes in a call.
+//! A wide variable keeps its low half and gets a partner for the high one. Arithmetic is spelled
+//! out, but division and conversions to and from floats call a routine. The psABIs pass a wide
+//! integer as a record of its halves, so that is what it becomes in a call.
 //!
-//! It assumes that the function is not in SSA form, and that no switch, atomic operation or `asm`
-//! operand is wide.
+//! An `I128` is split before any pass, since none knows of it. An `I64` is split once the passes
+//! have made the most of it, and they then clean up the halves.
+//!
+//! It keeps SSA form, and assumes that no atomic operation or `asm` operand is wide.
 
 mod arithmetic;
 mod calls;
+mod control;
 
+use super::rewrite::{self, Rewriter, mentions};
 use crate::index::IndexVec;
-use crate::ir::debug::{Binding, Form};
+use crate::ir::debug::{Binding, Form, Tracking};
 use crate::ir::{
-    AbiType, Access, BinaryOp, BlockId, Builder, Conversion, Field, FieldKind, Function, Inst,
-    Layout, LayoutId, Module, Op, Operand, Param, Routines, Terminator, Type, Var, VarInfo,
+    AbiType, Access, BinaryOp, BlockId, Conversion, Field, FieldKind, Function, Inst, Layout,
+    LayoutId, Module, Op, Operand, Param, Phi, Routine, SymbolId, Terminator, Type, Var, VarInfo,
 };
 
 /// A wide value.
@@ -35,9 +38,7 @@ enum High {
 }
 
 struct Splitter<'a> {
-    module: &'a mut Module,
-    routines: &'a mut Routines,
-    code: Builder<'a>,
+    out: Rewriter<'a>,
     wide: Type,
     half: Type,
     /// The record that a wide value is passed as.
@@ -47,28 +48,21 @@ struct Splitter<'a> {
     highs: IndexVec<Var, High>,
 }
 
-pub fn split(module: &mut Module) {
+/// Gives the functions that changed.
+pub fn split(module: &mut Module) -> Vec<SymbolId> {
     let (half, wide) = (module.register_type(), Type::integer(2 * module.machine.register_bits));
-    let (mut routines, mut layout) = (Routines::default(), None);
-    let mut functions = std::mem::take(&mut module.functions);
-    for function in functions.iter_mut().filter(|function| mentions(function, wide)) {
-        let layout = *layout.get_or_insert_with(|| module.layouts.push(record_of_halves(half)));
-        let highs = high_halves(function);
-        let partners = add_partners(function, wide, half);
-        let (entry, origin) = (function.entry(), function.span.into());
-        let (code, routines) = (Builder::new(function, entry, origin), &mut routines);
-        Splitter { module, routines, code, wide, half, layout, partners, highs }.run();
-    }
-    module.functions = functions;
-}
-
-fn mentions(function: &Function, wide: Type) -> bool {
-    let is_tested =
-        |it: &Terminator| matches!(it, Terminator::Branch { test, .. } if test.ty == wide);
-    function.result == Some(AbiType::Scalar(wide))
-        || function.vars.iter().any(|var| var.ty == wide)
-        || function.insts().any(|inst| inst.op.involves(wide))
-        || function.blocks.iter().any(|block| is_tested(&block.terminator))
+    let mut layout = None;
+    rewrite::each_function(
+        module,
+        |function| mentions(function, wide),
+        |out| {
+            let layout =
+                *layout.get_or_insert_with(|| out.module.layouts.push(record_of_halves(half)));
+            let highs = high_halves(out.code.function);
+            let partners = add_partners(out.code.function, wide, half);
+            Splitter { out, wide, half, layout, partners, highs }.run();
+        },
+    )
 }
 
 fn record_of_halves(half: Type) -> Layout {
@@ -111,38 +105,55 @@ fn add_partners(function: &mut Function, wide: Type, half: Type) -> IndexVec<Var
 
 impl Splitter<'_> {
     fn run(mut self) {
-        for id in self.code.function.blocks.ids() {
-            self.rebuild(id);
-        }
-        if self.code.function.result == Some(AbiType::Scalar(self.wide)) {
-            self.code.function.result = Some(AbiType::Aggregate(self.layout));
+        let blocks = || self.out.code.function.blocks.ids();
+        let (first, second) = (blocks(), blocks());
+        first.for_each(|id| self.split_phis(id));
+        second.for_each(|id| self.rebuild(id));
+        if self.out.code.function.result == Some(AbiType::Scalar(self.wide)) {
+            self.out.code.function.result = Some(AbiType::Aggregate(self.layout));
         }
         self.split_bindings();
     }
 
+    fn split_phis(&mut self, id: BlockId) {
+        let mut phis = std::mem::take(&mut self.out.code.function.blocks[id].phis);
+        for index in 0..phis.len() {
+            let Some(dest) = self.partners[phis[index].dest] else { continue };
+            let split = |(from, value): &mut (BlockId, Operand)| {
+                let Halves { low, high } = self.halves(*value);
+                *value = low;
+                (*from, high)
+            };
+            let inputs = phis[index].inputs.iter_mut().map(split).collect();
+            phis.push(Phi { dest, inputs });
+        }
+        self.out.code.function.blocks[id].phis = phis;
+    }
+
     fn rebuild(&mut self, id: BlockId) {
-        let block = &mut self.code.function.blocks[id];
-        let (insts, origin) = (std::mem::take(&mut block.insts), block.terminator_origin);
-        let mut terminator = std::mem::replace(&mut block.terminator, Terminator::Unreachable);
-        self.code.block = id;
-        if id == self.code.function.entry() {
+        let insts = self.out.reopen(id);
+        if id == self.out.code.function.entry() {
             self.receive_parameters();
         }
         insts.into_iter().for_each(|inst| self.instruction(inst));
-        self.code.origin = origin;
-        let returns_wide = self.code.function.result == Some(AbiType::Scalar(self.wide));
-        match &mut terminator {
-            Terminator::Branch { test, .. } => *test = self.test(*test),
-            Terminator::Return(Some(value)) if returns_wide => *value = self.in_memory(*value),
-            _ => {}
-        }
-        self.code.terminate(terminator);
+        let returns_wide = self.out.code.function.result == Some(AbiType::Scalar(self.wide));
+        let terminator = match self.out.take_terminator() {
+            Terminator::Branch { test, if_true, if_false, expect } if test.ty == self.wide => {
+                return self.branch(test, [if_true, if_false], expect);
+            }
+            Terminator::Switch(switch) if switch.ty == self.wide => return self.switch(&switch),
+            Terminator::Return(Some(value)) if returns_wide => {
+                Terminator::Return(Some(self.in_memory(value)))
+            }
+            other => other,
+        };
+        self.out.code.terminate(terminator);
     }
 
     fn instruction(&mut self, Inst { dest, op, origin }: Inst) {
-        self.code.origin = origin;
+        self.out.code.origin = origin;
         if !op.involves(self.wide) {
-            return self.code.push(dest, op);
+            return self.out.code.push(dest, op);
         }
         let value = match op {
             Op::Copy { value, .. } => self.halves(value),
@@ -151,22 +162,45 @@ impl Splitter<'_> {
                 return self.divide(dest, op, lhs, rhs);
             }
             Op::Binary { op: BinaryOp::Mul, lhs, rhs, .. }
+                if !self.out.machine().features.multiply =>
+            {
+                return self.multiply(dest, lhs, rhs);
+            }
+            Op::Binary { op: BinaryOp::Mul, lhs, rhs, .. }
                 if self.is_signed_word(lhs) && self.is_signed_word(rhs) =>
             {
                 self.product(BinaryOp::SMulHigh, self.halves(lhs).low, self.halves(rhs).low)
             }
             Op::Binary { op, lhs, rhs, .. } => self.binary(op, self.halves(lhs), self.halves(rhs)),
+            Op::Convert { op: Conversion::Bitcast, to, value, .. } if to.is_float() => {
+                let address = self.in_memory(value);
+                return self
+                    .out
+                    .code
+                    .push(dest, Op::Load { access: to.into(), address, offset: 0 });
+            }
+            Op::Convert { op: Conversion::Bitcast, from, value, .. } => self.bits_of(from, value),
             Op::Convert { op, from, to, value } if from.is_float() || to.is_float() => {
-                return self.convert_float(dest, op, from, to, value);
+                return self.call_routine(
+                    dest,
+                    Routine::conversion(op, from, to),
+                    &[(from, value)],
+                    to,
+                );
             }
             Op::Convert { op: op @ Conversion::Truncate, to, value, .. } => {
                 let op = self.resized(op, self.half, to, self.halves(value).low);
-                return self.code.push(dest, op);
+                return self.out.code.push(dest, op);
             }
             Op::Convert { op, from, value, .. } => self.extend(op, from, value),
             Op::Compare(test) => {
                 let test = self.test(test);
-                return self.code.push(dest, Op::Compare(test));
+                return self.out.code.push(dest, Op::Compare(test));
+            }
+            Op::Select(select) if select.ty == self.wide => self.select(*select),
+            Op::Select(mut select) => {
+                select.test = self.test(select.test);
+                return self.out.code.push(dest, Op::Select(select));
             }
             Op::Load { access, address, offset } => self.load(access, address, offset),
             Op::Store { access, address, offset, value } => {
@@ -174,14 +208,18 @@ impl Splitter<'_> {
             }
             Op::Call(call) => return self.call(dest, *call),
             Op::VaArg { list, .. } => self.next_argument(list),
-            _ => unreachable!("the front end makes no wide {op:?}"),
+            _ => unreachable!("the verifier refuses a wide {op:?}"),
         };
         dest.into_iter().for_each(|dest| self.assign(dest, value));
     }
 
     fn halves(&self, value: Operand) -> Halves {
         let high = match value {
-            Operand::Const(bits) => Operand::Const(bits >> 63),
+            Operand::Const(bits) => {
+                let [low, high] = [bits, bits >> self.half.bits().min(63)];
+                let [low, high] = [low, high].map(|it| Operand::Const(self.half.normalize(it)));
+                return Halves { low, high };
+            }
             Operand::Var(var) if self.highs[var] == High::Zero => Operand::Const(0),
             Operand::Var(var) => self.partner(var).into(),
             Operand::Slot(..) | Operand::Global(..) => unreachable!("an address is not wide"),
@@ -194,17 +232,20 @@ impl Splitter<'_> {
     }
 
     fn is_signed_word(&self, value: Operand) -> bool {
-        value.var().is_none_or(|var| self.highs[var] == High::Sign)
+        match value {
+            Operand::Var(var) => self.highs[var] == High::Sign,
+            _ => value.constant().is_some_and(|bits| self.half.normalize(bits) == bits),
+        }
     }
 
     fn assign(&mut self, dest: Var, Halves { low, mut high }: Halves) {
         let ty = self.half;
         // As after `x <<= 64`.
         if high == dest.into() {
-            high = self.code.value(Op::Copy { ty, value: high });
+            high = self.out.code.value(Op::Copy { ty, value: high });
         }
-        self.code.assign(dest, Op::Copy { ty, value: low });
-        self.code.assign(self.partner(dest), Op::Copy { ty, value: high });
+        self.out.code.assign(dest, Op::Copy { ty, value: low });
+        self.out.code.assign(self.partner(dest), Op::Copy { ty, value: high });
     }
 
     fn resized(&self, op: Conversion, from: Type, to: Type, value: Operand) -> Op {
@@ -212,7 +253,7 @@ impl Splitter<'_> {
     }
 
     fn extend(&mut self, op: Conversion, from: Type, value: Operand) -> Halves {
-        let low = self.code.value(self.resized(op, from, self.half, value));
+        let low = self.out.code.value(self.resized(op, from, self.half, value));
         if op == Conversion::ZeroExtend {
             Halves::unsigned(low)
         } else {
@@ -227,33 +268,41 @@ impl Splitter<'_> {
     }
 
     fn load(&mut self, access: Access, address: Operand, offset: i32) -> Halves {
-        let [low, high] =
-            self.accesses(access, offset).map(|(access, at)| self.code.load(access, address, at));
+        let [low, high] = self
+            .accesses(access, offset)
+            .map(|(access, at)| self.out.code.load(access, address, at));
         Halves { low, high }
     }
 
     fn store(&mut self, access: Access, address: Operand, offset: i32, value: Halves) {
         let accesses = self.accesses(access, offset);
         for ((access, at), half) in accesses.into_iter().zip([value.low, value.high]) {
-            self.code.store(access, address, at, half);
+            self.out.code.store(access, address, at, half);
         }
     }
 
     /// A debugger finds a wide variable in two parts.
     fn split_bindings(&mut self) {
         let size = self.half.size() as u8;
+        let Some(Tracking { states, heirs, .. }) = self.out.code.function.debug.as_deref_mut()
+        else {
+            return;
+        };
         let split = |binding: &Binding<Operand>| {
+            let value = heirs.current(binding.value);
+            let start = if let Form::Part { offset, .. } = binding.form { offset } else { 0 };
             let part = |offset: u8, value| Binding {
-                form: Form::Part { offset: offset.into(), size },
+                form: Form::Part { offset: start + u32::from(offset), size },
                 value,
                 ..*binding
             };
-            match binding.value.var().and_then(|var| self.partners[var]) {
-                Some(high) => [Some(part(0, binding.value)), Some(part(size, high.into()))],
+            let is_narrow = matches!(binding.form, Form::Part { size: own, .. } if own <= size);
+            match value.var().and_then(|var| *self.partners.get(var)?).filter(|_| !is_narrow) {
+                Some(high) => [Some(part(0, value)), Some(part(size, high.into()))],
                 None => [Some(*binding), None],
             }
         };
-        for state in self.code.function.debug.iter_mut().flat_map(|it| it.states.iter_mut()) {
+        for state in states.iter_mut() {
             state.bindings = state.bindings.iter().flat_map(split).flatten().collect();
             state.limit();
         }

@@ -80,7 +80,7 @@ fn every_pass_stops_at_every_barrier() {
         let is_kept = |barrier| {
             let body = body.replace("NEXT", NEXT).replace("; ", "\n").replace("BARRIER", barrier);
             let text = format!("{PRELUDE}{body}\n}}\n");
-            let written = parse_for_test(&text).on(Arch::Riscv64);
+            let written = parse_for_test(&text).on(Arch::Riscv);
             trace(&written) == trace(&optimized(&text, &format!("riscv64 control-flow {passes}")))
         };
         assert!(!is_kept(""), "`{passes}` has nothing to do in `{body}`");

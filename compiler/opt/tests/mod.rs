@@ -17,7 +17,7 @@ use crate::ir::{Arch, Function, Level, Module, Observer};
 
 fn optimized(text: &str, run: &str) -> Module {
     let mut words = run.split_whitespace();
-    let arch = if words.next() == Some("x86_64") { Arch::X86_64 } else { Arch::Riscv64 };
+    let arch = if words.next() == Some("x86_64") { Arch::X86_64 } else { Arch::Riscv };
     let find = |name| pipeline::passes().into_iter().find(|pass| pass.name == name).expect(name);
     let steps: Vec<Step> =
         words.filter(|&it| it != arguments::NAME).map(|name| Step::Run(find(name))).collect();

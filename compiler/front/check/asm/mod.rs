@@ -10,6 +10,7 @@ use crate::arch::LongDouble;
 use crate::front::constant::{Evaluator, Objects};
 use crate::front::names::Name;
 use crate::front::tree::{Asm, AsmOperand, ExprId, ExprKind, StmtKind};
+use crate::front::types::Scalar;
 use crate::ir::ModuleAsm;
 use crate::source::Span;
 use constraint::{Alternative, Constraint, Shape};
@@ -173,9 +174,12 @@ impl Checker<'_> {
         let decays = !is_output && (types.element(ty).is_some() || types.is_function(ty));
         let size = types.size(ty).filter(|size| size.is_power_of_two());
         let is_static = matches!(self.kind_of(expr), ExprKind::Global(_) | ExprKind::String(_));
+        let (machine, is_double) =
+            (&self.options.machine, types.scalar(ty) == Some(Scalar::Double));
+        let widest =
+            machine.register_bits.max(if is_double { machine.features.float_bits } else { 0 });
         Shape {
-            fits_register: decays
-                || size.is_some_and(|size| size <= self.options.machine.register_size().into()),
+            fits_register: decays || size.is_some_and(|size| 8 * size <= widest.into()),
             is_long_float: types.wide_format(ty) == Some(LongDouble::X87),
             is_constant: (decays && is_static)
                 || (size != Some(16)

@@ -31,9 +31,10 @@ impl Checker<'_> {
             return self.refuse(span, format!("`{name}` is not the name of a register"));
         }
         let types = self.types();
-        let is_word = types.integer(ty).is_some_and(|it| !it.is_wide())
-            || types.pointee(ty).is_some()
-            || ty.is_error();
+        let is_word =
+            types.integer(ty).is_some_and(|it| it.bits() <= self.options.machine.register_bits)
+                || types.pointee(ty).is_some()
+                || ty.is_error();
         if self.is_fixed(&name) && (!is_word || ty.is_atomic()) {
             return self.refuse(span, format!("`{name}` holds only an integer or a pointer"));
         }

@@ -178,7 +178,7 @@ impl Checker<'_> {
         let Access { op, ty, span, .. } = access;
         let Some(bits) = self.bits_of_word(ty) else {
             // Without a sign, the arithmetic wraps.
-            let bits = Ty::of(Integer::UInt128);
+            let bits = Ty::of(Integer::with_size(2 * self.options.machine.register_size(), false));
             let operand = self.hold(steps, operand);
             let changes = self.changes(op, operand, bits);
             let [old, new] = self.retry(steps, access, &changes);
@@ -222,7 +222,7 @@ impl Checker<'_> {
             AtomicOp::Swap => ("__atomic_exchange", Ty::VOID, &[ordering][..]),
             _ => ("__atomic_compare_exchange", BOOL, &[ordering, failure][..]),
         };
-        let mut args = vec![self.integer(size as i64, Ty::ULONG, span)];
+        let mut args = vec![self.integer(size as i64, Ty::SIZE, span)];
         let any = self.any_pointer();
         args.extend([object].iter().chain(pointers).map(|&pointer| self.convert(pointer, any)));
         for ordering in orderings {

@@ -317,14 +317,16 @@ impl Checker<'_> {
 
     fn is_lock_free(&mut self, always: bool, size: ExprId, pointer: ExprId, span: Span) -> ExprId {
         let any = self.any_pointer();
-        let size = self.coerce(size, Ty::ULONG, Destination::Argument(0));
+        let size = self.coerce(size, Ty::SIZE, Destination::Argument(0));
         let pointer = self.coerce(pointer, any, Destination::Argument(1));
         let known = match always {
             true => self.integer_constant(size, "the size"),
             false => self.try_integer_constant(size),
         };
         let is_free = known.map(|size| size as u64).is_some_and(|size| {
-            self.lock_free_type(size).is_some() && self.is_aligned(pointer, size)
+            self.options.machine.features.atomics
+                && self.lock_free_type(size).is_some()
+                && self.is_aligned(pointer, size)
         });
         if is_free || always {
             return self.integer(is_free.into(), BOOL, span);

@@ -96,7 +96,11 @@ impl Builtin {
             return Some(Machine(builtin));
         }
         let name = if name == "alloca" { name } else { name.strip_prefix("__builtin_")? };
-        let width = if name.ends_with('l') { Ty::ULONG } else { Ty::UINT };
+        let width = match name {
+            _ if name.ends_with("ll") => Ty::UINT64,
+            _ if name.ends_with('l') => Ty::ULONG,
+            _ => Ty::UINT,
+        };
         Some(match name {
             "alloca" => Alloca,
             "alloca_with_align" => AllocaAligned,
@@ -106,7 +110,7 @@ impl Builtin {
             "assume_aligned" => AssumeAligned,
             "bswap16" => Bits(BitOp::SwapBytes, Ty::of(Integer::UShort)),
             "bswap32" => Bits(BitOp::SwapBytes, Ty::UINT),
-            "bswap64" => Bits(BitOp::SwapBytes, Ty::ULONG),
+            "bswap64" => Bits(BitOp::SwapBytes, Ty::UINT64),
             "bswap128" => Bits(BitOp::SwapBytes, Ty::of(Integer::UInt128)),
             "clz" | "clzl" | "clzll" => Bits(BitOp::LeadingZeros, width),
             "ctz" | "ctzl" | "ctzll" => Bits(BitOp::TrailingZeros, width),
@@ -114,7 +118,8 @@ impl Builtin {
             "parity" | "parityl" | "parityll" => Parity(width),
             "ffs" | "ffsl" | "ffsll" => FindFirstSet(width),
             "clrsb" => RedundantSignBits(Ty::INT),
-            "clrsbl" | "clrsbll" => RedundantSignBits(Ty::LONG),
+            "clrsbl" => RedundantSignBits(Ty::LONG),
+            "clrsbll" => RedundantSignBits(Ty::INT64),
             "FILE" => File,
             "FUNCTION" => Function,
             "LINE" => Line,
@@ -160,8 +165,10 @@ impl Builtin {
             ("", "") => None,
             ("s", "") => Some(Ty::INT),
             ("u", "") => Some(Ty::UINT),
-            ("s", "l" | "ll") => Some(Ty::LONG),
-            ("u", "l" | "ll") => Some(Ty::ULONG),
+            ("s", "l") => Some(Ty::LONG),
+            ("u", "l") => Some(Ty::ULONG),
+            ("s", "ll") => Some(Ty::INT64),
+            ("u", "ll") => Some(Ty::UINT64),
             _ => return None,
         };
         Some(Builtin::Overflows(op, ty))
@@ -205,12 +212,11 @@ impl Checker<'_> {
         };
         self.va_list = list;
         let floats = Twin::ALL.into_iter().filter(|&twin| twin != Twin::Nullptr);
-        let others = [
-            ("__builtin_va_list", list),
-            ("__float128", Twin::Float128.ty()),
-            ("__int128_t", Ty::of(Integer::Int128)),
-            ("__uint128_t", Ty::of(Integer::UInt128)),
-        ];
+        let others = [("__builtin_va_list", list), ("__float128", Twin::Float128.ty())];
+        let wide =
+            [("__int128_t", Ty::of(Integer::Int128)), ("__uint128_t", Ty::of(Integer::UInt128))];
+        let has_wide = self.options.machine.register_bits == 64;
+        let others = others.into_iter().chain(wide.into_iter().filter(|_| has_wide));
         for (name, ty) in floats.map(|twin| (twin.spelling(), twin.ty())).chain(others) {
             let name = self.program.names.intern(name);
             self.scopes.bind(name, Entity::Typedef(ty), Span::NONE);
@@ -249,11 +255,11 @@ impl Checker<'_> {
         let first = |this: &mut Self, ty| this.coerce(args[0], ty, Destination::Argument(0));
         match builtin {
             Builtin::Alloca => {
-                let size = first(self, Ty::ULONG);
+                let size = first(self, Ty::SIZE);
                 self.intrinsic(Intrinsic::Alloca, &[size], Ty::VOID_POINTER, span)
             }
             Builtin::AllocaAligned => {
-                let size = first(self, Ty::ULONG);
+                let size = first(self, Ty::SIZE);
                 self.aligned_alloca(size, args[1], span)
             }
             Builtin::Power(ty) => {
@@ -356,10 +362,10 @@ impl Checker<'_> {
             }
             None => return self.poison(span),
         };
-        let [slack, mask] = [slack, !slack].map(|value| self.integer(value, Ty::ULONG, span));
+        let [slack, mask] = [slack, !slack].map(|value| self.integer(value, Ty::SIZE, span));
         let size = self.binary(Operator::Arithmetic(BinaryOp::Add), size, slack);
         let start = self.intrinsic(Intrinsic::Alloca, &[size], Ty::VOID_POINTER, span);
-        let start = self.conversion(start, Ty::ULONG, span);
+        let start = self.conversion(start, Ty::SIZE, span);
         let beyond = self.binary(Operator::Arithmetic(BinaryOp::Add), start, slack);
         let aligned = self.binary(Operator::Arithmetic(BinaryOp::And), beyond, mask);
         self.conversion(aligned, Ty::VOID_POINTER, span)
@@ -396,8 +402,8 @@ impl Checker<'_> {
 
     pub fn offsetof(&mut self, place: ExprId, span: Span) -> ExprId {
         let address = self.address_of(place, span);
-        let offset = self.conversion(address, Ty::ULONG, span);
+        let offset = self.conversion(address, Ty::SIZE, span);
         self.try_integer_constant(offset)
-            .map_or(offset, |offset| self.integer(offset as i64, Ty::ULONG, span))
+            .map_or(offset, |offset| self.integer(offset as i64, Ty::SIZE, span))
     }
 }

@@ -124,7 +124,7 @@ impl Checker<'_> {
     /// The leading zeros of `x ^ x << 1 | 1`, which has a one wherever two neighbours differ.
     pub(super) fn redundant_sign_bits(&mut self, value: ExprId, span: Span) -> ExprId {
         let ty =
-            if self.types().size(self.type_of(value)) == Some(4) { Ty::UINT } else { Ty::ULONG };
+            if self.types().size(self.type_of(value)) == Some(4) { Ty::UINT } else { Ty::UINT64 };
         let value = self.convert(value, ty);
         self.reusing(value, |this, value| {
             let one = this.integer(1, ty, span);
@@ -205,7 +205,7 @@ impl Checker<'_> {
         let ty = self.type_of(operand).unqualified();
         let (smallest, bits_type) = match self.types().scalar(ty) {
             Some(Scalar::Float) => (ExprKind::Float(f32::MIN_POSITIVE.into()), Ty::INT),
-            Some(Scalar::Double) => (ExprKind::Float(f64::MIN_POSITIVE), Ty::LONG),
+            Some(Scalar::Double) => (ExprKind::Float(f64::MIN_POSITIVE), Ty::INT64),
             _ if self.types().wide_format(ty).is_some() => {
                 (ExprKind::Wide(self.program.wides.push(Wide::SMALLEST_NORMAL)), Ty::INT)
             }
@@ -280,7 +280,9 @@ impl Checker<'_> {
             }
             Some(integer) => integers[2] = integer,
         }
-        let size = integers.into_iter().fold(Integer::Long.size(), |size, it| size.max(it.size()));
+        let size = integers
+            .into_iter()
+            .fold(self.options.machine.register_size(), |size, it| size.max(it.size()));
         for (operand, own) in operands[..2].iter_mut().zip(integers) {
             let is_signed = own.is_signed() || own.size() < size;
             *operand = self.convert(*operand, Ty::of(Integer::with_size(size, is_signed)));

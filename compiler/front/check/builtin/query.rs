@@ -17,7 +17,7 @@ impl Checker<'_> {
         };
         let pointer = self.value(pointer);
         let unknown = if kind & 2 != 0 { 0 } else { -1 };
-        self.integer(self.bytes_after(pointer, kind & 1 != 0).unwrap_or(unknown), Ty::ULONG, span)
+        self.integer(self.bytes_after(pointer, kind & 1 != 0).unwrap_or(unknown), Ty::SIZE, span)
     }
 
     /// Whether it is a number, or would be one if `x && 0` and `x || 1` were folded as gcc does.

@@ -22,7 +22,8 @@ impl Checker<'_> {
             return self.push_item(builder, item);
         }
         let bits = self.program.item_bits(&item);
-        let holds_address = bits.start.is_multiple_of(8) && bits.end - bits.start == 64;
+        let holds_address = bits.start.is_multiple_of(8)
+            && bits.end - bits.start == u64::from(self.options.machine.pointer_bits);
         let value = self.static_value(item.value);
         if let Some(ExprKind::Complex(real, imaginary)) = value.map(|value| self.kind_of(value)) {
             return self.set_parts(builder, item, [real, imaginary]);
@@ -88,7 +89,7 @@ impl Checker<'_> {
         };
         let place = self.add(place, Ty::VOID, span);
         let address = self.add(ExprKind::Address(place), Ty::VOID_POINTER, span);
-        let offset = self.integer(offset, Ty::LONG, span);
+        let offset = self.integer(offset, Ty::PTRDIFF, span);
         Some(self.add(ExprKind::Binary(BinaryOp::Add, address, offset), Ty::VOID_POINTER, span))
     }
 

@@ -21,34 +21,12 @@
 #define __ATOMIC_RELEASE 3
 #define __ATOMIC_ACQ_REL 4
 #define __ATOMIC_SEQ_CST 5
-#define __GCC_ATOMIC_BOOL_LOCK_FREE 2
-#define __GCC_ATOMIC_CHAR_LOCK_FREE 2
-#define __GCC_ATOMIC_CHAR8_T_LOCK_FREE 2
-#define __GCC_ATOMIC_CHAR16_T_LOCK_FREE 2
-#define __GCC_ATOMIC_CHAR32_T_LOCK_FREE 2
-#define __GCC_ATOMIC_WCHAR_T_LOCK_FREE 2
-#define __GCC_ATOMIC_SHORT_LOCK_FREE 2
-#define __GCC_ATOMIC_INT_LOCK_FREE 2
-#define __GCC_ATOMIC_LONG_LOCK_FREE 2
-#define __GCC_ATOMIC_LLONG_LOCK_FREE 2
-#define __GCC_ATOMIC_POINTER_LOCK_FREE 2
 #define __GCC_ATOMIC_TEST_AND_SET_TRUEVAL 1
-#define __GCC_HAVE_SYNC_COMPARE_AND_SWAP_1 1
-#define __GCC_HAVE_SYNC_COMPARE_AND_SWAP_2 1
-#define __GCC_HAVE_SYNC_COMPARE_AND_SWAP_4 1
-#define __GCC_HAVE_SYNC_COMPARE_AND_SWAP_8 1
 
 #define __ELF__ 1
-#define __linux 1
-#define __linux__ 1
-#define __gnu_linux__ 1
-#define __unix 1
-#define __unix__ 1
 #define __USER_LABEL_PREFIX__
 #define __REGISTER_PREFIX__
 
-#define _LP64 1
-#define __LP64__ 1
 #define __CHAR_BIT__ 8
 #define __BIGGEST_ALIGNMENT__ 16
 #define __ORDER_LITTLE_ENDIAN__ 1234
@@ -59,15 +37,10 @@
 
 #define __SIZEOF_DOUBLE__ 8
 #define __SIZEOF_FLOAT__ 4
-#define __SIZEOF_INT128__ 16
 #define __SIZEOF_INT__ 4
 #define __SIZEOF_LONG_DOUBLE__ 16
 #define __SIZEOF_LONG_LONG__ 8
-#define __SIZEOF_LONG__ 8
-#define __SIZEOF_POINTER__ 8
-#define __SIZEOF_PTRDIFF_T__ 8
 #define __SIZEOF_SHORT__ 2
-#define __SIZEOF_SIZE_T__ 8
 #define __SIZEOF_WCHAR_T__ 4
 #define __SIZEOF_WINT_T__ 4
 
@@ -76,40 +49,23 @@
 #define __INT8_TYPE__ signed char
 #define __INT16_TYPE__ short int
 #define __INT32_TYPE__ int
-#define __INT64_TYPE__ long int
-#define __INTMAX_TYPE__ long int
-#define __INTPTR_TYPE__ long int
-#define __PTRDIFF_TYPE__ long int
 #define __SIG_ATOMIC_TYPE__ int
-#define __SIZE_TYPE__ long unsigned int
 #define __UINT8_TYPE__ unsigned char
 #define __UINT16_TYPE__ short unsigned int
 #define __UINT32_TYPE__ unsigned int
-#define __UINT64_TYPE__ long unsigned int
-#define __UINTMAX_TYPE__ long unsigned int
-#define __UINTPTR_TYPE__ long unsigned int
 #define __WCHAR_TYPE__ int
 #define __WINT_TYPE__ unsigned int
 
 #define __INT8_MAX__ 0x7f
 #define __INT16_MAX__ 0x7fff
 #define __INT32_MAX__ 0x7fffffff
-#define __INT64_MAX__ 0x7fffffffffffffffL
-#define __INTMAX_MAX__ 0x7fffffffffffffffL
-#define __INTPTR_MAX__ 0x7fffffffffffffffL
 #define __INT_MAX__ 0x7fffffff
 #define __LONG_LONG_MAX__ 0x7fffffffffffffffLL
-#define __LONG_MAX__ 0x7fffffffffffffffL
-#define __PTRDIFF_MAX__ 0x7fffffffffffffffL
 #define __SCHAR_MAX__ 0x7f
 #define __SHRT_MAX__ 0x7fff
-#define __SIZE_MAX__ 0xffffffffffffffffUL
 #define __UINT8_MAX__ 0xff
 #define __UINT16_MAX__ 0xffff
 #define __UINT32_MAX__ 0xffffffffU
-#define __UINT64_MAX__ 0xffffffffffffffffUL
-#define __UINTMAX_MAX__ 0xffffffffffffffffUL
-#define __UINTPTR_MAX__ 0xffffffffffffffffUL
 #define __WCHAR_MAX__ 0x7fffffff
 #define __WCHAR_MIN__ (-__WCHAR_MAX__ - 1)
 #define __WINT_MAX__ 0xffffffffU
@@ -118,12 +74,8 @@
 #define __SCHAR_WIDTH__ 8
 #define __SHRT_WIDTH__ 16
 #define __INT_WIDTH__ 32
-#define __LONG_WIDTH__ 64
 #define __LONG_LONG_WIDTH__ 64
 #define __INTMAX_WIDTH__ 64
-#define __INTPTR_WIDTH__ 64
-#define __PTRDIFF_WIDTH__ 64
-#define __SIZE_WIDTH__ 64
 #define __SIG_ATOMIC_WIDTH__ 32
 #define __WCHAR_WIDTH__ 32
 #define __WINT_WIDTH__ 32
@@ -155,16 +107,6 @@
 #define __UINT_FAST8_TYPE__ __UINT8_TYPE__
 #define __UINT_FAST8_MAX__ __UINT8_MAX__
 #define __INT_FAST8_WIDTH__ 8
-#define __INT_FAST16_TYPE__ __INT64_TYPE__
-#define __INT_FAST16_MAX__ __INT64_MAX__
-#define __UINT_FAST16_TYPE__ __UINT64_TYPE__
-#define __UINT_FAST16_MAX__ __UINT64_MAX__
-#define __INT_FAST16_WIDTH__ 64
-#define __INT_FAST32_TYPE__ __INT64_TYPE__
-#define __INT_FAST32_MAX__ __INT64_MAX__
-#define __UINT_FAST32_TYPE__ __UINT64_TYPE__
-#define __UINT_FAST32_MAX__ __UINT64_MAX__
-#define __INT_FAST32_WIDTH__ 64
 #define __INT_FAST64_TYPE__ __INT64_TYPE__
 #define __INT_FAST64_MAX__ __INT64_MAX__
 #define __UINT_FAST64_TYPE__ __UINT64_TYPE__
@@ -174,13 +116,9 @@
 #define __INT8_C(c) c
 #define __INT16_C(c) c
 #define __INT32_C(c) c
-#define __INT64_C(c) c##L
-#define __INTMAX_C(c) c##L
 #define __UINT8_C(c) c
 #define __UINT16_C(c) c
 #define __UINT32_C(c) c##U
-#define __UINT64_C(c) c##UL
-#define __UINTMAX_C(c) c##UL
 
 #define __FLT_HAS_DENORM__ 1
 #define __FLT_HAS_INFINITY__ 1

@@ -6,11 +6,13 @@
 use super::Selector;
 use super::immediate::{low_mask_width, small};
 use super::inst::Inst;
+use super::opcode::Extension;
 use super::opcode::Opcode::{self, *};
+use super::registers::ZERO;
 use crate::ir::{BinaryOp, Conversion, MemType, Op, Operand, Type, UnaryOp};
 use crate::machine::{Class, Reg};
 
-/// `(value >> shift) & mask`, by a shift of all 64 bits.
+/// `(value >> shift) & mask`, by a shift of the whole register.
 #[derive(Clone, Copy)]
 struct Field {
     value: Operand,
@@ -18,7 +20,8 @@ struct Field {
     mask: i64,
 }
 
-fn register_form(op: BinaryOp, ty: Type) -> Opcode {
+/// `is_narrow` says that the type is half of a register, or the narrower float.
+fn register_form(op: BinaryOp, is_narrow: bool) -> Opcode {
     let (narrow, wide) = match op {
         BinaryOp::Add | BinaryOp::PtrAdd => (Addw, Add),
         BinaryOp::Sub => (Subw, Sub),
@@ -39,26 +42,45 @@ fn register_form(op: BinaryOp, ty: Type) -> Opcode {
         BinaryOp::FSub => (FsubS, FsubD),
         BinaryOp::FMul => (FmulS, FmulD),
         BinaryOp::FDiv => (FdivS, FdivD),
-        BinaryOp::RotateLeft => unreachable!("rotations are expanded"),
+        BinaryOp::RotateLeft => (Rolw, Rol),
     };
-    Opcode::sized(ty, narrow, wide)
+    if is_narrow { narrow } else { wide }
 }
 
-fn immediate_form(op: BinaryOp, ty: Type, value: i64) -> Option<(Opcode, i16)> {
+fn immediate_form(op: BinaryOp, ty: Type, is_narrow: bool, value: i64) -> Option<(Opcode, i16)> {
+    let sized = |narrow, wide| if is_narrow { narrow } else { wide };
     let count = (value & i64::from(ty.bits() - 1)) as i16;
     Some(match op {
-        BinaryOp::Add | BinaryOp::PtrAdd => (Opcode::sized(ty, Addiw, Addi), small(value)?),
+        BinaryOp::Add | BinaryOp::PtrAdd => (sized(Addiw, Addi), small(value)?),
         BinaryOp::And => (Andi, small(value)?),
         BinaryOp::Or => (Ori, small(value)?),
         BinaryOp::Xor => (Xori, small(value)?),
-        BinaryOp::Shl => (Opcode::sized(ty, Slliw, Slli), count),
-        BinaryOp::UShr => (Opcode::sized(ty, Srliw, Srli), count),
-        BinaryOp::SShr => (Opcode::sized(ty, Sraiw, Srai), count),
+        BinaryOp::Shl => (sized(Slliw, Slli), count),
+        BinaryOp::UShr => (sized(Srliw, Srli), count),
+        BinaryOp::SShr => (sized(Sraiw, Srai), count),
+        BinaryOp::RotateLeft => (sized(Roriw, Rori), -count & (ty.bits() - 1) as i16),
         _ => return None,
     })
 }
 
 impl Selector<'_> {
+    /// The type that fills an integer register.
+    #[inline]
+    pub(super) fn word(&self) -> Type {
+        self.function.address_type
+    }
+
+    #[inline]
+    pub(super) fn xlen(&self) -> u32 {
+        self.word().bits()
+    }
+
+    /// Whether the type takes the first of an operation's two forms: `addw`, or `fadd.s`.
+    #[inline]
+    pub(super) fn is_narrow(&self, ty: Type) -> bool {
+        ty.bits() == 32 && ty != self.word()
+    }
+
     pub(super) fn with_immediate(&mut self, op: Opcode, source: Reg, value: i16) -> Reg {
         let dest = self.temp(Class::Int);
         self.emit(Inst::Immediate { op, dest, source, value });
@@ -73,7 +95,7 @@ impl Selector<'_> {
 
     /// Shifts left and then right, as the two instructions that extract bits do.
     fn shift_twice(&mut self, dest: Reg, value: Operand, left: u32, op: Opcode, right: u32) {
-        let mut source = self.reg(value, Type::I64);
+        let mut source = self.reg(value, self.word());
         if left > 0 {
             source = self.with_immediate(Slli, source, left as i16);
         }
@@ -87,12 +109,12 @@ impl Selector<'_> {
             return self.with_constant(dest, op, ty, lhs, value);
         }
         let (lhs, rhs) = (self.reg(lhs, ty), self.reg(self.shift_count(op, ty, rhs), ty));
-        self.emit(Inst::Binary { op: register_form(op, ty), dest, lhs, rhs });
+        self.emit(Inst::Binary { op: register_form(op, self.is_narrow(ty)), dest, lhs, rhs });
     }
 
     /// A shift ignores the upper bits of its count by itself.
-    fn shift_count(&self, op: BinaryOp, ty: Type, count: Operand) -> Operand {
-        if !matches!(op, BinaryOp::Shl | BinaryOp::UShr | BinaryOp::SShr) {
+    pub(super) fn shift_count(&self, op: BinaryOp, ty: Type, count: Operand) -> Operand {
+        if !matches!(op, BinaryOp::Shl | BinaryOp::UShr | BinaryOp::SShr | BinaryOp::RotateLeft) {
             return count;
         }
         let read = i64::from(ty.bits() - 1);
@@ -139,7 +161,7 @@ impl Selector<'_> {
             _ => {}
         }
         let source = self.reg(lhs, ty);
-        if let Some((op, value)) = immediate_form(op, ty, value) {
+        if let Some((op, value)) = immediate_form(op, ty, self.is_narrow(ty), value) {
             // The forms for 64 bits can be compressed, and may give the same result.
             let op = match op {
                 Srliw if self.analysis.leading_zeros(lhs) > 32 => Srli,
@@ -150,7 +172,12 @@ impl Selector<'_> {
             return self.emit(Inst::Immediate { op, dest, source, value });
         }
         let rhs = self.reg(Operand::Const(value), ty);
-        self.emit(Inst::Binary { op: register_form(op, ty), dest, lhs: source, rhs });
+        self.emit(Inst::Binary {
+            op: register_form(op, self.is_narrow(ty)),
+            dest,
+            lhs: source,
+            rhs,
+        });
     }
 
     /// `value & mask`, with the shift that gives `value` if that is used only here.
@@ -171,7 +198,7 @@ impl Selector<'_> {
     fn wide_field(&mut self, dest: Reg, lhs: Operand, mask: i64) -> bool {
         let Field { value, shift: shift @ 1.., mask } = self.field(lhs, mask) else { return false };
         let Some(width) = low_mask_width(mask) else { return false };
-        self.shift_twice(dest, value, 64 - width - shift, Srli, 64 - width);
+        self.shift_twice(dest, value, self.xlen() - width - shift, Srli, self.xlen() - width);
         true
     }
 
@@ -198,7 +225,7 @@ impl Selector<'_> {
         {
             let Field { value, shift, mask } = self.field(lhs, mask);
             if let (Some(scaled), 1..) = (small(mask << count), shift) {
-                let mut source = self.reg(value, Type::I64);
+                let mut source = self.reg(value, self.word());
                 if shift != count {
                     let op = if shift > count { Srli } else { Slli };
                     source = self.with_immediate(op, source, shift.abs_diff(count) as i16);
@@ -207,8 +234,8 @@ impl Selector<'_> {
                 return true;
             }
             if shift > count && small(mask).is_some() {
-                let source = self.reg(value, Type::I64);
-                let mask = self.reg(Operand::Const(mask << count), Type::I64);
+                let source = self.reg(value, self.word());
+                let mask = self.reg(Operand::Const(mask << count), self.word());
                 let (shift, scale) = ((shift - count) as u8, count as u8);
                 self.emit(Inst::Field { dest, source, mask, shift, scale });
                 return true;
@@ -216,11 +243,24 @@ impl Selector<'_> {
             if let (Some(width @ 12..), 0) = (low_mask_width(mask), shift)
                 && self.analysis.leading_zeros(value) < 64 - width
             {
-                self.shift_twice(dest, value, 64 - width, Srli, 64 - width - count);
+                self.shift_twice(
+                    dest,
+                    value,
+                    self.xlen() - width,
+                    Srli,
+                    self.xlen() - width - count,
+                );
                 return true;
             }
         }
-        unextended.map(|value| self.shift_twice(dest, value, 32, Srli, 32 - count)).is_some()
+        let Some(value) = unextended else { return false };
+        if self.has(Extension::Zba) {
+            let source = self.reg(value, Type::I32);
+            self.emit(Inst::Immediate { op: SlliUw, dest, source, value: count as i16 });
+        } else {
+            self.shift_twice(dest, value, 32, Srli, 32 - count);
+        }
+        true
     }
 
     pub(super) fn unary(&mut self, dest: Reg, op: UnaryOp, ty: Type, value: Operand) {
@@ -230,7 +270,7 @@ impl Selector<'_> {
             UnaryOp::FNeg => Opcode::sized(ty, FsgnjnS, FsgnjnD),
             UnaryOp::FAbs => Opcode::sized(ty, FsgnjxS, FsgnjxD),
             UnaryOp::FSqrt => Opcode::sized(ty, FsqrtS, FsqrtD),
-            _ => unreachable!("{op:?} is expanded"),
+            _ => return self.count_or_swap(dest, op, ty, value),
         };
         let source = self.reg(value, ty);
         self.emit(match op {
@@ -240,8 +280,15 @@ impl Selector<'_> {
     }
 
     fn extend(&mut self, dest: Reg, value: Operand, narrow: MemType) {
-        if !self.narrowed_load(dest, value, narrow) {
-            let unused = 64 - 8 * narrow.size();
+        if self.narrowed_load(dest, value, narrow) {
+            return;
+        }
+        if self.has(Extension::Zbb) {
+            let (op, source) =
+                (if narrow == MemType::I8 { SextB } else { SextH }, self.reg(value, Type::I32));
+            self.emit(Inst::Unary { op, dest, source });
+        } else {
+            let unused = self.xlen() - 8 * narrow.size();
             self.shift_twice(dest, value, unused, Srai, unused);
         }
     }
@@ -259,6 +306,10 @@ impl Selector<'_> {
         };
         let op = match op {
             Conversion::SignExtend => return self.assign(dest, value, to),
+            Conversion::ZeroExtend if self.has(Extension::Zba) => {
+                let lhs = self.reg(value, from);
+                return self.emit(Inst::Binary { op: AddUw, dest, lhs, rhs: ZERO });
+            }
             Conversion::ZeroExtend => {
                 return self.with_constant(dest, BinaryOp::And, to, value, u32::MAX.into());
             }
@@ -292,7 +343,7 @@ impl Selector<'_> {
             }
             _ if self.narrowed_load(dest, value, MemType::I32) => {}
             _ => {
-                let source = self.reg(value, Type::I64);
+                let source = self.reg(value, self.word());
                 self.emit(Inst::Immediate { op: Addiw, dest, source, value: 0 });
             }
         }

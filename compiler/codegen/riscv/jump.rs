@@ -4,8 +4,9 @@ use super::encode::{AUIPC, Encoder, JAL, JALR, compact, i_type, list, r_type, u_
 use super::immediate::{fits, split};
 use super::inst::Inst;
 use super::opcode::Opcode::{self, Beq, Bne};
-use super::registers::{SCRATCH, ZERO, name};
-use crate::arch::riscv::{B_TYPE, CB_TYPE, CJ_TYPE, J_TYPE, scatter};
+use super::registers::{ZERO, name};
+use crate::arch::Machine;
+use crate::arch::riscv::{B_TYPE, CB_TYPE, CJ_TYPE, Extension, J_TYPE, scatter};
 use crate::codegen::emit::Jump;
 use crate::machine::Reg;
 
@@ -20,14 +21,14 @@ fn compressed((op, lhs, rhs): Branch) -> Option<u32> {
     Some(bits | compact(lhs)? << 7)
 }
 
-fn shortest_size(branch: Branch) -> u32 {
-    if compressed(branch).is_some() { 2 } else { 4 }
+fn shortest_size(machine: &Machine, branch: Branch) -> u32 {
+    if machine.has(Extension::C) && compressed(branch).is_some() { 2 } else { 4 }
 }
 
-pub fn size(branch: Option<&Inst>, distance: i64) -> u32 {
-    let Some(shortest) = branch.map(|branch| shortest_size(branch.as_branch())) else {
+pub fn size(machine: &Machine, branch: Option<&Inst>, distance: i64) -> u32 {
+    let Some(shortest) = branch.map(|branch| shortest_size(machine, branch.as_branch())) else {
         return match distance {
-            _ if fits(distance, 12) => 2,
+            _ if fits(distance, 12) && machine.has(Extension::C) => 2,
             _ if fits(distance, 21) => 4,
             _ => 8,
         };
@@ -35,7 +36,7 @@ pub fn size(branch: Option<&Inst>, distance: i64) -> u32 {
     match distance {
         _ if fits(distance, 9) => shortest,
         _ if fits(distance, 13) => 4,
-        _ => shortest + size(None, distance - i64::from(shortest)),
+        _ => shortest + size(machine, None, distance - i64::from(shortest)),
     }
 }
 
@@ -47,7 +48,7 @@ impl Encoder<'_, '_> {
             Some(branch) if size <= 4 => self.branch(branch, size, distance, &label),
             Some((op, lhs, rhs)) => {
                 let opposite = (op.opposite_branch(), lhs, rhs);
-                let skip = shortest_size(opposite);
+                let skip = shortest_size(self.machine(), opposite);
                 self.branch(opposite, skip, size.into(), &"1f");
                 self.unconditional(Jump {
                     size: size - skip,
@@ -73,10 +74,11 @@ impl Encoder<'_, '_> {
 
     fn unconditional(&mut self, Jump { size, distance, label }: Jump) {
         if size == 8 {
-            list!(self, "jump {label}, {}", name(SCRATCH));
+            let scratch = self.scratch();
+            list!(self, "jump {label}, {}", name(scratch));
             let (high, low) = split(distance);
-            self.word(u_type(AUIPC, SCRATCH, high as i32));
-            return self.word(i_type(JALR, ZERO, SCRATCH, low));
+            self.word(u_type(AUIPC, scratch, high as i32));
+            return self.word(i_type(JALR, ZERO, scratch, low));
         }
         list!(self, "j {label}");
         if size == 4 {

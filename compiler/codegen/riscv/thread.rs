@@ -5,14 +5,14 @@ use object::elf::{
     R_RISCV_TPREL_HI20, R_RISCV_TPREL_LO12_I,
 };
 
-use super::emit::Place;
 use super::encode::{Encoder, LUI, i_type, list, r_type, u_type};
-use super::opcode::Opcode::{Add, Addi, Ld};
+use super::opcode::Opcode::{Add, Addi};
+use super::places::Place;
 use super::registers::{A, RA, name};
 use crate::codegen::isa::ThreadPlace;
 use crate::ir::SymbolId;
-use crate::machine::Reg;
 use crate::machine::code::RelocationTarget;
+use crate::machine::{Class, Reg};
 
 const TP: Reg = Reg::int(4);
 
@@ -36,8 +36,10 @@ impl Encoder<'_, '_> {
                 }
             }
             ThreadPlace::Loaded(symbol) => {
-                let (target, load) =
-                    (RelocationTarget::Symbol(symbol), i_type(Ld.bits(), dest, dest, 0));
+                let (target, load) = (
+                    RelocationTarget::Symbol(symbol),
+                    i_type(self.whole_access(Class::Int).0.bits(), dest, dest, 0),
+                );
                 list!(self, "la.tls.ie {}, {}", name(dest), self.0.name(target));
                 self.relative(
                     [R_RISCV_TLS_GOT_HI20, R_RISCV_PCREL_LO12_I],

@@ -1,6 +1,6 @@
 //! The constraints and modifiers of inline assembly.
 
-use super::registers::{FP, SCRATCH, ZERO, name};
+use super::registers::{FP, T6, ZERO, name};
 use crate::codegen::asm::{Dialect, Letter, Spelled};
 use crate::machine::{Class, Reg};
 
@@ -8,7 +8,7 @@ pub const DIALECT: Dialect = Dialect {
     letter,
     register,
     stack_depth: |_| None,
-    scratch: SCRATCH,
+    scratch: T6,
     reaches_frame: false,
     modifiers: "cinzN",
     spell,

@@ -14,23 +14,8 @@
 //! | `E P Q` | a control and status register; what a fence orders before and after it |
 //! | `m` | a rounding mode, which may be left out |
 
+pub use crate::arch::riscv::Extension;
 use crate::ir::Type;
-
-/// The parts of the instruction set that the table tells apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extension {
-    /// With Zicsr, Zifencei and the privileged instructions.
-    I,
-    M,
-    Zmmul,
-    A,
-    F,
-    D,
-    C,
-    Zba,
-    Zbb,
-    Zbs,
-}
 
 /// The register widths that have an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

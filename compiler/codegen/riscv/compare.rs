@@ -5,7 +5,7 @@ use super::immediate::{low_mask_width, small};
 use super::inst::Inst;
 use super::opcode::Opcode::{self, *};
 use super::registers::ZERO;
-use crate::ir::{BinaryOp, Cond, Op, Operand, Test, Type};
+use crate::ir::{BinaryOp, Cond, Op, Operand, Test};
 use crate::machine::{Class, Constant, Instruction, Reg};
 
 /// Puts a constant on the right.
@@ -160,12 +160,12 @@ impl Selector<'_> {
         let bits = test.ty.unsigned(mask);
         let (shift, count, if_clear) = match (low_mask_width(mask), low_mask_width(!mask)) {
             _ if small(mask).is_some() => return None,
-            _ if bits.is_power_of_two() => (Slli, bits.leading_zeros(), Bge),
-            (Some(width), _) => (Slli, 64 - width, Beq),
-            (_, Some(width)) => (Opcode::sized(test.ty, Srliw, Srli), width, Beq),
+            _ if bits.is_power_of_two() => (Slli, self.xlen() - 1 - bits.ilog2(), Bge),
+            (Some(width), _) => (Slli, self.xlen() - width, Beq),
+            (_, Some(width)) => (if self.is_narrow(test.ty) { Srliw } else { Srli }, width, Beq),
             _ => return None,
         };
-        let value = self.reg(lhs, Type::I64);
+        let value = self.reg(lhs, self.word());
         let lhs = if count == 0 { value } else { self.with_immediate(shift, value, count as i16) };
         let op = if test.cond == Cond::Eq { if_clear } else { if_clear.opposite_branch() };
         Some(Inst::Branch { op, lhs, rhs: ZERO })

@@ -1,8 +1,9 @@
-//! RV64GC with the lp64d calling convention.
+//! RV32 and RV64, with whatever extensions and calling convention the machine has.
 
 mod abi;
 mod arithmetic;
 mod atomic;
+mod bits;
 mod compare;
 mod dialect;
 mod display;
@@ -15,36 +16,46 @@ mod inst;
 mod jump;
 mod memory;
 pub mod opcode;
+mod places;
 pub mod registers;
 mod routines;
 #[cfg(test)]
 mod tests;
 mod thread;
 
-use object::elf::{R_RISCV_32_PCREL, R_RISCV_64};
+use object::elf::{R_RISCV_32, R_RISCV_32_PCREL, R_RISCV_64};
 
 use super::RelocationModel;
 use super::abi::Convention;
 use super::asm::Dialect;
 use super::emit::{Assembler, Jump};
 use super::isa::{Routine, TableFormat, Target, ThreadPlace};
+use crate::arch::Machine;
 use crate::ir::{self, Access, Operand, Test, Var};
-use crate::machine::{FrameRules, Op, Reg};
+use crate::machine::{FrameRules, Op, Reg, RegSet};
 use encode::Encoder;
 use inst::Inst;
 
 #[derive(Default)]
-pub struct Riscv64;
+pub struct Riscv;
 
-type Selector<'a> = super::select::Selector<'a, Riscv64>;
+type Selector<'a> = super::select::Selector<'a, Riscv>;
 
-impl Target for Riscv64 {
+impl Target for Riscv {
     type Inst = Inst;
     type Analysis = extension::Extensions;
 
     const CONVENTION: &'static Convention = &abi::CONVENTION;
     const FRAME: &'static FrameRules = &frame::RULES;
     const DIALECT: &'static Dialect = &dialect::DIALECT;
+
+    fn reserved(machine: &Machine) -> RegSet {
+        registers::reserved(machine)
+    }
+
+    fn volatile(machine: &Machine) -> RegSet {
+        registers::volatile(machine)
+    }
 
     fn analyze(selector: &Selector) -> Self::Analysis {
         extension::Extensions::new(selector)
@@ -57,7 +68,10 @@ impl Target for Riscv64 {
     fn select(selector: &mut Selector, dest: Reg, op: &ir::Op) {
         let identity = selector.var_of(dest).and_then(|var| selector.analysis.identity(var, op));
         if let Some(same) = identity {
-            return selector.assign(dest, same.into(), ir::Type::I64);
+            return selector.assign(dest, same.into(), selector.word());
+        }
+        if selector.bit_manipulation(dest, op) {
+            return;
         }
         match *op {
             ir::Op::Unary { op, ty, value } => selector.unary(dest, op, ty, value),
@@ -101,9 +115,13 @@ impl Target for Riscv64 {
         selector.table_entry(table, index)
     }
 
-    fn table_format(model: RelocationModel) -> TableFormat {
+    fn table_format(machine: &Machine, model: RelocationModel) -> TableFormat {
         // Addresses save an instruction, but would keep a library's processes from sharing the page.
         let (entry_size, is_relative, relocation) = match model {
+            RelocationModel::Static if machine.has_low_addresses => (4, false, R_RISCV_32),
+            _ if machine.pointer_bits == 32 && model != RelocationModel::Pic => {
+                (4, false, R_RISCV_32)
+            }
             RelocationModel::Static | RelocationModel::Pie => (8, false, R_RISCV_64),
             RelocationModel::Pic => (4, true, R_RISCV_32_PCREL),
         };
@@ -119,8 +137,8 @@ impl Target for Riscv64 {
         Encoder(out).operation(op);
     }
 
-    fn jump_size(branch: Option<&Inst>, distance: i64) -> u32 {
-        jump::size(branch, distance)
+    fn jump_size(machine: &Machine, branch: Option<&Inst>, distance: i64) -> u32 {
+        jump::size(machine, branch, distance)
     }
 
     fn emit_jump(&mut self, out: &mut Assembler, branch: Option<&Inst>, jump: Jump) {
@@ -128,7 +146,10 @@ impl Target for Riscv64 {
     }
 
     fn emit_padding(out: &mut Assembler, size: u32) {
-        (0..size / 2).for_each(|_| out.bytes(&encode::C_NOP.to_le_bytes()));
+        if size % 4 == 2 {
+            out.bytes(&encode::C_NOP.to_le_bytes());
+        }
+        (0..size / 4).for_each(|_| out.bytes(&opcode::Opcode::Addi.bits().to_le_bytes()));
     }
 
     fn emit_routine(&mut self, out: &mut Assembler, routine: Routine) {

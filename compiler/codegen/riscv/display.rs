@@ -31,6 +31,9 @@ impl fmt::Display for Inst {
                 let [(first, a), (second, b)] = steps.map(|(op, value)| (op.mnemonic(), value));
                 write!(f, "{} = {second} ({first} {}, {a}), {b}", show(dest), show(source))
             }
+            Inst::LowBits { dest, source, width } => {
+                write!(f, "{} = low {width} bits of {}", show(dest), show(source))
+            }
             Inst::ShiftAdd { op, dest, source, shift } => {
                 let source = show(source);
                 write!(f, "{} = {} {source} << {shift}, {source}", show(dest), op.mnemonic())

@@ -2,10 +2,12 @@
 
 use super::immediate::fits;
 use super::opcode::Opcode::{self, *};
-use super::registers::{RA, REGISTERS, SP, ZERO, name};
-use crate::arch::riscv::{S_TYPE, scatter};
+use super::registers::{RA, REGISTERS, SP, ZERO, name, scratch};
+use crate::arch::Machine;
+use crate::arch::riscv::{Extension, S_TYPE, scatter};
 use crate::codegen::emit::Assembler;
-use crate::machine::Reg;
+use crate::ir::Privilege;
+use crate::machine::{Class, Reg};
 
 pub const C_NOP: u16 = 0x0001;
 pub const LUI: u32 = 0x37;
@@ -103,8 +105,14 @@ pub fn compress_immediate(op: Opcode, dest: Reg, source: Reg, value: i64) -> Opt
     })
 }
 
-pub fn compress_access(op: Opcode, reg: Reg, base: Reg, offset: i64) -> Option<u32> {
+/// `bits` is the width of a register.
+pub fn compress_access(op: Opcode, reg: Reg, base: Reg, offset: i64, bits: u32) -> Option<u32> {
     let (funct3, size) = match op {
+        // These take the place that `ld` and `sd` have on RV64.
+        Flw | Fsw if bits == 32 => {
+            let word = if op == Flw { Lw } else { Sw };
+            return Some(compress_access(word, reg, base, offset, bits)? | 0x2000);
+        }
         Fld => (1, 8),
         Lw => (2, 4),
         Ld => (3, 8),
@@ -134,7 +142,33 @@ pub fn compress_access(op: Opcode, reg: Reg, base: Reg, offset: i64) -> Option<u
     Some(funct3 << 13 | operands)
 }
 
-impl Encoder<'_, '_> {
+impl<'a> Encoder<'_, 'a> {
+    #[inline]
+    pub fn machine(&self) -> &'a Machine {
+        &self.0.module.machine
+    }
+
+    #[inline]
+    pub fn xlen(&self) -> u32 {
+        self.machine().register_bits
+    }
+
+    #[inline]
+    pub fn scratch(&mut self) -> Reg {
+        self.0.use_scratch(scratch(self.machine()))
+    }
+
+    /// The instructions that load and store a whole register.
+    #[inline]
+    pub fn whole_access(&self, class: Class) -> (Opcode, Opcode) {
+        match class {
+            Class::Int if self.xlen() == 32 => (Lw, Sw),
+            Class::Int => (Ld, Sd),
+            Class::Float if self.machine().features.float_bits == 32 => (Flw, Fsw),
+            Class::Float => (Fld, Fsd),
+        }
+    }
+
     #[inline]
     pub fn word(&mut self, word: u32) {
         self.0.bytes(&word.to_le_bytes());
@@ -147,7 +181,7 @@ impl Encoder<'_, '_> {
 
     #[inline]
     fn shortest(&mut self, compressed: Option<u32>, word: u32) {
-        match compressed {
+        match compressed.filter(|_| self.machine().has(Extension::C)) {
             Some(half) => self.half(half),
             None => self.word(word),
         }
@@ -155,6 +189,7 @@ impl Encoder<'_, '_> {
 
     pub fn binary(&mut self, op: Opcode, dest: Reg, lhs: Reg, rhs: Reg) {
         match op {
+            FsgnjS if lhs == rhs => list!(self, "fmv.s {}, {}", name(dest), name(lhs)),
             FsgnjD if lhs == rhs => list!(self, "fmv.d {}, {}", name(dest), name(lhs)),
             _ => list!(self, "{} {}, {}, {}", op.mnemonic(), name(dest), name(lhs), name(rhs)),
         }
@@ -180,13 +215,13 @@ impl Encoder<'_, '_> {
 
     pub fn load(&mut self, op: Opcode, dest: Reg, base: Reg, offset: i16) {
         list!(self, "{} {}, {offset}({})", op.mnemonic(), name(dest), name(base));
-        let compressed = compress_access(op, dest, base, offset.into());
+        let compressed = compress_access(op, dest, base, offset.into(), self.xlen());
         self.shortest(compressed, i_type(op.bits(), dest, base, offset));
     }
 
     pub fn store(&mut self, op: Opcode, source: Reg, base: Reg, offset: i16) {
         list!(self, "{} {}, {offset}({})", op.mnemonic(), name(source), name(base));
-        let compressed = compress_access(op, source, base, offset.into());
+        let compressed = compress_access(op, source, base, offset.into(), self.xlen());
         self.shortest(compressed, s_type(op.bits(), source, base, offset));
     }
 
@@ -204,17 +239,28 @@ impl Encoder<'_, '_> {
             RA => list!(self, "ret"),
             _ => list!(self, "jr {}", name(address)),
         }
-        self.half(0x8002 | number(address) << 7);
+        self.shortest(Some(0x8002 | number(address) << 7), i_type(JALR, ZERO, address, 0));
     }
 
     pub fn call_register(&mut self, address: Reg) {
         list!(self, "jalr {}", name(address));
-        self.half(0x9002 | number(address) << 7);
+        self.shortest(Some(0x9002 | number(address) << 7), i_type(JALR, RA, address, 0));
     }
 
     pub fn trap(&mut self) {
         list!(self, "unimp");
-        self.half(0);
+        // The long form writes to a counter that can only be read.
+        self.shortest(Some(0), Csrrw.bits() | 0xc00 << 20);
+    }
+
+    pub fn return_from_trap(&mut self, mode: Privilege) {
+        let op = match mode {
+            Privilege::User => Uret,
+            Privilege::Supervisor => Sret,
+            Privilege::Machine => Mret,
+        };
+        list!(self, "{}", op.mnemonic());
+        self.word(op.bits());
     }
 
     pub fn system_call(&mut self) {

@@ -4,7 +4,7 @@ use super::Selector;
 use super::encode::{Encoder, list, r_type};
 use super::inst::Inst;
 use super::opcode::Opcode;
-use super::registers::{SCRATCH, ZERO, name};
+use super::registers::{ZERO, name};
 use crate::arch::riscv::{B_TYPE, scatter};
 use crate::ir::{Access, Atomic, AtomicOp, MemType, Ordering};
 use crate::machine::{Class, Reg};
@@ -110,6 +110,7 @@ impl Encoder<'_, '_> {
             AtomicOp::Or => [Opcode::AmoorW, Opcode::AmoorD],
             AtomicOp::And => [Opcode::AmoandW, Opcode::AmoandD],
             _ => {
+                let scratch = self.scratch();
                 self.0.label(1);
                 let is_total = ordering == Ordering::SequentiallyConsistent;
                 self.ordered(&it, [Opcode::LrW, Opcode::LrD], [order[0], is_total], dest, None);
@@ -119,11 +120,11 @@ impl Encoder<'_, '_> {
                     &it,
                     [Opcode::ScW, Opcode::ScD],
                     [false, order[1]],
-                    SCRATCH,
+                    scratch,
                     Some(value),
                 );
-                list!(self, "bnez {}, 1b", name(SCRATCH));
-                self.word(r_type(Opcode::Bne.bits(), ZERO, SCRATCH, ZERO) | scatter(-12, B_TYPE));
+                list!(self, "bnez {}, 1b", name(scratch));
+                self.word(r_type(Opcode::Bne.bits(), ZERO, scratch, ZERO) | scatter(-12, B_TYPE));
                 return self.0.label(2);
             }
         };

@@ -13,7 +13,7 @@ pub enum Address {
     /// The offset fits twelve bits.
     Base(Reg, i16),
     Slot(SlotId, i32),
-    /// Takes an `auipc` first.
+    /// Takes an `auipc` or a `lui` first.
     Symbol(SymbolId, i32),
 }
 
@@ -36,6 +36,12 @@ pub enum Inst {
         steps: [(Opcode, i16); 2],
         dest: Reg,
         source: Reg,
+    },
+    /// Keeps the low `width` bits, by two shifts.
+    LowBits {
+        dest: Reg,
+        source: Reg,
+        width: u8,
     },
     /// `(source << shift) op source`, which multiplies by a neighbour of a power of two.
     ShiftAdd {
@@ -100,8 +106,7 @@ impl Inst {
         use Opcode::*;
         let steps = match op {
             And => {
-                let zeros = 64 - low_mask_width(value)? as i16;
-                [(Slli, zeros), (Srli, zeros)]
+                return Some(Inst::LowBits { dest, source, width: low_mask_width(value)? as u8 });
             }
             Add | Addw => {
                 let first = value.clamp(-2048, 2047);
@@ -158,6 +163,7 @@ impl Instruction for Inst {
             }
             Inst::Immediate { dest, source, .. }
             | Inst::Chain { dest, source, .. }
+            | Inst::LowBits { dest, source, .. }
             | Inst::ShiftAdd { dest, source, .. }
             | Inst::Extract { dest, source, .. }
             | Inst::Unary { dest, source, .. }
@@ -207,6 +213,7 @@ impl Instruction for Inst {
             Inst::Binary { op: Sub | Subw, dest, lhs: source, .. }
             | Inst::Immediate { op: Slli | Srli | Srai, dest, source, .. }
             | Inst::Immediate { op: Addi | Addiw | Andi, dest, source, value: -32..32 }
+            | Inst::LowBits { dest, source, .. }
             | Inst::Chain { dest, source, .. } => visit(dest, source),
             _ => {}
         }
@@ -231,6 +238,7 @@ impl Instruction for Inst {
             | Inst::Binary { .. }
             | Inst::Immediate { .. }
             | Inst::Chain { .. }
+            | Inst::LowBits { .. }
             | Inst::ShiftAdd { .. }
             | Inst::Field { .. }
             | Inst::Extract { .. }

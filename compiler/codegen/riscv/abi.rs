@@ -1,6 +1,8 @@
-//! The lp64d calling convention.
+//! The psABI's calling conventions. They differ in the width of a register, in the widest float
+//! that gets a float register, and in how many registers `ilp32e` can spare.
 
 use super::registers::{A, FA, T1};
+use crate::arch::Machine;
 use crate::codegen::abi::{ArgLocation, ArgPart, Convention, Placement, Signature};
 use crate::codegen::calls::CallLowering;
 use crate::ir::{AbiType, Field, Layout, Module, Operand, SlotId};
@@ -8,11 +10,13 @@ use crate::machine::{Class, SlotKind};
 
 pub const CONVENTION: Convention = Convention {
     arguments: [&A, &FA],
+    argument_counts,
     results: [&[A[0], A[1]], &[FA[0], FA[1]]],
     float_count: None,
     tail_callee: T1,
     returns_result_address: false,
     extends_stack_arguments: true,
+    aligns_stack_arguments: false,
     classify,
     microsoft: None,
     save_registers,
@@ -20,12 +24,20 @@ pub const CONVENTION: Convention = Convention {
     va_arg,
 };
 
-/// Larger aggregates are passed by reference, unless they fit the float registers.
-const MAX_DIRECT_SIZE: u64 = 16;
+fn argument_counts(machine: &Machine) -> [usize; Class::COUNT] {
+    let floats = if machine.abi.float_bits > 0 { FA.len() } else { 0 };
+    [if machine.abi.is_embedded { 6 } else { A.len() }, floats]
+}
+
+/// Whether a variadic argument starts at an even register, or at a multiple of two words.
+fn takes_even_pair(machine: &Machine, align: u32) -> bool {
+    align.min(machine.abi.stack_align) > machine.register_size()
+}
 
 /// The registers and the stack that are taken so far.
-#[derive(Default)]
-struct Cursor {
+struct Cursor<'a> {
+    module: &'a Module,
+    word: u32,
     used: [usize; Class::COUNT],
     stack: u32,
 }
@@ -36,11 +48,12 @@ fn classify(
     named: usize,
     result: Option<AbiType>,
 ) -> Signature {
-    let result =
-        result.map_or_else(Placement::default, |ty| Cursor::default().place(module, ty, true));
-    let mut cursor = Cursor { used: [usize::from(result.by_reference), 0], stack: 0 };
+    let word = module.machine.register_size();
+    let after = |taken| Cursor { module, word, used: [taken, 0], stack: 0 };
+    let result = result.map_or_else(Placement::default, |ty| after(0).place(ty, true));
+    let mut cursor = after(usize::from(result.by_reference));
     let arguments = arguments.iter().enumerate();
-    let arguments = arguments.map(|(index, &ty)| cursor.place(module, ty, index < named)).collect();
+    let arguments = arguments.map(|(index, &ty)| cursor.place(ty, index < named)).collect();
     Signature {
         arguments,
         result,
@@ -50,37 +63,39 @@ fn classify(
     }
 }
 
-impl Cursor {
+impl Cursor<'_> {
     fn free(&self, class: Class) -> usize {
-        A.len() - self.used[class as usize]
+        argument_counts(&self.module.machine)[class as usize] - self.used[class as usize]
     }
 
     /// The next register of a class, or else room on the stack.
     fn take(&mut self, class: Class) -> ArgLocation {
         if self.free(class) == 0 {
-            return self.take_stack(8, 8);
+            return self.take_stack(self.word, self.word);
         }
         self.used[class as usize] += 1;
         ArgLocation::Reg(CONVENTION.arguments[class as usize][self.used[class as usize] - 1])
     }
 
     fn take_stack(&mut self, size: u32, align: u32) -> ArgLocation {
-        let offset = self.stack.next_multiple_of(align.clamp(8, 16));
-        self.stack = offset + size.next_multiple_of(8);
+        let offset = self
+            .stack
+            .next_multiple_of(align.clamp(self.word, self.module.machine.abi.stack_align));
+        self.stack = offset + size.next_multiple_of(self.word);
         ArgLocation::Stack(offset)
     }
 
-    fn place(&mut self, module: &Module, ty: AbiType, is_named: bool) -> Placement {
+    fn place(&mut self, ty: AbiType, is_named: bool) -> Placement {
         match ty {
-            AbiType::Scalar(ty) => {
-                let is_float = ty.is_float() && is_named && self.free(Class::Float) > 0;
-                let location = self.take(if is_float { Class::Float } else { Class::Int });
-                Placement::whole(ty.bits() / 8, location)
+            AbiType::Scalar(ty) if ty.is_float() && is_named && self.free(Class::Float) > 0 => {
+                Placement::whole(ty.size(), self.take(Class::Float))
             }
+            AbiType::Scalar(ty) => self.place_as_integers(ty.size().into(), ty.size(), is_named),
             AbiType::Aggregate(layout) => {
-                let layout = &module.layouts[layout];
+                let layout = &self.module.layouts[layout];
                 let flattened = if is_named { self.flatten(layout) } else { None };
-                flattened.unwrap_or_else(|| self.place_as_integers(layout, is_named))
+                flattened
+                    .unwrap_or_else(|| self.place_as_integers(layout.size, layout.align, is_named))
             }
         }
     }
@@ -88,7 +103,9 @@ impl Cursor {
     /// One or two floats, or a float and an integer, each in a register of its own class.
     fn flatten(&mut self, layout: &Layout) -> Option<Placement> {
         let floats = layout.fields.iter().filter(|field| field.is_float()).count();
-        let fits = floats <= self.free(Class::Float)
+        let widest = [self.word, self.module.machine.abi.float_bits / 8];
+        let fits = layout.fields.iter().all(|it| it.size() <= widest[usize::from(it.is_float())])
+            && floats <= self.free(Class::Float)
             && layout.fields.len() - floats <= self.free(Class::Int);
         if layout.opaque
             || layout.has_long_float()
@@ -105,31 +122,32 @@ impl Cursor {
             // An integer takes the padding after it along, which spares cutting out a bit-field.
             let later = layout.fields.iter().map(|it| it.offset).filter(|&start| start > offset);
             let end = later.min().unwrap_or(layout.size as u32);
-            ArgPart { offset, size: (end - offset).min(8), location: self.take(Class::Int) }
+            ArgPart { offset, size: (end - offset).min(self.word), location: self.take(Class::Int) }
         });
         Some(Placement { by_reference: false, parts: parts.collect() })
     }
 
-    fn place_as_integers(&mut self, layout: &Layout, is_named: bool) -> Placement {
-        if layout.size > MAX_DIRECT_SIZE {
+    fn place_as_integers(&mut self, size: u64, align: u32, is_named: bool) -> Placement {
+        let word = self.word;
+        if size > u64::from(2 * word) {
             return Placement::reference(self.take(Class::Int));
         }
-        let size = layout.size as u32;
+        let size = size as u32;
         if size == 0 {
             return Placement::default();
         }
-        if !is_named && layout.align >= 16 {
+        if !is_named && takes_even_pair(&self.module.machine, align) {
             self.used[Class::Int as usize] = self.used[Class::Int as usize].next_multiple_of(2);
         }
         if self.free(Class::Int) == 0 {
-            return Placement::whole(size, self.take_stack(size, layout.align));
+            return Placement::whole(size, self.take_stack(size, align));
         }
         let part = |offset| ArgPart {
             offset,
-            size: (size - offset).min(8),
+            size: (size - offset).min(word),
             location: self.take(Class::Int),
         };
-        let parts = (0..size).step_by(8).map(part).collect();
+        let parts = (0..size).step_by(word as usize).map(part).collect();
         Placement { by_reference: false, parts }
     }
 }
@@ -138,8 +156,11 @@ impl Cursor {
 /// starts at the first variadic argument.
 fn save_registers(callee: &mut CallLowering, signature: &Signature) -> SlotId {
     let ty = callee.module.register_type();
-    let (word, count) =
-        (ty.size() as i32, (A.len() - signature.used_registers[Class::Int as usize]) as i32);
+    let (word, count) = (
+        ty.size() as i32,
+        (argument_counts(&callee.module.machine)[Class::Int as usize]
+            - signature.used_registers[Class::Int as usize]) as i32,
+    );
     let start = if count > 0 { -word * count } else { signature.stack_size as i32 };
     let slot = callee.new_slot((word * count) as u64, ty.size(), SlotKind::Incoming(start));
     for index in 0..count {
@@ -163,7 +184,7 @@ fn va_arg(callee: &mut CallLowering, list: Operand, ty: AbiType) -> Operand {
     };
     let by_reference = size > 2 * word;
     let mut address = code.load(pointer, list, 0);
-    if !by_reference && size > 0 && u64::from(align) > word {
+    if !by_reference && size > 0 && takes_even_pair(&module.machine, align) {
         address = code.align_up(address, 2 * word as u32);
     }
     let next = code

@@ -3,6 +3,7 @@
 //! An `I32` is kept sign-extended in its register, as the psABI and the comparisons want it,
 //! unless none of its uses looks at the upper half. A backward sweep finds which those are. A
 //! register then has the range of its value, except where the upper half was left as it came.
+//! On RV32 there is no such half, which comes to the same as one that always has the sign.
 
 use super::Selector;
 use super::immediate::low_mask_width;
@@ -35,7 +36,7 @@ impl Extensions {
         let values = ValueRanges::everywhere(function, selector.cfg, |it| selector.has_one_def(it));
         let registers = function.vars.entries().map(|(var, info)| Register {
             range: values.of(var.into(), info.ty),
-            needs_sign: !selector.has_one_def(var),
+            needs_sign: !selector.has_one_def(var) || selector.xlen() == 32,
             is_zero_extended: false,
             accesses: 0,
         });

@@ -2,11 +2,12 @@
 
 use super::immediate::{small, split};
 use super::inst::{Address, Inst};
+use super::opcode::Extension;
 use super::opcode::Opcode::{self, *};
-use super::{Riscv64, Selector};
+use super::{Riscv, Selector};
 use crate::codegen::isa::Target;
 use crate::codegen::select::Load;
-use crate::ir::{Access, BinaryOp, Conversion, MemType, Op, Operand, Type};
+use crate::ir::{Access, BinaryOp, Conversion, MemType, Op, Operand};
 use crate::machine::{Class, Reg};
 
 fn load_opcode(ty: MemType) -> Opcode {
@@ -62,7 +63,8 @@ impl Selector<'_> {
     ) {
         let mut ty = access.ty;
         // A float that is only stored need never be in a float register.
-        if value.constant().is_some() && ty.value_type().is_float() {
+        let fits = ty.size() <= self.word().size();
+        if value.constant().is_some() && ty.value_type().is_float() && fits {
             ty = if ty == MemType::F32 { MemType::I32 } else { MemType::I64 };
         }
         if let Some(&Op::Convert { op: Conversion::Bitcast, from, value: bits, .. }) =
@@ -126,18 +128,33 @@ impl Selector<'_> {
         let mut base = self.reg(base, self.function.address_type);
         let (high, low) = split(offset);
         if high != 0 {
-            let high = self.reg(Operand::Const(high), Type::I64);
+            let high = self.reg(Operand::Const(self.word().normalize(high)), self.word());
             base = self.with_registers(Add, base, high);
         }
         Address::Base(base, low)
     }
 
     pub(super) fn table_entry(&mut self, table: Reg, index: Operand) -> Reg {
-        let (offset, entry) = (self.temp(Class::Int), self.temp(Class::Int));
-        let format = Riscv64::table_format(self.options.relocation_model);
-        let scale = Operand::Const(format.entry_size.into());
-        self.binary(offset, BinaryOp::Mul, Type::I64, index, scale);
-        let address = Address::Base(self.with_registers(Add, offset, table), 0);
+        let (place, entry) = (self.temp(Class::Int), self.temp(Class::Int));
+        let format = Riscv::table_format(&self.module.machine, self.options.relocation_model);
+        if self.has(Extension::Zba) {
+            let (op, lhs) = (
+                if format.entry_size == 4 { Sh2add } else { Sh3add },
+                self.reg(index, self.word()),
+            );
+            self.emit(Inst::Binary { op, dest: place, lhs, rhs: table });
+        } else {
+            let offset = self.temp(Class::Int);
+            self.binary(
+                offset,
+                BinaryOp::Mul,
+                self.word(),
+                index,
+                Operand::Const(format.entry_size.into()),
+            );
+            self.emit(Inst::Binary { op: Add, dest: place, lhs: offset, rhs: table });
+        }
+        let address = Address::Base(place, 0);
         let op = if format.entry_size == 4 { Lw } else { Ld };
         self.emit(Inst::Load { op, dest: entry, address, volatile: false });
         if format.is_relative { self.with_registers(Add, entry, table) } else { entry }

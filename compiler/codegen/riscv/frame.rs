@@ -3,11 +3,10 @@
 //! There is no red zone, so the stack pointer moves before anything is saved. In a large frame it
 //! moves twice: first only as far as the saved registers, which short offsets then reach.
 
-use super::emit::whole_register_access;
 use super::encode::Encoder;
 use super::registers::{FP, RA, SP, dwarf};
 use crate::machine::code::UnwindStep;
-use crate::machine::{Frame, FrameRules, Reg, STACK_ALIGN};
+use crate::machine::{Frame, FrameRules, Reg};
 
 pub const RULES: FrameRules =
     FrameRules { pushed_by_call: 0, link_register: Some(RA), frame_pointer_offset: 0 };
@@ -16,12 +15,12 @@ pub const RULES: FrameRules =
 const MAX_SINGLE_STEP: u64 = 2032;
 
 /// How far the stack pointer moves before the registers are saved, and how far after.
-fn steps(frame: &Frame) -> (i64, i64) {
+fn steps(frame: &Frame, align: u32) -> (i64, i64) {
     let saves = frame.saved.last().map_or(0, |&(_, offset)| u64::from(offset.unsigned_abs()));
     let first = if frame.size <= MAX_SINGLE_STEP {
         frame.size
     } else {
-        saves.next_multiple_of(STACK_ALIGN)
+        saves.next_multiple_of(align.into())
     };
     (first as i64, (frame.size - first) as i64)
 }
@@ -29,10 +28,15 @@ fn steps(frame: &Frame) -> (i64, i64) {
 impl Encoder<'_, '_> {
     pub fn prologue(&mut self) {
         let frame = self.0.frame;
-        let (first, second) = steps(frame);
+        let (first, second) = steps(frame, self.machine().abi.stack_align);
         self.move_stack(-first, Some(first));
         for &(reg, offset) in &frame.saved {
-            self.store(whole_register_access(reg).1, reg, SP, (first + i64::from(offset)) as i16);
+            self.store(
+                self.whole_access(reg.class()).1,
+                reg,
+                SP,
+                (first + i64::from(offset)) as i16,
+            );
         }
         for &(reg, offset) in &frame.saved {
             self.0.unwind(UnwindStep::Saved { register: dwarf(reg), offset });
@@ -46,7 +50,7 @@ impl Encoder<'_, '_> {
 
     pub fn epilogue(&mut self) {
         let frame = self.0.frame;
-        let (first, second) = steps(frame);
+        let (first, second) = steps(frame, self.machine().abi.stack_align);
         if frame.is_dynamic {
             self.add_integer(SP, FP, i64::from(frame.pointer_depth) - first);
             self.frame_address(SP, first);
@@ -54,7 +58,12 @@ impl Encoder<'_, '_> {
             self.move_stack(second, Some(first));
         }
         for &(reg, offset) in &frame.saved {
-            self.load(whole_register_access(reg).0, reg, SP, (first + i64::from(offset)) as i16);
+            self.load(
+                self.whole_access(reg.class()).0,
+                reg,
+                SP,
+                (first + i64::from(offset)) as i16,
+            );
         }
         self.move_stack(first, Some(0));
         for &(reg, _) in &frame.saved {

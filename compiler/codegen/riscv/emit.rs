@@ -1,41 +1,28 @@
 //! Encodes each operation of machine code, as one instruction or a short sequence.
 
-use std::fmt;
+use object::elf::{R_RISCV_CALL_PLT, R_RISCV_GOT_HI20, R_RISCV_JAL, R_RISCV_PCREL_LO12_I};
 
-use object::elf::{
-    R_RISCV_CALL_PLT, R_RISCV_GOT_HI20, R_RISCV_JAL, R_RISCV_PCREL_HI20, R_RISCV_PCREL_LO12_I,
-    R_RISCV_PCREL_LO12_S, RelocationType,
-};
-
-use super::encode::{AUIPC, Encoder, JAL, JALR, i_type, list, s_type, u_type};
+use super::encode::{AUIPC, Encoder, JAL, JALR, i_type, list, u_type};
 use super::immediate::{Seed, recipe, small, split};
 use super::inst::{Address, Inst};
 use super::opcode::Opcode::{self, *};
-use super::registers::{RA, SCRATCH, ZERO, name};
+use super::places::Place;
+use super::registers::{RA, ZERO, name};
 use crate::ir::{SlotId, SymbolId, Type};
 use crate::machine::code::RelocationTarget;
 use crate::machine::{Callee, Class, Constant, Op, Reg};
 
-/// An address that the linker fills in.
-#[derive(Clone, Copy)]
-pub struct Place(pub RelocationTarget, pub i32);
-
-/// The instructions that load and store a whole register.
-pub fn whole_register_access(reg: Reg) -> (Opcode, Opcode) {
-    if reg.class() == Class::Int { (Ld, Sd) } else { (Fld, Fsd) }
-}
-
-impl<'a> Encoder<'_, 'a> {
+impl Encoder<'_, '_> {
     pub fn operation(&mut self, op: &Op<Inst>) {
         match *op {
             Op::Target(inst) => self.instruction(inst),
             Op::Move { dest, source } => self.copy(dest, source),
             Op::Constant { dest, value } => self.constant(dest, value),
             Op::Spill { source, slot } => {
-                self.store_to(whole_register_access(source).1, source, Address::Slot(slot, 0))
+                self.store_to(self.whole_access(source.class()).1, source, Address::Slot(slot, 0))
             }
             Op::Reload { dest, slot } => {
-                self.load_from(whole_register_access(dest).0, dest, Address::Slot(slot, 0))
+                self.load_from(self.whole_access(dest.class()).0, dest, Address::Slot(slot, 0))
             }
             Op::Call(ref call) => match call.callee {
                 Callee::Symbol(symbol) => self.call(RA, symbol),
@@ -52,7 +39,10 @@ impl<'a> Encoder<'_, 'a> {
             Op::Prologue => self.prologue(),
             Op::Epilogue => self.epilogue(),
             Op::JumpTable { address, .. } | Op::Goto { address } => self.jump_to_register(address),
-            Op::Return { .. } => self.jump_to_register(RA),
+            Op::Return { .. } => match self.0.frame.interrupt {
+                Some(mode) => self.return_from_trap(mode),
+                None => self.jump_to_register(RA),
+            },
             Op::Trap => self.trap(),
             Op::Branch(_) | Op::Asm(_) | Op::Entry { .. } | Op::Jump | Op::Unreachable => {}
         }
@@ -66,13 +56,18 @@ impl<'a> Encoder<'_, 'a> {
                 self.immediate(first.0, dest, source, first.1);
                 self.immediate(second.0, dest, dest, second.1);
             }
+            Inst::LowBits { dest, source, width } => {
+                let zeros = self.xlen() as i16 - i16::from(width);
+                self.immediate(Slli, dest, source, zeros);
+                self.immediate(Srli, dest, dest, zeros);
+            }
             Inst::ShiftAdd { op, dest, source, shift } => {
-                let shifted = if dest == source { SCRATCH } else { dest };
+                let shifted = if dest == source { self.scratch() } else { dest };
                 self.immediate(Slli, shifted, source, shift.into());
                 self.binary(op, dest, shifted, source);
             }
             Inst::Field { dest, source, mask, shift, .. } => {
-                let shifted = if dest == mask { SCRATCH } else { dest };
+                let shifted = if dest == mask { self.scratch() } else { dest };
                 self.immediate(Srli, shifted, source, shift.into());
                 self.binary(And, dest, shifted, mask);
             }
@@ -94,6 +89,9 @@ impl<'a> Encoder<'_, 'a> {
     pub fn copy(&mut self, dest: Reg, source: Reg) {
         match dest.class() {
             Class::Int => self.immediate(Addi, dest, source, 0),
+            Class::Float if self.machine().features.float_bits == 32 => {
+                self.binary(FsgnjS, dest, source, source)
+            }
             Class::Float => self.binary(FsgnjD, dest, source, source),
         }
     }
@@ -116,8 +114,9 @@ impl<'a> Encoder<'_, 'a> {
                 let target = RelocationTarget::Symbol(symbol);
                 self.0.label("1");
                 list!(self, "auipc {}, %got_pcrel_hi({})", name(dest), self.0.name(target));
-                list!(self, "ld {0}, %pcrel_lo(1b)({0})", name(dest));
-                let load = i_type(Ld.bits(), dest, dest, 0);
+                let op = self.whole_access(Class::Int).0;
+                list!(self, "{} {1}, %pcrel_lo(1b)({1})", op.mnemonic(), name(dest));
+                let load = i_type(op.bits(), dest, dest, 0);
                 self.relative(
                     [R_RISCV_GOT_HI20, R_RISCV_PCREL_LO12_I],
                     dest,
@@ -137,17 +136,20 @@ impl<'a> Encoder<'_, 'a> {
             Seed::Upper(value) => self.load_upper(dest, value),
         }
         if let Some((op, value)) = step {
+            let op = if op == Addiw && self.xlen() == 32 { Addi } else { op };
             self.immediate(op, dest, dest, value);
         }
     }
 
     fn float(&mut self, dest: Reg, ty: Type, bits: i64) {
         let from_integer = Opcode::sized(ty, FmvWX, FmvDX);
+        let fits = ty.bits() <= self.xlen();
         if bits == 0 {
-            self.unary(from_integer, dest, ZERO);
-        } else if let Some((_, None)) = recipe(bits) {
-            self.integer(SCRATCH, bits);
-            self.unary(from_integer, dest, SCRATCH);
+            self.unary(if fits { from_integer } else { FcvtDW }, dest, ZERO);
+        } else if fits && let Some((_, None)) = recipe(bits) {
+            let scratch = self.scratch();
+            self.integer(scratch, bits);
+            self.unary(from_integer, dest, scratch);
         } else {
             let bytes = &bits.to_le_bytes()[..ty.bits() as usize / 8];
             self.load_literal(Opcode::sized(ty, Flw, Fld), dest, bytes);
@@ -164,8 +166,9 @@ impl<'a> Encoder<'_, 'a> {
         if let Some(value) = small(value) {
             return self.immediate(Addi, dest, source, value);
         }
-        self.integer(SCRATCH, value);
-        self.binary(Add, dest, source, SCRATCH);
+        let scratch = self.scratch();
+        self.integer(scratch, value);
+        self.binary(Add, dest, source, scratch);
     }
 
     /// A register and a small offset that reach into a slot.
@@ -175,9 +178,10 @@ impl<'a> Encoder<'_, 'a> {
         if high == 0 {
             return (base, low);
         }
-        self.integer(SCRATCH, high);
-        self.binary(Add, SCRATCH, SCRATCH, base);
-        (SCRATCH, low)
+        let scratch = self.scratch();
+        self.integer(scratch, high);
+        self.binary(Add, scratch, scratch, base);
+        (scratch, low)
     }
 
     fn load_from(&mut self, op: Opcode, dest: Reg, address: Address) {
@@ -197,70 +201,10 @@ impl<'a> Encoder<'_, 'a> {
             Address::Slot(slot, offset) => self.near_slot(slot, offset),
             Address::Symbol(symbol, offset) => {
                 let place = Place(RelocationTarget::Symbol(symbol), offset);
-                list!(
-                    self,
-                    "{} {}, {}, {}",
-                    op.mnemonic(),
-                    name(source),
-                    self.text_of(place),
-                    name(SCRATCH)
-                );
-                let store = s_type(op.bits(), source, SCRATCH, 0);
-                return self.relative(
-                    [R_RISCV_PCREL_HI20, R_RISCV_PCREL_LO12_S],
-                    SCRATCH,
-                    place,
-                    store,
-                );
+                return self.store_place(op, source, place);
             }
         };
         self.store(op, source, base, offset);
-    }
-
-    fn load_place(&mut self, op: Opcode, dest: Reg, place: Place) {
-        let base = if dest.class() == Class::Int { dest } else { SCRATCH };
-        if base == dest {
-            list!(self, "{} {}, {}", op.mnemonic(), name(dest), self.text_of(place));
-        } else {
-            list!(
-                self,
-                "{} {}, {}, {}",
-                op.mnemonic(),
-                name(dest),
-                self.text_of(place),
-                name(base)
-            );
-        }
-        let load = i_type(op.bits(), dest, base, 0);
-        self.relative([R_RISCV_PCREL_HI20, R_RISCV_PCREL_LO12_I], base, place, load);
-    }
-
-    fn address_of(&mut self, dest: Reg, place: Place) {
-        list!(self, "lla {}, {}", name(dest), self.text_of(place));
-        let add = i_type(Addi.bits(), dest, dest, 0);
-        self.relative([R_RISCV_PCREL_HI20, R_RISCV_PCREL_LO12_I], dest, place, add);
-    }
-
-    /// An `auipc` into `base`, and then the instruction that supplies the low bits.
-    pub fn relative(
-        &mut self,
-        [high, low]: [RelocationType; 2],
-        base: Reg,
-        place: Place,
-        then: u32,
-    ) {
-        let start = self.0.offset();
-        self.0.relocate(start, high, place.0, place.1.into());
-        self.word(u_type(AUIPC, base, 0));
-        self.0.relocate(start + 4, low, RelocationTarget::Text(start), 0);
-        self.word(then);
-    }
-
-    fn text_of(&self, Place(target, offset): Place) -> impl fmt::Display + use<'a> {
-        let name = self.0.name(target);
-        fmt::from_fn(
-            move |f| if offset == 0 { write!(f, "{name}") } else { write!(f, "{name}{offset:+}") },
-        )
     }
 
     /// Calls, or jumps if `link` is the zero register. One instruction reaches across a small module.
@@ -271,7 +215,7 @@ impl<'a> Encoder<'_, 'a> {
             self.0.relocate(start, R_RISCV_JAL, target, 0);
             return self.word(u_type(JAL, link, 0));
         }
-        let base = if link == RA { RA } else { SCRATCH };
+        let base = if link == RA { RA } else { self.scratch() };
         match link {
             RA => list!(self, "call {}", self.0.name(target)),
             _ => list!(self, "jump {}, {}", self.0.name(target), name(base)),

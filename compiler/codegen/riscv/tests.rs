@@ -4,7 +4,7 @@ use std::process::Command;
 
 use object::{Object, ObjectSection};
 
-use super::Riscv64;
+use super::Riscv;
 use super::encode::Encoder;
 use super::immediate::{Seed, recipe};
 use super::inst::{Address, Inst};
@@ -49,7 +49,7 @@ fn module() -> Module {
     };
     Module {
         symbols: vec![symbol].into(),
-        ..Module::new(crate::arch::Machine::baseline(Arch::Riscv64))
+        ..Module::new(crate::arch::Machine::baseline(Arch::Riscv))
     }
 }
 
@@ -77,18 +77,18 @@ fn assert_agrees_with_binutils(code: &FunctionCode) {
 }
 
 fn check_encoder(encode: impl FnOnce(&mut Encoder)) {
-    let (module, frame) = (module(), Frame::empty(&REGISTERS, Riscv64::FRAME));
+    let (module, frame) = (module(), Frame::empty(&REGISTERS, Riscv::FRAME));
     let mut out = Assembler::new(&module, &OPTIONS, &frame, SymbolId::new(0));
     encode(&mut Encoder(&mut out));
     assert_agrees_with_binutils(&out.finish());
 }
 
 fn check_function(mut function: Function<Inst>) -> FunctionCode {
-    let (module, frame) = (module(), Frame::new(&function, Riscv64::FRAME));
+    let (module, frame) = (module(), Frame::new(&function, Riscv::FRAME));
     tune::place_frame(&mut function, &frame);
     let layout = tune::lay_out(&mut function, &frame, false);
     let out = Assembler::new(&module, &OPTIONS, &frame, function.symbol);
-    let code = emit::emit::<Riscv64>(&function, &layout, out);
+    let code = emit::emit::<Riscv>(&function, &layout, out);
     assert_agrees_with_binutils(&code);
     code
 }
@@ -288,13 +288,13 @@ fn jumps_on_both_sides_of_each_reach() {
 #[test]
 fn jumps_beyond_a_mebibyte_go_through_a_register() {
     let branch = Inst::Branch { op: Opcode::Blt, lhs: A[0], rhs: A[1] };
-    let (module, frame) = (module(), Frame::empty(&REGISTERS, Riscv64::FRAME));
+    let (module, frame) = (module(), Frame::empty(&REGISTERS, Riscv::FRAME));
     // The entry's jump, which unoptimized code keeps, the branch, the jump back and the return.
     for (size, overhead) in [((1 << 20) - 10, 2 + 8 + 4 + 2), ((1 << 20) - 6, 2 + 12 + 8 + 2)] {
         let mut function = loop_around(branch, size);
         let layout = tune::lay_out(&mut function, &frame, false);
         let out = Assembler::new(&module, &OPTIONS, &frame, function.symbol);
-        let code = emit::emit::<Riscv64>(&function, &layout, out);
+        let code = emit::emit::<Riscv>(&function, &layout, out);
         assert_eq!(code.text.bytes.len() - size, overhead);
     }
 }

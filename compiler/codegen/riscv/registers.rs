@@ -1,15 +1,17 @@
 //! The registers, under their names in the psABI.
 
+use crate::arch::Machine;
+use crate::arch::riscv::Extension;
 use crate::machine::code::DwarfRegister;
-use crate::machine::{Reg, RegSet, RegisterFile};
+use crate::machine::{Class, Reg, RegSet, RegisterFile};
 
 pub const ZERO: Reg = Reg::int(0);
 pub const RA: Reg = Reg::int(1);
 pub const SP: Reg = Reg::int(2);
 pub const T1: Reg = Reg::int(6);
 pub const FP: Reg = Reg::int(8);
-/// `t6` is never allocated. It serves within the sequence that one instruction is encoded as.
-pub const SCRATCH: Reg = Reg::int(31);
+pub const T2: Reg = Reg::int(7);
+pub const T6: Reg = Reg::int(31);
 
 const fn ints<const N: usize>(numbers: [u8; N]) -> [Reg; N] {
     numbered(numbers, 0)
@@ -64,6 +66,50 @@ pub const REGISTERS: RegisterFile = RegisterFile {
     name,
     dwarf,
 };
+
+/// The integer registers that RV32E lacks.
+const UPPER: RegSet = RegSet(0xffff_0000);
+const FLOATS: RegSet = RegSet::of_class(Class::Float);
+
+/// It is never allocated, and serves within the sequence that one instruction is encoded as.
+#[inline]
+pub fn scratch(machine: &Machine) -> Reg {
+    if machine.abi.is_embedded { T2 } else { T6 }
+}
+
+fn absent(machine: &Machine) -> RegSet {
+    let when = |holds, regs| if holds { regs } else { RegSet::EMPTY };
+    when(machine.has(Extension::E), UPPER) | when(machine.features.float_bits == 0, FLOATS)
+}
+
+/// A callee preserves no more of a float register than the ABI passes in one. Where that is not
+/// all of it, the callee-saved ones are best left alone.
+pub fn reserved(machine: &Machine) -> RegSet {
+    let mut regs = absent(machine);
+    if machine.abi.is_embedded {
+        regs |= UPPER | RegSet::of(&[T2]);
+    }
+    if machine.abi.float_bits < machine.features.float_bits {
+        regs |= RegSet::of(&FS);
+    }
+    regs
+}
+
+pub fn volatile(machine: &Machine) -> RegSet {
+    let mut regs = (const { REGISTERS.allocatable() } - REGISTERS.callee_saved) | RegSet::of(&[T6]);
+    if machine.abi.is_embedded {
+        regs |= UPPER;
+    }
+    if machine.abi.float_bits == 0 {
+        regs |= FLOATS;
+    }
+    regs - absent(machine)
+}
+
+/// Those that a callee must preserve, in order.
+pub fn preserved(machine: &Machine) -> impl Iterator<Item = Reg> + use<> {
+    (REGISTERS.callee_saved - volatile(machine) - absent(machine)).iter()
+}
 
 pub fn name(reg: Reg) -> &'static str {
     NAMES[reg.index()]
