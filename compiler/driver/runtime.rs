@@ -215,7 +215,6 @@ pub fn has_long_floats(module: &Module) -> bool {
 
 /// Whether it is one of the routines that libgcc has.
 pub fn is_routine(name: &str) -> bool {
-    const FILES: [&str; 5] = ["binary128.c", "bit_counts.c", "complex.c", "int128.c", "powi.c"];
     name.starts_with("__")
-        && LibraryFile::providing(name).is_some_and(|file| FILES.contains(&file.name()))
+        && LibraryFile::providing(name).is_some_and(|file| file.name().starts_with("routines/"))
 }

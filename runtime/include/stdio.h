@@ -14,11 +14,15 @@ typedef struct __stream {
 } FILE;
 
 typedef struct {
-    long __offset;
+    off_t __offset;
 } fpos_t;
 
 #define EOF (-1)
+#ifdef __linux__
 #define BUFSIZ 8192
+#else
+#define BUFSIZ 256
+#endif
 #define FILENAME_MAX 4096
 #define FOPEN_MAX 16
 #define L_tmpnam 32

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 int raise(int signal) {
-    return (int)__kempe_system(SYS_KILL, __kempe_system(SYS_GETPID, 0, 0, 0, 0), signal, 0, 0);
+    return __kempe_kill(__kempe_getpid(), signal);
 }
 
 void abort(void) {

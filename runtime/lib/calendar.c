@@ -7,28 +7,28 @@
 
 enum { SECONDS_PER_DAY = 86400, DAYS_IN_400_YEARS = 146097, THURSDAY = 4 };
 
-static long floor_divide(long a, long b) {
+static time_t floor_divide(time_t a, time_t b) {
     return a / b - (a % b < 0);
 }
 
-static long floor_modulo(long a, long b) {
+static time_t floor_modulo(time_t a, time_t b) {
     return (a % b + b) % b;
 }
 
 // Days from the start of 1970 to the start of a month, counted from January of the year 0.
-static long days_before(long month) {
+static time_t days_before(time_t month) {
     // Years start in March here, which puts leap days last.
-    long year = floor_divide(month - 2, 12);
-    long leap_days = floor_divide(year, 4) - floor_divide(year, 100) + floor_divide(year, 400);
+    time_t year = floor_divide(month - 2, 12);
+    time_t leap_days = floor_divide(year, 4) - floor_divide(year, 100) + floor_divide(year, 400);
     return 365 * year + leap_days + (153 * floor_modulo(month - 2, 12) + 2) / 5 - 719468;
 }
 
 static struct tm *break_down(const time_t *time, const char *zone, struct tm *result) {
-    long days = floor_divide(*time, SECONDS_PER_DAY);
+    time_t days = floor_divide(*time, SECONDS_PER_DAY);
     int seconds = (int)floor_modulo(*time, SECONDS_PER_DAY);
-    long month = 1970 * 12 + floor_divide(days * 400 * 12, DAYS_IN_400_YEARS) + 1;
+    time_t month = 1970 * 12 + floor_divide(days * 400 * 12, DAYS_IN_400_YEARS) + 1;
     while (days_before(month) > days) month--;
-    long year = floor_divide(month, 12);
+    time_t year = floor_divide(month, 12);
     if ((int)(year - 1900) != year - 1900) {
         errno = EOVERFLOW;
         return NULL;
@@ -48,7 +48,7 @@ static struct tm *break_down(const time_t *time, const char *zone, struct tm *re
 }
 
 static time_t normalize(struct tm *date, const char *zone) {
-    long days = days_before(12 * (date->tm_year + 1900L) + date->tm_mon) + date->tm_mday - 1;
+    time_t days = days_before(12 * (date->tm_year + (time_t)1900) + date->tm_mon) + date->tm_mday - 1;
     time_t time = ((days * 24 + date->tm_hour) * 60 + date->tm_min) * 60 + date->tm_sec;
     return break_down(&time, zone, date) ? time : -1;
 }

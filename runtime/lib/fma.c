@@ -6,14 +6,14 @@
 #include <kempe/pair.h>
 
 static double rounded_to_odd(struct pair x) {
-    unsigned long bits = bits_of(x.high);
+    unsigned long long bits = bits_of(x.high);
     if (x.low == 0 || bits % 2 || !isfinite(x.high)) return x.high;
     return from_bits(bits + ((x.low > 0) == (x.high > 0) ? 1 : -1));
 }
 
 double fma(double x, double y, double z) {
     if (x == 0 || y == 0 || !isfinite(x) || !isfinite(y)) return x * y + z;
-    if (z == 0 || !isfinite(z)) return z == 0 ? x * y : z;
+    if (z == 0 || !isfinite(z)) return z == 0 ? x * y : z + z;
     int x_exponent, y_exponent, z_exponent;
     struct pair product = exact_product(frexp(x, &x_exponent), frexp(y, &y_exponent));
     double addend = frexp(z, &z_exponent);

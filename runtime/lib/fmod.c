@@ -8,14 +8,14 @@ double fmod(double x, double y) {
     if (y == 0 || !isfinite(x)) return domain_error(x);
     if (__builtin_fabs(x) < __builtin_fabs(y)) return x;
     int exponent, final_exponent;
-    unsigned long rest = decompose(x, &exponent), divisor = decompose(y, &final_exponent);
+    unsigned long long rest = decompose(x, &exponent), divisor = decompose(y, &final_exponent);
     rest %= divisor;
     while (exponent > final_exponent) {
         int step = exponent - final_exponent < 11 ? exponent - final_exponent : 11;
         rest = (rest << step) % divisor;
         exponent -= step;
     }
-    double size = (double)(long)rest * power_of_two(exponent / 2);
+    double size = (double)(long long)rest * power_of_two(exponent / 2);
     return with_sign_of(size * power_of_two(exponent - exponent / 2), x);
 }
 

@@ -2,12 +2,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <kempe/linux.h>
 #include <kempe/stream.h>
-#include <kempe/system.h>
 #include <stdlib.h>
-
-// Requests of fcntl.
-enum { GET_FLAGS = 3, SET_FLAGS = 4 };
 
 // A mode string, as flags of the stream and of open.
 struct mode {
@@ -43,12 +40,11 @@ static int parse_mode(const char *text, struct mode *mode) {
 
 // Mode "a" starts at the end, and "a+" reads from the start.
 static void seek_to_append(int descriptor, int flags) {
-    if (flags & O_APPEND && flags & O_WRONLY)
-        __kempe_syscall(descriptor, 0, SEEK_END, 0, 0, 0, SYS_LSEEK);
+    if (flags & O_APPEND && flags & O_WRONLY) seek_quietly(descriptor, 0, SEEK_END);
 }
 
 static int open_file(const char *path, int flags) {
-    int descriptor = (int)__kempe_system(SYS_OPENAT, CURRENT_DIRECTORY, (long)path, flags, 0666);
+    int descriptor = __kempe_open(path, flags, 0666);
     if (descriptor >= 0) seek_to_append(descriptor, flags);
     return descriptor;
 }
@@ -68,7 +64,7 @@ static FILE *new_stream(int descriptor, int flags) {
 
 static int close_file(FILE *stream) {
     int result = __kempe_flush(stream);
-    if (__kempe_system(SYS_CLOSE, stream->__descriptor, 0, 0, 0) < 0) result = EOF;
+    if (__kempe_close(stream->__descriptor) < 0) result = EOF;
     stream->__read = stream->__read_end = NULL;
     stream->__descriptor = -1;
     stream->__flags &= STREAM_ALLOCATED;
@@ -81,13 +77,15 @@ FILE *fopen(const char *path, const char *mode_text) {
     int descriptor = open_file(path, mode.open);
     if (descriptor < 0) return NULL;
     FILE *stream = new_stream(descriptor, mode.stream);
-    if (!stream) __kempe_system(SYS_CLOSE, descriptor, 0, 0, 0);
+    if (!stream) __kempe_close(descriptor);
     return stream;
 }
 
 FILE *fdopen(int descriptor, const char *mode_text) {
     struct mode mode;
     if (!parse_mode(mode_text, &mode)) return NULL;
+#ifdef __linux__
+    enum { GET_FLAGS = 3, SET_FLAGS = 4 };
     long flags = __kempe_system(SYS_FCNTL, descriptor, GET_FLAGS, 0, 0);
     if (flags < 0) return NULL;
     if ((flags & O_ACCMODE) != O_RDWR && (flags & O_ACCMODE) != (mode.open & O_ACCMODE)) {
@@ -98,11 +96,15 @@ FILE *fdopen(int descriptor, const char *mode_text) {
         if (__kempe_system(SYS_FCNTL, descriptor, SET_FLAGS, flags | O_APPEND, 0) < 0) return NULL;
         seek_to_append(descriptor, mode.open);
     }
+#endif
     return new_stream(descriptor, mode.stream);
 }
 
 // Opens the file behind a descriptor anew. Where it has no name, the descriptor serves as it is.
 static int open_again(int descriptor, int flags) {
+#ifndef __linux__
+    return descriptor;
+#endif
     char path[32] = "/proc/self/fd/", *end = path + sizeof "/proc/self/fd/";
     for (int rest = descriptor; rest >= 10; rest /= 10) end++;
     for (int rest = descriptor; end[-1] != '/'; rest /= 10) *--end = (char)('0' + rest % 10);
@@ -110,7 +112,7 @@ static int open_again(int descriptor, int flags) {
     return opened < 0 && errno == ENOENT ? descriptor : opened;
 }
 
-// The stream keeps its descriptor's number, which for a standard stream others rely on.
+// On Linux the stream keeps its descriptor's number, which for a standard stream others rely on.
 FILE *freopen(const char *path, const char *mode_text, FILE *stream) {
     struct mode mode;
     int kept = stream->__descriptor, opened = -1;
@@ -124,8 +126,13 @@ FILE *freopen(const char *path, const char *mode_text, FILE *stream) {
         return NULL;
     }
     if (kept >= 0 && opened != kept) {
+#ifdef __linux__
         __kempe_system(SYS_DUP3, opened, kept, mode.open & O_CLOEXEC, 0);
-        __kempe_system(SYS_CLOSE, opened, 0, 0, 0);
+        __kempe_close(opened);
+#else
+        __kempe_close(kept);
+        kept = opened;
+#endif
     }
     stream->__descriptor = kept >= 0 ? kept : opened;
     stream->__read = stream->__read_end = NULL;

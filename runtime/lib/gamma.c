@@ -63,7 +63,7 @@ double tgamma(double x) {
     if (x != x || x == HUGE_VAL) return x;
     if (x == 0) return range_error(1 / x);
     if (x < 0 && x == floor(x)) return domain_error(x);
-    double sign = x < 0 && (long)x % 2 == 0 ? -1 : 1;
+    double sign = x < 0 && (long long)x % 2 == 0 ? -1 : 1;
     if (__builtin_fabs(x) > 200) return range_error(sign * (x > 0 ? HUGE_VAL : 0));
     int scale;
     struct pair power = __kempe_exp(log_gamma(x), &scale);

@@ -10,18 +10,22 @@ static int start_reading(FILE *stream) {
         errno = EBADF;
         return 0;
     }
+#ifdef __linux__
     if (__kempe_flush(stream)) return 0;
     __kempe_flush_streams = __kempe_flush_at_exit;
+#endif
     stream->__read = stream->__read_end = stream->__buffer;
     return 1;
 }
 
 int __kempe_fill(FILE *stream) {
     if (stream->__flags & (STREAM_AT_END | STREAM_STRING) || !start_reading(stream)) return 0;
+#ifdef __linux__
     // A prompt must show before the program waits for its answer.
     if (stdout->__flags & STREAM_LINE_BUFFERED) __kempe_flush(stdout);
+#endif
     long wanted = stream->__flags & STREAM_UNBUFFERED ? 1 : (long)stream->__capacity;
-    long count = __kempe_system(SYS_READ, stream->__descriptor, (long)stream->__buffer, wanted, 0);
+    long count = __kempe_read(stream->__descriptor, stream->__buffer, wanted);
     if (count <= 0) {
         stream->__flags |= count == 0 ? STREAM_AT_END : STREAM_FAILED;
         return 0;

@@ -62,9 +62,9 @@ static const struct pair logarithms[] = {
 // With x = 2^k m, and c the table's centre nearest to m, log(m/c) = 2 atanh((m - c) / (m + c)).
 struct pair __kempe_log(struct pair x) {
     int subnormal = exponent_of(x.high) == -1023;
-    unsigned long bits = bits_of(subnormal ? x.high * 0x1p54 : x.high);
-    long k = (long)(bits - bits_of(M_SQRT1_2)) >> 52;
-    double m = from_bits(bits - ((unsigned long)k << 52));
+    unsigned long long bits = bits_of(subnormal ? x.high * 0x1p54 : x.high);
+    int k = (long long)(bits - bits_of(M_SQRT1_2)) >> 52;
+    double m = from_bits(bits - ((unsigned long long)k << 52));
     double exponent = (double)(k - 54 * subnormal);
 
     int index = (int)(m * 64 + 0.5);

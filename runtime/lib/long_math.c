@@ -14,7 +14,7 @@ static long double domain_errorl(void) {
 }
 
 long double copysignl(long double x, long double sign) {
-    unsigned long mask = IS_X87 ? 1 << EXPONENT_BITS : SIGN_BIT;
+    unsigned long long mask = IS_X87 ? 1 << EXPONENT_BITS : SIGN_BIT;
     union long_bits result = {x}, source = {sign};
     result.bits.high = (result.bits.high & ~mask) | (source.bits.high & mask);
     return result.value;
@@ -53,8 +53,8 @@ long double rintl(long double x) { return to_integer(x, TIES_TO_EVEN); }
 long double nearbyintl(long double x) { return rintl(x); }
 long lroundl(long double x) { return (long)roundl(x); }
 long lrintl(long double x) { return (long)rintl(x); }
-long long llroundl(long double x) { return lroundl(x); }
-long long llrintl(long double x) { return lrintl(x); }
+long long llroundl(long double x) { return (long long)roundl(x); }
+long long llrintl(long double x) { return (long long)rintl(x); }
 
 long double modfl(long double x, long double *whole) {
     *whole = truncl(x);

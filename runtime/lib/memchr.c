@@ -6,10 +6,11 @@
 void *memchr(const void *memory, int value, size_t size) {
     const unsigned char *next = memory;
     unsigned char byte = (unsigned char)value;
-    for (; size && misalignment(next); size--, next++)
+    for (; size && (!BY_WORDS || misalignment(next)); size--, next++)
         if (*next == byte) return (void *)next;
-    unsigned long bytes = byte * EACH_BYTE;
-    for (; size >= 8 && !has_zero_byte(*(const word *)next ^ bytes); size -= 8) next += 8;
+    if (!BY_WORDS) return NULL;
+    word bytes = repeated(byte);
+    for (; size >= WORD && !has_zero_byte(*(const any_word *)next ^ bytes); size -= WORD) next += WORD;
     for (; size; size--, next++)
         if (*next == byte) return (void *)next;
     return NULL;

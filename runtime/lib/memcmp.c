@@ -5,8 +5,8 @@
 
 int memcmp(const void *left, const void *right, size_t size) {
     const unsigned char *a = left, *b = right, *end = a + size;
-    if ((misalignment(a) | misalignment(b)) == 0)
-        for (; end - a >= 8 && *(const word *)a == *(const word *)b; a += 8) b += 8;
+    if (BY_WORDS && (misalignment(a) | misalignment(b)) == 0)
+        for (; end - a >= WORD && *(const any_word *)a == *(const any_word *)b; a += WORD) b += WORD;
     for (; a != end; a++, b++)
         if (*a != *b) return *a - *b;
     return 0;

@@ -7,22 +7,22 @@
 static void *copy_forward(void *destination, const void *source, size_t size) {
     unsigned char *to = destination, *end = to + size;
     const unsigned char *from = source;
-    if (size >= 2 * sizeof(word)) {
+    if (BY_WORDS && size >= 2 * WORD) {
         while (misalignment(to)) *to++ = *from++;
-        unsigned long offset = misalignment(from);
+        word offset = misalignment(from);
         if (offset == 0) {
-            for (; end - to >= 32; to += 32, from += 32) {
-                ((word *)to)[0] = ((const word *)from)[0];
-                ((word *)to)[1] = ((const word *)from)[1];
-                ((word *)to)[2] = ((const word *)from)[2];
-                ((word *)to)[3] = ((const word *)from)[3];
+            for (; end - to >= 4 * WORD; to += 4 * WORD, from += 4 * WORD) {
+                ((any_word *)to)[0] = ((const any_word *)from)[0];
+                ((any_word *)to)[1] = ((const any_word *)from)[1];
+                ((any_word *)to)[2] = ((const any_word *)from)[2];
+                ((any_word *)to)[3] = ((const any_word *)from)[3];
             }
-            for (; end - to >= 8; to += 8, from += 8) *(word *)to = *(const word *)from;
+            for (; end - to >= WORD; to += WORD, from += WORD) *(any_word *)to = *(const any_word *)from;
         } else {
-            const word *next = (const word *)(from - offset);
-            for (unsigned long low = *next; end - to >= 8; to += 8, from += 8) {
-                unsigned long high = *++next;
-                *(word *)to = low >> 8 * offset | high << (64 - 8 * offset);
+            const any_word *next = (const any_word *)(from - offset);
+            for (word low = *next; end - to >= WORD; to += WORD, from += WORD) {
+                word high = *++next;
+                *(any_word *)to = low >> 8 * offset | high << (WORD_BITS - 8 * offset);
                 low = high;
             }
         }
@@ -40,16 +40,16 @@ void *memmove(void *destination, const void *source, size_t size) {
         return copy_forward(destination, source, size);
     unsigned char *start = destination, *to = start + size;
     const unsigned char *from = (const unsigned char *)source + size;
-    if (size >= 2 * sizeof(word)) {
+    if (BY_WORDS && size >= 2 * WORD) {
         while (misalignment(to)) *--to = *--from;
-        unsigned long offset = misalignment(from);
+        word offset = misalignment(from);
         if (offset == 0) {
-            for (; to - start >= 8; to -= 8, from -= 8) ((word *)to)[-1] = ((const word *)from)[-1];
+            for (; to - start >= WORD; to -= WORD, from -= WORD) ((any_word *)to)[-1] = ((const any_word *)from)[-1];
         } else {
-            const word *next = (const word *)(from - offset);
-            for (unsigned long high = *next; to - start >= 8; to -= 8, from -= 8) {
-                unsigned long low = *--next;
-                ((word *)to)[-1] = low >> 8 * offset | high << (64 - 8 * offset);
+            const any_word *next = (const any_word *)(from - offset);
+            for (word high = *next; to - start >= WORD; to -= WORD, from -= WORD) {
+                word low = *--next;
+                ((any_word *)to)[-1] = low >> 8 * offset | high << (WORD_BITS - 8 * offset);
                 high = low;
             }
         }

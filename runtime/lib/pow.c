@@ -23,7 +23,7 @@ double pow(double x, double y) {
     if (y == 2 && exponent_of(x) > -500 && exponent_of(x) < 500) return x * x;
     int negative = 0;
     if (bits_of(x) & SIGN_BIT && __builtin_fabs(y) < 0x1p53) {
-        long whole = (long)y;
+        long long whole = (long long)y;
         if ((double)whole == y) negative = whole & 1;
         else if (x != 0 && isfinite(x)) return domain_error(x);
     }

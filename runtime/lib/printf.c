@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <kempe/digit.h>
 #include <kempe/format.h>
+#include <kempe/machine.h>
 #include <kempe/stream.h>
 #include <stdarg.h>
 
@@ -20,7 +21,7 @@ struct arguments {
 void __kempe_print(struct printer *printer, const char *text, size_t length) {
     FILE *stream = printer->stream;
     printer->count += length;
-    if (length <= SHORT_TEXT && stream->__write_end - stream->__write >= SHORT_TEXT) {
+    if (!FOR_SIZE && length <= SHORT_TEXT && stream->__write_end - stream->__write >= SHORT_TEXT) {
         unsigned char *to = stream->__write;
         stream->__write = to + length;
         for (size_t i = 0; i < length; i++) to[i] = text[i];
@@ -77,7 +78,25 @@ static void print_wide_string(struct printer *printer, const int *text) {
     __kempe_print_repeated(printer, ' ', padding);
 }
 
-static void print_integer(struct printer *printer, unsigned long value, char sign) {
+// Divides by ten, and returns the remainder. A small processor so needs no division routine.
+static unsigned take_digit(unsigned long long *value) {
+    unsigned long long n = *value, tenth;
+    if (HAS_DIVIDE && WORD_BITS == 64) {
+        tenth = n / 10;
+    } else if (HAS_DIVIDE && !FOR_SIZE && n >> 32 == 0) {
+        tenth = (unsigned)n / 10;
+    } else {
+        // Four fifths are 0.110011... in binary. The sum is short by less than a tenth's unit.
+        tenth = (n >> 1) + (n >> 2);
+        tenth += tenth >> 4, tenth += tenth >> 8, tenth += tenth >> 16, tenth += tenth >> 32;
+        tenth >>= 3;
+        tenth += (unsigned)n - (unsigned)tenth * 10 > 9;
+    }
+    *value = tenth;
+    return (unsigned)n - (unsigned)tenth * 10;
+}
+
+static void print_integer(struct printer *printer, unsigned long long value, char sign) {
     char buffer[64], *end = buffer + sizeof buffer, *start = end;
     const char *prefix = NULL;
     int letter = printer->letter;
@@ -91,7 +110,7 @@ static void print_integer(struct printer *printer, unsigned long value, char sig
     } else if (letter == 'o') {
         for (; value; value /= 8) *--start = (char)('0' + value % 8);
     } else {
-        for (; value; value /= 10) *--start = (char)('0' + value % 10);
+        while (value) *--start = (char)('0' + take_digit(&value));
     }
     long zeros = (printer->precision < 0 ? 1 : printer->precision) - (end - start);
     if (zeros <= 0) zeros = letter == 'o' && printer->flags & ALTERNATE;
@@ -112,9 +131,9 @@ static int flag_of(char c) {
 }
 
 static const char *parse_number(const char *format, int *number) {
-    long value = 0;
+    unsigned value = 0;
     for (; *format >= '0' && *format <= '9'; format++) {
-        value = value * 10 + (*format - '0');
+        value = value > __INT_MAX__ / 10 ? __INT_MAX__ : value * 10 + (*format - '0');
         if (value > __INT_MAX__) value = __INT_MAX__;
     }
     *number = (int)value;
@@ -129,18 +148,24 @@ static const char *parse_position(const char *format, int *position) {
     return format;
 }
 
-// The size of the float that the format prints the argument at `wanted` as, or else 0.
-static int float_size_at(const char *format, int wanted) {
+enum type { INTEGER, LONG_LONG, DOUBLE, LONG_DOUBLE };
+
+// What the format prints the argument at `wanted` as. An INTEGER is anything that takes one word.
+static enum type type_at(const char *format, int wanted) {
     while (*format) {
         if (*format++ != '%') continue;
         int position;
         format = parse_position(format, &position);
-        while (*format && *format != '%' && (*format < 'A' || *format == 'l')) format++;
-        int is_long = *format == 'L';
-        if (position == wanted) return is_float_letter(format[is_long]) ? 8 << is_long : 0;
+        while (*format && *format != '%' && *format < 'A') format++;
+        struct length length;
+        format = parse_length(format, &length);
+        if (position == wanted) {
+            if (is_float_letter(*format)) return length.is_long_double ? LONG_DOUBLE : DOUBLE;
+            return length.size == 8 && *format != 'n' ? LONG_LONG : INTEGER;
+        }
         format += *format == '%';
     }
-    return 0;
+    return INTEGER;
 }
 
 // Makes the argument at `position` the next.
@@ -149,9 +174,10 @@ static void go_to(struct arguments *arguments, int position) {
     va_end(arguments->next);
     va_copy(arguments->next, arguments->first);
     for (int passed = 1; passed < position; passed++) {
-        int size = float_size_at(arguments->format, passed);
-        if (size == 16) __kempe_print_long_float(NULL, &arguments->next);
-        else if (size == 8) va_arg(arguments->next, double);
+        enum type type = type_at(arguments->format, passed);
+        if (type == LONG_DOUBLE) __kempe_print_long_float(NULL, &arguments->next);
+        else if (type == DOUBLE) va_arg(arguments->next, double);
+        else if (type == LONG_LONG) va_arg(arguments->next, long long);
         else va_arg(arguments->next, long);
     }
 }
@@ -165,15 +191,16 @@ static const char *parse_amount(const char *format, int *amount, struct argument
     return format;
 }
 
-// Prints an argument whose length modifier means `size` bytes. Returns whether the letter is known.
-static int print_argument(struct printer *printer, int size, va_list *arguments) {
+// Returns whether the letter is known.
+static int print_argument(struct printer *printer, struct length length, va_list *arguments) {
+    int size = length.size;
     switch (printer->letter) {
     case 'd': case 'i': case 'u': case 'o': case 'x': case 'X': case 'b': case 'B': {
-        unsigned long value = size == 8 ? va_arg(*arguments, long) : va_arg(*arguments, int);
+        unsigned long long value = size == 8 ? va_arg(*arguments, long long) : va_arg(*arguments, int);
         int unused_bits = 64 - 8 * size;
         int is_signed = printer->letter == 'd' || printer->letter == 'i';
         value <<= unused_bits;
-        int negative = is_signed && (long)value < 0;
+        int negative = is_signed && (long long)value < 0;
         char sign = is_signed ? sign_character(printer, negative) : 0;
         print_integer(printer, (negative ? -value : value) >> unused_bits, sign);
         return 1;
@@ -188,28 +215,30 @@ static int print_argument(struct printer *printer, int size, va_list *arguments)
     }
     case 'c': {
         int value = va_arg(*arguments, int);
-        char c = size == 8 ? narrow(printer, value) : (char)value;
+        char c = length.is_long ? narrow(printer, value) : (char)value;
         if (!printer->failed) print_text(printer, &c, 1);
         return 1;
     }
     case 's': {
         const void *text = va_arg(*arguments, const void *);
-        if (size == 8 && text) print_wide_string(printer, text);
+        if (length.is_long && text) print_wide_string(printer, text);
         else print_string(printer, text);
         return 1;
     }
     case 'a': case 'A': case 'e': case 'E': case 'f': case 'F': case 'g': case 'G':
-        if (size == 16) return __kempe_print_long_float(printer, arguments);
+        if (length.is_long_double) return __kempe_print_long_float(printer, arguments);
         __kempe_print_float(printer, va_arg(*arguments, double));
         return 1;
     case 'n': {
         char *target = va_arg(*arguments, char *);
-        for (int i = 0; i < size; i++) target[i] = (char)(printer->count >> 8 * i);
+        for (size_t count = printer->count; size--; count >>= 8) *target++ = (char)count;
         return 1;
     }
+#ifdef __linux__
     case 'm':
         print_string(printer, strerror(errno));
         return 1;
+#endif
     case '%':
         __kempe_print(printer, "%", 1);
         return 1;
@@ -235,13 +264,10 @@ static const char *print_conversion(struct printer *printer, const char *format,
         if (*format == '.') format = parse_amount(format + 1, &printer->precision, list);
         go_to(list, position);
     }
-    int size = sizeof(int);
-    for (; *format == 'h' && size > 1; format++) size /= 2;
-    for (; *format == 'l' || *format == 'z' || *format == 'j' || *format == 't'; format++) size = 8;
-    // With an integer, these are old spellings of "ll".
-    if (*format == 'L' || *format == 'q') size = is_float_letter(*++format) ? 16 : 8;
+    struct length length;
+    format = parse_length(format, &length);
     printer->letter = *format;
-    if (!print_argument(printer, size, &list->next)) {
+    if (!print_argument(printer, length, &list->next)) {
         printer->failed = 1;
         errno = EINVAL;
     }

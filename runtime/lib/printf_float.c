@@ -9,7 +9,7 @@ enum { MAX_LIMBS = 86 };
 #include <kempe/print_real.h>
 
 static int to_limbs(double value, unsigned *limbs, int *exponent) {
-    unsigned long mantissa = decompose(value, exponent);
+    unsigned long long mantissa = decompose(value, exponent);
     int length = 0;
     if (mantissa == 0) *exponent = 0;
     for (; *exponent < 0 && mantissa % 2 == 0; ++*exponent) mantissa /= 2;
@@ -21,9 +21,9 @@ static int round_hexadecimal(struct printer *printer, struct decimal *number, do
                              long *decimals) {
     enum { FRACTION_DIGITS = 13 };
     int exponent;
-    unsigned long mantissa = decompose(value, &exponent);
+    unsigned long long mantissa = decompose(value, &exponent);
     if (printer->precision >= 0 && printer->precision < FRACTION_DIGITS) {
-        unsigned long unit = 1UL << 4 * (FRACTION_DIGITS - printer->precision);
+        unsigned long long unit = 1ULL << 4 * (FRACTION_DIGITS - printer->precision);
         mantissa = (mantissa + unit / 2 - !(mantissa & unit)) & -unit;
     }
     const char *digits = printer->letter == 'a' ? "0123456789abcdef" : "0123456789ABCDEF";

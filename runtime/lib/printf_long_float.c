@@ -11,8 +11,8 @@ enum { MAX_LIMBS = 1286 };
 
 // Returns the remainder.
 static unsigned divide_by_base(struct wide *number) {
-    unsigned long upper = number->high % LIMB_BASE << 32 | number->low >> 32;
-    unsigned long lower = upper % LIMB_BASE << 32 | (unsigned)number->low;
+    unsigned long long upper = number->high % LIMB_BASE << 32 | number->low >> 32;
+    unsigned long long lower = upper % LIMB_BASE << 32 | (unsigned)number->low;
     number->high /= LIMB_BASE;
     number->low = upper / LIMB_BASE << 32 | lower / LIMB_BASE;
     return lower % LIMB_BASE;

@@ -11,15 +11,15 @@ typedef unsigned __attribute__((may_alias)) half_word;
 struct sort {
     size_t size;
     int (*compare)(const void *, const void *);
-    // The widest of 1, 4 and 8 that divides both the items' size and their address.
+    // The widest of 1, 4 and WORD that divides both the items' size and their address.
     size_t unit;
     char *scratch;
 };
 
 static inline void copy_item(char *to, const char *from, size_t size, size_t unit) {
     const char *end = from + size;
-    if (unit == sizeof(word)) {
-        for (; from != end; to += 8, from += 8) *(word *)to = *(const word *)from;
+    if (unit == WORD) {
+        for (; from != end; to += WORD, from += WORD) *(any_word *)to = *(const any_word *)from;
     } else if (unit == sizeof(half_word)) {
         for (; from != end; to += 4, from += 4) *(half_word *)to = *(const half_word *)from;
     } else {
@@ -75,13 +75,13 @@ static void heap_sort(const struct sort *sort, char *items, size_t count) {
 
 void qsort(void *items, size_t count, size_t size, int (*compare)(const void *, const void *)) {
     if (count < 2 || size == 0) return;
-    word local[128];
+    any_word local[128];
     int fits = count * size <= sizeof local;
     size_t alignment = size | (size_t)items;
     struct sort sort = {
         .size = size,
         .compare = compare,
-        .unit = alignment % 8 == 0 ? 8 : alignment % 4 == 0 ? 4 : 1,
+        .unit = alignment % WORD == 0 ? WORD : alignment % 4 == 0 ? 4 : 1,
         .scratch = fits ? (char *)local : malloc(count * size),
     };
     if (sort.scratch) merge_sort(&sort, items, count);

@@ -16,7 +16,7 @@ static unsigned step(void) {
 }
 
 void srand(unsigned seed) {
-    long value = seed ? (int)seed : 1;
+    long long value = seed ? (int)seed : 1;
     for (position = 0; position < LONG_LAG; position++) {
         history[position] = (unsigned)value;
         value = value * 16807 % RAND_MAX;

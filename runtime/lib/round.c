@@ -50,13 +50,13 @@ double nearbyint(double x) {
     double away = round(x);
     if (!isfinite(x)) return away;
     int is_tie = __builtin_fabs(x - trunc(x)) == 0.5;
-    return is_tie && (long)away % 2 ? trunc(x) : away;
+    return is_tie && (long long)away % 2 ? trunc(x) : away;
 }
 
 long lround(double x) { return (long)round(x); }
 long lrint(double x) { return (long)rint(x); }
-long long llround(double x) { return lround(x); }
-long long llrint(double x) { return lrint(x); }
+long long llround(double x) { return (long long)round(x); }
+long long llrint(double x) { return (long long)rint(x); }
 
 float truncf(float x) { return (float)trunc(x); }
 float floorf(float x) { return (float)floor(x); }
@@ -66,5 +66,5 @@ float rintf(float x) { return (float)rint(x); }
 float nearbyintf(float x) { return (float)nearbyint(x); }
 long lroundf(float x) { return lround(x); }
 long lrintf(float x) { return lrint(x); }
-long long llroundf(float x) { return lround(x); }
-long long llrintf(float x) { return lrint(x); }
+long long llroundf(float x) { return llround(x); }
+long long llrintf(float x) { return llrint(x); }

@@ -44,7 +44,7 @@ static int at_letter(struct scanner *scanner, char lower) {
     return (peek(scanner) | 32) == lower;
 }
 
-static void store_integer(void *target, int size, unsigned long value) {
+static void store_integer(void *target, int size, unsigned long long value) {
     if (!target) return;
     if (size == 1) *(char *)target = (char)value;
     if (size == 2) *(short *)target = (short)value;
@@ -65,14 +65,15 @@ static int scan_integer(struct scanner *scanner, char letter, int size, void *ta
             base = 16;
         }
     }
-    unsigned long value = 0;
+    unsigned long long value = 0;
     for (int digit; (digit = digit_value(peek(scanner))) < base; advance(scanner)) {
-        if (value >> 59 && value > (-1UL - digit) / base) overflowed = 1;
+        if (value >> 59 && value > (-1ULL - digit) / base) overflowed = 1;
         value = value * base + digit;
         found = 1;
     }
-    // Out of range, the result is that of strtol or strtoul.
-    unsigned long most = letter == 'd' || letter == 'i' ? (-1UL >> 1) + negative : -1UL;
+    // Out of range, the result is that of strtol, strtoul or their wider forms.
+    unsigned long long most = size == 8 ? -1ULL : -1UL;
+    if (letter == 'd' || letter == 'i') most = (most >> 1) + negative;
     if (found)
         store_integer(target, size, overflowed || value > most ? most : negative ? -value : value);
     return found;
@@ -132,7 +133,7 @@ static int scan_float(struct scanner *scanner, int size, void *target) {
     union float_result value;
     if (size == 16) parsed = text + __kempe_scan_long_float(text, &value);
     else if (size == 8) value.plain = strtod(text, &parsed);
-    else value.narrow = strtof(text, &parsed), size = 4;
+    else value.narrow = strtof(text, &parsed);
     // Like glibc, this forgives an unfinished exponent, but not "0x" or half of "infinity".
     int unused = *parsed | 32;
     if (parsed == text || unused == 'i' || (unused == 'x' && parsed[1] != '.')) return 0;
@@ -201,13 +202,11 @@ static enum outcome scan_conversion(struct scanner *scanner, const char **cursor
     unsigned position = parse_number(&format);
     if (*format == '$') format++;
     else position = 0, format = *cursor + 1;
-    int suppressed = *format == '*', size = sizeof(int);
+    int suppressed = *format == '*';
     format += suppressed;
     unsigned width = parse_number(&format);
-    for (; *format == 'h' && size > 1; format++) size /= 2;
-    for (; *format == 'l' || *format == 'z' || *format == 'j' || *format == 't'; format++) size = 8;
-    // With an integer, these are old spellings of "ll".
-    if (*format == 'L' || *format == 'q') size = is_float_letter(*++format) ? 16 : 8;
+    struct length length;
+    format = parse_length(format, &length);
     char letter = *format, set[256];
     if (!letter || (letter == '[' && !(format = parse_set(format + 1, set)))) return MISMATCHED;
     *cursor = format;
@@ -216,23 +215,23 @@ static enum outcome scan_conversion(struct scanner *scanner, const char **cursor
     if (letter == '%') return scan_literal(scanner, '%');
     void *target = suppressed ? NULL : target_at(list, position);
     if (letter == 'n') {
-        store_integer(target, size, scanner->consumed);
+        store_integer(target, length.size, scanner->consumed);
         return MATCHED;
     }
     if (peek(scanner) == EOF) return INPUT_ENDED;
     if (letter == 'c' && width == 0) width = 1;
-    if (width) scanner->limit = scanner->consumed + width;
+    if (width && width < __LONG_MAX__ - scanner->consumed) scanner->limit = scanner->consumed + width;
 
     int matched = 0;
     switch (letter) {
     case 'd': case 'i': case 'u': case 'o': case 'x': case 'X': case 'p':
-        matched = scan_integer(scanner, letter, letter == 'p' ? 8 : size, target);
+        matched = scan_integer(scanner, letter, letter == 'p' ? sizeof(void *) : length.size, target);
         break;
     case 'a': case 'A': case 'e': case 'E': case 'f': case 'F': case 'g': case 'G':
-        matched = scan_float(scanner, size, target);
+        matched = scan_float(scanner, length.is_long_double ? 16 : length.is_long ? 8 : 4, target);
         break;
     case 'c': case 's': case '[':
-        matched = scan_text(scanner, letter, set, size == 8 ? sizeof(wchar_t) : 1, target);
+        matched = scan_text(scanner, letter, set, length.is_long ? sizeof(wchar_t) : 1, target);
         break;
     }
     scanner->assigned += matched && !suppressed;

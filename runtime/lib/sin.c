@@ -58,15 +58,15 @@ struct angle {
 static struct angle reduce_exactly(double x) {
     enum { LIMBS = 6 };
     int exponent;
-    unsigned long mantissa = decompose(x, &exponent);
+    unsigned long long mantissa = decompose(x, &exponent);
     int first = exponent - 2 + 64;
     unsigned window[LIMBS], product[LIMBS] = {0};
     for (int i = 0; i < LIMBS; i++) {
         const unsigned *bits = two_over_pi + first / 32 + i;
-        window[i] = (unsigned)(((unsigned long)bits[0] << 32 | bits[1]) >> (32 - first % 32));
+        window[i] = (unsigned)(((unsigned long long)bits[0] << 32 | bits[1]) >> (32 - first % 32));
     }
     for (int half = 0; half < 2; half++, mantissa >>= 32) {
-        unsigned long carry = 0;
+        unsigned long long carry = 0;
         for (int i = LIMBS - 1; i >= half; i--, carry >>= 32) {
             carry += (mantissa & 0xffffffff) * window[i] + product[i - half];
             product[i - half] = (unsigned)carry;

@@ -11,6 +11,8 @@ int vsnprintf(char *text, size_t size, const char *format, va_list arguments) {
     FILE stream = {.__flags = STREAM_WRITABLE | STREAM_STRING};
     stream.__buffer = stream.__write = size ? (unsigned char *)text : &nowhere;
     stream.__capacity = size == 0 ? 0 : (size < LONGEST ? size : LONGEST) - 1;
+    // The end must not wrap around.
+    if (stream.__capacity > ~(size_t)text) stream.__capacity = ~(size_t)text;
     stream.__write_end = stream.__buffer + stream.__capacity;
     int count = vfprintf(&stream, format, arguments);
     *stream.__write = '\0';

@@ -23,7 +23,7 @@ static unsigned long count_hooks(void *start, void *end) {
 }
 
 _Noreturn void _Exit(int status) {
-    for (;;) __kempe_syscall(status, 0, 0, 0, 0, 0, SYS_EXIT_GROUP);
+    __kempe_exit(status);
 }
 
 _Noreturn void exit(int status) {

@@ -29,22 +29,22 @@ static const char *month_name(int month) {
     return (unsigned)month < 12 ? names[month] : "?";
 }
 
-static int days_in(long year) {
+static int days_in(long long year) {
     return 365 + (year % 4 == 0 && (year % 100 != 0 || year % 400 == 0));
 }
 
 // ISO 8601 gives each week to the year that holds its Thursday.
-static int iso_week(const struct tm *date, long *year) {
+static int iso_week(const struct tm *date, long long *year) {
     int thursday = date->tm_yday - (date->tm_wday + 6) % 7 + 3;
-    *year = date->tm_year + 1900L;
+    *year = date->tm_year + 1900LL;
     if (thursday < 0) thursday += days_in(--*year);
     else if (thursday >= days_in(*year)) thursday -= days_in((*year)++);
     return thursday / 7 + 1;
 }
 
-static struct field number(long value, int width, char padding) {
+static struct field number(long long value, int width, char padding) {
     struct field field = {.width = width, .padding = padding};
-    sprintf(field.text, "%ld", value);
+    sprintf(field.text, "%lld", value);
     return field;
 }
 
@@ -71,7 +71,7 @@ static struct field zone_offset(const struct tm *date) {
 // The padding is 0 if the letter is unknown.
 static struct field convert(char letter, const struct tm *date) {
     enum { WHOLE = -1 };
-    long year = date->tm_year + 1900L, iso_year;
+    long long year = date->tm_year + 1900LL, iso_year;
     int week = iso_week(date, &iso_year), hour = (date->tm_hour + 11) % 12 + 1;
     switch (letter) {
     case 'a': return word(weekday_name(date->tm_wday), 3);

@@ -3,6 +3,7 @@
 
 // These end the program if the destination, which has `room` bytes, is too small.
 
+#define _GNU_SOURCE
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>

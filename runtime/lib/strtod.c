@@ -24,37 +24,37 @@ static const struct format double_format = {53, -1022, 1023, 22};
 static const struct format float_format = {24, -126, 127, 10};
 
 // Rounds `mantissa` times 2 to the `exponent`. The lowest bit stands for all that did not fit.
-static double round_binary(unsigned long mantissa, long exponent, const struct format *format) {
-    int zeros = __builtin_clzl(mantissa);
+static double round_binary(unsigned long long mantissa, long exponent, const struct format *format) {
+    int zeros = __builtin_clzll(mantissa);
     mantissa <<= zeros;
     long top = exponent + 63 - zeros;
     long missing = top < format->min_exponent ? format->min_exponent - top : 0;
     long kept = format->precision - missing;
     if (kept < 0) return out_of_range(0);
-    unsigned long rounded = kept ? mantissa >> (64 - kept) : 0, rest = mantissa << kept;
+    unsigned long long rounded = kept ? mantissa >> (64 - kept) : 0, rest = mantissa << kept;
     rounded += rest > SIGN_BIT || (rest == SIGN_BIT && rounded % 2);
-    if (top + (long)(rounded >> kept) > format->max_exponent) return out_of_range(__builtin_inf());
+    if (top + (long long)(rounded >> kept) > format->max_exponent) return out_of_range(__builtin_inf());
     int scale = (int)(top + 1 - kept);
-    double result = (double)(long)rounded * power_of_two(scale / 2);
+    double result = (double)(long long)rounded * power_of_two(scale / 2);
     result *= power_of_two(scale - scale / 2);
     return missing && rest ? out_of_range(result) : result;
 }
 
 static real round_big(struct big *numerator, long power, long shift, const struct format *format) {
-    unsigned long small = numerator->limbs[0];
-    if (numerator->length == 2) small |= (unsigned long)numerator->limbs[1] << 32;
+    unsigned long long small = numerator->limbs[0];
+    if (numerator->length == 2) small |= (unsigned long long)numerator->limbs[1] << 32;
     long magnitude = power < 0 ? -power : power;
     if (shift == 0 && numerator->length <= 2 && small >> format->precision == 0 &&
         magnitude <= format->exact_power) {
         // Rounding this again to float is harmless: a double has over twice the precision.
         double scale = 1;
         while (magnitude-- > 0) scale *= 10;
-        return power < 0 ? (double)(long)small / scale : (double)(long)small * scale;
+        return power < 0 ? (double)(long long)small / scale : (double)(long long)small * scale;
     }
 
     struct big denominator;
     long exponent = make_ratio(numerator, &denominator, power) + shift;
-    unsigned long quotient = 0;
+    unsigned long long quotient = 0;
     for (int i = 0; i < 64; i++) quotient = quotient * 2 + next_bit(numerator, &denominator);
     return round_binary(quotient | (numerator->length != 0), exponent - 63, format);
 }

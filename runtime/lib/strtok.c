@@ -4,8 +4,8 @@
 
 // The length of the prefix whose characters are all in the set, or all outside it.
 static size_t span(const char *text, const char *set, unsigned inside) {
-    unsigned long members[4] = {!inside, 0, 0, 0};
-    for (unsigned char c; (c = *set); set++) members[c / 64] |= 1UL << c % 64;
+    unsigned long long members[4] = {!inside, 0, 0, 0};
+    for (unsigned char c; (c = *set); set++) members[c / 64] |= 1ULL << c % 64;
     const unsigned char *next = (const unsigned char *)text;
     while ((members[*next / 64] >> *next % 64 & 1) == inside) next++;
     return (const char *)next - text;

@@ -4,7 +4,8 @@
 #include <kempe/digit.h>
 #include <stdlib.h>
 
-static unsigned long parse(const char *text, char **end, int base, int is_signed) {
+// `most` is the largest value of the type.
+static unsigned long long parse(const char *text, char **end, int base, unsigned long long most) {
     if (base < 0 || base == 1 || base > 36) {
         errno = EINVAL;
         return 0;
@@ -18,14 +19,16 @@ static unsigned long parse(const char *text, char **end, int base, int is_signed
     if (base == 16 && prefixed) next += 2;
 
     const char *digits = next;
-    unsigned long value = 0;
+    unsigned long long value = 0;
     int overflowed = 0;
     for (int digit; (digit = digit_value(*next)) < base; next++) {
-        if (value >> 58 && value > (-1UL - digit) / base) overflowed = 1;
+        // The bits above the lowest six say whether the result fits, and need no division.
+        if (value >> 58)
+            overflowed |= ((value >> 6) * base + ((value & 63) * base + digit) / 64) >> 58 != 0;
         value = value * base + digit;
     }
     if (end) *end = (char *)(next == digits ? text : next);
-    unsigned long most = is_signed ? (-1UL >> 1) + negative : -1UL;
+    if (most == __LONG_MAX__ || most == __LONG_LONG_MAX__) most += negative;
     if (overflowed || value > most) {
         errno = ERANGE;
         return most;
@@ -34,37 +37,23 @@ static unsigned long parse(const char *text, char **end, int base, int is_signed
 }
 
 long strtol(const char *text, char **end, int base) {
-    return (long)parse(text, end, base, 1);
+    return (long)parse(text, end, base, __LONG_MAX__);
 }
 
 long long strtoll(const char *text, char **end, int base) {
-    return (long)parse(text, end, base, 1);
-}
-
-long strtoimax(const char *text, char **end, int base) {
-    return (long)parse(text, end, base, 1);
+    return (long long)parse(text, end, base, __LONG_LONG_MAX__);
 }
 
 unsigned long strtoul(const char *text, char **end, int base) {
-    return parse(text, end, base, 0);
+    return parse(text, end, base, -1UL);
 }
 
 unsigned long long strtoull(const char *text, char **end, int base) {
-    return parse(text, end, base, 0);
+    return parse(text, end, base, -1ULL);
 }
 
-unsigned long strtoumax(const char *text, char **end, int base) {
-    return parse(text, end, base, 0);
-}
-
-int atoi(const char *text) {
-    return (int)parse(text, NULL, 10, 1);
-}
-
-long atol(const char *text) {
-    return (long)parse(text, NULL, 10, 1);
-}
-
-long long atoll(const char *text) {
-    return (long)parse(text, NULL, 10, 1);
-}
+__INTMAX_TYPE__ strtoimax(const char *text, char **end, int base) { return strtoll(text, end, base); }
+__UINTMAX_TYPE__ strtoumax(const char *text, char **end, int base) { return strtoull(text, end, base); }
+int atoi(const char *text) { return (int)strtol(text, NULL, 10); }
+long atol(const char *text) { return strtol(text, NULL, 10); }
+long long atoll(const char *text) { return strtoll(text, NULL, 10); }

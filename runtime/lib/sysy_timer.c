@@ -8,17 +8,17 @@
 #include <time.h>
 
 static int start_line, reports_total;
-static long start_time, total_time;
+static long long start_time, total_time;
 
-static long microseconds_now(void) {
+static long long microseconds_now(void) {
     struct timespec now;
-    return clock_gettime(CLOCK_MONOTONIC, &now) ? 0 : now.tv_sec * 1000000 + now.tv_nsec / 1000;
+    return clock_gettime(CLOCK_MONOTONIC, &now) ? 0 : now.tv_sec * 1000000LL + now.tv_nsec / 1000;
 }
 
-static void report(long microseconds) {
-    long seconds = microseconds / 1000000;
-    fprintf(stderr, ": %ldH-%ldM-%ldS-%ldus\n", seconds / 3600, seconds / 60 % 60, seconds % 60,
-            microseconds % 1000000);
+static void report(long long microseconds) {
+    long long seconds = microseconds / 1000000;
+    fprintf(stderr, ": %lldH-%lldM-%lldS-%lldus\n", seconds / 3600, seconds / 60 % 60,
+            seconds % 60, microseconds % 1000000);
 }
 
 static void report_total(void) {
@@ -32,7 +32,7 @@ void _sysy_starttime(int line) {
 }
 
 void _sysy_stoptime(int line) {
-    long elapsed = start_time ? microseconds_now() - start_time : 0;
+    long long elapsed = start_time ? microseconds_now() - start_time : 0;
     total_time += elapsed;
     fprintf(stderr, "Timer@%04d-%04d", start_line, line);
     report(elapsed);

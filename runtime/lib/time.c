@@ -1,12 +1,7 @@
-// Provides: time clock clock_gettime timespec_get gettimeofday difftime
+// Provides: time clock timespec_get gettimeofday difftime
 
-#include <kempe/system.h>
 #include <sys/time.h>
 #include <time.h>
-
-int clock_gettime(clockid_t clock, struct timespec *now) {
-    return (int)__kempe_system(SYS_CLOCK_GETTIME, clock, (long)now, 0, 0);
-}
 
 int timespec_get(struct timespec *now, int base) {
     return base == TIME_UTC && clock_gettime(CLOCK_REALTIME, now) == 0 ? base : 0;

@@ -10,7 +10,7 @@
 enum { ATTEMPTS = 100, RANDOM_LETTERS = 6 };
 
 int mkstemp(char *path) {
-    static unsigned long state;
+    static unsigned long long state;
     char *end = path + strlen(path);
     if (end - path < RANDOM_LETTERS || strspn(end - RANDOM_LETTERS, "X") != RANDOM_LETTERS) {
         errno = EINVAL;
@@ -19,14 +19,14 @@ int mkstemp(char *path) {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         struct timespec now = {0, 0};
         clock_gettime(CLOCK_REALTIME, &now);
-        state += now.tv_nsec + (__kempe_system(SYS_GETPID, 0, 0, 0, 0) << 32);
+        state += now.tv_nsec + ((long long)__kempe_getpid() << 32);
         state *= 0x9e3779b97f4a7c15;
-        unsigned long bits = state >> 28;
+        unsigned long long bits = state >> 28;
         for (int i = 1; i <= RANDOM_LETTERS; i++, bits /= 52)
             end[-i] = (char)((bits % 2 ? 'a' : 'A') + bits / 2 % 26);
         int flags = O_RDWR | O_CREAT | O_EXCL;
-        long descriptor = __kempe_system(SYS_OPENAT, CURRENT_DIRECTORY, (long)path, flags, 0600);
-        if (descriptor >= 0 || errno != EEXIST) return (int)descriptor;
+        int descriptor = __kempe_open(path, flags, 0600);
+        if (descriptor >= 0 || errno != EEXIST) return descriptor;
     }
     return -1;
 }
@@ -41,7 +41,7 @@ FILE *tmpfile(void) {
     if (descriptor < 0) return NULL;
     remove(path);
     FILE *stream = fdopen(descriptor, "w+");
-    if (!stream) __kempe_system(SYS_CLOSE, descriptor, 0, 0, 0);
+    if (!stream) __kempe_close(descriptor);
     return stream;
 }
 
@@ -50,7 +50,7 @@ char *tmpnam(char *path) {
     if (!path) path = shared;
     int descriptor = create_temporary(path);
     if (descriptor < 0) return NULL;
-    __kempe_system(SYS_CLOSE, descriptor, 0, 0, 0);
+    __kempe_close(descriptor);
     remove(path);
     return path;
 }

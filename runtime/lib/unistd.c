@@ -1,9 +1,8 @@
-// Provides: open read write lseek close unlink isatty getpid _exit
+// Provides: open read write lseek close unlink isatty getpid
 
 #include <fcntl.h>
 #include <kempe/system.h>
 #include <stdarg.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 int open(const char *path, int flags, ...) {
@@ -11,38 +10,13 @@ int open(const char *path, int flags, ...) {
     va_start(arguments, flags);
     mode_t permissions = flags & O_CREAT ? va_arg(arguments, mode_t) : 0;
     va_end(arguments);
-    return (int)__kempe_system(SYS_OPENAT, CURRENT_DIRECTORY, (long)path, flags, permissions);
+    return __kempe_open(path, flags, permissions);
 }
 
-ssize_t read(int descriptor, void *data, size_t size) {
-    return __kempe_system(SYS_READ, descriptor, (long)data, size, 0);
-}
-
-ssize_t write(int descriptor, const void *data, size_t size) {
-    return __kempe_system(SYS_WRITE, descriptor, (long)data, size, 0);
-}
-
-off_t lseek(int descriptor, off_t offset, int origin) {
-    return __kempe_system(SYS_LSEEK, descriptor, offset, origin, 0);
-}
-
-int close(int descriptor) {
-    return (int)__kempe_system(SYS_CLOSE, descriptor, 0, 0, 0);
-}
-
-int unlink(const char *path) {
-    return (int)__kempe_system(SYS_UNLINKAT, CURRENT_DIRECTORY, (long)path, 0, 0);
-}
-
-int isatty(int descriptor) {
-    long settings[8];
-    return __kempe_system(SYS_IOCTL, descriptor, GET_TERMINAL_SETTINGS, (long)settings, 0) == 0;
-}
-
-pid_t getpid(void) {
-    return (pid_t)__kempe_system(SYS_GETPID, 0, 0, 0, 0);
-}
-
-void _exit(int status) {
-    _Exit(status);
-}
+ssize_t read(int descriptor, void *data, size_t size) { return __kempe_read(descriptor, data, size); }
+ssize_t write(int descriptor, const void *data, size_t size) { return __kempe_write(descriptor, data, size); }
+off_t lseek(int descriptor, off_t offset, int origin) { return __kempe_seek(descriptor, offset, origin); }
+int close(int descriptor) { return __kempe_close(descriptor); }
+int unlink(const char *path) { return __kempe_unlink(path); }
+int isatty(int descriptor) { return __kempe_isatty(descriptor); }
+pid_t getpid(void) { return __kempe_getpid(); }

@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <kempe/digit.h>
 
-enum { HUGE_EXPONENT = 1000000000, MAX_HEXADECIMAL_DIGITS = 32 };
+enum { HUGE_EXPONENT = __SIZEOF_LONG__ == 8 ? 1000000000 : 100000000, MAX_HEXADECIMAL_DIGITS = 32 };
 
 struct format;
 
@@ -13,9 +13,9 @@ struct big {
     unsigned limbs[MAX_LIMBS];
 };
 
-static void multiply_add(struct big *number, unsigned factor, unsigned long carry) {
+static void multiply_add(struct big *number, unsigned factor, unsigned long long carry) {
     for (int i = 0; i < number->length; i++) {
-        carry += (unsigned long)number->limbs[i] * factor;
+        carry += (unsigned long long)number->limbs[i] * factor;
         number->limbs[i] = (unsigned)carry;
         carry >>= 32;
     }
@@ -31,7 +31,7 @@ static void multiply_by_power(struct big *number, unsigned base, long power) {
 }
 
 static int bit_length(const struct big *number) {
-    return 32 * number->length + 32 - __builtin_clzl(number->limbs[number->length - 1]);
+    return 32 * number->length + 32 - __builtin_clzll(number->limbs[number->length - 1]);
 }
 
 static int is_less(const struct big *a, const struct big *b) {
@@ -42,9 +42,9 @@ static int is_less(const struct big *a, const struct big *b) {
 }
 
 static void subtract(struct big *a, const struct big *b) {
-    long borrow = 0;
+    long long borrow = 0;
     for (int i = 0; i < a->length; i++) {
-        borrow += (long)a->limbs[i] - (i < b->length ? b->limbs[i] : 0);
+        borrow += (long long)a->limbs[i] - (i < b->length ? b->limbs[i] : 0);
         a->limbs[i] = (unsigned)borrow;
         borrow >>= 32;
     }

@@ -31,9 +31,9 @@ static void expand(struct decimal *number, real value) {
     int exponent, length = to_limbs(value, limbs, &exponent);
 
     // Dividing by two is multiplying by five and moving the point.
-    unsigned long base = exponent < 0 ? 5 : 2;
+    unsigned base = exponent < 0 ? 5 : 2;
     for (int remaining = exponent < 0 ? -exponent : exponent; remaining > 0;) {
-        unsigned long factor = 1, carry = 0;
+        unsigned long long factor = 1, carry = 0;
         for (; remaining > 0 && factor < LIMB_BASE; remaining--) factor *= base;
         for (int i = 0; i < length || carry; i++) {
             if (i == length) limbs[length++] = 0;

@@ -5,7 +5,10 @@
 //
 // A stream is idle, reading or writing. The cursors of the other direction are null, so that getc
 // and putc each need one comparison. Only a fully buffered stream has room before `__write_end`.
+// On bare metal, output is not buffered.
 
+#include <errno.h>
+#include <kempe/system.h>
 #include <stdio.h>
 
 enum {
@@ -41,5 +44,13 @@ int __kempe_flush(FILE *stream);
 void __kempe_flush_at_exit(void);
 // Refills an empty buffer. Returns whether there is input.
 int __kempe_fill(FILE *stream);
+
+// Leaves errno alone.
+static inline off_t seek_quietly(int descriptor, off_t offset, int origin) {
+    int error = errno;
+    off_t position = __kempe_seek(descriptor, offset, origin);
+    errno = error;
+    return position;
+}
 
 #endif

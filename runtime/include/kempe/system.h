@@ -1,32 +1,31 @@
 #ifndef _KEMPE_SYSTEM_H
 #define _KEMPE_SYSTEM_H
 
-// Linux's system calls. Internal to the library.
+// What the library asks of the system. Internal to the library.
+//
+// A failure sets errno and returns -1. On bare metal these have newlib's names, under which a
+// program may replace them.
 
-#ifdef __x86_64__
-enum {
-    SYS_READ = 0, SYS_WRITE = 1, SYS_CLOSE = 3, SYS_LSEEK = 8, SYS_MMAP = 9, SYS_MUNMAP = 11,
-    SYS_IOCTL = 16, SYS_GETPID = 39, SYS_KILL = 62, SYS_CLOCK_GETTIME = 228, SYS_EXIT_GROUP = 231,
-    SYS_OPENAT = 257, SYS_UNLINKAT = 263, SYS_RENAMEAT2 = 316, SYS_FCNTL = 72, SYS_DUP3 = 292
-};
+#include <kempe/types.h>
+
+struct timespec;
+
+#ifdef __linux__
+#define SYSTEM(name)
 #else
-enum {
-    SYS_READ = 63, SYS_WRITE = 64, SYS_CLOSE = 57, SYS_LSEEK = 62, SYS_MMAP = 222, SYS_MUNMAP = 215,
-    SYS_IOCTL = 29, SYS_GETPID = 172, SYS_KILL = 129, SYS_CLOCK_GETTIME = 113, SYS_EXIT_GROUP = 94,
-    SYS_OPENAT = 56, SYS_UNLINKAT = 35, SYS_RENAMEAT2 = 276, SYS_FCNTL = 25, SYS_DUP3 = 24
-};
+#define SYSTEM(name) __asm__(#name)
 #endif
 
-enum { CURRENT_DIRECTORY = -100, GET_TERMINAL_SETTINGS = 0x5401 };
-
-// Supplied by the compiler. A failure is the negated error number.
-long __kempe_syscall(long a, long b, long c, long d, long e, long f, long number);
-
-// The same with C's convention: a failure sets errno and returns -1.
-long __kempe_system(long number, long a, long b, long c, long d);
-
-// Leaves errno alone.
-int __kempe_is_terminal(int descriptor);
+int __kempe_open(const char *path, int flags, int permissions) SYSTEM(_open);
+ssize_t __kempe_read(int descriptor, void *data, size_t size) SYSTEM(_read);
+ssize_t __kempe_write(int descriptor, const void *data, size_t size) SYSTEM(_write);
+off_t __kempe_seek(int descriptor, off_t offset, int origin) SYSTEM(_lseek);
+int __kempe_close(int descriptor) SYSTEM(_close);
+int __kempe_unlink(const char *path) SYSTEM(_unlink);
+int __kempe_isatty(int descriptor) SYSTEM(_isatty);
+int __kempe_getpid(void) SYSTEM(_getpid);
+int __kempe_kill(int process, int signal) SYSTEM(_kill);
+_Noreturn void __kempe_exit(int status) SYSTEM(_exit);
 
 extern char **environ;
 extern const char *__kempe_program_name;

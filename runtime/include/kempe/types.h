@@ -11,16 +11,21 @@
 
 #ifndef _SIZE_T
 #define _SIZE_T
-typedef unsigned long size_t;
+typedef __SIZE_TYPE__ size_t;
 #endif
 
 #ifndef NULL
 #define NULL ((void *)0)
 #endif
 
-typedef long ssize_t;
+typedef __PTRDIFF_TYPE__ ssize_t;
+// Linux has only 64-bit offsets for RV32. On bare metal the type is newlib's, for `_lseek`.
+#ifdef __linux__
+typedef __INT64_TYPE__ off_t;
+#else
 typedef long off_t;
-typedef long time_t;
+#endif
+typedef __INT64_TYPE__ time_t;
 typedef long clock_t;
 
 #endif

@@ -4,10 +4,10 @@
 // Unsigned integers of 128 bits, and floats taken apart into one. Internal to the library.
 
 struct wide {
-    unsigned long low, high;
+    unsigned long long low, high;
 };
 
-static inline struct wide widen(unsigned long low) { return (struct wide){low, 0}; }
+static inline struct wide widen(unsigned long long low) { return (struct wide){low, 0}; }
 
 static inline int is_zero(struct wide a) { return (a.low | a.high) == 0; }
 
@@ -23,10 +23,10 @@ static inline struct wide minus(struct wide a, struct wide b) {
     return (struct wide){a.low - b.low, a.high - b.high - (a.low < b.low)};
 }
 
-static inline struct wide product(unsigned long a, unsigned long b) {
-    unsigned long a_low = (unsigned)a, a_high = a >> 32, b_low = (unsigned)b, b_high = b >> 32;
-    unsigned long first = a_high * b_low + (a_low * b_low >> 32);
-    unsigned long second = a_low * b_high + (unsigned)first;
+static inline struct wide product(unsigned long long a, unsigned long long b) {
+    unsigned long long a_low = (unsigned)a, a_high = a >> 32, b_low = (unsigned)b, b_high = b >> 32;
+    unsigned long long first = a_high * b_low + (a_low * b_low >> 32);
+    unsigned long long second = a_low * b_high + (unsigned)first;
     return (struct wide){a * b, a_high * b_high + (first >> 32) + (second >> 32)};
 }
 
@@ -54,7 +54,7 @@ static inline struct wide shift_right_sticky(struct wide a, long count) {
 
 // Not for zero.
 static inline int leading_zeros(struct wide a) {
-    return a.high ? __builtin_clzl(a.high) : 64 + __builtin_clzl(a.low);
+    return a.high ? __builtin_clzll(a.high) : 64 + __builtin_clzll(a.low);
 }
 
 enum kind { FINITE, INFINITE, NOT_A_NUMBER };

@@ -1,17 +1,28 @@
 #ifndef _KEMPE_WORD_H
 #define _KEMPE_WORD_H
 
-// Handling strings eight bytes at a time. Internal to the library.
+// Handling memory a word at a time, unless size comes first. Internal to the library.
 
-typedef unsigned long __attribute__((may_alias)) word;
+#include <kempe/machine.h>
 
-#define EACH_BYTE 0x0101010101010101UL
+typedef word __attribute__((may_alias)) any_word;
 
-static inline unsigned long misalignment(const void *address) {
-    return (unsigned long)address % sizeof(word);
+enum { WORD = sizeof(word), BY_WORDS = !FOR_SIZE };
+
+#define EACH_BYTE (-1UL / 255)
+
+static inline word misalignment(const void *address) {
+    return (word)address % WORD;
 }
 
-static inline int has_zero_byte(unsigned long bytes) {
+static inline word repeated(unsigned char byte) {
+    if (HAS_MULTIPLY) return byte * EACH_BYTE;
+    word bytes = byte | byte << 8;
+    bytes |= bytes << 16;
+    return bytes | bytes << 16 << 16;
+}
+
+static inline int has_zero_byte(word bytes) {
     return ((bytes - EACH_BYTE) & ~bytes & EACH_BYTE << 7) != 0;
 }
 

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <kempe/stream.h>
-#include <kempe/system.h>
 
 void *memcpy(void *, const void *, size_t);
 
@@ -38,13 +37,12 @@ FILE *__kempe_streams = stderr;
 int __kempe_flush(FILE *stream) {
     long unread = stream->__read_end - stream->__read;
     // A pipe cannot take input back, so it stays in the buffer.
-    if (unread && __kempe_syscall(stream->__descriptor, -unread, SEEK_CUR, 0, 0, 0, SYS_LSEEK) < 0)
-        return 0;
+    if (unread && seek_quietly(stream->__descriptor, -unread, SEEK_CUR) < 0) return 0;
     unsigned char *next = stream->__buffer, *end = stream->__write;
     stream->__read = stream->__read_end = stream->__write = stream->__write_end = NULL;
     stream->__flags &= ~STREAM_FLUSH_DUE;
     while (end && next != end) {
-        long written = __kempe_system(SYS_WRITE, stream->__descriptor, (long)next, end - next, 0);
+        long written = __kempe_write(stream->__descriptor, next, end - next);
         if (written < 0) {
             stream->__flags |= STREAM_FAILED;
             return EOF;
@@ -77,7 +75,9 @@ static int start_writing(FILE *stream) {
     if (__kempe_flush(stream)) return 0;
     if (stream->__flags & STREAM_BUFFERING_UNDECIDED) {
         stream->__flags &= ~STREAM_BUFFERING_UNDECIDED;
-        if (__kempe_is_terminal(stream->__descriptor)) stream->__flags |= STREAM_LINE_BUFFERED;
+        int error = errno;
+        if (__kempe_isatty(stream->__descriptor)) stream->__flags |= STREAM_LINE_BUFFERED;
+        errno = error;
     }
     __kempe_flush_streams = __kempe_flush_at_exit;
     stream->__read = stream->__read_end = NULL;

@@ -6,7 +6,7 @@
 // the heap grows. Very large requests get a mapping of their own.
 
 #include <errno.h>
-#include <kempe/system.h>
+#include <kempe/linux.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,15 +28,16 @@ enum {
     MAX_ARENA = 32 << 20,
     // Bins step by 16 bytes up to EXACT_LIMIT, and then eight times for each power of two.
     EXACT_LIMIT = 1024,
-    BIN_COUNT = 384
+    BIN_COUNT = sizeof(size_t) == 8 ? 384 : 256,
+    GROUP = 8 * sizeof(long)
 };
 
-#define MAX_REQUEST (1UL << 46)
+#define MAX_REQUEST (size_t)(sizeof(size_t) == 8 ? 1ULL << 46 : (1ULL << 31) - 2 * PAGE)
 
 static struct chunk *quick_lists[MAX_QUICK / ALIGNMENT + 1];
 static struct chunk *spare;
 static struct chunk *bins[BIN_COUNT];
-static unsigned long occupied_bins[BIN_COUNT / 64];
+static unsigned long occupied_bins[BIN_COUNT / GROUP];
 static size_t arena_size = 1 << 20;
 // Rises to the sizes that the program frees, since reuse is cheaper than faulting in new pages.
 static size_t mapping_threshold = 1 << 18;
@@ -59,7 +60,7 @@ static size_t chunk_size(size_t request) {
 
 static size_t bin_of(size_t size) {
     if (size < EXACT_LIMIT) return size / ALIGNMENT;
-    int log = 63 - __builtin_clzl(size);
+    int log = GROUP - 1 - __builtin_clzl(size);
     return EXACT_LIMIT / ALIGNMENT + 8 * (log - 10) + (size >> (log - 3) & 7);
 }
 
@@ -70,7 +71,7 @@ static void remove_from_bin(struct chunk *chunk) {
     } else {
         size_t bin = bin_of(size_of(chunk));
         bins[bin] = chunk->next;
-        if (!chunk->next) occupied_bins[bin / 64] &= ~(1UL << bin % 64);
+        if (!chunk->next) occupied_bins[bin / GROUP] &= ~(1UL << bin % GROUP);
     }
     chunk->header &= ~(size_t)FREE;
     at(chunk, size_of(chunk))->header &= ~(size_t)FOLLOWS_FREE;
@@ -101,7 +102,7 @@ static void release(struct chunk *chunk) {
     chunk->next = bins[bin];
     if (chunk->next) chunk->next->previous = chunk;
     bins[bin] = chunk;
-    occupied_bins[bin / 64] |= 1UL << bin % 64;
+    occupied_bins[bin / GROUP] |= 1UL << bin % GROUP;
 }
 
 // Shortens a chunk in use. Returns the rest as another, or null if that would be too small.
@@ -123,13 +124,13 @@ static void *trim(struct chunk *chunk, size_t size) {
 static struct chunk *take_from_bins(size_t size) {
     size_t bin = bin_of(size);
     if (!bins[bin] || size_of(bins[bin]) < size) {
-        size_t group = ++bin / 64;
-        unsigned long candidates = occupied_bins[group] & -1UL << bin % 64;
+        size_t group = ++bin / GROUP;
+        unsigned long candidates = occupied_bins[group] & -1UL << bin % GROUP;
         while (!candidates) {
-            if (++group == BIN_COUNT / 64) return NULL;
+            if (++group == BIN_COUNT / GROUP) return NULL;
             candidates = occupied_bins[group];
         }
-        bin = 64 * group + __builtin_ctzl(candidates);
+        bin = GROUP * group + __builtin_ctzl(candidates);
     }
     struct chunk *chunk = bins[bin];
     remove_from_bin(chunk);
@@ -147,15 +148,14 @@ static void release_shortcuts(void) {
     }
 }
 
-// Maps one chunk of at least `size` bytes. The word before it aligns its contents; the zero word
+// Maps one chunk of at least `size` bytes. The bytes before it align its contents; the zero word
 // after it acts as a neighbour that is never free.
 static struct chunk *map_chunk(size_t size) {
-    enum { READ_AND_WRITE = 3, PRIVATE_AND_ANONYMOUS = 0x22 };
-    size_t length = (size + 2 * HEADER + PAGE - 1) & -PAGE;
+    size_t length = (size + ALIGNMENT + PAGE - 1) & -PAGE;
     long start = __kempe_syscall(0, length, READ_AND_WRITE, PRIVATE_AND_ANONYMOUS, -1, 0, SYS_MMAP);
-    if (start < 0) return NULL;
-    struct chunk *chunk = at((void *)start, HEADER);
-    chunk->header = length - 2 * HEADER;
+    if (is_failure(start)) return NULL;
+    struct chunk *chunk = at((void *)start, ALIGNMENT - HEADER);
+    chunk->header = length - ALIGNMENT;
     return chunk;
 }
 
@@ -214,7 +214,7 @@ __attribute__((noinline)) static void free_large(struct chunk *chunk) {
         return;
     }
     if (size >= mapping_threshold && size < MAX_ARENA) mapping_threshold = size + 1;
-    __kempe_syscall((long)chunk - HEADER, size + 2 * HEADER, 0, 0, 0, 0, SYS_MUNMAP);
+    __kempe_syscall((long)chunk + HEADER - ALIGNMENT, size + ALIGNMENT, 0, 0, 0, 0, SYS_MUNMAP);
 }
 
 void free(void *memory) {
@@ -230,7 +230,7 @@ void free(void *memory) {
 }
 
 void *calloc(size_t count, size_t size) {
-    if ((count | size) >> 32 && size && count > MAX_REQUEST / size) return out_of_memory();
+    if ((count | size) >> GROUP / 2 && size && count > MAX_REQUEST / size) return out_of_memory();
     void *memory = malloc(count * size);
     if (memory && !(at(memory, -HEADER)->header & MAPPED)) memset(memory, 0, count * size);
     return memory;
@@ -266,7 +266,7 @@ void *aligned_alloc(size_t alignment, size_t request) {
         return NULL;
     }
     if (alignment <= ALIGNMENT) return malloc(request);
-    if (request > MAX_REQUEST || alignment > MAX_REQUEST) return out_of_memory();
+    if (request > MAX_REQUEST || alignment > MAX_REQUEST - request) return out_of_memory();
     size_t size = chunk_size(request);
     struct chunk *front = take(MIN_CHUNK + alignment + size);
     if (!front) return out_of_memory();

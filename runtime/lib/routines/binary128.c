@@ -1,4 +1,4 @@
-// Provides: __addtf3 __subtf3 __multf3 __divtf3
+// Provides: __addtf3 __subtf3 __multf3 __divtf3 __negtf2
 // Provides: __eqtf2 __netf2 __lttf2 __letf2 __gttf2 __getf2 __unordtf2
 // Provides: __floatsitf __floatunsitf __floatditf __floatunditf __floattitf __floatuntitf
 // Provides: __fixtfsi __fixunstfsi __fixtfdi __fixunstfdi __fixtfti __fixunstfti
@@ -21,7 +21,7 @@ union quad_bits {
 static struct wide bits(quad x) { return (union quad_bits){.value = x}.bits; }
 static quad number(struct wide x) { return (union quad_bits){.bits = x}.value; }
 
-static const struct wide infinity = {0, 0x7fffUL << 48}, quiet_nan = {0, 0xffffUL << 47};
+static const struct wide infinity = {0, 0x7fffULL << 48}, quiet_nan = {0, 0xffffULL << 47};
 
 static inline struct unpacked take_apart(struct wide x) { return decode(x, QUAD_PRECISION, EXPONENT_BITS); }
 
@@ -33,7 +33,7 @@ static struct wide put_together(int negative, struct wide mantissa, long exponen
 static struct wide magnitude(struct wide x) { return (struct wide){x.low, x.high & ~SIGN_BIT}; }
 
 static struct wide with_sign(struct wide x, int negative) {
-    return (struct wide){x.low, x.high | (unsigned long)negative << 63};
+    return (struct wide){x.low, x.high | (unsigned long long)negative << 63};
 }
 
 static int is_nan(struct wide x) { return is_below(infinity, magnitude(x)); }
@@ -83,9 +83,9 @@ static struct wide divide(struct wide a, struct wide b) {
     if (vanishes) return with_sign(widen(0), negative);
     x = normalize(x, QUAD_PRECISION), y = normalize(y, QUAD_PRECISION);
     struct wide rest = x.mantissa, divisor = y.mantissa, quotient = widen(0);
-    unsigned long leading = shift_right(divisor, UNSEEN_BITS + DIGIT_BITS).low + 1;
+    unsigned long long leading = shift_right(divisor, UNSEEN_BITS + DIGIT_BITS).low + 1;
     for (int i = 0; i < DIGITS; i++) {
-        unsigned long digit = shift_right(rest, UNSEEN_BITS).low / leading;
+        unsigned long long digit = shift_right(rest, UNSEEN_BITS).low / leading;
         // Both terms overflow, but their difference does not.
         struct wide taken = product(divisor.low, digit);
         taken.high += divisor.high * digit;
@@ -99,6 +99,7 @@ static struct wide divide(struct wide a, struct wide b) {
 
 quad __addtf3(quad a, quad b) { return number(add(bits(a), bits(b))); }
 quad __subtf3(quad a, quad b) { return number(add(bits(a), bits(-b))); }
+quad __negtf2(quad a) { return -a; }
 quad __multf3(quad a, quad b) { return number(multiply(bits(a), bits(b))); }
 quad __divtf3(quad a, quad b) { return number(divide(bits(a), bits(b))); }
 
@@ -117,36 +118,40 @@ long __gttf2(quad a, quad b) { return compare(bits(a), bits(b), -UNORDERED); }
 long __getf2(quad a, quad b) { return compare(bits(a), bits(b), -UNORDERED); }
 long __unordtf2(quad a, quad b) { return is_nan(bits(a)) || is_nan(bits(b)); }
 
-static quad from_integer(int negative, unsigned __int128 size) {
-    return number(put_together(negative, (struct wide){size, size >> 64}, 0));
+static quad from_integer(int negative, struct wide n) {
+    return number(put_together(negative, negative ? minus(widen(0), n) : n, 0));
 }
 
-quad __floatuntitf(unsigned __int128 n) { return from_integer(0, n); }
-quad __floatunditf(unsigned long n) { return from_integer(0, n); }
-quad __floatunsitf(unsigned n) { return from_integer(0, n); }
-quad __floattitf(__int128 n) { return from_integer(n < 0, n < 0 ? -(unsigned __int128)n : n); }
-quad __floatditf(long n) { return __floattitf(n); }
-quad __floatsitf(int n) { return __floattitf(n); }
+quad __floatunditf(unsigned long long n) { return from_integer(0, widen(n)); }
+quad __floatunsitf(unsigned n) { return __floatunditf(n); }
+quad __floatditf(long long n) { return from_integer(n < 0, (struct wide){n, n >> 63}); }
+quad __floatsitf(int n) { return __floatditf(n); }
 
 // Out of range, the result is the limit that has the same sign.
-static unsigned __int128 to_integer(quad a, int width, int is_signed) {
+static struct wide to_integer(quad a, int width, int is_signed) {
     struct unpacked x = take_apart(bits(a));
-    if (x.negative && !is_signed) return 0;
+    if (x.negative && !is_signed) return widen(0);
     struct wide size;
     if (x.exponent + QUAD_PRECISION > width - is_signed)
         size = minus(shift_left(widen(1), width - is_signed), widen(!x.negative));
     else if (x.exponent < 0) size = shift_right(x.mantissa, -x.exponent);
     else size = shift_left(x.mantissa, x.exponent);
-    unsigned __int128 whole = (unsigned __int128)size.high << 64 | size.low;
-    return x.negative ? -whole : whole;
+    return x.negative ? minus(widen(0), size) : size;
 }
 
-int __fixtfsi(quad a) { return to_integer(a, 32, 1); }
-unsigned __fixunstfsi(quad a) { return to_integer(a, 32, 0); }
-long __fixtfdi(quad a) { return to_integer(a, 64, 1); }
-unsigned long __fixunstfdi(quad a) { return to_integer(a, 64, 0); }
-__int128 __fixtfti(quad a) { return to_integer(a, 128, 1); }
-unsigned __int128 __fixunstfti(quad a) { return to_integer(a, 128, 0); }
+int __fixtfsi(quad a) { return to_integer(a, 32, 1).low; }
+unsigned __fixunstfsi(quad a) { return to_integer(a, 32, 0).low; }
+long long __fixtfdi(quad a) { return to_integer(a, 64, 1).low; }
+unsigned long long __fixunstfdi(quad a) { return to_integer(a, 64, 0).low; }
+
+#ifdef __SIZEOF_INT128__
+static unsigned __int128 joined(struct wide n) { return (unsigned __int128)n.high << 64 | n.low; }
+
+quad __floatuntitf(unsigned __int128 n) { return from_integer(0, (struct wide){n, n >> 64}); }
+quad __floattitf(__int128 n) { return from_integer(n < 0, (struct wide){n, n >> 64}); }
+__int128 __fixtfti(quad a) { return joined(to_integer(a, 128, 1)); }
+unsigned __int128 __fixunstfti(quad a) { return joined(to_integer(a, 128, 0)); }
+#endif
 
 union float_bits {
     float value;

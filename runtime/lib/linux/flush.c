@@ -2,7 +2,7 @@
 
 // `__builtin___clear_cache` calls this on RISC-V, where only the kernel can reach the other cores.
 
-#include <kempe/system.h>
+#include <kempe/linux.h>
 
 enum { SYS_RISCV_FLUSH_ICACHE = 259 };
 

@@ -1,0 +1,3 @@
+// Provides: __kempe_errno
+
+int __kempe_errno;
