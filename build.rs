@@ -15,7 +15,7 @@ fn main() -> Result<()> {
     embed(&mut code, "FREESTANDING_HEADERS", Path::new("runtime/freestanding"))?;
     embed(&mut code, "LIBRARY_HEADERS", Path::new("runtime/include"))?;
     let library = embed(&mut code, "LIBRARY", Path::new("runtime/lib"))?;
-    writeln!(code, "const PROVIDERS: &[(&str, usize)] = &{:?};", providers(&library)?)?;
+    writeln!(code, "const PROVIDERS: &[((&str, bool), usize)] = &{:?};", providers(&library)?)?;
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("runtime.rs"), code)?)
 }
 
@@ -50,22 +50,31 @@ fn collect(dir: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
         let path = entry?.path();
         if path.is_dir() {
             collect(&path, files)?;
-        } else if path.extension().is_some_and(|ending| ending == "c" || ending == "h") {
+        } else if path
+            .extension()
+            .is_some_and(|ending| ending == "c" || ending == "h" || ending == "S")
+        {
             files.push(path);
         }
     }
     Ok(())
 }
 
-/// Each name on a `// Provides:` line with the position of its file, sorted by name.
-fn providers(files: &[PathBuf]) -> Result<Vec<(String, usize)>> {
+/// Each name on a `// Provides:` line, and whether for bare metal, with the position of its file.
+/// They are sorted. The folders `linux` and `bare` serve one kind of system, and the rest both.
+fn providers(files: &[PathBuf]) -> Result<Vec<((String, bool), usize)>> {
     let mut providers = BTreeMap::new();
     for (position, file) in files.iter().enumerate() {
         let text = fs::read_to_string(file)?;
         let lists = text.lines().map_while(|line| line.strip_prefix("// Provides:"));
+        let systems = [(false, "runtime/lib/bare"), (true, "runtime/lib/linux")];
         for name in lists.flat_map(str::split_whitespace) {
-            if let Some(other) = providers.insert(name.to_owned(), position) {
-                return Err(format!("{file:?} and {:?} both provide {name}", files[other]).into());
+            for (is_bare_metal, _) in systems.iter().filter(|it| !file.starts_with(it.1)) {
+                if let Some(other) = providers.insert((name.to_owned(), *is_bare_metal), position) {
+                    return Err(
+                        format!("{file:?} and {:?} both provide {name}", files[other]).into()
+                    );
+                }
             }
         }
     }

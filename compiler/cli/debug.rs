@@ -46,8 +46,16 @@ fn attach_to_qemu(
     let folder = folder.map_err(|error| format!("cannot make a temporary folder: {error}"))?;
     let socket = folder.path().join("gdb");
     let mut program = Program::new(image, name, request)?;
-    let qemu = program.command.env("QEMU_GDB", &socket).env("QEMU_UNSET_ENV", "QEMU_GDB");
-    let qemu = qemu.args(&request.program_arguments).spawn();
+    let qemu = if request.options.target.is_bare_metal() {
+        let stub = format!("unix:{},server=on,wait=off", socket.display());
+        // Told nothing else, gdb would leave the board running when it quits.
+        gdb.args(["-iex", "set remote query-attached-packet off"]);
+        // The terminal and its signals are gdb's alone.
+        program.command.args(["-S", "-gdb", &stub]).process_group(0);
+        program.spawn_fed(io::empty())
+    } else {
+        program.command.env("QEMU_GDB", &socket).env("QEMU_UNSET_ENV", "QEMU_GDB").spawn()
+    };
     let mut qemu = qemu.map_err(|error| program.explain(&error))?;
     wait_for_stub(&mut qemu, &socket)?;
 

@@ -1,14 +1,16 @@
 //! Starts a program that was just built, under QEMU if the host cannot run it.
 
+use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
 
 use rustix::fs::{MemfdFlags, memfd_create};
 
+use super::board::{self, Interface};
 use super::request::Request;
 
 /// An executable in a file without a name, which no crash or signal can leave behind.
@@ -16,35 +18,73 @@ pub struct Program {
     pub command: Command,
     /// This process, and those that it starts, can open the executable by this name.
     pub path: String,
-    emulator: Option<String>,
-    _file: File,
+    /// Its input must pass through this process, by [`Program::spawn_fed`].
+    pub needs_feeding: bool,
+    /// The emulator, and Debian's package of it.
+    emulator: Option<(String, &'static str)>,
+    files: Vec<File>,
 }
 
 impl Program {
     /// The program sees `name` as its `argv[0]`.
     pub fn new(image: &[u8], name: &Path, request: &Request) -> Result<Self, String> {
-        let file = store(image).map_err(|error| format!("cannot store the program: {error}"))?;
-        let path = format!("/proc/self/fd/{}", file.as_raw_fd());
-        let target = request.options.target;
-        let emulator = (is_foreign(request) || request.always_qemu)
-            .then(|| format!("qemu-{}", target.processor()));
-
-        let mut command = Command::new(emulator.as_ref().unwrap_or(&path));
-        if emulator.is_none() {
-            command.arg0(name);
+        let (file, path) = store(image)?;
+        let (target, arguments) = (request.options.target, &request.program_arguments);
+        let emulator = if target.is_bare_metal() {
+            Some((format!("qemu-system-{}", target.processor()), "qemu-system-misc"))
+        } else {
+            (is_foreign(request) || request.always_qemu)
+                .then(|| (format!("qemu-{}", target.processor()), "qemu-user"))
+        };
+        let command = Command::new(emulator.as_ref().map_or(&path, |it| &it.0));
+        let mut program =
+            Program { command, path, needs_feeding: false, emulator, files: vec![file] };
+        if target.is_bare_metal() {
+            program.put_on_board(&Interface::of(image), name, arguments)?;
+        } else if program.emulator.is_none() {
+            program.command.arg0(name).args(arguments);
         } else {
             if let Some(root) = foreign_root(request) {
-                command.arg("-L").arg(root);
+                program.command.arg("-L").arg(root);
             }
-            command.arg("-0").arg(name).arg(&path);
+            program.command.arg("-0").arg(name).arg(&program.path).args(arguments);
         }
-        Ok(Program { command, path, emulator, _file: file })
+        Ok(program)
+    }
+
+    fn put_on_board(
+        &mut self,
+        interface: &Interface,
+        name: &Path,
+        arguments: &[OsString],
+    ) -> Result<(), String> {
+        self.command.args(board::FLAGS.split_whitespace()).args(["-kernel", &self.path]);
+        self.needs_feeding = interface.reads_console;
+        if let Some(address) = interface.arguments {
+            let arguments = [&[name.into()], arguments].concat();
+            let (file, path) = store(&interface.argument_block(address, &arguments)?)?;
+            self.command
+                .args(["-device", &format!("loader,file={path},addr={address},force-raw=on")]);
+            self.files.push(file);
+        } else if !arguments.is_empty() {
+            return Err(
+                "on bare metal, arguments need the default layout, start-up code and symbols"
+                    .into(),
+            );
+        }
+        Ok(())
+    }
+
+    pub fn spawn_fed(&mut self, input: impl Read + Send + 'static) -> io::Result<Child> {
+        let mut child = self.command.stdin(Stdio::piped()).spawn()?;
+        board::feed(input, child.stdin.take().expect("the input is piped"));
+        Ok(child)
     }
 
     pub fn explain(&self, error: &io::Error) -> String {
         match &self.emulator {
-            Some(emulator) if error.kind() == ErrorKind::NotFound => {
-                format!("`{emulator}` is needed to run this program; install the package qemu-user")
+            Some((emulator, package)) if error.kind() == ErrorKind::NotFound => {
+                format!("`{emulator}` is needed to run this program; install the package {package}")
             }
             _ => format!("cannot start the program: {error}"),
         }
@@ -63,9 +103,14 @@ pub fn foreign_root(request: &Request) -> Option<PathBuf> {
         .then(|| request.options.sysroot.clone().unwrap_or_else(debian_root))
 }
 
-fn store(image: &[u8]) -> io::Result<File> {
-    // The descriptor must stay open across `exec`, since QEMU opens the program by it.
-    let mut file = File::from(memfd_create("program", MemfdFlags::empty())?);
-    file.write_all(image)?;
-    Ok(file)
+/// Gives a file with these bytes, and its path.
+fn store(bytes: &[u8]) -> Result<(File, String), String> {
+    let write = || {
+        // The descriptor must stay open across `exec`, since QEMU opens the file by it.
+        let mut file = File::from(memfd_create("program", MemfdFlags::empty())?);
+        file.write_all(bytes).map(|()| file)
+    };
+    let file = write().map_err(|error| format!("cannot store the program: {error}"))?;
+    let path = format!("/proc/self/fd/{}", file.as_raw_fd());
+    Ok((file, path))
 }

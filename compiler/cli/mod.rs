@@ -1,6 +1,7 @@
 //! The command line: `flags` turns arguments into a `Request`, and one command carries it out.
 
 mod arguments;
+mod board;
 mod build;
 mod completions;
 mod console;

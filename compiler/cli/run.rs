@@ -27,7 +27,12 @@ pub fn run(request: &Request, console: Console) -> Result<ExitCode, Stop> {
         return Err(debug(&image, &name, request).into());
     }
     let mut program = Program::new(&image, &name, request)?;
+    if program.needs_feeding {
+        let status = program.spawn_fed(io::stdin()).and_then(|mut qemu| qemu.wait());
+        let status = status.map_err(|error| program.explain(&error))?;
+        return Ok(status.code().map_or(ExitCode::FAILURE, |code| (code as u8).into()));
+    }
     // With no process in between, streams, signals and the exit status need no forwarding.
-    let error = program.command.args(&request.program_arguments).exec();
+    let error = program.command.exec();
     Err(program.explain(&error).into())
 }

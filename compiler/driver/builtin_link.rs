@@ -21,7 +21,7 @@ use crate::ir::{Module, Operand, SymbolId};
 use crate::source::{Diagnostic, Span};
 
 /// The libraries that the embedded one stands in for, beside libgcc.
-const C_LIBRARIES: [&str; 5] = ["c", "m", "pthread", "dl", "rt"];
+const C_LIBRARIES: [&str; 7] = ["c", "m", "pthread", "dl", "rt", "c_nano", "nosys"];
 
 /// The library's code may call routines, and those others in turn, which shows only once it is made.
 const MAX_LIBRARY_ROUNDS: usize = 8;
@@ -49,9 +49,10 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     let mut command = LinkCommand::parse(inputs).map_err(|refusal| {
         session.error(match refusal {
             Refusal::Invalid(message) => message,
-            Refusal::Unsupported(flag) => {
-                format!("`{flag}` needs the system's linker: use `--target {target}-linux-gnu`")
-            }
+            Refusal::Unsupported(flag) => match with_system_library(target) {
+                Some(gnu) => format!("`{flag}` needs the system's linker: use `--target {gnu}`"),
+                None => format!("the built-in linker does not support `{flag}`"),
+            },
         })
     })?;
     let script = read_scripts(session, &mut command, inputs.len())?;
@@ -68,32 +69,44 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     files.sort_by_key(|file| file.position);
 
     let fail = |session: &mut Session<'_>, errors| explain(session, errors, &programs, allowance);
-    let (startup, libraries): (_, [OnceCell<Vec<u8>>; MAX_LIBRARY_ROUNDS]);
+    let is_for_virt = command.scripts.is_empty() && command.settings.section_starts.is_empty();
+    let (entry, startup, libraries): (_, _, [OnceCell<Vec<u8>>; MAX_LIBRARY_ROUNDS]);
     libraries = Default::default();
-    let mut linker = Linker::new(target.arch(), &script, &command.settings);
-    for File { name, bytes, is_whole, .. } in &files {
-        linker.add(name, bytes, *is_whole).map_err(|error| fail(session, vec![error]))?;
-    }
-    if allowance == Allowance::All {
-        startup = startup_object(session, !command.omits_start)?;
-        linker.add(runtime::NAME, &startup, false).map_err(|error| fail(session, vec![error]))?;
+    let mut linker =
+        load(target, &script, &command, None, &files).map_err(|it| fail(session, vec![it]))?;
+    if target.is_bare_metal() && !command.omits_start && !linker.has_entry() {
+        // A board starts at the first address, so this goes before all other code.
+        entry = session.entry_object(is_for_virt)?;
+        linker = load(target, &script, &command, Some(&entry), &files)
+            .map_err(|it| fail(session, vec![it]))?;
     }
     if !command.omits_start {
         linker.require("main");
     }
     linker.search_archives();
+    // Bare metal has only `setjmp` and `longjmp` from there, and no room to waste.
+    let needs_routines = !target.is_bare_metal() || linker.imports().any(|it| it.ends_with("jmp"));
+    if allowance == Allowance::All && needs_routines {
+        startup = startup_object(session, !command.omits_start && !target.is_bare_metal())?;
+        linker.add(runtime::NAME, &startup, false).map_err(|error| fail(session, vec![error]))?;
+    }
     let is_allowed = |name: &&str| {
-        allowance == Allowance::All && LibraryFile::providing(name).is_some()
-            || allowance == Allowance::Routines && runtime::is_routine(name)
+        allowance == Allowance::All && LibraryFile::providing(name, target).is_some()
+            || allowance == Allowance::Routines && runtime::is_routine(name, target)
     };
     let mut asked = FxHashSet::default();
     for library in &libraries {
-        let imports =
-            linker.imports().filter(is_allowed).filter(|&name| asked.insert(name.to_owned()));
-        let mut needs = Needs::new(imports, |name| linker.defines(name));
-        if needs.imports.is_empty() {
+        let mut imports: Vec<_> =
+            linker.imports().filter(is_allowed).filter(|it| !asked.contains(it)).collect();
+        // Routines wait until all their callers are there, so that they share their code.
+        if imports.iter().any(|name| !runtime::is_routine(name, target)) {
+            imports.retain(|name| !runtime::is_routine(name, target));
+        } else if imports.is_empty() {
             break;
         }
+        asked.extend(imports.iter().copied());
+        let mut needs = Needs::new(imports, target, |name| linker.defines(name));
+        needs.is_for_virt = is_for_virt;
         needs.passes_floats =
             has_binaries || programs.iter().any(|it| runtime::passes_variadic_float(&it.module));
         needs.has_long_floats =
@@ -120,6 +133,24 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     }
 }
 
+fn load<'a>(
+    target: Target,
+    script: &'a Script,
+    command: &'a LinkCommand<'_>,
+    entry: Option<&'a [u8]>,
+    files: &'a [File<'_>],
+) -> Result<Linker<'a>, LinkError> {
+    let mut linker = Linker::new(target.arch(), script, &command.settings);
+    entry.map_or(Ok(()), |entry| linker.add(runtime::NAME, entry, false))?;
+    files.iter().try_for_each(|file| linker.add(&file.name, &file.bytes, file.is_whole))?;
+    Ok(linker)
+}
+
+/// The `-gnu` target for the same machine, if there is one.
+fn with_system_library(target: Target) -> Option<Target> {
+    format!("{target}-linux-gnu").parse().ok().filter(|it: &Target| it.uses_system_library())
+}
+
 fn is_same_file(first: &Path, second: &Path) -> bool {
     first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|it| it == first))
 }
@@ -143,6 +174,7 @@ fn read_scripts(
     command: &mut LinkCommand<'_>,
     position: usize,
 ) -> Step<Script> {
+    let target = session.options.target;
     let (sources, opened) = (session.sources.clone(), RefCell::new(Vec::new()));
     let open = |name: &OsStr, more_dirs: &[String]| {
         let dirs = command.dirs.iter().map(PathBuf::as_path).chain(more_dirs.iter().map(Path::new));
@@ -153,22 +185,21 @@ fn read_scripts(
     };
     let include = |name: &str, more_dirs: &[String]| open(name.as_ref(), more_dirs);
     let mut reader = Reader::new(&include);
-    let mut read_all =
-        || {
-            for definition in &command.definitions {
-                reader.read_definition(sources.add("--defsym", definition.clone().into()))?;
-            }
-            if command.scripts.is_empty() {
-                reader.read(sources.add(
-                    "<kempe>/default.ld",
-                    default_script(session.options.target.arch()).into(),
-                ))?;
-            }
-            command.scripts.iter().try_for_each(|name| {
-                let file = open(name, &reader.script.search_dirs);
-                reader.read(file.map_err(|message| Diagnostic::error(Span::NONE, message))?)
-            })
-        };
+    let mut read_all = || {
+        for definition in &command.definitions {
+            reader.read_definition(sources.add("--defsym", definition.clone().into()))?;
+        }
+        if command.scripts.is_empty() {
+            reader.read(sources.add(
+                "<kempe>/default.ld",
+                default_script(target.arch(), target.is_bare_metal()).into(),
+            ))?;
+        }
+        command.scripts.iter().try_for_each(|name| {
+            let file = open(name, &reader.script.search_dirs);
+            reader.read(file.map_err(|message| Diagnostic::error(Span::NONE, message))?)
+        })
+    };
     read_all().map_err(|error| session.reject([error]))?;
     let script = reader.script;
     session.headers.extend(opened.take());
@@ -202,7 +233,7 @@ fn binaries<'a>(command: &'a LinkCommand<'_>) -> Result<(Vec<File<'a>>, Allowanc
     for &(position, LinkOperand { ref source, is_whole }) in &command.operands {
         let (name, bytes) = match source {
             Source::File(input) => (input.name().into(), input.read()?),
-            Source::Library(library) if library == "gcc" => {
+            Source::Library(library) if library == "gcc" || library == "atomic" => {
                 allowance = allowance.max(Allowance::Routines);
                 continue;
             }
@@ -274,11 +305,14 @@ fn undefined_symbol(name: &str, span: Span, target: Target, allowance: Allowance
         "main" | "_start" => {
             "a program needs this function to start; -c compiles a part".to_owned()
         }
-        _ if allowance == Allowance::Nothing && runtime::is_routine(name) => {
+        _ if allowance == Allowance::Nothing && runtime::is_routine(name, target) => {
             "`-lgcc` brings it".to_owned()
         }
         _ if allowance < Allowance::All => return error,
-        _ => format!("if it belongs to the system's C library, use `--target {target}-linux-gnu`"),
+        _ => match with_system_library(target) {
+            Some(gnu) => format!("if it belongs to the system's C library, use `--target {gnu}`"),
+            None => return error,
+        },
     };
     error.with_note(Span::NONE, note)
 }

@@ -86,7 +86,8 @@ fn with_library(session: &mut Session<'_>, module: Module) -> Step<Module> {
         let mut symbols = module.symbols.iter();
         symbols.any(|it| &*it.name == name && it.defined && it.linkage != Linkage::Internal)
     };
-    let mut needs = Needs::new(imports.iter().map(|it| &**it), defines);
+    let mut needs =
+        Needs::new(imports.iter().map(|it| &**it).collect(), session.options.target, defines);
     needs.has_long_floats = has_long_floats(&module);
     let library = session.runtime_module(&needs)?;
     ir::link(vec![module, library]).map_err(|errors| session.reject(errors))

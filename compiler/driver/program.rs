@@ -1,11 +1,11 @@
 //! Merges the sources of a program, and decides how much of it is known.
 
 use super::session::{Session, Step};
-use super::{Input, Language, link_flags};
+use super::{Input, Language, Target, link_flags};
 use crate::ir::{self, Linkage, Module, Symbol};
 
 /// A C program that defines these replaces the C library's, for the library's own calls too.
-pub const ALLOCATOR: &[&str] = &[
+const ALLOCATOR: &[&str] = &[
     "malloc",
     "calloc",
     "realloc",
@@ -17,6 +17,27 @@ pub const ALLOCATOR: &[&str] = &[
     "pvalloc",
     "malloc_usable_size",
 ];
+
+/// The same for what the library asks of a board, under newlib's names.
+const SYSTEM: &[&str] = &[
+    "_write",
+    "_read",
+    "_sbrk",
+    "_exit",
+    "_open",
+    "_close",
+    "_lseek",
+    "_unlink",
+    "_isatty",
+    "_getpid",
+    "_kill",
+    "_gettimeofday",
+];
+
+/// The functions of the embedded library that a program may replace.
+pub fn replaceable(target: Target) -> impl Iterator<Item = &'static str> {
+    ALLOCATOR.iter().chain(if target.is_bare_metal() { SYSTEM } else { &[] }).copied()
+}
 
 /// Variables that glibc shares with a program that defines them.
 const SHARED_WITH_GLIBC: &[&str] = &["environ", "optarg", "opterr", "optind", "optopt"];
@@ -70,10 +91,10 @@ impl Session<'_> {
 
     /// Hides from other code all that a whole program need not show.
     pub fn close(&self, module: &mut Module, is_sysy: bool) {
-        let is_gnu = self.options.target.uses_system_library();
+        let target = self.options.target;
         // SysY reserves no names, so its `free` need not be an allocator.
         keep_exports(module, |Symbol { name, traits, .. }| {
-            &**name == "main" || traits.used || !is_sysy && is_library_hook(name, is_gnu)
+            &**name == "main" || traits.used || !is_sysy && is_library_hook(name, target)
         });
     }
 }
@@ -102,9 +123,10 @@ fn runs_of_sources(inputs: &[Input], merges: bool) -> Vec<(usize, usize)> {
     runs
 }
 
-fn is_library_hook(name: &str, is_gnu: bool) -> bool {
+fn is_library_hook(name: &str, target: Target) -> bool {
     let has_prefix = || SHARED_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
-    ALLOCATOR.contains(&name) || is_gnu && (SHARED_WITH_GLIBC.contains(&name) || has_prefix())
+    replaceable(target).any(|it| it == name)
+        || target.uses_system_library() && (SHARED_WITH_GLIBC.contains(&name) || has_prefix())
 }
 
 /// Makes every definition private, except those that `is_export` picks, which it marks as used.

@@ -9,9 +9,10 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::embedded::LibraryFile;
-use super::program::{ALLOCATOR, keep_exports};
+use super::program::{keep_exports, replaceable};
 use super::session::{Session, Step};
-use super::{Input, Options};
+use super::{Emit, Input, Options, Target};
+use crate::front::MacroOption;
 use crate::ir::{
     self, AbiType, Arg, CodeOptions, Content, Function, Layout, Linkage, Module, Op, Reach, Symbol,
 };
@@ -37,37 +38,56 @@ const OPTIONAL: [(&str, &str); 3] = [
 /// What a program asks of the library.
 pub struct Needs<'a> {
     pub imports: Vec<&'a str>,
-    /// The allocator's functions that the program brings, and that the library must then call.
+    /// The library's functions that are there already, and that the library must then call.
     pub replaced: Vec<&'a str>,
     /// Whether it may pass a float as a variadic argument.
     pub passes_floats: bool,
     /// Whether it may print or scan a long float.
     pub has_long_floats: bool,
+    /// Whether it is laid out for QEMU's `virt` board.
+    pub is_for_virt: bool,
 }
 
 impl<'a> Needs<'a> {
-    pub fn new(imports: impl Iterator<Item = &'a str>, defines: impl Fn(&str) -> bool) -> Self {
-        let replaced = ALLOCATOR.iter().copied().filter(|name| defines(name)).collect();
-        Needs { imports: imports.collect(), replaced, passes_floats: true, has_long_floats: true }
+    pub fn new(imports: Vec<&'a str>, target: Target, defines: impl Fn(&str) -> bool) -> Self {
+        let replaced = replaceable(target).chain(LibraryFile::routines());
+        let replaced = replaced.filter(|name| defines(name)).collect();
+        Needs { imports, replaced, passes_floats: true, has_long_floats: true, is_for_virt: false }
     }
 }
 
 impl Session<'_> {
     pub fn runtime_object(&mut self, needs: &Needs<'_>) -> Step<Vec<u8>> {
-        self.apart(|session| {
+        self.apart(needs.is_for_virt, |session| {
             let module = session.optimized_runtime(needs)?;
             session.object(NAME, &module, &[])
         })
     }
 
+    pub fn entry_object(&mut self, is_for_virt: bool) -> Step<Vec<u8>> {
+        self.apart(is_for_virt, |it| {
+            it.compile_assembly(&LibraryFile::entry().input(), Emit::Object)
+        })
+    }
+
     pub fn runtime_module(&mut self, needs: &Needs<'_>) -> Step<Module> {
-        self.apart(|session| session.optimized_runtime(needs))
+        self.apart(needs.is_for_virt, |session| session.optimized_runtime(needs))
     }
 
     /// Runs `work` in a session that the user's macros, warnings and dumps do not touch.
-    fn apart<T>(&mut self, work: impl FnOnce(&mut Session<'_>) -> Step<T>) -> Step<T> {
+    fn apart<T>(
+        &mut self,
+        is_for_virt: bool,
+        work: impl FnOnce(&mut Session<'_>) -> Step<T>,
+    ) -> Step<T> {
         let Options { target, level, pic, verify, threads, .. } = *self.options;
+        let macros = [(is_for_virt, "__KEMPE_VIRT"), (self.stops_at_ir, "__KEMPE_INTERPRETED")];
         let options = Options {
+            macros: macros
+                .iter()
+                .filter(|it| it.0)
+                .map(|it| MacroOption::Define(it.1.into()))
+                .collect(),
             target,
             isa: self.options.isa.clone(),
             abi: self.options.abi.clone(),
@@ -152,7 +172,7 @@ impl Selection<'_> {
         let has_own_library = session.options.target.uses_system_library();
         let mut wanted: Vec<Box<str>> = names.iter().map(|&name| name.into()).collect();
         while let Some(name) = wanted.pop() {
-            let file = LibraryFile::providing(&name);
+            let file = LibraryFile::providing(&name, session.options.target);
             let Some(file) = file.filter(|file| !has_own_library || file.is_sysy()) else {
                 continue;
             };
@@ -163,8 +183,7 @@ impl Selection<'_> {
             let mut roots = Vec::new();
             let position = *self.positions.entry(file).or_insert(self.parts.len());
             if position == self.parts.len() {
-                let input = Input::memory(format!("<kempe>/{}", file.name()), file.text());
-                let module = session.translate(&input)?;
+                let module = session.translate(&file.input())?;
                 let hooks = module.constructors.iter().chain(&module.destructors);
                 roots.extend(hooks.map(|hook| hook.function));
                 self.parts.push(Reach::new(module));
@@ -214,7 +233,6 @@ pub fn has_long_floats(module: &Module) -> bool {
 }
 
 /// Whether it is one of the routines that libgcc has.
-pub fn is_routine(name: &str) -> bool {
-    name.starts_with("__")
-        && LibraryFile::providing(name).is_some_and(|file| file.name().starts_with("routines/"))
+pub fn is_routine(name: &str, target: Target) -> bool {
+    LibraryFile::providing(name, target).is_some_and(|file| file.holds_routine(name))
 }

@@ -216,11 +216,12 @@ fn sysy_library(
     if !has_sysy || has_flag(inputs, "-r") {
         return Ok(None);
     }
-    let is_provided = |name| LibraryFile::providing(name).is_some_and(LibraryFile::is_sysy);
+    let target = session.options.target;
+    let is_provided = |name| LibraryFile::providing(name, target).is_some_and(LibraryFile::is_sysy);
     let relevant = symbols().filter(|(name, symbol)| symbol.is_global() && is_provided(name));
     let (used, defined): (Vec<_>, Vec<_>) = relevant.partition(|(_, symbol)| symbol.is_undefined());
     let defined: FxHashSet<_> = defined.into_iter().map(|(name, _)| name).collect();
     let imports = used.into_iter().map(|(name, _)| name).filter(|name| !defined.contains(name));
-    let needs = Needs::new(imports, |_| false);
+    let needs = Needs::new(imports.collect(), target, |_| false);
     (!needs.imports.is_empty()).then(|| session.runtime_object(&needs)).transpose()
 }

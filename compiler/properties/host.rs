@@ -141,7 +141,7 @@ pub fn execute(module: &Module, options: &codegen::Options) -> Verdict<Vec<i64>>
     });
     let program = compile(module, options);
     let mut reader = Reader::new(&|_, _| unreachable!("the default script includes none"));
-    reader.read(SourceMap::default().add("default", default_script(arch).into())).unwrap();
+    reader.read(SourceMap::default().add("default", default_script(arch, false).into())).unwrap();
     let settings = Settings::default();
     let mut linker = Linker::new(arch, &reader.script, &settings);
     for bytes in support.iter().chain([&program]) {

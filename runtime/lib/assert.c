@@ -9,7 +9,7 @@ void __kempe_assert_fail(const char *condition, const char *file, int line, cons
     const char *program = __kempe_program_name;
     for (const char *next = program; *next; next++)
         if (*next == '/') program = next + 1;
-    fprintf(stderr, "%s: %s:%d: %s: Assertion `%s' failed.\n", program, file, line, function,
-            condition);
+    fprintf(stderr, "%s%s%s:%d: %s: Assertion `%s' failed.\n", program, *program ? ": " : "", file,
+            line, function, condition);
     abort();
 }

@@ -3,7 +3,11 @@
 #include <kempe/system.h>
 #include <stdlib.h>
 
+#ifdef __linux__
 enum { MAX_HANDLERS = 1024 };
+#else
+enum { MAX_HANDLERS = 32 };
+#endif
 
 struct handlers {
     int count;

@@ -13,7 +13,7 @@ extern destructor __fini_array_start[], __fini_array_end[];
 int main(int argc, char **argv, char **environment);
 
 char **environ;
-const char *__kempe_program_name;
+const char *__kempe_program_name = "";
 void (*__kempe_run_exit_handlers)(void);
 void (*__kempe_flush_streams)(void);
 
@@ -35,7 +35,9 @@ _Noreturn void exit(int status) {
         if (destructed == count) break;
         __fini_array_start[count - ++destructed]();
     }
+#ifdef __linux__
     if (__kempe_flush_streams) __kempe_flush_streams();
+#endif
     _Exit(status);
 }
 
@@ -43,12 +45,12 @@ __attribute__((noinline)) static void construct(constructor *start, constructor 
     for (unsigned long count = count_hooks(start, end); count > 0; count--) (*start++)(argc, argv, environ);
 }
 
-// The kernel leaves argc on the stack, then the arguments and the environment, each ending in null.
+// The system leaves argc, then the arguments and the environment, each ending in null.
 _Noreturn void __kempe_start(long *stack) {
     int argc = (int)stack[0];
     char **argv = (char **)(stack + 1);
     environ = argv + argc + 1;
-    __kempe_program_name = argc > 0 ? argv[0] : "";
+    if (argc > 0) __kempe_program_name = argv[0];
     construct(__preinit_array_start, __preinit_array_end, argc, argv);
     construct(__init_array_start, __init_array_end, argc, argv);
     exit(main(argc, argv, environ));

@@ -28,9 +28,13 @@ pub fn execute(case: &Case, request: &Arc<Request>, limit: usize) -> Result<Beha
 
     let mut program = Program::new(&image, &case.source.with_extension(""), request)?;
     let scratch = tempfile::tempdir().map_err(|error| error.to_string())?;
-    let stdin = case.input()?.map_or(Stdio::null(), Stdio::from);
-    program.command.current_dir(&scratch).stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::null());
-    let mut child = program.command.spawn().map_err(|error| program.explain(&error))?;
+    program.command.current_dir(&scratch).stdout(Stdio::piped()).stderr(Stdio::null());
+    let child = if program.needs_feeding {
+        program.spawn_fed(reader_of(case)?)
+    } else {
+        program.command.stdin(case.input()?.map_or(Stdio::null(), Stdio::from)).spawn()
+    };
+    let mut child = child.map_err(|error| program.explain(&error))?;
     let behaviour = watch(&mut child, deadline, limit);
     // Both fail only if the child is gone already.
     _ = child.kill();
@@ -40,6 +44,13 @@ pub fn execute(case: &Case, request: &Arc<Request>, limit: usize) -> Result<Beha
 
 fn inputs(case: &Case, request: &Request) -> Vec<Input> {
     std::iter::once(Input::file(&case.source)).chain(request.link_flags()).collect()
+}
+
+fn reader_of(case: &Case) -> Result<Box<dyn Read + Send>, String> {
+    Ok(match case.input()? {
+        Some(file) => Box::new(BufReader::new(file)),
+        None => Box::new(io::empty()),
+    })
 }
 
 fn output_of<T>(report: Report<T>) -> Result<T, String> {
@@ -54,10 +65,7 @@ fn output_of<T>(report: Report<T>) -> Result<T, String> {
 }
 
 fn interpret(case: &Case, request: &Request, limit: usize) -> Result<Behaviour, String> {
-    let mut stdin: Box<dyn Read + Send> = match case.input()? {
-        Some(file) => Box::new(BufReader::new(file)),
-        None => Box::new(io::empty()),
-    };
+    let mut stdin = reader_of(case)?;
     let (mut stdout, mut stderr) = (Cursor::new(vec![0; limit].into_boxed_slice()), io::sink());
     let mut process = Process::new(&mut stdin, &mut stdout, &mut stderr);
     process.arguments = vec![case.source.with_extension("").into()];

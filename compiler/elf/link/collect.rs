@@ -28,7 +28,8 @@ fn drop_unreached(linker: &mut Linker<'_>, claims: &Claims<'_>) {
             || section.has(elf::SHF_GNU_RETAIN)
             || section.is_unwind_table()
             || linker.bounds.contains_key(section.name)
-            || linker.offset_table.section == Some(SectionRef(file, id))
+            || [linker.offset_table.section, linker.section_table]
+                .contains(&Some(SectionRef(file, id)))
     };
     let mut pending: Vec<_> = linker.kept_sections().filter(is_root).map(|it| it.0).collect();
     pending

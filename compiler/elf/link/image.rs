@@ -47,7 +47,7 @@ pub fn write(linker: &Linker<'_>, plan: &Plan<'_>, layout: &Layout) -> Result<Ve
         let (extent, stored) = (layout.extents[id], u64::from(output.has_bytes()));
         let offset = offsets[id].map_or_else(|| append(extent.size * stored), Ok)?;
         let bytes = if output.has_bytes() {
-            Filler { linker, layout }.fill(id, output)?
+            Filler { linker, plan, layout }.fill(id, output)?
         } else {
             Vec::new()
         };

@@ -178,6 +178,10 @@ impl Pass<'_, '_> {
                 Step::Output(id) => self.place_output(id, &self.plan.outputs[id]),
             }
         }
+        for &(landmark, id) in &self.linker.landmarks {
+            let value = self.landmark(landmark);
+            self.define(id, value);
+        }
     }
 
     pub fn error(&mut self, span: Span, message: String) {

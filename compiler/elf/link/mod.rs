@@ -7,6 +7,7 @@
 //! | `claims`, `collect` | find the rule for each section, and drop those that nothing reaches |
 //! | `plan` | orders the sections, also those that no rule mentions |
 //! | `layout`, `relax` | give out addresses and shorten code, in turn, until neither changes |
+//! | `landmarks` | tells the library's start-up code where the stack, the heap and the variables are |
 //! | `limits` | checks that it all fits |
 //! | `relocate` | fills in the references |
 //! | `segments`, `image`, `map` | write the executable, and say where everything went |
@@ -20,6 +21,7 @@ mod error;
 mod evaluate;
 mod image;
 mod input;
+mod landmarks;
 mod layout;
 mod limits;
 mod map;
@@ -87,7 +89,10 @@ pub struct Linked {
     pub unused_sections: String,
 }
 
-pub fn default_script(arch: Arch) -> String {
+pub fn default_script(arch: Arch, is_bare_metal: bool) -> String {
+    if is_bare_metal {
+        return include_str!("virt.ld").into();
+    }
     let base = format!("{:#x}", Platform::of(arch).base_address);
     include_str!("default.ld").replace("BASE_ADDRESS", &base)
 }
@@ -97,11 +102,13 @@ impl Linker<'_> {
         self.search_archives();
         self.bind_script_symbols();
         self.add_offset_table();
+        self.add_section_table();
         let claims = claims::claim(&mut self);
         collect::collect(&mut self, &claims);
         self.check()?;
         self.number_offset_table();
         let plan = plan::Plan::new(&self, &claims).map_err(|error| vec![error])?;
+        self.size_section_table(&plan);
         let layout = relax::lay_out(&mut self, &plan)?;
         let executable = image::write(&self, &plan, &layout).map_err(|error| vec![error])?;
         Ok(Linked {

@@ -3,7 +3,7 @@
 use object::elf::{self, RelocationType};
 use rustc_hash::FxHashMap;
 
-use super::input::{ObjectFile, Section, SectionRef};
+use super::input::{Section, SectionRef};
 use super::layout::Layout;
 use super::symbols::{Linker, Meaning, SymbolRef};
 use super::x86_64;
@@ -26,10 +26,8 @@ impl Linker<'_> {
 
     /// It is a section like any other, for the script to place. Nothing ever writes to it.
     pub(super) fn add_offset_table(&mut self) {
-        let mut file = ObjectFile::empty("<linker>".into(), self.flavour());
-        let section =
-            file.sections.push(Section::new(b".got", elf::SHT_PROGBITS, elf::SHF_ALLOC, 0, 1));
-        self.offset_table.section = Some(SectionRef(self.files.push(file), section));
+        let table = Section::new(b".got", elf::SHT_PROGBITS, elf::SHF_ALLOC, 0, 1);
+        self.offset_table.section = Some(self.add_own_section(table));
     }
 
     /// Gives an entry to each symbol that the remaining code finds there.

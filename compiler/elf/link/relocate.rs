@@ -5,7 +5,7 @@ use object::elf::RelocationType;
 use super::error::{LinkError, shown};
 use super::input::{Relocation, SectionRef};
 use super::layout::Layout;
-use super::plan::{OutputId, OutputSection};
+use super::plan::{OutputId, OutputSection, Plan};
 use super::relax::{Form, GLOBAL_POINTER};
 use super::symbols::{Linker, SymbolRef};
 use super::{riscv, x86_64};
@@ -77,6 +77,7 @@ pub fn unsigned32(value: i64) -> Result<i64, Fault> {
 
 pub struct Filler<'a> {
     pub linker: &'a Linker<'a>,
+    pub plan: &'a Plan<'a>,
     pub layout: &'a Layout,
 }
 
@@ -96,6 +97,8 @@ impl Filler<'_> {
                 &mut contents[(address - extent.address) as usize..][..section.size() as usize];
             if self.linker.offset_table.section == Some(id) {
                 self.linker.offset_table.fill(self.linker, self.layout, bytes);
+            } else if self.linker.section_table == Some(id) {
+                self.linker.fill_section_table(self.plan, self.layout, bytes);
             } else {
                 section.cuts.copy(&section.bytes, bytes);
                 self.relocate(id, address, bytes)?;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::input::{Binding, SymbolSection};
+use super::landmarks::Landmark;
 use super::script::DOT;
 use super::symbols::{Linker, Meaning};
 use crate::index::define_id;
@@ -33,6 +34,11 @@ impl<'a> Linker<'a> {
     /// `None` if neither the flags nor the script name one.
     pub(super) fn entry(&self) -> Option<&'a str> {
         self.settings.entry.as_deref().or(self.script.entry.as_ref().map(|it| &*it.text))
+    }
+
+    /// Whether the files or the script say where the program starts.
+    pub fn has_entry(&self) -> bool {
+        self.defines("_start") || self.entry().is_some_and(|name| self.defines(name))
     }
 
     /// The names that the flags and the script use, outside of any `PROVIDE`.
@@ -71,6 +77,12 @@ impl<'a> Linker<'a> {
                 }
                 let Some(assignment) = provided.get(name) else {
                     self.bind_bound(name);
+                    if let Some(landmark) = Landmark::named(name) {
+                        let id = self.add_scripted(name, Span::NONE, true);
+                        self.landmarks.push((landmark, id));
+                        let overrides = landmark.overrides().iter().map(|it| it.as_bytes());
+                        pending.extend(overrides.filter(|it| provided.contains_key(it)));
+                    }
                     continue;
                 };
                 self.add_scripted(name, assignment.target.span, true);

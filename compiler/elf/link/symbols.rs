@@ -10,6 +10,7 @@ use super::error::{LinkError, shown};
 use super::input::{
     Binding, FileId, Flavour, ObjectFile, Section, SectionRef, Symbol, SymbolId, SymbolSection,
 };
+use super::landmarks::Landmark;
 use super::offset_table::OffsetTable;
 use super::script::{DOT, Script};
 use super::scripted::{Scripted, ScriptedId};
@@ -53,6 +54,9 @@ pub struct Linker<'a> {
     pub(super) scripted_names: FxHashMap<&'a [u8], ScriptedId>,
     /// The symbols `__start_NAME` and `__stop_NAME` that are used, by the name of their sections.
     pub(super) bounds: FxHashMap<&'a [u8], [Option<ScriptedId>; 2]>,
+    pub(super) landmarks: Vec<(Landmark, ScriptedId)>,
+    /// It tells the start-up code what to copy and to clear.
+    pub(super) section_table: Option<SectionRef>,
     /// The names that the flags and the script use.
     pub(super) roots: Vec<&'a [u8]>,
     pub(super) offset_table: OffsetTable,
@@ -75,6 +79,8 @@ impl<'a> Linker<'a> {
             scripted: IndexVec::new(),
             scripted_names: FxHashMap::default(),
             bounds: FxHashMap::default(),
+            landmarks: Vec::new(),
+            section_table: None,
             roots: Vec::new(),
             offset_table: OffsetTable::default(),
             errors: Vec::new(),
@@ -193,6 +199,12 @@ impl<'a> Linker<'a> {
                 self.need(symbol.name);
             }
         }
+    }
+
+    pub(super) fn add_own_section(&mut self, section: Section<'a>) -> SectionRef {
+        let mut file = ObjectFile::empty("<linker>".into(), self.flavour());
+        let section = file.sections.push(section);
+        SectionRef(self.files.push(file), section)
     }
 
     pub(super) fn need(&mut self, name: &'a [u8]) {

@@ -5,5 +5,8 @@
 
 typedef int pid_t;
 typedef unsigned mode_t;
+#if defined __KEMPE_POSIX && !defined __linux__
+typedef char *caddr_t;
+#endif
 
 #endif
