@@ -28,6 +28,12 @@ pub struct Machine {
     pub is_bare_metal: bool,
     /// In a program with a fixed address, all symbols lie within 2 GiB of zero.
     pub has_low_addresses: bool,
+    /// No loader fills in addresses, so a constant that holds one may lie in read-only memory.
+    pub is_linked_in_place: bool,
+    /// Our objects let the linker shorten their calls and addresses.
+    pub invites_relaxation: bool,
+    /// Variables of up to this size lie together, within reach of the global pointer.
+    pub small_data_size: u32,
     pub features: Features,
     pub abi: Abi,
     pub tuning: Tuning,

@@ -11,6 +11,9 @@ pub const X86_64: Machine = Machine {
     strict_align: false,
     is_bare_metal: false,
     has_low_addresses: true,
+    is_linked_in_place: false,
+    invites_relaxation: false,
+    small_data_size: 0,
     features: Features {
         multiply: true,
         divide: true,

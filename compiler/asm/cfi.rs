@@ -3,6 +3,10 @@
 //! A rule is encoded as it is read. Only the advances between rules wait for layout.
 
 use gimli::constants::*;
+use object::elf::{
+    R_RISCV_SET6, R_RISCV_SET8, R_RISCV_SET16, R_RISCV_SET32, R_RISCV_SUB6, R_RISCV_SUB8,
+    R_RISCV_SUB16, R_RISCV_SUB32,
+};
 
 use super::assembler::Assembler;
 use super::cursor::Cursor;
@@ -341,34 +345,54 @@ impl Assembler<'_> {
     }
 
     fn frame_entry(&mut self, frame: &Frame, common: SymbolId, is_eh: bool) -> Parsed {
-        let mut at = self.label_place(frame.start).offset;
-        let length = Value::from((self.label_place(frame.end).offset - at) as i64);
+        let mut at = frame.start;
         if is_eh {
             let back = self.sections.place().offset - self.label_place(common).offset;
             self.integer((back as i64).into(), 4)?;
             self.emit_pointer((RELATIVE_WORD, frame.start.into()))?;
-            self.integer(length, 4)?;
+            self.code_length(frame, 4)?;
             self.emit(&[frame.language_data.map_or(0, |it| self.pointer_size(it.0))])?;
             frame.language_data.map_or(Ok(()), |pointer| self.emit_pointer(pointer))?;
         } else {
             self.integer(common.into(), 4)?;
             self.integer(frame.start.into(), self.address_size())?;
-            self.integer(length, self.address_size())?;
+            self.code_length(frame, self.address_size())?;
         }
         let mut copied = 0;
         for &(start, label) in &frame.steps {
             self.emit(&frame.rules[std::mem::replace(&mut copied, start)..start])?;
-            let offset = self.label_place(label).offset;
-            let advance = (offset - std::mem::replace(&mut at, offset)) as u32;
-            let [a, b, c, d] = advance.to_le_bytes();
-            match advance {
-                0 => Ok(()),
-                1..0x40 => self.emit(&[DW_CFA_advance_loc.0 | a]),
-                0x40..0x100 => self.emit(&[DW_CFA_advance_loc1.0, a]),
-                0x100..0x1_0000 => self.emit(&[DW_CFA_advance_loc2.0, a, b]),
-                _ => self.emit(&[DW_CFA_advance_loc4.0, a, b, c, d]),
-            }?;
+            self.advance(std::mem::replace(&mut at, label), label)?;
         }
         self.emit(&frame.rules[copied..])
+    }
+
+    fn code_length(&mut self, frame: &Frame, size: u8) -> Parsed {
+        if self.shrinks_at(frame.start) {
+            self.fix_distance(riscv::DIFFERENCE[size.ilog2() as usize], frame.start, frame.end)?;
+            return self.integer(0.into(), size);
+        }
+        let length = self.label_place(frame.end).offset - self.label_place(frame.start).offset;
+        self.integer((length as i64).into(), size)
+    }
+
+    fn advance(&mut self, from: SymbolId, to: SymbolId) -> Parsed {
+        let advance = self.label_place(to).offset - self.label_place(from).offset;
+        let (operation, size, kinds) = match advance {
+            0 => return Ok(()),
+            1..0x40 => (DW_CFA_advance_loc, 0, [R_RISCV_SET6, R_RISCV_SUB6]),
+            0x40..0x100 => (DW_CFA_advance_loc1, 1, [R_RISCV_SET8, R_RISCV_SUB8]),
+            0x100..0x1_0000 => (DW_CFA_advance_loc2, 2, [R_RISCV_SET16, R_RISCV_SUB16]),
+            _ => (DW_CFA_advance_loc4, 4, [R_RISCV_SET32, R_RISCV_SUB32]),
+        };
+        // The shortest form has its operand in the operation's own byte.
+        let own = [operation.0 | advance as u8];
+        if size > 0 {
+            self.emit(&[operation.0])?;
+        }
+        if self.shrinks_at(from) {
+            self.fix_distance(kinds, from, to)?;
+        }
+        let operand = advance.to_le_bytes();
+        self.emit(if size > 0 { &operand[..size] } else { &own })
     }
 }

@@ -155,6 +155,7 @@ impl Assembler<'_> {
     /// Fills up to a label's place, or to an offset in the section.
     pub fn advance_to(&mut self, target: Value, byte: u8) -> Parsed {
         let section = self.sections.current().parent.unwrap_or(self.sections.current);
+        self.sections.all[section].is_measured.set(true);
         let start = Definition::Label(Place { section, gaps: 0, offset: 0 });
         let start = self.symbols.nameless(start, self.span);
         self.leave_gap(GapKind::Origin { target, start, byte })
@@ -182,6 +183,12 @@ impl Assembler<'_> {
         let (size, is_code) = (padding(section.size(), align, most), section.is_code());
         if section.has_contents() {
             self.reserve(growth)?;
+        }
+        if self.sections.current().shrinks && align > self.least_instruction() {
+            if fill.is_none() && most == 0 {
+                return self.leave_alignment_to_linker(align);
+            }
+            self.sections.current().is_measured.set(true);
         }
         match fill.or_else(|| (!is_code).then(|| pattern(0, 1))) {
             Some(fill) if is_settled && fill.len() == 1 => self.fill(size, &fill),

@@ -51,6 +51,7 @@ impl Assembler<'_> {
         }
         at.offset += within as u64;
         section.fixups.push(Fixup { at, field, value, span });
+        self.invite_relaxation(at, field, value);
         Ok(())
     }
 
@@ -72,7 +73,7 @@ impl Assembler<'_> {
         };
         let kind = kind.ok_or_else(|| format!("the relocation `{name}` is not supported"))?;
         if self.is_riscv() && matches!(kind, elf::R_RISCV_RELAX | elf::R_RISCV_ALIGN) {
-            return Err(format!("`{name}` is not supported, since distances are fixed here"));
+            return Err(format!("`{name}` is for the assembler alone to make"));
         }
         let value = if cursor.eat(b',') { self.expression(cursor)? } else { 0.into() };
         let place = self.symbols.nameless(Definition::Equated(place), self.span);
@@ -90,7 +91,20 @@ impl Assembler<'_> {
 
     fn resolve(&mut self, Fixup { at, field, value, .. }: Fixup) -> Parsed {
         let value = self.evaluate(value)?;
-        match (field, value.constant(), self.local_distance(at, value)) {
+        // Where code may shrink, only the linker knows how far a jump goes.
+        let is_loose = self.sections.all[at.section].shrinks && value.offset == 0;
+        let distance = match field {
+            Field::Relative { .. } | Field::Bits(_) if !is_loose => self.local_distance(at, value),
+            _ => None,
+        };
+        if is_loose
+            && let (Field::Bits(kind), Some(distance)) =
+                (field, self.reach(at.section, at.offset, value))
+        {
+            // A jump that is written short may not reach, and the error is better given here.
+            riscv::patch(&mut [0; 4], kind, None, Some(distance))?;
+        }
+        match (field, value.constant(), distance) {
             (Field::Integer { size, is_signed }, Some(number), _) => {
                 self.patch(at, size, is_signed, number)
             }

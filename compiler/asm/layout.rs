@@ -197,7 +197,7 @@ impl Assembler<'_> {
     }
 
     /// The distance to a jump's target, unless the linker has a say in it.
-    fn reach(&self, section: SectionId, start: u64, target: Value) -> Option<i64> {
+    pub fn reach(&self, section: SectionId, start: u64, target: Value) -> Option<i64> {
         let named = &self.symbols[target.plus?];
         let Value { plus, minus: None, offset } = self.evaluate(target).ok()? else { return None };
         let Definition::Label(place) = self.symbols[plus?].definition else { return None };

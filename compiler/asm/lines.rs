@@ -211,20 +211,39 @@ impl Assembler<'_> {
         names.try_for_each(|(_, name)| self.emit_path(name))
     }
 
+    /// Where code may shrink, each row states its address anew.
     fn line_sequence(&mut self, section: SectionId, rows: &[Row]) -> Parsed {
-        self.emit(&[0, 1 + self.address_size(), DW_LNE_set_address.0])?;
-        self.integer(rows[0].label.into(), self.address_size())?;
+        let (shrinks, end) = (self.sections.all[section].shrinks, self.end_of(section));
         let mut last = Row { file: 1, line: 1, column: 0, is_statement: true, ..rows[0] };
         let mut bytes = Vec::new();
+        self.set_address(rows[0].label)?;
         for &row in rows {
-            let advance = self.distance(last.label, row.label).unwrap_or(0);
-            encode_row(&mut bytes, std::mem::replace(&mut last, row), row, advance);
+            let mut advance =
+                self.label_place(row.label).offset - self.label_place(last.label).offset;
+            if shrinks && std::mem::take(&mut advance) > 0 {
+                self.emit(&std::mem::take(&mut bytes))?;
+                self.set_address(row.label)?;
+            }
+            encode_row(&mut bytes, std::mem::replace(&mut last, row), row, advance as i64);
         }
-        let rest = self.sections.all[section].size() - self.label_place(last.label).offset;
-        bytes.push(DW_LNS_advance_pc.0);
-        bytes.extend(leb128(rest as i64, false));
-        bytes.extend([0, 1, DW_LNE_end_sequence.0]);
-        self.emit(&bytes)
+        self.emit(&bytes)?;
+        if shrinks {
+            self.set_address(end)?;
+        } else {
+            let rest = self.label_place(end).offset - self.label_place(last.label).offset;
+            self.emit(&[&[DW_LNS_advance_pc.0], &leb128(rest as i64, false)[..]].concat())?;
+        }
+        self.emit(&[0, 1, DW_LNE_end_sequence.0])
+    }
+
+    fn set_address(&mut self, label: SymbolId) -> Parsed {
+        self.emit(&[0, 1 + self.address_size(), DW_LNE_set_address.0])?;
+        self.integer(label.into(), self.address_size())
+    }
+
+    fn end_of(&mut self, section: SectionId) -> SymbolId {
+        let place = Place { section, gaps: 0, offset: self.sections.all[section].size() };
+        self.symbols.nameless(Definition::Label(place), self.span)
     }
 
     fn add_unit(&mut self, table: SymbolId, sequences: &BTreeMap<SectionId, Vec<Row>>) -> Parsed {
@@ -234,10 +253,10 @@ impl Assembler<'_> {
             this.with_length(|this| {
                 this.emit(&[5, 0, size, 0, 0, 0, 0, 0])?;
                 for (&section, rows) in sequences {
-                    let first = this.label_place(rows[0].label).offset;
-                    this.emit(&[DW_RLE_start_length.0])?;
-                    this.integer(rows[0].label.into(), size)?;
-                    this.emit(&leb128((this.sections.all[section].size() - first) as i64, false))?;
+                    this.emit(&[DW_RLE_start_end.0])?;
+                    for label in [rows[0].label, this.end_of(section)] {
+                        this.integer(label.into(), size)?;
+                    }
                 }
                 this.emit(&[DW_RLE_end_of_list.0])
             })

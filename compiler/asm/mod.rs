@@ -91,9 +91,17 @@ pub fn assemble(
     sources: &SourceMap,
     options: &Options,
 ) -> Result<Assembly, Vec<Diagnostic>> {
-    let mut assembler = Assembler::new(sources, options);
-    assembler.run_text(text, blame);
-    assembler.finish()
+    let attempt = |options| {
+        let mut assembler = Assembler::new(sources, options);
+        assembler.run_text(text, blame);
+        assembler.finish()
+    };
+    let assembly = attempt(options)?;
+    if !assembly.relies_on_distances {
+        return Ok(assembly);
+    }
+    let machine = Machine { invites_relaxation: false, ..options.machine };
+    attempt(&Options { machine, ..options.clone() })
 }
 
 /// A number as the assembler reads one, with or without a minus sign.
@@ -108,6 +116,8 @@ pub struct Assembly {
     pub warnings: Vec<Diagnostic>,
     /// The files that `.include` and `.incbin` read.
     pub included: Vec<PathBuf>,
+    /// The text has used a distance that the linker could change.
+    relies_on_distances: bool,
     symbols: Symbols,
     section_ids: IndexVec<SectionId, Option<write::SectionId>>,
     symbol_ids: IndexVec<SymbolId, Option<write::SymbolId>>,

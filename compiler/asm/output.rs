@@ -36,11 +36,19 @@ impl Assembler<'_> {
             object.add_file_symbol(name.into());
         }
 
+        let relies_on_distances = self.relies_on_distances();
         let Assembler { mut sections, symbols, included, diagnostics, options, .. } = self;
         let section_ids = sections.all.iter_mut().map(|it| add_section(&mut object, it)).collect();
         let symbol_ids = IndexVec::filled(None, symbols.all.len());
-        let mut assembly =
-            Assembly { object, warnings: diagnostics, included, symbols, section_ids, symbol_ids };
+        let mut assembly = Assembly {
+            object,
+            warnings: diagnostics,
+            included,
+            relies_on_distances,
+            symbols,
+            section_ids,
+            symbol_ids,
+        };
         for id in assembly.symbols.all.ids() {
             if is_listed(&assembly.symbols, id, options.keep_labels) {
                 assembly.add_symbol(id, &sections);

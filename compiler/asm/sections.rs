@@ -1,5 +1,7 @@
 //! Sections while they are drafts, and the directives that choose one.
 
+use std::cell::Cell;
+
 use object::elf::{self, SectionFlags, SectionType};
 use rustc_hash::FxHashMap;
 
@@ -81,6 +83,10 @@ pub struct Section {
     pub gaps: Vec<Gap>,
     pub fixups: Vec<Fixup>,
     pub relocations: Vec<Relocation>,
+    /// The linker may take bytes out of what it has so far.
+    pub shrinks: bool,
+    /// Something was computed from a distance within it.
+    pub is_measured: Cell<bool>,
 }
 
 impl Section {
@@ -107,6 +113,8 @@ pub struct Sections {
     stack: Vec<(SectionId, Option<SectionId>)>,
     /// The gaps have sizes, if not yet their last.
     pub has_sizes: bool,
+    /// A symbol's size is being computed, which the linker keeps true.
+    pub is_sizing_symbol: bool,
     /// The bytes that did not come one by one from the text.
     filled: u64,
 }
@@ -120,6 +128,7 @@ impl Sections {
             previous: None,
             stack: Vec::new(),
             has_sizes: false,
+            is_sizing_symbol: false,
             filled: 0,
         };
         sections.named(".text", 0);
@@ -148,6 +157,8 @@ impl Sections {
             align: 1,
             bytes: Vec::new(),
             zeros: 0,
+            shrinks: false,
+            is_measured: Cell::new(false),
             gaps: Vec::new(),
             fixups: Vec::new(),
             relocations: Vec::new(),
@@ -182,6 +193,9 @@ impl Sections {
 
     pub fn distance(&self, from: Place, to: Place) -> Option<i64> {
         let is_known = from.section == to.section && (self.has_sizes || from.gaps == to.gaps);
+        if is_known && !self.is_sizing_symbol {
+            self.all[from.section].is_measured.set(true);
+        }
         is_known.then(|| self.offset(to).wrapping_sub(self.offset(from)) as i64)
     }
 

@@ -238,7 +238,7 @@ impl Assembler<'_> {
     fn directive_about(&mut self, id: SymbolId, name: &str, cursor: &mut Cursor) -> Parsed {
         match name {
             ".size" => {
-                let size = self.expression(cursor)?;
+                let size = self.sizing_symbol(|this| this.expression(cursor))?;
                 self.symbols.sizes.push((id, size, self.span));
                 Ok(())
             }
@@ -334,7 +334,8 @@ impl Assembler<'_> {
     /// After layout: gives each symbol its size, and makes a label of each alias of one.
     pub fn settle_symbols(&mut self) {
         for (id, size, span) in std::mem::take(&mut self.symbols.sizes) {
-            let outcome = self.number(size).map(|size| self.symbols[id].size = Some(size as u64));
+            let outcome = self.sizing_symbol(|this| this.number(size));
+            let outcome = outcome.map(|size| self.symbols[id].size = Some(size as u64));
             self.check(span, outcome);
         }
         for id in self.symbols.all.ids() {

@@ -35,7 +35,7 @@ pub fn parse(program: &OsStr, arguments: Vec<OsString>) -> Result<Request, Stop>
     let mut request = parser.request;
     follow_width(&mut request.options);
     request.features.apply(&mut request.options);
-    if request.features.no_relax && request.options.target == Target::Riscv64Gnu {
+    if !request.options.code.relax && request.options.target == Target::Riscv64Gnu {
         request.operands.push(Operand::LinkFlag("-Wl,--no-relax".into()));
     }
     request.options.debug_info |= request.under_debugger;

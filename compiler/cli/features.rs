@@ -47,7 +47,6 @@ pub struct Features {
     signed_zeros: Option<bool>,
     finite_math: Option<bool>,
     unsafe_math: Option<bool>,
-    pub no_relax: bool,
 }
 
 /// A flag whose `-fno-` form skips some passes.
@@ -103,7 +102,9 @@ pub const FLAGS: &[Flag] = &[
 
     toggle("-mstrict-align", "Never access memory at a misaligned address", |it, on| it.options.code.strict_align = Some(on)),
     glued("-mcmodel=", "medany|medlow", "Whether RISC-V code finds symbols relative to itself, or near address zero", code_model),
-    toggle("-mrelax", "", |it, on| it.features.no_relax = !on),
+    toggle("-mno-relax", "Keep the linker from shortening calls and addresses", |it, on| it.options.code.relax = on),
+    toggle("-msave-restore", "Save registers by calling shared routines, as -Os does", |it, on| it.options.code.save_restore = Some(on)),
+    glued("-msmall-data-limit=", "N", "On bare metal, reach variables of up to N bytes from gp", small_data_limit),
     toggle("-fno-jump-tables", "Compile each switch to comparisons", |it, on| it.options.code.jump_tables = on),
     glued("-falign-functions=", "N", "Start each function at a multiple of N", function_align),
     toggle("-falign-functions", "", |it, _| it.options.code.function_align = 1),
@@ -230,6 +231,11 @@ fn visibility(request: &mut Request, value: &OsStr) -> Outcome {
 fn code_model(request: &mut Request, value: &OsStr) -> Outcome {
     let choices = [("medany", false), ("medlow", true), ("medium", false), ("small", false)];
     set(&mut request.options.code.low_addresses, choose(value, &choices)?)
+}
+
+fn small_data_limit(request: &mut Request, value: &OsStr) -> Outcome {
+    let limit = text(value)?.parse().map_err(|_| "expected a number of bytes")?;
+    set(&mut request.options.code.small_data_limit, limit)
 }
 
 fn tls_model(request: &mut Request, value: &OsStr) -> Outcome {

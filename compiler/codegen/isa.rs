@@ -9,7 +9,7 @@ use super::emit::{Assembler, Jump};
 use super::select::Selector;
 use crate::arch::Machine;
 use crate::ir::{self, Operand, SymbolId, Test, Var};
-use crate::machine::{FrameRules, Instruction, Op, Reg, RegSet};
+use crate::machine::{Frame, FrameRules, Instruction, Op, Reg, RegSet};
 
 /// A value of this type encodes one function, and may keep state while it does.
 pub trait Target: Default + 'static {
@@ -81,6 +81,17 @@ pub trait Target: Default + 'static {
     fn select_table_entry(selector: &mut Selector<Self>, table: Reg, index: Operand) -> Reg;
 
     fn table_format(machine: &Machine, model: RelocationModel) -> TableFormat;
+
+    /// The registers that a shared routine would save in the place of this frame's own prologue, if
+    /// that makes the code shorter.
+    fn shared_saves(_machine: &Machine, _frame: &Frame) -> Option<RegSet> {
+        None
+    }
+
+    /// Encodes an `Epilogue` and a `Return` together, for a frame that is shared.
+    fn emit_shared_return(&mut self, _out: &mut Assembler) {
+        unreachable!("no frame is shared")
+    }
 
     /// The branch that is taken exactly when this one is not.
     fn invert(branch: Self::Inst) -> Self::Inst;

@@ -1,6 +1,6 @@
 //! What the caller chooses about code generation.
 
-use crate::ir::{CodeOptions, Level, Linkage, Symbol, Visibility};
+use crate::ir::{CodeOptions, Level, Linkage, Module, Symbol, Visibility};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -23,6 +23,14 @@ pub enum RelocationModel {
     Pie,
     /// A shared library, whose exported symbols others may replace.
     Pic,
+}
+
+impl Options {
+    /// Whether the code is whole only as a listing, which the assembler then makes the object of.
+    pub fn needs_assembler(module: &Module, code: &CodeOptions) -> bool {
+        let machine = &module.machine;
+        machine.invites_relaxation || code.shares_prologues(machine) || module.needs_assembler()
+    }
 }
 
 impl RelocationModel {

@@ -15,7 +15,7 @@ use crate::ir::{self, Level, Listing, Module, Observer};
 use crate::legalize::{self, SymbolAligns};
 use crate::machine::code::FunctionCode;
 use crate::machine::verify::{Stage, verify};
-use crate::machine::{Frame, Function, Instruction, Op, RegSet, SlotKind};
+use crate::machine::{Block, Frame, Function, Instruction, Op, RegSet, SlotKind};
 use crate::regalloc;
 use crate::source::Diagnostic;
 
@@ -262,7 +262,20 @@ impl<T: Target> Job<'_, T> {
         }
         let preserved = T::Inst::REGISTERS.callee_saved - T::volatile(machine);
         self.frame = Frame::new(&self.code, T::FRAME, machine, preserved, RegSet::EMPTY);
-        let place = if self.optimizes { tune::shrink_wrap } else { tune::place_frame };
+        let is_return = |block: &Block<_>| matches!(block.terminator().op, Op::Return { .. });
+        if self.context.options.code.shares_prologues(machine)
+            && self.code.blocks.iter().any(is_return)
+            && let Some(saves) = T::shared_saves(machine, &self.frame)
+        {
+            self.frame = Frame::new(&self.code, T::FRAME, machine, preserved, saves);
+            self.frame.is_shared = true;
+        }
+        // The call of a shared prologue changes registers that are free only on entry.
+        let place = if self.optimizes && !self.frame.is_shared {
+            tune::shrink_wrap
+        } else {
+            tune::place_frame
+        };
         if !self.source.is_naked {
             place(&mut self.code, &self.frame);
         }

@@ -32,7 +32,7 @@ pub fn compile_all<T: Target>(
     let is_one_section =
         module.functions.iter().all(|it| !has_own_section(it, &module.machine, &options.code));
     // Code with assembly text is always listed.
-    let has_text = options.listing && module.needs_assembler();
+    let has_text = options.listing && Options::needs_assembler(module, &options.code);
     let is_small_module = is_one_section && !has_text && guess <= SMALL_MODULE_BYTES;
     let mut finished = IndexVec::filled(None, module.functions.len());
     compile_in_waves::<T>(module, options, observer, is_small_module, &mut finished);

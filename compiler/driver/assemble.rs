@@ -59,13 +59,14 @@ impl Settings {
             ("-fpic" | "-fPIC" | "-fno-pic", None) => options.pic = name != "-fno-pic",
             ("-march", Some(isa)) => options.isa = Some(isa.into()),
             ("-mabi", Some(abi)) if abi == options.machine.abi.name => {}
+            ("-mno-relax", None) => options.machine.invites_relaxation = false,
             ("--defsym", _) => {
                 let (symbol, number) = value.or_else(|| rest.next())?.split_once('=')?;
                 options.symbols.push((symbol.into(), asm::integer(number)?));
             }
             ("-I", None) => options.include_dirs.push(rest.next()?.into()),
             // These ask for what is done anyway.
-            ("--64" | "-mrelax" | "-mno-relax" | "--nocompress-debug-sections", None)
+            ("--64" | "-mrelax" | "--nocompress-debug-sections", None)
             | ("-mrelax-relocations", Some("yes"))
             | ("-mx86-used-note" | "--generate-missing-build-notes", Some("no")) => {}
             _ => options.include_dirs.push(flag.strip_prefix("-I")?.into()),

@@ -47,7 +47,7 @@ impl Session<'_> {
         module: &Module,
         assembler_flags: &[String],
     ) -> Step<Vec<u8>> {
-        let has_text = module.needs_assembler();
+        let has_text = codegen::Options::needs_assembler(module, &self.options.code);
         let code = self.code(module, has_text)?;
         if !has_text {
             return self.write_object(name, module, &code);

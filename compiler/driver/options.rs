@@ -100,6 +100,12 @@ impl Options {
         let mut machine = self.named_machine().expect("a session starts by checking this");
         machine.is_bare_metal = self.target.is_bare_metal();
         machine.has_low_addresses |= self.code.low_addresses;
+        machine.is_linked_in_place = machine.is_bare_metal && self.pic == Pic::Off;
+        machine.invites_relaxation = machine.abi.relaxes
+            && self.code.relax
+            && (machine.is_bare_metal || self.code.optimize_size);
+        machine.small_data_size =
+            u32::from(machine.is_linked_in_place) * self.code.small_data_limit;
         machine.strict_align = self.code.strict_align.unwrap_or(machine.strict_align);
         // The embedded library sets up no thread pointer.
         machine.abi.thread_guard.take_if(|_| !self.target.uses_system_library());

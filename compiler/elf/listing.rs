@@ -1,5 +1,6 @@
 //! Writes a whole file for GNU as: the directives and data around each function's listing.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
@@ -49,7 +50,7 @@ impl Display for Listing<'_> {
             let (isa, align) = (module.machine.isa(), module.machine.abi.stack_align);
             writeln!(out, "\t.attribute arch, \"{isa}\"\n\t.attribute stack_align, {align}")?;
         }
-        if !options.unwind_tables && sources.is_none() {
+        if !options.unwind_tables && (sources.is_none() || module.machine.is_bare_metal) {
             writeln!(out, "\t.cfi_sections .debug_frame")?;
         }
         for asm in &module.assembly {
@@ -57,6 +58,9 @@ impl Display for Listing<'_> {
         }
         let mut lines = sources.map(|sources| LineDirectives::new(sources, module));
         code.iter().try_for_each(|code| self.function(out, code, lines.as_mut()))?;
+        let routines: BTreeSet<_> =
+            code.iter().filter_map(|it| it.shared_routines.as_ref()).collect();
+        routines.into_iter().try_for_each(|text| write!(out, "\n{text}"))?;
 
         let mut current = None;
         for (kind, data) in placement::data_by_section(module, options) {

@@ -1,6 +1,7 @@
 //! The few choices that several layers must agree on.
 
 pub use crate::arch::Arch;
+use crate::arch::Machine;
 
 /// How hard to optimize.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,8 +72,14 @@ pub struct CodeOptions {
     pub strict_align: Option<bool>,
     /// Prefer less code to faster code.
     pub optimize_size: bool,
-    /// On RISC-V, save and restore registers by calling shared routines.
-    pub save_restore: bool,
+    /// On RISC-V, save and restore registers by calling shared routines. `None` does so when
+    /// optimizing for size.
+    pub save_restore: Option<bool>,
+    /// On RISC-V, let the linker shorten calls and addresses, on bare metal and when optimizing for
+    /// size.
+    pub relax: bool,
+    /// On bare metal, variables of up to this many bytes are reached from the global pointer.
+    pub small_data_limit: u32,
     /// On RISC-V, a program with a fixed address lies within 2 GiB of zero: the code model is
     /// `medlow`, and not `medany`.
     pub low_addresses: bool,
@@ -119,10 +126,16 @@ impl Default for CodeOptions {
 }
 
 impl CodeOptions {
+    pub(crate) fn shares_prologues(&self, machine: &Machine) -> bool {
+        machine.arch == Arch::Riscv && self.save_restore.unwrap_or(self.optimize_size && self.relax)
+    }
+
     pub(crate) const DEFAULT: Self = CodeOptions {
         strict_align: None,
         optimize_size: false,
-        save_restore: false,
+        save_restore: None,
+        relax: true,
+        small_data_limit: 8,
         low_addresses: false,
         visibility: Visibility::Default,
         semantic_interposition: true,

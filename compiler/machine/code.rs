@@ -30,6 +30,8 @@ pub struct FunctionCode {
     pub snapshots: Option<Snapshots>,
     /// The body and pool for GNU as, without the symbol's own directives. Only if asked for.
     pub listing: Option<String>,
+    /// The text of routines that the listing calls, and that all functions like it share.
+    pub shared_routines: Option<String>,
     /// Where the pool starts in the listing, if there is one.
     pub pool_listing: usize,
     /// Where each piece of inline assembly in the listing comes from. If there is any, `text`

@@ -16,6 +16,9 @@ pub enum DataSection {
     Named,
     /// The linker finds it a place.
     Common,
+    /// Near the global pointer.
+    SmallWritable,
+    SmallZero,
     Writable,
     Zero,
 }
@@ -28,7 +31,14 @@ impl DataSection {
         match data.section {
             Some(_) => DataSection::Named,
             None if data.is_common => DataSection::Common,
-            None => DataSection::by_content(module, data, options),
+            None => {
+                let is_small = (1..=module.machine.small_data_size.into()).contains(&data.size);
+                match DataSection::by_content(module, data, options) {
+                    DataSection::Writable if is_small => DataSection::SmallWritable,
+                    DataSection::Zero if is_small => DataSection::SmallZero,
+                    other => other,
+                }
+            }
         }
     }
 
@@ -47,7 +57,9 @@ impl DataSection {
             DataSection::Zero
         } else if !data.read_only {
             DataSection::Writable
-        } else if contents().any(|content| matches!(content, Content::Address(..))) {
+        } else if !module.machine.is_linked_in_place
+            && contents().any(|content| matches!(content, Content::Address(..)))
+        {
             DataSection::Relocated
         } else {
             DataSection::ReadOnly
@@ -60,6 +72,8 @@ impl DataSection {
             DataSection::Relocated => ".data.rel.ro",
             DataSection::ThreadData => ".tdata",
             DataSection::ThreadZero => ".tbss",
+            DataSection::SmallWritable => ".sdata",
+            DataSection::SmallZero => ".sbss",
             DataSection::Writable | DataSection::Named => ".data",
             DataSection::Zero | DataSection::Common => ".bss",
         }
@@ -100,9 +114,11 @@ pub fn variable_offsets(
 }
 
 /// Where linkers relax, a partial link may put code that later shrinks before a function in `.text`. Only
-/// the start of a section is then sure to stay aligned.
+/// the start of a section is then sure to stay aligned, unless the code is marked for it.
 pub fn has_own_section(function: &Function, machine: &Machine, options: &CodeOptions) -> bool {
     options.function_sections
         || function.section.is_some()
-        || machine.abi.relaxes && function.align > machine.tuning.function_align
+        || machine.abi.relaxes
+            && !machine.invites_relaxation
+            && function.align > machine.tuning.function_align
 }

@@ -37,6 +37,8 @@ pub struct Frame {
     pub pointer_depth: u32,
     /// A spill slot holds all of a vector register.
     pub spills_vectors: bool,
+    /// Routines that many functions share save and restore the registers.
+    pub is_shared: bool,
     /// The function returns from a trap in this mode.
     pub interrupt: Option<Privilege>,
     /// From the stack pointer after the prologue.
@@ -52,6 +54,7 @@ impl Frame {
     pub fn empty(registers: &'static RegisterFile, rules: &'static FrameRules) -> Self {
         Frame {
             spills_vectors: false,
+            is_shared: false,
             interrupt: None,
             size: rules.pushed_by_call.into(),
             saved: SmallVec::new(),
@@ -143,6 +146,11 @@ impl Frame {
     /// Whether the prologue has nothing to do.
     pub fn is_empty(&self) -> bool {
         self.size == u64::from(self.rules.pushed_by_call)
+    }
+
+    /// Whether no slot has room in it.
+    pub fn has_only_saves(&self) -> bool {
+        self.outgoing.is_none() && !self.has_room.iter().any(|&has_room| has_room)
     }
 
     /// A slot's address, as a register and an offset.

@@ -29,6 +29,8 @@ pub struct Function<I> {
     /// It calls something like `setjmp`. That call clobbers every register, and control may
     /// come back to it from any later call, so no two values may share a spill slot.
     pub returns_twice: bool,
+    /// Its size counts for more than its speed.
+    pub is_for_size: bool,
     /// Some value fills a vector register, so such a register is spilled whole.
     pub has_vectors: bool,
     /// The size of the widest other register that it uses.
@@ -103,6 +105,7 @@ impl<I: Instruction> Function<I> {
             labels: Vec::new(),
             dynamic_frame: false,
             returns_twice: false,
+            is_for_size: false,
             has_vectors: false,
             spill_size: 8,
             reserved: RegSet::EMPTY,

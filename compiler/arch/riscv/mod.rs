@@ -94,6 +94,9 @@ const fn machine(bits: u32, extensions: Extensions, convention: &Convention) -> 
         strict_align: true,
         is_bare_metal: false,
         has_low_addresses: false,
+        is_linked_in_place: false,
+        invites_relaxation: false,
+        small_data_size: 0,
         features: Features {
             multiply: extensions.has(Zmmul),
             divide: extensions.has(M),

@@ -18,7 +18,9 @@ const TAG_ARCH: i64 = 5;
 pub struct State {
     pub isa: Isa,
     pub is_pic: bool,
-    stack: Vec<(Isa, bool)>,
+    /// `.option norelax` is in force.
+    pub is_rigid: bool,
+    stack: Vec<(Isa, bool, bool)>,
     /// The encoded value of each attribute.
     attributes: BTreeMap<i64, Vec<u8>>,
     /// The ISA that the object states.
@@ -31,6 +33,11 @@ impl State {
     pub fn new(options: &Options) -> Self {
         let isa = options.machine.isa();
         State { stated: isa.clone(), isa, is_pic: options.pic, ..State::default() }
+    }
+
+    /// Whether the object's header says that it has compressed instructions.
+    pub fn is_compressed(&self) -> bool {
+        self.has_compressed || self.stated.has(C)
     }
 }
 
@@ -70,12 +77,13 @@ impl Assembler<'_> {
             "rvc" => state.isa.insert("c", ""),
             "norvc" => state.isa.disable("c"),
             choice @ ("pic" | "nopic") => state.is_pic = choice == "pic",
-            "push" => state.stack.push((state.isa.clone(), state.is_pic)),
+            "push" => state.stack.push((state.isa.clone(), state.is_pic, state.is_rigid)),
             "pop" => {
-                (state.isa, state.is_pic) = state.stack.pop().ok_or("this has no `.option push`")?
+                (state.isa, state.is_pic, state.is_rigid) =
+                    state.stack.pop().ok_or("this has no `.option push`")?
             }
-            // The first allows what is never done, and the others forbid it.
-            "relax" | "norelax" | "no-csr-check" => {}
+            choice @ ("relax" | "norelax") => state.is_rigid = choice == "norelax",
+            "no-csr-check" => {}
             "arch" => {
                 cursor.expect(b',')?;
                 self.list(cursor, Self::change_isa)?;
@@ -133,7 +141,6 @@ impl Assembler<'_> {
         let section = &mut self.sections.all[id];
         section.attributes.kind = elf::SHT_RISCV_ATTRIBUTES;
         section.bytes = [&b"A"[..], &length(15), b"riscv\0\x01", &length(5), &pairs].concat();
-        let is_compressed = state.has_compressed || state.stated.has(C);
-        header_flags(&self.options.machine.abi, is_compressed)
+        header_flags(&self.options.machine.abi, state.is_compressed())
     }
 }

@@ -1,6 +1,4 @@
 //! RISC-V instructions. The table is the back end's, and the register width is a parameter.
-//!
-//! No relocation invites the linker to relax, so a distance within a section is final.
 
 mod aliases;
 mod compress;
@@ -9,6 +7,7 @@ mod insn;
 mod isa;
 mod jump;
 mod operands;
+mod relax;
 mod sequences;
 #[cfg(test)]
 mod tests;

@@ -50,6 +50,7 @@ impl<'a> Assembler<'a> {
             pool: Fragment { align: 1, ..Fragment::default() },
             pool_section: DataSection::ReadOnly,
             pool_listing: 0,
+            shared_routines: None,
             has_short_calls: false,
             scratch: RegSet::EMPTY,
             unwind: Vec::new(),
@@ -77,6 +78,10 @@ impl<'a> Assembler<'a> {
     pub fn use_scratch(&mut self, reg: Reg) -> Reg {
         self.code.scratch.insert(reg);
         reg
+    }
+
+    pub fn share_routines(&mut self, text: String) {
+        self.code.shared_routines = Some(text);
     }
 
     pub fn finish(self) -> FunctionCode {

@@ -16,7 +16,7 @@ use crate::index::IndexVec;
 use crate::ir::{BlockId, Level};
 use crate::machine::code::{FunctionCode, Relocation, RelocationTarget};
 use crate::machine::data::DataSection;
-use crate::machine::{Function, Op};
+use crate::machine::{Function, Inst, Op};
 use relax::{Gap, GapKind};
 use splice::Splicer;
 
@@ -114,7 +114,7 @@ fn draft<T: Target>(
         encoder.begin_block(position > 0 && !placed.is_jump_target);
 
         let next = layout.blocks.get(position + 1).map(|next| next.block);
-        for inst in &block.insts {
+        for (index, inst) in block.insts.iter().enumerate() {
             let falls_through =
                 inst.op == Op::Jump && Some(block.successors[0]) == next && !placed.keeps_jump;
             if out.options.debug {
@@ -141,6 +141,11 @@ fn draft<T: Target>(
                         jump(out, None, other);
                     }
                 }
+                Op::Epilogue if out.frame.is_shared && ends_in_return(&block.insts[index..]) => {
+                    has_frame = false;
+                    encoder.emit_shared_return(out);
+                    break;
+                }
                 Op::Prologue | Op::Epilogue => {
                     has_frame = inst.op == Op::Prologue;
                     encoder.emit(out, &inst.op);
@@ -158,6 +163,10 @@ fn draft<T: Target>(
     }
     out.line(format_args!(".cfi_endproc"));
     gaps
+}
+
+fn ends_in_return<I>(rest: &[Inst<I>]) -> bool {
+    matches!(rest, [_, Inst { op: Op::Return { .. }, .. }])
 }
 
 /// Fills in the jump tables, and lists them with the literals.

@@ -28,9 +28,15 @@ fn steps(frame: &Frame, align: u32) -> (i64, i64) {
 impl Encoder<'_, '_> {
     pub fn prologue(&mut self) {
         let frame = self.0.frame;
-        let (first, second) = steps(frame, self.machine().abi.stack_align);
-        self.move_stack(-first, Some(first));
-        for &(reg, offset) in &frame.saved {
+        let (mut first, mut second) = steps(frame, self.machine().abi.stack_align);
+        if frame.is_shared {
+            (first, second) = (self.shared_size(), frame.size as i64 - self.shared_size());
+            self.call_shared_save();
+            self.frame_address(SP, first);
+        } else {
+            self.move_stack(-first, Some(first));
+        }
+        for &(reg, offset) in frame.saved.iter().filter(|_| !frame.is_shared) {
             self.store(
                 self.whole_access(reg.class()).1,
                 reg,
@@ -72,7 +78,7 @@ impl Encoder<'_, '_> {
     }
 
     /// `depth` is the new distance to the frame address, if that is found from the stack pointer.
-    fn move_stack(&mut self, by: i64, depth: Option<i64>) {
+    pub fn move_stack(&mut self, by: i64, depth: Option<i64>) {
         if by != 0 {
             self.add_integer(SP, SP, by);
             if let Some(depth) = depth {

@@ -19,6 +19,7 @@ pub mod opcode;
 mod places;
 pub mod registers;
 mod routines;
+mod shared_frames;
 #[cfg(test)]
 mod tests;
 mod thread;
@@ -32,7 +33,7 @@ use super::emit::{Assembler, Jump};
 use super::isa::{Routine, TableFormat, Target, ThreadPlace};
 use crate::arch::Machine;
 use crate::ir::{self, Access, Operand, Test, Var};
-use crate::machine::{FrameRules, Op, Reg, RegSet};
+use crate::machine::{Frame, FrameRules, Op, Reg, RegSet};
 use encode::Encoder;
 use inst::Inst;
 
@@ -126,6 +127,14 @@ impl Target for Riscv {
             RelocationModel::Pic => (4, true, R_RISCV_32_PCREL),
         };
         TableFormat { entry_size, is_relative, relocation }
+    }
+
+    fn shared_saves(machine: &Machine, frame: &Frame) -> Option<RegSet> {
+        shared_frames::saves(machine, frame)
+    }
+
+    fn emit_shared_return(&mut self, out: &mut Assembler) {
+        Encoder(out).shared_return();
     }
 
     fn invert(branch: Inst) -> Inst {

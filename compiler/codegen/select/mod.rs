@@ -105,7 +105,12 @@ pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnost
 fn skeleton<I: Instruction>(input: Input) -> Function<I> {
     let Lowered { function, slot_kinds, .. } = input.lowered;
     let mut machine = Function::new(function.symbol);
+    let is_for_size = input.options.code.optimize_size;
+    machine.is_for_size = is_for_size;
     let block = |(id, &Estimate { frequency, taken }): (BlockId, &Estimate)| {
+        // For size all blocks weigh about the same, and how often they run only breaks ties.
+        let frequency =
+            if is_for_size { (0..4).fold(frequency, |it, _| it.sqrt()) } else { frequency };
         let mut block = Block { frequency, taken, ..Block::empty() };
         if input.profile.cfg.is_reachable(id) {
             block.successors.extend_from_slice(input.profile.cfg.successors(id));

@@ -185,7 +185,7 @@ fn copy_tails<I: Instruction>(
                 Op::Jump => allowed = allowed.min(1.0 + 2.0 * block.frequency),
                 _ => break,
             }
-            if size(target) > allowed {
+            if size(target) > if function.is_for_size { allowed.min(1.0) } else { allowed } {
                 break;
             }
             // Through the original, one edge stands for those to all labels.

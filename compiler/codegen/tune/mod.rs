@@ -15,6 +15,7 @@ use crate::machine::{Frame, Instruction, Op};
 /// About how many short instructions `op` is.
 fn size<I: Instruction>(op: &Op<I>, frame: &Frame) -> usize {
     match *op {
+        Op::Prologue | Op::Epilogue if frame.is_shared => 1,
         Op::Prologue | Op::Epilogue => frame.saved.len() + 1,
         Op::Constant { value, .. } => I::constant_cost(value) as usize,
         Op::Call(_) | Op::TailCall(_) => 3,

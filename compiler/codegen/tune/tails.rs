@@ -109,7 +109,11 @@ fn is_worth_sharing<I: Instruction>(
     let size: usize = tail.iter().map(|inst| super::size(&inst.op, frame)).sum();
     let is_hot =
         first.successors.first().is_some_and(|&next| function.blocks[next].frequency > 1.5);
-    size > MIN_SHARED && !is_hot
+    if function.is_for_size {
+        size > 1 + usize::from(members.len() == 2)
+    } else {
+        size > MIN_SHARED && !is_hot
+    }
 }
 
 fn share<I: Instruction>(function: &mut Function<I>, members: &[BlockId], length: usize) {

@@ -70,7 +70,8 @@ fn choose_blocks<I: Instruction>(
         let returns = || cfg.order().iter().filter(is_return);
         let copies = borders.len() + returns().filter(|&&id| framed[id]).count();
         let extra = copies.saturating_sub(1 + returns().count());
-        if extra * (frame.saved.len() + 1) <= MAX_EXTRA_SAVES.max(frame.saved.len() + 1) {
+        let saves = frame.saved.len() + 1;
+        if extra * saves <= if function.is_for_size { 0 } else { MAX_EXTRA_SAVES.max(saves) } {
             let mut entering = 0.0;
             for &id in cfg.order().iter().filter(|&&id| !framed[id]) {
                 let edges = function.blocks[id].successors.iter().enumerate();

@@ -67,13 +67,24 @@ impl UnitWriter<'_> {
         self.unit.line_program.begin_sequence(Some(placed.address(0)));
         for row in rows(self.program.sources.map, function, code) {
             let file = self.file(&row.position.file);
+            let address_offset = self.move_to(placed, code.origins[row.origin].0);
             let next = self.unit.line_program.row();
-            next.address_offset = code.origins[row.origin].0.into();
+            next.address_offset = address_offset;
             (next.file, next.line) = (file, row.position.line.into());
             next.column = row.position.column.into();
             (next.is_statement, next.prologue_end) = (row.is_statement, row.ends_prologue);
             self.unit.line_program.generate_row();
         }
-        self.unit.line_program.end_sequence(code.text.bytes.len() as u64);
+        let end = self.move_to(placed, code.text.bytes.len() as u32);
+        self.unit.line_program.end_sequence(end);
+    }
+
+    /// Gives the distance from the address that the line program last stated.
+    fn move_to(&mut self, placed: Placed, offset: u32) -> u64 {
+        if !self.code_shrinks() {
+            return offset.into();
+        }
+        self.unit.line_program.set_address(placed.address(offset));
+        0
     }
 }

@@ -99,9 +99,14 @@ impl<'a> Placed<'a> {
         stays: &[Stay],
         (base, start): (Option<Address>, u64),
     ) -> LocationList {
+        let shrinks = module.machine.invites_relaxation;
         let from_base = |offset: u32| start + u64::from(offset);
         let entries = stays.iter().filter_map(|stay| {
             let data = self.location(module, stay)?;
+            if shrinks {
+                let [begin, end] = [stay.start, stay.end].map(|offset| self.address(offset));
+                return Some(Location::StartEnd { begin, end, data });
+            }
             Some(Location::OffsetPair {
                 begin: from_base(stay.start),
                 end: from_base(stay.end),
@@ -109,7 +114,7 @@ impl<'a> Placed<'a> {
             })
         });
         let mut entries: Vec<_> = entries.collect();
-        if let Some(address) = base.filter(|_| !entries.is_empty()) {
+        if let Some(address) = base.filter(|_| !entries.is_empty() && !shrinks) {
             entries.insert(0, Location::BaseAddress { address });
         }
         LocationList(entries)

@@ -9,6 +9,7 @@ mod locations;
 mod routines;
 mod types;
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -70,6 +71,10 @@ struct Placed<'a> {
 impl Placed<'_> {
     fn address(&self, offset: u32) -> Address {
         Anchor::Code(self.position).address(offset.into())
+    }
+
+    fn absolute_range(&self, range: Range<u32>) -> write::Range {
+        write::Range::StartEnd { begin: self.address(range.start), end: self.address(range.end) }
     }
 
     fn size(&self) -> u64 {
@@ -232,14 +237,11 @@ impl<'a> UnitWriter<'a> {
         self.set_string(root, gimli::DW_AT_comp_dir, &self.program.sources.directory());
         // A module keeps the functions of each unit together.
         if let Some((first, last)) = functions.first().zip(functions.last()) {
-            if functions.iter().all(|it| it.section == first.section) {
+            if !self.code_shrinks() && functions.iter().all(|it| it.section == first.section) {
                 self.base = Some(first.offset);
-                self.set_extent(root, first.address(0), last.offset + last.size() - first.offset);
+                self.set_extent(root, *first, 0..(last.offset + last.size() - first.offset) as u32);
             } else {
-                let range = |it: &Placed| write::Range::StartLength {
-                    begin: it.address(0),
-                    length: it.size(),
-                };
+                let range = |it: &Placed| it.absolute_range(0..it.size() as u32);
                 self.set_range_list(root, functions.iter().map(range).collect());
             }
         }
@@ -278,9 +280,18 @@ impl<'a> UnitWriter<'a> {
         }
     }
 
-    fn set_extent(&mut self, entry: UnitEntryId, start: Address, size: u64) {
-        self.set(entry, gimli::DW_AT_low_pc, AttributeValue::Address(start));
-        self.set_number(entry, gimli::DW_AT_high_pc, size);
+    /// If so, each address needs a relocation of its own, and no distance can be stated.
+    fn code_shrinks(&self) -> bool {
+        self.program.module.machine.invites_relaxation
+    }
+
+    fn set_extent(&mut self, entry: UnitEntryId, placed: Placed, range: Range<u32>) {
+        self.set(entry, gimli::DW_AT_low_pc, AttributeValue::Address(placed.address(range.start)));
+        let end = match self.code_shrinks() {
+            true => AttributeValue::Address(placed.address(range.end)),
+            false => AttributeValue::Udata(range.len() as u64),
+        };
+        self.set(entry, gimli::DW_AT_high_pc, end);
     }
 
     fn set_range_list(&mut self, entry: UnitEntryId, ranges: Vec<write::Range>) {

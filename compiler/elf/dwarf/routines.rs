@@ -54,7 +54,11 @@ impl<'a> UnitWriter<'a> {
 
     fn set_ranges(&mut self, Node { entry, ranges, .. }: &Node, placed: Placed) {
         if let [only] = &ranges[..] {
-            return self.set_extent(*entry, placed.address(only.start), only.len() as u64);
+            return self.set_extent(*entry, placed, only.clone());
+        }
+        if self.code_shrinks() {
+            let ranges = ranges.iter().map(|range| placed.absolute_range(range.clone()));
+            return self.set_range_list(*entry, ranges.collect());
         }
         let (base, start) = self.list_base(placed);
         let pair = |range: &Range<u32>| write::Range::OffsetPair {

@@ -54,6 +54,7 @@ impl Writer<'_> {
             ids.insert(id, section);
             relocations.extend(contents.relocations.into_iter().map(|it| (section, it)));
         }
+        let mut labels = FxHashMap::default();
         for (section, relocation) in relocations {
             let (mut kind, mut bias) = (self.platform.absolute(relocation.size.into()), 0);
             let to = match relocation.target {
@@ -65,6 +66,13 @@ impl Writer<'_> {
                             (kind, bias) = (kinds[usize::from(relocation.size == 8)], own_bias);
                         }
                         self.reference_to_symbol(symbol)
+                    }
+                    dwarf::Anchor::Code(position) if self.module.machine.invites_relaxation => {
+                        let place = functions[position].text.plus(relocation.addend as u64);
+                        bias = -relocation.addend;
+                        *labels
+                            .entry((place.section, place.offset))
+                            .or_insert_with(|| self.label(place))
                     }
                     dwarf::Anchor::Code(position) => {
                         self.reference_to_code(functions[position].text)

@@ -31,6 +31,8 @@ const PER_CONSTANT_ARGUMENT: usize = 4;
 const IN_LOOP: usize = 10;
 /// Inlining a leaf may leave a loop with no call, which frees the caller-saved registers.
 const LEAF_IN_LOOP: usize = 36;
+/// What a function takes beyond its body: its return, and perhaps a frame.
+const BODY: usize = 2;
 /// No code is duplicated for an only call, so this bounds just compile time and register pressure.
 const ONLY_CALL: usize = 2000;
 /// For the same reasons, a caller of this size takes only bodies no larger than their calls.
@@ -69,8 +71,8 @@ pub struct Candidates {
     /// Each needs only the bodies of earlier ones.
     pub waves: Vec<Vec<FunctionId>>,
     turns: IndexVec<FunctionId, Turn>,
-    /// Nothing but one call refers to it.
-    called_once: IndexVec<SymbolId, bool>,
+    /// How many calls refer to it, if nothing else does.
+    only_calls: IndexVec<SymbolId, Option<u32>>,
 }
 
 impl Candidates {
@@ -80,8 +82,9 @@ impl Candidates {
             direct_call(inst).into_iter().for_each(|(callee, _)| calls[callee] += 1);
         }
         module.constructors.iter().for_each(|hook| calls[hook.function] += 2);
-        let is_once = |(symbol, &calls)| {
-            calls == 1 && !effects.exposure(symbol).is_exposed() && module.name(symbol) != "main"
+        let only_calls = |(symbol, &calls)| {
+            (!effects.exposure(symbol).is_exposed() && module.name(symbol) != "main")
+                .then_some(calls)
         };
         let graph = CallGraph::new(module);
         let waves = graph.waves(true);
@@ -99,7 +102,7 @@ impl Candidates {
             waves,
             graph,
             bodies: module.functions.iter().map(|_| OnceLock::new()).collect(),
-            called_once: calls.entries().map(is_once).collect(),
+            only_calls: calls.entries().map(only_calls).collect(),
         }
     }
 
@@ -191,6 +194,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                 call,
                 caller: function.symbol,
                 callee,
+                is_for_size: context.program.options.code.optimize_size,
                 in_loop: graph.cfg.has_cycle() && graph.loops().depth(id) > 0,
                 is_cold: block.terminator == Terminator::Unreachable
                     || context.program.module.symbols[callee].traits.cold,
@@ -241,6 +245,7 @@ struct Site<'a> {
     callee: SymbolId,
     in_loop: bool,
     is_cold: bool,
+    is_for_size: bool,
 }
 
 fn judge<'c>(
@@ -280,7 +285,10 @@ fn judge<'c>(
     if frame > MAX_FRAME {
         return Err(NoInlineReason::FrameTooLarge { bytes: frame, limit: MAX_FRAME });
     }
-    if candidates.called_once[site.callee] && size <= ONLY_CALL && !site.is_cold {
+    if candidates.only_calls[site.callee] == Some(1)
+        && size <= ONLY_CALL
+        && (!site.is_cold || site.is_for_size)
+    {
         return Ok((candidate, InlineReason::OnlyCall));
     }
     let constants = site.call.args.iter().filter(|arg| arg.value.var().is_none()).count();
@@ -291,7 +299,12 @@ fn judge<'c>(
             (true, true) => IN_LOOP,
             (false, _) => 0,
         };
-    let limit = call + if site.is_cold { 0 } else { allowance };
+    let limit = match candidates.only_calls[site.callee] {
+        // If every call takes a copy, the body itself goes.
+        Some(count @ 2..) if site.is_for_size => call + (call + BODY) / (count as usize - 1),
+        _ if site.is_for_size || site.is_cold => call,
+        _ => call + allowance,
+    };
     if size > limit {
         return Err(NoInlineReason::TooLarge { size, limit });
     }
