@@ -136,7 +136,7 @@ pub fn execute(module: &Module, options: &codegen::Options) -> Verdict<Vec<i64>>
     static SUPPORT_OBJECTS: [OnceLock<[Vec<u8>; 2]>; 2] = [const { OnceLock::new() }; 2];
     let arch = module.machine.arch;
     let support = SUPPORT_OBJECTS[arch as usize].get_or_init(|| {
-        let (symbols, code) = codegen::startup_routines(arch, true);
+        let (symbols, code) = codegen::startup_routines(module.machine, true);
         [object(&symbols, &code), compile(&support(arch), &code_options(Level::O0))]
     });
     let program = compile(module, options);

@@ -6,8 +6,10 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use crate::machines::MACHINES;
 use crate::tools::{
-    ARCHES, KEMPE, Verdict, execute, for_all_seeds, gcc, keep_failure, lasting_folder, run, seeds,
+    ARCHES, KEMPE, Verdict, execute, for_all_seeds, gcc, keep_failure, lasting_folder, run,
+    run_line, seeds,
 };
 
 const HEADERS: &str = "-I/usr/include/csmith";
@@ -123,9 +125,46 @@ fn check(seed: u64) -> Verdict<bool> {
     Ok(true)
 }
 
+/// With 32 bits, the type of a constant such as `-1L` can change the result. gcc is then asked again.
+fn check_on_a_machine(seed: u64) -> Verdict<bool> {
+    let (folder, machine) =
+        (tempfile::tempdir().unwrap(), MACHINES[seed as usize % MACHINES.len()]);
+    let folder = folder.path();
+    let Some(expected) = prepare(folder, seed)? else { return Ok(false) };
+    let levels = ["-O2", "-Os", "-O0", "-Os -g -mcmodel=medlow", "-O1", "-O2", "-O2 --registers=5"];
+    let kempe = format!("kempe {} -w -o test", machine.kempe_flags());
+    let build =
+        format!("{kempe} {} --verify --threads=1 {HEADERS} test.c", levels[seed as usize % 7]);
+    let execute = || run_line(folder, &format!("timeout 10 {} test", machine.qemu()));
+    let by_gcc = |level: &str| {
+        run_line(folder, &format!("{} {level} -w {HEADERS} test.c", machine.gcc())).unwrap();
+        run_line(folder, &format!("{kempe} test.o")).and_then(|_| execute())
+    };
+    let fault = match run_line(folder, &build).map(|_| execute()) {
+        Ok(found) if found.as_ref() == Ok(&expected) => return Ok(true),
+        Ok(found) => match by_gcc("-O0") {
+            own if own == found => return Ok(own.is_ok()),
+            own if own != by_gcc("-O2") => return Ok(false),
+            own => format!("{build}: {found:?} in place of {own:?}"),
+        },
+        Err(fault) => fault,
+    };
+    let source = std::fs::read(folder.join("test.c")).unwrap();
+    Err(format!("{}\n{fault}", keep_failure(&format!("csmith-{seed}.c"), source)))
+}
+
 #[test]
 fn programs_agree_with_gcc() {
-    let (seeds, compared) = (seeds(8), AtomicUsize::new(0));
+    compare(8, check);
+}
+
+#[test]
+fn riscv_machines_agree_with_gcc() {
+    compare(6, check_on_a_machine);
+}
+
+fn compare(default_count: u64, check: fn(u64) -> Verdict<bool>) {
+    let (seeds, compared) = (seeds(default_count), AtomicUsize::new(0));
     for_all_seeds(seeds.clone(), |seed| {
         compared.fetch_add(check(seed)?.into(), Relaxed);
         Ok(())

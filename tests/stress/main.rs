@@ -8,4 +8,6 @@ mod fuzz;
 mod initializers;
 mod inline_asm;
 mod limits;
+#[path = "../common/machines.rs"]
+mod machines;
 mod tools;

@@ -76,6 +76,17 @@ pub fn run(folder: &Path, words: &[&str]) -> Verdict<String> {
     }
 }
 
+/// The same for a command whose words have no spaces.
+pub fn run_line(folder: &Path, line: &str) -> Verdict<String> {
+    run(
+        folder,
+        &line
+            .split_whitespace()
+            .map(|it| if it == "kempe" { KEMPE } else { it })
+            .collect::<Vec<_>>(),
+    )
+}
+
 /// Runs a static executable, under QEMU if it is foreign.
 pub fn execute(folder: &Path, arch: &str, path: &str) -> Verdict<String> {
     match arch == std::env::consts::ARCH {

@@ -8,6 +8,7 @@ use crate::machine::{Class, Reg, RegSet, RegisterFile};
 pub const ZERO: Reg = Reg::int(0);
 pub const RA: Reg = Reg::int(1);
 pub const SP: Reg = Reg::int(2);
+pub const T0: Reg = Reg::int(5);
 pub const T1: Reg = Reg::int(6);
 pub const FP: Reg = Reg::int(8);
 pub const T2: Reg = Reg::int(7);

@@ -2,9 +2,8 @@
 
 use super::encode::Encoder;
 use super::opcode::Opcode::{Add, Lw, Sltiu};
-use super::registers::{A, FP, RA, SP, ZERO, preserved};
+use super::registers::{A, FP, RA, SP, T0, ZERO, preserved};
 use crate::arch::Machine;
-use crate::arch::riscv::Extension;
 use crate::codegen::isa::Routine;
 use crate::machine::Reg;
 
@@ -30,8 +29,7 @@ impl Encoder<'_, '_> {
             }
             // The seventh argument is on the stack, and the kernel takes the number in `t0`.
             Routine::SystemCall if self.machine().abi.is_embedded => {
-                let number = if self.machine().has(Extension::E) { Reg::int(5) } else { A[7] };
-                self.load(Lw, number, SP, 0);
+                self.load(Lw, T0, SP, 0);
                 self.system_call();
             }
             Routine::SystemCall => {

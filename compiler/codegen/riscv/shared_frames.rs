@@ -7,11 +7,10 @@
 use std::fmt::Write;
 
 use super::encode::{Encoder, list};
-use super::registers::{RA, S, T1, name};
+use super::registers::{RA, S, T0, T1, name};
 use crate::arch::Machine;
-use crate::machine::{Class, Frame, Reg, RegSet};
+use crate::machine::{Class, Frame, RegSet};
 
-const T0: Reg = Reg::int(5);
 /// The most that one `addi` takes off the stack and another puts back.
 const MAX_LOCALS: u64 = 2032;
 

@@ -84,7 +84,8 @@ fn check_encoder(encode: impl FnOnce(&mut Encoder)) {
 }
 
 fn check_function(mut function: Function<Inst>) -> FunctionCode {
-    let (module, frame) = (module(), Frame::new(&function, Riscv::FRAME));
+    let (module, saved) = (module(), super::registers::REGISTERS.callee_saved);
+    let frame = Frame::new(&function, Riscv::FRAME, &module.machine, saved, Default::default());
     tune::place_frame(&mut function, &frame);
     let layout = tune::lay_out(&mut function, &frame, false);
     let out = Assembler::new(&module, &OPTIONS, &frame, function.symbol);

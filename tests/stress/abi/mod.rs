@@ -10,7 +10,10 @@ use std::path::Path;
 
 use fastrand::Rng;
 
-use crate::tools::{ARCHES, KEMPE, Verdict, execute, for_all_seeds, gcc, keep_failure, run, seeds};
+use crate::machines::{MACHINES, Machine};
+use crate::tools::{
+    ARCHES, KEMPE, Verdict, execute, for_all_seeds, gcc, keep_failure, run, run_line, seeds,
+};
 use types::{CType, Types};
 
 const SIGNATURES_PER_SEED: usize = 16;
@@ -114,10 +117,10 @@ fn write_signature(text: &mut String, rng: &mut Rng, types: &Types, index: usize
     _ = writeln!(text, "{}}}", result.checks());
 }
 
-fn source(seed: u64) -> String {
+fn source(seed: u64, has_int128: bool) -> String {
     let mut rng = Rng::with_seed(seed);
     let mut text = PRELUDE.to_owned();
-    let types = Types::define(&mut rng, &mut text);
+    let types = Types::define(&mut rng, has_int128, &mut text);
     (0..SIGNATURES_PER_SEED).for_each(|index| write_signature(&mut text, &mut rng, &types, index));
     let calls: String =
         (0..SIGNATURES_PER_SEED).map(|at| format!("    OURS(call{at})();\n")).collect();
@@ -152,8 +155,36 @@ fn check(seed: u64, source: &str) -> Verdict {
 #[test]
 fn random_signatures_agree_with_gcc() {
     for_all_seeds(seeds(9), |seed| {
-        let source = source(seed);
+        let source = source(seed, true);
         let keep = || keep_failure(&format!("abi-{seed}.c"), &source);
         check(seed, &source).map_err(|fault| format!("{}: {fault}", keep()))
+    });
+}
+
+/// kempe links, since only it has a library for each machine.
+fn run_on_machine(folder: &Path, machine: Machine, compiler: &str) -> Verdict {
+    run_line(folder, &format!("{} -O1 -w -Wno-psabi -DPEER abi.c -o gcc.o", machine.gcc()))?;
+    run_line(folder, &format!("{compiler} -w abi.c -o other.o"))?;
+    run_line(folder, &format!("kempe {} -O1 gcc.o other.o -o abi", machine.kempe_flags()))?;
+    run_line(folder, &format!("{} abi", machine.qemu())).map(drop)
+}
+
+#[test]
+fn each_riscv_convention_agrees_with_gcc() {
+    for_all_seeds(seeds(6), |seed| {
+        let (folder, machine) =
+            (tempfile::tempdir().unwrap(), MACHINES[seed as usize % MACHINES.len()]);
+        let (folder, source) = (folder.path(), source(seed, !machine.is_32_bit()));
+        std::fs::write(folder.join("abi.c"), &source).unwrap();
+        let flags = ["-O0", "-O2", "-Os", "-O2 --registers=5"][seed as usize % 4];
+        let kempe = format!("kempe {} {flags} --verify -c", machine.kempe_flags());
+        let Err(fault) = run_on_machine(folder, machine, &kempe) else { return Ok(()) };
+        let by_gcc = run_on_machine(folder, machine, &machine.gcc()).err();
+        if let Some(own) = by_gcc.filter(|own| own.contains("\nline ") || own.contains("internal"))
+        {
+            eprintln!("seed {seed} is left out, since gcc fails against itself: {own}");
+            return Ok(());
+        }
+        Err(format!("{}: {kempe}: {fault}", keep_failure(&format!("abi-{seed}.c"), &source)))
     });
 }

@@ -24,7 +24,7 @@ const INTEGERS: [(&str, Scalar); 10] = [
     ("unsigned short", Scalar::Unsigned(16)),
     ("int", Scalar::Signed(32)),
     ("unsigned", Scalar::Unsigned(32)),
-    ("long", Scalar::Signed(64)),
+    ("long long", Scalar::Signed(64)),
     ("unsigned __int128", Scalar::Unsigned(128)),
     ("void *", Scalar::Pointer),
 ];
@@ -94,10 +94,10 @@ type Leaf = (&'static str, Scalar);
 const RARE: [(&str, &str, &[Leaf]); 20] = [
     ("struct", "{ float f; unsigned a : 3, b : 4; }", &[(".f", Scalar::Float), (".a", Scalar::Unsigned(3)), (".b", Scalar::Unsigned(4))]),
     ("struct", "{ float f; unsigned b : 18; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(18))]),
-    ("struct", "{ double f; unsigned long b : 41; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(41))]),
+    ("struct", "{ double f; unsigned long long b : 41; } PACKED", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(41))]),
     ("struct", "{ struct { float f; unsigned b : 20; } PACKED s; } __attribute__((aligned(8)))", &[(".s.f", Scalar::Float), (".s.b", Scalar::Unsigned(20))]),
     ("union", "{ int : 0; double f; }", &[(".f", Scalar::Float)]),
-    ("struct", "{ char c; union { unsigned long b : 34; } u; } PACKED", &[(".u.b", Scalar::Unsigned(34))]),
+    ("struct", "{ char c; union { unsigned long long b : 34; } u; } PACKED", &[(".u.b", Scalar::Unsigned(34))]),
     ("struct", "{ struct { short s; char c; } PACKED a[3]; }", &[(".a[1].s", Scalar::Signed(16)), (".a[2].s", Scalar::Signed(16))]),
     ("struct", "{ long double f; } PACKED", &[(".f", Scalar::LongFloat)]),
     ("struct", "{ long double f; float g; }", &[(".f", Scalar::LongFloat), (".g", Scalar::Float)]),
@@ -110,34 +110,44 @@ const RARE: [(&str, &str, &[Leaf]); 20] = [
     ("union", "{ double d; union { long double f; long l[2]; } u; }", &[(".u.f", Scalar::LongFloat)]),
     ("union", "{ _Float128 q; long l; }", &[(".q", Scalar::LongFloat)]),
     ("union", "{ _Float128 q; float f; }", &[(".q", Scalar::LongFloat)]),
-    ("struct", "{ float a; union { unsigned long : 38; unsigned short s; } PACKED u; float b; }", &[(".a", Scalar::Float), (".u.s", Scalar::Unsigned(16)), (".b", Scalar::Float)]),
+    ("struct", "{ float a; union { unsigned long long : 38; unsigned short s; } PACKED u; float b; }", &[(".a", Scalar::Float), (".u.s", Scalar::Unsigned(16)), (".b", Scalar::Float)]),
     ("struct", "{ float f; unsigned __int128 b : 70; }", &[(".f", Scalar::Float), (".b", Scalar::Unsigned(70))]),
 ];
 
-pub struct Types(Vec<CType>);
+pub struct Types {
+    all: Vec<CType>,
+    has_int128: bool,
+}
 
 impl Types {
-    pub fn define(rng: &mut Rng, text: &mut String) -> Types {
-        let mut types = Types(Vec::new());
+    pub fn define(rng: &mut Rng, has_int128: bool, text: &mut String) -> Types {
+        let mut types = Types { all: Vec::new(), has_int128 };
         for index in 0..AGGREGATES_PER_SEED {
             let aggregate = types.aggregate(rng, index, text);
-            types.0.push(aggregate);
+            types.all.push(aggregate);
         }
-        for (index, (kind, body, leaves)) in RARE.into_iter().enumerate() {
+        for (index, (kind, body, leaves)) in
+            RARE.into_iter().filter(|it| has_int128 || !it.1.contains("__int128")).enumerate()
+        {
             let name = format!("{kind} rare{index}");
             *text += &format!("{name} {};\n", body.replace("PACKED", "__attribute__((packed))"));
             let leaves = leaves.iter().map(|&(path, scalar)| (path.to_owned(), scalar)).collect();
             let breaks_va_arg = kind == "union" && body.contains("long double");
-            types.0.push(CType { name, leaves, breaks_va_arg });
+            types.all.push(CType { name, leaves, breaks_va_arg });
         }
         types
     }
 
     /// `floats` and `aggregates` are percentages.
     pub fn pick(&self, rng: &mut Rng, floats: u32, aggregates: u32, is_promoted: bool) -> CType {
-        let aggregate = (rng.u32(..100) < aggregates).then(|| rng.choice(&self.0).unwrap());
+        let aggregate = (rng.u32(..100) < aggregates).then(|| rng.choice(&self.all).unwrap());
         let aggregate = aggregate.filter(|it| !(is_promoted && it.breaks_va_arg));
-        aggregate.cloned().unwrap_or_else(|| scalar(rng, floats, is_promoted))
+        aggregate.cloned().unwrap_or_else(|| self.scalar(rng, floats, is_promoted))
+    }
+
+    fn scalar(&self, rng: &mut Rng, floats: u32, is_promoted: bool) -> CType {
+        let mut picks = std::iter::repeat_with(|| scalar(rng, floats, is_promoted));
+        picks.find(|ty| self.has_int128 || !ty.name.contains("__int128")).unwrap()
     }
 
     fn aggregate(&self, rng: &mut Rng, index: usize, text: &mut String) -> CType {
@@ -156,7 +166,7 @@ impl Types {
         // On RISC-V it also flattens no struct that holds an empty union, which the psABI ignores.
         let name = format!("{} t{index}", if is_union && !is_empty { "union" } else { "struct" });
         let is_member = |it: &&CType| members.contains(&format!(" {} ", it.name));
-        let breaks_va_arg = self.0.iter().filter(is_member).any(|it| it.breaks_va_arg)
+        let breaks_va_arg = self.all.iter().filter(is_member).any(|it| it.breaks_va_arg)
             || is_union && leaves.iter().flatten().any(|it| matches!(it.1, Scalar::LongFloat));
         if is_union {
             leaves = rng.choice(leaves).into_iter().collect();
@@ -186,8 +196,9 @@ impl Types {
         text: &mut String,
     ) -> Vec<(String, Scalar)> {
         if rng.u32(..100) < bit_fields {
+            let widest = if self.has_int128 { ("__int128", 128) } else { ("long", 32) };
             let (ty, most) =
-                rng.choice([("char", 8), ("int", 32), ("long", 64), ("__int128", 128)]).unwrap();
+                rng.choice([("char", 8), ("int", 32), ("long long", 64), widest]).unwrap();
             let most = if rng.bool() { 4 } else { most };
             let width = if rng.u32(..6) == 0 { 0 } else { rng.u32(1..most) };
             if width == 0 || rng.u32(..5) == 0 {
@@ -197,8 +208,9 @@ impl Types {
             *text += &format!(" unsigned {ty} m{index} : {width};");
             return vec![(format!(".m{index}"), Scalar::Unsigned(width))];
         }
-        let nested = rng.choice(&self.0).filter(|it| it.leaves.len() <= MAX_NESTED_LEAVES);
-        let ty = nested.filter(|_| rng.u32(..4) == 0).cloned().unwrap_or(scalar(rng, 55, false));
+        let nested = rng.choice(&self.all).filter(|it| it.leaves.len() <= MAX_NESTED_LEAVES);
+        let ty =
+            nested.filter(|_| rng.u32(..4) == 0).cloned().unwrap_or(self.scalar(rng, 55, false));
         let (suffix, elements) = match rng.usize(..16) {
             // For an array of empty structs gcc 12 departs from the RISC-V psABI, which ignores it.
             // A typedef may be aligned to more than its size, which no element can be.

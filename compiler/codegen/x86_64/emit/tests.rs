@@ -352,8 +352,11 @@ fn jumps_on_both_sides_of_their_reach() {
             let distance =
                 |size: u32| if is_forward { i64::from(gap + size) } else { -i64::from(gap) };
             let mut size = 0;
-            while X86_64::jump_size(branch.as_ref(), distance(size)) > size {
-                size = X86_64::jump_size(branch.as_ref(), distance(size));
+            while X86_64::jump_size(&crate::arch::x86::X86_64, branch.as_ref(), distance(size))
+                > size
+            {
+                size =
+                    X86_64::jump_size(&crate::arch::x86::X86_64, branch.as_ref(), distance(size));
             }
             // Where only one of two jumps is out of reach, GNU as lengthens just that one.
             if size == 12 && gap < 1000 {
