@@ -81,7 +81,11 @@ impl Session<'_> {
         work: impl FnOnce(&mut Session<'_>) -> Step<T>,
     ) -> Step<T> {
         let Options { target, level, pic, verify, threads, .. } = *self.options;
-        let macros = [(is_for_virt, "__KEMPE_VIRT"), (self.stops_at_ir, "__KEMPE_INTERPRETED")];
+        let macros = [
+            (is_for_virt, "__KEMPE_VIRT"),
+            (self.stops_at_ir, "__KEMPE_INTERPRETED"),
+            (self.options.code.optimize_size, "__OPTIMIZE_SIZE__"),
+        ];
         let options = Options {
             macros: macros
                 .iter()

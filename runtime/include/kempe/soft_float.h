@@ -102,7 +102,7 @@ INLINE bits normalize_and_pack(bits mantissa, int exponent, unsigned sign) {
 }
 
 INLINE bits add(bits a, bits b) {
-    if (magnitude(a) < magnitude(b)) {
+    if (WIDTH <= WORD_BITS ? a << 1 < b << 1 : magnitude(a) < magnitude(b)) {
         bits smaller = a;
         a = b, b = smaller;
     }
