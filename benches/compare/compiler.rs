@@ -6,8 +6,8 @@ use std::process::Command;
 use anyhow::{Context, Result, bail};
 
 use crate::cache::Digest;
-use crate::process;
 use crate::program::Language;
+use crate::{Common, process};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, clap::ValueEnum)]
 pub enum Target {
@@ -41,8 +41,8 @@ impl Target {
 #[derive(Clone)]
 enum Family {
     Kempe { binary: PathBuf, digest: Digest },
-    Gcc,
-    Clang,
+    Gcc { for_x86: PathBuf },
+    Clang(PathBuf),
     Tcc,
 }
 
@@ -55,7 +55,7 @@ pub struct Compiler {
 
 impl Compiler {
     /// Reads a name such as `gcc-O1`, `tcc`, `kempe` or the path of another build of kempe.
-    pub fn named(name: &str, kempe: &Path) -> Result<Self> {
+    pub fn named(name: &str, paths: &Common) -> Result<Self> {
         let (program, level) = match name.rsplit_once("-O") {
             Some((program, level)) if level.len() == 1 => (program, level),
             _ => (name, "2"),
@@ -65,9 +65,9 @@ impl Compiler {
             anyhow::Ok(Family::Kempe { binary: path.canonicalize()?, digest })
         };
         let family = match program {
-            "kempe" => kempe_at(kempe)?,
-            "gcc" => Family::Gcc,
-            "clang" => Family::Clang,
+            "kempe" => kempe_at(&paths.kempe)?,
+            "gcc" => Family::Gcc { for_x86: paths.gcc.clone() },
+            "clang" => Family::Clang(paths.clang.clone()),
             "tcc" => return Ok(Self { name: name.into(), family: Family::Tcc, flags: Vec::new() }),
             path if path.contains('/') => kempe_at(Path::new(path))?,
             _ => bail!("unknown compiler `{name}`: use kempe, gcc, clang, tcc or a path"),
@@ -95,15 +95,16 @@ impl Compiler {
             Family::Tcc => Digest::of(process::stdout(self.executable(target).arg("-v"))?),
             _ => Digest::of(process::stdout(self.executable(target).arg("--version"))?),
         };
-        Ok(Digest::of((build, &self.flags, target, self.dialect_flags(Language::SysY))))
+        Ok(Digest::of((build, &self.flags, target, self.task_flags(target, Language::SysY))))
     }
 
     /// The compiler with its level alone.
     pub fn executable(&self, target: Target) -> Command {
         let mut command = match &self.family {
             Family::Kempe { binary, .. } => Command::new(binary),
-            Family::Gcc => target.tool("gcc"),
-            Family::Clang => Command::new("clang"),
+            Family::Gcc { for_x86 } if target == Target::X86_64 => Command::new(for_x86),
+            Family::Gcc { .. } => target.tool("gcc"),
+            Family::Clang(binary) => Command::new(binary),
             Family::Tcc => Command::new("tcc"),
         };
         command.args(&self.flags);
@@ -121,22 +122,29 @@ impl Compiler {
         let mut command = self.executable(target);
         match self.family {
             Family::Kempe { .. } => command.args(["--target", &target.triple()]),
-            Family::Clang => command.arg(format!("--target={}", target.triple())),
-            Family::Gcc | Family::Tcc => &mut command,
+            Family::Clang(_) => command.arg(format!("--target={}", target.triple())),
+            Family::Gcc { .. } | Family::Tcc => &mut command,
         };
-        command.args(self.dialect_flags(language));
+        command.args(self.task_flags(target, language));
         command.args(["-w", "-c"]).arg(source).arg("-o").arg(object);
         command
     }
 
-    /// No compiler may fuse a multiplication with an addition, since that changes results.
-    fn dialect_flags(&self, language: Language) -> Vec<&'static str> {
-        let single_precision: &[&str] = match self.family {
-            Family::Kempe { .. } | Family::Tcc => return Vec::new(),
-            Family::Gcc => &["-fsingle-precision-constant"],
-            Family::Clang => &["-Xclang", "-cl-single-precision-constant", "-fno-strict-return"],
+    /// The same machine for all. SysY's expected results are exact, so only C may be contracted.
+    fn task_flags(&self, target: Target, language: Language) -> Vec<&'static str> {
+        let mut flags = match language {
+            Language::C => vec!["-ffp-contract=fast"],
+            Language::SysY => vec!["-ffp-contract=off"],
         };
-        let mut flags = vec!["-ffp-contract=off"];
+        if target == Target::Riscv64 {
+            flags.extend(["-march=rv64gc_zba_zbb", "-mtune=sifive-7-series"]);
+        }
+        let single_precision: &[&str] = match self.family {
+            Family::Tcc => return Vec::new(),
+            Family::Kempe { .. } => return flags,
+            Family::Gcc { .. } => &["-fsingle-precision-constant"],
+            Family::Clang(_) => &["-Xclang", "-cl-single-precision-constant", "-fno-strict-return"],
+        };
         if language == Language::SysY {
             flags.extend(["-xc++", "-fno-exceptions", "-Wno-narrowing"]);
             flags.extend(single_precision);

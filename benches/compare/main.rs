@@ -5,6 +5,7 @@ mod cache;
 mod chart;
 mod command;
 mod compiler;
+mod cycles;
 #[path = "../libraries/mod.rs"]
 mod libraries;
 mod pass_times;
@@ -27,7 +28,7 @@ use compiler::{Compiler, Target};
 use process::Clock;
 use workshop::Workshop;
 
-/// Measures kempe beside gcc -O2. Without a command, prints the `code` report
+/// Measures kempe beside gcc and clang. Without a command, prints the `code` report
 #[derive(Parser)]
 #[command(name = "compare")]
 struct Arguments {
@@ -41,7 +42,7 @@ struct Arguments {
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Instructions, run time, code size and compile time of each program
+    /// Cycles, run time, code size and more of each program
     Code(code::Options),
     /// The instructions that one program executes in each function
     Functions(functions::Options),
@@ -61,6 +62,12 @@ struct Common {
     /// The kempe binary to measure
     #[arg(long, global = true, value_name = "PATH", default_value = env!("CARGO_BIN_EXE_kempe"))]
     kempe: PathBuf,
+    /// The gcc for x86-64
+    #[arg(long, global = true, value_name = "PATH", default_value = "x86_64-linux-gnu-gcc")]
+    gcc: PathBuf,
+    /// The clang for both targets
+    #[arg(long, global = true, value_name = "PATH", default_value = "clang-22")]
+    clang: PathBuf,
     /// One more flag for kempe, such as --flag=--verify
     #[arg(long = "flag", global = true, value_name = "FLAG", allow_hyphen_values = true)]
     flags: Vec<String>,
@@ -95,7 +102,7 @@ struct Session {
 
 impl Session {
     fn compiler(&self, name: &str) -> Result<Compiler> {
-        let compiler = Compiler::named(name, &self.common.kempe)?;
+        let compiler = Compiler::named(name, &self.common)?;
         Ok(if compiler.is_kempe() { compiler.with_flags(&self.common.flags) } else { compiler })
     }
 
@@ -107,7 +114,7 @@ impl Session {
 fn run(Arguments { command, code, common }: Arguments) -> Result<()> {
     process::limit_children(common.limit)?;
     rayon::ThreadPoolBuilder::new().num_threads(common.jobs.unwrap_or(0)).build_global()?;
-    let baseline = Compiler::named("gcc-O2", &common.kempe)?;
+    let baseline = Compiler::named("gcc-O2", &common)?;
     let workshop = Workshop::new(Cache::open(&common.cache)?, baseline, common.clock);
     let session = Session { workshop, common };
     match command.unwrap_or(Command::Code(code)) {

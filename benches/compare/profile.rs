@@ -13,31 +13,50 @@ use crate::cache;
 pub type Address = u64;
 
 pub struct Profile {
-    counts: BTreeMap<Address, u64>,
+    instructions: BTreeMap<Address, Instruction>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Instruction {
+    runs: u64,
+    /// Its first four bytes.
+    word: u32,
 }
 
 impl Profile {
     /// Reads what the plugin wrote.
     pub fn read(path: &Path) -> Result<Self> {
-        let mut counts = BTreeMap::new();
+        let mut instructions: BTreeMap<Address, Instruction> = BTreeMap::new();
         for line in fs::read_to_string(path)?.lines() {
-            let (address, count) = line.split_once(' ').context("malformed counts")?;
-            *counts.entry(Address::from_str_radix(address, 16)?).or_default() +=
-                count.parse::<u64>()?;
+            let (address, rest) = line.split_once(' ').context("malformed counts")?;
+            let (runs, word) = rest.split_once(' ').context("malformed counts")?;
+            let instruction =
+                instructions.entry(Address::from_str_radix(address, 16)?).or_default();
+            instruction.runs += runs.parse::<u64>()?;
+            instruction.word = u32::from_str_radix(word, 16)?;
         }
-        Ok(Self { counts })
+        Ok(Self { instructions })
     }
 
     pub fn total(&self) -> u64 {
-        self.counts.values().sum()
+        self.matching(|_| true)
+    }
+
+    /// The runs of the instructions whose words pass a test.
+    pub fn matching(&self, test: impl Fn(u32) -> bool) -> u64 {
+        self.instructions.values().filter(|it| test(it.word)).map(|it| it.runs).sum()
     }
 
     pub fn at(&self, address: Address) -> u64 {
-        self.counts.get(&address).copied().unwrap_or(0)
+        self.instructions.get(&address).map_or(0, |it| it.runs)
+    }
+
+    pub fn word(&self, address: Address) -> u32 {
+        self.instructions.get(&address).map_or(0, |it| it.word)
     }
 
     pub fn within(&self, addresses: Range<Address>) -> u64 {
-        self.counts.range(addresses).map(|(_, count)| count).sum()
+        self.instructions.range(addresses).map(|(_, it)| it.runs).sum()
     }
 }
 

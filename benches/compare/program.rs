@@ -1,4 +1,4 @@
-//! The programs to measure: the files of a folder, or Lua and zlib.
+//! The programs to measure: the files of a folder, or real libraries.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::cache::Digest;
-use crate::libraries::{self, Library};
+use crate::libraries::{Crates, Library};
+
+const OWN_SETS: [&str; 3] = ["programs", "kernels", "held-out"];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Language {
@@ -84,22 +86,26 @@ pub struct Set {
 }
 
 impl Set {
-    /// Reads `libraries`, `programs`, a folder, a file, or the name of one of our own programs.
+    /// Reads `libraries`, a folder, a file, or the name of one of our own sets or programs.
     pub fn load(name: &str) -> Result<Self> {
-        let own_programs = package_root().join("benches/programs");
-        let own_program = own_programs.join(name).with_extension("c");
+        let own = |set: &str| package_root().join("benches").join(set);
+        let own_programs = OWN_SETS.map(|set| own(set).join(name).with_extension("c"));
         let programs = match name {
-            "libraries" | "lua" | "zlib" => libraries::locate(&package_root())?
-                .into_iter()
-                .filter(|library| name == "libraries" || name == library.name)
-                .map(Program::from_library)
-                .collect::<Result<_>>()?,
-            "programs" => programs_in(&own_programs)?,
-            _ if Path::new(name).is_dir() => programs_in(Path::new(name))?,
-            _ if !Path::new(name).exists() && own_program.exists() => {
-                vec![Program::from_file(&own_program)?]
+            "libraries" | "lua" | "zlib" | "sqlite" | "zstd" => {
+                let crates = Crates::of(&package_root())?;
+                let workloads = own("libraries");
+                let all = [crates.small(&workloads)?, crates.large(&workloads)?];
+                (all.into_iter().flatten())
+                    .filter(|library| name == "libraries" || name == library.name)
+                    .map(Program::from_library)
+                    .collect::<Result<_>>()?
             }
-            _ => vec![Program::from_file(Path::new(name))?],
+            _ if OWN_SETS.contains(&name) => programs_in(&own(name))?,
+            _ if Path::new(name).is_dir() => programs_in(Path::new(name))?,
+            _ => {
+                let found = own_programs.iter().find(|it| it.exists() && !Path::new(name).exists());
+                vec![Program::from_file(found.map_or(Path::new(name), |it| it))?]
+            }
         };
         ensure!(!programs.is_empty(), "{name} holds no .c or .sy file");
         let name = Path::new(name).file_name().map_or(name.into(), |last| last.to_string_lossy());
@@ -110,9 +116,9 @@ impl Set {
 /// The sets that a command line names.
 #[derive(clap::Args)]
 pub struct Selection {
-    /// `libraries` (Lua and zlib), `programs` (benches/programs), one of those by name, or any
+    /// `libraries`, `programs`, `kernels`, `held-out`, one of their programs by name, or any
     /// folder or file of C or SysY, with NAME.in and NAME.out beside each program
-    #[arg(value_name = "SET", default_values = ["libraries", "programs"])]
+    #[arg(value_name = "SET", default_values = ["libraries", "programs", "kernels"])]
     sets: Vec<String>,
     /// Keep the programs whose names contain one of these
     #[arg(long, value_name = "TEXT", value_delimiter = ',')]

@@ -11,17 +11,19 @@ use anyhow::{Context, Result, ensure};
 
 use crate::cache::{self, Cache, Digest};
 use crate::compiler::{Compiler, Target};
+use crate::cycles;
 use crate::process::{self, Clock};
 use crate::profile::Profile;
 use crate::program::{Language, Program};
 
 const PLUGIN: &str = include_str!("c/count.c");
+const WINDOWS: &str = "windows=on";
 const SYSY_PRELUDE: &str = include_str!("c/sysy.h");
 const SYSY_LIBRARY: &str = include_str!("c/sysy.c");
 
 pub struct Workshop {
     cache: Cache,
-    /// The compiler that every ratio is relative to, and whose output is right when no file says.
+    /// The compiler whose output is right when no file says.
     pub baseline: Compiler,
     pub clock: Clock,
 }
@@ -119,7 +121,7 @@ impl Workshop {
         }
 
         let inputs = units.iter().map(|unit| objects.join(unit)).chain(support.iter().cloned());
-        let key = (Digest::of_files(inputs)?, self.baseline.digest(target)?, compiler.link_flags());
+        let key = (Digest::of_files(inputs)?, target, compiler.link_flags());
         let folder = self.cache.entry("executable", key, |folder| {
             let mut link = target.tool("gcc");
             link.current_dir(&objects).args(&units).args(&support).args(["-static", "-lm"]);
@@ -132,9 +134,31 @@ impl Workshop {
 
     /// Counts the instructions of one run under QEMU.
     pub fn profile(&self, executable: &Executable, program: &Program) -> Result<Profile> {
-        let run = self.emulate(executable, program)?;
+        Profile::read(&self.watch(executable, program, WINDOWS)?.join("counts"))
+    }
+
+    /// The modelled cycles of one run on RISC-V.
+    pub fn cycles(&self, executable: &Executable, program: &Program) -> Result<f64> {
+        let run = self.watch(executable, program, WINDOWS)?;
+        let model = self.cache.entry("cycles", &run, |folder| {
+            let profile = Profile::read(&run.join("counts"))?;
+            let windows = fs::read_to_string(run.join("windows"))?;
+            let rate = cycles::per_instruction(&profile, &windows, folder)?;
+            Ok(fs::write(folder.join("total"), (rate * profile.total() as f64).to_string())?)
+        })?;
+        Ok(fs::read_to_string(model.join("total"))?.parse()?)
+    }
+
+    pub fn misaligned_accesses(&self, executable: &Executable, program: &Program) -> Result<f64> {
+        let run = self.watch(executable, program, "misaligned=on")?;
+        Ok(fs::read_to_string(run.join("misaligned"))?.trim().parse()?)
+    }
+
+    /// The folder of a run with this option of the plugin, whose result was right.
+    fn watch(&self, executable: &Executable, program: &Program, option: &str) -> Result<PathBuf> {
+        let run = self.emulate(executable, program, option)?;
         self.check(&run, program, executable.target)?;
-        Profile::read(&run.join("counts"))
+        Ok(run)
     }
 
     /// The time of one native run, on one core.
@@ -149,12 +173,14 @@ impl Workshop {
         Ok(seconds)
     }
 
-    fn emulate(&self, executable: &Executable, program: &Program) -> Result<PathBuf> {
+    fn emulate(&self, executable: &Executable, program: &Program, option: &str) -> Result<PathBuf> {
         let plugin = self.plugin(executable.target)?;
         let files = [executable.path(), plugin.clone()].into_iter().chain(program.input.clone());
-        self.cache.entry("run", Digest::of_files(files)?, |folder| {
+        self.cache.entry("run", (Digest::of_files(files)?, option), |folder| {
             let mut qemu = executable.target.qemu();
-            qemu.arg("-plugin").arg(&plugin).args(["-U", "PATH", "-0", "program"]);
+            qemu.arg("-plugin")
+                .arg(format!("{},{option}", plugin.display()))
+                .args(["-U", "PATH", "-0", "program"]);
             qemu.arg(executable.path());
             redirect(&mut qemu, program, folder)?;
             record_status(process::status(&mut qemu)?, executable, folder)?;
@@ -170,7 +196,7 @@ impl Workshop {
             Some(path) => path.clone(),
             None => {
                 let baseline = self.build(&self.baseline, program, target)?;
-                self.emulate(&baseline, program)?.join("result")
+                self.emulate(&baseline, program, WINDOWS)?.join("result")
             }
         };
         let actual = cache::read(&folder.join("result"))?;

@@ -20,18 +20,6 @@ pub struct Library {
     pub workload: PathBuf,
 }
 
-/// Finds Lua and zlib for the package at `root`.
-pub fn locate(root: &Path) -> Result<[Library; 2]> {
-    let crates = Crates::of(root)?;
-    let workload = |name: &str| root.join(format!("benches/libraries/{name}.c"));
-    // Lua would otherwise seed its hashes and pivots from the clock, and no two runs would agree.
-    let lua = ["LUA_USE_JUMPTABLE=0", "luai_makeseed(L)=0", "l_randomizePivot()=0"];
-    Ok([
-        crates.library("lua-src", &["lua-5.4.9"], &lua, workload("lua"))?,
-        crates.library("libz-sys", &["src/zlib"], &["HAVE_UNISTD_H"], workload("zlib"))?,
-    ])
-}
-
 /// What Cargo says of a package's dependencies.
 pub struct Crates(Value);
 
@@ -50,8 +38,30 @@ impl Crates {
         Ok(Crates(serde_json::from_slice(&output.stdout)?))
     }
 
+    /// Lua and zlib, each with its workload in this folder.
+    pub fn small(&self, workloads: &Path) -> Result<[Library; 2]> {
+        // Lua would otherwise seed its hashes and pivots from the clock, and no two runs would agree.
+        let lua = ["luai_makeseed(L)=0", "l_randomizePivot()=0"];
+        Ok([
+            self.library("lua-src", &["lua-5.4.9"], &lua, workloads.join("lua.c"))?,
+            self.library("libz-sys", &["src/zlib"], &["HAVE_UNISTD_H"], workloads.join("zlib.c"))?,
+        ])
+    }
+
+    /// SQLite and zstd, which have threads, atomics and assembly.
+    pub fn large(&self, workloads: &Path) -> Result<[Library; 2]> {
+        let mut sqlite =
+            self.library("libsqlite3-sys", &["sqlite3"], &[], workloads.join("sqlite.c"))?;
+        sqlite.sources.retain(|path| path.ends_with("sqlite3.c"));
+        let folders = ["zstd/lib", "zstd/lib/common", "zstd/lib/compress", "zstd/lib/decompress"];
+        Ok([
+            sqlite,
+            self.library("zstd-sys", &folders, &["ZSTD_MULTITHREAD"], workloads.join("zstd.c"))?,
+        ])
+    }
+
     /// The library in these folders of a crate. The first has its header.
-    pub fn library(
+    fn library(
         &self,
         package: &str,
         folders: &[&str],

@@ -1,26 +1,23 @@
 //! Lua, zlib, SQLite and zstd, unmodified from their crates, give the results that they give under gcc.
 
 #[path = "../../benches/libraries/mod.rs"]
-pub mod libraries;
+mod libraries;
 
 use std::fs;
 
 use crate::support::{Scratch, on_both_processors, qemu, repository};
 use libraries::{Crates, Library};
 
-/// SQLite and zstd, which have threads, atomics and assembly.
+pub fn small_libraries() -> [Library; 2] {
+    Crates::of(&repository("")).unwrap().small(&repository("benches/libraries")).unwrap()
+}
+
 fn large_libraries() -> [Library; 2] {
-    let crates = Crates::of(&repository("")).unwrap();
-    let workload = |name: &str| repository(&format!("tests/libraries/{name}.c"));
-    let mut sqlite =
-        crates.library("libsqlite3-sys", &["sqlite3"], &[], workload("sqlite")).unwrap();
-    sqlite.sources.retain(|path| path.ends_with("sqlite3.c"));
-    let folders = ["zstd/lib", "zstd/lib/common", "zstd/lib/compress", "zstd/lib/decompress"];
-    [sqlite, crates.library("zstd-sys", &folders, &["ZSTD_MULTITHREAD"], workload("zstd")).unwrap()]
+    Crates::of(&repository("")).unwrap().large(&repository("tests/libraries")).unwrap()
 }
 
 fn check(processor: &str, build: &str) {
-    check_each(libraries::locate(&repository("")).unwrap(), processor, build);
+    check_each(small_libraries(), processor, build);
 }
 
 /// Runs `build`, which makes `a.out` of the flags and sources in `"$@"`, on each library.

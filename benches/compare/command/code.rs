@@ -1,16 +1,16 @@
-//! The table of generated code: each metric of each program, as a ratio to the baseline's.
+//! The table of generated code: each metric of each program, as a ratio to the best peer's.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use rayon::prelude::*;
 
-use crate::Session;
 use crate::chart::{Chart, Panel};
 use crate::compiler::{Compiler, Target};
 use crate::process::best_of;
 use crate::program::{Program, Selection, Set};
 use crate::report::{Failures, Table, Unit, geometric_mean, ratio};
+use crate::{Session, cycles};
 
 #[derive(clap::Args)]
 #[group(id = "code")]
@@ -18,20 +18,29 @@ pub struct Options {
     #[command(flatten)]
     selection: Selection,
     /// What to measure
-    #[arg(short, long, value_delimiter = ',', default_value = "instructions,time,size,compile")]
+    #[arg(short, long, value_delimiter = ',', default_value = "cycles,instructions,time")]
     metrics: Vec<Metric>,
     /// kempe, gcc, clang, tcc or the path of another kempe, each with an optional level: gcc-O1
     #[arg(short, long, value_delimiter = ',', default_value = "kempe")]
     compilers: Vec<String>,
+    /// The compilers whose best value on each program the others are measured by
+    #[arg(long, value_delimiter = ',', default_value = "gcc,clang")]
+    peers: Vec<String>,
     /// Draw the geometric means in this SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Metric {
+    /// Cycles on a SiFive U74, as llvm-mca models them
+    Cycles,
     /// Instructions executed under QEMU
     Instructions,
+    /// Copies between registers and accesses to the stack, executed on RISC-V
+    Copies,
+    /// Misaligned accesses on RISC-V, as counts and not as ratios
+    Misaligned,
     /// Native run time on x86-64
     Time,
     /// Bytes of code
@@ -44,6 +53,7 @@ impl Metric {
     fn target(self, session: &Session) -> Target {
         match self {
             Self::Instructions | Self::Size => session.common.target,
+            Self::Cycles | Self::Copies | Self::Misaligned => Target::Riscv64,
             Self::Time | Self::Compile => Target::X86_64,
         }
     }
@@ -52,6 +62,9 @@ impl Metric {
         let arch = self.target(session).arch();
         match self {
             Self::Instructions => format!("{arch} instructions"),
+            Self::Cycles => "U74 cycles".to_owned(),
+            Self::Copies => "copies and stack accesses".to_owned(),
+            Self::Misaligned => "misaligned accesses".to_owned(),
             Self::Time => format!("{arch} time"),
             Self::Size => format!("{arch} code size"),
             Self::Compile => "compile time".to_owned(),
@@ -60,7 +73,9 @@ impl Metric {
 
     fn unit(self) -> Unit {
         match self {
-            Self::Instructions => Unit::Instructions,
+            Self::Cycles | Self::Instructions | Self::Copies | Self::Misaligned => {
+                Unit::Instructions
+            }
             Self::Size => Unit::Bytes,
             Self::Time | Self::Compile => Unit::Seconds,
         }
@@ -81,6 +96,12 @@ impl Metric {
             let build = || workshop.build(compiler, program, target);
             match self {
                 Self::Instructions => Ok(workshop.profile(&build()?, program)?.total() as f64),
+                Self::Cycles => workshop.cycles(&build()?, program),
+                Self::Copies => {
+                    let profile = workshop.profile(&build()?, program)?;
+                    Ok(profile.matching(cycles::is_copy_or_stack_access) as f64)
+                }
+                Self::Misaligned => workshop.misaligned_accesses(&build()?, program),
                 Self::Time => workshop.run_time(&build()?, program),
                 Self::Size => Ok(build()?.code_size()? as f64),
                 Self::Compile => workshop.compile_time(compiler, program, target),
@@ -98,7 +119,7 @@ impl Metric {
 /// One metric of one set.
 struct Measurements {
     metric: Metric,
-    /// By program, then by compiler, with the baseline first.
+    /// By program, then by compiler, with the best of the peers first.
     values: Vec<Vec<Option<f64>>>,
 }
 
@@ -107,7 +128,7 @@ impl Measurements {
         session: &Session,
         metric: Metric,
         set: &Set,
-        compilers: &[Compiler],
+        (compilers, peers): (&[Compiler], usize),
         failures: &mut Failures,
     ) -> Self {
         let measure = |program| metric.measure(session, program, compilers);
@@ -120,56 +141,63 @@ impl Measurements {
             let values = compilers.iter().zip(results).map(|(compiler, result)| {
                 failures.note(&format!("{}, {}", program.name, compiler.name), result?)
             });
-            values.collect()
+            let mut values: Vec<_> = values.collect();
+            let best = values.drain(..peers).reduce(|a, b| Some(a?.min(b?)));
+            best.into_iter().chain(values).collect()
         });
         Self { metric, values: values.collect() }
     }
 
-    /// The baseline's value, then the ratio of each other compiler.
+    /// The peers' value, then the ratio of each other compiler.
     fn cells(&self, program: usize) -> impl Iterator<Item = String> {
         let values = &self.values[program];
-        let ratios = values[1..].iter().map(|&value| Unit::Ratio.show(ratio(value, values[0])));
+        let ratios = values[1..].iter().map(|&value| match self.metric {
+            Metric::Misaligned => self.metric.unit().show(value),
+            _ => Unit::Ratio.show(ratio(value, values[0])),
+        });
         [self.metric.unit().show(values[0])].into_iter().chain(ratios)
     }
 
     fn means(&self) -> Vec<Option<f64>> {
         let mean =
             |compiler| geometric_mean(self.values.iter().map(|it| ratio(it[compiler], it[0])));
-        (1..self.values[0].len()).map(mean).collect()
+        let has_mean = |_: &f64| self.metric != Metric::Misaligned;
+        (1..self.values[0].len()).map(|compiler| mean(compiler).filter(has_mean)).collect()
     }
 }
 
 pub fn run(session: &Session, options: &Options) -> Result<()> {
-    let mut compilers = vec![session.workshop.baseline.clone()];
-    compilers.extend(session.compilers(&options.compilers)?);
+    let compilers = session.compilers(&[&options.peers[..], &options.compilers].concat())?;
+    let (peers, contenders) = compilers.split_at(options.peers.len());
+    let reference = if let [only] = peers { only.name.as_str() } else { "best peer" };
+    let names: Vec<_> = contenders.iter().map(|compiler| compiler.name.clone()).collect();
     let sets = options.selection.load()?;
     let mut failures = Failures::default();
     let mut panels: Vec<_> = (options.metrics.iter())
         .map(|metric| Panel {
             title: metric.title(session),
-            reference: (1.0, compilers[0].name.clone()),
+            reference: (1.0, reference.to_owned()),
             values: Vec::new(),
         })
         .collect();
 
     for set in &sets {
-        let take = |&metric| Measurements::take(session, metric, set, &compilers, &mut failures);
+        let take = |&metric| {
+            Measurements::take(session, metric, set, (&compilers, peers.len()), &mut failures)
+        };
         let measurements: Vec<_> = options.metrics.iter().map(take).collect();
         // With several contenders, one table for all the metrics would be too wide to read.
-        let metrics_per_table = if compilers.len() == 2 { measurements.len() } else { 1 };
+        let metrics_per_table = if names.len() == 1 { measurements.len() } else { 1 };
         for measurements in measurements.chunks(metrics_per_table) {
-            println!("{}", set_table(session, set, &compilers, measurements));
+            println!("{}", set_table(session, set, reference, &names, measurements));
         }
         for (panel, measurements) in panels.iter_mut().zip(&measurements) {
             panel.values.push(measurements.means());
         }
     }
 
-    let chart = Chart {
-        groups: sets.into_iter().map(|set| set.name).collect(),
-        series: compilers.drain(1..).map(|compiler| compiler.name).collect(),
-        panels,
-    };
+    let chart =
+        Chart { groups: sets.into_iter().map(|set| set.name).collect(), series: names, panels };
     if chart.groups.len() > 1 || chart.series.len() > 1 {
         println!("{}", summary(&chart));
     }
@@ -182,12 +210,13 @@ pub fn run(session: &Session, options: &Options) -> Result<()> {
 fn set_table(
     session: &Session,
     set: &Set,
-    compilers: &[Compiler],
+    reference: &str,
+    names: &[String],
     measurements: &[Measurements],
 ) -> Table {
     let columns = measurements.iter().flat_map(|it| {
-        let baseline = format!("{}, {}", it.metric.title(session), compilers[0].name);
-        [baseline].into_iter().chain(compilers[1..].iter().map(|it| it.name.clone()))
+        let baseline = format!("{}, {reference}", it.metric.title(session));
+        [baseline].into_iter().chain(names.iter().cloned())
     });
     let mut table = Table::new(&set.name, columns);
     for (index, program) in set.programs.iter().enumerate() {

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use crate::Session;
 use crate::compiler::{Compiler, Target};
 use crate::process::{self, Clock, best_of, pinned};
-use crate::program::{Language, Program, Set};
+use crate::program::{Language, Program, load_one};
 use crate::report::{Table, Unit};
 
 const HELLO: &str = "#include <stdio.h>\nint main(void) { printf(\"hello, %s\\n\", \"world\"); }\n";
@@ -34,7 +34,7 @@ enum Part {
 }
 
 pub fn run(session: &Session, options: &Options) -> Result<()> {
-    let mut libraries = Set::load("libraries")?.programs;
+    let mut libraries = [load_one("lua")?, load_one("zlib")?];
     for library in &mut libraries {
         // Only the library's own files count, not our workload.
         library.sources.pop();

@@ -6,7 +6,7 @@ use kempe::explain::Format;
 use kempe::{Input, Level, Options, Target};
 
 use super::{HOSTILE, HOSTILE_NAME, explain, options};
-use crate::real_libraries::libraries;
+use crate::real_libraries::small_libraries;
 use crate::support::{Scratch, repository};
 
 const CHROMIUM: &str = "chromium --headless --no-sandbox --disable-gpu --user-data-dir=profile \
@@ -37,7 +37,7 @@ fn source_text_stays_text() {
 
 #[test]
 fn luas_interpreter_is_shown_in_parts() {
-    let [lua, _] = libraries::locate(&repository("")).unwrap();
+    let [lua, _] = small_libraries();
     let source = lua.sources.iter().find(|it| it.ends_with("lvm.c")).unwrap();
     browse(&Input::file(source), &Options::default(), "large");
 }
