@@ -46,7 +46,7 @@ pub use driver::{
     Options, Process, Report, Target, UnknownTarget, compile, explain, interpret, link, pass_names,
 };
 pub use front::{MacroOption as Macro, Pic, Standard};
-pub use ir::{CodeOptions, Level, StackProtector, TlsModel, Visibility};
+pub use ir::{CodeOptions, Contraction, Level, StackProtector, TlsModel, Visibility};
 pub use source::Severity;
 
 /// Runs the examples of the manual as tests.

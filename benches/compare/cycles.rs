@@ -30,6 +30,8 @@ pub fn per_instruction(profile: &Profile, windows: &str, folder: &Path) -> Resul
     fs::write(folder.join("windows.s"), listing)?;
     let mut mca = Command::new("llvm-mca-22");
     mca.args(["-mtriple=riscv64", "-mcpu=sifive-u74", EXTENSIONS, "-iterations=1"]);
+    // The model lacks fences, which only the C library has.
+    mca.arg("-skip-unsupported-instructions=lack-sched");
     mca.args(["-call-latency=3", "-all-views=0", "-summary-view"]).arg(folder.join("windows.s"));
     let report = process::stdout(&mut mca)?;
     fs::remove_file(folder.join("windows.s"))?;

@@ -44,7 +44,7 @@ static void linear_systems(void) {
         double worst = 0;
         for (int i = 0; i < n; i++)
             if (fabs(b[i] - i) > worst) worst = fabs(b[i] - i);
-        printf("system of %d: error %.6e\n", n, worst);
+        printf("system of %d: error %.9f\n", n, worst);
     }
 }
 
@@ -90,7 +90,7 @@ static void low_pass(void) {
         fourier(signal, N, 1);
         for (int i = 0; i < N; i++) energy += signal[i].re / N * (signal[i].re / N);
     }
-    printf("filtered energy %.3f\n", energy);
+    printf("filtered energy %.0f\n", energy);
 }
 
 static void heat(void) {

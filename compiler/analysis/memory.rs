@@ -56,6 +56,12 @@ impl<'m> Memory<'m> {
         if a.has_anchor_of(b) {
             return a.offset < b.end() && b.offset < a.end();
         }
+        self.may_share_object(a, b)
+    }
+
+    /// Whether they may overlap, whatever values their pointers have.
+    #[inline]
+    pub fn may_share_object(&self, a: &Location, b: &Location) -> bool {
         match (a.base, b.base) {
             (Base::Unknown, other) | (other, Base::Unknown) => {
                 a.tag.may_overlap(b.tag) && self.is_exposed(other)

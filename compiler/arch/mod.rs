@@ -4,6 +4,7 @@
 //! the choice of a back end, of an ELF supplement and of predefined macros goes by [`Arch`].
 
 pub mod riscv;
+pub mod tuning;
 pub mod x86;
 
 /// An instruction set with its own back end.
@@ -54,6 +55,8 @@ pub struct Features {
     /// Counting leading and trailing zeros.
     pub count_zeros: bool,
     pub count_ones: bool,
+    /// A product and a sum of floats, rounded once.
+    pub fused_multiply_add: bool,
     /// Conversions between floats and unsigned integers.
     pub unsigned_conversions: bool,
     /// The width of the signed constant in an instruction, and of the offset in an address.
@@ -144,6 +147,10 @@ pub struct Tuning {
     pub saved_registers: usize,
     /// Division by any constant is worth a multiplication and some shifts.
     pub multiplies_to_divide: bool,
+    /// `None` for a core that reorders instructions by itself.
+    pub pipeline: Option<&'static tuning::Pipeline>,
+    /// It is worth several times a loop's size to overlap its iterations.
+    pub overlaps_iterations: bool,
     pub function_align: u32,
     /// Of the top of a hot loop.
     pub loop_align: u32,

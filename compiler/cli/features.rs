@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 
-use kempe::{Level, Macro, Options, Pic, StackProtector, TlsModel, Visibility};
+use kempe::{Contraction, Level, Macro, Options, Pic, StackProtector, TlsModel, Visibility};
 
 use super::flags::{Flag, Outcome, add, choose, glued, set, switch, text, toggle};
 use super::request::Request;
@@ -47,6 +47,7 @@ pub struct Features {
     signed_zeros: Option<bool>,
     finite_math: Option<bool>,
     unsafe_math: Option<bool>,
+    contraction: Option<Contraction>,
 }
 
 /// A flag whose `-fno-` form skips some passes.
@@ -95,7 +96,8 @@ pub const FLAGS: &[Flag] = &[
 
     toggle("-fno-math-errno", "Let mathematical functions leave errno alone", |it, on| it.features.math_errno = Some(on)),
     toggle("-fno-trapping-math", "Assume that nothing tests the floating-point exception flags", |it, on| it.features.trapping_math = Some(on)),
-    toggle("-ffast-math", "Both of these; results stay exact", fast_math),
+    toggle("-ffast-math", "Both of these, and -ffp-contract=fast", fast_math),
+    glued("-ffp-contract=", "off|on|fast", "Fuse a product with a sum: never, which is the default, within an expression, or anywhere", contraction),
     toggle("-funsafe-math-optimizations", "", unsafe_math),
     toggle("-ffinite-math-only", "", |it, on| it.features.finite_math = Some(on)),
     toggle("-fsigned-zeros", "", |it, on| it.features.signed_zeros = Some(on)),
@@ -122,6 +124,9 @@ pub const FLAGS: &[Flag] = &[
     skips!("-fno-optimize-sibling-calls", "Turn no call into a jump", &["tail-calls", "tail-recursion"]),
     skips!("-fno-tree-loop-distribute-patterns", "Turn no loop into a call of memset or memcpy", &["bulk-memory"]),
     skips!("-fno-unroll-loops", "", &["unroll"]),
+    skips!("-fno-unswitch-loops", "", &["unswitch"]),
+    skips!("-fno-schedule-insns", "", &["schedule"]),
+    skips!("-fno-schedule-insns2", "", &["reschedule"]),
     skips!("-fno-peel-loops", "", &["unroll-fully"]),
     skips!("-fno-tree-dse", "", &["dead-stores"]),
     skips!("-fno-tree-tail-merge", "", &["merge-tails"]),
@@ -135,6 +140,9 @@ impl Features {
         let is_fast = self.goal == Some(Goal::FastMath);
         options.code.math_errno = self.math_errno.unwrap_or(!is_fast);
         options.code.trapping_math = self.trapping_math.unwrap_or(!is_fast);
+        let by_default =
+            if self.unsafe_math.unwrap_or(is_fast) { Contraction::Fast } else { Contraction::Off };
+        options.code.contraction = self.contraction.unwrap_or(by_default);
 
         // The psABI of x86-64 asks for asynchronous tables, whatever is said of the others.
         let by_default = options.target.processor() == "x86_64"
@@ -264,6 +272,11 @@ fn hosted(request: &mut Request, on: bool) {
 fn fast_math(request: &mut Request, on: bool) {
     unsafe_math(request, on);
     (request.features.math_errno, request.features.finite_math) = (Some(!on), Some(on));
+}
+
+fn contraction(request: &mut Request, value: &OsStr) -> Outcome {
+    let choices = [("off", Contraction::Off), ("on", Contraction::On), ("fast", Contraction::Fast)];
+    set(&mut request.features.contraction, Some(choose(value, &choices)?))
 }
 
 fn unsafe_math(request: &mut Request, on: bool) {

@@ -122,6 +122,8 @@ const TARGET: &[Flag] = &[
     glued("--std=", "", "", standard),
     switch("-ansi", "", |it| _ = standard(it, "c89".as_ref())),
     glued("-march=", "ISA", "The instruction set, such as rv32imc or rv64gc_zba_zbb", |it, isa| set(&mut it.options.isa, Some(text(isa)?))),
+    glued("-mcpu=", "CORE", "A RISC-V core such as sifive-u74, for its ISA and its tuning", |it, core| set(&mut it.options.cpu, Some(text(core)?))),
+    glued("-mtune=", "CORE", "The core that the code should suit, such as rocket or generic-ooo", |it, core| set(&mut it.options.tune, Some(text(core)?))),
     glued("-mabi=", "ABI", "The calling convention, such as ilp32 or lp64d", |it, abi| set(&mut it.options.abi, Some(text(abi)?))),
     valued("--threads", "N", "Use at most N threads; the output is the same", |it, count| set(&mut it.options.threads, Some(positive(count)?))),
 ];

@@ -10,13 +10,13 @@ use super::request::{Command, Request, Stage};
 /// `-fNAME` stands for `-fno-NAME` too, and likewise with `-m`.
 const UNOBSERVABLE: &[&str] = &[
     // They tune or allow an optimization.
-    "-mtune=* --param=* -flto* -ffat-lto-objects -fuse-linker-plugin -finline* -funroll* -falign-* \
+    "--param=* -flto* -ffat-lto-objects -fuse-linker-plugin -finline* -funroll* -falign-* \
      -ftree-* -fschedule-* -freorder-* -fipa-* -fvectorize* -fslp-vectorize* -fgcse \
      -fexpensive-optimizations -fstrength-reduce -fmerge-constants -fmerge-all-constants \
      -fvar-tracking -fvar-tracking-assignments -momit-leaf-frame-pointer \
      -fstrict-flex-arrays*",
-    // Each operation is rounded to its own type, which every value of these allows.
-    "-ffp-contract=* -fexcess-precision=*",
+    // Each operation is rounded to its own type, which every value of this allows.
+    "-fexcess-precision=*",
     // They steer what kempe does not have: random names, precompiled headers, a `.comment`.
     "-frandom-seed=* -fpch-preprocess -fident",
     // They only lay out messages for people.

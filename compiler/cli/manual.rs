@@ -31,7 +31,7 @@ const NOTES: [(&str, &str); 4] = [
     (
         "Other flags",
         "Each -fNAME and -mNAME without a value has its opposite with no-, and the last one counts.\n\
-         gcc's flags that only tune the code, such as -flto and -mtune=, are accepted. So are the\n\
+         gcc's flags that only tune the code, such as -flto and -ftree-pre, are accepted. So are the\n\
          hardening flags that are not listed here, with a note that they are not obeyed.",
     ),
     (

@@ -123,7 +123,7 @@ impl<I: Instruction> Placer<'_, I> {
                 self.is_shared.push(true);
                 let block = &mut self.function.blocks[entry];
                 let origin = block.terminator().origin;
-                block.append(Inst { op: Op::Constant { dest, value: *value }, origin });
+                block.append(Inst::new(Op::Constant { dest, value: *value }, origin));
                 *hoisted = Some(dest);
                 if let Some(outer) = loops.around(entry).filter(|&outer| outer > id) {
                     candidates[outer].push(Candidate { value: *value, reg: dest, frequency });

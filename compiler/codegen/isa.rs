@@ -1,11 +1,13 @@
 //! What an instruction set supplies to the shared back end, in the order that it is asked.
 
 use object::elf::RelocationType;
+use smallvec::SmallVec;
 
 use super::RelocationModel;
 use super::abi::Convention;
 use super::asm::Dialect;
 use super::emit::{Assembler, Jump};
+use super::schedule::Description;
 use super::select::Selector;
 use crate::arch::Machine;
 use crate::ir::{self, Operand, SymbolId, Test, Var};
@@ -91,6 +93,20 @@ pub trait Target: Default + 'static {
     /// Encodes an `Epilogue` and a `Return` together, for a frame that is shared.
     fn emit_shared_return(&mut self, _out: &mut Assembler) {
         unreachable!("no frame is shared")
+    }
+
+    /// `None` for an instruction that the scheduler must leave where it is, and let nothing cross.
+    fn describe(_inst: &Self::Inst) -> Option<Description> {
+        None
+    }
+
+    /// The steps of an instruction that stands for several, if they may be scheduled apart.
+    fn split(
+        _machine: &Machine,
+        _inst: &Self::Inst,
+        _temp: impl FnMut() -> Reg,
+    ) -> SmallVec<[Self::Inst; 3]> {
+        SmallVec::new()
     }
 
     /// The branch that is taken exactly when this one is not.

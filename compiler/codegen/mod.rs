@@ -18,6 +18,7 @@ mod pipeline;
 mod prepare;
 mod profile;
 pub mod riscv;
+mod schedule;
 mod select;
 mod startup;
 mod tune;

@@ -7,9 +7,11 @@ use super::helpers::Helpers;
 use super::isa::Target;
 use super::prepare::Anchors;
 use super::profile::Profile;
+use super::schedule::{self, Objects, Reaches};
 use super::select::{self, Clobbers};
 use super::tune::Layout;
 use super::{Options, asm, branches, constants, debug, merge, prepare, tune};
+use crate::ir::decision::Decision;
 use crate::ir::text::Printer;
 use crate::ir::{self, Level, Listing, Module, Observer};
 use crate::legalize::{self, SymbolAligns};
@@ -21,6 +23,7 @@ use crate::source::Diagnostic;
 
 /// No pass of its own: it lets callers keep values in registers that a callee leaves alone.
 pub const CLOBBERS: &str = "clobbers";
+const SCHEDULE: &str = "schedule";
 /// Another name for the result of `legalize`, in `--print-after`.
 const EXPAND: &str = "expand";
 
@@ -56,7 +59,7 @@ use Stage::{Allocated, Framed, Virtual};
 impl<T: Target> Pass<T> {
     /// Each comment says why the pass stands where it does.
     #[rustfmt::skip]
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 16] = [
         // First, so that the copies and odd-sized accesses that it makes are legalized.
         Pass { name: "calls", runs: Always, leaves: Ir, run: |job| job.lower_calls() },
         // The conversions that it puts around operands must be legalized too.
@@ -72,6 +75,8 @@ impl<T: Target> Pass<T> {
         Pass { name: "select", runs: Always, leaves: Machine(Virtual), run: |job| job.select() },
         // Only selection knows which constants need a register, and the allocator can undo this.
         Pass { name: "hoist-constants", runs: Always, leaves: Machine(Virtual), run: |job| job.place_constants() },
+        // Constants have their places, and take registers as any value does.
+        Pass { name: SCHEDULE, runs: OnSsa, leaves: Machine(Virtual), run: |job| job.schedule() },
         Pass { name: "allocate", runs: Always, leaves: Machine(Allocated), run: |job| job.allocate() },
         // Coalescing has emptied the blocks that held the copies for phis.
         Pass { name: "tidy", runs: Optimizing, leaves: Machine(Allocated), run: |job| tune::skip_empty_blocks(&mut job.code) },
@@ -79,8 +84,10 @@ impl<T: Target> Pass<T> {
         Pass { name: "shrink-wrap", runs: Always, leaves: Machine(Framed), run: |job| job.place_frame() },
         // After the frame, so that returns can share their epilogues.
         Pass { name: "merge-tails", runs: Optimizing, leaves: Machine(Framed), run: |job| tune::merge_tails(&mut job.code, &job.frame) },
-        // Last but one, since every earlier pass may add or remove blocks.
+        // Late, since every earlier pass may add or remove blocks.
         Pass { name: "layout", runs: Always, leaves: Machine(Framed), run: |job| job.lay_out() },
+        // After the tails are compared, and after layout has copied some.
+        Pass { name: "reschedule", runs: OnSsa, leaves: Machine(Framed), run: |job| job.reschedule() },
         Pass { name: "emit", runs: Always, leaves: Bytes, run: |job| job.emit() },
     ];
 }
@@ -97,6 +104,7 @@ pub struct Context<'a> {
     pub observer: &'a Observer,
     pub clobbers: &'a Clobbers,
     pub anchors: &'a Anchors,
+    pub objects: &'a Objects,
     pub symbol_aligns: &'a SymbolAligns,
     pub helpers: &'a Helpers,
     pub is_small_module: bool,
@@ -235,7 +243,11 @@ impl<T: Target> Job<'_, T> {
         };
         let (Context { module, options, clobbers, helpers, .. }, source) =
             (self.context, self.source);
-        let input = select::Input { module, options, source, lowered, profile, clobbers, helpers };
+        let schedules = source.ssa && module.machine.tuning.pipeline.is_some();
+        let reaches = schedules.then(|| Reaches::new(self.context.objects, lowered));
+        let reaches = reaches.as_ref();
+        let input =
+            select::Input { module, options, source, lowered, profile, clobbers, helpers, reaches };
         match select::select::<T>(input) {
             Ok(code) => self.code = code,
             Err(errors) => self.give_up(errors),
@@ -243,7 +255,29 @@ impl<T: Target> Job<'_, T> {
     }
 
     fn place_constants(&mut self) {
-        constants::place(&mut self.code, self.profile.take().as_ref().filter(|_| self.optimizes));
+        constants::place(&mut self.code, self.profile.as_ref().filter(|_| self.optimizes));
+    }
+
+    /// Values that overlap need more registers than compressed instructions can name.
+    fn schedule(&mut self) {
+        let Context { module: Module { machine, .. }, options, .. } = self.context;
+        if let Some((pipeline, profile)) = machine.tuning.pipeline.zip(self.profile.take())
+            && !options.code.optimize_size
+        {
+            schedule::split_sequences::<T>(&mut self.code, machine);
+            schedule::before_allocation::<T>(&mut self.code, pipeline, &profile);
+        }
+    }
+
+    fn reschedule(&mut self) {
+        let (Context { module, observer, .. }, function) = (self.context, self.source.symbol);
+        let Some(pipeline) = module.machine.tuning.pipeline else { return };
+        let report = |origin, remark| {
+            observer.decide(|| Decision { function, pass: "reschedule", origin, remark })
+        };
+        let blocks = self.layout.blocks.iter().map(|placed| placed.block);
+        let report = observer.record_decisions.then_some(&report as _);
+        schedule::after_allocation::<T>(&mut self.code, pipeline, blocks, report);
     }
 
     fn allocate(&mut self) {

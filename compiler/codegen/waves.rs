@@ -8,6 +8,7 @@ use super::helpers::Helpers;
 use super::isa::Target;
 use super::pipeline::{self, CLOBBERS, Compiled, Context, wants};
 use super::prepare::Anchors;
+use super::schedule::Objects;
 use super::select::Clobbers;
 use crate::analysis::{CallGraph, FunctionId};
 use crate::index::{Id, IndexVec};
@@ -71,6 +72,7 @@ fn compile_in_waves<T: Target>(
         symbol_aligns[data.symbol] = data.align;
     }
     let symbol_aligns = &symbol_aligns;
+    let objects = &Objects::new(module);
     let helpers = &Helpers::of(module);
     let mut clobbers = Clobbers::filled(None, module.symbols.len());
     let waves: Vec<Vec<FunctionId>> = if wants(options, observer, CLOBBERS) {
@@ -92,6 +94,7 @@ fn compile_in_waves<T: Target>(
             observer,
             clobbers: &clobbers,
             anchors,
+            objects,
             symbol_aligns,
             helpers,
             is_small_module,

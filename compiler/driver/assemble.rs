@@ -28,7 +28,12 @@ impl Settings {
         let options = asm::Options {
             include_dirs: user_dirs.collect(),
             pic: options.pic != Pic::Off,
-            isa: options.isa.clone().filter(|isa| isa.starts_with("rv")),
+            isa: options
+                .named_isa()
+                .ok()
+                .flatten()
+                .filter(|isa| isa.starts_with("rv"))
+                .map(Into::into),
             describe_lines: options.debug_info,
             prefixes: options.debug_prefixes.clone(),
             ..asm::Options::new(options.machine())

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::Target;
+use crate::arch::tuning::Core;
 use crate::arch::{Arch, Machine, riscv};
 use crate::front::{MacroOption, Pic, Standard};
 use crate::ir::{CodeOptions, Level};
@@ -18,6 +19,10 @@ pub struct Options {
     pub isa: Option<String>,
     /// What would follow `-mabi=`. `None` is the richest that the ISA can follow.
     pub abi: Option<String>,
+    /// What would follow `-mcpu=`: a RISC-V core, which gives the ISA and the tuning their defaults.
+    pub cpu: Option<String>,
+    /// What would follow `-mtune=`. A core that kempe does not know gets the default tuning.
+    pub tune: Option<String>,
     /// How hard to optimize.
     pub level: Level,
     /// What an object must be fit for. Linking chooses for itself, by what it makes.
@@ -98,6 +103,9 @@ impl Options {
     /// The one description of the target that every layer reads.
     pub(crate) fn machine(&self) -> Machine {
         let mut machine = self.named_machine().expect("a session starts by checking this");
+        if let Some(core) = self.tune.as_deref().or(self.cpu.as_deref()).and_then(Core::named) {
+            core.tune(&mut machine);
+        }
         machine.is_bare_metal = self.target.is_bare_metal();
         machine.has_low_addresses |= self.code.low_addresses;
         machine.is_linked_in_place = machine.is_bare_metal && self.pic == Pic::Off;
@@ -116,7 +124,7 @@ impl Options {
         let (target, abi) = (self.target, self.abi.as_deref());
         let baseline = Machine::baseline(target.arch());
         let bits = if target.processor() == "riscv32" { 32 } else { 64 };
-        let machine = match (baseline.arch, self.isa.as_deref(), abi) {
+        let machine = match (baseline.arch, self.named_isa()?, abi) {
             (_, None, None) if bits == 64 => baseline,
             (Arch::Riscv, Some(isa), _) => riscv::named(isa, abi)?,
             (Arch::Riscv, None, Some("ilp32e")) => riscv::named("rv32ec", abi)?,
@@ -135,6 +143,20 @@ impl Options {
         }
     }
 
+    /// What `-march` says, or else `-mcpu`. On x86-64, `-mcpu` is an old name for `-mtune`.
+    pub(crate) fn named_isa(&self) -> Result<Option<&str>, String> {
+        let Some(cpu) = self.cpu.as_deref().filter(|_| self.target.arch() == Arch::Riscv) else {
+            return Ok(self.isa.as_deref());
+        };
+        let own = Core::named(cpu).and_then(|core| core.isa).ok_or_else(|| {
+            format!(
+                "`-mcpu={cpu}` is not supported; the choices are {}",
+                Core::choices().join(", ")
+            )
+        })?;
+        Ok(self.isa.as_deref().or(Some(own)))
+    }
+
     /// Whether a loop may become a call of the C library.
     pub(super) fn allows_library_calls(&self) -> bool {
         let is_called = |name: &String| matches!(&**name, "memcpy" | "memmove" | "memset");
@@ -149,6 +171,8 @@ impl Default for Options {
             target: Target::default(),
             isa: None,
             abi: None,
+            cpu: None,
+            tune: None,
             level: Level::default(),
             pic: Pic::Executable,
             code: CodeOptions::default(),

@@ -94,6 +94,8 @@ impl Session<'_> {
                 .collect(),
             target,
             isa: self.options.isa.clone(),
+            cpu: self.options.cpu.clone(),
+            tune: self.options.tune.clone(),
             abi: self.options.abi.clone(),
             level,
             pic,

@@ -63,6 +63,19 @@ pub enum StackProtector {
     All,
 }
 
+/// Where a product and a sum of floats may become one instruction, which rounds only once.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Contraction {
+    /// Nowhere, so that results are the same on every machine.
+    #[default]
+    Off,
+    /// Within one expression of the source.
+    On,
+    /// Wherever the optimizer brings them together.
+    Fast,
+}
+
 /// The choices of gcc's `-f` and `-m` flags that bear on the code. Start from the default, and set
 /// the fields that matter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,6 +104,8 @@ pub struct CodeOptions {
     pub math_errno: bool,
     /// The program may test the floating-point exception flags.
     pub trapping_math: bool,
+    /// Where floats may be multiplied and added in one step.
+    pub contraction: Contraction,
     /// No object lies at address zero.
     pub null_is_invalid: bool,
     /// A `switch` may jump through a table.
@@ -141,6 +156,7 @@ impl CodeOptions {
         semantic_interposition: true,
         math_errno: true,
         trapping_math: true,
+        contraction: Contraction::Off,
         null_is_invalid: true,
         jump_tables: true,
         plt: true,

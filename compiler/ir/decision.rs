@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::allocation::Allocation;
 use super::{BinaryOp, InlineId, InlinedCall, Op, Operand, Origin, SymbolId, Type};
+use crate::arch::tuning::Kind;
 use crate::index::IndexVec;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -100,6 +101,21 @@ pub enum PassRemark {
     Sunk,
     /// The loop's test was copied before it, so that the loop tests at the bottom.
     Rotated,
+    /// The loop was copied for each outcome of this test, which no iteration changes.
+    Unswitched,
+    /// A load takes what the iteration before stored.
+    Carried,
+    /// The operands of a chain of sums, or the like, join in another order.
+    Reassociated,
+    /// The stores of an unrolled loop wait until all copies have loaded.
+    Overlapped {
+        checks: usize,
+    },
+    /// The core has nothing to do for some cycles while it waits for this result.
+    Stalls {
+        kind: Kind,
+        cycles: u32,
+    },
     /// The loop's body was copied. If `fully`, no loop is left.
     Unrolled {
         copies: usize,

@@ -122,15 +122,20 @@ impl Legalizer<'_> {
         at(&addresses)
     }
 
+    /// A few loads go before their stores, which nothing later could know to be allowed.
     fn transfer_in_a_row(&mut self, to: Operand, source: Source, size: u32, unit: u32) {
-        for (offset, ty) in accesses(size, unit) {
-            let value = match source {
+        let all: SmallVec<[_; 16]> = accesses(size, unit).collect();
+        for group in all.chunks(self.machine.tuning.loop_registers.div_ceil(6)) {
+            let value = |&(offset, ty): &(i32, MemType)| match source {
                 Source::Memory(from) => self.code.load(ty, from, offset),
                 Source::Byte(byte) => {
                     Operand::Const(i64::from_ne_bytes([byte; 8]) >> (64 - 8 * ty.size()))
                 }
             };
-            self.code.store(ty, to, offset, value);
+            let values: SmallVec<[Operand; 4]> = group.iter().map(value).collect();
+            for (&(offset, ty), value) in group.iter().zip(values) {
+                self.code.store(ty, to, offset, value);
+            }
         }
     }
 }

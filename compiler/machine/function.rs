@@ -189,7 +189,7 @@ impl<I> Block<I> {
     }
 
     pub fn jump(target: BlockId, origin: Origin) -> Self {
-        let insts = vec![Inst { op: Op::Jump, origin }];
+        let insts = vec![Inst::new(Op::Jump, origin)];
         Block { insts, successors: smallvec![target], ..Block::empty() }
     }
 

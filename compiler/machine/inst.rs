@@ -7,7 +7,7 @@ use std::fmt::{Debug, Display};
 
 use super::asm::InlineAsm;
 use super::{Reg, RegSet, RegisterFile, TableId};
-use crate::ir::{Origin, SlotId, SymbolId, Type};
+use crate::ir::{AliasTag, Origin, SlotId, SymbolId, Type};
 
 /// What an instruction does with a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +108,35 @@ pub enum Constant {
 pub struct Inst<I> {
     pub op: Op<I>,
     pub origin: Origin,
+    /// Of a plain load or store. An access without one keeps its order with others like it.
+    pub reach: Option<Reach>,
+}
+
+impl<I> Inst<I> {
+    #[inline]
+    pub fn new(op: Op<I>, origin: Origin) -> Self {
+        Inst { op, origin, reach: None }
+    }
+}
+
+/// What alias analysis knew of an access.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reach {
+    pub tag: AliasTag,
+    /// Accesses with different numbers reach different objects, unless one is `ANY_OBJECT`.
+    pub object: u16,
+    /// A pointer that may lead anywhere may lead here.
+    pub is_exposed: bool,
+}
+
+impl Reach {
+    pub const ANY_OBJECT: u16 = 0;
+
+    #[inline]
+    pub fn may_share_object(self, other: Reach) -> bool {
+        let is_any = self.object == Reach::ANY_OBJECT || other.object == Reach::ANY_OBJECT;
+        self.object == other.object || is_any && self.is_exposed && other.is_exposed
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

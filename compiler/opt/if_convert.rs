@@ -1,12 +1,16 @@
 //! Turns a short `if` that only chooses values into selects.
 //!
 //! Both arms then always run, so they must be cheap and unable to trap. A target without
-//! conditional moves gains only where the choice is between one and zero. Assumes SSA form.
+//! conditional moves gains only where the choice is between one and zero, or is a minimum or
+//! a maximum that it has an instruction for. Assumes SSA form.
+
+use std::cmp::Ordering;
 
 use super::Context;
 use super::edit::{MAX_EDGES, assign};
+use crate::arch::Features;
 use crate::ir::decision::PassRemark;
-use crate::ir::{BlockId, Function, Op, Operand, Select, Terminator};
+use crate::ir::{BinaryOp, BlockId, Cond, Function, Inst, Op, Operand, Select, Terminator, Test};
 
 /// The most instructions in both arms together, and the most selects. They always run, so they
 /// must cost less than a branch that is sometimes mispredicted.
@@ -23,12 +27,56 @@ pub fn min_and_max(function: &mut Function, context: &mut Context) -> bool {
     let is_extreme = |it: &Select| {
         [(it.if_true, it.if_false), (it.if_false, it.if_true)].contains(&(it.test.lhs, it.test.rhs))
     };
-    context.machine().features.conditional_move && convert(function, context, is_extreme)
+    let features = context.machine().features;
+    (features.conditional_move || features.min_max) && convert(function, context, is_extreme)
+}
+
+/// The same choice as a minimum or a maximum, if it is one in disguise. `work` is what the arms compute.
+fn as_extreme<'a>(mut choice: Select, mut work: impl Iterator<Item = &'a Inst>) -> Option<Select> {
+    use Cond::*;
+    let Test { cond, ty, lhs, rhs } = choice.test;
+    let (limit, other) = match (choice.if_true, choice.if_false) {
+        (Operand::Const(limit), other) | (other, Operand::Const(limit)) => (Some(limit), other),
+        (first, second) => (None, if first == lhs { second } else { first }),
+    };
+    let made = work.find(|inst| inst.dest.is_some() && inst.dest == other.var()).map(|it| &it.op);
+    // `x < 0 ? -x : x` is `x < -x ? -x : x`, even for the least integer.
+    if let Some(&Op::Binary { op: BinaryOp::Sub, lhs: Operand::Const(0), rhs: value, .. }) = made
+        && (value, rhs) == (lhs, Operand::Const(0))
+        && matches!(cond, SLt | SLe | SGt | SGe)
+    {
+        choice.test.rhs = other;
+        return choice.extreme().map(|_| choice);
+    }
+    // `x < 256 ? x : 255`
+    let (limit, bound) = limit.zip(rhs.constant())?;
+    let cond = match (cond, limit.checked_sub(bound)?) {
+        (_, 0) => cond,
+        (SLt, -1) => SLe,
+        (SGe, -1) => SGt,
+        (SLe, 1) => SLt,
+        (SGt, 1) => SGe,
+        _ => return None,
+    };
+    choice.test = Test { cond, ty, lhs, rhs: Operand::Const(limit) };
+    // `x < 0 ? 0 : min(x, 255)`, where the test may as well be of the minimum.
+    if let Some(Op::Select(inner)) = made
+        && let (true, Operand::Const(far)) = (inner.test.lhs == lhs, inner.test.rhs)
+        && matches!(cond, SLt | SLe | SGt | SGe)
+        && matches!(
+            (inner.extreme()?, far.cmp(&limit)),
+            (SLt | SLe, Ordering::Greater) | (SGt | SGe, Ordering::Less)
+        )
+    {
+        choice.test.lhs = other;
+    }
+    choice.extreme().map(|_| choice)
 }
 
 fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select) -> bool) -> bool {
     let graph = context.graph(function);
-    let has_moves = context.machine().features.conditional_move;
+    let Features { conditional_move: has_moves, min_max, .. } = context.machine().features;
+    let word = context.machine().register_bits;
     let mut changed = false;
     for &id in graph.cfg.order() {
         let Terminator::Branch { test, if_true, if_false, expect: None } =
@@ -54,14 +102,15 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
             continue;
         }
         let arms = || [from_true, from_false].into_iter().filter(|&arm| arm != id);
-        let mut work = arms().flat_map(|arm| &function.blocks[arm].insts);
+        let work = || arms().flat_map(|arm| &function.blocks[arm].insts);
         let size: usize = arms().map(|arm| function.blocks[arm].size()).sum();
         let is_cheap = |op: &Op| {
             context.may_speculate(op)
                 && !op.result_type().is_some_and(|ty| ty.is_float())
                 && !matches!(op, Op::Binary { op, .. } if op.is_integer_division())
         };
-        if size > if has_moves { MAX_SPECULATED } else { 0 } || !work.all(|inst| is_cheap(&inst.op))
+        if size > if has_moves { MAX_SPECULATED } else { min_max.into() }
+            || !work().all(|inst| is_cheap(&inst.op))
         {
             continue;
         }
@@ -72,6 +121,7 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
                 if_true: phi.input_from(from_true),
                 if_false: phi.input_from(from_false),
             })
+            .map(|choice| as_extreme(choice, work()).filter(|_| min_max).unwrap_or(choice))
             .collect();
         let mut real = choices.iter().filter(|it| it.if_true != it.if_false);
         let is_flag = |it: &Select| {
@@ -80,8 +130,13 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
                 (Operand::Const(0), Operand::Const(1)) | (Operand::Const(1), Operand::Const(0))
             )
         };
+        let is_legal = |it: &Select| {
+            has_moves
+                || size == 0 && is_flag(it)
+                || min_max && it.ty.bits() <= word && it.extreme().is_some()
+        };
         if real.clone().count() > MAX_SELECTS
-            || !real.all(|it| !it.ty.is_float() && is_wanted(it) && (has_moves || is_flag(it)))
+            || !real.all(|it| !it.ty.is_float() && is_wanted(it) && is_legal(it))
         {
             continue;
         }

@@ -18,6 +18,7 @@ mod loops;
 mod merge_tests;
 mod pipeline;
 mod propagate;
+mod reassociate;
 mod simplify;
 mod sink;
 mod sroa;

@@ -1,10 +1,10 @@
 //! The passes, their order and its reasons. A pass with no reason given cleans up after those
 //! before it. This table also drives timing, dumps, `--disable` and verification.
 
-use super::loops::{bulk, closed_form, hoist, induction, rotate, unroll};
+use super::loops::{bulk, carry, closed_form, hoist, induction, rotate, unroll, unswitch};
 use super::{
     Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, merge_tests,
-    propagate, simplify, sink, sroa, ssa, state_machines, tail_calls, thread,
+    propagate, reassociate, simplify, sink, sroa, ssa, state_machines, tail_calls, thread,
 };
 use crate::ir::Function;
 use crate::ir::decision::PassRemark;
@@ -58,6 +58,9 @@ const MERGE_TESTS: Pass = pass("merge-tests", merge_tests::run).changing_edges()
 const MIN_MAX: Pass = pass("min-max", if_convert::min_and_max).changing_edges();
 const INDUCTION: Pass = pass("induction", induction::run);
 const UNROLL: Pass = pass("unroll", unroll::partly).copying_blocks();
+const UNSWITCH: Pass = pass("unswitch", unswitch::run).copying_blocks();
+const CARRY: Pass = pass("carry", carry::run);
+const REASSOCIATE: Pass = pass("reassociate", reassociate::run);
 const DIVISION: Pass = pass("division", simplify::expand_divisions);
 const IF_CONVERT: Pass = pass("if-convert", if_convert::run).changing_edges();
 const FINISH: Pass = pass("finish", simplify::finish);
@@ -111,6 +114,8 @@ pub const O2_LATE: &[Step] = &[
         // Unrolling makes indices constant for `sroa`, and leaves the loop around it innermost.
         Repeat(2, &[IfChanged(&[Run(UNROLL_FULLY)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(SROA)])]),
         Run(HOIST), // Bounds and steps must be outside a loop for it to be counted.
+        // Its tests have left the loop, and what only one side needs can follow them.
+        IfChanged(&[Run(UNSWITCH)], &[Run(SIMPLIFY), Run(HOIST)]),
     ]),
     Run(DIVISION), // Divisors are as constant as they will be; `cse` then shares the quotients.
     Run(CSE),
@@ -119,7 +124,15 @@ pub const O2_LATE: &[Step] = &[
     Run(DEAD_CODE),   // The loop passes go by counts of uses.
     IfLoops(&[
         // A loop that goes needs no new counters.
-        IfChanged(&[Run(CLOSED_FORM), Run(BULK)], &[Run(SIMPLIFY), Run(DEAD_CODE)]),
+        // The loop around it may then be empty too.
+        Repeat(
+            4,
+            &[IfChanged(
+                &[Run(CLOSED_FORM)],
+                &[Run(SIMPLIFY), Run(DEAD_CODE), Run(CONTROL_FLOW), Run(DEAD_CODE)],
+            )],
+        ),
+        IfChanged(&[Run(BULK)], &[Run(SIMPLIFY), Run(DEAD_CODE)]),
         // The start of an inner counter may be invariant in the outer loop.
         IfChanged(&[Run(INDUCTION)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(HOIST)]),
     ]),
@@ -127,11 +140,17 @@ pub const O2_LATE: &[Step] = &[
     Run(THREAD),
     Run(IF_CONVERT), // After threading, which needs the branches; `unroll` needs a single block.
     // After `induction`, so that the copies share counters. Threaded states may be no natural loops.
-    IfLoops(&[Run(UNROLL), Run(STATE_MACHINES)]),
+    IfLoops(&[
+        // The last store of an unrolled round may overwrite the others.
+        Run(CARRY),
+        IfChanged(&[Run(UNROLL)], &[Run(SIMPLIFY), Run(DEAD_STORES)]),
+        Run(STATE_MACHINES),
+    ]),
     Run(FINISH), // Its forms suit the target, and the loop passes would not know them.
     IfLoops(&[Run(CSE)]), // Unrolled copies and preheaders repeat expressions.
     Run(DEAD_CODE),
-    Run(SINK), // After the last `cse`, since what has sunk dominates less.
+    IfLoops(&[Run(REASSOCIATE)]), // It goes by counts of uses, and `finish` would undo some of it.
+    Run(SINK),                    // After the last `cse`, since what has sunk dominates less.
     Run(CONTROL_FLOW),
     Run(TAIL_CALLS), // Nothing may move once a call is marked.
 ];

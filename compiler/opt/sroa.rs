@@ -1,7 +1,8 @@
 //! Scalar replacement of aggregates: splits slots into variables.
 //!
-//! A slot qualifies if it is only ever accessed at fixed offsets, by accesses that coincide or
-//! are disjoint. Copies and fills of it are first cut along the same lines, which spread from slot
+//! A slot qualifies if it is only ever accessed at fixed offsets, by accesses that are disjoint or
+//! lie one within another, as in a union. The widest then give the parts, of which the others are
+//! fields. Copies and fills of it are first cut along the same lines, which spread from slot
 //! to slot. Where a call or a return takes the whole slot, the parts are stored before and loaded
 //! after. Assumes SSA form.
 
@@ -12,8 +13,8 @@ use crate::index::IndexVec;
 use crate::ir::debug::Form;
 use crate::ir::decision::PassRemark;
 use crate::ir::{
-    AbiType, Access, Builder, CallResult, Conversion, Function, Inst, MemType, Op, Operand, Origin,
-    Param, SlotId, Terminator, Type, Var, VarInfo, align_at,
+    AbiType, Access, BinaryOp, Builder, CallResult, Conversion, Function, Inst, MemType, Op,
+    Operand, Origin, Param, SlotId, Terminator, Type, Var, VarInfo, align_at,
 };
 
 /// More parts than this would mostly be spilled again.
@@ -267,11 +268,13 @@ impl Plan {
         parts.into_iter().filter_map(|part| Some((form(part), part.var?))).collect()
     }
 
-    fn part_at(&self, address: Operand, offset: i32) -> Option<(Var, Type)> {
+    /// The variable and the type of the part that an access lies in, and how many bits are below it.
+    fn part_at(&self, address: Operand, offset: i32) -> Option<(Var, MemType, i64)> {
         let Operand::Slot(slot, start) = address else { return None };
         let wanted = i64::from(start) + i64::from(offset);
-        let part = self.parts[slot].as_ref()?.iter().find(|part| part.offset == wanted)?;
-        Some((part.var?, part.ty.value_type()))
+        let part =
+            self.parts[slot].as_ref()?.iter().find(|it| (it.offset..it.end()).contains(&wanted))?;
+        Some((part.var?, part.ty, 8 * (wanted - part.offset)))
     }
 
     /// Stores the parts of the slot at `address`, or loads them.
@@ -294,10 +297,6 @@ impl Plan {
     }
 
     fn rewrite(&self, function: &mut Function) {
-        let retype = |from: Type, to: Type, value| match from == to {
-            true => Op::Copy { ty: to, value },
-            false => Op::Convert { op: Conversion::Bitcast, from, to, value },
-        };
         for id in function.blocks.ids() {
             let mut insts = Vec::with_capacity(function.blocks[id].insts.len());
             for param in function.params.iter().filter(|_| id == function.entry()) {
@@ -310,22 +309,24 @@ impl Plan {
                     );
                 }
             }
-            let block = &mut function.blocks[id];
-            for mut inst in block.insts.drain(..) {
+            for mut inst in std::mem::take(&mut function.blocks[id].insts) {
                 let (origin, mut written) = (inst.origin, None);
                 match inst.op {
                     Op::Load { access, address, offset }
-                        if let Some((var, ty)) = self.part_at(address, offset) =>
+                        if let Some((var, part, shift)) = self.part_at(address, offset) =>
                     {
-                        inst.op = match access.ty.value_type() {
-                            same if same == ty => stored_and_loaded(access.ty, var.into()),
-                            other => retype(ty, other, var.into()),
-                        };
+                        let mut builder = Builder::new(function, id, origin);
+                        inst.op = extract(&mut builder, (var, part), access.ty, shift);
                     }
                     Op::Store { access, address, offset, value }
-                        if let Some((var, ty)) = self.part_at(address, offset) =>
+                        if let Some((var, part, shift)) = self.part_at(address, offset) =>
                     {
-                        inst = assign(var, retype(access.ty.value_type(), ty, value), origin);
+                        let mut builder = Builder::new(function, id, origin);
+                        inst = assign(
+                            var,
+                            insert(&mut builder, (var, part), access.ty, shift, value),
+                            origin,
+                        );
                     }
                     Op::MemCopy { to, .. } | Op::MemFill { to, .. } => written = Some(to),
                     Op::Call(ref call) if let CallResult::Aggregate { to, .. } = call.result => {
@@ -333,6 +334,7 @@ impl Plan {
                     }
                     _ => {}
                 }
+                insts.append(&mut function.blocks[id].insts);
                 // A slot that is written in part must hold its other parts too.
                 inst.op.for_each_operand(|operand| {
                     self.synchronize(&mut insts, operand, true, origin)
@@ -340,6 +342,7 @@ impl Plan {
                 insts.push(inst);
                 written.into_iter().for_each(|to| self.synchronize(&mut insts, to, false, origin));
             }
+            let block = &mut function.blocks[id];
             let origin = block.terminator_origin;
             block
                 .terminator
@@ -349,14 +352,69 @@ impl Plan {
     }
 }
 
-/// Whether `parts` has, or can take, one with these bytes.
-fn add_part(parts: &mut Vec<Part>, part: Part) -> bool {
-    match parts.iter().find(|other| other.overlaps(&part)) {
-        Some(other) => (other.offset, other.end()) == (part.offset, part.end()),
-        None if parts.len() < MAX_PARTS => {
-            parts.push(part);
-            true
-        }
-        None => false,
+/// Whether `parts` has, or can take, one that holds these bytes. Only an integer has fields, and
+/// what is both an integer and a float is kept as the first.
+fn add_part(parts: &mut Vec<Part>, mut part: Part) -> bool {
+    let as_integer = |ty| match ty {
+        MemType::F32 => MemType::I32,
+        MemType::F64 => MemType::I64,
+        other => other,
+    };
+    let holds = |outer: &Part, inner: &Part| {
+        outer.offset <= inner.offset
+            && inner.end() <= outer.end()
+            && (outer.ty.size() <= 8 || outer.ty == inner.ty)
+    };
+    if let Some(outer) = parts.iter_mut().find(|it| holds(it, &part)) {
+        outer.ty = if outer.ty == part.ty { outer.ty } else { as_integer(outer.ty) };
+        return true;
     }
+    let count = parts.len();
+    if count == MAX_PARTS || parts.iter().any(|it| it.overlaps(&part) && !holds(&part, it)) {
+        return false;
+    }
+    parts.retain(|it| !it.overlaps(&part));
+    part.ty = if parts.len() < count { as_integer(part.ty) } else { part.ty };
+    parts.push(part);
+    true
+}
+
+/// Gives `value` another type, with its low bits unchanged.
+fn retyped(builder: &mut Builder, value: Operand, from: Type, to: Type) -> Operand {
+    let [narrow, wide] = [from, to].map(|ty| Type::integer(ty.bits()));
+    if from.bits() == to.bits() {
+        return builder.reinterpret(from, to, value);
+    }
+    let op = if narrow < wide { Conversion::ZeroExtend } else { Conversion::Truncate };
+    let value = builder.reinterpret(from, narrow, value);
+    let value = builder.convert(op, narrow, wide, value);
+    builder.reinterpret(wide, to, value)
+}
+
+/// What a load of a `field` gives, that lies `shift` bits up in a part.
+fn extract(builder: &mut Builder, (var, part): (Var, MemType), field: MemType, shift: i64) -> Op {
+    let (ty, mut value) = (part.value_type(), var.into());
+    if shift > 0 {
+        value = builder.immediate(BinaryOp::UShr, ty, value, shift);
+    }
+    stored_and_loaded(field, retyped(builder, value, ty, field.value_type()))
+}
+
+/// What a part holds once `value` is stored in a `field` of it.
+fn insert(
+    builder: &mut Builder,
+    (var, part): (Var, MemType),
+    field: MemType,
+    shift: i64,
+    value: Operand,
+) -> Op {
+    let ty = part.value_type();
+    let value = retyped(builder, value, field.value_type(), ty);
+    if field.size() == part.size() {
+        return Op::Copy { ty, value };
+    }
+    let mask = (1 << (8 * field.size())) - 1;
+    let others = builder.immediate(BinaryOp::And, ty, var.into(), !(mask << shift));
+    let value = builder.immediate(BinaryOp::And, ty, value, mask);
+    Op::binary(BinaryOp::Or, ty, others, builder.immediate(BinaryOp::Shl, ty, value, shift))
 }

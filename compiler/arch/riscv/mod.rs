@@ -8,6 +8,7 @@ pub use isa::{Extension, Extensions, Isa};
 
 use object::elf;
 
+use super::tuning::DUAL_ISSUE;
 use super::{Abi, Arch, Features, LongDouble, Machine, Tuning, VaList};
 use Extension::{A, C, D, E, F, I, M, Zbb, Zicsr, Zifencei, Zmmul};
 
@@ -107,6 +108,7 @@ const fn machine(bits: u32, extensions: Extensions, convention: &Convention) -> 
             swap_bytes: counts_bits,
             count_zeros: counts_bits,
             count_ones: counts_bits,
+            fused_multiply_add: extensions.has(F),
             unsigned_conversions: true,
             immediate_bits: 12,
             scaled_index: false,
@@ -143,8 +145,10 @@ const fn machine(bits: u32, extensions: Extensions, convention: &Convention) -> 
         tuning: Tuning {
             loop_registers: if is_embedded { 8 } else { 23 },
             saved_registers: if is_embedded { 2 } else { 12 },
-            // As in gcc: the multiplier alone takes several instructions to make.
-            multiplies_to_divide: false,
+            // A core of 32 bits is likely to have little memory, and a slow multiplier.
+            multiplies_to_divide: bits == 64 && extensions.has(Zmmul),
+            pipeline: Some(&DUAL_ISSUE),
+            overlaps_iterations: bits == 64,
             function_align: if extensions.has(C) { 2 } else { 4 },
             loop_align: 2,
             fetch_line: None,

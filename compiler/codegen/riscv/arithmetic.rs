@@ -9,6 +9,7 @@ use super::inst::Inst;
 use super::opcode::Extension;
 use super::opcode::Opcode::{self, *};
 use super::registers::ZERO;
+use crate::codegen::select::Fused;
 use crate::ir::{BinaryOp, Conversion, MemType, Op, Operand, Type, UnaryOp};
 use crate::machine::{Class, Reg};
 
@@ -110,6 +111,21 @@ impl Selector<'_> {
         }
         let (lhs, rhs) = (self.reg(lhs, ty), self.reg(self.shift_count(op, ty, rhs), ty));
         self.emit(Inst::Binary { op: register_form(op, self.is_narrow(ty)), dest, lhs, rhs });
+    }
+
+    pub(super) fn fused(&mut self, dest: Reg, it: Fused) {
+        let (single, double) = match (it.negates_product, it.negates_addend) {
+            (false, false) => (FmaddS, FmaddD),
+            (false, true) => (FmsubS, FmsubD),
+            (true, false) => (FnmsubS, FnmsubD),
+            (true, true) => (FnmaddS, FnmaddD),
+        };
+        let sources = [it.factors[0], it.factors[1], it.addend].map(|value| self.reg(value, it.ty));
+        self.emit(Inst::Fused {
+            op: if it.ty == Type::F32 { single } else { double },
+            dest,
+            sources,
+        });
     }
 
     /// A shift ignores the upper bits of its count by itself.

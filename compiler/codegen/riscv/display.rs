@@ -44,6 +44,9 @@ impl fmt::Display for Inst {
             Inst::Extract { dest, source, shift, mask, scale } => {
                 write!(f, "{} = (andi {} >> {shift}, {mask}) << {scale}", show(dest), show(source))
             }
+            Inst::Fused { op, dest, sources } => {
+                write!(f, "{} = {} {}", show(dest), op.mnemonic(), sources.map(show).join(", "))
+            }
             Inst::Unary { op, dest, source } => {
                 write!(f, "{} = {} {}", show(dest), op.mnemonic(), show(source))
             }

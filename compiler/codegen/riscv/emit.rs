@@ -76,6 +76,7 @@ impl Encoder<'_, '_> {
                 self.immediate(Andi, dest, dest, mask);
                 self.immediate(Slli, dest, dest, scale.into());
             }
+            Inst::Fused { op, dest, sources } => self.fused(op, dest, sources),
             Inst::Unary { op, dest, source } => self.unary(op, dest, source),
             Inst::Load { op, dest, address, .. } => self.load_from(op, dest, address),
             Inst::Store { op, source, address } => self.store_to(op, source, address),

@@ -213,6 +213,12 @@ impl<'a> Encoder<'_, 'a> {
         self.word(r_type(op.bits(), dest, source, ZERO));
     }
 
+    pub fn fused(&mut self, op: Opcode, dest: Reg, sources: [Reg; 3]) {
+        let [first, second, third] = sources.map(name);
+        list!(self, "{} {}, {first}, {second}, {third}", op.mnemonic(), name(dest));
+        self.word(r_type(op.bits(), dest, sources[0], sources[1]) | number(sources[2]) << 27);
+    }
+
     pub fn load(&mut self, op: Opcode, dest: Reg, base: Reg, offset: i16) {
         list!(self, "{} {}, {offset}({})", op.mnemonic(), name(dest), name(base));
         let compressed = compress_access(op, dest, base, offset.into(), self.xlen());

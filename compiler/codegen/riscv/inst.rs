@@ -66,6 +66,12 @@ pub enum Inst {
         mask: i16,
         scale: u8,
     },
+    /// The product of the first two sources and the third, with the signs that `op` gives them.
+    Fused {
+        op: Opcode,
+        dest: Reg,
+        sources: [Reg; 3],
+    },
     Unary {
         op: Opcode,
         dest: Reg,
@@ -172,6 +178,10 @@ impl Instruction for Inst {
             }
             Inst::Load { dest, .. } | Inst::ThreadAddress { dest, .. } => (None, None, Some(dest)),
             Inst::Fence(_) => return,
+            Inst::Fused { dest, sources: [first, second, third], .. } => {
+                visit(first, Role::Use);
+                (Some(second), Some(third), Some(dest))
+            }
             Inst::Exchange(Exchange {
                 op: AtomicOp::CompareSwap,
                 dest,
@@ -242,6 +252,7 @@ impl Instruction for Inst {
             | Inst::ShiftAdd { .. }
             | Inst::Field { .. }
             | Inst::Extract { .. }
+            | Inst::Fused { .. }
             | Inst::Unary { .. }
             | Inst::Branch { .. } => MemoryEffects::NONE,
         }

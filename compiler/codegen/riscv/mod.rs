@@ -23,14 +23,17 @@ mod shared_frames;
 #[cfg(test)]
 mod tests;
 mod thread;
+mod timing;
 
 use object::elf::{R_RISCV_32, R_RISCV_32_PCREL, R_RISCV_64};
+use smallvec::SmallVec;
 
 use super::RelocationModel;
 use super::abi::Convention;
 use super::asm::Dialect;
 use super::emit::{Assembler, Jump};
 use super::isa::{Routine, TableFormat, Target, ThreadPlace};
+use super::schedule::Description;
 use crate::arch::Machine;
 use crate::ir::{self, Access, Operand, Test, Var};
 use crate::machine::{Frame, FrameRules, Op, Reg, RegSet};
@@ -73,6 +76,9 @@ impl Target for Riscv {
         }
         if selector.bit_manipulation(dest, op) {
             return;
+        }
+        if let Some(fused) = selector.as_fused(op) {
+            return selector.fused(dest, fused);
         }
         match *op {
             ir::Op::Unary { op, ty, value } => selector.unary(dest, op, ty, value),
@@ -135,6 +141,14 @@ impl Target for Riscv {
 
     fn emit_shared_return(&mut self, out: &mut Assembler) {
         Encoder(out).shared_return();
+    }
+
+    fn describe(inst: &Inst) -> Option<Description> {
+        timing::describe(inst)
+    }
+
+    fn split(machine: &Machine, inst: &Inst, temp: impl FnMut() -> Reg) -> SmallVec<[Inst; 3]> {
+        timing::split(inst, machine.register_bits, temp)
     }
 
     fn invert(branch: Inst) -> Inst {

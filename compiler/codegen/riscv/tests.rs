@@ -95,7 +95,7 @@ fn check_function(mut function: Function<Inst>) -> FunctionCode {
 }
 
 fn block(ops: impl IntoIterator<Item = Op<Inst>>, successors: &[usize]) -> Block<Inst> {
-    let insts = ops.into_iter().map(|op| machine::Inst { op, origin: Origin::default() }).collect();
+    let insts = ops.into_iter().map(|op| machine::Inst::new(op, Origin::default())).collect();
     let successors = successors.iter().map(|&index| BlockId::new(index)).collect();
     Block { insts, successors, ..Block::empty() }
 }

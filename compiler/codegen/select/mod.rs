@@ -4,6 +4,7 @@
 //! before its definition. Variable `n` lives in virtual register `n`, and blocks keep their ids.
 
 mod calls;
+mod fused;
 mod phis;
 mod selector;
 mod thread;
@@ -12,6 +13,7 @@ mod values;
 use rustc_hash::FxHashMap;
 
 pub use calls::Clobbers;
+pub use fused::Fused;
 pub use selector::{Load, Selector};
 
 use super::calls::Lowered;
@@ -19,6 +21,7 @@ use super::helpers::Helpers;
 use super::isa::Target;
 use super::likelihood::Estimate;
 use super::profile::Profile;
+use super::schedule::Reaches;
 use super::{Options, asm, debug};
 use crate::analysis::Cfg;
 use crate::index::IndexVec;
@@ -42,6 +45,8 @@ pub struct Input<'a> {
     pub profile: &'a Profile,
     pub clobbers: &'a Clobbers,
     pub helpers: &'a Helpers,
+    /// If the code is to be scheduled.
+    pub reaches: Option<&'a Reaches<'a>>,
 }
 
 pub fn select<T: Target>(input: Input) -> Result<Function<T::Inst>, Vec<Diagnostic>> {
@@ -115,7 +120,7 @@ fn skeleton<I: Instruction>(input: Input) -> Function<I> {
         if input.profile.cfg.is_reachable(id) {
             block.successors.extend_from_slice(input.profile.cfg.successors(id));
         } else {
-            block.insts.push(Inst { op: Op::Unreachable, origin: Origin::default() });
+            block.insts.push(Inst::new(Op::Unreachable, Origin::default()));
         }
         block
     };
@@ -184,7 +189,11 @@ impl<T: Target> Selector<'_, T> {
         for (index, inst) in block.insts.iter().enumerate().rev() {
             if self.is_needed(inst) {
                 (self.position.index, self.origin) = (index as u32, inst.origin);
+                let start = self.code.len();
                 self.prepend(|selector| selector.instruction(inst, input));
+                if let Some(reach) = input.reaches.and_then(|it| it.of(&inst.op)) {
+                    self.code[start..].iter_mut().for_each(|it| it.reach = Some(reach));
+                }
             }
         }
         if id == self.function.entry() {

@@ -52,7 +52,7 @@ impl<'a, T: Target> Selector<'a, T> {
 
     #[inline]
     pub fn push(&mut self, op: Op<T::Inst>) {
-        self.code.push(Inst { op, origin: self.origin });
+        self.code.push(Inst::new(op, self.origin));
     }
 
     pub fn copy(&mut self, dest: Reg, source: Reg) {

@@ -122,11 +122,12 @@ fn share<I: Instruction>(function: &mut Function<I>, members: &[BlockId], length
     for &member in members {
         let block = &mut function.blocks[member];
         let mut tail = block.insts.split_off(block.insts.len() - length);
-        block.insts.push(Inst { op: Op::Jump, origin: tail[0].origin });
+        block.insts.push(Inst::new(Op::Jump, tail[0].origin));
         // What differs from one member to another is true of none.
         for (own, other) in tail.iter_mut().zip(&shared.insts) {
             let is_same = own.origin.moved() == other.origin.moved();
             own.origin = if is_same { own.origin.moved() } else { Origin::default() };
+            own.reach = own.reach.filter(|_| own.reach == other.reach);
         }
         shared.insts = tail;
         shared.successors = std::mem::replace(&mut block.successors, [id].into_iter().collect());

@@ -115,14 +115,14 @@ fn insert<I: Instruction>(function: &mut Function<I>, framed: &BlockSet) {
     let entry = function.entry();
     if framed[entry] {
         let insts = &mut function.blocks[entry].insts;
-        insts.insert(1, Inst { op: Op::Prologue, origin: insts[0].origin });
+        insts.insert(1, Inst::new(Op::Prologue, insts[0].origin));
     }
     // The block that changes the frame on the way to each block.
     let mut gates: IndexVec<BlockId, Option<BlockId>> = IndexVec::filled(None, framed.len());
     for id in framed.ids() {
-        let Inst { ref op, origin } = *function.blocks[id].terminator();
+        let Inst { ref op, origin, .. } = *function.blocks[id].terminator();
         if framed[id] && matches!(op, Op::Return { .. } | Op::TailCall(_)) {
-            function.blocks[id].append(Inst { op: Op::Epilogue, origin });
+            function.blocks[id].append(Inst::new(Op::Epilogue, origin));
         }
         for edge in 0..function.blocks[id].successors.len() {
             let to = function.blocks[id].successors[edge];
@@ -130,10 +130,10 @@ fn insert<I: Instruction>(function: &mut Function<I>, framed: &BlockSet) {
                 let gate = *gates[to].get_or_insert_with(|| {
                     let origin = origin.moved();
                     let mut gate = Block { frequency: 0.0, ..Block::jump(to, origin) };
-                    gate.append(Inst {
-                        op: if framed[to] { Op::Prologue } else { Op::Epilogue },
+                    gate.append(Inst::new(
+                        if framed[to] { Op::Prologue } else { Op::Epilogue },
                         origin,
-                    });
+                    ));
                     function.blocks.push(gate)
                 });
                 function.blocks[gate].frequency += function.edge_frequency(id, edge);

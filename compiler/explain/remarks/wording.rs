@@ -4,6 +4,7 @@ use super::blame::Charge;
 use super::lives::Dead;
 use super::subjects::Subject;
 use super::{Ruling, Sentence, Writer, say};
+use crate::arch::tuning::Kind;
 use crate::explain::notation::constant;
 use crate::explain::text::{count, list, quoted};
 use crate::ir::decision::{
@@ -164,6 +165,49 @@ impl Writer<'_> {
             }
             PassRemark::Sunk => {
                 say("sunk", format!("{} moved down to the paths that use it", self.quote(span)))
+            }
+            PassRemark::Unswitched => say(
+                "unswitched",
+                format!(
+                    "{} is tested once, and chooses between two copies of the loop",
+                    self.quote(span)
+                ),
+            ),
+            PassRemark::Carried => say(
+                "reused",
+                format!(
+                    "{} is not loaded: it is what an earlier round of the loop stored",
+                    subject(Operation::Load)
+                ),
+            ),
+            PassRemark::Reassociated => say(
+                "reassociated",
+                format!(
+                    "the operands of {} join in the order in which they are ready",
+                    self.quote(span)
+                ),
+            ),
+            PassRemark::Overlapped { checks: 0 } => {
+                say("unrolled", "the copies of the loop's body overlap: all load before any stores")
+            }
+            PassRemark::Overlapped { checks } => say(
+                "unrolled",
+                format!(
+                    "the copies of the loop's body overlap, unless {} of addresses before it {} that they must not",
+                    count(checks, "test"),
+                    if checks == 1 { "finds" } else { "find" }
+                ),
+            ),
+            PassRemark::Stalls { kind, cycles } => {
+                let what = match kind {
+                    Kind::Load => "the load",
+                    Kind::Multiply => "the product",
+                    _ if kind.is_division() => "the division",
+                    _ if kind.is_float() => "the floating-point result",
+                    _ => "the result",
+                };
+                let (wait, source) = (count(cycles as usize, "cycle"), self.quote(span));
+                say("stall", format!("the core waits {wait} for {what} in {source}"))
             }
             PassRemark::Rotated => {
                 say("rotated", "the loop tests once before it starts, and then at its bottom")

@@ -8,7 +8,7 @@
 use super::counted::{Counter, Limit};
 use super::{Loop, Nest};
 use crate::analysis::{Definitions, Memory};
-use crate::ir::BinaryOp::{Add, Mul, PtrAdd, Shl, Sub, UShr};
+use crate::ir::BinaryOp::{Add, Mul, PtrAdd, Shl, Sub};
 use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
 use crate::ir::Operand::Const;
 use crate::ir::Type::I32;
@@ -95,7 +95,7 @@ fn known_trips(limit: &Limit) -> Option<i64> {
     eval::fold(&Op::binary(Sub, ty, limit.bound, start))?.constant()?.checked_div(limit.step)
 }
 
-/// Whether [`further_trips`] is right for this loop, and may be more than a few.
+/// Whether [`Limit::further_trips`] is right for this loop, and may be more than a few.
 fn is_long_and_countable(function: &Function, it: &Loop, limit: &Limit) -> bool {
     let is_pointer = limit.counter.is_pointer;
     let stops_at_bound = match limit.cond {
@@ -178,26 +178,13 @@ impl Matcher<'_> {
     }
 }
 
-/// The number of iterations after the first, as wide as an address.
-fn further_trips(builder: &mut Builder, limit: &Limit) -> Operand {
-    let Counter { ty, start, .. } = limit.counter;
-    let word = builder.function.address_type;
-    let is_strict = !matches!(limit.cond, Cond::SLe | Cond::SGe | Cond::ULe | Cond::UGe);
-    let mut distance = builder.value(limit.distance_from(start));
-    distance = builder.binary(Sub, ty, distance, Const(is_strict.into()));
-    if ty != word {
-        distance = builder.convert(ZeroExtend, ty, word, distance);
-    }
-    builder.binary(UShr, word, distance, Const(limit.step.trailing_zeros().into()))
-}
-
 fn replace(function: &mut Function, it: &Loop, limit: &Limit, counters: &[Counter], plan: &Plan) {
     let origin = function.blocks[limit.latch].terminator_origin.moved();
     let word = function.address_type;
     let long = function.blocks.push(Block::new(Terminator::Jump(it.header), origin));
     copy_phi_inputs(function, it.header, it.preheader, long);
     let mut builder = Builder::new(function, it.preheader, origin);
-    let more = further_trips(&mut builder, limit);
+    let more = limit.further_trips(&mut builder);
     let least = if known_trips(limit).is_some() { 0 } else { SHORT };
     let is_long = Test { cond: Cond::UGe, ty: word, lhs: more, rhs: Const(least) };
     builder.branch(is_long, long, it.header);

@@ -3,7 +3,8 @@
 use super::Loop;
 use crate::analysis::{Definitions, Outcomes, Range};
 use crate::ir::{
-    BinaryOp, BlockId, Cond, Function, Op, Operand, Overflow, Terminator, Test, Type, Var,
+    BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Overflow, Terminator,
+    Test, Type, Var,
 };
 use crate::opt::edit::has_edge;
 
@@ -135,6 +136,19 @@ impl Limit {
     pub fn distance_from(&self, value: Operand) -> Op {
         let (from, to) = if self.step > 0 { (value, self.bound) } else { (self.bound, value) };
         Op::binary(BinaryOp::Sub, self.counter.ty, to, from)
+    }
+
+    /// The number of iterations after the first, as wide as an address. The counter must start
+    /// within its bound, and stop at it.
+    pub fn further_trips(&self, builder: &mut Builder) -> Operand {
+        let (ty, word) = (self.counter.ty, builder.function.address_type);
+        let is_strict = !matches!(self.cond, Cond::SLe | Cond::SGe | Cond::ULe | Cond::UGe);
+        let mut distance = builder.value(self.distance_from(self.counter.start));
+        distance = builder.immediate(BinaryOp::Sub, ty, distance, is_strict.into());
+        if ty != word {
+            distance = builder.convert(Conversion::ZeroExtend, ty, word, distance);
+        }
+        builder.immediate(BinaryOp::UDiv, word, distance, self.step.abs())
     }
 
     /// Whether the test means the same of the sign-extended counter, where no nearby value overflows.

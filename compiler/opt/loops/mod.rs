@@ -1,23 +1,27 @@
 //! Passes over natural loops. All assume SSA form.
 
 pub mod bulk;
+pub mod carry;
 pub mod closed_form;
 mod counted;
 pub mod hoist;
 pub mod induction;
 mod promote;
 pub mod rotate;
+mod streams;
 pub mod unroll;
+pub mod unswitch;
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::edit::move_edges;
+use super::edit::{copy_phi_inputs, move_edges};
 use super::{Context, FlowGraph};
 use crate::analysis::{Definitions, LoopId};
 use crate::index::IndexVec;
-use crate::ir::{BlockId, Function, Operand, Var};
+use crate::ir::{BlockId, Function, Op, Operand, Var};
 
 /// A loop with more levels inside it is left alone: each level costs a walk of all within.
 const MAX_HEIGHT: usize = 12;
@@ -37,6 +41,11 @@ struct Loop<'n> {
     header: BlockId,
     preheader: BlockId,
     blocks: &'n [BlockId],
+}
+
+/// Whether one instruction may be so much code or work that copying its loop gains little.
+fn is_long(op: &Op) -> bool {
+    matches!(op, Op::Call(_) | Op::MemCopy { .. } | Op::MemFill { .. })
 }
 
 impl Nest {
@@ -134,6 +143,23 @@ impl<'n> Loop<'n> {
 
     fn is_invariant(&self, definitions: &Definitions, value: Operand) -> bool {
         definitions.block(value).is_none_or(|home| !self.contains(home))
+    }
+
+    /// Makes a copy that nothing enters yet, with the same exits. Gives each block's counterpart.
+    fn copy_blocks(&self, function: &mut Function) -> FxHashMap<BlockId, BlockId> {
+        let copies: FxHashMap<_, _> =
+            self.blocks.iter().map(|&id| (id, function.new_block())).collect();
+        let rename = |id: &mut BlockId| *id = copies.get(id).copied().unwrap_or(*id);
+        for &id in self.blocks {
+            let mut block = function.blocks[id].clone();
+            block.terminator.for_each_successor_mut(rename);
+            block.phis.iter_mut().flat_map(|phi| &mut phi.inputs).for_each(|it| rename(&mut it.0));
+            function.blocks[copies[&id]] = block;
+            for &exit in self.graph.cfg.successors(id).iter().filter(|&&to| !self.contains(to)) {
+                copy_phi_inputs(function, exit, id, copies[&id]);
+            }
+        }
+        copies
     }
 
     fn size(&self, function: &Function) -> usize {

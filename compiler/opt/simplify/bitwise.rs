@@ -26,6 +26,13 @@ impl Simplifier<'_> {
             Op::Unary { op: UnaryOp::Extend16, value, .. } if mask & !0xffff == 0 => Some(value),
             Op::Binary { op: And, lhs, rhs: Const(kept), .. } if mask & !kept == 0 => Some(lhs),
             Op::Binary { op: Or | Xor, lhs, rhs: Const(set), .. } if mask & set == 0 => Some(lhs),
+            Op::Binary { op: Or, lhs, rhs, .. }
+                if let Some(other) = [(lhs, rhs), (rhs, lhs)]
+                    .into_iter()
+                    .find(|it| self.possible_ones(it.0, ty) & mask == 0) =>
+            {
+                Some(other.1)
+            }
             _ if depth == 0 || !self.is_used_once(value) => None,
             Op::Convert { op: op @ (Truncate | SignExtend | ZeroExtend), from, to, value }
                 if op == Truncate || mask >> 32 == 0 =>

@@ -68,9 +68,7 @@ impl Simplifier<'_> {
             return DivProduct.gives(Binary { op: Mul, rhs: Const(factor / divisor), ..product });
         }
         let is_power = magnitude.is_power_of_two();
-        // The reciprocals below are multiplied in 64 bits.
-        let multiplies =
-            self.machine.tuning.multiplies_to_divide && self.machine.register_bits == 64;
+        let multiplies = self.multiplies_to_divide() && ty.bits() <= self.machine.register_bits;
         if self.stage < Stage::Expanding || !(is_power || multiplies) {
             return None;
         }
@@ -85,11 +83,15 @@ impl Simplifier<'_> {
         if is_quotient { copy(DivReciprocal, ty, quotient) } else { self.remainder(it, quotient) }
     }
 
+    fn multiplies_to_divide(&self) -> bool {
+        self.machine.tuning.multiplies_to_divide && !self.context.program.options.code.optimize_size
+    }
+
     /// Where the quotient is computed anyway, a second division can be saved.
     fn remainder_from_quotient(&mut self, it @ Binary { op, ty, lhs, rhs, .. }: Binary) -> Rewrite {
         let division = Op::binary(if op == SRem { SDiv } else { UDiv }, ty, lhs, rhs);
         if !matches!(op, SRem | URem)
-            || !self.machine.tuning.multiplies_to_divide
+            || !self.multiplies_to_divide()
             || !self.quotients.contains(&division)
         {
             return None;
@@ -117,19 +119,20 @@ impl Simplifier<'_> {
     }
 
     fn signed_quotient(&mut self, ty: Type, dividend: Operand, divisor: u64) -> Operand {
-        let floor = if ty == I32 {
+        let width = ty.bits();
+        let floor = if width < self.machine.register_bits {
             let (multiplier, shift) = reciprocal(divisor, 31, 32);
             let wide = self.emit_convert(Conversion::SignExtend, I32, I64, dividend);
             let product = self.emit_immediate(Mul, I64, wide, multiplier as i64);
             let shifted = self.emit_immediate(SShr, I64, product, shift.into());
             self.emit_convert(Conversion::Truncate, I64, I32, shifted)
         } else {
-            let (multiplier, shift) = reciprocal(divisor, 63, 64);
-            let mut high = self.emit_immediate(SMulHigh, I64, dividend, multiplier as i64);
-            if (multiplier as i64) < 0 {
-                high = self.emit_binary(Add, I64, high, dividend);
+            let (multiplier, shift) = reciprocal(divisor, width - 1, width);
+            let mut high = self.emit_immediate(SMulHigh, ty, dividend, multiplier as i64);
+            if ty.normalize(multiplier as i64) < 0 {
+                high = self.emit_binary(Add, ty, high, dividend);
             }
-            self.emit_immediate(SShr, I64, high, i64::from(shift) - 64)
+            self.emit_immediate(SShr, ty, high, (shift - width).into())
         };
         let sign = self.emit_immediate(SShr, ty, dividend, i64::from(ty.bits()) - 1);
         self.emit_binary(Sub, ty, floor, sign)
@@ -138,30 +141,30 @@ impl Simplifier<'_> {
     fn unsigned_quotient(&mut self, ty: Type, dividend: Operand, divisor: u64) -> Operand {
         let range = self.range(dividend, ty);
         let bits = if range.is_non_negative() { range.mask().count_ones() } else { ty.bits() };
-        if ty == I32 {
+        if ty.bits() < self.machine.register_bits {
             let wide = self.emit_convert(Conversion::ZeroExtend, I32, I64, dividend);
-            let quotient = self.wide_quotient(wide, bits, divisor);
+            let quotient = self.wide_quotient(I64, wide, bits, divisor);
             return self.emit_convert(Conversion::Truncate, I64, I32, quotient);
         }
-        self.wide_quotient(dividend, bits, divisor)
+        self.wide_quotient(ty, dividend, bits, divisor)
     }
 
-    /// Divides an `I64` below `2^bits`.
-    fn wide_quotient(&mut self, dividend: Operand, bits: u32, divisor: u64) -> Operand {
-        let (multiplier, shift) = reciprocal(divisor, bits, 0);
-        if shift < 64 && multiplier >> (64 - bits) == 0 {
-            let product = self.emit_immediate(Mul, I64, dividend, multiplier as i64);
-            return self.emit_immediate(UShr, I64, product, shift.into());
+    /// Divides a whole register that is below `2^bits`.
+    fn wide_quotient(&mut self, ty: Type, dividend: Operand, bits: u32, divisor: u64) -> Operand {
+        let (width, (multiplier, shift)) = (ty.bits(), reciprocal(divisor, bits, 0));
+        if shift < width && multiplier >> (width - bits) == 0 {
+            let product = self.emit_immediate(Mul, ty, dividend, multiplier as i64);
+            return self.emit_immediate(UShr, ty, product, shift.into());
         }
-        let (multiplier, shift) = reciprocal(divisor, bits, 64);
-        let high = self.emit_immediate(UMulHigh, I64, dividend, multiplier as i64);
-        if multiplier >> 64 == 0 {
-            return self.emit_immediate(UShr, I64, high, i64::from(shift) - 64);
+        let (multiplier, shift) = reciprocal(divisor, bits, width);
+        let high = self.emit_immediate(UMulHigh, ty, dividend, multiplier as i64);
+        if multiplier >> width == 0 {
+            return self.emit_immediate(UShr, ty, high, (shift - width).into());
         }
-        // The multiplier has 65 bits: add the dividend once more, halving so as not to overflow.
-        let rest = self.emit_binary(Sub, I64, dividend, high);
-        let half = self.emit_immediate(UShr, I64, rest, 1);
-        let sum = self.emit_binary(Add, I64, half, high);
-        self.emit_immediate(UShr, I64, sum, i64::from(shift) - 65)
+        // The multiplier has one bit more: add the dividend again, halving so as not to overflow.
+        let rest = self.emit_binary(Sub, ty, dividend, high);
+        let half = self.emit_immediate(UShr, ty, rest, 1);
+        let sum = self.emit_binary(Add, ty, half, high);
+        self.emit_immediate(UShr, ty, sum, i64::from(shift - width) - 1)
     }
 }

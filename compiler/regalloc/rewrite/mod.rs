@@ -192,7 +192,7 @@ impl<I: Instruction> Rewriter<'_, I> {
 
     /// Emits the transfers of one site.
     fn emit(&mut self, transfers: &[Transfer], origin: Origin, insts: &mut Vec<Inst<I>>) {
-        let mut push = |op| insts.push(Inst { op, origin: origin.moved() });
+        let mut push = |op| insts.push(Inst::new(op, origin.moved()));
         let mut moves: SmallVec<[(Reg, Reg); 8]> = SmallVec::new();
         for transfer in transfers {
             match transfer.kind {

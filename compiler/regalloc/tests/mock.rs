@@ -183,7 +183,7 @@ impl Builder {
     }
 
     pub fn push(&mut self, op: Op<Mock>) {
-        self.function.blocks[self.block].insts.push(Inst { op, origin: Origin::default() });
+        self.function.blocks[self.block].insts.push(Inst::new(op, Origin::default()));
     }
 
     pub fn copy(&mut self, source: Reg) -> Reg {

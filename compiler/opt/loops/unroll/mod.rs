@@ -1,0 +1,339 @@
+//! Loop unrolling, of innermost loops that a counter ends.
+//!
+//! A loop with a few iterations, known now, is replaced by that many copies of its body. A short
+//! loop of one block gets a second loop before it, which runs several copies for each test while
+//! that many iterations are left; the original then does the rest, unless there is none. For a
+//! core that issues in order, an estimate of its cycles chooses how many copies there are, and
+//! their stores are delayed so that the scheduler can overlap them.
+
+mod overlap;
+mod rate;
+
+use std::cell::OnceCell;
+
+use super::counted::{Counter, Limit};
+use super::streams::Streams;
+use super::{Loop, Nest, is_long};
+use crate::analysis::{Definitions, Memory};
+use crate::arch::tuning::Pipeline;
+use crate::ir::Operand::Const;
+use crate::ir::decision::PassRemark;
+use crate::ir::{
+    BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Terminator, Test, Type,
+    eval,
+};
+use crate::opt::Context;
+use crate::opt::edit::copy_phi_inputs;
+use overlap::Overlap;
+use rate::Rate;
+
+/// Counting the iterations takes a step for each, and longer loops would rarely fit the budget.
+const MAX_FULL_COPIES: usize = 16;
+/// The most instructions that all copies together may have, by depth: without a profile, only
+/// nesting says that a loop is hot. The numbers trade code size against the loop's own test and step.
+const FULL_BUDGET: [usize; 3] = [24, 64, 96];
+const PARTIAL_BUDGET: [usize; 3] = [0, 20, 36];
+const OVERLAPPED_BUDGET: [usize; 3] = [64, 96, 96];
+/// More copies must cut the cycles to this share of what fewer take.
+const WORTHWHILE: f32 = 0.86;
+
+fn budget(it: &Loop, by_depth: [usize; 3]) -> usize {
+    by_depth[it.graph.loops().depth(it.header).min(3) as usize - 1]
+}
+
+pub fn fully(function: &mut Function, context: &mut Context) -> bool {
+    unroll_each(function, context, |function, _, Streams { it, .. }, limit| {
+        let budget = budget(it, FULL_BUDGET);
+        // The counter's step and test go.
+        let size = it.size(function).saturating_sub(2).max(1);
+        let copies =
+            trip_count(limit, MAX_FULL_COPIES).filter(|&it| it == 1 || it * size <= budget)?;
+        let (headers, last) = chain_copies(function, it, limit, copies);
+        function.blocks[it.preheader].terminator = Terminator::Jump(headers[0]);
+        function.blocks[last].terminator = Terminator::Jump(limit.exit);
+        Some(PassRemark::Unrolled { copies, fully: true })
+    })
+}
+
+pub fn partly(function: &mut Function, context: &mut Context) -> bool {
+    let memory = OnceCell::new();
+    unroll_each(function, context, |function, context, streams @ Streams { it, .. }, limit| {
+        let body = &function.blocks[it.header];
+        if it.blocks.len() > 1 || body.insts.iter().any(|inst| is_long(&inst.op)) {
+            return None;
+        }
+        let tuning = context.machine().tuning;
+        let memory = || memory.get_or_init(|| context.memory(function));
+        let (copies, overlap) = match tuning.pipeline.filter(|_| tuning.overlaps_iterations) {
+            // The outermost loops of `main` run once.
+            Some(_)
+                if context.program.module.name(function.symbol) == "main"
+                    && budget(it, PARTIAL_BUDGET) == 0 =>
+            {
+                return None;
+            }
+            Some(pipeline) => {
+                let memory = memory();
+                let (copies, overlap) = fastest(function, memory, pipeline, streams, limit)?;
+                (copies, overlap.map(|it| (it, memory)))
+            }
+            None => (fewest_tests(it, body.size(), limit)?, None),
+        };
+        let checked = overlap.as_ref().map(|it| &it.0).filter(|it| it.checks() > 0);
+        let headers =
+            if checked.is_none() && known_trips(limit).is_some_and(|it| it % copies as u64 == 0) {
+                replace_by_copies(function, it, limit, copies)
+            } else {
+                add_main_loop(
+                    function,
+                    streams,
+                    limit,
+                    copies,
+                    Guard::of(function, it, limit)?,
+                    checked,
+                )
+            };
+        if let Some((overlap, memory)) = overlap.filter(|it| it.0.delays()) {
+            let origin = function.blocks[limit.latch].terminator_origin;
+            context.decide(origin, || PassRemark::Overlapped { checks: overlap.checks() });
+            overlap.delay_stores(function, memory, &headers);
+        }
+        Some(PassRemark::Unrolled { copies, fully: false })
+    })
+}
+
+/// The copies for a core that overlaps iterations by itself, or not at all.
+fn fewest_tests(it: &Loop, size: usize, limit: &Limit) -> Option<usize> {
+    let copies = [4, 2].into_iter().find(|copies| copies * size <= budget(it, PARTIAL_BUDGET))?;
+    let pays = match known_trips(limit) {
+        Some(trips) if trips % copies as u64 == 0 => true,
+        // Two copies do not repay a second loop.
+        trips => copies == 4 && trips.is_none_or(|trips| trips >= 4 * copies as u64),
+    };
+    pays.then_some(copies)
+}
+
+/// The copies for a core that issues in order, and how they overlap.
+fn fastest(
+    function: &Function,
+    memory: &Memory,
+    pipeline: &Pipeline,
+    streams: Streams,
+    limit: &Limit,
+) -> Option<(usize, Option<Overlap>)> {
+    /// What is taken for a number of iterations that is not known.
+    const USUAL_TRIPS: u64 = 40;
+    let (it, trips) = (streams.it, known_trips(limit));
+    let body = &function.blocks[it.header];
+    let most = (budget(it, OVERLAPPED_BUDGET) / body.size().max(1)).min(8);
+    if most < 2 {
+        return None;
+    }
+    let rate = Rate::new(pipeline, (it.header, body), streams.counters);
+    let alone = rate.cycles(1, false);
+    let (mut best, mut cycles) = (None, alone);
+    for copies in (2..=most)
+        .filter(|it| it.is_power_of_two() || trips.is_some_and(|trips| trips % *it as u64 == 0))
+    {
+        // A test of addresses must be repaid by more than the overlap of a few cycles.
+        let pays = |it: &Overlap| {
+            it.checks() == 0 || rate.cycles(copies, true) < WORTHWHILE * rate.cycles(copies, false)
+        };
+        let overlap = Overlap::plan(function, memory, streams, copies).filter(pays);
+        let all = trips.unwrap_or(USUAL_TRIPS) as f32;
+        let left = trips.map_or((copies - 1) as f32 / 2.0, |it| (it % copies as u64) as f32);
+        let tests = overlap.as_ref().map_or(0, Overlap::checks) + usize::from(left > 0.0);
+        let own = ((all - left) * rate.cycles(copies, overlap.is_some())
+            + left * alone
+            + 3.0 * tests as f32)
+            / all;
+        // Without a second loop, the copies cost little.
+        if own < cycles * if tests == 0 { WORTHWHILE.sqrt() } else { WORTHWHILE } {
+            (best, cycles) = (Some((copies, overlap)), own);
+        }
+    }
+    best
+}
+
+/// The number of iterations, if the counter's start is a known number of steps from its bound.
+fn known_trips(limit: &Limit) -> Option<u64> {
+    let Counter { ty, start, .. } = limit.counter;
+    let distance = eval::fold(&Op::binary(BinaryOp::Sub, ty, limit.bound, start))?.constant()?;
+    let is_strict =
+        matches!(limit.cond, Cond::SLt | Cond::SGt | Cond::ULt | Cond::UGt) && limit.approaches();
+    let is_entered = limit.counter.is_pointer
+        || eval::test(Test { cond: limit.cond, ty, lhs: start, rhs: limit.bound })?;
+    let meets_bound = (is_strict || limit.cond == Cond::Ne)
+        && is_entered
+        && distance.checked_rem(limit.step)? == 0;
+    u64::try_from(distance / limit.step).ok().filter(|&trips| meets_bound && trips > 0)
+}
+
+/// For a number of iterations that `copies` divides: only the last copy tests.
+fn replace_by_copies(
+    function: &mut Function,
+    it: &Loop,
+    limit: &Limit,
+    copies: usize,
+) -> Vec<BlockId> {
+    let (headers, last) = chain_copies(function, it, limit, copies);
+    function.blocks[it.preheader].terminator = Terminator::Jump(headers[0]);
+    function.blocks[last].terminator.redirect(last, headers[0]);
+    close_chain(function, it, limit, headers[0], last);
+    headers
+}
+
+/// Gives the first copy's phis their inputs from the last.
+fn close_chain(function: &mut Function, it: &Loop, limit: &Limit, first: BlockId, last: BlockId) {
+    for index in 0..function.blocks[first].phis.len() {
+        let carried = function.blocks[it.header].phis[index].input_from(limit.latch);
+        function.blocks[first].phis[index].inputs.push((last, carried));
+    }
+}
+
+fn unroll_each<'p>(
+    function: &mut Function,
+    context: &mut Context<'p>,
+    unroll: impl Fn(&mut Function, &Context<'p>, Streams, &Limit) -> Option<PassRemark>,
+) -> bool {
+    let nest = Nest::new(function, context);
+    let definitions = Definitions::new(function);
+    let mut changed = false;
+    for it in nest.loops().filter(Loop::is_innermost) {
+        if !it.blocks.iter().all(|&id| function.blocks[id].terminator.may_be_copied()) {
+            continue;
+        }
+        let counters = it.counters(function, &definitions);
+        let Some(limit) = it.limit(function, &definitions, &counters) else { continue };
+        let streams = Streams { it: &it, definitions: &definitions, counters: &counters };
+        if let Some(remark) = unroll(function, context, streams, &limit) {
+            context.decide(function.blocks[limit.latch].terminator_origin, || remark);
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// The number of iterations, if it is known and at most `most`.
+fn trip_count(limit: &Limit, most: usize) -> Option<usize> {
+    let (ty, bound) = (limit.counter.ty, limit.bound);
+    let mut value = limit.counter.start;
+    for trips in 1..=most {
+        let next = eval::fold(&Op::binary(limit.counter.add(), ty, value, Const(limit.step)))?;
+        let has_wrapped = (next > value) != (limit.step > 0);
+        if has_wrapped {
+            return None;
+        }
+        value = next;
+        if !eval::test(Test { cond: limit.cond, ty, lhs: value, rhs: bound })? {
+            return Some(trips);
+        }
+    }
+    None
+}
+
+/// Copies the body, each copy leading to the next without the test. Returns the headers, of which
+/// the first has its phis' inputs from the preheader, and the last latch, which the caller must end.
+fn chain_copies(
+    function: &mut Function,
+    it: &Loop,
+    limit: &Limit,
+    copies: usize,
+) -> (Vec<BlockId>, BlockId) {
+    let (mut headers, mut previous) = (Vec::new(), it.preheader);
+    for _ in 0..copies {
+        let ids = it.copy_blocks(function);
+        let (header, latch) = (ids[&it.header], ids[&limit.latch]);
+        let edge = if headers.is_empty() { it.preheader } else { latch };
+        for phi in &mut function.blocks[header].phis {
+            phi.inputs = vec![(previous, phi.input_from(edge))];
+        }
+        if !headers.is_empty() {
+            function.blocks[previous].terminator = Terminator::Jump(header);
+        }
+        headers.push(header);
+        previous = latch;
+    }
+    (headers, previous)
+}
+
+/// How to test that enough iterations are left for all the copies.
+#[derive(Clone, Copy)]
+enum Guard {
+    /// Against a nearer bound, as wide as an address, where that cannot overflow.
+    NearerBound(Cond),
+    /// By the distance to the bound.
+    Distance,
+}
+
+impl Guard {
+    fn of(function: &Function, it: &Loop, limit: &Limit) -> Option<Guard> {
+        // A 64-bit address has bits to spare: it is positive, and holds more than any narrow counter.
+        if function.address_type == Type::I64
+            && (limit.counter.is_pointer || limit.widens())
+            && (limit.approaches() || limit.cond == Cond::Ne)
+        {
+            let includes_bound =
+                matches!(limit.cond, Cond::SLe | Cond::SGe | Cond::ULe | Cond::UGe);
+            let upward = if includes_bound { Cond::SLe } else { Cond::SLt };
+            let cond = if limit.step > 0 { upward } else { upward.swapped() };
+            return Some(Guard::NearerBound(cond));
+        }
+        limit.meets_bound(function, it).then_some(Guard::Distance)
+    }
+}
+
+fn add_main_loop(
+    function: &mut Function,
+    streams @ Streams { it, .. }: Streams,
+    limit: &Limit,
+    copies: usize,
+    guard: Guard,
+    checked: Option<&Overlap>,
+) -> Vec<BlockId> {
+    let (headers, last) = chain_copies(function, it, limit, copies);
+    let first = headers[0];
+    let (ty, origin) = (limit.counter.ty, function.blocks[limit.latch].terminator_origin.moved());
+    let margin = (copies as i64 - 1) * limit.step;
+    let wide = ty.max(function.address_type);
+    let widen = |builder: &mut Builder, value| {
+        if ty == wide { value } else { builder.convert(Conversion::SignExtend, ty, wide, value) }
+    };
+    let mut builder = Builder::new(function, it.preheader, origin);
+    let bound = widen(&mut builder, limit.bound);
+    let nearer = builder.binary(limit.counter.add(), wide, bound, Const(-margin));
+    let enough_left = |builder: &mut Builder, value: Operand| match guard {
+        Guard::NearerBound(cond) => {
+            Test { cond, ty: wide, lhs: widen(builder, value), rhs: nearer }
+        }
+        Guard::Distance => {
+            let lhs = builder.value(limit.distance_from(value));
+            Test { cond: Cond::UGt, ty, lhs, rhs: Const(margin.abs()) }
+        }
+    };
+    let test = enough_left(&mut builder, limit.counter.start);
+    let entry = if checked.is_some() { builder.function.new_block() } else { first };
+    builder.branch(test, entry, it.header);
+    if let Some(overlap) = checked {
+        builder.block = entry;
+        let blocks =
+            overlap.check(&mut builder, streams, |it| limit.further_trips(it), [first, it.header]);
+        for &block in &blocks {
+            copy_phi_inputs(builder.function, it.header, it.preheader, block);
+        }
+        let phis = &mut builder.function.blocks[first].phis;
+        phis.iter_mut().for_each(|phi| phi.inputs[0].0 = blocks[blocks.len() - 1]);
+    }
+
+    // After the main loop, the original's own test decides whether it runs.
+    let after = builder.function.new_block();
+    builder.block = last;
+    let test = enough_left(&mut builder, limit.counter.next.into());
+    builder.branch(test, first, after);
+    let own_test = function.blocks[limit.latch].terminator.clone();
+    Builder::new(function, after, origin).terminate(own_test);
+    copy_phi_inputs(function, it.header, limit.latch, after);
+    copy_phi_inputs(function, limit.exit, limit.latch, after);
+    close_chain(function, it, limit, first, last);
+    headers
+}
