@@ -56,7 +56,8 @@ install_rust() {
 }
 
 prepare_demo() {
-    install_packages gcc:cc libc6-dev:/usr/include/stdio.h qemu-user:qemu-riscv64 "$@"
+    install_packages gcc:cc libc6-dev:/usr/include/stdio.h qemu-user:qemu-riscv64 \
+        qemu-system-misc:qemu-system-riscv32 "$@"
     install_rust
 }
 

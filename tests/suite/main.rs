@@ -5,6 +5,7 @@ mod api;
 mod assembler;
 mod assembly;
 mod assumptions;
+mod bare_metal;
 mod build_systems;
 mod builtin_linker;
 mod c23;

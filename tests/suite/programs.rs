@@ -9,7 +9,9 @@ fn check(folders: &[&str], flags: &str) {
         folders.iter().map(|it| format!(" '{}'", repository(it).display())).collect();
     let summary =
         Scratch::new().quietly(&format!("kempe test --verify --timeout 300 {flags}{folders}"));
-    assert!(summary.ends_with(" passed, 0 failed\n"), "{summary}");
+    // The example of firmware is no program for these targets.
+    let skipped = if folders.contains("/examples'") { ", 1 skipped" } else { "" };
+    assert!(summary.ends_with(&format!(" passed, 0 failed{skipped}\n")), "{summary}");
 }
 
 fn at_o0(processor: &str) {

@@ -15,12 +15,14 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// The sources under a folder of the repository, sorted.
+/// The sources under a folder of the repository, sorted. Firmware for a board is left out.
 pub fn sources_in(folder: &Path) -> Vec<PathBuf> {
     let mut sources = Vec::new();
     for entry in fs::read_dir(folder).unwrap() {
         let path = entry.unwrap().path();
-        if path.is_dir() {
+        if path.ends_with("firmware") {
+            continue;
+        } else if path.is_dir() {
             sources.extend(sources_in(&path));
         } else if path.extension().is_some_and(|it| it == "c" || it == "sy" || it == "kir") {
             sources.push(path);
