@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::embedded::LibraryFile;
 use super::link_command::{LinkCommand, Operand as LinkOperand, Refusal, Source};
 use super::program::Program;
-use super::runtime::{self, Needs};
+use super::runtime::{self, Needs, Placement};
 use super::session::{Rejected, Session, Step};
 use super::{Header, Input, Target};
 use crate::codegen;
@@ -25,6 +25,9 @@ const C_LIBRARIES: [&str; 7] = ["c", "m", "pthread", "dl", "rt", "c_nano", "nosy
 
 /// The library's code may call routines, and those others in turn, which shows only once it is made.
 const MAX_LIBRARY_ROUNDS: usize = 8;
+
+/// With `-u` and this name of newlib's, `printf` takes floats whatever formats the objects hold.
+const FORCES_FLOATS: &str = "_printf_float";
 
 /// How much of the embedded library a link may take.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,14 +72,17 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     files.sort_by_key(|file| file.position);
 
     let fail = |session: &mut Session<'_>, errors| explain(session, errors, &programs, allowance);
-    let is_for_virt = command.scripts.is_empty() && command.settings.section_starts.is_empty();
+    let placement = Placement {
+        is_for_virt: command.scripts.is_empty() && command.settings.section_starts.is_empty(),
+        collects_sections: command.settings.collects_sections,
+    };
     let (entry, startup, libraries): (_, _, [OnceCell<Vec<u8>>; MAX_LIBRARY_ROUNDS]);
     libraries = Default::default();
     let mut linker =
         load(target, &script, &command, None, &files).map_err(|it| fail(session, vec![it]))?;
     if target.is_bare_metal() && !command.omits_start && !linker.has_entry() {
         // A board starts at the first address, so this goes before all other code.
-        entry = session.entry_object(is_for_virt)?;
+        entry = session.entry_object(placement)?;
         linker = load(target, &script, &command, Some(&entry), &files)
             .map_err(|it| fail(session, vec![it]))?;
     }
@@ -94,6 +100,14 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
         allowance == Allowance::All && LibraryFile::providing(name, target).is_some()
             || allowance == Allowance::Routines && runtime::is_routine(name, target)
     };
+    let (binary_floats, binary_long_floats) = if !target.is_bare_metal() {
+        (has_binaries, has_binaries)
+    } else if command.settings.undefined.iter().any(|name| name == FORCES_FLOATS) {
+        (true, true)
+    } else {
+        // Objects do not show what they pass, and a small memory has no room for every chance.
+        runtime::float_conversions(linker.data().filter(|_| has_binaries))
+    };
     let mut asked = FxHashSet::default();
     for library in &libraries {
         let mut imports: Vec<_> =
@@ -106,11 +120,11 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
         }
         asked.extend(imports.iter().copied());
         let mut needs = Needs::new(imports, target, |name| linker.defines(name));
-        needs.is_for_virt = is_for_virt;
+        needs.placement = placement;
         needs.passes_floats =
-            has_binaries || programs.iter().any(|it| runtime::passes_variadic_float(&it.module));
+            binary_floats || programs.iter().any(|it| runtime::passes_variadic_float(&it.module));
         needs.has_long_floats =
-            has_binaries || programs.iter().any(|it| runtime::has_long_floats(&it.module));
+            binary_long_floats || programs.iter().any(|it| runtime::has_long_floats(&it.module));
         let object = session.runtime_object(&needs)?;
         let object = library.get_or_init(|| object);
         linker.add(runtime::NAME, object, false).map_err(|error| fail(session, vec![error]))?;

@@ -30,7 +30,7 @@ const SCAN_LONG_FLOAT: &str = "__kempe_scan_long_float";
 
 /// What only some programs can reach, each with the definition that stands in for it in the others.
 const OPTIONAL: [(&str, &str); 3] = [
-    (PRINT_FLOAT, "void __kempe_print_float(void *printer, double value) {}"),
+    (PRINT_FLOAT, "int __kempe_print_float(void *printer, double value) { return 0; }"),
     (PRINT_LONG_FLOAT, "int __kempe_print_long_float(void *printer, void *list) { return 0; }"),
     (SCAN_LONG_FLOAT, "int __kempe_scan_long_float(char *text, void *value) { return 0; }"),
 ];
@@ -44,47 +44,59 @@ pub struct Needs<'a> {
     pub passes_floats: bool,
     /// Whether it may print or scan a long float.
     pub has_long_floats: bool,
-    /// Whether it is laid out for QEMU's `virt` board.
+    pub placement: Placement,
+}
+
+/// What the library's code must know of the link.
+#[derive(Clone, Copy, Default)]
+pub struct Placement {
+    /// The layout is that for QEMU's `virt` board.
     pub is_for_virt: bool,
+    /// Sections that nothing reaches will be dropped.
+    pub collects_sections: bool,
 }
 
 impl<'a> Needs<'a> {
     pub fn new(imports: Vec<&'a str>, target: Target, defines: impl Fn(&str) -> bool) -> Self {
         let replaced = replaceable(target).chain(LibraryFile::routines());
         let replaced = replaced.filter(|name| defines(name)).collect();
-        Needs { imports, replaced, passes_floats: true, has_long_floats: true, is_for_virt: false }
+        Needs {
+            imports,
+            replaced,
+            passes_floats: true,
+            has_long_floats: true,
+            placement: Placement::default(),
+        }
     }
 }
 
 impl Session<'_> {
     pub fn runtime_object(&mut self, needs: &Needs<'_>) -> Step<Vec<u8>> {
-        self.apart(needs.is_for_virt, |session| {
+        self.apart(needs.placement, |session| {
             let module = session.optimized_runtime(needs)?;
             session.object(NAME, &module, &[])
         })
     }
 
-    pub fn entry_object(&mut self, is_for_virt: bool) -> Step<Vec<u8>> {
-        self.apart(is_for_virt, |it| {
-            it.compile_assembly(&LibraryFile::entry().input(), Emit::Object)
-        })
+    pub fn entry_object(&mut self, placement: Placement) -> Step<Vec<u8>> {
+        self.apart(placement, |it| it.compile_assembly(&LibraryFile::entry().input(), Emit::Object))
     }
 
     pub fn runtime_module(&mut self, needs: &Needs<'_>) -> Step<Module> {
-        self.apart(needs.is_for_virt, |session| session.optimized_runtime(needs))
+        self.apart(needs.placement, |session| session.optimized_runtime(needs))
     }
 
     /// Runs `work` in a session that the user's macros, warnings and dumps do not touch.
     fn apart<T>(
         &mut self,
-        is_for_virt: bool,
+        placement: Placement,
         work: impl FnOnce(&mut Session<'_>) -> Step<T>,
     ) -> Step<T> {
-        let Options { target, level, pic, verify, threads, .. } = *self.options;
+        let Options { target, level, pic, code, verify, threads, .. } = *self.options;
         let macros = [
-            (is_for_virt, "__KEMPE_VIRT"),
+            (placement.is_for_virt, "__KEMPE_VIRT"),
             (self.stops_at_ir, "__KEMPE_INTERPRETED"),
-            (self.options.code.optimize_size, "__OPTIMIZE_SIZE__"),
+            (code.optimize_size, "__OPTIMIZE_SIZE__"),
         ];
         let options = Options {
             macros: macros
@@ -102,9 +114,15 @@ impl Session<'_> {
             verify,
             threads,
             code: CodeOptions {
-                strict_align: self.options.code.strict_align,
-                optimize_size: self.options.code.optimize_size,
-                low_addresses: self.options.code.low_addresses,
+                strict_align: code.strict_align,
+                optimize_size: code.optimize_size,
+                save_restore: code.save_restore,
+                relax: code.relax,
+                small_data_limit: code.small_data_limit,
+                low_addresses: code.low_addresses,
+                function_sections: placement.collects_sections,
+                data_sections: placement.collects_sections,
+                unwind_tables: code.unwind_tables || !target.is_bare_metal(),
                 ..CodeOptions::default()
             },
             sysroot: self.options.sysroot.clone(),
@@ -236,6 +254,21 @@ pub fn has_long_floats(module: &Module) -> bool {
             .any(|it| matches!(it.op, Op::LongFloat(_)))
         || contents
             .any(|it| matches!(it, Content::Bytes(text) if text.array_windows().any(is_conversion)))
+}
+
+/// Whether a format among `texts` converts a float, and whether one converts a long float.
+pub fn float_conversions<'a>(texts: impl Iterator<Item = &'a [u8]>) -> (bool, bool) {
+    let mut found = (false, false);
+    for rest in texts.flat_map(|text| text.split(|&byte| byte == b'%').skip(1)) {
+        let start = rest.iter().position(|byte| !b"-+ #'.*$0123456789l".contains(byte));
+        let is_float = |letter| b"aefgAEFG".contains(letter);
+        match &rest[start.unwrap_or(rest.len())..] {
+            [b'L', letter, ..] => found.1 |= is_float(letter),
+            [letter, ..] => found.0 |= is_float(letter),
+            [] => {}
+        }
+    }
+    found
 }
 
 /// Whether it is one of the routines that libgcc has.

@@ -15,8 +15,14 @@ int fputs(const char *text, FILE *stream) {
     return __kempe_put(stream, text, length) == length && __kempe_settle(stream) == 0 ? 1 : EOF;
 }
 
+#ifdef __linux__
+#define END_LINE() putchar_unlocked('\n')
+#else
+#define END_LINE() (__kempe_put(stdout, "\n", 1) ? 0 : EOF)
+#endif
+
 int puts(const char *text) {
     size_t length = strlen(text);
-    if (__kempe_put(stdout, text, length) != length || putchar_unlocked('\n') == EOF) return EOF;
+    if (__kempe_put(stdout, text, length) != length || END_LINE() == EOF) return EOF;
     return length < __INT_MAX__ ? (int)length + 1 : __INT_MAX__;
 }

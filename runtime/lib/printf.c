@@ -227,8 +227,7 @@ static int print_argument(struct printer *printer, struct length length, va_list
     }
     case 'a': case 'A': case 'e': case 'E': case 'f': case 'F': case 'g': case 'G':
         if (length.is_long_double) return __kempe_print_long_float(printer, arguments);
-        __kempe_print_float(printer, va_arg(*arguments, double));
-        return 1;
+        return __kempe_print_float(printer, va_arg(*arguments, double));
     case 'n': {
         char *target = va_arg(*arguments, char *);
         for (size_t count = printer->count; size--; count >>= 8) *target++ = (char)count;

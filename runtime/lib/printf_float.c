@@ -36,6 +36,7 @@ static int round_hexadecimal(struct printer *printer, struct decimal *number, do
     return value == 0 ? 0 : exponent + 52;
 }
 
-void __kempe_print_float(struct printer *printer, double value) {
+int __kempe_print_float(struct printer *printer, double value) {
     print_real(printer, value, bits_of(value) >> 63, exponent_of(value) != 1024, value != value);
+    return 1;
 }

@@ -6,7 +6,12 @@
 typedef void (*constructor)(int argc, char **argv, char **environment);
 typedef void (*destructor)(void);
 
-extern constructor __preinit_array_start[] __attribute__((weak)), __preinit_array_end[] __attribute__((weak));
+// The interpreter has no such sections.
+#ifdef __KEMPE_INTERPRETED
+#pragma weak __preinit_array_start
+#pragma weak __preinit_array_end
+#endif
+extern constructor __preinit_array_start[], __preinit_array_end[];
 extern constructor __init_array_start[], __init_array_end[];
 extern destructor __fini_array_start[], __fini_array_end[];
 

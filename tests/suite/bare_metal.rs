@@ -65,6 +65,20 @@ fn an_image_is_small_and_needs_no_other_tool() {
 }
 
 #[test]
+fn objects_get_the_code_for_floats_if_their_formats_have_some() {
+    let source = "int printf(const char *, ...); char format[] = FORMAT;
+        int main(void) { format[2] = 'g'; return printf(format, 1.5) < 0; }";
+    let scratch = Scratch::with(&[("a.c", source)]);
+    let run = |format: &str, flags: &str| {
+        let compile = format!("kempe --target riscv32-unknown-elf -c a.c -DFORMAT='\"{format}\"'");
+        scratch.sh(&format!("{compile}; {RUN} a.o {flags}")).as_expected_result()
+    };
+    assert_eq!(run("%1f", ""), "1.5\n0\n");
+    assert_eq!(run("%1d", ""), "1\n");
+    assert_eq!(run("%1d", "-Wl,-u,_printf_float"), "1.5\n0\n");
+}
+
+#[test]
 fn a_trap_says_what_and_where() {
     let source = "int main(void) { *(volatile int *)8 = 1; }";
     let finished = Scratch::with(&[("a.c", source)]).sh(&format!("{RUN} -march=rv32i a.c"));

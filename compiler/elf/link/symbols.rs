@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use object::elf::{SHF_ALLOC, SHF_EXECINSTR};
 use object::read::archive::ArchiveFile;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -153,6 +154,12 @@ impl<'a> Linker<'a> {
             })
             .filter_map(|symbol| str::from_utf8(symbol.name).ok())
             .filter(|name| !self.defines(name))
+    }
+
+    /// The contents of the loaded sections that take memory and hold no code.
+    pub fn data(&self) -> impl Iterator<Item = &[u8]> {
+        let sections = self.kept_sections().map(|it| it.1);
+        sections.filter(|it| it.has(SHF_ALLOC) && !it.has(SHF_EXECINSTR)).map(|it| &*it.bytes)
     }
 
     fn add_archive(&mut self, name: &str, bytes: &'a [u8], whole: bool) -> Result<(), LinkError> {

@@ -24,9 +24,9 @@ void __kempe_print_repeated(struct printer *printer, char c, long count);
 // Prints what precedes a body of `length` bytes: padding, a sign (or 0) and a two-letter prefix (or
 // null). Returns how many spaces must follow the body.
 long __kempe_open_field(struct printer *printer, char sign, const char *prefix, long length);
-void __kempe_print_float(struct printer *printer, double value);
-// Takes the next argument, and prints it unless `printer` is null. Returns 0 if the program was
-// linked without the code for it.
+// These return 0 if the program was linked without the code for them.
+int __kempe_print_float(struct printer *printer, double value);
+// Takes the next argument, and prints it unless `printer` is null.
 int __kempe_print_long_float(struct printer *printer, __builtin_va_list *arguments);
 
 static inline char sign_character(const struct printer *printer, int negative) {

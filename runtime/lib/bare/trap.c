@@ -20,9 +20,11 @@ __attribute__((noinline)) static void say(const char *text) {
 
 __attribute__((noinline)) static void say_number(const char *label, word number) {
     say(label);
-    int shift = WORD_BITS - 4;
-    while (shift && !(number >> shift)) shift -= 4;
-    for (; shift >= 0; shift -= 4) __kempe_write(2, &"0123456789abcdef"[number >> shift & 15], 1);
+    char digits[WORD_BITS / 4 + 1], *first = digits + WORD_BITS / 4;
+    *first = '\0';
+    do *--first = (char)(number % 16 + (number % 16 < 10 ? '0' : 'a' - 10));
+    while (number /= 16);
+    say(first);
 }
 
 _Noreturn void __kempe_trap(word cause, word address, word value) {
