@@ -35,6 +35,8 @@ pub struct Machine {
     pub invites_relaxation: bool,
     /// Variables of up to this size lie together, within reach of the global pointer.
     pub small_data_size: u32,
+    /// Less code is worth more than faster code.
+    pub favours_size: bool,
     pub features: Features,
     pub abi: Abi,
     pub tuning: Tuning,

@@ -14,6 +14,7 @@ pub const X86_64: Machine = Machine {
     is_linked_in_place: false,
     invites_relaxation: false,
     small_data_size: 0,
+    favours_size: false,
     features: Features {
         multiply: true,
         divide: true,

@@ -12,9 +12,6 @@ use super::request::Request;
 /// gcc's limit for `-falign-functions`.
 const MAX_FUNCTION_ALIGN: u32 = 1 << 16;
 
-/// The passes that buy speed with much code.
-const BULKY_PASSES: &[&str] = &["inline-recursion", "unroll", "state-machines"];
-
 /// gcc's byte for `-ftrivial-auto-var-init=pattern`. No pointer that is made of it is valid.
 const FILL_PATTERN: u8 = 0xfe;
 
@@ -156,8 +153,7 @@ impl Features {
         }
 
         options.code.optimize_size = self.goal == Some(Goal::Size);
-        let bulky = (self.goal == Some(Goal::Size)).then_some(&BULKY_PASSES);
-        let skipped = self.skipped.values().chain(bulky).copied().flatten();
+        let skipped = self.skipped.values().copied().flatten();
         options.disabled_passes.extend(skipped.map(|&pass| pass.to_owned()));
 
         // `-D` and `-U` come later, so that they prevail.
@@ -238,7 +234,7 @@ fn visibility(request: &mut Request, value: &OsStr) -> Outcome {
 
 fn code_model(request: &mut Request, value: &OsStr) -> Outcome {
     let choices = [("medany", false), ("medlow", true), ("medium", false), ("small", false)];
-    set(&mut request.options.code.low_addresses, choose(value, &choices)?)
+    set(&mut request.options.code.low_addresses, Some(choose(value, &choices)?))
 }
 
 fn small_data_limit(request: &mut Request, value: &OsStr) -> Outcome {

@@ -10,6 +10,7 @@ use super::profile::Profile;
 use crate::analysis::LoopId;
 use crate::index::{Id, IndexVec, define_id};
 use crate::ir::BlockId;
+use crate::machine::data::SmallData;
 use crate::machine::{Constant, Function, Inst, Instruction, Op, Reg, Role};
 
 /// How many constants of a class leave one loop, if it makes no call and if it does.
@@ -42,6 +43,7 @@ struct Site {
 
 struct Placer<'a, I> {
     function: &'a mut Function<I>,
+    small_data: &'a SmallData,
     /// By register index: the register that took its place, or itself.
     leaders: Vec<Reg>,
     /// By register index: whether it serves more than the instruction that it was made for.
@@ -49,10 +51,18 @@ struct Placer<'a, I> {
 }
 
 /// Without a `profile`, constants are only offered to their instructions.
-pub fn place<I: Instruction>(function: &mut Function<I>, profile: Option<&Profile>) {
+pub fn place<I: Instruction>(
+    function: &mut Function<I>,
+    profile: Option<&Profile>,
+    small_data: &SmallData,
+) {
     let leaders = (0..function.reg_count()).map(|index| function.reg(index)).collect();
-    let mut placer = Placer { is_shared: vec![false; function.reg_count()], leaders, function };
+    let mut placer =
+        Placer { is_shared: vec![false; function.reg_count()], leaders, function, small_data };
     if let Some(profile) = profile {
+        if placer.function.is_for_size {
+            placer.share_long_ones(profile);
+        }
         let calls = placer.hoist(profile);
         placer.reuse(profile, &calls);
     }
@@ -64,8 +74,46 @@ impl<I: Instruction> Placer<'_, I> {
     #[inline]
     fn made_by(&self, op: &Op<I>) -> Option<(Reg, Constant)> {
         let Op::Constant { dest, value } = *op else { return None };
-        let is_own = dest.is_virtual() && self.function.info(dest).constant.is_some();
+        let is_own = dest.is_virtual()
+            && self.function.info(dest).constant.is_some()
+            && !self.is_small_data(value);
         (is_own && self.leaders[dest.index()] == dest).then_some((dest, value))
+    }
+
+    /// Makes each constant of several instructions once, in the block that dominates its uses.
+    fn share_long_ones(&mut self, Profile { cfg, dominators, .. }: &Profile) {
+        let mut makers: Vec<(BlockId, Vec<Reg>)> = Vec::new();
+        let mut positions: FxHashMap<Constant, usize> = FxHashMap::default();
+        for &id in cfg.order() {
+            let made = self.function.blocks[id].insts.iter().filter_map(|it| self.made_by(&it.op));
+            for (reg, value) in made.filter(|it| I::constant_cost(it.1) > 1) {
+                let at = *positions.entry(value).or_insert(makers.len());
+                makers.extend((at == makers.len()).then(|| (id, Vec::new())));
+                makers[at].0 = dominators.common(makers[at].0, id);
+                makers[at].1.push(reg);
+            }
+        }
+        for (home, regs) in makers.into_iter().filter(|it| it.1.len() > 1) {
+            let is_first =
+                |inst: &Inst<I>| self.made_by(&inst.op).is_some_and(|it| it.0 == regs[0]);
+            if !self.function.blocks[home].insts.iter().any(is_first) {
+                let value = self.function.info(regs[0]).constant.expect("it was made as one");
+                let dest = self.function.new_reg(*self.function.info(regs[0]));
+                self.leaders.push(dest);
+                self.is_shared.push(true);
+                let block = &mut self.function.blocks[home];
+                let origin = block.terminator().origin;
+                block.append(Inst { op: Op::Constant { dest, value }, origin });
+                self.leaders[regs[0].index()] = dest;
+            }
+            self.is_shared[regs[0].index()] = true;
+            regs[1..].iter().for_each(|reg| self.leaders[reg.index()] = regs[0]);
+        }
+    }
+
+    /// One instruction reaches it from the global pointer, once the linker has relaxed the code.
+    fn is_small_data(&self, value: Constant) -> bool {
+        matches!(value, Constant::Symbol(symbol, _) if self.small_data.get(symbol) == Some(&true))
     }
 
     /// Returns how often each loop makes a call, for one call of the function.
@@ -189,7 +237,7 @@ impl<I: Instruction> Placer<'_, I> {
 
     /// Each block is taken backward, so that an instruction is seen before its own constants.
     fn rewrite(&mut self) {
-        let Placer { function, leaders, is_shared } = self;
+        let Placer { function, leaders, is_shared, .. } = self;
         let Function { blocks, virtuals, .. } = &mut **function;
         let value_of = |reg: Reg| virtuals.get(reg.index().wrapping_sub(Reg::PHYSICAL))?.constant;
         let mut is_read = vec![false; leaders.len()];

@@ -16,6 +16,7 @@ use crate::ir::text::Printer;
 use crate::ir::{self, Level, Listing, Module, Observer};
 use crate::legalize::{self, SymbolAligns};
 use crate::machine::code::FunctionCode;
+use crate::machine::data::SmallData;
 use crate::machine::verify::{Stage, verify};
 use crate::machine::{Block, Frame, Function, Instruction, Op, RegSet, SlotKind};
 use crate::regalloc;
@@ -107,6 +108,7 @@ pub struct Context<'a> {
     pub objects: &'a Objects,
     pub symbol_aligns: &'a SymbolAligns,
     pub helpers: &'a Helpers,
+    pub small_data: &'a SmallData,
     pub is_small_module: bool,
 }
 
@@ -210,8 +212,8 @@ impl<T: Target> Job<'_, T> {
     }
 
     fn lower_branches(&mut self) {
-        let has_tables = self.context.options.code.jump_tables;
-        branches::lower(&mut self.ir().function, has_tables);
+        let code = &self.context.options.code;
+        branches::lower(&mut self.ir().function, code.jump_tables, code.optimize_size);
     }
 
     fn legalize(&mut self) {
@@ -255,7 +257,8 @@ impl<T: Target> Job<'_, T> {
     }
 
     fn place_constants(&mut self) {
-        constants::place(&mut self.code, self.profile.as_ref().filter(|_| self.optimizes));
+        let profile = self.profile.as_ref().filter(|_| self.optimizes);
+        constants::place(&mut self.code, profile, self.context.small_data);
     }
 
     /// Values that overlap need more registers than compressed instructions can name.
@@ -296,7 +299,8 @@ impl<T: Target> Job<'_, T> {
         }
         let preserved = T::Inst::REGISTERS.callee_saved - T::volatile(machine);
         self.frame = Frame::new(&self.code, T::FRAME, machine, preserved, RegSet::EMPTY);
-        let is_return = |block: &Block<_>| matches!(block.terminator().op, Op::Return { .. });
+        let is_return =
+            |block: &Block<_>| matches!(block.terminator().op, Op::Return { .. } | Op::TailCall(_));
         if self.context.options.code.shares_prologues(machine)
             && self.code.blocks.iter().any(is_return)
             && let Some(saves) = T::shared_saves(machine, &self.frame)

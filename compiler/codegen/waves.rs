@@ -14,7 +14,7 @@ use crate::analysis::{CallGraph, FunctionId};
 use crate::index::{Id, IndexVec};
 use crate::ir::{Linkage, Module, Observer};
 use crate::machine::code::FunctionCode;
-use crate::machine::data::has_own_section;
+use crate::machine::data::{has_own_section, small_data};
 use crate::parallel;
 
 /// Short calls reach 1 MiB. The rest is left for an assembler that encodes a listing less tightly.
@@ -73,6 +73,7 @@ fn compile_in_waves<T: Target>(
     }
     let symbol_aligns = &symbol_aligns;
     let objects = &Objects::new(module);
+    let small_data = &small_data(module, &options.code);
     let helpers = &Helpers::of(module);
     let mut clobbers = Clobbers::filled(None, module.symbols.len());
     let waves: Vec<Vec<FunctionId>> = if wants(options, observer, CLOBBERS) {
@@ -97,6 +98,7 @@ fn compile_in_waves<T: Target>(
             objects,
             symbol_aligns,
             helpers,
+            small_data,
             is_small_module,
         };
         let compile = |id| (id, pipeline::compile::<T>(context, function(id)));

@@ -107,7 +107,10 @@ impl Options {
             core.tune(&mut machine);
         }
         machine.is_bare_metal = self.target.is_bare_metal();
-        machine.has_low_addresses |= self.code.low_addresses;
+        machine.favours_size = self.code.optimize_size;
+        // With 32 bits every address is low.
+        let is_low = machine.is_bare_metal && machine.pointer_bits == 32;
+        machine.has_low_addresses |= self.code.low_addresses.unwrap_or(is_low);
         machine.is_linked_in_place = machine.is_bare_metal && self.pic == Pic::Off;
         machine.invites_relaxation = machine.abi.relaxes
             && self.code.relax

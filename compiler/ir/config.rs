@@ -94,8 +94,8 @@ pub struct CodeOptions {
     /// On bare metal, variables of up to this many bytes are reached from the global pointer.
     pub small_data_limit: u32,
     /// On RISC-V, a program with a fixed address lies within 2 GiB of zero: the code model is
-    /// `medlow`, and not `medany`.
-    pub low_addresses: bool,
+    /// `medlow`, and not `medany`. `None` is `medlow` only for RV32 on bare metal.
+    pub low_addresses: Option<bool>,
     /// That of each definition which states none.
     pub visibility: Visibility,
     /// What replaces a shared library's function may behave differently.
@@ -151,7 +151,7 @@ impl CodeOptions {
         save_restore: None,
         relax: true,
         small_data_limit: 8,
-        low_addresses: false,
+        low_addresses: None,
         visibility: Visibility::Default,
         semantic_interposition: true,
         math_errno: true,

@@ -9,6 +9,8 @@ use crate::ir::{Cond, MemType, Op, Operand, Phi, Terminator, Test, Var};
 /// The most accesses that are written out in a row. Beyond that, a loop is much shorter and
 /// hardly slower.
 pub const MAX_IN_A_ROW: u32 = 16;
+/// As many as take no more bytes than a loop.
+const MAX_IN_A_ROW_FOR_SIZE: u32 = 5;
 /// Enough for the loop's own three instructions not to matter.
 const ACCESSES_PER_ITERATION: u32 = 8;
 
@@ -37,7 +39,14 @@ pub(super) fn accesses(size: u32, unit: u32) -> impl Iterator<Item = (i32, MemTy
 /// Whether a copy needs no loop, and so no address in a register.
 pub fn fits_in_a_row(machine: &Machine, size: u32, align: u32) -> bool {
     let word = machine.register_size();
-    size / if machine.strict_align { align.clamp(1, word) } else { word } <= MAX_IN_A_ROW
+    let unit = if machine.strict_align { align.clamp(1, word) } else { word };
+    let most = match unit {
+        _ if !machine.favours_size => MAX_IN_A_ROW,
+        // RISC-V compresses no narrower access.
+        ..4 => MAX_IN_A_ROW_FOR_SIZE / 2,
+        _ => MAX_IN_A_ROW_FOR_SIZE,
+    };
+    size / unit <= most
 }
 
 impl Legalizer<'_> {
@@ -67,7 +76,7 @@ impl Legalizer<'_> {
             unit = unit.min(self.widen_access(from, 0, size, align));
         }
         if !fits_in_a_row(self.machine, size, unit) {
-            let stride = unit * ACCESSES_PER_ITERATION;
+            let stride = self.stride(unit);
             (to, source) = self.transfer_in_a_loop(to, source, size - size % stride, unit);
             size %= stride;
         }
@@ -84,6 +93,10 @@ impl Legalizer<'_> {
         })
     }
 
+    fn stride(&self, unit: u32) -> u32 {
+        if self.machine.favours_size { unit } else { unit * ACCESSES_PER_ITERATION }
+    }
+
     /// Gives the addresses at which it stops.
     fn transfer_in_a_loop(
         &mut self,
@@ -92,7 +105,7 @@ impl Legalizer<'_> {
         size: u32,
         unit: u32,
     ) -> (Operand, Source) {
-        let (ty, stride) = (self.code.function.address_type, unit * ACCESSES_PER_ITERATION);
+        let (ty, stride) = (self.code.function.address_type, self.stride(unit));
         let (end, before) = (self.code.displace(to, size.into()), self.code.block);
         let [body, latch, after] = [(); 3].map(|()| self.code.function.new_block());
         self.code.terminate(Terminator::Jump(body));

@@ -94,6 +94,20 @@ pub fn data_by_section<'m>(
     placed
 }
 
+/// Whether each symbol lies near the global pointer. It is empty if none does.
+pub type SmallData = IndexVec<SymbolId, bool>;
+
+pub fn small_data(module: &Module, options: &CodeOptions) -> SmallData {
+    let count = if module.machine.invites_relaxation { module.symbols.len() } else { 0 };
+    let mut is_small = SmallData::filled(false, count);
+    for data in module.data.iter().filter(|_| count > 0) {
+        let section = DataSection::of(module, data, options);
+        is_small[data.symbol] =
+            matches!(section, DataSection::SmallWritable | DataSection::SmallZero);
+    }
+    is_small
+}
+
 /// The place of each writable variable. Nothing else shares those sections, and each variable
 /// takes at least one byte.
 pub fn variable_offsets(

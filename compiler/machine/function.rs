@@ -31,6 +31,8 @@ pub struct Function<I> {
     pub returns_twice: bool,
     /// Its size counts for more than its speed.
     pub is_for_size: bool,
+    /// A shared routine is to save its registers, so one more takes no code.
+    pub shares_prologue: bool,
     /// Some value fills a vector register, so such a register is spilled whole.
     pub has_vectors: bool,
     /// The size of the widest other register that it uses.
@@ -106,6 +108,7 @@ impl<I: Instruction> Function<I> {
             dynamic_frame: false,
             returns_twice: false,
             is_for_size: false,
+            shares_prologue: false,
             has_vectors: false,
             spill_size: 8,
             reserved: RegSet::EMPTY,

@@ -20,15 +20,21 @@ pub struct Pass {
     mend: fn(&mut Function, &mut Context),
     /// Later passes rely on it, so it cannot be switched off.
     is_required: bool,
+    /// It buys speed with code, and so does not run for size.
+    is_bulky: bool,
 }
 
 const fn pass(name: &'static str, run: fn(&mut Function, &mut Context) -> bool) -> Pass {
-    Pass { name, run, mend: |_, _| {}, is_required: false }
+    Pass { name, run, mend: |_, _| {}, is_required: false, is_bulky: false }
 }
 
 impl Pass {
     const fn changing_edges(self) -> Pass {
         Pass { mend: control_flow::tidy, ..self }
+    }
+
+    const fn bulky(self) -> Pass {
+        Pass { is_bulky: true, ..self }
     }
 
     const fn copying_blocks(self) -> Pass {
@@ -44,21 +50,21 @@ const CSE: Pass = pass("cse", cse::run);
 const DEAD_CODE: Pass = pass("dead-code", dead_code::run);
 const DEAD_STORES: Pass = pass("dead-stores", dead_stores::run);
 const INLINE: Pass = pass(inline::NAME, inline::run);
-const INLINE_RECURSION: Pass = pass("inline-recursion", inline::recursion::run);
+const INLINE_RECURSION: Pass = pass("inline-recursion", inline::recursion::run).bulky();
 const SROA: Pass = pass("sroa", sroa::run);
 const THREAD: Pass = pass("thread", thread::run);
 const TAIL_RECURSION: Pass = pass("tail-recursion", tail_calls::recursion_to_loop).copying_blocks();
-const ROTATE: Pass = pass("rotate", rotate::run).copying_blocks();
+const ROTATE: Pass = pass("rotate", rotate::run).copying_blocks().bulky();
 const HOIST: Pass = pass("licm", hoist::run);
-const UNROLL_FULLY: Pass = pass("unroll-fully", unroll::fully).copying_blocks();
+const UNROLL_FULLY: Pass = pass("unroll-fully", unroll::fully).copying_blocks().bulky();
 const CLOSED_FORM: Pass = pass("closed-form", closed_form::run).copying_blocks();
-const BULK: Pass = pass("bulk-memory", bulk::run).copying_blocks();
-const STATE_MACHINES: Pass = pass("state-machines", state_machines::run).copying_blocks();
+const BULK: Pass = pass("bulk-memory", bulk::run).copying_blocks().bulky();
+const STATE_MACHINES: Pass = pass("state-machines", state_machines::run).copying_blocks().bulky();
 const MERGE_TESTS: Pass = pass("merge-tests", merge_tests::run).changing_edges();
 const MIN_MAX: Pass = pass("min-max", if_convert::min_and_max).changing_edges();
 const INDUCTION: Pass = pass("induction", induction::run);
-const UNROLL: Pass = pass("unroll", unroll::partly).copying_blocks();
-const UNSWITCH: Pass = pass("unswitch", unswitch::run).copying_blocks();
+const UNROLL: Pass = pass("unroll", unroll::partly).copying_blocks().bulky();
+const UNSWITCH: Pass = pass("unswitch", unswitch::run).copying_blocks().bulky();
 const CARRY: Pass = pass("carry", carry::run);
 const REASSOCIATE: Pass = pass("reassociate", reassociate::run);
 const DIVISION: Pass = pass("division", simplify::expand_divisions);
@@ -219,7 +225,9 @@ fn run_steps(steps: &[Step], function: &mut Function, context: &mut Context) -> 
 
 fn run_pass(pass: Pass, function: &mut Function, context: &mut Context) -> bool {
     let Program { module, observer, .. } = *context.program;
-    if !pass.is_required && !observer.is_enabled(pass.name) {
+    if !pass.is_required && !observer.is_enabled(pass.name)
+        || pass.is_bulky && module.machine.favours_size
+    {
         return false;
     }
     context.pass = pass.name;

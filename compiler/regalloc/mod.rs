@@ -84,7 +84,10 @@ fn run<I: Instruction>(
     let ranges = Ranges::new(&code, &segments, leaders.as_ref());
     let pressures = Class::ALL.map(|class| Pressure::measure(&code, &ranges, &pool, class));
     let edges = pressures.iter().any(Option::is_some).then(|| Edges::new(function, &code.cfg));
-    let can_wrap = level > Level::O0 && !function.returns_twice && !function.dynamic_frame;
+    let can_wrap = level > Level::O0
+        && !function.returns_twice
+        && !function.dynamic_frame
+        && !function.shares_prologue;
     let frame_weight = edges
         .as_ref()
         .filter(|_| can_wrap)
@@ -97,8 +100,14 @@ fn run<I: Instruction>(
     };
     let context = Context { code, ranges: &ranges, can_fold: &can_fold };
     let mut placer = edges.map(|edges| Placer::new(code, edges));
-    let mut intervals =
-        spill::spill(&context, placer.as_mut(), &pressures, &mut pool, frame_weight);
+    let mut intervals = spill::spill(
+        &context,
+        placer.as_mut(),
+        &pressures,
+        &mut pool,
+        frame_weight,
+        function.shares_prologue,
+    );
 
     let mut graph = Graph::new(&context, &intervals, &pool);
     if let Some(placer) = placer.as_ref().filter(|_| frame_weight.is_some()) {

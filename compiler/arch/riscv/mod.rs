@@ -98,6 +98,7 @@ const fn machine(bits: u32, extensions: Extensions, convention: &Convention) -> 
         is_linked_in_place: false,
         invites_relaxation: false,
         small_data_size: 0,
+        favours_size: false,
         features: Features {
             multiply: extensions.has(Zmmul),
             divide: extensions.has(M),

@@ -18,7 +18,7 @@ struct Edge {
     jump: BlockId,
 }
 
-pub fn lower(function: &mut Function, has_tables: bool) {
+pub fn lower(function: &mut Function, has_tables: bool, is_for_size: bool) {
     let count = function.blocks.len();
     let is_dead =
         |block: &Block| block.insts.is_empty() && block.terminator == Terminator::Unreachable;
@@ -37,7 +37,7 @@ pub fn lower(function: &mut Function, has_tables: bool) {
                 branch(&mut code, test, [if_true, if_false], expect)
             }
             Terminator::Switch(switch) => {
-                SwitchLowering { code, has_tables }.switch(&switch, is_total)
+                SwitchLowering { code, has_tables, is_for_size }.switch(&switch, is_total)
             }
             other => code.terminate(other),
         }

@@ -17,6 +17,8 @@ use crate::ir::{
 const MIN_TABLE_CASES: usize = 5;
 /// A sparser table would take more bytes than the comparisons that it replaces.
 const MAX_ENTRIES_PER_CASE: u64 = 8;
+/// The same where size counts. A comparison takes about as many bytes as two entries.
+const MAX_ENTRIES_PER_CASE_FOR_SIZE: u64 = 2;
 /// A table grows by this many entries to save a subtraction.
 const PADDING_FOR_SUBTRACTION: i64 = 8;
 /// A table grows by this many entries for each case to save a range check.
@@ -25,6 +27,7 @@ const PADDING_FOR_CHECK: u64 = 12;
 const LOOKAHEAD: usize = 32;
 /// This many clusters are tested in turn, rather than by halves.
 const MAX_CHAIN: usize = 3;
+const MAX_CHAIN_FOR_SIZE: usize = 16;
 
 #[derive(Clone, Copy)]
 enum Cluster<'a> {
@@ -55,10 +58,15 @@ impl Cluster<'_> {
 }
 
 /// How many of the first cases a table would hold.
-fn dense_prefix(cases: &[Case]) -> usize {
+fn dense_prefix(cases: &[Case], is_for_size: bool) -> usize {
     let mut dense = 0;
     for count in 1..=cases.len() {
-        if span(&cases[..count]) < MAX_ENTRIES_PER_CASE * count as u64 {
+        let entries = match is_for_size {
+            // The code that reads a table is as long as this many comparisons.
+            true => MAX_ENTRIES_PER_CASE_FOR_SIZE * (count as u64).saturating_sub(3),
+            false => MAX_ENTRIES_PER_CASE * count as u64,
+        };
+        if span(&cases[..count]) < entries {
             dense = count;
         } else if count > dense + LOOKAHEAD {
             break;
@@ -85,11 +93,13 @@ fn bit_test_prefix(cases: &[Case], word: Type) -> usize {
     best
 }
 
-fn clusters(mut cases: &[Case], has_tables: bool, word: Type) -> Vec<Cluster<'_>> {
+fn clusters<'c>(mut cases: &'c [Case], lowering: &SwitchLowering) -> Vec<Cluster<'c>> {
     let mut clusters = Vec::new();
     while !cases.is_empty() {
-        let (table, bits) =
-            (if has_tables { dense_prefix(cases) } else { 0 }, bit_test_prefix(cases, word));
+        let (table, bits) = (
+            if lowering.has_tables { dense_prefix(cases, lowering.is_for_size) } else { 0 },
+            bit_test_prefix(cases, lowering.word()),
+        );
         let (run, rest) = cases.split_at(table.max(bits).max(1));
         clusters.push(match run {
             [case] => Cluster::Single(case),
@@ -120,6 +130,7 @@ fn essential_cases(switch: &Switch, (low, high): Bounds) -> Vec<Case> {
 pub(super) struct SwitchLowering<'f> {
     pub code: Builder<'f>,
     pub has_tables: bool,
+    pub is_for_size: bool,
 }
 
 impl SwitchLowering<'_> {
@@ -132,11 +143,11 @@ impl SwitchLowering<'_> {
         if is_total && !cases.is_empty() {
             bounds = bounds_of(&cases);
         }
-        let clusters = clusters(&cases, self.has_tables, self.word());
+        let clusters = clusters(&cases, self);
         let mut work = vec![(self.code.block, &clusters[..], bounds)];
         while let Some((block, clusters, (low, high))) = work.pop() {
             self.code.block = block;
-            if clusters.len() <= MAX_CHAIN {
+            if clusters.len() <= if self.is_for_size { MAX_CHAIN_FOR_SIZE } else { MAX_CHAIN } {
                 self.chain(switch, clusters, (low, high));
                 continue;
             }
@@ -204,11 +215,14 @@ impl SwitchLowering<'_> {
             }
             Cluster::Table(cases) => {
                 let is_last = otherwise == default;
-                if (1..=PADDING_FOR_SUBTRACTION).contains(&low) {
+                if (1..=PADDING_FOR_SUBTRACTION).contains(&low) && !self.is_for_size {
                     low = 0;
                 }
                 let padding = bounds.1.abs_diff(high).saturating_add(low.abs_diff(bounds.0));
-                if is_last && padding <= PADDING_FOR_CHECK * cases.len() as u64 {
+                if is_last
+                    && padding
+                        <= if self.is_for_size { 1 } else { PADDING_FOR_CHECK * cases.len() as u64 }
+                {
                     (low, high) = (low.min(bounds.0), bounds.1);
                 }
                 let index = self.checked_index(switch, low..=high, bounds, otherwise, Some(true));

@@ -108,8 +108,11 @@ impl CallLowering<'_> {
                 AbiType::Scalar(ty) => self.send(&mut registers, placement.parts[0], ty, arg.value),
                 AbiType::Aggregate(layout) if placement.by_reference => {
                     let layout = &self.module.layouts[layout];
-                    let copy = self.new_aligned_temporary(layout.size, layout.align);
-                    self.copy(copy, arg.value, layout.size as u32, layout);
+                    let mut copy = arg.value;
+                    if !self.is_temporary(copy, layout) {
+                        copy = self.new_aligned_temporary(layout.size, layout.align);
+                        self.copy(copy, arg.value, layout.size as u32, layout);
+                    }
                     self.send(&mut registers, placement.parts[0], self.module.address_type(), copy);
                 }
                 AbiType::Aggregate(layout) => {

@@ -13,8 +13,9 @@ mod caller;
 mod guard;
 mod indirect;
 mod stack;
+mod temporaries;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::abi::{ArgLocation, ArgPart, Convention, Placement, Signature};
 use super::helpers::Helpers;
@@ -48,6 +49,8 @@ pub struct CallLowering<'a> {
     /// Where calls have their stack arguments.
     outgoing: Option<SlotId>,
     guard: Option<guard::Guard>,
+    /// The slots that a callee may take for its own copy of an argument.
+    temporaries: FxHashSet<SlotId>,
 }
 
 pub fn lower(
@@ -85,6 +88,7 @@ pub fn lower(
         variadic_registers: None,
         outgoing: None,
         guard: None,
+        temporaries: temporaries::find(module, source),
     };
     lowering.align_slots();
     if !source.is_naked {

@@ -16,7 +16,7 @@ use crate::index::IndexVec;
 use crate::ir::{BlockId, Level};
 use crate::machine::code::{FunctionCode, Relocation, RelocationTarget};
 use crate::machine::data::DataSection;
-use crate::machine::{Function, Inst, Op};
+use crate::machine::{Function, Op};
 use relax::{Gap, GapKind};
 use splice::Splicer;
 
@@ -141,7 +141,15 @@ fn draft<T: Target>(
                         jump(out, None, other);
                     }
                 }
-                Op::Epilogue if out.frame.is_shared && ends_in_return(&block.insts[index..]) => {
+                Op::Epilogue
+                    if out.frame.is_shared
+                        && index + 2 == block.insts.len()
+                        && block.successors.is_empty() =>
+                {
+                    // A call and the shared return are shorter than restoring the registers here.
+                    if let Op::TailCall(call) = &block.terminator().op {
+                        encoder.emit(out, &Op::Call(call.clone()));
+                    }
                     has_frame = false;
                     encoder.emit_shared_return(out);
                     break;
@@ -163,10 +171,6 @@ fn draft<T: Target>(
     }
     out.line(format_args!(".cfi_endproc"));
     gaps
-}
-
-fn ends_in_return<I>(rest: &[Inst<I>]) -> bool {
-    matches!(rest, [_, Inst { op: Op::Return { .. }, .. }])
 }
 
 /// Fills in the jump tables, and lists them with the literals.

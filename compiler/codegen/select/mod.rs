@@ -112,6 +112,11 @@ fn skeleton<I: Instruction>(input: Input) -> Function<I> {
     let mut machine = Function::new(function.symbol);
     let is_for_size = input.options.code.optimize_size;
     machine.is_for_size = is_for_size;
+    let is_call = |inst: &ir::Inst| matches!(&inst.op, ir::Op::Call(call) if !call.tail);
+    machine.shares_prologue = input.options.code.shares_prologues(&input.module.machine)
+        && !function.variadic
+        && function.interrupt.is_none()
+        && function.insts().any(is_call);
     let block = |(id, &Estimate { frequency, taken }): (BlockId, &Estimate)| {
         // For size all blocks weigh about the same, and how often they run only breaks ties.
         let frequency =

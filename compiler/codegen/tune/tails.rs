@@ -36,17 +36,18 @@ fn fingerprint<I: Instruction>(op: &Op<I>) -> u64 {
 
 pub fn merge_tails<I: Instruction>(function: &mut Function<I>, frame: &Frame) {
     let cfg = function.cfg();
-    let mut ends: Vec<(Option<BlockId>, BlockId)> = Vec::new();
+    let mut ends: Vec<(&[BlockId], BlockId)> = Vec::new();
     let is_goto = |id: BlockId| matches!(function.blocks[id].terminator().op, Op::Goto { .. });
     for &id in cfg.order() {
         let block = &function.blocks[id];
         match (&block.terminator().op, block.body().last().map(|inst| &inst.op)) {
             // Each is to get a copy of the indirect jump.
             (Op::Jump, _) if is_goto(block.successors[0]) => {}
-            (Op::Jump, _) => ends.push((Some(block.successors[0]), id)),
+            (Op::Jump, _) => ends.push((&block.successors, id)),
+            (Op::Branch(_), _) if function.is_for_size => ends.push((&block.successors, id)),
             // Without a call it is not known whether the block has a frame.
             (Op::Return { .. } | Op::TailCall(_), _) | (Op::Unreachable, Some(Op::Call(_))) => {
-                ends.push((None, id))
+                ends.push((&[], id))
             }
             _ => {}
         }

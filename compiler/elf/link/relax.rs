@@ -26,6 +26,8 @@ pub enum Form {
     /// A call in one `jal`.
     Jump,
     CompressedJump,
+    /// The upper half of an address in a `c.lui`.
+    CompressedUpper,
     /// The upper half of an address is gone, and the lower counts from `gp`.
     FromGlobalPointer,
     /// The same from zero.
@@ -149,6 +151,9 @@ impl Chooser<'_> {
                 self.call(id, relocation).unwrap_or_default()
             }
             elf::R_RISCV_PCREL_HI20 => self.base(relocation),
+            elf::R_RISCV_HI20 if shared[&relocation.symbol] == Form::Original => {
+                self.upper(section, relocation).unwrap_or_default()
+            }
             kind if is_absolute_half(kind) => shared[&relocation.symbol],
             _ => Form::Original,
         };
@@ -159,6 +164,15 @@ impl Chooser<'_> {
             }
         }
         forms
+    }
+
+    fn upper(&self, section: &Section<'_>, relocation: &Relocation) -> Option<Form> {
+        let flavour = self.linker.files[self.file].flavour;
+        let upper = flavour.signed(self.target(relocation)?.wrapping_add(0x800)) >> 12;
+        let word = u32::from_le_bytes(*section.bytes[relocation.offset as usize..].first_chunk()?);
+        // With these registers the encoding means something else.
+        let has_form = !matches!(word >> 7 & 31, 0 | 2) && upper != 0 && fits(upper, 6);
+        (has_form && flavour.flags.0 & elf::EF_RISCV_RVC.0 != 0).then_some(Form::CompressedUpper)
     }
 
     fn call(&self, id: SectionRef, relocation: &Relocation) -> Option<Form> {
@@ -192,6 +206,7 @@ fn adopt(section: &mut Section<'_>, forms: Vec<Form>, only_grows: bool) -> bool 
         match (relocation.kind, form) {
             (_, Form::Jump) => cuts.push(offset + 4, 4),
             (_, Form::CompressedJump) => cuts.push(offset + 2, 6),
+            (_, Form::CompressedUpper) => cuts.push(offset + 2, 2),
             (elf::R_RISCV_ALIGN, _) => {
                 let (padding, here) = (relocation.addend as u64, cuts.moved(offset));
                 let kept = (here.next_multiple_of(relocation.alignment()) - here).min(padding);

@@ -11,6 +11,7 @@ const LUI: i64 = 0x37;
 const JAL: i64 = 0x6f;
 const COMPRESSED_J: i64 = 0xa001;
 const COMPRESSED_JAL: i64 = 0x2001;
+const COMPRESSED_LUI: i64 = 0x6001;
 const NOP: [u8; 4] = [0x13, 0, 0, 0];
 const COMPRESSED_NOP: [u8; 2] = [0x01, 0];
 const GP: i64 = 3;
@@ -99,6 +100,12 @@ impl Context {
                     })
                 }
             },
+            R_RISCV_HI20 if fixup.form == Form::CompressedUpper => {
+                let upper = signed(self.upper(target)? >> 12, 6)?;
+                field.update(2, |old| {
+                    insert(&[(0, 5, 2), (5, 1, 12)], upper, old & 0xf80 | COMPRESSED_LUI)
+                })
+            }
             R_RISCV_HI20 | R_RISCV_PCREL_HI20 if fixup.form != Form::Original => Ok(()),
             R_RISCV_PCREL_HI20 if self.is_far_null(fixup) => {
                 field.update(4, |old| old & 0xf80 | LUI)

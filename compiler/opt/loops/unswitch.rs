@@ -14,9 +14,6 @@ use crate::opt::Context;
 const MAX_SIZE: usize = 36;
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    if context.program.options.code.optimize_size {
-        return false;
-    }
     let nest = Nest::new(function, context);
     let is_candidate = |it: &Loop| {
         let mut blocks = it.blocks.iter().map(|&id| &function.blocks[id]);

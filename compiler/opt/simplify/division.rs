@@ -69,7 +69,10 @@ impl Simplifier<'_> {
         }
         let is_power = magnitude.is_power_of_two();
         let multiplies = self.multiplies_to_divide() && ty.bits() <= self.machine.register_bits;
-        if self.stage < Stage::Expanding || !(is_power || multiplies) {
+        let is_shortest = self.machine.favours_size
+            && self.machine.features.divide
+            && ty.bits() <= self.machine.register_bits;
+        if self.stage < Stage::Expanding || !(is_power || multiplies) || is_shortest {
             return None;
         }
         self.context.decide(self.origin, || PassRemark::ExpandedDivision);
@@ -84,7 +87,7 @@ impl Simplifier<'_> {
     }
 
     fn multiplies_to_divide(&self) -> bool {
-        self.machine.tuning.multiplies_to_divide && !self.context.program.options.code.optimize_size
+        self.machine.tuning.multiplies_to_divide && !self.machine.favours_size
     }
 
     /// Where the quotient is computed anyway, a second division can be saved.

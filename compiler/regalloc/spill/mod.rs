@@ -50,6 +50,7 @@ pub fn spill(
     pressures: &[Option<Pressure>; Class::COUNT],
     pool: &mut RegisterPool,
     frame_weight: Option<Cost>,
+    shares_prologue: bool,
 ) -> Intervals {
     let Context { code, ranges, .. } = context;
     let mut intervals = Intervals::new(code);
@@ -60,7 +61,7 @@ pub fn spill(
         return intervals;
     };
     // A save and a restore, and a little for the further copies of the epilogue.
-    let save_cost = frame_weight.unwrap_or(ONCE) * 5 / 2;
+    let save_cost = if shares_prologue { ONCE / 8 } else { frame_weight.unwrap_or(ONCE) * 5 / 2 };
     let mut spiller = Spiller { context, placer, intervals: &mut intervals };
     for pressure in pressures.iter().flatten() {
         spiller.fit(pressure, pool, save_cost);
