@@ -35,7 +35,7 @@ impl From<LongDouble> for Mode {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Routine {
-    /// An operation on floats, or a product, quotient or remainder of integers.
+    /// An operation on floats, or a product, quotient, remainder or shift of integers.
     Binary(BinaryOp, Mode),
     /// Gives a word that relates to zero as the operands do to each other.
     Compare(Cond, Mode),
@@ -87,6 +87,9 @@ impl Routine {
                     BinaryOp::UDiv => "udiv",
                     BinaryOp::SRem => "mod",
                     BinaryOp::URem => "umod",
+                    BinaryOp::Shl => "ashl",
+                    BinaryOp::UShr => "lshr",
+                    BinaryOp::SShr => "ashr",
                     _ => unreachable!("{op:?} has no routine"),
                 };
                 format!("__{verb}{mode}3")

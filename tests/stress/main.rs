@@ -10,4 +10,5 @@ mod inline_asm;
 mod limits;
 #[path = "../common/machines.rs"]
 mod machines;
+mod riscv_programs;
 mod tools;

@@ -89,6 +89,11 @@ impl Splitter<'_> {
             And | Or | Xor => {
                 Halves { low: self.word(op, a.low, b.low), high: self.word(op, a.high, b.high) }
             }
+            // A small negative number would add ones to the high half.
+            Add if let (Operand::Const(low @ ..0), Operand::Const(-1)) = (b.low, b.high) => {
+                let amount = Operand::Const(self.half.normalize(low.wrapping_neg()));
+                self.binary(Sub, a, Halves::unsigned(amount))
+            }
             Add | Sub => {
                 let low = self.word(op, a.low, b.low);
                 let carry = self.borrow(if op == Add { low } else { a.low }, b.low);

@@ -166,6 +166,23 @@ impl Splitter<'_> {
             {
                 return self.multiply(dest, lhs, rhs);
             }
+            Op::Binary {
+                op: op @ (BinaryOp::Shl | BinaryOp::UShr | BinaryOp::SShr),
+                lhs,
+                rhs,
+                ..
+            } if self.out.machine().favours_size
+                && self.wide == Type::I64
+                && rhs.var().is_some() =>
+            {
+                let args = [(self.wide, lhs), (self.half, self.halves(rhs).low)];
+                return self.call_routine(
+                    dest,
+                    Routine::Binary(op, self.wide.into()),
+                    &args,
+                    self.wide,
+                );
+            }
             Op::Binary { op: BinaryOp::Mul, lhs, rhs, .. }
                 if self.is_signed_word(lhs) && self.is_signed_word(rhs) =>
             {
