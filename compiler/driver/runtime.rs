@@ -229,13 +229,8 @@ impl Selection<'_> {
 
 /// Whether a variadic or unprototyped call has a floating-point argument.
 pub fn passes_variadic_float(module: &Module) -> bool {
-    // One that has already become an integer shows only by its size.
-    let is_narrowed = module.machine.abi.float_bits < 64;
-    let is_float = |arg: &Arg| match arg.ty {
-        AbiType::Scalar(ty) => ty.is_float() || is_narrowed && ty.size() == 8,
-        AbiType::Aggregate(layout) => is_narrowed && module.layouts[layout].size == 8,
-    };
-    module.functions.iter().flat_map(Function::insts).any(|inst| {
+    let is_float = |arg: &Arg| matches!(arg.ty, AbiType::Scalar(ty) if ty.is_float());
+    module.passed_soft_floats || module.functions.iter().flat_map(Function::insts).any(|inst| {
         matches!(&inst.op, Op::Call(call) if call.named_args.is_some() && call.args.iter().any(is_float))
     })
 }

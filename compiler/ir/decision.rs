@@ -135,6 +135,8 @@ pub enum PassRemark {
     },
     /// The loop tests another induction variable, so its counter could go.
     ReplacedExitTest,
+    /// The machine lacks the operation, so this routine does it.
+    CalledRoutine(SymbolId),
     /// A division by a constant became multiplications or shifts.
     ExpandedDivision,
     /// A branch became a choice between two values.

@@ -22,6 +22,8 @@ pub struct Module {
     pub assembly: Vec<ModuleAsm>,
     /// They are reported after optimization, and are no part of the text form.
     pub forbidden_calls: Vec<ForbiddenCall>,
+    /// It passed a float as a variadic argument, before that became an integer.
+    pub passed_soft_floats: bool,
     /// One for each source, if debug information is wanted. It is no part of the text form.
     pub debug: Vec<debug::Unit>,
 }
@@ -211,6 +213,7 @@ impl Module {
             aliases: Vec::new(),
             assembly: Vec::new(),
             forbidden_calls: Vec::new(),
+            passed_soft_floats: false,
             debug: Vec::new(),
         }
     }

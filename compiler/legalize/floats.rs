@@ -197,6 +197,7 @@ impl Softener<'_> {
     fn call(&mut self, mut call: Call, is_used: bool) -> Option<Operand> {
         for arg in &mut call.args {
             if let AbiType::Scalar(ty) = arg.ty {
+                self.0.module.passed_soft_floats |= ty.is_float() && call.named_args.is_some();
                 (arg.ty, arg.value) = (AbiType::Scalar(self.carrier(ty)), self.send(ty, arg.value));
             }
         }

@@ -37,7 +37,7 @@ use crate::index::IndexVec;
 use crate::ir::decision::{Decision, PassRemark};
 use crate::ir::text::Printer;
 use crate::ir::verify::verify_function;
-use crate::ir::{CodeOptions, Function, Inlining, Level, Module, Observer, Op};
+use crate::ir::{CodeOptions, Function, Inlining, Level, Module, Observer, Op, Routine};
 use crate::{legalize, parallel};
 use constants::ConstantData;
 use context::{Context, FlowGraph, Program};
@@ -116,6 +116,23 @@ pub fn fit_to_machine(module: &mut Module, options: &Options, observer: &Observe
     show_and_check(ROUTINES, module, observer);
     if options.level == Level::O2 {
         clean_up(module, pipeline::O2_FITTED, &|_| true);
+    }
+    if observer.record_decisions {
+        report_routines(module, observer);
+    }
+}
+
+/// Only the calls that outlast the clean-up are worth a word.
+fn report_routines(module: &Module, observer: &Observer) {
+    for function in &module.functions {
+        for inst in function.insts() {
+            let callee = if let Op::Call(call) = &inst.op { call.direct_callee() } else { None };
+            if let Some(routine) = callee.filter(|&it| Routine::may_be_named(module.name(it))) {
+                let (function, origin) = (function.symbol, inst.origin);
+                let remark = PassRemark::CalledRoutine(routine);
+                observer.decide(|| Decision { function, pass: ROUTINES, origin, remark });
+            }
+        }
     }
 }
 

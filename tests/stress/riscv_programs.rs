@@ -60,7 +60,7 @@ fn check(source: &Path, machine: Machine, level: &str) -> Verdict {
     }
     let mut expected = Ok(expected);
     if machine.is_32_bit() {
-        expected = run_line(folder, &format!("{} -w {name} -o gcc.o", machine.gcc()))
+        expected = run_line(folder, &format!("{} -O1 -w {name} -o gcc.o", machine.gcc()))
             .and_then(|_| run_line(folder, &format!("{kempe} gcc.o")))
             .map(|_| result(folder, machine, source));
     }

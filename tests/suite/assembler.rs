@@ -229,12 +229,3 @@ fn a_long_chain_of_jumps_settles() {
     scratch.quietly("kempe --target x86_64 -c a.s; objcopy -O binary a.o a");
     assert_eq!(scratch.read("a").len(), 20_000 * (5 + 125) + 200);
 }
-
-#[test]
-fn assembly_may_ask_for_fewer_extensions_than_c_needs() {
-    let scratch = Scratch::with(&[("a.S", "ret"), ("b.c", "int b;")]);
-    let kempe = "kempe --target riscv64 -march=rv64g -c";
-    scratch.quietly(&format!("{kempe} a.S; kempe objcopy -O binary a.o bytes"));
-    assert_eq!(scratch.read("bytes"), [0x67, 0x80, 0, 0]);
-    scratch.fails(&format!("{kempe} a.S b.c"), &["needs rv64gc"]);
-}

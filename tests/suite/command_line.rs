@@ -112,8 +112,6 @@ fn harmless_flags_pass_and_others_do_not() {
         ("-gstabs", "the only format is DWARF"),
         ("-std=c++17", "the editions are"),
         ("--target arm", "the targets are"),
-        ("--target riscv64 -march=rv64imac", "needs rv64gc"),
-        ("--target riscv64 -mabi=lp64", "uses lp64d"),
         ("-march=rv64gc", "--target"),
         ("--registers 0", "positive"),
         ("--disable nothing", "no pass named `nothing`"),

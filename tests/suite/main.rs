@@ -23,10 +23,14 @@ mod library;
 mod link_order;
 mod linker_scripts;
 mod machine_access;
+#[path = "../common/machines.rs"]
+mod machines;
 mod objects;
 mod outputs;
 mod programs;
 mod real_libraries;
+mod relaxation;
+mod riscv_machines;
 mod runner;
 mod search_paths;
 mod support;

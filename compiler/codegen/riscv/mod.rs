@@ -19,7 +19,7 @@ pub mod opcode;
 mod places;
 pub mod registers;
 mod routines;
-mod shared_frames;
+pub mod shared_frames;
 #[cfg(test)]
 mod tests;
 mod thread;

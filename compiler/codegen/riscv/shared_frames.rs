@@ -51,12 +51,23 @@ fn routines(machine: &Machine, count: usize) -> String {
     ];
     let mut text = String::new();
     for (verb, body) in bodies {
-        let own = format!("__riscv_{verb}_{count}");
-        _ = writeln!(text, "\t.section .text.{own},\"axG\",@progbits,{own},comdat");
-        _ = writeln!(text, "\t.weak {own}\n\t.hidden {own}\n\t.type {own}, @function");
-        _ = writeln!(text, "{own}:\n{body}\t.size {own}, .-{own}");
+        let group = format!("__riscv_{verb}_{count}");
+        _ = writeln!(text, "\t.section .text.{group},\"axG\",@progbits,{group},comdat");
+        // Other compilers' objects name the very count that they need.
+        let names = (0..=count).filter(|&own| room(machine, own).0 == count);
+        let names: Vec<_> = names.map(|own| format!("__riscv_{verb}_{own}")).collect();
+        for own in &names {
+            _ = writeln!(text, "\t.weak {own}\n\t.hidden {own}\n\t.type {own}, @function\n{own}:");
+        }
+        _ = writeln!(text, "{body}\t.size {group}, .-{group}");
     }
     text
+}
+
+/// The text of all of them, for objects that bring none.
+pub fn all_routines(machine: &Machine) -> String {
+    let counts = (0..=S.len()).filter(|&count| room(machine, count).0 == count);
+    counts.map(|count| routines(machine, count)).collect()
 }
 
 impl Encoder<'_, '_> {

@@ -245,6 +245,13 @@ impl Writer<'_> {
             PassRemark::RemovedLoop => {
                 say("removed", "the loop was removed: its result is computed directly")
             }
+            PassRemark::CalledRoutine(routine) => {
+                let name = self.study.case.evidence.optimized.name(routine);
+                say(
+                    "routine",
+                    format!("the machine has no instruction for this, so it calls `{name}`"),
+                )
+            }
             PassRemark::BecameCall { is_copy: true } => {
                 say("bulk-memory", "the loop only copies memory, so a long one calls `memcpy`")
             }

@@ -175,7 +175,9 @@ impl Splitter<'_> {
                 && self.wide == Type::I64
                 && rhs.var().is_some() =>
             {
-                let args = [(self.wide, lhs), (self.half, self.halves(rhs).low)];
+                let last_bit = Operand::Const((self.wide.bits() - 1).into());
+                let count = self.word(BinaryOp::And, self.halves(rhs).low, last_bit);
+                let args = [(self.wide, lhs), (self.half, count)];
                 return self.call_routine(
                     dest,
                     Routine::Binary(op, self.wide.into()),

@@ -39,19 +39,19 @@ NOINLINE static int bits(int c) {
     }
 }
 
-NOINLINE static int sparse(long x) {
+NOINLINE static int sparse(long long x) {
     switch (x) {
-    case LONG_MIN: return 1;
-    case LONG_MIN + 2: return 2;
+    case LLONG_MIN: return 1;
+    case LLONG_MIN + 2: return 2;
     case -5000000000: return 3;
     case -1: return 4;
     case 1000 ... 2000: return 5;
     case 4294967296: return 6;
-    case LONG_MAX - 5: return 7;
-    case LONG_MAX - 4: return 8;
-    case LONG_MAX - 3: return 9;
-    case LONG_MAX - 1: return 10;
-    case LONG_MAX: return 11;
+    case LLONG_MAX - 5: return 7;
+    case LLONG_MAX - 4: return 8;
+    case LLONG_MAX - 3: return 9;
+    case LLONG_MAX - 1: return 10;
+    case LLONG_MAX: return 11;
     }
     return 0;
 }
@@ -71,17 +71,17 @@ NOINLINE static int across_the_sign(unsigned x) {
 }
 
 int main(void) {
-    const long centres[] = {0, 63, 130, 1000, 2000, INT_MAX, 1L << 32, -5000000000, LONG_MAX};
+    const long long centres[] = {0, 63, 130, 1000, 2000, INT_MAX, 1LL << 32, -5000000000, LLONG_MAX};
     for (int i = 0; i < 9; i++) {
-        unsigned long hash = 0;
-        for (long step = -40; step <= 40; step++) {
-            long x = (unsigned long)centres[i] + step;
+        unsigned long long hash = 0;
+        for (long long step = -40; step <= 40; step++) {
+            long long x = (unsigned long long)centres[i] + step;
             hash = hash * 31 + dense(x);
             hash = hash * 31 + masked(x);
             hash = hash * 31 + bits(x);
             hash = hash * 31 + sparse(x);
             hash = hash * 31 + across_the_sign(x);
         }
-        printf("%lx\n", hash);
+        printf("%llx\n", hash);
     }
 }

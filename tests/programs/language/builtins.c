@@ -19,7 +19,7 @@ int main(void) {
     printf("%d %d %d %d %d %d\n", __builtin_clz(word), __builtin_ctz(word), __builtin_popcount(word),
         __builtin_parity(word), __builtin_ffs(word), __builtin_ffs(word & 1));
     printf("%d %d %d %d %x\n", __builtin_clzl(wide), __builtin_ctzll(wide), __builtin_popcountl(wide), LOG, SWAPPED);
-    printf("%x %x %lx\n", __builtin_bswap16(word), __builtin_bswap32(word), __builtin_bswap64(wide));
+    printf("%x %x %llx\n", __builtin_bswap16(word), __builtin_bswap32(word), (unsigned long long)__builtin_bswap64(wide));
 
     CHECKED(int, INT_MAX, 1);
     CHECKED(int, INT_MIN, -1);

@@ -47,7 +47,7 @@ int main(void) {
     printf("%d ", sprintf(text, "%.1074f", DBL_TRUE_MIN));
     printf("%s %d\n", text + 1060, atof(text) == DBL_TRUE_MIN);
 
-    unsigned long bits = 1;
+    unsigned long long bits = 1;
     for (int i = 0; i < 30; i++) {
         double x;
         bits = bits * 6364136223846793005 + 1442695040888963407;

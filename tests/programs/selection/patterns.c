@@ -6,14 +6,14 @@
 typedef unsigned char u8;
 typedef unsigned short u16;
 typedef unsigned u32;
-typedef unsigned long u64;
+typedef unsigned long long u64;
 
 #define OPAQUE __attribute__((noinline, used))
 #define COUNT(array) (int)(sizeof array / sizeof *array)
 
 static u64 values[] = {
     0, 1, 2, 31, 32, 63, 0x7f, 0x80, 0xff, 0x100, 0x7fff, 0x8000, 0xffff, 0x7fffffff, 0x80000000,
-    0xffffffff, 0x100000000, 0x123456789abcdef0, 1ul << 63, -129ul, -128ul, -2ul, -1ul,
+    0xffffffff, 0x100000000, 0x123456789abcdef0, 1ull << 63, -129ull, -128ull, -2ull, -1ull,
 };
 static u64 hash;
 static union { u8 u8; signed char i8; u16 u16; short i16; u32 u32; int i32; u64 u64; } cell, other;
@@ -39,19 +39,19 @@ OPAQUE static void multiples(u64 a, u64 b) {
 
 OPAQUE static void shifts(u64 a, u64 b) {
     u32 low = a, n = b & 31;
-    mix(a << (b & 63)), mix(a >> (b & 31)), mix((long)a >> (b & 63)), mix(low >> n), mix(n << n);
+    mix(a << (b & 63)), mix(a >> (b & 31)), mix((long long)a >> (b & 63)), mix(low >> n), mix(n << n);
     mix(low << n | low >> (-n & 31)), mix(low >> n | low << (-n & 31)), mix(a << 13 | a >> 51);
-    mix(__builtin_bswap32(a)), mix(__builtin_bswap64(a)), mix(__builtin_popcountl(a));
-    if (a) mix(__builtin_clzl(a)), mix(__builtin_ctzl(a));
+    mix(__builtin_bswap32(a)), mix(__builtin_bswap64(a)), mix(__builtin_popcountll(a));
+    if (a) mix(__builtin_clzll(a)), mix(__builtin_ctzll(a));
     if (low) mix(__builtin_clz(low)), mix(__builtin_ctz(low));
 }
 
 OPAQUE static void masks(u64 a, u64 b) {
-    mix(a & 0xff), mix(a & 0xffff), mix(a & 0xffffffff), mix(a & 0x80000001), mix(a & -256ul);
+    mix(a & 0xff), mix(a & 0xffff), mix(a & 0xffffffff), mix(a & 0x80000001), mix(a & -256ull);
     BRANCH(a & b);
     BRANCH(a & 0x80);
     BRANCH(a & 0x80000000);
-    BRANCH(a & 1ul << 40);
+    BRANCH(a & 1ull << 40);
     BRANCH((a & 0x100) == 0x100);
     BRANCH(a >> (b & 63) & 1);
     BRANCH((u32)a & 1u << (b & 31));
@@ -60,11 +60,11 @@ OPAQUE static void masks(u64 a, u64 b) {
 }
 
 OPAQUE static u32 low_half(u64 a) { return a; }
-OPAQUE static u64 widen(u32 a, int b) { return (u64)a + (u64)(u32)b + (long)b; }
+OPAQUE static u64 widen(u32 a, int b) { return (u64)a + (u64)(u32)b + (long long)b; }
 
 // More values than registers, so that some are updated in their spill slots.
 OPAQUE static void widths(u64 a, u64 b) {
-    mix(low_half(a)), mix((long)(int)low_half(a)), mix(widen(a, b));
+    mix(low_half(a)), mix((long long)(int)low_half(a)), mix(widen(a, b));
     u32 p = a, q = b, r = a >> 1, s = b >> 1, t = a + b, u = a - b, v = ~a, w = ~b;
     for (int round = 0; round < 3; round++) {
         p += 3, q -= p, r ^= 0x80000000, s <<= 1, t |= q, u &= r, v -= 1, w >>= round;
@@ -74,13 +74,13 @@ OPAQUE static void widths(u64 a, u64 b) {
 
 OPAQUE static void flags(u64 a, u64 b) {
     int sum = (u32)a + (u32)b, both = a & b;
-    long difference = a - b;
+    long long difference = a - b;
     mix(sum < 0 ? difference : sum > 0 ? both : 9);
     mix(difference <= 0 ? a : b), mix(both > 0 ? a : b), mix(a < b ? 4 : 5), mix(a < b ? -1 : 0);
     mix((a < b) + (a > b) * 2), mix(a == b ? 0 : a < b ? a : b);
     if (b) mix(a / b), mix(a % b);
     if ((int)b > 0) mix((int)a / (int)b), mix((int)a % (int)b);
-    mix(a / 10), mix((long)a / 7), mix((u32)a % 1000);
+    mix(a / 10), mix((long long)a / 7), mix((u32)a % 1000);
 }
 
 OPAQUE static void memory(u64 a, u64 b) {
@@ -108,7 +108,7 @@ OPAQUE static void floats(u64 a, u64 b) {
     double picks[] = {x < y ? x : y, x < y ? y : x, x > y ? x : y, x == y ? x : -y, a < b ? x : y};
     for (int at = 0; at < COUNT(picks); at++) memcpy(&a, &picks[at], 8), mix(a);
     float f = b;
-    mix((u64)((double)b / 2)), mix((u64)(f / 2)), mix((long)(1000 - (double)(int)b / 3));
+    mix((u64)((double)b / 2)), mix((u64)(f / 2)), mix((long long)(1000 - (double)(int)b / 3));
 }
 
 #define BLOCK(n) { \
@@ -130,9 +130,9 @@ int main(void) {
         hash = 0;
         for (int i = 0; i < COUNT(values); i++)
             for (int j = 0; j < COUNT(values); j++) families[family](values[i], values[j]);
-        printf("%016lx\n", hash);
+        printf("%016llx\n", hash);
     }
     blocks(3, 7);
-    printf("%016lx\n", hash);
+    printf("%016llx\n", hash);
     return 0;
 }
