@@ -14,11 +14,11 @@ use super::program::Program;
 use super::runtime::{self, Needs, Placement};
 use super::session::{Rejected, Session, Step};
 use super::{Header, Input, Target};
-use crate::codegen;
 use crate::elf::link::script::{Reader, Script};
 use crate::elf::link::{LinkError, Linked, Linker, default_script};
 use crate::ir::{Module, Operand, SymbolId};
 use crate::source::{Diagnostic, Span};
+use crate::{asm, codegen};
 
 /// The libraries that the embedded one stands in for, beside libgcc.
 const C_LIBRARIES: [&str; 7] = ["c", "m", "pthread", "dl", "rt", "c_nano", "nosys"];
@@ -76,7 +76,7 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
         is_for_virt: command.scripts.is_empty() && command.settings.section_starts.is_empty(),
         collects_sections: command.settings.collects_sections,
     };
-    let (entry, startup, libraries): (_, _, [OnceCell<Vec<u8>>; MAX_LIBRARY_ROUNDS]);
+    let (entry, startup, prologues, libraries): (_, _, _, [OnceCell<Vec<u8>>; MAX_LIBRARY_ROUNDS]);
     libraries = Default::default();
     let mut linker =
         load(target, &script, &command, None, &files).map_err(|it| fail(session, vec![it]))?;
@@ -95,6 +95,15 @@ pub fn link(session: &mut Session<'_>, inputs: &[Input]) -> Step<Vec<u8>> {
     if allowance == Allowance::All && needs_routines {
         startup = startup_object(session, !command.omits_start && !target.is_bare_metal())?;
         linker.add(runtime::NAME, &startup, false).map_err(|error| fail(session, vec![error]))?;
+    }
+    let saves_registers =
+        |name: &str| ["__riscv_save_", "__riscv_restore_"].iter().any(|it| name.starts_with(it));
+    if allowance >= Allowance::Routines && linker.imports().any(saves_registers) {
+        let text = codegen::riscv::shared_frames::all_routines(&session.options.machine());
+        prologues = session.run_assembler(runtime::NAME, &[], |session, options| {
+            asm::assemble(text.as_bytes(), &[], &session.sources, options)
+        })?;
+        linker.add(runtime::NAME, &prologues, false).map_err(|error| fail(session, vec![error]))?;
     }
     let is_allowed = |name: &&str| {
         allowance == Allowance::All && LibraryFile::providing(name, target).is_some()

@@ -24,6 +24,13 @@ impl Softener<'_> {
         ty.is_float() && ty.bits() > self.0.machine().features.float_bits
     }
 
+    /// The call that converts a wide integer is made here too, so that its float is passed rightly.
+    fn needs_routine(&self, op: Conversion, from: Type, to: Type) -> bool {
+        let is_wide = |ty: Type| !ty.is_float() && ty.bits() > self.0.machine().register_bits;
+        let converts = from.is_float() != to.is_float() && op != Conversion::Bitcast;
+        [from, to].into_iter().any(|ty| self.is_soft(ty) || converts && is_wide(ty))
+    }
+
     /// The type that holds a `ty` from now on.
     fn held(&self, ty: Type) -> Type {
         if self.is_soft(ty) { Type::integer(ty.bits()) } else { ty }
@@ -120,13 +127,11 @@ impl Softener<'_> {
             Op::Binary { op, ty, lhs, rhs, .. } if self.is_soft(ty) => {
                 self.routine(Routine::Binary(op, ty.into()), &[(ty, lhs), (ty, rhs)], ty)
             }
-            Op::Convert { op, from, to, value } if self.is_soft(from) || self.is_soft(to) => {
-                match op {
-                    _ if self.held(from) == self.held(to) && op == Conversion::Bitcast => value,
-                    _ if from == to => value,
-                    _ => self.routine(Routine::conversion(op, from, to), &[(from, value)], to),
-                }
-            }
+            Op::Convert { op, from, to, value } if self.needs_routine(op, from, to) => match op {
+                _ if self.held(from) == self.held(to) && op == Conversion::Bitcast => value,
+                _ if from == to => value,
+                _ => self.routine(Routine::conversion(op, from, to), &[(from, value)], to),
+            },
             Op::Call(call) => match self.call(*call, dest.is_some()) {
                 Some(value) => value,
                 None => return,

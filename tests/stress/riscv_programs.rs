@@ -59,7 +59,7 @@ fn check(source: &Path, machine: Machine, level: &str) -> Verdict {
         return Ok(());
     }
     let mut expected = Ok(expected);
-    if machine.is_32_bit() {
+    if machine.is_32_bit() || found.is_err() {
         expected = run_line(folder, &format!("{} -O1 -w {name} -o gcc.o", machine.gcc()))
             .and_then(|_| run_line(folder, &format!("{kempe} gcc.o")))
             .map(|_| result(folder, machine, source));
@@ -69,7 +69,7 @@ fn check(source: &Path, machine: Machine, level: &str) -> Verdict {
             let differing = found.lines().zip(expected.lines()).find(|(a, b)| a != b);
             Err(format!("found and expected: {differing:?}"))
         }
-        // Both refuse a program that needs 64 bits.
+        // Both refuse a program that needs 64 bits, or atomic instructions.
         (Err(refusal), Err(_)) if refusal.contains("exit status: 1\n") => Ok(()),
         (found, _) => found.map(drop),
     }

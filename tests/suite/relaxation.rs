@@ -86,6 +86,7 @@ int main(void) { return first(1) + second(2) + third(3); }";
     let finished = scratch.sh("flags='-march=rv32imc -mabi=ilp32 -Os'
          kempe --target riscv32 $flags -c a.c b.c main.c
          riscv64-linux-gnu-gcc $flags -fno-pie -msave-restore -c c.c
+         kempe --target riscv32 $flags -O2 main.c a.c b.c c.o -o alone
          kempe --target riscv32 $flags main.o a.o b.o c.o
          riscv64-linux-gnu-nm a.out | grep -c ' __riscv_save_3$'; qemu-riscv32 a.out");
     assert_eq!((&*finished.stdout, finished.status), ("1\n", 21), "{finished}");

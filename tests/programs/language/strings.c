@@ -5,7 +5,7 @@
 #define UNITS(literal) do { \
     printf("%zu:", sizeof (literal)[0]); \
     for (size_t i = 0; i < sizeof literal / sizeof *literal; i++) \
-        printf(" %lx", (literal)[i] & ((1ul << 8 * sizeof *literal) - 1)); \
+        printf(" %llx", (literal)[i] & ((1ull << 8 * sizeof *literal) - 1)); \
     putchar('\n'); \
 } while (0)
 
