@@ -103,7 +103,7 @@ impl<I: Instruction> Placer<'_, I> {
                 self.is_shared.push(true);
                 let block = &mut self.function.blocks[home];
                 let origin = block.terminator().origin;
-                block.append(Inst { op: Op::Constant { dest, value }, origin });
+                block.append(Inst::new(Op::Constant { dest, value }, origin));
                 self.leaders[regs[0].index()] = dest;
             }
             self.is_shared[regs[0].index()] = true;

@@ -15,10 +15,10 @@ enum { LOG = 31 - __builtin_clz(1000), SWAPPED = __builtin_bswap16(0x1234) };
 
 int main(void) {
     volatile unsigned word = 0x00f0a000;
-    volatile unsigned long wide = 0x0000100000000700;
+    volatile unsigned long long wide = 0x0000100000000700;
     printf("%d %d %d %d %d %d\n", __builtin_clz(word), __builtin_ctz(word), __builtin_popcount(word),
         __builtin_parity(word), __builtin_ffs(word), __builtin_ffs(word & 1));
-    printf("%d %d %d %d %x\n", __builtin_clzl(wide), __builtin_ctzll(wide), __builtin_popcountl(wide), LOG, SWAPPED);
+    printf("%d %d %d %d %x\n", __builtin_clzll(wide), __builtin_ctzll(wide), __builtin_popcountl(wide >> 32) + __builtin_popcount(wide), LOG, SWAPPED);
     printf("%x %x %llx\n", __builtin_bswap16(word), __builtin_bswap32(word), (unsigned long long)__builtin_bswap64(wide));
 
     CHECKED(int, INT_MAX, 1);
@@ -27,7 +27,7 @@ int main(void) {
     CHECKED(signed char, 100, -28);
     CHECKED(long, LONG_MIN, -1);
     CHECKED(long, ULONG_MAX, -1);
-    CHECKED(long, 1ul << 63, -1);
+    CHECKED(long, LONG_MAX + 1ul, -1);
     CHECKED(unsigned long, ULONG_MAX, ULONG_MAX);
     CHECKED(unsigned long, -3, -4);
 
