@@ -61,7 +61,7 @@ impl Crates {
     }
 
     /// The library in these folders of a crate. The first has its header.
-    fn library(
+    pub fn library(
         &self,
         package: &str,
         folders: &[&str],
