@@ -57,6 +57,8 @@ pub struct Features {
     /// Counting leading and trailing zeros.
     pub count_zeros: bool,
     pub count_ones: bool,
+    /// On x86-64: BMI1, BMI2 and `lzcnt`.
+    pub bit_manipulation: bool,
     /// A product and a sum of floats, rounded once.
     pub fused_multiply_add: bool,
     /// Conversions between floats and unsigned integers.

@@ -26,6 +26,7 @@ pub const X86_64: Machine = Machine {
         swap_bytes: true,
         count_zeros: true,
         count_ones: false,
+        bit_manipulation: false,
         fused_multiply_add: false,
         unsigned_conversions: false,
         immediate_bits: 32,
@@ -70,6 +71,23 @@ pub const X86_64: Machine = Machine {
         fetch_line: Some(64),
     },
 };
+
+/// The processors that have all of the psABI's second level, and those that have its third.
+const LEVEL_2: &str = "x86-64-v2 nehalem corei7 westmere sandybridge ivybridge silvermont goldmont \
+    goldmont-plus tremont btver2 bdver1 bdver2 bdver3";
+const LEVEL_3: &str = "x86-64-v3 x86-64-v4 haswell core-avx2 broadwell skylake skylake-avx512 \
+    cascadelake icelake-client icelake-server tigerlake rocketlake alderlake raptorlake meteorlake \
+    sapphirerapids bdver4 znver1 znver2 znver3 znver4 znver5";
+
+/// The machine that `-march` names. Code for the first level runs on any other.
+pub fn named(name: &str) -> Machine {
+    let is_in = |list: &str| list.split(' ').any(|it| it == name);
+    let mut machine = X86_64;
+    machine.features.count_ones = is_in(LEVEL_2) || is_in(LEVEL_3);
+    machine.features.bit_manipulation = is_in(LEVEL_3);
+    machine.features.fused_multiply_add = is_in(LEVEL_3);
+    machine
+}
 
 /// Appends `size` bytes of as few instructions as will do nothing.
 pub fn pad(bytes: &mut Vec<u8>, mut size: usize) {

@@ -229,8 +229,9 @@ impl<T: Target> Job<'_, T> {
 
     fn merge_bytes(&mut self) {
         let machine = &self.context.module.machine;
-        if !machine.strict_align && machine.features.swap_bytes && machine.register_bits == 64 {
-            merge::merge(&mut self.ir().function);
+        if machine.register_bits == 64 {
+            let is_any_address = !machine.strict_align && machine.features.swap_bytes;
+            merge::merge(&mut self.ir().function, is_any_address);
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::Target;
 use crate::arch::tuning::Core;
-use crate::arch::{Arch, Machine, riscv};
+use crate::arch::{Arch, Machine, riscv, x86};
 use crate::front::{MacroOption, Pic, Standard};
 use crate::ir::{CodeOptions, Level};
 
@@ -106,6 +106,7 @@ impl Options {
         if let Some(core) = self.tune.as_deref().or(self.cpu.as_deref()).and_then(Core::named) {
             core.tune(&mut machine);
         }
+        machine.tuning.overlaps_iterations &= !self.code.optimize_size;
         machine.is_bare_metal = self.target.is_bare_metal();
         machine.favours_size = self.code.optimize_size;
         // With 32 bits every address is low.
@@ -138,7 +139,7 @@ impl Options {
             (Arch::X86_64, _, Some(abi)) if abi != baseline.abi.name => {
                 return Err(format!("`-mabi={abi}` is not supported: {target} uses sysv"));
             }
-            (Arch::X86_64, ..) => baseline,
+            (Arch::X86_64, isa, _) => x86::named(isa.unwrap_or_default()),
         };
         match machine.register_bits {
             own if own == bits => Ok(machine),

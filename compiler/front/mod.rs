@@ -48,7 +48,7 @@ pub fn compile(
     options: &Options,
     observer: &Observer,
 ) -> Unit {
-    let Preprocessed { output: program, mut diagnostics, dependencies } =
+    let Preprocessed { output: program, mut diagnostics, dependencies, forbids_contraction } =
         read::read(sources, file, options, observer);
     let (mut module, mut written) = (None, None);
     if let Some(program) = &program {
@@ -56,6 +56,9 @@ pub fn compile(
             observer.run("lower", &file.name, || lower::lower(program, sources, options))
         };
         module = lower(options).map_err(|refusals| diagnostics.extend(refusals)).ok();
+        if let Some(module) = module.as_mut().filter(|_| forbids_contraction) {
+            module.machine.features.fused_multiply_add = false;
+        }
         if (options.as_written || sources.warnings.turns_any_on()) && module.is_some() {
             // A function that nothing reaches may hold C that cannot be lowered.
             written = [true, false].into_iter().find_map(|keep_unreachable| {

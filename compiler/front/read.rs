@@ -66,7 +66,7 @@ pub fn read(
 
 /// What the parser says counts only if the preprocessor found no error.
 fn conclude(
-    Preprocessed { output: names, mut diagnostics, dependencies }: Preprocessed<Names>,
+    Preprocessed { output: names, mut diagnostics, dependencies, forbids_contraction }: Preprocessed<Names>,
     parse: impl FnOnce(Names) -> (Program, Vec<Diagnostic>),
 ) -> Preprocessed<Option<Program>> {
     let program = (!has_error(&diagnostics)).then(|| {
@@ -74,7 +74,12 @@ fn conclude(
         diagnostics.extend(found);
         program
     });
-    Preprocessed { output: program.filter(|_| !has_error(&diagnostics)), diagnostics, dependencies }
+    Preprocessed {
+        output: program.filter(|_| !has_error(&diagnostics)),
+        diagnostics,
+        dependencies,
+        forbids_contraction,
+    }
 }
 
 struct Batch {

@@ -16,7 +16,11 @@ use crate::index::IndexVec;
 use crate::source::Diagnostic;
 
 pub fn link(modules: Vec<Module>) -> Result<Module, Vec<Diagnostic>> {
-    let linked = Module::new(modules.first().expect("there is something to link").machine);
+    let mut machine = modules.first().expect("there is something to link").machine;
+    // A pragma of one source may have taken it away.
+    machine.features.fused_multiply_add =
+        modules.iter().all(|it| it.machine.features.fused_multiply_add);
+    let linked = Module::new(machine);
     let (homes, shared, layouts, orphans, errors) = Default::default();
     let mut linker = Linker { linked, homes, shared, layouts, orphans, errors };
     let symbols: Vec<IndexVec<SymbolId, SymbolId>> = (modules.iter().enumerate())

@@ -118,7 +118,7 @@ pub const O2_LATE: &[Step] = &[
         // The other loop passes look for the exit test at the bottom.
         IfChanged(&[Run(ROTATE)], &[Run(SIMPLIFY)]),
         // Unrolling makes indices constant for `sroa`, and leaves the loop around it innermost.
-        Repeat(2, &[IfChanged(&[Run(UNROLL_FULLY)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(SROA)])]),
+        Repeat(3, &[IfChanged(&[Run(UNROLL_FULLY)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(SROA)])]),
         Run(HOIST), // Bounds and steps must be outside a loop for it to be counted.
         // Its tests have left the loop, and what only one side needs can follow them.
         IfChanged(&[Run(UNSWITCH)], &[Run(SIMPLIFY), Run(HOIST)]),

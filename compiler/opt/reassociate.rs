@@ -111,9 +111,12 @@ impl Chains {
         let block = &function.blocks[id];
         let Inst { dest, ref op, origin } = block.insts[root];
         let (dest, (operator_here, sides)) = (dest.filter(|&it| !self.is_link[it])?, operator(op)?);
+        // A core that issues in order starts no round before the last has ended.
+        let overlaps_rounds = context.machine().tuning.pipeline.is_none();
         let is_accumulator = |value: Operand| {
             let mut phis = block.phis.iter().take(2 * MAX_OPERANDS);
-            phis.any(|it| value == it.dest.into() && it.inputs.contains(&(id, dest.into())))
+            overlaps_rounds
+                && phis.any(|it| value == it.dest.into() && it.inputs.contains(&(id, dest.into())))
         };
         // Each operand with its time, and the position from which it is there.
         let mut operands: SmallVec<[(u32, usize, Operand); MAX_OPERANDS]> = SmallVec::new();

@@ -9,6 +9,7 @@
 use super::edit::{assign, stored_and_loaded};
 use super::{Context, debug, ssa};
 use crate::analysis::Base;
+use crate::arch::Machine;
 use crate::index::IndexVec;
 use crate::ir::debug::Form;
 use crate::ir::decision::PassRemark;
@@ -23,6 +24,8 @@ const MAX_PARTS: usize = 64;
 /// of its own is filled with. Beyond them, a block move is shorter than the loads and stores.
 const MAX_WHOLE: u64 = 128;
 const MAX_FILL: u32 = 48;
+/// The same for a copy, whose parts all hold registers at once.
+const MAX_COPY: u32 = 32;
 
 #[derive(Clone, Copy)]
 struct Part {
@@ -57,7 +60,7 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let mut cut = false;
     for _ in 0..2 {
         plan.spread(function);
-        if !plan.cut_copies(function, context.program.module.register_type()) {
+        if !plan.cut_copies(function, context.machine()) {
             break;
         }
         (plan, cut) = (Plan::new(function), true);
@@ -196,7 +199,7 @@ impl Plan {
     }
 
     /// Turns each copy or fill of some parts into loads and stores.
-    fn cut_copies(&self, function: &mut Function, register: Type) -> bool {
+    fn cut_copies(&self, function: &mut Function, machine: &Machine) -> bool {
         let mut changed = false;
         for id in function.blocks.ids() {
             let is_block_op =
@@ -205,21 +208,23 @@ impl Plan {
                 continue;
             }
             for inst in std::mem::take(&mut function.blocks[id].insts) {
-                let Some((to, align, pieces)) = self.pieces(&inst.op, register) else {
+                let Some((to, align, pieces)) = self.pieces(&inst.op, machine) else {
                     function.blocks[id].insts.push(inst);
                     continue;
                 };
                 let mut builder = Builder::new(function, id, inst.origin);
-                for Part { offset, ty, .. } in pieces {
-                    let access = Access::plain(ty).aligned_to(align_at(align, offset as u64));
-                    let offset = offset as i32;
-                    let value = match inst.op {
-                        Op::MemFill { byte, .. } => {
-                            Operand::Const(ty.extend(i64::from_le_bytes([byte; 8])))
-                        }
-                        Op::MemCopy { from, .. } => builder.load(access, from, offset),
-                        _ => unreachable!("only copies and fills have pieces"),
-                    };
+                let place = |&Part { offset, ty, .. }: &Part| {
+                    (Access::plain(ty).aligned_to(align_at(align, offset as u64)), offset as i32)
+                };
+                let value = |(access, offset): (Access, i32)| match inst.op {
+                    Op::MemFill { byte, .. } => {
+                        Operand::Const(access.ty.extend(i64::from_le_bytes([byte; 8])))
+                    }
+                    Op::MemCopy { from, .. } => builder.load(access, from, offset),
+                    _ => unreachable!("only copies and fills have pieces"),
+                };
+                let values: Vec<_> = pieces.iter().map(place).map(value).collect();
+                for ((access, offset), value) in pieces.iter().map(place).zip(values) {
                     builder.store(access, to, offset, value);
                 }
                 changed = true;
@@ -229,7 +234,7 @@ impl Plan {
     }
 
     /// The target of a copy or fill, its alignment, and parts that cover it exactly.
-    fn pieces(&self, op: &Op, register: Type) -> Option<(Operand, u32, Vec<Part>)> {
+    fn pieces(&self, op: &Op, machine: &Machine) -> Option<(Operand, u32, Vec<Part>)> {
         let (Op::MemCopy { to, size, align, .. } | Op::MemFill { to, size, align, .. }) = *op
         else {
             return None;
@@ -238,11 +243,19 @@ impl Plan {
         op.for_each_operand(|side| {
             self.within(side, size.into()).for_each(|it| _ = add_part(&mut pieces, it))
         });
-        // A small slot that is only filled and copied out, as by `*p = (T){0}`, need not exist.
-        let is_small_fill = matches!((op, to), (Op::MemFill { .. }, Operand::Slot(slot, _)) if self.parts[slot].is_some() && size <= MAX_FILL);
-        if pieces.is_empty() && !is_small_fill {
+        // A small slot that is only filled or copied, as by `*p = (T){0}` or a swap, need not exist.
+        let mut has_whole_slot = false;
+        op.for_each_operand(|side| {
+            has_whole_slot |= matches!(side, Operand::Slot(slot, _) if self.parts[slot].is_some())
+        });
+        let most = match op {
+            Op::MemFill { .. } => MAX_FILL,
+            _ => MAX_COPY.min(u32::from(align) * if machine.strict_align { 16 } else { 4 }),
+        };
+        if pieces.is_empty() && !(has_whole_slot && size <= most) {
             return None;
         }
+        let register = Type::integer(machine.register_bits);
         let mut offset = 0;
         while offset < i64::from(size) {
             let fits = |part: &Part| {

@@ -231,3 +231,31 @@ void fills(int *row, int n) {
         // 01 no bulk-memory
         row[i] = 0;
 }
+
+int sums(const int *row, int n) {
+    int sum = 0;
+    for (int i = 0; i < n; i++)
+        sum += row[i] * row[i + 1] + row[i + 2];
+        // 2 reassociated: join in the order in which they are ready
+    return sum;
+}
+
+void running(int *row, int n) {
+    for (int i = 1; i < n; i++)
+        row[i] += row[i - 1];
+        // 2 reused: it is what an earlier round of the loop stored
+}
+
+void either(int *row, int n, int adds) {
+    for (int i = 0; i < n; i++)
+        if (adds)
+        // 2 unswitched: is tested once, and chooses between two copies of the loop
+            row[i] += i;
+}
+
+double waits(double x) {
+    while (x < 100)
+        x = x * x;
+        // 2/riscv64 stall: the core waits 6 cycles for the floating-point result in `x * x`
+    return x;
+}

@@ -1,9 +1,10 @@
-//! Merges narrow accesses into wide ones, and finds byte swaps, where alignment does not matter.
+//! Merges narrow accesses into wide ones, and finds byte swaps.
 //!
 //! Portable code reads and writes words a byte at a time. One walk over a block notes where each
 //! byte of a value comes from. A value made of neighbouring bytes of memory becomes one load, one
 //! made of another's bytes in reverse becomes a swap, and neighbouring stores of constants, or of
-//! one value's bytes, become one store. Assumes SSA form and a little-endian target.
+//! one value's bytes, become one store. Where alignment matters, only constants are merged, into
+//! stores that are known to be aligned. Assumes SSA form and a little-endian target.
 
 mod bytes;
 mod place;
@@ -20,25 +21,32 @@ use bytes::{Bytes, Order, Source, Tracker};
 use place::Sums;
 use stores::Store;
 
-pub fn merge(function: &mut Function) {
-    let blocks: Vec<_> = function.blocks.ids().filter(|&id| may_gain(function, id)).collect();
+pub fn merge(function: &mut Function, is_any_address: bool) {
+    let blocks: Vec<_> =
+        function.blocks.ids().filter(|&id| may_gain(function, id, is_any_address)).collect();
     if blocks.is_empty() {
         return;
     }
     let sums = Sums::new(function);
-    let mut merger =
-        Merger { function, sums, added: Vec::new(), removed: Vec::new(), overtaking: Vec::new() };
+    let mut merger = Merger {
+        function,
+        is_any_address,
+        sums,
+        added: Vec::new(),
+        removed: Vec::new(),
+        overtaking: Vec::new(),
+    };
     let changed: Vec<_> = blocks.into_iter().filter(|&block| merger.block(block)).collect();
     if !changed.is_empty() {
         sweep(function, &changed);
     }
 }
 
-fn may_gain(function: &Function, block: BlockId) -> bool {
+fn may_gain(function: &Function, block: BlockId, is_any_address: bool) -> bool {
     let mut constant_stores = 0;
     function.blocks[block].insts.iter().any(|inst| match inst.op {
         Op::Binary { op, rhs: Operand::Const(8 | 24 | 56), .. } => {
-            matches!(op, BinaryOp::Shl | BinaryOp::UShr | BinaryOp::SShr)
+            is_any_address && matches!(op, BinaryOp::Shl | BinaryOp::UShr | BinaryOp::SShr)
         }
         Op::Store { access, value: Operand::Const(_), .. } if access.ty.size() < 8 => {
             constant_stores += 1;
@@ -50,6 +58,8 @@ fn may_gain(function: &Function, block: BlockId) -> bool {
 
 struct Merger<'f> {
     function: &'f mut Function,
+    /// An access may be misaligned.
+    is_any_address: bool,
     sums: Sums,
     /// New instructions of the current block, each with the index of the one that it precedes.
     added: Vec<(usize, Inst)>,
@@ -80,7 +90,8 @@ impl Merger<'_> {
                 }
                 run.extend(store);
             }
-            if let Some(bytes) = tracker.follow(inst, index, &self.sums)
+            if self.is_any_address
+                && let Some(bytes) = tracker.follow(inst, index, &self.sums)
                 && let Op::Binary { op: BinaryOp::Or | BinaryOp::Xor | BinaryOp::Add, ty, .. } =
                     inst.op
                 && let Some(value) = self.make_at_once(&bytes, ty, cursor)

@@ -3,9 +3,14 @@
 //! They cannot while the old value is read after the new one is made, and the loop then pays for a
 //! copy. So an increment moves down to its first use. Reads that still come later take the new value
 //! instead, where the step can be subtracted for free or on a rarer path.
+//!
+//! On a core that issues in order, the next iteration would then wait for its first address. So there
+//! a pointer's increment moves up again, past the accesses that can take the new value instead.
 
 use smallvec::SmallVec;
 
+use crate::analysis::count_uses;
+use crate::arch::Machine;
 use crate::codegen::profile::Profile;
 use crate::index::IndexVec;
 use crate::ir::{
@@ -39,7 +44,7 @@ struct Walk<'a> {
     roles: IndexVec<Var, Role>,
 }
 
-pub fn delay_increments(function: &mut Function, profile: &Profile) {
+pub fn delay_increments(function: &mut Function, profile: &Profile, machine: &Machine) {
     if profile.loops.ids().len() == 0 {
         return;
     }
@@ -55,6 +60,11 @@ pub fn delay_increments(function: &mut Function, profile: &Profile) {
     }
     for &id in profile.cfg.order() {
         walk.delay(&mut function.blocks[id]);
+    }
+    if machine.tuning.overlaps_iterations {
+        walk.advance(function);
+    }
+    for &id in profile.cfg.order() {
         walk.reread(id, &mut function.blocks[id], &mut function.vars);
     }
     for &id in profile.cfg.order() {
@@ -142,6 +152,50 @@ impl Walk<'_> {
         });
         insts.extend(delayed);
         block.insts = insts;
+    }
+
+    /// Moves the increments of innermost loops into their headers, to just after the last read
+    /// there that is no store's address.
+    fn advance(&self, function: &mut Function) {
+        let (loops, uses) = (&self.profile.loops, count_uses(function));
+        for it in loops.ids().filter(|&it| loops.is_innermost(it)) {
+            let (header, blocks) = (loops.header(it), loops.blocks(it));
+            for phi in 0..function.blocks[header].phis.len().min(MAX_AT_ONCE) {
+                let old = function.blocks[header].phis[phi].dest;
+                let (mut increment, mut position, mut seen, mut addresses) = (None, 0, 0, 0);
+                for &id in blocks {
+                    for (index, inst) in function.blocks[id].insts.iter().enumerate() {
+                        let mut reads = 0;
+                        inst.op.for_each_use(|var| reads += u32::from(var == old));
+                        let is_address = matches!(inst.op,
+                            Op::Load { address, offset: -1024..1024, .. } | Op::Store { address, offset: -1024..1024, .. }
+                            if address == old.into() && reads == 1);
+                        addresses += u32::from(is_address);
+                        match self.as_increment(inst) {
+                            _ if reads == 0 => continue,
+                            Some((_, Operand::Const(-1024..1024))) if increment.is_none() => {
+                                increment = Some((id, index))
+                            }
+                            _ if is_address && (id != header || inst.op.may_write()) => {}
+                            _ if id == header => position = index + 1,
+                            _ => continue,
+                        }
+                        seen += reads;
+                    }
+                }
+                if let Some((id, index)) = increment
+                    && (seen, addresses > 0) == (uses[old], true)
+                    && (id != header || position < index)
+                    && self.profile.estimates[id].frequency
+                        > 0.5 * self.profile.estimates[header].frequency
+                {
+                    let inst = function.blocks[id].insts.remove(index);
+                    function.blocks[header]
+                        .insts
+                        .insert(position, Inst { origin: inst.origin.moved(), ..inst });
+                }
+            }
+        }
     }
 
     /// Rewrites the reads in one block that come after their variable's increment.

@@ -18,7 +18,7 @@ pub fn run(
     anchors: &Anchors,
 ) {
     slots::forward_slots(function, slot_kinds, profile);
-    increments::delay_increments(function, profile);
+    increments::delay_increments(function, profile, machine);
     if !machine.features.symbol_in_address {
         offsets::share_far_offsets(function, profile, machine.features.immediate_bits);
         anchors.share_addresses(function, machine.features.immediate_bits);

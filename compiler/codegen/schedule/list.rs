@@ -3,7 +3,8 @@
 //! Each step takes the instruction that can go soonest, and among those the one with the longest
 //! chain after it. An instruction may overtake others only if the registers would still suffice
 //! for all that it overtakes, in their old order. So the pressure never exceeds both the limit and
-//! what it was.
+//! what it was. If that limit gets in the way, a few more registers are tried, at the price of the
+//! spills that they may cause.
 
 use std::cmp::Reverse;
 
@@ -14,6 +15,10 @@ use crate::machine::Class;
 
 /// How many waiting instructions each step looks at.
 const WINDOW: usize = 96;
+
+/// The registers beyond the limit that are tried, and what each costs in quarters of a cycle.
+const EXTRA_REGISTERS: [i32; 2] = [2, 6];
+const EXTRA_REGISTER_COST: u32 = 10;
 
 /// A number for each class of registers.
 pub type Counts = [i32; Class::COUNT];
@@ -30,18 +35,41 @@ enum Goal {
 /// A better order than the present one, if one is found. `spare` more values may be live than at
 /// the start. A branch stays last.
 pub fn schedule(graph: &Graph, spare: Counts) -> Option<Vec<NodeId>> {
+    let is_chained = |(before, node): (usize, &Node)| {
+        node.kind == Some(Kind::Branch) || node.needs.iter().any(|it| usize::from(it.0) == before)
+    };
+    if graph.nodes[1..].iter().enumerate().all(is_chained) {
+        return None;
+    }
     let mut clock = Clock::new(graph);
     (0..graph.nodes.len()).for_each(|id| clock.issue(id));
-    let has_slow = || {
-        let quick = graph.pipeline.latency(Kind::Simple);
-        graph.nodes.iter().filter_map(|it| it.kind).any(|it| graph.pipeline.latency(it) > quick)
-    };
-    let goals = [Goal::Issue, Goal::Finish].into_iter();
-    let goals =
-        goals.filter(|&it| it == Goal::Issue || graph.pipeline.finishes_in_order && has_slow());
-    let (cost, order) =
-        goals.map(|goal| Scheduler::new(graph, spare).run(goal)).min_by_key(|it| it.0)?;
-    (cost < clock.cost()).then_some(order)
+    let quick = graph.pipeline.latency(Kind::Simple);
+    let has_slow =
+        graph.nodes.iter().filter_map(|it| it.kind).any(|it| graph.pipeline.latency(it) > quick);
+    let goals = &[Goal::Issue, Goal::Finish]
+        [..1 + usize::from(has_slow && graph.pipeline.finishes_in_order)];
+
+    let (mut least, mut best) = (clock.cost(), None);
+    // Two instructions a cycle would cost this much.
+    let ideal = 2 * graph.nodes.iter().filter(|it| it.kind.is_some()).count() as u32;
+    for extra in [0].into_iter().chain(EXTRA_REGISTERS) {
+        let (price, mut was_limited) = (extra as u32 * EXTRA_REGISTER_COST, false);
+        if least <= ideal + price {
+            break;
+        }
+        for &goal in goals {
+            let mut scheduler = Scheduler::new(graph, spare, extra);
+            let order = scheduler.run(goal);
+            if scheduler.clock.cost() + price < least {
+                (least, best) = (scheduler.clock.cost() + price, Some(order));
+            }
+            was_limited |= scheduler.was_limited;
+        }
+        if !was_limited {
+            break;
+        }
+    }
+    best
 }
 
 #[derive(Clone, Copy)]
@@ -64,10 +92,12 @@ struct Scheduler<'a> {
     /// By value: how many of its readers have not issued.
     unread: Vec<u16>,
     spare: Counts,
+    /// Some instruction could not overtake for want of a register.
+    was_limited: bool,
 }
 
 impl<'a> Scheduler<'a> {
-    fn new(graph: &'a Graph, spare: Counts) -> Self {
+    fn new(graph: &'a Graph, mut spare: Counts, extra: i32) -> Self {
         let status = |node: &Node| Status {
             blockers: node.needs.len() as u16,
             ready: 0,
@@ -83,7 +113,17 @@ impl<'a> Scheduler<'a> {
                 statuses[last].growth[value.class as usize] -= 1;
             }
         }
+        // What the present order needs at its worst is spent anyway.
+        for (class, spare) in spare.iter_mut().enumerate() {
+            let mut growth = 0;
+            for status in &statuses {
+                growth += status.growth[class];
+                *spare = growth.max(*spare);
+            }
+            *spare = extra + (*spare).max(0);
+        }
         Scheduler {
+            was_limited: false,
             graph,
             clock: Clock::new(graph),
             waiting: (0..graph.nodes.len()).rev().collect(),
@@ -94,26 +134,28 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    /// Gives the cost and the order.
-    fn run(mut self, goal: Goal) -> (u32, Vec<NodeId>) {
+    fn run(&mut self, goal: Goal) -> Vec<NodeId> {
         let mut order = Vec::with_capacity(self.waiting.len());
         while !self.waiting.is_empty() {
-            let id = self.waiting.remove(self.choose(goal));
+            let at = self.choose(goal);
+            let id = self.waiting.remove(at);
             self.issue(id);
             order.push(id);
         }
-        (self.clock.cost(), order)
+        order
     }
 
     /// A position in `waiting`.
-    fn choose(&self, goal: Goal) -> usize {
+    fn choose(&mut self, goal: Goal) -> usize {
         let (first, pipeline) = (self.waiting.len() - 1, self.graph.pipeline);
         let (mut spare, mut least_spare) = (self.spare, self.spare);
         let mut best = None;
         for (at, &id) in self.waiting.iter().enumerate().rev().take(WINDOW) {
             let (node, status) = (&self.graph.nodes[id], &self.statuses[id]);
-            let may_overtake = || node.kind != Some(Kind::Branch) && self.fits(node, least_spare);
-            if status.blockers == 0 && (at == first || may_overtake()) {
+            let is_ready = status.blockers == 0 && (at == first || node.kind != Some(Kind::Branch));
+            if is_ready && at != first && !self.fits(node, least_spare) {
+                self.was_limited = true;
+            } else if is_ready {
                 let Some(kind) = node.kind else { return at };
                 let mut time = self.clock.earliest(node, status.ready);
                 if goal == Goal::Finish {

@@ -12,6 +12,8 @@ pub struct Fused {
     pub addend: Operand,
     pub negates_product: bool,
     pub negates_addend: bool,
+    /// Something else uses the product too.
+    pub is_shared: bool,
 }
 
 impl<T: Target> Selector<'_, T> {
@@ -28,23 +30,21 @@ impl<T: Target> Selector<'_, T> {
         // be what the sum waits for.
         let sides = [(rhs, lhs, op == FSub, false), (lhs, rhs, false, op == FSub)];
         let fused =
-            sides.into_iter().filter_map(|(product, addend, negates_product, negates_addend)| {
-                let (factors, is_negated) = self.factors(product)?;
-                let negates_product = negates_product != is_negated;
-                Some((
-                    self.uses(product) > 1,
-                    Fused { ty, factors, addend, negates_product, negates_addend },
-                ))
+            sides.into_iter().filter_map(|(value, addend, negates_product, negates_addend)| {
+                let (product, is_negated) = match *self.near_def(value)? {
+                    Op::Unary { op: UnaryOp::FNeg, value, .. } => (value, true),
+                    _ => (value, false),
+                };
+                let (factors, negates_product) =
+                    (self.factors(product)?, negates_product != is_negated);
+                let is_shared = self.uses(value).max(self.uses(product)) > 1;
+                Some(Fused { ty, factors, addend, negates_product, negates_addend, is_shared })
             });
-        fused.min_by_key(|it| it.0).map(|it| it.1)
+        fused.min_by_key(|it| it.is_shared)
     }
 
-    /// Those of a product that the current sum may take in, and whether it is negated.
-    fn factors(&self, value: Operand) -> Option<([Operand; 2], bool)> {
-        let (product, is_negated) = match *self.near_def(value)? {
-            Op::Unary { op: UnaryOp::FNeg, value, .. } => (value, true),
-            _ => (value, false),
-        };
+    /// Those of a product that the current sum may take in.
+    fn factors(&self, product: Operand) -> Option<[Operand; 2]> {
         let Op::Binary { op: FMul, lhs, rhs, .. } = *self.near_def(product)? else { return None };
         let def = self.values[product.var()?].def?;
         let (inner, outer) =
@@ -55,6 +55,6 @@ impl<T: Target> Selector<'_, T> {
             && outer.span.start <= inner.span.start
             && inner.span.end <= outer.span.end;
         let is_allowed = is_part || self.options.code.contraction == Contraction::Fast;
-        (is_allowed && def.block == self.position.block).then_some(([lhs, rhs], is_negated))
+        (is_allowed && def.block == self.position.block).then_some([lhs, rhs])
     }
 }

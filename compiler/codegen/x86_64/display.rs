@@ -92,6 +92,20 @@ impl fmt::Display for X86 {
             X86::Bits { op, size, dest, source } => {
                 write!(f, "{} = {} {}", show(dest), sized(op, size), show(source))
             }
+            X86::Bmi { op, size, dest, lhs, rhs } => {
+                let not = if op.is_shift() { "" } else { "~" };
+                write!(f, "{} = {} {not}{}, {}", show(dest), sized(op, size), show(lhs), show(rhs))
+            }
+            X86::Fused { negates, size, dest, lhs, rhs, addend } => {
+                let [product, sum] = negates.map(|it| if it { "-" } else { "" });
+                let (lhs, addend) = (show(lhs), show(addend));
+                write!(
+                    f,
+                    "{} = fma.{} {product}{lhs}, {rhs}, {sum}{addend}",
+                    show(dest),
+                    size.bits()
+                )
+            }
             X86::MultiplyWide { signed, factor } => {
                 write!(f, "rdx, rax = {}mul rax, {factor}", sign(signed))
             }

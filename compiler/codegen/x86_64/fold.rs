@@ -83,6 +83,7 @@ fn read_from(mut inst: X86, reg: Reg, memory: Source) -> Option<X86> {
         }
         X86::Update { op, place: Source::Reg(_), value, .. } if !op.is_shift() => value,
         X86::Convert { op: Conversion::Transfer, .. } => return None,
+        X86::Fused { lhs, rhs, .. } => commuted(lhs, rhs, reg),
         X86::Load { source, .. }
         | X86::Convert { source, .. }
         | X86::MultiplyWide { factor: source, .. }

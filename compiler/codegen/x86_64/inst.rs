@@ -57,6 +57,23 @@ pub enum X86 {
         dest: Reg,
         source: Reg,
     },
+    /// `lhs op rhs` by one instruction of BMI, where `And` takes the complement of `lhs`.
+    Bmi {
+        op: Alu,
+        size: Size,
+        dest: Reg,
+        lhs: Reg,
+        rhs: Reg,
+    },
+    /// `±(lhs * rhs) ± addend`, with whether the product and the addend are negated.
+    Fused {
+        negates: [bool; 2],
+        size: Size,
+        dest: Reg,
+        lhs: Reg,
+        rhs: Source,
+        addend: Reg,
+    },
     /// `%rdx:%rax = %rax * factor`.
     MultiplyWide {
         signed: bool,
@@ -149,6 +166,10 @@ pub enum BitOp {
     Lowest,
     /// The position of the highest set bit.
     Highest,
+    LeadingZeros,
+    CountOnes,
+    ClearLowest,
+    KeepLowest,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -226,6 +247,7 @@ impl X86 {
             | X86::MultiplyWide { factor: source, .. }
             | X86::Divide { divisor: source, .. }
             | X86::Float { rhs: source, .. }
+            | X86::Fused { rhs: source, .. }
             | X86::Convert { source, .. } => of(source),
             X86::Update { place: lhs, value: rhs, .. }
             | X86::Set { test: Test { lhs, rhs, .. }, .. }
@@ -233,6 +255,7 @@ impl X86 {
             | X86::Test(Test { lhs, rhs, .. }) => of(lhs).or(of(rhs)),
             X86::X87(inst) => inst.address_mut(),
             X86::Bits { .. }
+            | X86::Bmi { .. }
             | X86::Fence
             | X86::ThreadAddress { .. }
             | X86::ClearScratch
@@ -276,6 +299,17 @@ impl Instruction for X86 {
             }
             X86::Bits { dest, source, .. } => {
                 visit(source, Role::Use);
+                visit(dest, Role::Def);
+            }
+            X86::Bmi { dest, lhs, rhs, .. } => {
+                visit(lhs, Role::Use);
+                visit(rhs, Role::Use);
+                visit(dest, Role::Def);
+            }
+            X86::Fused { dest, lhs, rhs, addend, .. } => {
+                visit(lhs, Role::Use);
+                rhs.visit(Role::Use, visit);
+                visit(addend, Role::Use);
                 visit(dest, Role::Def);
             }
             X86::MultiplyWide { factor, .. } => {
@@ -343,6 +377,10 @@ impl Instruction for X86 {
             X86::Select { dest, if_true, if_false, .. } => {
                 visit(dest, if_false);
                 visit(dest, if_true);
+            }
+            X86::Fused { dest, lhs, addend, .. } => {
+                visit(dest, addend);
+                visit(dest, lhs);
             }
             X86::Bits { dest, source, .. } => visit(dest, source),
             X86::Convert { dest, source: Source::Reg(source), .. }

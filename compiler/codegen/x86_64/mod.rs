@@ -1,4 +1,4 @@
-//! x86-64 with SSE2 and nothing later, under the System V ABI.
+//! x86-64 with SSE2, and the scalar instructions of its later levels, under the System V ABI.
 
 mod abi;
 mod dialect;

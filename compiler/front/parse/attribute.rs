@@ -5,6 +5,7 @@ use crate::front::attributes::{Attribute, Attributes, Flag, Notice, Retype};
 use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, Token, TokenKind};
 use crate::front::tree::ExprId;
+use crate::ir::Contraction;
 use crate::ir::{Arch, Privilege, Visibility};
 use crate::source::{Severity, Span};
 
@@ -242,6 +243,9 @@ impl Parser<'_> {
                     attributes.set(Flag::Lenient)
                 }
                 "1" | "2" | "3" | "s" => {}
+                "fp-contract=off" if self.check.options.code.contraction != Contraction::Off => {
+                    self.ignore_option("optimize", &option, span)
+                }
                 other if only_tunes(other) => {}
                 _ => self.ignore_option("optimize", &option, span),
             }

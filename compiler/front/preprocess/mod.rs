@@ -49,6 +49,8 @@ pub struct Preprocessed<T> {
     /// After an error, the output is not worth parsing.
     pub diagnostics: Vec<Diagnostic>,
     pub dependencies: Vec<Dependency>,
+    /// A pragma asks for each product of floats to be rounded, in some part of the file.
+    pub forbids_contraction: bool,
 }
 
 /// Answers `__has_attribute` and `__has_builtin`.
@@ -146,6 +148,6 @@ pub fn preprocess_to_text(
     let printer = Printer::new(form, is_assembly);
     let mut preprocessor = Preprocessor::new(sources, file, options, features, Some(printer));
     let output = preprocessor.print_all();
-    let Preprocessed { diagnostics, dependencies, .. } = preprocessor.finish();
-    Preprocessed { output, diagnostics, dependencies }
+    let Preprocessed { diagnostics, dependencies, forbids_contraction, .. } = preprocessor.finish();
+    Preprocessed { output, diagnostics, dependencies, forbids_contraction }
 }

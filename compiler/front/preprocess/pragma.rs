@@ -28,6 +28,7 @@ pub struct Pragmas {
     visibilities: Vec<Visibility>,
     warnings: WarningState,
     any_poisoned: bool,
+    pub forbids_contraction: bool,
 }
 
 impl Preprocessor<'_> {

@@ -115,8 +115,10 @@ impl<'a> Preprocessor<'a> {
     }
 
     pub fn finish(self) -> Preprocessed<Names> {
-        let Preprocessor { names, diagnostics, headers, .. } = self;
-        Preprocessed { output: names, diagnostics, dependencies: headers.dependencies }
+        let Preprocessor { names, diagnostics, headers, pragmas, .. } = self;
+        let (dependencies, forbids_contraction) =
+            (headers.dependencies, pragmas.forbids_contraction);
+        Preprocessed { output: names, diagnostics, dependencies, forbids_contraction }
     }
 
     /// The next token of the current file, as it is written.

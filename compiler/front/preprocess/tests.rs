@@ -42,7 +42,7 @@ fn preprocess(sources: &SourceMap, file: &Arc<SourceFile>, options: &Options) ->
     while !crate::front::token::ends_unit(&output) {
         output.extend(stream.batch());
     }
-    let Preprocessed { output: names, diagnostics, dependencies } = stream.finish();
+    let Preprocessed { output: names, diagnostics, dependencies, .. } = stream.finish();
     Unit { output, names, diagnostics, dependencies }
 }
 

@@ -2,13 +2,17 @@
 //!
 //! A counter that moves by one until it meets its bound ends as that bound, so later code need
 //! not keep it alive. The number of iterations then gives the last value of any other counter. A
-//! loop without effects goes if it surely ends and leaves only such values.
+//! loop without effects goes if it surely ends and leaves only such values. So does one that
+//! clears the lowest bit of a word until none is left, if the machine can count those.
 
 use super::counted::{Counter, Limit};
 use super::{Loop, Nest};
 use crate::analysis::{Definitions, Memory};
 use crate::ir::decision::PassRemark;
-use crate::ir::{BinaryOp, BlockId, Builder, Conversion, Function, Op, Operand, Terminator, Var};
+use crate::ir::{
+    BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Terminator, Test, Type,
+    UnaryOp, Var,
+};
 use crate::opt::Context;
 use crate::opt::edit::split_edge;
 
@@ -16,10 +20,20 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
     let nest = Nest::new(function, context);
     let definitions = Definitions::new(function);
     let outlives = nest.outliving(function, &definitions);
-    let mut plans = Vec::new();
+    let (mut plans, mut bit_loops) = (Vec::new(), Vec::new());
     for it in nest.loops() {
         let counters = it.counters(function, &definitions);
-        let Some(limit) = it.limit(function, &definitions, &counters) else { continue };
+        let Some(limit) = it.limit(function, &definitions, &counters) else {
+            let may_go =
+                |var| !outlives[var] || counters.iter().any(|it| it.phi == var || it.next == var);
+            if context.machine().features.count_ones
+                && let Some(found) = clears_bits(function, &definitions, &it)
+                && is_idle(function, context, &it, it.header, may_go)
+            {
+                bit_loops.push((it, found, counters));
+            }
+            continue;
+        };
         let meets_bound = limit.meets_bound(function, &it);
         let ends = meets_bound || (limit.counter.is_exact && limit.approaches());
         let is_known = |var| {
@@ -28,7 +42,9 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
                     (it.phi == var || it.next == var) && it.ty.bits() <= limit.counter.ty.bits()
                 })
         };
-        if ends && is_idle(function, context, &it, &limit, |var| !outlives[var] || is_known(var)) {
+        if ends
+            && is_idle(function, context, &it, limit.latch, |var| !outlives[var] || is_known(var))
+        {
             plans.push((it, limit, if meets_bound { counters } else { Vec::new() }, true));
         } else if meets_bound
             && !limit.counter.is_pointer
@@ -47,7 +63,63 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
             function.blocks[it.preheader].terminator = Terminator::Jump(exit);
         }
     }
-    !plans.is_empty()
+    for (it, (word, ty, exit), counters) in &bit_loops {
+        let origin = function.blocks[it.header].terminator_origin;
+        context.decide(origin, || PassRemark::RemovedLoop);
+        let exit = split_edge(function, it.header, *exit);
+        function.blocks[it.preheader].terminator = Terminator::Jump(exit);
+        count_bits(&mut Builder::new(function, exit, origin.moved()), *word, *ty, counters);
+    }
+    !plans.is_empty() || !bit_loops.is_empty()
+}
+
+/// For one block that repeats until `x &= x - 1` gives zero: the first `x`, its type and the exit.
+fn clears_bits(
+    function: &Function,
+    definitions: &Definitions,
+    it: &Loop,
+) -> Option<(Operand, Type, BlockId)> {
+    let block = &function.blocks[it.header];
+    let Terminator::Branch { test, if_true, if_false, .. } = block.terminator else { return None };
+    let exit = match (test.cond, test.rhs) {
+        (Cond::Ne, Operand::Const(0)) if if_true == it.header => if_false,
+        (Cond::Eq, Operand::Const(0)) if if_false == it.header => if_true,
+        _ => return None,
+    };
+    let Op::Binary { op: BinaryOp::And, lhs, rhs, .. } = *definitions.op(function, test.lhs)?
+    else {
+        return None;
+    };
+    let is_less = |value, word| {
+        matches!(definitions.op(function, value),
+        Some(&Op::Binary { op: BinaryOp::Add, lhs, rhs: Operand::Const(-1), .. }) if lhs == word)
+    };
+    let (word, _) =
+        [(lhs, rhs), (rhs, lhs)].into_iter().find(|&(word, less)| is_less(less, word))?;
+    let phi = block.phis.iter().find(|phi| word == phi.dest.into())?;
+    (it.blocks.len() == 1 && exit != it.header && phi.input_from(it.header) == test.lhs)
+        .then(|| (phi.input_from(it.preheader), test.ty, exit))
+}
+
+/// Assigns the counters of a loop that runs once for each bit of `word`, and at least once.
+fn count_bits(builder: &mut Builder, word: Operand, ty: Type, counters: &[Counter]) {
+    let is_zero =
+        builder.value(Op::Compare(Test { cond: Cond::Eq, ty, lhs: word, rhs: Operand::Const(0) }));
+    let mut bits = builder.unary(UnaryOp::CountOnes, ty, word);
+    if ty != Type::I32 {
+        bits = builder.convert(Conversion::Truncate, ty, Type::I32, bits);
+    }
+    let trips = builder.binary(BinaryOp::Add, Type::I32, bits, is_zero);
+    for counter @ &Counter { ty, start, step, .. } in counters {
+        let trips = if ty == Type::I32 {
+            trips
+        } else {
+            builder.convert(Conversion::ZeroExtend, Type::I32, ty, trips)
+        };
+        let last =
+            Op::binary(counter.add(), ty, start, builder.binary(BinaryOp::Mul, ty, trips, step));
+        assign_counter(builder, counter, last);
+    }
 }
 
 /// Whether the loop has one exit, no other cycle and no effect, and all that it assigns `may_go`.
@@ -55,13 +127,13 @@ fn is_idle(
     function: &Function,
     context: &Context,
     it: &Loop,
-    limit: &Limit,
+    latch: BlockId,
     may_go: impl Fn(Var) -> bool,
 ) -> bool {
     it.blocks.iter().all(|&id: &BlockId| {
         let block = &function.blocks[id];
         (id == it.header || !it.graph.cfg.closes_cycle(id))
-            && (id == limit.latch || !it.is_exiting(id))
+            && (id == latch || !it.is_exiting(id))
             && block.phis.iter().all(|phi| may_go(phi.dest))
             && block.insts.iter().all(|inst| {
                 Memory::is_removable(&inst.op, context.program.effects)
@@ -72,7 +144,7 @@ fn is_idle(
 
 /// Assigns the counter's variables again, for SSA repair to sort out.
 fn assign_last_values(builder: &mut Builder, limit: &Limit, counter: &Counter) {
-    let Counter { phi, next, ty, start, step, is_pointer, .. } = *counter;
+    let Counter { phi, ty, start, step, is_pointer, .. } = *counter;
     let (tested, add) = (limit.counter, counter.add());
     if ty.bits() > tested.ty.bits() {
         return;
@@ -86,7 +158,12 @@ fn assign_last_values(builder: &mut Builder, limit: &Limit, counter: &Counter) {
         }
         Op::binary(add, ty, start, builder.binary(BinaryOp::Mul, ty, trips, step))
     };
+    assign_counter(builder, counter, last);
+}
+
+fn assign_counter(builder: &mut Builder, counter: &Counter, last: Op) {
+    let Counter { phi, next, ty, step, .. } = *counter;
     builder.assign(next, last);
     let back = builder.binary(BinaryOp::Sub, ty, Operand::Const(0), step);
-    builder.assign(phi, Op::binary(add, ty, next.into(), back));
+    builder.assign(phi, Op::binary(counter.add(), ty, next.into(), back));
 }

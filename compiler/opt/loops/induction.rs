@@ -94,6 +94,8 @@ impl Reducer<'_> {
         let derived = self.classify();
         let roots = self.roots(&derived, machine);
         let mut budget = (machine.tuning.loop_registers / 2).saturating_sub(self.counters.len());
+        // A step costs what a sum does, but an access need not wait for it.
+        let least_cost = u32::from(!machine.tuning.overlaps_iterations);
         let latch = self.it.spine_end();
         for index in 0..self.counters.len() {
             let mut own: Vec<Var> =
@@ -108,7 +110,7 @@ impl Reducer<'_> {
             let replaces_counter =
                 own.len() <= budget + 1 && sometimes <= 1 && self.is_freed(index, &own, &derived);
             if !replaces_counter {
-                own.retain(|it| always_runs(it) && self.chain_cost((*it).into()) > 1);
+                own.retain(|it| always_runs(it) && self.chain_cost((*it).into()) > least_cost);
                 own.truncate(budget);
             }
             budget = (budget + usize::from(replaces_counter)).saturating_sub(own.len());

@@ -50,17 +50,30 @@ impl Streams<'_> {
         else {
             return None;
         };
-        let stream =
-            Stream { offset: offset.into(), size: access.ty.size().into(), ..Stream::default() };
-        let mut walk = Walk { streams: self, function, stream, fuel: FUEL };
+        let stream = self
+            .of_address(function, address)
+            .filter(|_| !access.volatile && offset.unsigned_abs() < 1 << 28)?;
+        Some(Stream {
+            offset: stream.offset + i64::from(offset),
+            size: access.ty.size().into(),
+            ..stream
+        })
+    }
+
+    /// The bytes from one address to another, if that is a constant.
+    pub fn distance(&self, function: &Function, from: Operand, to: Operand) -> Option<i64> {
+        self.of_address(function, to)?.lead_over(&self.of_address(function, from)?)
+    }
+
+    fn of_address(&self, function: &Function, address: Operand) -> Option<Stream> {
+        let mut walk = Walk { streams: self, function, stream: Stream::default(), fuel: FUEL };
         walk.add(address, 1, false)?;
         let mut stream = walk.stream;
         stream.terms.retain(|term| term.1 != 0);
         stream.terms.sort_unstable();
         // Within these bounds, no sum of a few offsets and strides wraps round.
-        let is_near =
-            stream.offset.unsigned_abs() < 1 << 28 && stream.stride.unsigned_abs() < MAX_STEP;
-        (is_near && !access.volatile).then_some(stream)
+        (stream.offset.unsigned_abs() < 1 << 28 && stream.stride.unsigned_abs() < MAX_STEP)
+            .then_some(stream)
     }
 
     /// Computes, before the loop, what a part of a stream's address is in the first iteration.

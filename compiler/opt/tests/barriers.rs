@@ -38,7 +38,7 @@ const NEXT: &str =
     "%i = add.i32 %i, 1 no_overflow; branch ne.i32 %i, 1000, top, end; end:; return %a";
 
 /// The passes, and the body with `;` between its lines.
-const CASES: [(&str, &str); 11] = [
+const CASES: [(&str, &str); 12] = [
     (
         "cse",
         "%a = load.i32 [@shared]; BARRIER; %b = load.i32 [@shared]; %a = add.i32 %a, %b; return %a",
@@ -60,6 +60,10 @@ const CASES: [(&str, &str); 11] = [
     (
         "ssa simplify bulk-memory",
         "jump top; top:; store.i32 [%p], 0 align 4; %p = ptradd.i64 %p, 4; BARRIER; NEXT",
+    ),
+    (
+        "ssa simplify carry",
+        "jump top; top:; %a = load.i32 [%p]; %p = ptradd.i64 %p, 4; store.i32 [%p], %a; BARRIER; NEXT",
     ),
     ("ssa simplify closed-form", "jump top; top:; BARRIER; NEXT"),
 ];

@@ -9,7 +9,8 @@ use kempe::{Input, Level, Target};
 use super::{TARGETS, explain, options};
 use crate::support::repository;
 
-/// A comment `LEVELS KIND: TEXT` or `LEVELS no KIND`, and the line of code above it.
+/// A comment `LEVELS KIND: TEXT` or `LEVELS no KIND`, and the line of code above it. The
+/// levels may end in `/PROCESSOR`.
 struct Mark<'a> {
     line: u32,
     levels: &'a str,
@@ -55,7 +56,11 @@ fn remarks_match_their_marks() {
     {
         // A page has every line in full detail.
         let answer = explain(&input, &options(target, level), |it| it.format = Format::Html);
-        for mark in marks.iter().filter(|it| it.levels.contains(&answer.level.to_string())) {
+        let applies = |mark: &&Mark| {
+            let (levels, processor) = mark.levels.split_once('/').unwrap_or((mark.levels, ""));
+            levels.contains(&answer.level.to_string()) && target.processor().starts_with(processor)
+        };
+        for mark in marks.iter().filter(applies) {
             let mut remarks = answer.remarks.clone();
             remarks.retain(|it| it.line == mark.line);
             if !mark.holds(&remarks) {

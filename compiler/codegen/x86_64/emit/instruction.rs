@@ -8,6 +8,7 @@ use iced_x86::Code::{self, *};
 use super::Emitter;
 use super::asm::{Asm, Reference};
 use super::flags::Flags;
+use super::opcodes::FUSED;
 use crate::codegen::RelocationModel;
 use crate::codegen::x86_64::fold::is_near;
 use crate::codegen::x86_64::inst::{Alu, BitOp, Conversion, FloatOp, X86};
@@ -113,6 +114,18 @@ impl Emitter<'_, '_> {
             X86::Binary { op, size, dest, lhs, rhs, .. } => self.binary(op, size, dest, lhs, rhs),
             X86::Update { op, size, place, value, .. } => self.alu(op, size, place, value),
             X86::Bits { op, size, dest, source } => self.bits(op, size, dest, source),
+            X86::Bmi { op, size, dest, lhs, rhs } => {
+                let code = match op {
+                    Alu::Shl => size.pick(VEX_Shlx_r32_rm32_r32, VEX_Shlx_r64_rm64_r64),
+                    Alu::Shr => size.pick(VEX_Shrx_r32_rm32_r32, VEX_Shrx_r64_rm64_r64),
+                    Alu::Sar => size.pick(VEX_Sarx_r32_rm32_r32, VEX_Sarx_r64_rm64_r64),
+                    _ => size.pick(VEX_Andn_r32_r32_rm32, VEX_Andn_r64_r64_rm64),
+                };
+                self.put(Asm::new(code).reg(size, dest).reg(size, lhs).reg(size, rhs));
+            }
+            X86::Fused { negates, size, dest, lhs, rhs, addend } => {
+                self.fused(negates, size, dest, (lhs, rhs), addend)
+            }
             X86::MultiplyWide { signed, factor } => {
                 self.put(Asm::new(if signed { Imul_rm64 } else { Mul_rm64 }).source(Qword, factor));
             }
@@ -186,12 +199,17 @@ impl Emitter<'_, '_> {
         let scan = match op {
             BitOp::Lowest => size.pick(Tzcnt_r32_rm32, Tzcnt_r64_rm64),
             BitOp::Highest => size.pick(Bsr_r32_rm32, Bsr_r64_rm64),
+            BitOp::LeadingZeros => size.pick(Lzcnt_r32_rm32, Lzcnt_r64_rm64),
+            BitOp::CountOnes => size.pick(Popcnt_r32_rm32, Popcnt_r64_rm64),
+            BitOp::ClearLowest => size.pick(VEX_Blsr_r32_rm32, VEX_Blsr_r64_rm64),
+            BitOp::KeepLowest => size.pick(VEX_Blsi_r32_rm32, VEX_Blsi_r64_rm64),
             BitOp::SwapBytes => {
                 self.copy(dest, source);
                 return self.put(Asm::new(size.pick(Bswap_r32, Bswap_r64)).reg(size, dest));
             }
         };
-        if dest != source {
+        // The others may wait for the old value of their destination.
+        if dest != source && !matches!(op, BitOp::ClearLowest | BitOp::KeepLowest) {
             self.put(Asm::clear(dest));
         }
         self.put(Asm::new(scan).reg(size, dest).reg(size, source));
@@ -213,6 +231,33 @@ impl Emitter<'_, '_> {
             self.copy(dest, lhs);
         }
         self.put(Asm::float(op, size, dest, rhs));
+    }
+
+    /// The destination is one of the three operands, and the form's digits say which.
+    fn fused(
+        &mut self,
+        negates: [bool; 2],
+        size: Size,
+        dest: Reg,
+        (lhs, rhs): (Reg, Source),
+        addend: Reg,
+    ) {
+        let [of_factor, of_addend] = FUSED[2 * usize::from(negates[0]) + usize::from(negates[1])];
+        let (forms, second, third) = match dest {
+            _ if dest == addend => (of_addend, lhs, rhs),
+            _ if dest == lhs => (of_factor, addend, rhs),
+            _ if rhs == dest.into() => (of_factor, addend, lhs.into()),
+            _ => {
+                self.copy(dest, addend);
+                (of_addend, lhs, rhs)
+            }
+        };
+        self.put(
+            Asm::new(size.pick(forms[0], forms[1]))
+                .reg(size, dest)
+                .reg(size, second)
+                .source(size, third),
+        );
     }
 
     fn convert(&mut self, op: Conversion, from: Size, to: Size, dest: Reg, source: Source) {

@@ -102,6 +102,27 @@ pub const ROR: Shift = [
 ];
 pub const NOT: BySize = [Not_rm8, Not_rm16, Not_rm32, Not_rm64];
 
+/// By the signs of the product and the addend, by whether the destination holds a factor or the
+/// addend, and by precision.
+pub static FUSED: [[[Code; 2]; 2]; 4] = [
+    [
+        [VEX_Vfmadd132ss_xmm_xmm_xmmm32, VEX_Vfmadd132sd_xmm_xmm_xmmm64],
+        [VEX_Vfmadd231ss_xmm_xmm_xmmm32, VEX_Vfmadd231sd_xmm_xmm_xmmm64],
+    ],
+    [
+        [VEX_Vfmsub132ss_xmm_xmm_xmmm32, VEX_Vfmsub132sd_xmm_xmm_xmmm64],
+        [VEX_Vfmsub231ss_xmm_xmm_xmmm32, VEX_Vfmsub231sd_xmm_xmm_xmmm64],
+    ],
+    [
+        [VEX_Vfnmadd132ss_xmm_xmm_xmmm32, VEX_Vfnmadd132sd_xmm_xmm_xmmm64],
+        [VEX_Vfnmadd231ss_xmm_xmm_xmmm32, VEX_Vfnmadd231sd_xmm_xmm_xmmm64],
+    ],
+    [
+        [VEX_Vfnmsub132ss_xmm_xmm_xmmm32, VEX_Vfnmsub132sd_xmm_xmm_xmmm64],
+        [VEX_Vfnmsub231ss_xmm_xmm_xmmm32, VEX_Vfnmsub231sd_xmm_xmm_xmmm64],
+    ],
+];
+
 /// By `Condition`: the short jump, the near jump, `set`, and `cmov` of 32 and 64 bits.
 pub static CONDITIONAL: [[Code; 5]; 14] = [
     [Jb_rel8_64, Jb_rel32_64, Setb_rm8, Cmovb_r32_rm32, Cmovb_r64_rm64],

@@ -206,9 +206,18 @@ fn integer_arithmetic() {
         for (op, count) in pairs(&[Shl, Shr, Sar, Rol], &[0, 1, 2, 3, 31]) {
             insts.push(X86::binary(op, size, dest, lhs, count));
         }
-        for op in [BitOp::SwapBytes, BitOp::Lowest, BitOp::Highest] {
+        for op in [
+            BitOp::SwapBytes,
+            BitOp::Lowest,
+            BitOp::Highest,
+            BitOp::LeadingZeros,
+            BitOp::CountOnes,
+            BitOp::ClearLowest,
+            BitOp::KeepLowest,
+        ] {
             insts.push(X86::Bits { op, size, dest, source: lhs });
         }
+        insts.extend([Shl, Shr, Sar, And].map(|op| X86::Bmi { op, size, dest, lhs, rhs: R13 }));
     }
     for (size, place) in pairs(&WIDE, &places(&INTS)) {
         for (op, count) in
@@ -231,6 +240,10 @@ fn float_arithmetic() {
     sources.push(Source::literal(0x4049_0fdb));
     let mut insts = Vec::new();
     for (size, (dest, source)) in pairs(&WIDE, &pairs(&FLOATS, &sources)) {
+        for (signs, (lhs, addend)) in (0..4).cycle().zip(pairs(&FLOATS, &FLOATS)) {
+            let negates = [signs & 1 != 0, signs & 2 != 0];
+            insts.push(X86::Fused { negates, size, dest, lhs, rhs: source, addend });
+        }
         for (op, lhs) in pairs(&[Add, Sub, Mul, Div, Min, Max, And, Xor], &FLOATS) {
             insts.push(X86::Float { op, size, dest, lhs, rhs: source });
         }

@@ -1,6 +1,7 @@
 //! Floating-point arithmetic and conversions.
 
 use super::Selector;
+use crate::codegen::select::Fused;
 use crate::codegen::x86_64::inst::{Conversion, FloatOp, X86};
 use crate::ir::{self, Access, BinaryOp, Operand, Type, UnaryOp};
 use crate::machine::Reg;
@@ -26,6 +27,18 @@ impl Selector<'_> {
     pub(super) fn float(&mut self, op: FloatOp, ty: Type, dest: Reg, lhs: Operand, rhs: Operand) {
         let (lhs, rhs) = (self.reg(lhs, ty), self.place(rhs, ty));
         self.emit(X86::Float { op, size: ty.into(), dest, lhs, rhs });
+    }
+
+    pub(super) fn fused(&mut self, dest: Reg, it: Fused) {
+        let [mut lhs, mut rhs] = it.factors;
+        if self.whole_load(lhs, it.ty).is_some() {
+            (lhs, rhs) = (rhs, lhs);
+        }
+        // A product that is needed elsewhere too reads the same loads.
+        let rhs = if it.is_shared { self.reg(rhs, it.ty).into() } else { self.place(rhs, it.ty) };
+        let (lhs, addend) = (self.reg(lhs, it.ty), self.reg(it.addend, it.ty));
+        let negates = [it.negates_product, it.negates_addend];
+        self.emit(X86::Fused { negates, size: it.ty.into(), dest, lhs, rhs, addend });
     }
 
     pub(super) fn float_unary(&mut self, op: UnaryOp, ty: Type, dest: Reg, value: Operand) {

@@ -32,6 +32,7 @@ impl Selector<'_> {
         };
         match op {
             UnaryOp::SwapBytes => bits(BitOp::SwapBytes, dest),
+            UnaryOp::CountOnes => bits(BitOp::CountOnes, dest),
             UnaryOp::TrailingZeros => bits(BitOp::Lowest, dest),
             UnaryOp::LeadingZeros => {
                 bits(BitOp::Highest, dest);

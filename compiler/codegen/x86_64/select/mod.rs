@@ -3,6 +3,7 @@
 
 mod address;
 mod atomic;
+mod bmi;
 mod facts;
 mod float;
 mod integer;
@@ -24,6 +25,8 @@ impl Selector<'_> {
     pub(super) fn select_value(&mut self, dest: Reg, op: &Op) {
         match *op {
             Op::Load { access, address, offset } => self.load(dest, access, address, offset),
+            _ if let Some(fused) = self.as_fused(op) => self.fused(dest, fused),
+            _ if let Some(inst) = self.bit_manipulation(dest, op) => self.emit(inst),
             Op::Binary { op, ty, lhs, rhs, .. } if op.is_float() => {
                 self.float_binary(op, ty, dest, lhs, rhs);
             }

@@ -9,6 +9,7 @@ impl Preprocessor<'_> {
     pub(super) fn optimize_pragma(&mut self, operands: &[Lexeme], span: Span) {
         for option in self.listed_options(operands) {
             let name = option.strip_prefix("-f").unwrap_or(&option);
+            self.pragmas.forbids_contraction |= name == "fp-contract=off";
             if self.changes_meaning(name) {
                 let message = format!("`{name}` is ignored in `#pragma GCC optimize`");
                 self.warn(Diagnostic::warning("ignored-pragmas", span, message));
@@ -70,7 +71,8 @@ impl Preprocessor<'_> {
             (b"FLOAT_CONST_DECIMAL64", b"ON") => {
                 self.not_obeyed(tokens, span, "there are no decimal floats");
             }
-            // Nothing is contracted, and complex arithmetic always has its full range.
+            (b"FP_CONTRACT", b"OFF") => self.pragmas.forbids_contraction = true,
+            // Contraction is only ever allowed, and complex arithmetic always has its full range.
             (
                 b"FP_CONTRACT" | b"CX_LIMITED_RANGE" | b"FENV_ACCESS" | b"FLOAT_CONST_DECIMAL64",
                 b"ON" | b"OFF" | b"DEFAULT",

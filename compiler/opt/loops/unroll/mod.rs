@@ -11,6 +11,8 @@ mod rate;
 
 use std::cell::OnceCell;
 
+use rustc_hash::FxHashMap;
+
 use super::counted::{Counter, Limit};
 use super::streams::Streams;
 use super::{Loop, Nest, is_long};
@@ -19,8 +21,8 @@ use crate::arch::tuning::Pipeline;
 use crate::ir::Operand::Const;
 use crate::ir::decision::PassRemark;
 use crate::ir::{
-    BinaryOp, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Terminator, Test, Type,
-    eval,
+    BinaryOp, BlockId, Builder, Cond, Conversion, Function, Inst, Op, Operand, Terminator, Test,
+    Type, Var, eval,
 };
 use crate::opt::Context;
 use crate::opt::edit::copy_phi_inputs;
@@ -33,6 +35,7 @@ const MAX_FULL_COPIES: usize = 16;
 /// nesting says that a loop is hot. The numbers trade code size against the loop's own test and step.
 const FULL_BUDGET: [usize; 3] = [24, 64, 96];
 const PARTIAL_BUDGET: [usize; 3] = [0, 20, 36];
+const OVERLAPPED_FULL_BUDGET: [usize; 3] = [64, 96, 128];
 const OVERLAPPED_BUDGET: [usize; 3] = [64, 96, 96];
 /// More copies must cut the cycles to this share of what fewer take.
 const WORTHWHILE: f32 = 0.86;
@@ -41,13 +44,67 @@ fn budget(it: &Loop, by_depth: [usize; 3]) -> usize {
     by_depth[it.graph.loops().depth(it.header).min(3) as usize - 1]
 }
 
+fn runs_once(function: &Function, context: &Context, it: &Loop) -> bool {
+    it.graph.loops().depth(it.header) == 1 && context.program.module.name(function.symbol) == "main"
+}
+
+/// The size of one copy, once its counters are constants and those have gone into its addresses.
+fn folded_size(function: &Function, Streams { it, definitions, counters }: Streams) -> usize {
+    use BinaryOp::{Add, Mul, PtrAdd, Shl, Sub};
+    /// What a call or a block move counts as.
+    const LONG: usize = 6;
+    // Each with whether it will be a constant, or else a constant distance from an invariant.
+    let mut folded: FxHashMap<Var, bool> =
+        (counters.iter().filter(|it| it.step.constant().is_some()))
+            .map(|it| (it.phi, it.start.var().is_none()))
+            .collect();
+    let mut size = 0;
+    for block in it.blocks.iter().map(|&id| &function.blocks[id]) {
+        for Inst { dest, op, .. } in &block.insts {
+            let (mut is_constant, mut is_displaced) = (op.is_pure(), true);
+            op.for_each_use(|var| {
+                is_constant &= folded.get(&var) == Some(&true);
+                is_displaced &=
+                    folded.contains_key(&var) || it.is_invariant(definitions, var.into());
+            });
+            is_displaced &= matches!(
+                op,
+                Op::Binary { op: Add | PtrAdd | Sub, .. }
+                    | Op::Binary { op: Mul | Shl, rhs: Const(_), .. }
+                    | Op::Convert { op: Conversion::SignExtend, .. }
+            );
+            match dest.filter(|_| is_constant || is_displaced) {
+                Some(dest) => _ = folded.insert(dest, is_constant),
+                None => size += if is_long(op) { LONG } else { 1 },
+            }
+        }
+        let mut stays = false;
+        block.terminator.for_each_operand(|it| {
+            stays |= it.var().is_some_and(|it| folded.get(&it) != Some(&true))
+        });
+        size += usize::from(stays);
+    }
+    size
+}
+
 pub fn fully(function: &mut Function, context: &mut Context) -> bool {
-    unroll_each(function, context, |function, _, Streams { it, .. }, limit| {
-        let budget = budget(it, FULL_BUDGET);
-        // The counter's step and test go.
-        let size = it.size(function).saturating_sub(2).max(1);
-        let copies =
-            trip_count(limit, MAX_FULL_COPIES).filter(|&it| it == 1 || it * size <= budget)?;
+    unroll_each(function, context, |function, context, streams @ Streams { it, .. }, limit| {
+        let copies = trip_count(limit, MAX_FULL_COPIES)?;
+        let tuning = context.machine().tuning;
+        let (size, by_depth) = match tuning.pipeline {
+            _ if tuning.overlaps_iterations => {
+                (folded_size(function, streams), OVERLAPPED_FULL_BUDGET)
+            }
+            None => (folded_size(function, streams), FULL_BUDGET),
+            // The counter's step and test go.
+            Some(_) => (it.size(function).saturating_sub(2), FULL_BUDGET),
+        };
+        let budget = if runs_once(function, context, it) {
+            FULL_BUDGET[0] / 2
+        } else {
+            budget(it, by_depth)
+        };
+        (copies == 1 || copies * size.max(1) <= budget).then_some(())?;
         let (headers, last) = chain_copies(function, it, limit, copies);
         function.blocks[it.preheader].terminator = Terminator::Jump(headers[0]);
         function.blocks[last].terminator = Terminator::Jump(limit.exit);
@@ -62,37 +119,30 @@ pub fn partly(function: &mut Function, context: &mut Context) -> bool {
         if it.blocks.len() > 1 || body.insts.iter().any(|inst| is_long(&inst.op)) {
             return None;
         }
-        let tuning = context.machine().tuning;
+        let (tuning, trips) = (context.machine().tuning, known_trips(function, streams, limit));
         let memory = || memory.get_or_init(|| context.memory(function));
         let (copies, overlap) = match tuning.pipeline.filter(|_| tuning.overlaps_iterations) {
-            // The outermost loops of `main` run once.
-            Some(_)
-                if context.program.module.name(function.symbol) == "main"
-                    && budget(it, PARTIAL_BUDGET) == 0 =>
-            {
-                return None;
-            }
+            Some(_) if runs_once(function, context, it) => return None,
             Some(pipeline) => {
                 let memory = memory();
-                let (copies, overlap) = fastest(function, memory, pipeline, streams, limit)?;
+                let (copies, overlap) = fastest(function, memory, pipeline, streams, trips)?;
                 (copies, overlap.map(|it| (it, memory)))
             }
-            None => (fewest_tests(it, body.size(), limit)?, None),
+            None => (fewest_tests(it, body.size(), trips)?, None),
         };
         let checked = overlap.as_ref().map(|it| &it.0).filter(|it| it.checks() > 0);
-        let headers =
-            if checked.is_none() && known_trips(limit).is_some_and(|it| it % copies as u64 == 0) {
-                replace_by_copies(function, it, limit, copies)
-            } else {
-                add_main_loop(
-                    function,
-                    streams,
-                    limit,
-                    copies,
-                    Guard::of(function, it, limit)?,
-                    checked,
-                )
-            };
+        let headers = if checked.is_none() && trips.is_some_and(|it| it % copies as u64 == 0) {
+            replace_by_copies(function, it, limit, copies)
+        } else {
+            add_main_loop(
+                function,
+                streams,
+                limit,
+                copies,
+                Guard::of(function, it, limit)?,
+                checked,
+            )
+        };
         if let Some((overlap, memory)) = overlap.filter(|it| it.0.delays()) {
             let origin = function.blocks[limit.latch].terminator_origin;
             context.decide(origin, || PassRemark::Overlapped { checks: overlap.checks() });
@@ -103,9 +153,9 @@ pub fn partly(function: &mut Function, context: &mut Context) -> bool {
 }
 
 /// The copies for a core that overlaps iterations by itself, or not at all.
-fn fewest_tests(it: &Loop, size: usize, limit: &Limit) -> Option<usize> {
+fn fewest_tests(it: &Loop, size: usize, trips: Option<u64>) -> Option<usize> {
     let copies = [4, 2].into_iter().find(|copies| copies * size <= budget(it, PARTIAL_BUDGET))?;
-    let pays = match known_trips(limit) {
+    let pays = match trips {
         Some(trips) if trips % copies as u64 == 0 => true,
         // Two copies do not repay a second loop.
         trips => copies == 4 && trips.is_none_or(|trips| trips >= 4 * copies as u64),
@@ -119,11 +169,11 @@ fn fastest(
     memory: &Memory,
     pipeline: &Pipeline,
     streams: Streams,
-    limit: &Limit,
+    trips: Option<u64>,
 ) -> Option<(usize, Option<Overlap>)> {
     /// What is taken for a number of iterations that is not known.
     const USUAL_TRIPS: u64 = 40;
-    let (it, trips) = (streams.it, known_trips(limit));
+    let it = streams.it;
     let body = &function.blocks[it.header];
     let most = (budget(it, OVERLAPPED_BUDGET) / body.size().max(1)).min(8);
     if most < 2 {
@@ -155,18 +205,27 @@ fn fastest(
     best
 }
 
-/// The number of iterations, if the counter's start is a known number of steps from its bound.
-fn known_trips(limit: &Limit) -> Option<u64> {
-    let Counter { ty, start, .. } = limit.counter;
-    let distance = eval::fold(&Op::binary(BinaryOp::Sub, ty, limit.bound, start))?.constant()?;
-    let is_strict =
-        matches!(limit.cond, Cond::SLt | Cond::SGt | Cond::ULt | Cond::UGt) && limit.approaches();
-    let is_entered = limit.counter.is_pointer
-        || eval::test(Test { cond: limit.cond, ty, lhs: start, rhs: limit.bound })?;
-    let meets_bound = (is_strict || limit.cond == Cond::Ne)
-        && is_entered
-        && distance.checked_rem(limit.step)? == 0;
-    u64::try_from(distance / limit.step).ok().filter(|&trips| meets_bound && trips > 0)
+/// The number of iterations, if the counter starts a known distance from its bound.
+fn known_trips(function: &Function, streams: Streams, limit: &Limit) -> Option<u64> {
+    let Counter { ty, start, is_pointer, .. } = limit.counter;
+    let distance = match is_pointer {
+        true => streams.distance(function, start, limit.bound)?,
+        false => {
+            eval::test(Test { cond: limit.cond, ty, lhs: start, rhs: limit.bound })?
+                .then_some(())?;
+            eval::fold(&Op::binary(BinaryOp::Sub, ty, limit.bound, start))?.constant()?
+        }
+    };
+    let (steps, is_exact) =
+        (u64::try_from(distance.checked_div(limit.step)?).ok()?, distance % limit.step == 0);
+    let trips = match limit.cond {
+        Cond::Ne => is_exact.then_some(steps)?,
+        _ if !limit.approaches() || steps == 0 => return None,
+        Cond::SLt | Cond::SGt | Cond::ULt | Cond::UGt if is_exact => steps,
+        // It steps past its bound, where an integer might wrap round.
+        _ => (is_pointer || limit.widens()).then_some(steps + 1)?,
+    };
+    (trips > 0).then_some(trips)
 }
 
 /// For a number of iterations that `copies` divides: only the last copy tests.
