@@ -14,7 +14,6 @@ use super::program::Program;
 use super::runtime::{self, Needs, Placement};
 use super::session::{Rejected, Session, Step};
 use super::{Header, Input, Target};
-use crate::codegen;
 use crate::elf::link::script::{Reader, Script};
 use crate::elf::link::{LinkError, Linked, Linker, default_script};
 use crate::ir::{Module, Operand, SymbolId};
