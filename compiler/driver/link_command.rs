@@ -9,12 +9,13 @@ use super::Input;
 use crate::elf::link::Settings;
 
 /// gcc's flags that ask for what this linker does anyway.
-const IMPLIED_FLAGS: &str = "-static -static-libgcc -no-pie -pthread -v";
+const IMPLIED_FLAGS: &str = "-static -static-libgcc -no-pie -pthread -v --specs=nano.specs \
+    --specs=nosys.specs -specs=nano.specs -specs=nosys.specs";
 
 /// The same of GNU ld, without their dashes. Every archive is searched again at the end.
 const IMPLIED_SWITCHES: &str = "as-needed no-as-needed start-group end-group ( ) no-undefined static \
     Bstatic no-pie no-dynamic-linker nostdlib build-id=none check-sections fatal-warnings \
-    no-warn-rwx-segments no-warn-execstack EL O1 O2 X g";
+    sort-common no-warn-rwx-segments no-warn-execstack EL O1 O2 X g";
 
 /// What `-z` may say, to no effect on a static executable.
 const IMPLIED_KEYWORDS: &str = "noexecstack defs now lazy relro norelro text";
@@ -81,6 +82,7 @@ impl<'a> LinkCommand<'a> {
                 bytes if let Some(word) = bytes.strip_prefix(b"--for-linker=") => pass_on(word),
                 bytes @ ([b'-', b'l' | b'L' | b'T', ..] | b"-s") => pass_on(bytes),
                 b"-nostdlib" => (command.omits_start, command.omits_library) = (true, true),
+                b"-nodefaultlibs" => command.omits_library = true,
                 b"-nostartfiles" => command.omits_start = true,
                 _ if is_in(IMPLIED_FLAGS, &input.name()) => {}
                 _ => return Err(Refusal::Unsupported(input.name().into())),

@@ -236,7 +236,7 @@ int sums(const int *row, int n) {
     int sum = 0;
     for (int i = 0; i < n; i++)
         sum += row[i] * row[i + 1] + row[i + 2];
-        // 2 reassociated: join in the order in which they are ready
+        // 2/riscv64 reassociated: join in the order in which they are ready
     return sum;
 }
 
@@ -256,6 +256,11 @@ void either(int *row, int n, int adds) {
 double waits(double x) {
     while (x < 100)
         x = x * x;
-        // 2/riscv64 stall: the core waits 6 cycles for the floating-point result in `x * x`
+        // 2/riscv64 stall: the core waits 6 cycles for the floating-point result in `x = x * x`
     return x;
+}
+
+__int128 divides(__int128 a, __int128 b) {
+    return a / b;
+    // 012 routine: `__divti3`
 }

@@ -9,8 +9,8 @@ fn check(folders: &[&str], flags: &str) {
         folders.iter().map(|it| format!(" '{}'", repository(it).display())).collect();
     let summary =
         Scratch::new().quietly(&format!("kempe test --verify --timeout 300 {flags}{folders}"));
-    // The example of firmware is no program for these targets.
-    let skipped = if folders.contains("/examples'") { ", 1 skipped" } else { "" };
+    // The sources of the firmware are no programs for these targets.
+    let skipped = if folders.contains("/examples'") { ", 2 skipped" } else { "" };
     assert!(summary.ends_with(&format!(" passed, 0 failed{skipped}\n")), "{summary}");
 }
 

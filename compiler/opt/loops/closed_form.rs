@@ -36,9 +36,13 @@ pub fn run(function: &mut Function, context: &mut Context) -> bool {
         };
         let meets_bound = limit.meets_bound(function, &it);
         let ends = meets_bound || (limit.counter.is_exact && limit.approaches());
+        // Without an instruction for a product, this loop may be the routine that computes one.
+        let scales = |it: &&Counter| {
+            context.machine().features.multiply || matches!(it.step, Operand::Const(_))
+        };
         let is_known = |var| {
             meets_bound
-                && counters.iter().any(|it| {
+                && counters.iter().filter(scales).any(|it| {
                     (it.phi == var || it.next == var) && it.ty.bits() <= limit.counter.ty.bits()
                 })
         };
