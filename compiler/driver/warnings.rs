@@ -37,6 +37,17 @@ impl Warning {
         use Shown::*;
         let since_c99 = if standard == Standard::C89 { Eagerly } else { Always };
         let (shown, family, groups): (_, _, &[&str]) = match name {
+            "address"
+            | "array-bounds"
+            | "format"
+            | "logical-not-parentheses"
+            | "misleading-indentation"
+            | "parentheses"
+            | "sizeof-pointer-div"
+            | "sizeof-pointer-memaccess" => (OnRequest, None, &["all"]),
+            "alloc-size" | "empty-body" | "sign-compare" => (OnRequest, None, &["extra"]),
+            "dangling-else" => (OnRequest, Some("parentheses"), &["all"]),
+            "format-extra-args" => (OnRequest, Some("format"), &["all"]),
             "extra-tokens" => (Always, Some("endif-labels"), &[]),
             "ignored-pragmas" => (Always, Some("unknown-pragmas"), &[]),
             "implicit-function-declaration" | "implicit-int" => {
@@ -55,7 +66,8 @@ impl Warning {
         };
         let own = matches!(
             name,
-            "div-by-zero"
+            "array-bounds"
+                | "div-by-zero"
                 | "ignored-pragmas"
                 | "maybe-uninitialized"
                 | "pragma-messages"
@@ -117,7 +129,11 @@ impl<'a> Policy<'a> {
                 "error" => policy.all_are_errors = on,
                 // A bare `-W` is the old name.
                 "" => _ = policy.enabled.insert("extra", on),
-                name => _ = policy.enabled.insert(name, on),
+                // Every level of a warning but zero is the warning.
+                flag => {
+                    let (name, level) = flag.split_once('=').unwrap_or((flag, ""));
+                    policy.enabled.insert(name, on && level != "0");
+                }
             }
         }
         policy

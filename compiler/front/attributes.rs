@@ -61,6 +61,7 @@ pub enum Attribute {
     Aligned,
     /// A diagnostic for each call that survives optimization.
     CallNotice(Severity),
+    Format,
     Interrupt,
     Mode,
     Optimize,
@@ -114,6 +115,7 @@ impl Attribute {
             "tls_model" => Attribute::Placement(Placement::TlsModel),
             "weakref" => Attribute::Placement(Placement::WeakRef),
             "aligned" => Attribute::Aligned,
+            "format" => Attribute::Format,
             "mode" => Attribute::Mode,
             "vector_size" => Attribute::VectorSize,
             "visibility" => Attribute::Visibility,
@@ -130,7 +132,6 @@ impl Attribute {
             // They steer warnings that kempe does not have.
             "designated_init"
             | "fallthrough"
-            | "format"
             | "format_arg"
             | "nodiscard"
             | "nonstring"
@@ -204,6 +205,20 @@ pub enum Retype {
     Vector(u16),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FormatStyle {
+    Print,
+    Scan,
+}
+
+/// Which argument is a format, and which is the first that it converts. They count from zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    pub style: FormatStyle,
+    pub string: u8,
+    pub first: u8,
+}
+
 /// What a declaration wants said to its users.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Notice {
@@ -232,6 +247,7 @@ pub struct Attributes {
     pub versions: Option<Name>,
     pub tls_model: Option<TlsModel>,
     pub interrupt: Option<Privilege>,
+    pub format: Option<Format>,
     pub refused: Option<Name>,
 }
 
@@ -293,6 +309,7 @@ impl Attributes {
         self.versions = other.versions.or(self.versions);
         self.tls_model = other.tls_model.or(self.tls_model);
         self.interrupt = other.interrupt.or(self.interrupt);
+        self.format = other.format.or(self.format);
         self.refused = other.refused.or(self.refused);
     }
 }

@@ -3,6 +3,7 @@
 mod attributes;
 mod check;
 mod constant;
+mod headers;
 mod lex;
 mod library;
 mod limits;

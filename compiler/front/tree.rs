@@ -206,6 +206,8 @@ pub struct Local {
     /// That of a `const` aggregate or of a compound literal, which a static initializer may read.
     pub initializer: Option<InitializerId>,
     pub is_register: bool,
+    /// It is a pointer that was declared with brackets.
+    pub is_array_parameter: bool,
     /// The register that its asm label names.
     pub register: Option<Name>,
     /// The function that gets its address when its scope is left.

@@ -8,7 +8,7 @@ use crate::front::names::Name;
 use crate::front::pool::List;
 use crate::front::tree::{ExprId, ExprKind, Global, GlobalId, Linkage, Program};
 use crate::front::types::{Integer, Qualifiers, Signature, Ty};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 impl Checker<'_> {
     pub fn call(&mut self, callee: ExprId, args: &mut [ExprId], end: Span) -> ExprId {
@@ -44,6 +44,10 @@ impl Checker<'_> {
                 *arg = self.add(ExprKind::Member(*arg, member), ty, self.span_of(*arg));
             }
         }
+        if signature.variadic {
+            self.question_format(callee, args);
+        }
+        self.question_byte_count(callee, args);
         if let Some(length) = self.literal_length(callee, args) {
             let length = self.integer(length as i64, Ty::SIZE, span);
             return self.convert(length, signature.result);
@@ -111,11 +115,9 @@ impl Checker<'_> {
             return self.prefixed_function(name, span);
         } else {
             let known = library::c_function(text).filter(|_| self.options.is_builtin(text));
-            self.warn(
-                "implicit-function-declaration",
-                span,
-                format!("implicit declaration of function `{text}`"),
-            );
+            let message = format!("implicit declaration of function `{text}`");
+            let warning = Diagnostic::warning("implicit-function-declaration", span, message);
+            self.report_unknown(warning, name, false);
             known
         };
         let function = match self.program.linked(name) {

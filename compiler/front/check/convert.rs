@@ -66,10 +66,8 @@ impl Checker<'_> {
     }
 
     /// Notes that the object around `place` needs an address.
-    pub(super) fn take_address(&mut self, mut place: ExprId) {
-        while let ExprKind::Member(record, _) = self.kind_of(place) {
-            place = record;
-        }
+    pub(super) fn take_address(&mut self, place: ExprId) {
+        let place = self.outermost(place);
         if let ExprKind::Local(id) | ExprKind::CompoundLiteral(id, _) = self.kind_of(place) {
             let local = &mut self.program.locals[id];
             local.address_taken = true;
@@ -170,6 +168,9 @@ impl Checker<'_> {
     pub(super) fn coerce(&mut self, expr: ExprId, to: Ty, destination: Destination) -> ExprId {
         let value = self.value(expr);
         self.check_nullptr_conversion(value, to);
+        if let Some(pointee) = self.types().pointee(to) {
+            self.question_allocation(value, pointee);
+        }
         let (from, to) = (self.type_of(value).unqualified(), to.unqualified());
         let (types, span) = (self.types(), self.span_of(value));
         if from == to && !types.is_void(to) {

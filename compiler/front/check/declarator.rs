@@ -360,6 +360,7 @@ impl Checker<'_> {
         let &Declarator { name, span, attributes, .. } = declarator;
         let local = &mut self.program.locals[id];
         local.is_register = specifiers.storage == Some(Storage::Register);
+        local.is_array_parameter = self.program.types.element(declarator.ty).is_some();
         local.align = attributes.align;
         self.ignore_misplaced(attributes, span);
         if let Some(name) = name {

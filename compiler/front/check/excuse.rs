@@ -2,7 +2,7 @@
 
 use super::Checker;
 use crate::front::tree::ExprId;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 
 impl Checker<'_> {
     /// A mark for `excuse_extensions`.
@@ -16,11 +16,15 @@ impl Checker<'_> {
     }
 
     /// For an operand that is never evaluated.
-    pub(super) fn excuse_unevaluated(&mut self, operand: ExprId) {
-        let span = self.span_of(operand);
+    pub fn excuse_unevaluated(&mut self, operand: ExprId) {
+        let names = ["div-by-zero", "array-bounds", "sign-compare"];
+        self.excuse_within(self.span_of(operand), &names);
+    }
+
+    pub(super) fn excuse_within(&mut self, span: Span, names: &[&str]) {
         let earlier = self.diagnostics.iter().rposition(|it| it.span.start < span.start);
         self.excuse(earlier.map_or(0, |last| last + 1), |it| {
-            it.warning_name == Some("div-by-zero") && it.span.end <= span.end
+            it.warning_name.is_some_and(|name| names.contains(&name)) && it.span.end <= span.end
         });
     }
 

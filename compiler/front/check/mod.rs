@@ -22,6 +22,7 @@ mod linkage;
 mod literal;
 mod machine;
 mod missing;
+mod mistake;
 mod notice;
 mod nullptr;
 mod number;
@@ -37,6 +38,7 @@ pub use builtin::{SpecialForm, is_builtin};
 pub use complex::Part;
 pub use declarator::{ArraySize, Declarator, Derivation, Parameters, Specifiers, Storage};
 pub use initializer::InitializerBuilder;
+pub use mistake::Written;
 pub use operand::UnaryOperator;
 pub use operator::Operator;
 pub use scope::Namespace;
@@ -78,6 +80,8 @@ pub struct Checker<'a> {
     irregular_constants: Vec<ExprId>,
     constexpr_objects: FxHashSet<constexpr::Object>,
     tags: tag::History,
+    /// In ascending order.
+    measurements: Vec<mistake::Measurement>,
     /// From `#pragma GCC visibility`.
     pub pushed_visibility: Option<Visibility>,
 }
@@ -101,6 +105,7 @@ impl<'a> Checker<'a> {
             irregular_constants: Vec::new(),
             constexpr_objects: FxHashSet::default(),
             tags: tag::History::default(),
+            measurements: Vec::new(),
             pushed_visibility: None,
         };
         if !checker.is_sysy() {
@@ -349,6 +354,7 @@ impl<'a> Checker<'a> {
             constant: None,
             initializer: None,
             is_register,
+            is_array_parameter: false,
             register: None,
             cleanup: None,
             stays_unset: false,

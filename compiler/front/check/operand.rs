@@ -7,7 +7,7 @@ use crate::front::library;
 use crate::front::names::Name;
 use crate::front::tree::{BinaryOp, Expr, ExprId, ExprKind, GlobalId, Linkage};
 use crate::front::types::{MemberId, Qualifiers, Ty};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum UnaryOperator {
@@ -48,7 +48,9 @@ impl Checker<'_> {
             return self.use_global(function, span);
         }
         self.scopes.bind(name, Entity::Enumerator(Ty::ERROR, 0), span);
-        self.invalid(span, format!("`{}` is not declared", self.text(name)))
+        let message = format!("`{}` is not declared", self.text(name));
+        self.report_unknown(Diagnostic::error(span, message), name, false);
+        self.poison(span)
     }
 
     pub(super) fn use_global(&mut self, id: GlobalId, span: Span) -> ExprId {
@@ -117,13 +119,18 @@ impl Checker<'_> {
         self.add_folded(ExprKind::Negate(value), self.type_of(value).unqualified(), span, &[value])
     }
 
-    pub(super) fn is_lvalue(&self, mut expr: ExprId) -> bool {
-        use ExprKind::*;
-        while let Member(record, _) = self.kind_of(expr) {
-            expr = record;
+    /// The record that `place` is a member of, at any depth, or else `place`.
+    pub(super) fn outermost(&self, mut place: ExprId) -> ExprId {
+        while let ExprKind::Member(record, _) = self.kind_of(place) {
+            place = record;
         }
+        place
+    }
+
+    pub(super) fn is_lvalue(&self, expr: ExprId) -> bool {
+        use ExprKind::*;
         matches!(
-            self.kind_of(expr),
+            self.kind_of(self.outermost(expr)),
             Global(_) | Local(_) | Deref(_) | String(_) | CompoundLiteral(..)
         )
     }
@@ -211,10 +218,11 @@ impl Checker<'_> {
         let member =
             self.types().record_id(record).and_then(|id| self.types().find_member(id, name));
         if member.is_none() && !record.is_error() {
-            let (shown, name) = (self.show(record.unqualified()), self.text(name));
+            let (shown, text) = (self.show(record.unqualified()), self.text(name));
             let incomplete =
                 if self.types().is_complete(record) { "" } else { "the incomplete type " };
-            self.error(span, format!("{incomplete}`{shown}` has no member `{name}`"));
+            let message = format!("{incomplete}`{shown}` has no member `{text}`");
+            self.report_unknown_member(Diagnostic::error(span, message), record, name);
         }
         member
     }

@@ -232,7 +232,7 @@ impl Checker<'_> {
         result
     }
 
-    fn truth(&self, condition: ExprId) -> Option<bool> {
+    pub(super) fn truth(&self, condition: ExprId) -> Option<bool> {
         match self.kind_of(condition) {
             ExprKind::Integer(value) => Some(value != 0),
             ExprKind::Integer128(_) => Some(true),

@@ -98,6 +98,10 @@ impl Scopes {
         self.bindings.push(Binding { name, entity, span, shadowed });
     }
 
+    pub fn innermost_first(&self) -> impl Iterator<Item = &Binding> {
+        self.bindings.iter().rev()
+    }
+
     pub fn is_file_scope(&self) -> bool {
         self.depth == 0
     }

@@ -92,6 +92,7 @@ impl Checker<'_> {
             Some(StmtKind::Expr(result)) if has_value => self.statements.pop().and(Some(result)),
             _ => None,
         };
+        result.into_iter().for_each(|result| self.excuse_within(self.span_of(result), &["unused-value"]));
         self.check_dropped_results(first);
         let statements = self.program.stmt_lists.add(self.statements.drain(first..));
         let ty = result.map_or(Ty::VOID, |result| self.type_of(result).unqualified());
@@ -107,6 +108,11 @@ impl Checker<'_> {
     /// An `if` with its `else if`s.
     pub fn if_chain(&mut self, arms: &[(ExprId, StmtId, Span)], mut otherwise: Option<StmtId>) {
         for &(condition, body, span) in arms.iter().rev() {
+            let dead = self.truth(condition).and_then(|holds| if holds { otherwise } else { Some(body) });
+            if let Some(dead) = dead {
+                let end = if dead == body { self.program.stmts[body].span.end } else { u32::MAX };
+                self.excuse_within(Span { end, ..self.program.stmts[dead].span }, &["array-bounds"]);
+            }
             let kind = StmtKind::If(condition, body, otherwise);
             otherwise = Some(self.program.stmts.push(Stmt { kind, span }));
         }
@@ -256,6 +262,7 @@ impl Checker<'_> {
                 None
             }
         };
+        value.into_iter().for_each(|value| self.question_result(value));
         self.emit(StmtKind::Return(value), span);
     }
 }

@@ -1,7 +1,7 @@
 //! `__attribute__((...))`.
 
 use super::{Parser, Result, is_punct};
-use crate::front::attributes::{Attribute, Attributes, Flag, Notice, Retype};
+use crate::front::attributes::{Attribute, Attributes, Flag, Format, FormatStyle, Notice, Retype};
 use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, Token, TokenKind};
 use crate::front::tree::ExprId;
@@ -165,6 +165,7 @@ impl Parser<'_> {
                 }
             }
             Some(Attribute::Placement(which)) => self.placement(which, attributes)?,
+            Some(Attribute::Format) => attributes.format = self.format(),
             Some(Attribute::Harmless) => {}
             Some(Attribute::Ignored) => {
                 let message =
@@ -178,6 +179,23 @@ impl Parser<'_> {
             }
         }
         if self.is(Punct::LeftParen) { self.skip_parenthesized() } else { Ok(()) }
+    }
+
+    /// Only looks at `(printf, 1, 2)`. Other styles and computed positions are not checked.
+    fn format(&self) -> Option<Format> {
+        let style = match self.bare_text(self.name_of(self.peek(1))?) {
+            "printf" | "gnu_printf" => FormatStyle::Print,
+            "scanf" | "gnu_scanf" => FormatStyle::Scan,
+            _ => return None,
+        };
+        let position = |distance, end| match self.peek(distance).kind {
+            TokenKind::Number(literal) if is_punct(self.peek(distance + 1), end) => {
+                let digits = str::from_utf8(self.check.program.names.spelling(literal)).ok()?;
+                digits.parse::<u8>().ok()?.checked_sub(1)
+            }
+            _ => None,
+        };
+        Some(Format { style, string: position(3, Punct::Comma)?, first: position(5, Punct::RightParen)? })
     }
 
     fn notice(&mut self, severity: Severity) -> Result<Notice> {

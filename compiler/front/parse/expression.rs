@@ -1,7 +1,7 @@
 //! Expressions, by precedence climbing. A chain of binary operators is a loop.
 
 use super::{Parser, Result, is_punct};
-use crate::front::check::{Operator, Part, SpecialForm, Specifiers, UnaryOperator};
+use crate::front::check::{Operator, Part, SpecialForm, Specifiers, UnaryOperator, Written};
 use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, TokenKind};
 use crate::front::tree::{BinaryOp, Connective, ExprId, Relation};
@@ -85,17 +85,20 @@ impl Parser<'_> {
         if op.is_none() && punct != Punct::Equal {
             return Ok(target);
         }
+        let token = self.token;
         self.bump();
         let source = self.nested(Self::assignment)?;
-        Ok(match op {
-            Some(op) => self.check.compound_assign(op, target, source),
-            None => self.check.assign(target, source),
-        })
+        if let Some(op) = op {
+            return Ok(self.check.compound_assign(op, target, source));
+        }
+        let assignment = self.check.assign(target, source);
+        self.bare_assignment = Some((assignment, token));
+        Ok(assignment)
     }
 
     pub(super) fn conditional(&mut self) -> Result<ExprId> {
-        let first = self.unary()?;
-        let condition =
+        let first = self.operand()?;
+        let Written { expr: condition, .. } =
             if self.operator_above(0).is_some() { self.binary_chain(first, 0)? } else { first };
         if !self.eat(Punct::Question) {
             return Ok(condition);
@@ -114,16 +117,25 @@ impl Parser<'_> {
     }
 
     /// Extends `left` with the operators whose precedence is above `floor`.
-    fn binary_chain(&mut self, mut left: ExprId, floor: u8) -> Result<ExprId> {
+    fn binary_chain(&mut self, mut left: Written, floor: u8) -> Result<Written> {
         while let Some((operator, precedence)) = self.operator_above(floor) {
+            let head = self.token;
             self.bump();
-            let mut right = self.unary()?;
+            let mut right = self.operand()?;
             if self.operator_above(precedence).is_some() {
                 right = self.binary_chain(right, precedence)?;
             }
-            left = self.check.binary(operator, left, right);
+            self.check.question_binary(operator, head, left, right);
+            let expr = self.check.binary(operator, left.expr, right.expr);
+            left = Written { expr, head, operator: Some(operator) };
         }
         Ok(left)
+    }
+
+    #[inline]
+    fn operand(&mut self) -> Result<Written> {
+        let head = self.token;
+        Ok(Written { expr: self.unary()?, head, operator: None })
     }
 
     /// A cast or a unary expression.
@@ -169,6 +181,7 @@ impl Parser<'_> {
                 } else {
                     Self::expression
                 })?;
+                self.bare_assignment = None;
                 let primary = self.check.parenthesized(inner, self.since(start));
                 self.postfix(primary)
             }
@@ -187,8 +200,11 @@ impl Parser<'_> {
                     return self.expected("an expression");
                 };
                 self.bump();
-                let operand = self.unary()?;
-                Ok(self.check.unary(operator, operand, self.since(start)))
+                let outer = self.is_addressed;
+                self.is_addressed |= operator == UnaryOperator::Address;
+                let operand = self.unary();
+                self.is_addressed = outer;
+                Ok(self.check.unary(operator, operand?, self.since(start)))
             }
         }
     }
@@ -246,6 +262,9 @@ impl Parser<'_> {
             }
             (Err(ty), false) => self.check.align_of_type(ty, span),
         };
+        if is_size {
+            self.check.note_measurement(result, operand);
+        }
         Ok(self.check.after_lengths(lengths, result))
     }
 
@@ -330,6 +349,7 @@ impl Parser<'_> {
         let (name, end) = self.expect_name()?;
         let member = self.check.member(record, name, false, end);
         let place = self.postfix(member)?;
+        self.check.excuse_unevaluated(place);
         Ok(self.check.offsetof(place, self.since(span)))
     }
 
@@ -366,6 +386,7 @@ impl Parser<'_> {
         Ok(match punct {
             Punct::LeftBracket => {
                 let index = self.expression()?;
+                self.check.question_index(operand, index, self.token, self.is_addressed);
                 let end = self.expect(Punct::RightBracket)?;
                 self.check.subscript(operand, index, end)
             }

@@ -10,6 +10,7 @@ mod declaration;
 mod declarator;
 mod expression;
 mod initializer;
+mod layout;
 mod placement;
 mod recover;
 mod specifier;
@@ -23,7 +24,7 @@ use super::names::{Name, Names};
 use super::options::Options;
 use super::preprocess::Stream;
 use super::token::{Keyword, Punct, Token, TokenKind, ends_unit};
-use super::tree::Program;
+use super::tree::{ExprId, Program};
 use crate::ir::Visibility;
 use crate::source::{Diagnostic, SourceMap, Span};
 
@@ -66,6 +67,12 @@ struct Parser<'a> {
     pragmas: Pragmas,
     /// Those of the declarators that are open.
     derivations: Vec<Derivation>,
+    /// The latest assignment with its `=`, until a parenthesis closes around it.
+    bare_assignment: Option<(ExprId, Token)>,
+    /// The latest `else` that ended an `if`, and the index of the token after its body.
+    last_else: Option<(Token, usize)>,
+    /// A `&` before the operand that is being read.
+    is_addressed: bool,
 }
 
 pub fn parse(
@@ -88,6 +95,9 @@ pub fn parse(
         depth: 0,
         pragmas,
         derivations: Vec::new(),
+        bare_assignment: None,
+        last_else: None,
+        is_addressed: false,
     };
     parser.seek(0);
     parser.translation_unit();

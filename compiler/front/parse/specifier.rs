@@ -7,7 +7,7 @@ use crate::front::check::{Declarator, Namespace, Specifiers, Storage, TagKind};
 use crate::front::names::Name;
 use crate::front::token::{Keyword, Punct, Token, TokenKind};
 use crate::front::types::{Integer, Qualifiers, Ty};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 /// The type specifiers so far.
 #[derive(Default)]
@@ -143,10 +143,8 @@ impl Parser<'_> {
                         words.set_base(Base::Whole(ty));
                     }
                     None if self.is_unknown_type(false) => {
-                        self.check.error(
-                            self.token.span,
-                            format!("unknown type `{}`", self.check.text(name)),
-                        );
+                        let message = format!("unknown type `{}`", self.check.text(name));
+ self.check.report_unknown(Diagnostic::error(self.token.span, message), name, true);
                         words.set_base(Base::Whole(Ty::ERROR));
                     }
                     None => break,

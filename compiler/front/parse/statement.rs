@@ -3,7 +3,7 @@
 use super::declaration::Context;
 use super::{Parser, Result, is_punct};
 use crate::front::options::Standard;
-use crate::front::token::{Keyword, Punct};
+use crate::front::token::{Keyword, Punct, Token};
 use crate::front::tree::{ExprId, Loop, StmtId, StmtKind};
 use crate::source::Span;
 use smallvec::SmallVec;
@@ -93,11 +93,15 @@ impl Parser<'_> {
     }
 
     /// The body of a selection or a loop. It is there, though empty, after an error too.
-    fn substatement(&mut self) -> (StmtId, Result<()>) {
-        let (start, first) = (self.token.span, self.check.statement_count());
+    /// `guard` is the keyword before it, unless another keyword follows.
+    fn substatement(&mut self, guard: Option<Token>) -> (StmtId, Result<()>) {
+        let (body, first) = (self.token, self.check.statement_count());
         let parsed =
             self.scoped_since_c99(|this| this.labels().and_then(|_| this.unlabeled_statement()));
-        (self.check.take_statement(first, self.since(start)), parsed.map(drop))
+        if let Some(guard) = guard.filter(|_| parsed.is_ok() && !is_punct(body, Punct::LeftBrace)) {
+            self.question_layout(guard, body);
+        }
+        (self.check.take_statement(first, self.since(body.span)), parsed.map(drop))
     }
 
     /// Tells whether it is an expression statement.
@@ -145,7 +149,7 @@ impl Parser<'_> {
             self.asm_statement()?;
         } else if self.keyword == Some(Keyword::Attribute) {
             self.inert_attributes()?;
-        } else if let Some(expr) = self.optional_expression(Punct::Semicolon)? {
+        } else if let Some(expr) = self.dropped_expression(Punct::Semicolon)? {
             self.check.expression_statement(expr, self.since(start));
             return Ok(true);
         }
@@ -158,7 +162,20 @@ impl Parser<'_> {
 
     fn condition(&mut self) -> Result<ExprId> {
         let condition = self.parenthesized(Self::expression)?;
-        Ok(self.check.condition(condition))
+        Ok(self.tested(condition))
+    }
+
+    fn tested(&mut self, condition: ExprId) -> ExprId {
+        if let Some((_, token)) = self.bare_assignment.filter(|it| it.0 == condition) {
+            self.check.question_assignment(token);
+        }
+        self.check.condition(condition)
+    }
+
+    fn dropped_expression(&mut self, end: Punct) -> Result<Option<ExprId>> {
+        let (token, first) = (self.token, self.check.next_expr());
+        let expr = self.optional_expression(end)?;
+        Ok(expr.inspect(|&expr| self.check.question_dropped_value(expr, first, token)))
     }
 
     fn block(&mut self) -> Result<()> {
@@ -171,16 +188,23 @@ impl Parser<'_> {
     fn if_chain(&mut self) -> Result<()> {
         let mut arms = SmallVec::<[_; 4]>::new();
         let otherwise = loop {
-            let start = self.bump();
+            let (guard, start) = (self.token, self.bump());
             let condition = self.condition()?;
-            let (body, parsed) = self.substatement();
+            let holds_if = self.keyword == Some(Keyword::If);
+            self.last_else = None;
+            let (body, parsed) = self.substatement(Some(guard));
             parsed?;
             arms.push((condition, body, start));
+            let token = self.token;
             if !self.eat_keyword(Keyword::Else) {
+                if let Some((inner, _)) = self.last_else.take().filter(|it| holds_if && it.1 == self.at) {
+                    self.question_else(guard, inner);
+                }
                 break None;
             }
             if self.keyword != Some(Keyword::If) {
-                let (body, parsed) = self.substatement();
+                let (body, parsed) = self.substatement(Some(token));
+                self.last_else = Some((token, self.at));
                 break parsed.map(|()| Some(body))?;
             }
         };
@@ -193,30 +217,30 @@ impl Parser<'_> {
         let value = self.parenthesized(Self::expression)?;
         let header = self.since(start);
         self.check.begin_switch(value);
-        let (body, parsed) = self.substatement();
+        let (body, parsed) = self.substatement(None);
         self.check.end_switch(body, header);
         parsed
     }
 
-    fn loop_body(&mut self) -> Result<Loop> {
+    fn loop_body(&mut self, guard: Option<Token>) -> Result<Loop> {
         let open = self.check.begin_loop_body();
-        let (body, parsed) = self.substatement();
+        let (body, parsed) = self.substatement(guard);
         let bare = self.check.end_loop_body(open, body);
         parsed.map(|()| bare)
     }
 
     fn while_loop(&mut self) -> Result<()> {
-        let start = self.bump();
+        let (guard, start) = (self.token, self.bump());
         let condition = Some(self.condition()?);
         let header = self.since(start);
-        let bare = self.loop_body()?;
+        let bare = self.loop_body(Some(guard))?;
         self.check.emit(StmtKind::Loop(Loop { condition, ..bare }), header);
         Ok(())
     }
 
     fn do_loop(&mut self) -> Result<()> {
         let start = self.bump();
-        let bare = self.loop_body()?;
+        let bare = self.loop_body(None)?;
         if !self.eat_keyword(Keyword::While) {
             return self.expected("`while`");
         }
@@ -226,7 +250,7 @@ impl Parser<'_> {
     }
 
     fn for_loop(&mut self) -> Result<()> {
-        let (start, first) = (self.bump(), self.check.statement_count());
+        let (guard, start, first) = (self.token, self.bump(), self.check.statement_count());
         self.expect(Punct::LeftParen)?;
         while self.eat_keyword(Keyword::Extension) {}
         if self.keyword == Some(Keyword::StaticAssert) {
@@ -234,18 +258,18 @@ impl Parser<'_> {
         } else if self.starts_declaration() {
             self.declaration(Context::For)?;
         } else {
-            if let Some(expr) = self.optional_expression(Punct::Semicolon)? {
+            if let Some(expr) = self.dropped_expression(Punct::Semicolon)? {
                 self.check.expression_statement(expr, self.check.span_of(expr));
             }
             self.expect(Punct::Semicolon)?;
         }
         let condition =
-            self.optional_expression(Punct::Semicolon)?.map(|expr| self.check.condition(expr));
+            self.optional_expression(Punct::Semicolon)?.map(|expr| self.tested(expr));
         self.expect(Punct::Semicolon)?;
-        let step = self.optional_expression(Punct::RightParen)?.map(|expr| self.check.value(expr));
+        let step = self.dropped_expression(Punct::RightParen)?.map(|expr| self.check.value(expr));
         self.expect(Punct::RightParen)?;
         let header = self.since(start);
-        let bare = self.loop_body()?;
+        let bare = self.loop_body(Some(guard))?;
         self.check.emit(StmtKind::Loop(Loop { condition, step, ..bare }), header);
         self.check.end_block(first, self.since(start));
         Ok(())
