@@ -39,7 +39,8 @@ pub fn parse(program: &OsStr, arguments: Vec<OsString>) -> Result<Request, Stop>
         request.operands.push(Operand::LinkFlag("-Wl,--no-relax".into()));
     }
     request.options.debug_info |= request.under_debugger;
-    if request.under_debugger && request.features.goal.is_none() {
+    let is_watched = request.under_debugger || request.interpret;
+    if is_watched && request.features.goal.is_none() || request.sanitizers.is_some() {
         request.options.level = kempe::Level::O0;
     }
     check_command(&request)?;
@@ -230,6 +231,8 @@ fn check_command(request: &Request) -> Result<(), &'static str> {
     let writes = request.output.is_some() || request.depfile.headers.is_some();
     if builds && (request.interpret || request.always_qemu) {
         Err("`--interpret` and `--qemu` belong to `kempe run` and `kempe test`")
+    } else if request.sanitizers.is_some() && !request.interpret {
+        Err("`-fsanitize` is not supported in compiled code; `kempe run --interpret` obeys it")
     } else if request.under_debugger && (request.command != Command::Run || request.interpret) {
         Err("`--debug` belongs to `kempe run`, without `--interpret`; `-g` adds debug information")
     } else if request.timeout.is_some() && request.command != Command::Test {

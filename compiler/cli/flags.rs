@@ -204,7 +204,8 @@ const LINKING: &[Flag] = &[
 #[rustfmt::skip]
 const RUNNING: &[Flag] = &[
     switch("--debug", "Run under gdb, stopped at main; at -O0 unless a level is given", |it| it.under_debugger = true),
-    switch("--interpret", "Run the IR in the interpreter", |it| it.interpret = true),
+    switch("--interpret", "Run in the interpreter, which finds mistakes with memory; at -O0 unless a level is given", |it| it.interpret = true),
+    glued("-fsanitize=", "address|leak|signed-integer-overflow", "What --interpret also looks for, at -O0", sanitize),
     switch("--qemu", "Use QEMU for the host's processor too", |it| it.always_qemu = true),
     valued("--timeout", "SECONDS", "The time that test allows each program; the default is 60", timeout),
 ];
@@ -425,4 +426,17 @@ fn location(request: &mut Request, value: &OsStr) -> Outcome {
 fn verbose(request: &mut Request) {
     request.verbose = true;
     request.operands.push(Operand::LinkFlag("-v".into()));
+}
+
+fn sanitize(request: &mut Request, names: &OsStr) -> Outcome {
+    let sanitizers = request.sanitizers.get_or_insert_default();
+    for name in text(names)?.split(',') {
+        match name {
+            // As for gcc, the first includes the second.
+            "address" | "leak" => sanitizers.leaks = true,
+            "signed-integer-overflow" => sanitizers.overflow = true,
+            _ => return Err("the choices are address, leak and signed-integer-overflow".to_owned()),
+        }
+    }
+    Ok(())
 }

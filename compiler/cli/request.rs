@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use kempe::explain::Question;
-use kempe::{Emit, Input, Language, Options};
+use kempe::{Emit, Input, Language, Options, Process};
 
 use super::completions::Shell;
 use super::console::Stop;
@@ -61,6 +61,13 @@ pub enum Operand {
     LinkFlag(OsString),
 }
 
+/// What the interpreter looks for only on request.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sanitizers {
+    pub leaks: bool,
+    pub overflow: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     pub command: Command,
@@ -82,6 +89,8 @@ pub struct Request {
     pub max_errors: Option<NonZeroUsize>,
     pub verbose: bool,
     pub interpret: bool,
+    /// `None` without `-fsanitize`.
+    pub sanitizers: Option<Sanitizers>,
     pub always_qemu: bool,
     pub under_debugger: bool,
     pub timeout: Option<Duration>,
@@ -97,6 +106,13 @@ impl Request {
 
     pub fn question(&mut self) -> &mut Question {
         self.question.get_or_insert_default()
+    }
+
+    /// Gives the interpreter its checks, and the program its arguments.
+    pub fn prepare(&self, process: &mut Process<'_>, name: PathBuf) {
+        let Sanitizers { leaks, overflow } = self.sanitizers.unwrap_or_default();
+        (process.finds_leaks, process.finds_overflow) = (leaks, overflow);
+        process.arguments = [&[name.into()], &self.program_arguments[..]].concat();
     }
 
     pub fn files(&self) -> impl Iterator<Item = (&Path, Option<Language>)> {

@@ -1,6 +1,6 @@
 //! `kempe run`: builds a program and becomes it.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::ExitCode;
@@ -18,8 +18,8 @@ pub fn run(request: &Request, console: Console) -> Result<ExitCode, Stop> {
     if request.interpret {
         let (mut stdin, mut stdout, mut stderr) = (io::stdin(), io::stdout(), io::stderr());
         let mut process = Process::new(&mut stdin, &mut stdout, &mut stderr);
-        process.arguments = vec![name.into()];
-        process.arguments.extend_from_slice(&request.program_arguments);
+        process.is_interactive = io::stdout().is_terminal();
+        request.prepare(&mut process, name);
         return console.show(kempe::interpret(&inputs, &request.options, process)).map(Into::into);
     }
     let image = console.show(kempe::link(&inputs, &request.options))?;

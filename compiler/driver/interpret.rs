@@ -2,14 +2,13 @@
 
 use std::ffi::OsString;
 use std::io::{Read, Write};
-use std::os::unix::ffi::OsStringExt;
 
 use super::program::Program;
 use super::runtime::{Needs, START, has_long_floats};
 use super::session::{Session, Step};
 use super::{Input, link_flags};
 use crate::ir::interpret::{self, Ending, Streams};
-use crate::ir::{self, Linkage, Module, Reach};
+use crate::ir::{self, Level, Linkage, Module, Reach};
 
 /// What a shell adds to the number of the signal that ended a program.
 const SIGNALLED: u8 = 128;
@@ -25,6 +24,12 @@ pub struct Process<'a> {
     pub stdout: &'a mut (dyn Write + Send),
     /// What it writes as errors.
     pub stderr: &'a mut (dyn Write + Send),
+    /// The streams pass for a terminal, so that output comes line by line.
+    pub is_interactive: bool,
+    /// A heap block that nothing points to at the end is an error.
+    pub finds_leaks: bool,
+    /// So is signed overflow. The program then is not optimized.
+    pub finds_overflow: bool,
 }
 
 impl<'a> Process<'a> {
@@ -34,7 +39,7 @@ impl<'a> Process<'a> {
         stdout: &'a mut (dyn Write + Send),
         stderr: &'a mut (dyn Write + Send),
     ) -> Self {
-        Process { arguments: vec!["program".into()], stdin, stdout, stderr }
+        Process { arguments: vec!["program".into()], stdin, stdout, stderr, is_interactive: false, finds_leaks: false, finds_overflow: false }
     }
 }
 
@@ -57,10 +62,17 @@ pub fn interpret(session: &mut Session<'_>, inputs: &[Input], process: Process<'
     };
     let module = with_library(session, module)?;
 
-    let Process { arguments, stdin, stdout, stderr } = process;
+    let Process { arguments, stdin, stdout, stderr, .. } = process;
+    let sources = &session.sources;
+    let is_embedded = |span| sources.file(span).is_some_and(|it| it.name.starts_with("<kempe>/"));
     let options = interpret::Options {
         checks_alignment: session.options.verify && module.machine.strict_align,
-        args: arguments.into_iter().map(OsString::into_vec).collect(),
+        tracks_unset: session.options.level == Level::O0,
+        checks_overflow: process.finds_overflow,
+        finds_leaks: process.finds_leaks,
+        is_interactive: process.is_interactive,
+        is_library: &|span| is_embedded(span) || sources.is_system(span),
+        args: arguments.into_iter().map(OsString::into_encoded_bytes).collect(),
         max_steps: u64::MAX,
     };
     let run = || interpret::run(&module, &options, Streams { stdin, stdout, stderr }, &mut ());
@@ -68,11 +80,12 @@ pub fn interpret(session: &mut Session<'_>, inputs: &[Input], process: Process<'
         Ending::Exit(status) => Ok(status),
         Ending::Signal(signal) => Ok(SIGNALLED.wrapping_add(signal)),
         Ending::Fault(fault) => Err(session.reject([fault])),
+        Ending::Leaks(leaks) => Err(session.reject(leaks)),
     }
 }
 
 fn with_library(session: &mut Session<'_>, module: Module) -> Step<Module> {
-    let mut imports = vec![START.into()];
+    let mut imports = vec![START.into(), interpret::FLUSH_HOOK.into()];
     let roots = module.symbols.ids().filter(|&id| module.symbols[id].defined).collect();
     let mut reach = Reach::new(module);
     reach.mark(roots, |symbol| {
@@ -88,6 +101,7 @@ fn with_library(session: &mut Session<'_>, module: Module) -> Step<Module> {
     };
     let mut needs =
         Needs::new(imports.iter().map(|it| &**it).collect(), session.options.target, defines);
+    needs.replaced.extend(interpret::PROVIDED.into_iter().filter(|name| !defines(name)));
     needs.has_long_floats = has_long_floats(&module);
     let library = session.runtime_module(&needs)?;
     ir::link(vec![module, library]).map_err(|errors| session.reject(errors))

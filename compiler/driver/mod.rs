@@ -94,9 +94,11 @@ pub fn link(inputs: &[Input], options: &Options) -> Report {
 /// Runs a program in the IR interpreter, and gives its exit status.
 ///
 /// The program uses the embedded C library whatever the target, and its files live in memory. An
-/// undefined operation, such as an access outside an object, ends it with a located error.
+/// undefined operation, such as an access outside an object, ends it with a located error. Only
+/// at [`Level::O0`](crate::Level::O0) is none optimized away, and a use of unset memory caught too.
 pub fn interpret(inputs: &[Input], options: &Options, process: Process<'_>) -> Report<u8> {
-    let options = Options { target: options.target.embedded(), ..options.clone() };
+    let level = if process.finds_overflow { ir::Level::O0 } else { options.level };
+    let options = Options { target: options.target.embedded(), level, ..options.clone() };
     Session::run(&options, |session| interpret::interpret(session, inputs, process))
 }
 

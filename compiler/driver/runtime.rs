@@ -14,7 +14,7 @@ use super::session::{Session, Step};
 use super::{Emit, Input, Options, Target};
 use crate::front::MacroOption;
 use crate::ir::{
-    self, AbiType, Arg, CodeOptions, Content, Function, Layout, Linkage, Module, Op, Reach, Symbol,
+    self, AbiType, Arg, CodeOptions, Content, Function, Layout, Level, Linkage, Module, Op, Reach, Symbol,
 };
 
 /// What diagnostics call the library's object.
@@ -109,7 +109,8 @@ impl Session<'_> {
             cpu: self.options.cpu.clone(),
             tune: self.options.tune.clone(),
             abi: self.options.abi.clone(),
-            level,
+            // This runs faster in the interpreter, and does nothing that the source does not.
+            level: if self.stops_at_ir { level.max(Level::O1) } else { level },
             pic,
             verify,
             threads,

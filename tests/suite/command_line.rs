@@ -100,7 +100,7 @@ fn harmless_flags_pass_and_others_do_not() {
     );
     scratch
         .quietly("kempe -c a.c --target=riscv64 -march=rv64imafdc_zba -mabi=lp64d -mcmodel=medany");
-    for flag in ["-fshort-enums", "-m32", "-fopenmp", "-fsanitize=address", "-Wa,-x", "--cc"] {
+    for flag in ["-fshort-enums", "-m32", "-fopenmp", "-Wa,-x", "--cc"] {
         scratch.fails(&format!("kempe -c a.c {flag}"), &["unknown flag", flag]);
     }
     for (flags, complaint) in [
@@ -116,6 +116,8 @@ fn harmless_flags_pass_and_others_do_not() {
         ("--registers 0", "positive"),
         ("--disable nothing", "no pass named `nothing`"),
         ("--interpret", "kempe run"),
+        ("-fsanitize=address", "kempe run --interpret"),
+        ("-fsanitize=thread", "the choices are"),
     ] {
         scratch.fails(&format!("kempe -c a.c {flags}"), &[complaint]);
     }
@@ -179,13 +181,6 @@ fn run_passes_on_arguments_streams_and_status() {
     }
     assert_eq!(scratch.names(), ["echo.c", "trap.c"]);
     scratch.fails(&format!("PATH= '{KEMPE}' run --target riscv64 echo.c"), &["qemu-user"]);
-}
-
-#[test]
-fn the_interpreter_locates_a_stray_access() {
-    let scratch =
-        Scratch::with(&[("a.c", "int a[2];\nint main(int n, char **v) {\n return a[n + 1];\n}")]);
-    scratch.fails("kempe run --interpret -O0 a.c", &["a.c:3:"]);
 }
 
 #[test]

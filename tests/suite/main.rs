@@ -25,6 +25,7 @@ mod linker_scripts;
 mod machine_access;
 #[path = "../common/machines.rs"]
 mod machines;
+mod memory_mistakes;
 mod objects;
 mod outputs;
 mod programs;

@@ -31,7 +31,7 @@ fn the_interpreter_agrees_with_gcc(processor: &str) {
     agree_with_gcc(
         processor,
         100,
-        &[format!("kempe run --interpret --target {processor} $source")],
+        &[format!("kempe run --interpret -O2 --target {processor} $source")],
     );
 }
 

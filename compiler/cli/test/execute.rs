@@ -68,7 +68,7 @@ fn interpret(case: &Case, request: &Request, limit: usize) -> Result<Behaviour, 
     let mut stdin = reader_of(case)?;
     let (mut stdout, mut stderr) = (Cursor::new(vec![0; limit].into_boxed_slice()), io::sink());
     let mut process = Process::new(&mut stdin, &mut stdout, &mut stderr);
-    process.arguments = vec![case.source.with_extension("").into()];
+    request.prepare(&mut process, case.source.with_extension(""));
     let status = output_of(kempe::interpret(&inputs(case, request), &request.options, process))?;
     Ok(Behaviour { output: stdout.get_ref()[..stdout.position() as usize].to_vec(), status })
 }

@@ -5,27 +5,33 @@
 
 use smallvec::SmallVec;
 
+use super::fault::Birth;
 use super::machine::{Base, Frame, Machine};
-use super::{Owner, Step, Watch, fault};
+use super::memory::Object;
+use super::shadow::Unset;
+use super::{Step, Watch, fault};
 use crate::arch::VaList;
 use crate::index::Id;
 use crate::ir::{
     AbiType, BlockId, Call, CallResult, Function, Inst, MemType, Op, Operand, Param, Type,
 };
 
-const MAX_DEPTH: usize = 1 << 21;
+const MAX_DEPTH: usize = if usize::BITS > 32 { 1 << 21 } else { 1 << 19 };
+/// Frames are so many times larger where unset bits are tracked.
+const TRACKING_COST: usize = 4;
 /// What a variable holds before it is set. It is a normalized value of every type.
 const JUNK: i64 = 0x2aaa_aaaa;
 
 /// An x86-64 `va_list` starts with two offsets. These say that no register is left.
 const REGISTERS_USED_UP: i64 = 176 << 32 | 48;
 
-type Args = SmallVec<[(AbiType, i64); 8]>;
+type Arg = (AbiType, i64, Unset);
 
 impl<'m, W: Watch> Machine<'m, '_, W> {
     /// Calls from outside the program.
     pub fn run_function(&mut self, address: i64, args: &[i64]) -> Step<i64> {
-        let args: Args = args.iter().map(|&value| (AbiType::Scalar(Type::I64), value)).collect();
+        let word = |&value: &i64| (AbiType::Scalar(Type::I64), value, Unset::default());
+        let args: Vec<_> = args.iter().map(word).collect();
         match self.callee(address)? {
             Ok(function) => self.enter(function, &args)?,
             Err(name) => return undefined(name),
@@ -34,47 +40,74 @@ impl<'m, W: Watch> Machine<'m, '_, W> {
     }
 
     pub fn call(&mut self, call: &Call) -> Step {
-        let args: Args = call.args.iter().map(|arg| (arg.ty, self.value(arg.value))).collect();
-        let arg = |index: usize| args.get(index).map_or(JUNK, |&(_, value)| value);
-        let result = match self.callee(self.value(call.callee))? {
-            Ok(function) => return self.enter(function, &args),
-            Err("__kempe_syscall") => {
+        let args = call.args.iter().map(|it| (it.ty, self.value(it.value), self.unset(it.value)));
+        let args: SmallVec<[Arg; 8]> = args.collect();
+        match self.callee(self.aligned(call.callee, 0, 1)?)? {
+            Ok(function) => self.enter(function, &args),
+            Err(name) => {
+                // `main` may end without a value, which then is the argument of `exit`.
+                let unset = args.iter().map(|it| it.2);
+                let mut unset = unset.filter(|it| !matches!(it.source, Birth::MissingResult(_)));
+                unset.try_for_each(|it| self.require_set(it, "an argument"))?;
+                let result = self.call_builtin(name, &args)?;
+                self.deliver(result, Unset::default());
+                Ok(())
+            }
+        }
+    }
+
+    fn call_builtin(&mut self, name: &str, args: &[Arg]) -> Step<i64> {
+        let arg = |index: usize| args.get(index).map_or(JUNK, |it| it.1);
+        let size = |index: usize| arg(index) as u64;
+        Ok(match name {
+            "__kempe_syscall" => {
                 self.kernel.call(&mut self.memory, arg(6), std::array::from_fn(arg), self.steps)?
             }
-            Err("setjmp" | "_setjmp") => self.setjmp(arg(0)).map(|()| 0)?,
-            Err("longjmp" | "_longjmp") => {
+            "__kempe_allocate" => self.allocate_block(size(0), arg(1) != 0),
+            "__kempe_reallocate" => self.reallocate_block(arg(0), size(1))?,
+            "__kempe_free" => self.free_block(arg(0)).map(|()| 0)?,
+            "memcpy" => self.memory.copy(arg(0), arg(1), size(2)).map(|()| arg(0))?,
+            "memmove" => self.memory.copy_overlapping(arg(0), arg(1), size(2)).map(|()| arg(0))?,
+            "memset" => {
+                self.memory.write(arg(0), size(2))?.fill(arg(1) as u8);
+                arg(0)
+            }
+            "setjmp" | "_setjmp" => self.setjmp(arg(0)).map(|()| 0)?,
+            "longjmp" | "_longjmp" => {
                 self.longjmp(arg(0))?;
                 if arg(1) == 0 { 1 } else { arg(1) }
             }
-            Err(name) => return undefined(name),
-        };
-        self.deliver(result);
-        Ok(())
+            _ => return undefined(name),
+        })
     }
 
     /// The function at `address`, or its name if it has no body.
     fn callee(&self, address: i64) -> Step<Result<&'m Function, &'m str>> {
         match self.memory.object_at(address) {
-            Some((Owner::Symbol(id), 0)) => Ok(self.bodies[id].ok_or_else(|| self.module.name(id))),
+            Some(&Object { birth: Birth::Symbol(id), size: 0, .. }) => Ok(self.bodies[id].ok_or_else(|| self.module.name(id))),
             _ => fault(format!("there is no function at {address:#x} to call")),
         }
     }
 
-    fn enter(&mut self, function: &'m Function, args: &[(AbiType, i64)]) -> Step {
-        if self.frames.len() == MAX_DEPTH {
-            return fault(format!("calls nest over {MAX_DEPTH} deep"));
+    fn enter(&mut self, function: &'m Function, args: &[Arg]) -> Step {
+        let max_depth = MAX_DEPTH / if self.options.tracks_unset { TRACKING_COST } else { 1 };
+        if self.frames.len() == max_depth {
+            return fault(format!("stack overflow: calls nest over {max_depth} deep"));
         }
         let base = Base { values: self.values.len(), stack: self.stack.len() };
         let (block, started_at) = (function.entry(), self.steps);
         self.frames.push(Frame { function, base, block, begun: 0, variadic: 0, started_at });
         self.base = base;
         self.values.resize(base.values + function.vars.len(), JUNK);
-        for slot in function.slots.iter() {
-            self.push_object(slot.size)?;
+        if self.options.tracks_unset {
+            self.unset.resize(self.values.len(), Unset::default());
         }
-        for (&param, &(_, value)) in function.params.iter().zip(args) {
+        for (id, slot) in function.slots.entries() {
+            self.push_object(slot.size, Birth::Slot(function.symbol, id))?;
+        }
+        for (&param, &(_, value, unset)) in function.params.iter().zip(args) {
             match param {
-                Param::Scalar(var) => self.set(var, function.vars[var].ty.normalize(value)),
+                Param::Scalar(var) => self.set(var, function.vars[var].ty.normalize(value), unset),
                 Param::Aggregate(layout, slot) => {
                     let size = self.module.layouts[layout].size;
                     self.memory.copy(self.value(Operand::Slot(slot, 0)), value, size)?;
@@ -91,7 +124,10 @@ impl<'m, W: Watch> Machine<'m, '_, W> {
     }
 
     /// Gives the result back if no frame is left to take it.
-    pub fn return_from(&mut self, result: Option<i64>) -> Step<Option<i64>> {
+    pub fn return_from(&mut self, result: Option<Operand>) -> Step<Option<i64>> {
+        let missing = Unset { bits: -1, source: Birth::MissingResult(self.frame().function.symbol) };
+        let unset = result.map_or(missing, |it| self.unset(it));
+        let result = result.map(|it| self.value(it));
         self.memory.watch.leave();
         let [.., caller, callee] = &self.frames[..] else {
             self.pop_frame();
@@ -106,41 +142,47 @@ impl<'m, W: Watch> Machine<'m, '_, W> {
             self.base = callee_base;
         }
         self.pop_frame();
-        self.deliver(result.unwrap_or(JUNK));
+        self.deliver(result.unwrap_or(JUNK), unset);
         Ok(None)
     }
 
     fn pop_frame(&mut self) {
         self.pop_objects(self.base.stack);
         self.values.truncate(self.base.values);
+        self.unset.truncate(self.base.values);
         self.frames.pop();
         self.base = self.frames.last().map(|frame| frame.base).unwrap_or_default();
     }
 
     /// Completes the call that the innermost frame is at.
-    fn deliver(&mut self, result: i64) {
+    fn deliver(&mut self, result: i64, unset: Unset) {
         let frame = self.frame();
         if let Some(dest) = frame.current().and_then(|inst| inst.dest) {
             let result = frame.function.vars[dest].ty.normalize(result);
-            self.set(dest, result);
+            self.set(dest, result, unset);
         }
     }
 
-    fn pack(&mut self, args: &[(AbiType, i64)]) -> Step<i64> {
-        let mut bytes = Vec::new();
-        for &(ty, value) in args {
+    fn pack(&mut self, args: &[Arg]) -> Step<i64> {
+        let module = self.module;
+        let size_of = |ty| match ty {
+            AbiType::Scalar(_) => 8,
+            AbiType::Aggregate(layout) => module.layouts[layout].size,
+        };
+        let total = args.iter().map(|it| size_of(it.0).next_multiple_of(8)).sum();
+        let start = self.push_object(total, Birth::VariadicArguments)?;
+        let mut next = start;
+        for &(ty, value, unset) in args {
             match ty {
-                AbiType::Scalar(_) => bytes.extend(value.to_le_bytes()),
-                AbiType::Aggregate(layout) => {
-                    let size = self.module.layouts[layout].size as usize;
-                    bytes.extend(self.memory.read(value, size)?);
-                    bytes.resize(bytes.len().next_multiple_of(8), 0);
+                AbiType::Scalar(_) => {
+                    self.memory.store(MemType::I64, next, value)?;
+                    self.memory.mark(next, 8, unset);
                 }
+                AbiType::Aggregate(_) => self.memory.copy(next, value, size_of(ty))?,
             }
+            next += size_of(ty).next_multiple_of(8) as i64;
         }
-        let address = self.push_object(bytes.len() as u64)?;
-        self.memory.store_bytes(address, &bytes)?;
-        Ok(address)
+        Ok(start)
     }
 
     /// Where a `va_list` keeps the address of the next argument in memory.
@@ -153,7 +195,7 @@ impl<'m, W: Watch> Machine<'m, '_, W> {
 
     pub fn va_start(&mut self, list: i64) -> Step {
         if self.module.machine.abi.va_list == VaList::Record {
-            self.memory.write(list, self.module.machine.va_list_size() as usize)?.fill(0);
+            self.memory.write(list, self.module.machine.va_list_size())?.fill(0);
             self.memory.store(MemType::I64, list, REGISTERS_USED_UP)?;
         }
         let first = self.frame().variadic;

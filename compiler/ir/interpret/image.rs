@@ -1,8 +1,9 @@
 //! Loads a module into memory, and starts it.
 
+use super::fault::Birth;
 use super::machine::Machine;
-use super::{Owner, Step, Stop, Watch, fault};
-use crate::index::IndexVec;
+use super::{FLUSH_HOOK, Owner, Step, Stop, Watch, fault};
+use crate::index::{Id, IndexVec};
 use crate::ir::{Content, Hook, Linkage, MemType, SymbolId};
 
 impl<W: Watch> Machine<'_, '_, W> {
@@ -29,6 +30,16 @@ impl<W: Watch> Machine<'_, '_, W> {
         Err(Stop::Exit(status as u8))
     }
 
+    /// After a fault, lets out what the program had printed.
+    pub fn flush_streams(&mut self) {
+        self.frames.clear();
+        let hook = self.find(FLUSH_HOOK).and_then(|it| <[i64]>::get(&self.addresses, it.index()));
+        if let Some(Ok(flush)) = hook.map(|&hook| self.memory.load(MemType::I64, hook)) {
+            // The hook may be null, and the streams may be what was broken.
+            _ = self.run_function(flush, &[]);
+        }
+    }
+
     fn find(&self, name: &str) -> Option<SymbolId> {
         let mut symbols = self.module.symbols.entries();
         let found = symbols.find(|(_, s)| &*s.name == name && s.linkage != Linkage::Internal);
@@ -42,7 +53,7 @@ impl<W: Watch> Machine<'_, '_, W> {
         for (id, symbol) in self.module.symbols.entries() {
             let is_null = !symbol.defined && symbol.linkage == Linkage::Weak;
             let address =
-                if is_null { 0 } else { self.memory.allocate(sizes[id], Owner::Symbol(id))? };
+                if is_null { 0 } else { self.memory.allocate(sizes[id], Owner::Symbol(id), Birth::Symbol(id))? };
             self.addresses.push(address);
         }
         for function in &self.module.functions {

@@ -5,7 +5,8 @@ use std::io::{self, ErrorKind};
 
 use rustc_hash::FxHashMap;
 
-use super::memory::Memory;
+use super::fault::Birth;
+use super::memory::{Life, Memory};
 use super::{Owner, Step, Stop, Streams, Watch, fault};
 use crate::index::{IndexVec, define_id};
 use crate::ir::Arch;
@@ -13,6 +14,7 @@ use crate::ir::Arch;
 const PROCESS_ID: i64 = 2;
 const PAGE_SIZE: u64 = 4096;
 const MAX_FILE_SIZE: usize = 1 << 30;
+const MAX_READ: u64 = 1 << 28;
 /// The clock starts at the beginning of 2001, and a step takes a nanosecond.
 const EPOCH_SECONDS: u64 = 978_307_200;
 
@@ -46,6 +48,7 @@ define_id!(FileId, "file");
 pub struct Kernel<'s> {
     arch: Arch,
     streams: Streams<'s>,
+    is_interactive: bool,
     files: IndexVec<FileId, Vec<u8>>,
     paths: FxHashMap<Vec<u8>, FileId>,
     descriptors: Vec<Descriptor>,
@@ -61,9 +64,9 @@ enum Descriptor {
 }
 
 impl<'s> Kernel<'s> {
-    pub fn new(arch: Arch, streams: Streams<'s>) -> Self {
+    pub fn new(arch: Arch, streams: Streams<'s>, is_interactive: bool) -> Self {
         let descriptors = vec![Descriptor::Stdin, Descriptor::Stdout, Descriptor::Stderr];
-        Kernel { arch, streams, files: IndexVec::new(), paths: FxHashMap::default(), descriptors }
+        Kernel { arch, streams, is_interactive, files: IndexVec::new(), paths: FxHashMap::default(), descriptors }
     }
 
     pub fn call(
@@ -80,15 +83,21 @@ impl<'s> Kernel<'s> {
             (Riscv, 25) | (X86_64, 72) => self.control(a, b, c),
             (Riscv, 24) | (X86_64, 292) => self.duplicate(a, b),
             (Riscv, 62) | (X86_64, 8) => self.seek(a, b, c),
-            (Riscv, 63) | (X86_64, 0) => self.read(a, memory.write(b, c as usize)?)?,
-            (Riscv, 64) | (X86_64, 1) => self.write(a, memory.read(b, c as usize)?)?,
+            (Riscv, 63) | (X86_64, 0) => {
+                // Only the bytes that arrive are written.
+                let mut buffer = vec![0; (c as u64).min(MAX_READ) as usize];
+                let size = self.read(a, &mut buffer)?;
+                memory.store_bytes(b, &buffer[..size.max(0) as usize]).map(|()| size)?
+            }
+            (Riscv, 64) | (X86_64, 1) => self.write(a, memory.read(b, c as u64)?)?,
             (Riscv, 35) | (X86_64, 263) => {
                 self.paths.remove(&memory.string(b)?).map_or(ENOENT, |_| 0)
             }
             (Riscv, 276) | (X86_64, 316) => self.rename(&memory.string(b)?, memory.string(d)?),
             (Riscv, 29) | (X86_64, 16) => match self.descriptors.get(a as usize) {
                 None | Some(Descriptor::Closed) => EBADF,
-                Some(_) => ENOTTY,
+                Some(Descriptor::File { .. }) => ENOTTY,
+                Some(_) => if self.is_interactive { 0 } else { ENOTTY },
             },
             (Riscv, 222) | (X86_64, 9) => map(memory, b as u64),
             (Riscv, 215) | (X86_64, 11) => unmap(memory, a, b as u64),
@@ -228,14 +237,14 @@ fn transferred(result: io::Result<usize>) -> Step<i64> {
 
 fn map(memory: &mut Memory<impl Watch>, size: u64) -> i64 {
     let size = size.checked_next_multiple_of(PAGE_SIZE);
-    size.and_then(|size| memory.allocate(size, Owner::Kernel).ok()).unwrap_or(ENOMEM)
+    size.and_then(|size| memory.allocate(size, Owner::Kernel, Birth::System).ok()).unwrap_or(ENOMEM)
 }
 
 /// A mapping stays unless all of it goes at once.
 fn unmap(memory: &mut Memory<impl Watch>, address: i64, size: u64) -> i64 {
-    let size = size.checked_next_multiple_of(PAGE_SIZE).unwrap_or(0) as usize;
-    if memory.object_at(address) == Some((Owner::Kernel, size)) {
-        memory.release(address);
+    let size = size.checked_next_multiple_of(PAGE_SIZE).unwrap_or(0);
+    if memory.object_at(address).is_some_and(|it| it.birth == Birth::System && it.size == size) {
+        memory.release(address, Life::Over);
     }
     0
 }

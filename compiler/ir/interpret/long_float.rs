@@ -63,7 +63,7 @@ impl<W: Watch> Machine<'_, '_, W> {
     fn load_long(&mut self, address: Operand) -> Step<Long> {
         let (address, size) = (self.aligned(address, 0, LongFloat::SIZE as u8)?, Long::BITS / 8);
         let mut bytes = [0; LongFloat::SIZE as usize];
-        bytes[..size].copy_from_slice(self.memory.read(address, size)?);
+        bytes[..size].copy_from_slice(self.memory.read(address, size as u64)?);
         Ok(Long::from_bits(u128::from_le_bytes(bytes)))
     }
 

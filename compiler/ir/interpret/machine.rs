@@ -1,24 +1,25 @@
 //! The state of a run, and the loop that steps it.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::arithmetic::{binary, compare, convert, overflowed, unary};
+use super::fault::{Birth, Site, TraceId};
 use super::kernel::Kernel;
-use super::memory::Memory;
+use super::memory::{Life, Memory};
+use super::shadow::Unset;
 use super::{Ending, Options, Owner, Step, Stop, Streams, Watch, fault};
 use crate::index::{Id, IndexVec};
 use crate::ir::{
-    Asm, AsmOperandKind, Atomic, AtomicOp, Block, BlockId, Function, Inst, Module, Op, Operand,
+    Asm, AsmOperandKind, Atomic, AtomicOp, BinaryOp, MemType, Origin, Type, Block, BlockId, Function, Inst, Module, Op, Operand,
     Overflow, SymbolId, Terminator, Test, Var,
 };
-use crate::source::{Diagnostic, Span};
 
 const SIGILL: u8 = 4;
-const FRAMES_IN_A_FAULT: usize = 8;
 
 pub struct Machine<'m, 'w, W> {
     pub module: &'m Module,
-    pub options: &'m Options,
+    pub options: &'m Options<'m>,
     pub bodies: IndexVec<SymbolId, Option<&'m Function>>,
     pub addresses: IndexVec<SymbolId, i64>,
     pub memory: Memory<'w, W>,
@@ -26,11 +27,16 @@ pub struct Machine<'m, 'w, W> {
     pub frames: Vec<Frame<'m>>,
     /// The variables of all frames.
     pub values: Vec<i64>,
+    /// What is unset in each of them, if that is tracked.
+    pub unset: Vec<Unset>,
     /// The addresses of the stack objects of all frames. Each frame's slots come first.
     pub stack: Vec<i64>,
     /// Where the running frame's variables and stack objects start.
     pub base: Base,
     pub steps: u64,
+    /// The chains of calls that have allocated or freed.
+    pub traces: IndexVec<TraceId, Box<[Site]>>,
+    pub trace_ids: FxHashMap<Box<[Site]>, TraceId>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -57,16 +63,16 @@ impl<'m> Frame<'m> {
         self.function.blocks[self.block].insts.get(self.begun.saturating_sub(1))
     }
 
-    fn span(&self) -> Span {
+    pub fn origin(&self) -> Origin {
         let terminator = self.function.blocks[self.block].terminator_origin;
-        self.current().map_or(terminator, |inst| inst.origin).span
+        self.current().map_or(terminator, |inst| inst.origin)
     }
 }
 
 impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
     pub fn new(
         module: &'m Module,
-        options: &'m Options,
+        options: &'m Options<'m>,
         streams: Streams<'w>,
         watch: &'w mut W,
     ) -> Self {
@@ -78,32 +84,32 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             bodies,
             addresses: IndexVec::new(),
             memory: Memory::new(watch),
-            kernel: Kernel::new(module.machine.arch, streams),
+            kernel: Kernel::new(module.machine.arch, streams, options.is_interactive),
             frames: Vec::new(),
             values: Vec::new(),
+            unset: Vec::new(),
             stack: Vec::new(),
             base: Base::default(),
             steps: 0,
+            traces: IndexVec::new(),
+            trace_ids: FxHashMap::default(),
         }
     }
 
     pub fn run(mut self) -> Ending {
         let Err(stop) = self.start();
         match stop {
-            Stop::Exit(status) => Ending::Exit(status),
+            Stop::Exit(status) => match self.options.finds_leaks.then(|| self.leaks()) {
+                Some(leaks) if !leaks.is_empty() => Ending::Leaks(leaks),
+                _ => Ending::Exit(status),
+            },
             Stop::Signal(signal) => Ending::Signal(signal),
-            Stop::Fault(message) => Ending::Fault(self.locate(&message)),
+            Stop::Fault(fault) => {
+                let error = self.diagnose(*fault);
+                self.flush_streams();
+                Ending::Fault(error)
+            }
         }
-    }
-
-    fn locate(&self, message: &str) -> Diagnostic {
-        let span = self.frames.last().map_or(Span::NONE, Frame::span);
-        let frames = self.frames.iter().rev().take(FRAMES_IN_A_FAULT);
-        frames.fold(Diagnostic::error(span, message), |error, frame| {
-            let name = self.module.name(frame.function.symbol);
-            let span = if error.notes.is_empty() { Span::NONE } else { frame.span() };
-            error.with_note(span, format!("in block {:?} of `{name}`", frame.block))
-        })
     }
 
     /// Steps until the outermost frame returns, and gives its result.
@@ -135,6 +141,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
 
     #[inline]
     pub fn aligned(&self, address: Operand, offset: i32, align: u8) -> Step<i64> {
+        self.require_set(self.unset(address), "an address")?;
         let address = self.value(address).wrapping_add(offset.into());
         if self.options.checks_alignment && address % i64::from(align.max(1)) != 0 {
             return fault(format!("the address {address:#x} is not aligned to {align} bytes"));
@@ -153,17 +160,22 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
     }
 
     #[inline]
-    pub fn set(&mut self, var: Var, value: i64) {
+    pub fn set(&mut self, var: Var, value: i64, unset: Unset) {
         self.values[self.base.values + var.index()] = value;
+        if self.options.tracks_unset {
+            self.unset[self.base.values + var.index()] = unset;
+        }
     }
 
     #[inline]
-    fn holds(&self, test: &Test) -> bool {
+    pub fn holds(&self, test: &Test) -> bool {
         compare(test.cond, test.ty, self.value(test.lhs), self.value(test.rhs))
     }
 
     #[inline]
     fn execute(&mut self, inst: &'m Inst) -> Step {
+        let is_tracked = self.options.tracks_unset;
+        let mut unset = if is_tracked { self.spread(&inst.op) } else { Unset::default() };
         let result = match inst.op {
             Op::Copy { value, .. } => self.value(value),
             Op::Unary { op, ty, value } => unary(op, ty, self.value(value)),
@@ -171,7 +183,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
                 let (lhs, rhs) = (self.value(lhs), self.value(rhs));
                 let result = binary(op, ty, lhs, rhs)?;
                 if overflow == Overflow::Never && overflowed(op, ty, lhs, rhs, result) {
-                    ty.normalize(self.memory.watch.overflow(result))
+                    self.overflow(op, ty, [lhs, rhs], result, unset)?
                 } else {
                     result
                 }
@@ -183,11 +195,13 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             }
             Op::Load { access, address, offset } => {
                 let address = self.aligned(address, offset, access.align)?;
-                self.memory.load(access.ty, address)?
+                self.load(access.ty, address, &mut unset)?
             }
             Op::Store { access, address, offset, value } => {
                 let address = self.aligned(address, offset, access.align)?;
-                return self.memory.store(access.ty, address, self.value(value));
+                self.memory.store(access.ty, address, self.value(value))?;
+                self.memory.mark(address, access.ty.size() as usize, self.unset(value));
+                return Ok(());
             }
             Op::MemCopy { to, from, size, align } => {
                 let (to, from) = (self.aligned(to, 0, align)?, self.aligned(from, 0, align)?);
@@ -195,10 +209,13 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             }
             Op::MemFill { to, byte, size, align } => {
                 let to = self.aligned(to, 0, align)?;
-                return self.memory.write(to, size as usize).map(|to| to.fill(byte));
+                return self.memory.write(to, size.into()).map(|to| to.fill(byte));
             }
             Op::Call(ref call) => return self.call(call),
-            Op::StackAlloc { size, .. } => self.push_object(self.value(size) as u64)?,
+            Op::StackAlloc { size, .. } => {
+                self.require_set(self.unset(size), "the size of an array")?;
+                self.push_object(self.value(size) as u64, Birth::Stack(inst.origin.span))?
+            }
             Op::Atomic(ref atomic) => self.atomic(atomic)?,
             Op::LongFloat(ref long) => self.long_float(long)?,
             Op::Fence(_) => return Ok(()),
@@ -209,7 +226,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             Op::VaStart { list } => return self.va_start(self.value(list)),
             Op::VaArg { list, ty } => {
                 let address = self.va_next(self.value(list), 8)?;
-                self.memory.load(ty.into(), address)?
+                self.load(ty.into(), address, &mut unset)?
             }
             Op::VaArgAggregate { list, layout, to } => {
                 let size = self.module.layouts[layout].size;
@@ -218,9 +235,33 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             }
         };
         if let Some(dest) = inst.dest {
-            self.set(dest, result);
+            self.set(dest, result, unset);
         }
         Ok(())
+    }
+
+    #[inline]
+    fn load(&mut self, ty: MemType, address: i64, unset: &mut Unset) -> Step<i64> {
+        let value = self.memory.load(ty, address)?;
+        if self.options.tracks_unset {
+            *unset = self.memory.unset(address, ty.size() as usize).extended(ty);
+        }
+        Ok(value)
+    }
+
+    #[cold]
+    fn overflow(&mut self, op: BinaryOp, ty: Type, [lhs, rhs]: [i64; 2], wrapped: i64, unset: Unset) -> Step<i64> {
+        // Junk overflows easily, and is reported for what it is when something depends on it.
+        if !self.options.checks_overflow || unset.bits != 0 {
+            return Ok(ty.normalize(self.memory.watch.overflow(wrapped)));
+        }
+        let sign = match op {
+            BinaryOp::Add => "+",
+            BinaryOp::Sub => "-",
+            BinaryOp::Mul => "*",
+            _ => "<<",
+        };
+        fault(format!("signed overflow: {lhs} {sign} {rhs} does not fit in {} bits", ty.bits()))
     }
 
     /// There is one thread, so every access is indivisible.
@@ -260,7 +301,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             })
         };
         let values: Vec<_> = outputs.map(|(position, _)| tied(position).unwrap_or(0)).collect();
-        asm.results.iter().zip(values).for_each(|(&var, value)| self.set(var, value));
+        asm.results.iter().zip(values).for_each(|(&var, value)| self.set(var, value, Unset::default()));
         Ok(())
     }
 
@@ -270,22 +311,26 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
         let target = match *terminator {
             Terminator::Jump(target) => target,
             Terminator::Branch { ref test, if_true, if_false, .. } => {
+                self.require_set(self.doubt(test), "a branch")?;
                 if self.holds(test) {
                     if_true
                 } else {
                     if_false
                 }
             }
-            Terminator::Switch(ref switch) => switch.target_of(self.value(switch.value)),
+            Terminator::Switch(ref switch) => {
+                self.require_set(self.unset(switch.value), "a `switch`")?;
+                switch.target_of(self.value(switch.value))
+            }
             Terminator::Goto(ref goto) => {
-                let address = self.value(goto.address);
+                let address = self.aligned(goto.address, 0, 1)?;
                 match goto.edges.iter().find(|edge| self.addresses[edge.0] == address) {
                     Some(&(_, target)) => target,
                     None => return fault(format!("{address:#x} is no label of this `goto`")),
                 }
             }
             Terminator::ReturnValues(_) => unreachable!("only the back end returns several values"),
-            Terminator::Return(value) => return self.return_from(value.map(|v| self.value(v))),
+            Terminator::Return(value) => return self.return_from(value),
             Terminator::Unreachable => return fault("`unreachable` was reached"),
             Terminator::Trap => return Err(Stop::Signal(SIGILL)),
         };
@@ -294,16 +339,19 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
         let from = std::mem::replace(&mut frame.block, target);
         frame.begun = 0;
         if !phis.is_empty() {
-            let inputs: SmallVec<[i64; 16]> =
-                phis.iter().map(|phi| self.value(phi.input_from(from))).collect();
-            phis.iter().zip(inputs).for_each(|(phi, value)| self.set(phi.dest, value));
+            let inputs = phis.iter().map(|phi| phi.input_from(from));
+            let inputs: SmallVec<[_; 8]> = inputs.map(|it| (self.value(it), self.unset(it))).collect();
+            phis.iter().zip(inputs).for_each(|(phi, (value, unset))| self.set(phi.dest, value, unset));
         }
         Ok(None)
     }
 
     /// Adds an object to the stack of the innermost frame.
-    pub fn push_object(&mut self, size: u64) -> Step<i64> {
-        let address = self.memory.allocate(size, Owner::Call(self.frames.len() - 1))?;
+    pub fn push_object(&mut self, size: u64, birth: Birth) -> Step<i64> {
+        let address = self.memory.allocate(size, Owner::Call(self.frames.len() - 1), birth)?;
+        if self.options.tracks_unset {
+            self.memory.forget(address);
+        }
         self.stack.push(address);
         Ok(address)
     }
@@ -318,6 +366,6 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
     }
 
     pub fn pop_objects(&mut self, height: usize) {
-        self.stack.drain(height..).rev().for_each(|address| self.memory.release(address));
+        self.stack.drain(height..).rev().for_each(|address| self.memory.release(address, Life::Over));
     }
 }

@@ -4,7 +4,7 @@ use crate::ir::text::parse_for_test;
 
 /// Gives the ending and the output.
 fn run_on(arch: Arch, text: &str) -> (Ending, Vec<u8>) {
-    let options = Options { checks_alignment: true, args: vec![b"test".into()], max_steps: 10_000 };
+    let options = Options { args: vec![b"test".into()], max_steps: 10_000, ..Options::default() };
     let (mut stdin, mut stdout) = (&b"input"[..], Vec::new());
     let streams = Streams { stdin: &mut stdin, stdout: &mut stdout, stderr: &mut std::io::sink() };
     (run(&parse_for_test(text).on(arch), &options, streams, &mut ()), stdout)
@@ -119,12 +119,12 @@ fn undefined_behaviour_is_a_fault() {
     for (body, message) in [
         ("%x = sdiv.i32 1, 0", "division by zero"),
         ("%x = srem.i32 -2147483648, -1", "the division overflows"),
-        ("%x = load.i8 [0]", "a read of 1 bytes at 0x0"),
-        ("%x = load.i8 [@d-1]", "a read of 1 bytes"),
-        ("store.i8 [@d], 1", "a write of 1 bytes"),
-        ("slot $s size 3\nstore.i32 [$s], 1", "a write of 4 bytes"),
+        ("%x = load.i8 [0]", "null pointer: a read of 1 byte"),
+        ("%x = load.i8 [@d-1]", "out of bounds: a read of 1 byte at offset -1 of `d`"),
+        ("store.i8 [@d], 1", "read-only memory"),
+        ("slot $s size 3\nstore.i32 [$s], 1", "out of bounds: a write of 4 bytes"),
         ("slot $s size 8\nmemcopy $s, $s+1 size 2", "the ranges of a copy overlap"),
-        ("%m = stack_save\n%p = stack_alloc 8\nstack_restore %m\n%x = load.i8 [%p]", "a read"),
+        ("%m = stack_save\n%p = stack_alloc 8\nstack_restore %m\n%x = load.i8 [%p]", "dangling"),
         ("call @missing()", "`missing` is called, but it is not defined"),
         ("call @d()", "there is no function at"),
         ("jump again\nagain: jump again\nout:", "no end after 10000 steps"),

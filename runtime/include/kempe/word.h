@@ -7,7 +7,12 @@
 
 typedef word __attribute__((may_alias)) any_word;
 
+#ifdef __KEMPE_INTERPRETED
+// The interpreter lets no word reach beyond its object.
+enum { WORD = sizeof(word), BY_WORDS = 0 };
+#else
 enum { WORD = sizeof(word), BY_WORDS = !FOR_SIZE };
+#endif
 
 #define EACH_BYTE (-1UL / 255)
 

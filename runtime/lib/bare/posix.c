@@ -25,7 +25,7 @@ int clock_gettime(clockid_t clock, struct timespec *now) {
 }
 
 int __riscv_flush_icache(void *start, void *end, unsigned long flags) {
-#if defined __riscv_zifencei && !defined __KEMPE_INTERPRETED
+#ifdef __riscv_zifencei
     __asm__ volatile("fence.i" : : : "memory");
 #endif
     return 0;

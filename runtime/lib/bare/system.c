@@ -32,16 +32,9 @@ extern char __kempe_heap_start[], __kempe_heap_end[];
 
 void *_sbrk(long increment) {
     static size_t used;
-#ifdef __KEMPE_INTERPRETED
-    enum { SIZE = 120 << 20 };
-    static size_t start;
-    if (!start) start = __kempe_syscall(0, SIZE, READ_AND_WRITE, PRIVATE_AND_ANONYMOUS, -1, 0, SYS_MMAP);
-    size_t end = start + SIZE;
-#else
     size_t start = (size_t)__kempe_heap_start, end = (size_t)__kempe_heap_end;
     size_t stack = (size_t)__builtin_frame_address(0);
     if (stack > start && stack - STACK_MARGIN < end) end = stack - STACK_MARGIN;
-#endif
     size_t top = start + used, room = end > top ? end - top : 0;
     if (increment < 0 ? -(size_t)increment > used : (size_t)increment > room) return (void *)(long)fail(ENOMEM);
     used += increment;

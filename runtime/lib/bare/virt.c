@@ -9,21 +9,6 @@
 #include <sys/time.h>
 #include <time.h>
 
-#ifdef __KEMPE_INTERPRETED
-static void send(int descriptor, const char *byte) { __kempe_syscall(descriptor, (long)byte, 1, 0, 0, 0, SYS_WRITE); }
-static void power_off(int status) { __kempe_syscall(status, 0, 0, 0, 0, 0, SYS_EXIT_GROUP); }
-
-static int receive(void) {
-    unsigned char byte;
-    return __kempe_syscall(0, (long)&byte, 1, 0, 0, 0, SYS_READ) == 1 ? byte : -1;
-}
-
-static unsigned long long nanoseconds(void) {
-    struct timespec now;
-    __kempe_syscall(CLOCK_REALTIME, (long)&now, 0, 0, 0, 0, SYS_CLOCK_GETTIME);
-    return now.tv_sec * 1000000000 + now.tv_nsec;
-}
-#else
 #define FINISHER ((volatile unsigned *)0x100000)
 #define CLOCK ((volatile unsigned *)0x101000)
 #define UART ((volatile unsigned char *)0x10000000)
@@ -49,7 +34,6 @@ static void send(int descriptor, const char *byte) {
                          : "+r"(operation) : "r"(argument) : "memory");
         return;
     }
-#endif
     UART[DATA] = *byte;
     wait_for(IS_IDLE);
 }

@@ -5,6 +5,10 @@
 // unmerged on quick lists, and new ones are cut from one spare chunk. Both are given back before
 // the heap grows. Very large requests get a mapping of their own.
 
+#ifdef __KEMPE_INTERPRETED
+#include <kempe/object_heap.h>
+#else
+
 #include <errno.h>
 #include <kempe/linux.h>
 #include <stdlib.h>
@@ -275,6 +279,8 @@ void *aligned_alloc(size_t alignment, size_t request) {
     release(front);
     return trim(chunk, size);
 }
+
+#endif
 
 int posix_memalign(void **result, size_t alignment, size_t request) {
     if (alignment < sizeof(void *) || alignment & (alignment - 1)) return EINVAL;
