@@ -48,7 +48,10 @@ const HEADERS: &[(&str, &str)] = &[
         "memchr memcmp memcpy memmove memset strcat strchr strcmp strcpy strcspn strdup strerror \
          strlen strncat strncmp strncpy strndup strnlen strpbrk strrchr strspn strstr strtok",
     ),
-    ("time.h", "CLOCKS_PER_SEC clock clock_t difftime gmtime localtime mktime strftime time time_t"),
+    (
+        "time.h",
+        "CLOCKS_PER_SEC clock clock_t difftime gmtime localtime mktime strftime time time_t",
+    ),
 ];
 
 pub fn declaring(name: &str) -> Option<&'static str> {

@@ -10,7 +10,7 @@ use crate::support::{repository, sources_in};
 const MARKERS: [(&str, Severity); 2] =
     [("error: ", Severity::Error), ("warning: ", Severity::Warning)];
 
-/// A `// error: text` or `// warning: text`.
+/// A `// error: text` or `// warning: text`. The text is in the message, or is one of the notes.
 struct Mark<'a> {
     line: u32,
     severity: Severity,
@@ -34,6 +34,7 @@ fn mismatches(path: &Path, level: Level) -> Vec<String> {
     (options.target, options.level, options.verify) = (Target::X86_64, level, true);
     options.warnings.push("all".to_owned());
     let source = String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned();
+    options.warnings.extend(source.starts_with("// -Wextra").then(|| "extra".to_owned()));
     if source.starts_with("// -std=c23") {
         options.standard = Standard::C23;
     }
@@ -53,7 +54,8 @@ fn mismatches(path: &Path, level: Level) -> Vec<String> {
         let position = marks.iter().position(|mark| {
             diagnostic.location().is_some_and(|location| location.line == mark.line)
                 && diagnostic.severity() == mark.severity
-                && diagnostic.message().contains(mark.text)
+                && (diagnostic.message().contains(mark.text)
+                    || diagnostic.notes().any(|(_, note)| note == mark.text))
         });
         match position {
             Some(position) => _ = marks.remove(position),

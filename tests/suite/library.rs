@@ -36,3 +36,20 @@ fn objects_with_the_short_struct_tm_still_link(processor: &str) {
 }
 
 on_both_processors!(exit_gives_back_unread_input, objects_with_the_short_struct_tm_still_link);
+
+/// The interpreter has a heap of its own, so this is no test program.
+#[test]
+fn memory_freed_in_small_pieces_serves_larger_requests() {
+    let source = "#include <stdlib.h>
+        enum { COUNT = 4000, SMALL = 400, LARGE = 20000 };
+        void *pieces[COUNT];
+        int main(void) {
+            for (int i = 0; i < COUNT; i++) pieces[i] = malloc(SMALL);
+            size_t probe = (size_t)pieces[COUNT / 2];
+            for (int i = 0; i < COUNT; i++) free(pieces[i]);
+            for (int i = 0; i < 1000; i++)
+                if (probe - (size_t)malloc(LARGE) < 2 * LARGE) return 0;
+            return 1;
+        }";
+    Scratch::with(&[("a.c", source)]).quietly("kempe run --target riscv64 a.c");
+}

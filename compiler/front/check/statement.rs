@@ -92,7 +92,9 @@ impl Checker<'_> {
             Some(StmtKind::Expr(result)) if has_value => self.statements.pop().and(Some(result)),
             _ => None,
         };
-        result.into_iter().for_each(|result| self.excuse_within(self.span_of(result), &["unused-value"]));
+        result
+            .into_iter()
+            .for_each(|result| self.excuse_within(self.span_of(result), &["unused-value"]));
         self.check_dropped_results(first);
         let statements = self.program.stmt_lists.add(self.statements.drain(first..));
         let ty = result.map_or(Ty::VOID, |result| self.type_of(result).unqualified());
@@ -108,10 +110,14 @@ impl Checker<'_> {
     /// An `if` with its `else if`s.
     pub fn if_chain(&mut self, arms: &[(ExprId, StmtId, Span)], mut otherwise: Option<StmtId>) {
         for &(condition, body, span) in arms.iter().rev() {
-            let dead = self.truth(condition).and_then(|holds| if holds { otherwise } else { Some(body) });
+            let dead =
+                self.truth(condition).and_then(|holds| if holds { otherwise } else { Some(body) });
             if let Some(dead) = dead {
                 let end = if dead == body { self.program.stmts[body].span.end } else { u32::MAX };
-                self.excuse_within(Span { end, ..self.program.stmts[dead].span }, &["array-bounds"]);
+                self.excuse_within(
+                    Span { end, ..self.program.stmts[dead].span },
+                    &["array-bounds"],
+                );
             }
             let kind = StmtKind::If(condition, body, otherwise);
             otherwise = Some(self.program.stmts.push(Stmt { kind, span }));

@@ -195,7 +195,11 @@ impl Parser<'_> {
             }
             _ => None,
         };
-        Some(Format { style, string: position(3, Punct::Comma)?, first: position(5, Punct::RightParen)? })
+        Some(Format {
+            style,
+            string: position(3, Punct::Comma)?,
+            first: position(5, Punct::RightParen)?,
+        })
     }
 
     fn notice(&mut self, severity: Severity) -> Result<Notice> {

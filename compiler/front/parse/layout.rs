@@ -80,7 +80,10 @@ impl Parser<'_> {
             true => after.indentation > guard.indentation,
             false => after.indentation == body.indentation && body.indentation > guard.indentation,
         };
-        if !is_aligned || !after.is_first || if is_empty { body.line != guard.line } else { !body.is_first } {
+        if !is_aligned
+            || !after.is_first
+            || if is_empty { body.line != guard.line } else { !body.is_first }
+        {
             return Some(false);
         }
         // A directive, or a line that steps back, sets the two apart.

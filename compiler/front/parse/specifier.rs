@@ -144,7 +144,11 @@ impl Parser<'_> {
                     }
                     None if self.is_unknown_type(false) => {
                         let message = format!("unknown type `{}`", self.check.text(name));
- self.check.report_unknown(Diagnostic::error(self.token.span, message), name, true);
+                        self.check.report_unknown(
+                            Diagnostic::error(self.token.span, message),
+                            name,
+                            true,
+                        );
                         words.set_base(Base::Whole(Ty::ERROR));
                     }
                     None => break,

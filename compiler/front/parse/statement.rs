@@ -197,7 +197,9 @@ impl Parser<'_> {
             arms.push((condition, body, start));
             let token = self.token;
             if !self.eat_keyword(Keyword::Else) {
-                if let Some((inner, _)) = self.last_else.take().filter(|it| holds_if && it.1 == self.at) {
+                if let Some((inner, _)) =
+                    self.last_else.take().filter(|it| holds_if && it.1 == self.at)
+                {
                     self.question_else(guard, inner);
                 }
                 break None;
@@ -263,8 +265,7 @@ impl Parser<'_> {
             }
             self.expect(Punct::Semicolon)?;
         }
-        let condition =
-            self.optional_expression(Punct::Semicolon)?.map(|expr| self.tested(expr));
+        let condition = self.optional_expression(Punct::Semicolon)?.map(|expr| self.tested(expr));
         self.expect(Punct::Semicolon)?;
         let step = self.dropped_expression(Punct::RightParen)?.map(|expr| self.check.value(expr));
         self.expect(Punct::RightParen)?;

@@ -84,7 +84,9 @@ impl<'m, W: Watch> Machine<'m, '_, W> {
     /// The function at `address`, or its name if it has no body.
     fn callee(&self, address: i64) -> Step<Result<&'m Function, &'m str>> {
         match self.memory.object_at(address) {
-            Some(&Object { birth: Birth::Symbol(id), size: 0, .. }) => Ok(self.bodies[id].ok_or_else(|| self.module.name(id))),
+            Some(&Object { birth: Birth::Symbol(id), size: 0, .. }) => {
+                Ok(self.bodies[id].ok_or_else(|| self.module.name(id)))
+            }
             _ => fault(format!("there is no function at {address:#x} to call")),
         }
     }
@@ -125,7 +127,8 @@ impl<'m, W: Watch> Machine<'m, '_, W> {
 
     /// Gives the result back if no frame is left to take it.
     pub fn return_from(&mut self, result: Option<Operand>) -> Step<Option<i64>> {
-        let missing = Unset { bits: -1, source: Birth::MissingResult(self.frame().function.symbol) };
+        let missing =
+            Unset { bits: -1, source: Birth::MissingResult(self.frame().function.symbol) };
         let unset = result.map_or(missing, |it| self.unset(it));
         let result = result.map(|it| self.value(it));
         self.memory.watch.leave();
@@ -195,7 +198,7 @@ impl<'m, W: Watch> Machine<'m, '_, W> {
 
     pub fn va_start(&mut self, list: i64) -> Step {
         if self.module.machine.abi.va_list == VaList::Record {
-            self.memory.write(list, self.module.machine.va_list_size())?.fill(0);
+            self.memory.write(list, self.module.machine.va_list_size().into())?.fill(0);
             self.memory.store(MemType::I64, list, REGISTERS_USED_UP)?;
         }
         let first = self.frame().variadic;

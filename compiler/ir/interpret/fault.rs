@@ -5,7 +5,7 @@ use super::machine::Machine;
 use super::memory::{Life, Object};
 use super::{Step, Stop, Watch};
 use crate::index::define_id;
-use crate::ir::{Op, SlotId, SymbolId};
+use crate::ir::{Op, Origin, SlotId, SymbolId};
 use crate::source::{Diagnostic, Span};
 
 /// A trace has the innermost calls, those of the library among them.
@@ -49,8 +49,15 @@ pub enum Mode {
 #[derive(Debug)]
 pub enum Fault {
     Other(String),
-    Access { mode: Mode, address: i64, size: u64 },
-    Unset { what: &'static str, source: Birth },
+    Access {
+        mode: Mode,
+        address: i64,
+        size: u64,
+    },
+    Unset {
+        what: &'static str,
+        source: Birth,
+    },
     /// The address is not that of a live heap block.
     Free(i64),
 }
@@ -73,10 +80,9 @@ impl<W: Watch> Machine<'_, '_, W> {
     /// Innermost first, with inlined calls as if they were made.
     fn sites(&self) -> impl Iterator<Item = Site> {
         self.frames.iter().rev().flat_map(|frame| {
-            let call = |origin: &crate::ir::Origin| {
-                origin.inlined.map(|id| frame.function.inlined_calls[id])
-            };
-            let origins = std::iter::successors(Some(frame.origin()), move |it| Some(call(it)?.site));
+            let call = |origin: &Origin| origin.inlined.map(|id| frame.function.inlined_calls[id]);
+            let origins =
+                std::iter::successors(Some(frame.origin()), move |it| Some(call(it)?.site));
             origins.map(move |origin| Site {
                 function: call(&origin).map_or(frame.function.symbol, |it| it.callee),
                 span: origin.span,
@@ -126,7 +132,8 @@ impl<W: Watch> Machine<'_, '_, W> {
             return Account(kind, format!("{access} at the address {address:#x}"), None);
         };
         let object = &self.memory.objects[id];
-        let is_inside = u64::try_from(offset).is_ok_and(|it| size <= object.size.saturating_sub(it));
+        let is_inside =
+            u64::try_from(offset).is_ok_and(|it| size <= object.size.saturating_sub(it));
         let kind = match (object.life, object.birth) {
             (Life::Freed(_), _) => "use after free",
             (Life::Over, Birth::Slot(..)) => "use after return",
@@ -148,7 +155,9 @@ impl<W: Watch> Machine<'_, '_, W> {
         let name = self.sized(object);
         let (kind, event) = match birth {
             Birth::Heap(_) if offset == 0 => ("double free", format!("{name} was freed before")),
-            Birth::Heap(_) => ("invalid free", format!("the pointer is at offset {offset} of {name}")),
+            Birth::Heap(_) => {
+                ("invalid free", format!("the pointer is at offset {offset} of {name}"))
+            }
             _ => ("invalid free", format!("{} is not on the heap", self.name_of(birth))),
         };
         Account(kind, event, Some((birth, life)))
@@ -181,18 +190,15 @@ impl<W: Watch> Machine<'_, '_, W> {
             Birth::Stack(_) => "an array on the stack".into(),
             Birth::VariadicArguments => "the variadic arguments".into(),
             Birth::Heap(_) => "a heap block".into(),
-            Birth::MissingResult(function) => format!("the value of `{}`", self.source_name(function)),
+            Birth::MissingResult(function) => {
+                format!("the value of `{}`", self.module.source_name(function))
+            }
         }
-    }
-
-    /// Without what makes a static name unique.
-    fn source_name(&self, symbol: SymbolId) -> &str {
-        self.module.name(symbol).split('.').next().unwrap_or_default()
     }
 
     fn declaration(&self, birth: Birth) -> Option<(&str, Span)> {
         match birth {
-            Birth::Symbol(id) => Some((self.source_name(id), self.module.symbols[id].span)),
+            Birth::Symbol(id) => Some((self.module.source_name(id), self.module.symbols[id].span)),
             Birth::Slot(function, slot) => {
                 let function = self.bodies[function]?;
                 let local = &function.locals[function.slots[slot].local?];
@@ -200,7 +206,7 @@ impl<W: Watch> Machine<'_, '_, W> {
             }
             _ => None,
         }
-        .filter(|(name, _)| !name.is_empty())
+        .filter(|(name, _)| !name.starts_with(".L"))
     }
 
     fn add_history(&self, error: &mut Diagnostic, birth: Birth, life: Life) {
@@ -226,7 +232,7 @@ impl<W: Watch> Machine<'_, '_, W> {
     fn add_trace(&self, error: &mut Diagnostic, trace: TraceId, event: &str) {
         let sites = self.users_sites(&self.traces[trace]);
         if let Some(Site { function, span }) = sites.first() {
-            let name = self.source_name(*function);
+            let name = self.module.source_name(*function);
             error.notes.push((*span, format!("the block was {event} here, in `{name}`")));
         }
         self.add_callers(error, &sites, SHOWN_EARLIER_CALLERS);
@@ -236,7 +242,7 @@ impl<W: Watch> Machine<'_, '_, W> {
     pub fn error_at(&self, sites: &[Site], message: String, callers: usize) -> Diagnostic {
         let sites = self.users_sites(sites);
         let mut error = Diagnostic::error(sites.first().map_or(Span::NONE, |it| it.span), message);
-        let name = sites.first().map(|it| self.source_name(it.function));
+        let name = sites.first().map(|it| self.module.source_name(it.function));
         error.notes.extend(name.map(|name| (Span::NONE, format!("in `{name}`"))));
         self.add_callers(&mut error, &sites, callers);
         error
@@ -246,8 +252,9 @@ impl<W: Watch> Machine<'_, '_, W> {
     fn add_callers(&self, error: &mut Diagnostic, sites: &[Site], limit: usize) {
         let mut runs = sites.get(1..).unwrap_or_default().chunk_by(|a, b| a == b);
         for run in runs.by_ref().take(limit) {
-            let times = if run.len() > 1 { format!(", {} times", run.len()) } else { String::new() };
-            let name = self.source_name(run[0].function);
+            let times =
+                if run.len() > 1 { format!(", {} times", run.len()) } else { String::new() };
+            let name = self.module.source_name(run[0].function);
             error.notes.push((run[0].span, format!("called from `{name}`{times}")));
         }
         if runs.next().is_some() {
@@ -269,11 +276,11 @@ impl<W: Watch> Machine<'_, '_, W> {
         let own = sites.iter().position(|it| self.is_users(it.span))?;
         let entry = match (own.checked_sub(1), self.frames.last()?.current().map(|it| &it.op)) {
             (Some(inner), _) => sites[inner].function,
-            (None, Some(Op::Call(call))) => {
-                call.direct_callee().filter(|&it| super::PROVIDED.contains(&self.module.name(it)))?
-            }
+            (None, Some(Op::Call(call))) => call
+                .direct_callee()
+                .filter(|&it| super::PROVIDED.contains(&self.module.name(it)))?,
             _ => return None,
         };
-        Some(self.source_name(entry))
+        Some(self.module.source_name(entry))
     }
 }

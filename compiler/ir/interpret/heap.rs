@@ -76,7 +76,8 @@ impl<W: Watch> Machine<'_, '_, W> {
         lost.sort_by_key(|&(_, amount)| Reverse(amount));
         let errors = lost.into_iter().take(SHOWN_LEAKS).map(|(trace, (bytes, blocks))| {
             let (bytes, blocks) = (counted(bytes, "byte"), counted(blocks, "block"));
-            let message = format!("memory leak: {bytes} in {blocks}, allocated here and never freed");
+            let message =
+                format!("memory leak: {bytes} in {blocks}, allocated here and never freed");
             self.error_at(&self.traces[trace], message, SHOWN_CALLERS)
         });
         errors.collect()

@@ -52,8 +52,11 @@ impl<W: Watch> Machine<'_, '_, W> {
         self.module.data.iter().for_each(|data| sizes[data.symbol] = data.size);
         for (id, symbol) in self.module.symbols.entries() {
             let is_null = !symbol.defined && symbol.linkage == Linkage::Weak;
-            let address =
-                if is_null { 0 } else { self.memory.allocate(sizes[id], Owner::Symbol(id), Birth::Symbol(id))? };
+            let address = if is_null {
+                0
+            } else {
+                self.memory.allocate(sizes[id], Owner::Symbol(id), Birth::Symbol(id))?
+            };
             self.addresses.push(address);
         }
         for function in &self.module.functions {

@@ -66,7 +66,14 @@ enum Descriptor {
 impl<'s> Kernel<'s> {
     pub fn new(arch: Arch, streams: Streams<'s>, is_interactive: bool) -> Self {
         let descriptors = vec![Descriptor::Stdin, Descriptor::Stdout, Descriptor::Stderr];
-        Kernel { arch, streams, is_interactive, files: IndexVec::new(), paths: FxHashMap::default(), descriptors }
+        Kernel {
+            arch,
+            streams,
+            is_interactive,
+            files: IndexVec::new(),
+            paths: FxHashMap::default(),
+            descriptors,
+        }
     }
 
     pub fn call(
@@ -97,7 +104,13 @@ impl<'s> Kernel<'s> {
             (Riscv, 29) | (X86_64, 16) => match self.descriptors.get(a as usize) {
                 None | Some(Descriptor::Closed) => EBADF,
                 Some(Descriptor::File { .. }) => ENOTTY,
-                Some(_) => if self.is_interactive { 0 } else { ENOTTY },
+                Some(_) => {
+                    if self.is_interactive {
+                        0
+                    } else {
+                        ENOTTY
+                    }
+                }
             },
             (Riscv, 222) | (X86_64, 9) => map(memory, b as u64),
             (Riscv, 215) | (X86_64, 11) => unmap(memory, a, b as u64),

@@ -11,8 +11,8 @@ use super::shadow::Unset;
 use super::{Ending, Options, Owner, Step, Stop, Streams, Watch, fault};
 use crate::index::{Id, IndexVec};
 use crate::ir::{
-    Asm, AsmOperandKind, Atomic, AtomicOp, BinaryOp, MemType, Origin, Type, Block, BlockId, Function, Inst, Module, Op, Operand,
-    Overflow, SymbolId, Terminator, Test, Var,
+    Asm, AsmOperandKind, Atomic, AtomicOp, BinaryOp, Block, BlockId, Function, Inst, MemType,
+    Module, Op, Operand, Origin, Overflow, SymbolId, Terminator, Test, Type, Var,
 };
 
 const SIGILL: u8 = 4;
@@ -250,7 +250,14 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
     }
 
     #[cold]
-    fn overflow(&mut self, op: BinaryOp, ty: Type, [lhs, rhs]: [i64; 2], wrapped: i64, unset: Unset) -> Step<i64> {
+    fn overflow(
+        &mut self,
+        op: BinaryOp,
+        ty: Type,
+        [lhs, rhs]: [i64; 2],
+        wrapped: i64,
+        unset: Unset,
+    ) -> Step<i64> {
         // Junk overflows easily, and is reported for what it is when something depends on it.
         if !self.options.checks_overflow || unset.bits != 0 {
             return Ok(ty.normalize(self.memory.watch.overflow(wrapped)));
@@ -301,7 +308,10 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             })
         };
         let values: Vec<_> = outputs.map(|(position, _)| tied(position).unwrap_or(0)).collect();
-        asm.results.iter().zip(values).for_each(|(&var, value)| self.set(var, value, Unset::default()));
+        asm.results
+            .iter()
+            .zip(values)
+            .for_each(|(&var, value)| self.set(var, value, Unset::default()));
         Ok(())
     }
 
@@ -312,11 +322,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             Terminator::Jump(target) => target,
             Terminator::Branch { ref test, if_true, if_false, .. } => {
                 self.require_set(self.doubt(test), "a branch")?;
-                if self.holds(test) {
-                    if_true
-                } else {
-                    if_false
-                }
+                if self.holds(test) { if_true } else { if_false }
             }
             Terminator::Switch(ref switch) => {
                 self.require_set(self.unset(switch.value), "a `switch`")?;
@@ -340,8 +346,11 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
         frame.begun = 0;
         if !phis.is_empty() {
             let inputs = phis.iter().map(|phi| phi.input_from(from));
-            let inputs: SmallVec<[_; 8]> = inputs.map(|it| (self.value(it), self.unset(it))).collect();
-            phis.iter().zip(inputs).for_each(|(phi, (value, unset))| self.set(phi.dest, value, unset));
+            let inputs: SmallVec<[_; 8]> =
+                inputs.map(|it| (self.value(it), self.unset(it))).collect();
+            phis.iter()
+                .zip(inputs)
+                .for_each(|(phi, (value, unset))| self.set(phi.dest, value, unset));
         }
         Ok(None)
     }
@@ -366,6 +375,9 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
     }
 
     pub fn pop_objects(&mut self, height: usize) {
-        self.stack.drain(height..).rev().for_each(|address| self.memory.release(address, Life::Over));
+        self.stack
+            .drain(height..)
+            .rev()
+            .for_each(|address| self.memory.release(address, Life::Over));
     }
 }

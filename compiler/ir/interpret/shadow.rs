@@ -132,7 +132,8 @@ impl<W: Watch> Machine<'_, '_, W> {
             }),
             Op::Compare(ref test) => self.doubt(test),
             Op::Select(ref select) => {
-                let chosen = if self.holds(&select.test) { select.if_true } else { select.if_false };
+                let chosen =
+                    if self.holds(&select.test) { select.if_true } else { select.if_false };
                 self.doubt(&select.test).map(|_| -1).or(self.unset(chosen))
             }
             _ => Unset::default(),

@@ -3,7 +3,6 @@
 // A system with a console, a heap and no files. A program may replace each of these.
 
 #include <errno.h>
-#include <kempe/linux.h>
 #include <kempe/system.h>
 
 static int fail(int error) {

@@ -1,10 +1,8 @@
 // Provides: _write _read _exit _gettimeofday __kempe_input_has_ended
 
 // The devices of QEMU's `virt` board. A program for another board replaces these functions.
-// The interpreter has no devices, and stands in for them with Linux's system calls.
 
 #include <errno.h>
-#include <kempe/linux.h>
 #include <kempe/system.h>
 #include <sys/time.h>
 #include <time.h>
@@ -34,6 +32,7 @@ static void send(int descriptor, const char *byte) {
                          : "+r"(operation) : "r"(argument) : "memory");
         return;
     }
+#endif
     UART[DATA] = *byte;
     wait_for(IS_IDLE);
 }
@@ -53,7 +52,6 @@ static unsigned long long nanoseconds(void) {
     unsigned low = CLOCK[0];
     return (unsigned long long)CLOCK[1] << 32 | low;
 }
-#endif
 
 ssize_t __kempe_write(int descriptor, const void *data, size_t size) {
     if (descriptor != 1 && descriptor != 2) return errno = EBADF, -1;

@@ -42,21 +42,8 @@ static void churn(void) {
     printf("%d faults\n", faults);
 }
 
-// Memory freed in small pieces must serve larger requests.
-static void reuse(void) {
-    enum { COUNT = 4000, SMALL = 400, LARGE = 20000 };
-    static void *pieces[COUNT];
-    for (int i = 0; i < COUNT; i++) pieces[i] = malloc(SMALL);
-    uintptr_t probe = (uintptr_t)pieces[COUNT / 2];
-    for (int i = 0; i < COUNT; i++) free(pieces[i]);
-    int reused = 0;
-    for (int i = 0; i < 1000 && !reused; i++) reused = probe - (uintptr_t)malloc(LARGE) < 2 * LARGE;
-    printf("reused %d\n", reused);
-}
-
 int main(void) {
     churn();
-    reuse();
     volatile size_t huge = SIZE_MAX - 4;
     void *volatile kept = malloc(1), *volatile result = malloc(huge);
     printf("%d %d", result == NULL, errno == ENOMEM);

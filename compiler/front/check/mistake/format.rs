@@ -36,7 +36,11 @@ fn library_format(name: &str) -> Option<Format> {
 }
 
 /// Reads the conversion after a `%`, adds what it takes to `wanted`, and gives its length.
-fn conversion(text: &[u8], style: FormatStyle, wanted: &mut Vec<Wanted>) -> Result<usize, Unreadable> {
+fn conversion(
+    text: &[u8],
+    style: FormatStyle,
+    wanted: &mut Vec<Wanted>,
+) -> Result<usize, Unreadable> {
     let scans = style == FormatStyle::Scan;
     let prefix: &[u8] = if scans { b"0123456789*'Im" } else { b"0123456789*'I-+ #." };
     let flags = &text[..text.iter().take_while(|it| prefix.contains(it)).count()];

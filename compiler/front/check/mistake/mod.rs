@@ -26,7 +26,9 @@ impl Checker<'_> {
             let range = (span.start - file.base) as usize..(span.end - file.base) as usize;
             match (kind, file.text.get(range).unwrap_or_default()) {
                 (TokenKind::Identifier(name), text) => text == self.text(name).as_bytes(),
-                (_, [first, ..]) => first.is_ascii() && !first.is_ascii_alphabetic() && *first != b'_',
+                (_, [first, ..]) => {
+                    first.is_ascii() && !first.is_ascii_alphabetic() && *first != b'_'
+                }
                 _ => false,
             }
         })
@@ -42,7 +44,11 @@ impl Checker<'_> {
     pub fn question_dropped_value(&mut self, expr: ExprId, first: ExprId, token: Token) {
         use ExprKind::*;
         let kind = self.kind_of(expr);
-        if matches!(kind, Assign(..) | Modify { .. } | Call(..)) || !self.is_written(token) {
+        // After an error, the tree may lack what has the effect.
+        if matches!(kind, Assign(..) | Modify { .. } | Call(..))
+            || self.errors > 0
+            || !self.is_written(token)
+        {
             return;
         }
         let (ty, span) = (self.type_of(expr), self.span_of(expr));
@@ -56,27 +62,29 @@ impl Checker<'_> {
                 || matches!(kind, Intrinsic(..) | Atomic(..) | Expect(..) | Unsupported(_) | Error)
         };
         let warning = |message| Diagnostic::warning("unused-value", span, message);
-        let warning = match kind {
-            Deref(step) if !is_watched(ty) && matches!(self.kind_of(step), Modify { .. }) => {
-                warning("the value is not used")
-                    .with_note(Span::NONE, "this steps the pointer; `(*p)++` steps what it points to")
-            }
-            _ if parts().any(acts) => return,
-            Compare(Relation::Equal, ..) => {
-                warning("the statement has no effect").with_note(Span::NONE, "did you mean `=`?")
-            }
-            Global(_) if self.types().is_function(ty) => {
-                warning("the statement has no effect").with_note(Span::NONE, "a call needs `()`")
-            }
-            _ => warning("the statement has no effect"),
-        };
+        let warning =
+            match kind {
+                Deref(step) if !is_watched(ty) && matches!(self.kind_of(step), Modify { .. }) => {
+                    warning("the value is not used").with_note(
+                        Span::NONE,
+                        "this steps the pointer; `(*p)++` steps what it points to",
+                    )
+                }
+                _ if parts().any(acts) => return,
+                Compare(Relation::Equal, ..) => warning("the statement has no effect")
+                    .with_note(Span::NONE, "did you mean `=`?"),
+                Global(_) if self.types().is_function(ty) => warning("the statement has no effect")
+                    .with_note(Span::NONE, "a call needs `()`"),
+                _ => warning("the statement has no effect"),
+            };
         self.report(warning);
     }
 
     pub(super) fn question_result(&mut self, value: ExprId) {
         let Some(local) = self.local_behind(value) else { return };
         let local = self.program.locals[local];
-        let what = local.name.map_or("a compound literal".into(), |it| format!("`{}`", self.text(it)));
+        let what =
+            local.name.map_or("a compound literal".into(), |it| format!("`{}`", self.text(it)));
         let message = format!("the result points to {what}, which ends with the call");
         let warning = Diagnostic::warning("return-local-addr", self.span_of(value), message);
         self.report(warning.with_note(local.span, "it is declared here"));

@@ -18,13 +18,14 @@ pub struct Written {
 fn is_misread(outer: Operator, inner: Operator) -> bool {
     use BinaryOp::*;
     use Operator::*;
-    match (outer, inner) {
-        (Logical(Connective::Or), Logical(Connective::And)) => true,
-        (Arithmetic(ShiftLeft | ShiftRight | And | Xor | Or), Arithmetic(Add | Subtract)) => true,
-        (Arithmetic(Xor | Or), Arithmetic(And)) | (Arithmetic(Or), Arithmetic(Xor)) => true,
-        (Arithmetic(And | Xor | Or) | Compare(_), Compare(_)) => true,
-        _ => false,
-    }
+    matches!(
+        (outer, inner),
+        (Logical(Connective::Or), Logical(Connective::And))
+            | (Arithmetic(ShiftLeft | ShiftRight | And | Xor | Or), Arithmetic(Add | Subtract))
+            | (Arithmetic(Xor | Or), Arithmetic(And))
+            | (Arithmetic(Or), Arithmetic(Xor))
+            | (Arithmetic(And | Xor | Or) | Compare(_), Compare(_))
+    )
 }
 
 fn spelling(token: Token) -> &'static str {
@@ -33,7 +34,13 @@ fn spelling(token: Token) -> &'static str {
 
 impl Checker<'_> {
     #[inline]
-    pub fn question_binary(&mut self, operator: Operator, at: Token, left: Written, right: Written) {
+    pub fn question_binary(
+        &mut self,
+        operator: Operator,
+        at: Token,
+        left: Written,
+        right: Written,
+    ) {
         for operand in [left, right] {
             if operand.operator.is_some_and(|inner| is_misread(operator, inner)) {
                 self.question_precedence(operator, at, operand);
@@ -83,8 +90,10 @@ impl Checker<'_> {
         let ExprKind::Not(negated) = self.kind_of(left.expr) else { return };
         let may_be_truth = |expr| {
             use ExprKind::*;
-            matches!(self.kind_of(expr), Not(_) | Compare(..) | Logical(..) | Convert(_) | Binary(..))
-                || matches!(self.kind_of(expr), Integer(0 | 1))
+            matches!(
+                self.kind_of(expr),
+                Not(_) | Compare(..) | Logical(..) | Convert(_) | Binary(..)
+            ) || matches!(self.kind_of(expr), Integer(0 | 1))
                 || self.types().size(self.type_of(expr)) == Some(1)
         };
         if !may_be_truth(negated) && !may_be_truth(right.expr) {

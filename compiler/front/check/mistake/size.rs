@@ -18,7 +18,13 @@ pub struct Measurement {
 impl Checker<'_> {
     /// `close` is the bracket. The element after the last has an address, but no value.
     #[inline]
-    pub fn question_index(&mut self, array: ExprId, index: ExprId, close: Token, is_addressed: bool) {
+    pub fn question_index(
+        &mut self,
+        array: ExprId,
+        index: ExprId,
+        close: Token,
+        is_addressed: bool,
+    ) {
         let ExprKind::Integer(value) = self.kind_of(index) else { return };
         let TypeKind::Array(element, Length::Fixed(length @ 1..)) =
             self.types().kind(self.type_of(array))
@@ -56,7 +62,8 @@ impl Checker<'_> {
             && let Some(name) = local.name.filter(|_| local.is_array_parameter)
         {
             let message = format!("the parameter `{}` is a pointer, not an array", self.text(name));
-            let warning = Diagnostic::warning("sizeof-array-argument", self.span_of(result), message);
+            let warning =
+                Diagnostic::warning("sizeof-array-argument", self.span_of(result), message);
             return self.report(warning.with_note(local.span, "pass its length as well"));
         }
         let is_variable = matches!(kind, Some(ExprKind::Local(_) | ExprKind::Global(_)));
@@ -87,17 +94,20 @@ impl Checker<'_> {
             (Some("memcpy" | "memmove" | "memcmp" | "strncpy" | "strncmp"), &[a, b, size]) => {
                 (size, [a, b])
             }
-            (Some("memset"), &[to, _, size]) | (Some("snprintf"), &[to, size, ..]) => (size, [to; 2]),
+            (Some("memset"), &[to, _, size]) | (Some("snprintf"), &[to, size, ..]) => {
+                (size, [to; 2])
+            }
             _ => return,
         };
         let Some(Measurement { ty, variable: Some(measured), .. }) = self.measurement(size) else {
             return;
         };
-        let is_measured = |pointer| match [measured, self.unconverted(pointer)].map(|it| self.kind_of(it)) {
-            [ExprKind::Local(a), ExprKind::Local(b)] => a == b,
-            [ExprKind::Global(a), ExprKind::Global(b)] => a == b,
-            _ => false,
-        };
+        let is_measured =
+            |pointer| match [measured, self.unconverted(pointer)].map(|it| self.kind_of(it)) {
+                [ExprKind::Local(a), ExprKind::Local(b)] => a == b,
+                [ExprKind::Global(a), ExprKind::Global(b)] => a == b,
+                _ => false,
+            };
         if self.types().pointee(ty).is_some() && pointers.into_iter().any(is_measured) {
             let message = "this is the size of the pointer, not of what it points to";
             self.warn("sizeof-pointer-memaccess", self.span_of(size), message);
@@ -109,7 +119,8 @@ impl Checker<'_> {
     pub(in crate::front::check) fn question_allocation(&mut self, value: ExprId, pointee: Ty) {
         if let ExprKind::Call(callee, args) = self.kind_of(self.unconverted(value))
             && let ExprKind::Address(function) = self.kind_of(callee)
-            && let (Some("malloc"), &[size]) = (self.library_name(function), &self.program.expr_lists[args])
+            && let (Some("malloc"), &[size]) =
+                (self.library_name(function), &self.program.expr_lists[args])
             && let Some(Measurement { ty, .. }) = self.measurement(size)
             && self.types().pointee(ty).is_some()
             && let (Some(got), Some(needed)) = (self.types().size(ty), self.types().size(pointee))

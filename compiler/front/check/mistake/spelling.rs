@@ -41,11 +41,20 @@ impl Checker<'_> {
     fn tag_keyword(&self, name: Name) -> Option<&'static str> {
         let binding = self.scopes.visible(name, Namespace::Tags)?;
         let Entity::Tag(ty) = binding.entity else { return None };
-        Some(self.types().record(ty).map_or("enum", |it| if it.is_union { "union" } else { "struct" }))
+        Some(
+            self.types()
+                .record(ty)
+                .map_or("enum", |it| if it.is_union { "union" } else { "struct" }),
+        )
     }
 
     #[cold]
-    pub(in crate::front::check) fn report_unknown_member(&mut self, error: Diagnostic, record: Ty, name: Name) {
+    pub(in crate::front::check) fn report_unknown_member(
+        &mut self,
+        error: Diagnostic,
+        record: Ty,
+        name: Name,
+    ) {
         let (mut names, mut records) = (Vec::new(), vec![record]);
         while let Some(record) = records.pop() {
             for member in self.types().record(record).into_iter().flat_map(|it| it.members()) {
