@@ -28,6 +28,8 @@ pub use options::{HeaderDir, Options};
 pub use report::{Diagnostic, Dump, Failure, Header, InternalError, Location, Report};
 pub use triple::{Target, UnknownTarget};
 
+use rustc_hash::FxHashSet;
+
 use crate::explain::{Evidence, Explanation, Question};
 use crate::front::preprocess::TextForm;
 use crate::source::Span;
@@ -108,6 +110,14 @@ pub fn explain(input: &Input, question: &Question, options: &Options) -> Report<
         (session.explains, session.observer.record_decisions) = (true, true);
         session.observer.print_after.extend(question.is_page().then(|| "all".to_owned()));
         let (mut optimized, mut written) = session.translate_twice(input)?;
+        let file = session.sources.file(Span { start: 1, end: 1 }).expect("the input came first");
+        let subjects = crate::explain::subjects(&session.sources, &file, &written, question);
+        let subjects = subjects.map_err(|message| session.error(message))?;
+        if options.print_after.is_empty() {
+            let names: FxHashSet<_> = subjects.iter().map(|&it| written.source_name(it)).collect();
+            let is_subject = |&id: &ir::SymbolId| names.contains(optimized.source_name(id));
+            session.observer.page = Some(optimized.symbols.ids().filter(is_subject).collect());
+        }
         if question.whole_program {
             let is_sysy = input.language == Some(Language::SysY);
             [&mut optimized, &mut written].into_iter().for_each(|it| session.close(it, is_sysy));
@@ -117,20 +127,20 @@ pub fn explain(input: &Input, question: &Question, options: &Options) -> Report<
             code: session.code(&optimized, true)?,
             observations: session.observer.take(),
             sources: session.sources.clone(),
-            file: session.sources.file(Span { start: 1, end: 1 }).expect("the input came first"),
+            file,
             target: options.target.to_string(),
             level: options.level,
             written,
             optimized,
         };
-        let answer = || crate::explain::answer(&evidence, question);
+        let answer = || crate::explain::answer(&evidence, &subjects, question);
         let answer = session.observer.run("explain", &input.name(), answer);
         let mut observations = evidence.observations;
         observations
             .dumps
             .retain(|dump| options.print_after.iter().any(|it| it == dump.pass || it == "all"));
         session.observer.collected = observations.into();
-        answer.map_err(|message| session.error(message))
+        Ok(answer)
     })
 }
 

@@ -3,12 +3,11 @@
 //! The program as written and the program that was optimized are separate modules, whose ids mean
 //! nothing to each other. They meet by the names of functions and by spans.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::notation::{source_name, symbol_names};
+use super::notation::symbol_names;
 use super::text::Text;
 use crate::index::{Id, IndexVec};
 use crate::ir::allocation::Allocation;
@@ -64,7 +63,7 @@ impl<'e> Case<'e> {
         let Evidence { written, optimized, observations, .. } = evidence;
         let mut fates: FxHashMap<&str, Fate> = FxHashMap::default();
         let mut note = |symbol, change: &dyn Fn(&mut Fate<'e>)| {
-            change(fates.entry(source_name(optimized, symbol)).or_default());
+            change(fates.entry(optimized.source_name(symbol)).or_default());
         };
         for function in &optimized.functions {
             note(function.symbol, &|fate| fate.optimized = Some(function));
@@ -88,7 +87,7 @@ impl<'e> Case<'e> {
                 _ => {}
             }
         }
-        let identity = |id| ((source_name(written, id), written.symbols[id].span), id);
+        let identity = |id| ((written.source_name(id), written.symbols[id].span), id);
         Case {
             evidence,
             text: Text::new(&evidence.sources, &evidence.file),
@@ -97,7 +96,7 @@ impl<'e> Case<'e> {
             written: written
                 .functions
                 .iter()
-                .map(|it| (source_name(written, it.symbol), it))
+                .map(|it| (written.source_name(it.symbol), it))
                 .collect(),
             written_symbols: written.symbols.ids().map(identity).collect(),
             fates,
@@ -111,13 +110,13 @@ impl<'e> Case<'e> {
     /// The counterpart in the program as written of a symbol of the optimized one.
     pub fn written_symbol(&self, symbol: SymbolId) -> Option<SymbolId> {
         let optimized = &self.evidence.optimized;
-        let identity = (source_name(optimized, symbol), optimized.symbols[symbol].span);
+        let identity = (optimized.source_name(symbol), optimized.symbols[symbol].span);
         self.written_symbols.get(&identity).copied()
     }
 
     /// The name of a symbol of the optimized program.
     pub fn name(&self, symbol: SymbolId) -> &'e str {
-        source_name(&self.evidence.optimized, symbol)
+        self.evidence.optimized.source_name(symbol)
     }
 
     /// Machine code with names for the numbers of symbols (`@3`), and of the virtual registers
@@ -142,15 +141,6 @@ impl<'e> Case<'e> {
 
     pub fn fate(&self, name: &str) -> Fate<'e> {
         self.fates.get(name).copied().unwrap_or_default()
-    }
-
-    /// The lines from a function's name to its last code.
-    pub fn extent(&self, function: &Function) -> Option<RangeInclusive<u32>> {
-        let ends = function.blocks.iter().map(|block| block.terminator_origin);
-        let spans = function.insts().map(|inst| inst.origin).chain(ends).map(|it| it.span);
-        let last = spans.filter_map(|span| self.text.line(Span { start: span.end, ..span })).max();
-        let first = self.text.line(function.span)?;
-        Some(first..=last.unwrap_or(first).max(first))
     }
 }
 

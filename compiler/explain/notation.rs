@@ -27,21 +27,12 @@ impl Namer {
     }
 }
 
-/// A symbol's name without the number that keeps a static local apart from its namesakes.
-pub fn source_name(module: &Module, symbol: SymbolId) -> &str {
-    let name = module.name(symbol);
-    match name.rsplit_once('.') {
-        Some((stem, number)) if !stem.is_empty() && number.parse::<u32>().is_ok() => stem,
-        _ => name,
-    }
-}
-
 /// The names of a module's symbols. A string literal goes by its text.
 pub fn symbol_names(module: &Module) -> IndexVec<SymbolId, String> {
     let mut namer = Namer::default();
     let mut names: IndexVec<SymbolId, String> =
-        module.symbols.ids().map(|id| namer.unique(source_name(module, id))).collect();
-    for data in module.data.iter().filter(|data| source_name(module, data.symbol) == ".Lstr") {
+        module.symbols.ids().map(|id| namer.unique(module.source_name(id))).collect();
+    for data in module.data.iter().filter(|data| module.source_name(data.symbol) == ".Lstr") {
         if let Some(Content::Bytes(bytes)) = data.chunks.first().map(|chunk| &chunk.content) {
             let bytes = bytes.strip_suffix(&[0]).unwrap_or(bytes);
             let shown = bytes[..bytes.len().min(MAX_STRING)].escape_ascii();
@@ -50,7 +41,7 @@ pub fn symbol_names(module: &Module) -> IndexVec<SymbolId, String> {
         }
     }
     for &label in module.functions.iter().flat_map(|function| &function.labels) {
-        names[label] = format!("&{}", source_name(module, label).trim_start_matches(".L"));
+        names[label] = format!("&{}", module.source_name(label).trim_start_matches(".L"));
     }
     names
 }

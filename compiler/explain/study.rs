@@ -1,7 +1,7 @@
 //! One function as written, with what every topic needs to know of it.
 
 use super::evidence::{Case, Fate};
-use super::notation::{Notation, source_name};
+use super::notation::Notation;
 use crate::analysis::{Cfg, Effects, Memory};
 use crate::ir::{Block, BlockId, Function, Origin, Terminator};
 
@@ -18,7 +18,7 @@ pub struct Study<'e> {
 impl<'e> Study<'e> {
     pub fn new(case: &'e Case<'e>, effects: &'e Effects, function: &'e Function) -> Self {
         let module = &case.evidence.written;
-        let name = source_name(module, function.symbol);
+        let name = module.source_name(function.symbol);
         Study {
             case,
             name,

@@ -1,7 +1,9 @@
 //! The source as text, and the phrases that quote it.
 
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 
+use crate::ir::Function;
 use crate::source::{SourceFile, SourceMap, Span};
 
 /// A longer quotation loses its middle.
@@ -34,6 +36,15 @@ impl<'e> Text<'e> {
         within
             .contains(&span.start)
             .then(|| self.starts.partition_point(|&start| start <= span.start) as u32)
+    }
+
+    /// The lines from a function's name to its last code.
+    pub fn extent(&self, function: &Function) -> Option<RangeInclusive<u32>> {
+        let ends = function.blocks.iter().map(|block| block.terminator_origin);
+        let spans = function.insts().map(|inst| inst.origin).chain(ends).map(|it| it.span);
+        let last = spans.filter_map(|span| self.line(Span { start: span.end, ..span })).max();
+        let first = self.line(function.span)?;
+        Some(first..=last.unwrap_or(first).max(first))
     }
 
     pub fn source_line(&self, line: u32) -> String {

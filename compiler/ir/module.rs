@@ -240,6 +240,15 @@ impl Module {
         })
     }
 
+    /// A symbol's name without the number that keeps a static local apart from its namesakes.
+    pub fn source_name(&self, symbol: SymbolId) -> &str {
+        let name = self.name(symbol);
+        match name.rsplit_once('.') {
+            Some((stem, number)) if !stem.is_empty() && number.parse::<u32>().is_ok() => stem,
+            _ => name,
+        }
+    }
+
     pub fn name(&self, symbol: SymbolId) -> &str {
         &self.symbols[symbol].name
     }

@@ -8,6 +8,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
+
 use super::decision::Decision;
 use super::{Origin, SymbolId};
 
@@ -20,6 +22,8 @@ pub struct Observer {
     pub disabled: Vec<String>,
     /// Pass names, or `all`.
     pub print_after: Vec<String>,
+    /// If the dumps are only for a page: the functions on it. It skips passes that change nothing.
+    pub page: Option<FxHashSet<SymbolId>>,
     pub collected: Mutex<Observations>,
 }
 
@@ -88,7 +92,9 @@ impl Observer {
     }
 
     pub fn dump(&self, pass: &'static str, function: SymbolId, print: impl FnOnce() -> Listing) {
-        if self.print_after.iter().any(|name| name == pass || name == "all") {
+        if self.print_after.iter().any(|name| name == pass || name == "all")
+            && self.page.as_ref().is_none_or(|page| page.contains(&function))
+        {
             let listing = print();
             self.observations().dumps.push(Dump { function, pass, listing });
         }

@@ -236,7 +236,9 @@ fn run_pass(pass: Pass, function: &mut Function, context: &mut Context) -> bool 
         if changed {
             (pass.mend)(function, context);
         }
-        observer.dump(pass.name, function.symbol, || Printer::new(module, function).listing());
+        if changed || observer.page.is_none() {
+            observer.dump(pass.name, function.symbol, || Printer::new(module, function).listing());
+        }
         if observer.verify {
             if let Err(fault) = verify_function(module, function) {
                 panic!("the pass left invalid IR: {}", fault.message);

@@ -260,7 +260,7 @@ double waits(double x) {
     return x;
 }
 
-__int128 divides(__int128 a, __int128 b) {
+long long divides(long long a, long long b) {
     return a / b;
-    // 012 routine: `__divti3`
+    // 012/riscv32 routine: `__divdi3`
 }

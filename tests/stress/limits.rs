@@ -134,3 +134,18 @@ fn zeros_cost_no_memory() {
         assert!(output.stdout.len() < 10_000);
     }
 }
+
+#[test]
+fn too_large_a_page_is_refused_with_the_way_out() {
+    let body = "x = g(x) + 1;\n".repeat(20_000);
+    let source =
+        format!("int small(int x) {{ return x; }}\nint g(int);\nvoid huge(int x) {{ {body} }}");
+    let explain = |flags: &[&str]| {
+        kempe("test.c", source.as_bytes(), &[&["explain", "--format=html"], flags].concat())
+    };
+    let Output { status, stdout, stderr } = explain(&[]);
+    let report = String::from_utf8_lossy(&stderr);
+    assert!(status.code() == Some(1) && stdout.is_empty(), "{status}");
+    assert!(["--function", "--line", "`huge`"].iter().all(|it| report.contains(it)), "{report}");
+    assert!(explain(&["--function=small"]).status.success());
+}

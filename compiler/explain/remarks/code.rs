@@ -52,7 +52,7 @@ impl Writer<'_> {
             let origins = block.insts.iter().map(|inst| inst.origin).chain(end);
             lines.extend(origins.filter_map(|origin| self.wanted_line(origin)));
         }
-        let extent = study.case.extent(study.function).into_iter().flatten();
+        let extent = study.case.text.extent(study.function).into_iter().flatten();
         let code = |line| index.code.get(&(study.name, line));
         lines.extend(extent.filter(|&line| self.wants(line) && code(line).is_some()));
         lines.sort_unstable();

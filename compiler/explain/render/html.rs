@@ -9,11 +9,11 @@ use super::to_json;
 use crate::explain::evidence::Case;
 use crate::explain::study::Study;
 use crate::explain::{Explanation, Question};
+use crate::ir::Origin;
 use crate::ir::text::Printer;
-use crate::ir::{Listing, Origin};
 
 const PAGE: &str = include_str!("page/page.html");
-const STYLES: &str = include_str!("page/page.css");
+const STYLES: &str = concat!(include_str!("page/basics.css"), include_str!("page/page.css"));
 /// Each after those that it imports.
 const MODULES: [&str; 15] = [
     include_str!("page/dom.js"),
@@ -55,7 +55,7 @@ struct Code {
 }
 
 /// A line of a listing, its source, and the call in the function's own text that inlined it.
-#[derive(Clone, PartialEq, Eq, Hash, Serialize)]
+#[derive(Serialize)]
 struct Row(String, Option<u32>, Option<u32>);
 
 #[derive(Serialize)]
@@ -94,33 +94,31 @@ fn script() -> String {
 
 fn code(study: &Study) -> Code {
     let Study { case, fate, function, .. } = *study;
-    let (mut rows, mut indices) = (Vec::new(), FxHashMap::default());
-    let mut intern = |text: String, origin: Origin| {
+    let (written, assembly) =
+        (Printer::new(&case.evidence.written, function).listing(), fate.assembly());
+    let row = |text: String, origin: Origin| {
         let call = origin.inlined.and_then(|_| case.text.line(fate.own_span(origin)));
-        *indices.entry(Row(text, case.text.line(origin.span), call)).or_insert_with_key(|row| {
-            rows.push(row.clone());
-            rows.len() - 1
-        })
+        Row(text, case.text.line(origin.span), call)
     };
-
-    let written = Printer::new(&case.evidence.written, function).listing();
+    let (mut rows, mut indices) = (Vec::new(), FxHashMap::default());
     let dumps = fate.dumps.iter().map(|dump| (dump.pass, &dump.listing));
     let mut listings: Vec<_> = [("lower", &written)].into_iter().chain(dumps).collect();
     listings.dedup_by(|after, before| after.1.text == before.1.text);
-    let stage = |(pass, listing): (_, &Listing)| {
-        let lines = listing.text.lines().zip(&listing.origins);
-        Stage {
-            pass,
-            rows: lines
-                .map(|(text, &origin)| intern(case.with_names(text, |_| None), origin))
-                .collect(),
-        }
-    };
-    let stages = listings.into_iter().map(stage).collect();
-    let assembly = fate.assembly().into_iter().map(|(text, origin)| match origin {
-        Some(origin) => intern(format!("    {text}"), origin),
-        None => intern(text, Origin::default()),
-    });
-    let assembly = assembly.collect();
-    Code { last_line: case.extent(function).map(|lines| *lines.end()), rows, stages, assembly }
+    let mut stages = Vec::new();
+    for (pass, listing) in listings {
+        let lines = listing.text.lines().zip(&listing.origins).map(|(text, origin)| {
+            *indices.entry((text, origin.moved())).or_insert_with(|| {
+                rows.push(row(case.with_names(text, |_| None), *origin));
+                rows.len() - 1
+            })
+        });
+        stages.push(Stage { pass, rows: lines.collect() });
+    }
+    let first = rows.len();
+    rows.extend(assembly.into_iter().map(|(text, origin)| match origin {
+        Some(origin) => row(format!("    {text}"), origin),
+        None => row(text, Origin::default()),
+    }));
+    let assembly = (first..rows.len()).collect();
+    Code { last_line: case.text.extent(function).map(|lines| *lines.end()), rows, stages, assembly }
 }

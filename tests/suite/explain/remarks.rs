@@ -52,13 +52,18 @@ fn remarks_match_their_marks() {
     let (marks, mut faults) = (marks(&source), Vec::new());
     for (target, level) in TARGETS
         .into_iter()
+        .chain([Target::Riscv32])
         .flat_map(|it| [Level::O0, Level::O1, Level::O2].map(|level| (it, level)))
     {
         // A page has every line in full detail.
         let answer = explain(&input, &options(target, level), |it| it.format = Format::Html);
         let applies = |mark: &&Mark| {
             let (levels, processor) = mark.levels.split_once('/').unwrap_or((mark.levels, ""));
-            levels.contains(&answer.level.to_string()) && target.processor().starts_with(processor)
+            levels.contains(&answer.level.to_string())
+                && match processor {
+                    "" => TARGETS.contains(&target),
+                    _ => target.processor() == processor,
+                }
         };
         for mark in marks.iter().filter(applies) {
             let mut remarks = answer.remarks.clone();

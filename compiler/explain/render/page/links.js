@@ -14,6 +14,7 @@ export function light(name, lines) {
     const selector = `[data-line="${line}"], [data-call="${line}"]`;
     for (const element of document.querySelectorAll(selector)) element.classList.add(name);
   }
+  document.dispatchEvent(new CustomEvent("lit", { detail: { name, lines } }));
 }
 
 /** Lights the chosen line, and brings it into sight in each pane that has it. */

@@ -1,4 +1,7 @@
 // Puts the page together, and turns the pointer and the keys into changes of state.
+//
+// In a frame named `beside-editor`, the page leaves the source to its parent. That sends the
+// document the event `choose` with a line, and hears `moved` and `lit` from it.
 
 import { effectsView } from "./calls.js";
 import { codeView } from "./code.js";
@@ -18,6 +21,7 @@ const VIEWS = {
   registers: (root, it) => it.registers && registersView(root, it.registers),
 };
 
+const isBesideEditor = window.name === "beside-editor";
 const chooser = /** @type {HTMLSelectElement} */ (byId("function"));
 /** @type {View | null} */
 let shownView = null;
@@ -48,6 +52,7 @@ function update(change) {
   drawRemarks();
   showChosen();
   writeAddress();
+  document.dispatchEvent(new CustomEvent("moved"));
 }
 
 /** @param {number} wanted A line of the source. Its function comes with it. */
@@ -62,7 +67,8 @@ function chooseFunction(subject) {
 }
 
 function switchTheme() {
-  const { style } = document.documentElement;
+  // A frame follows the scheme of its parent.
+  const { style } = (isBesideEditor ? parent : window).document.documentElement;
   const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
   style.colorScheme = (style.colorScheme || preferred) === "dark" ? "light" : "dark";
 }
@@ -108,7 +114,8 @@ function start() {
   byId("setting").textContent = `${target} -O${level}`;
   for (const { name } of functions) chooser.append(make("option", name));
   byId("views").append(...Object.keys(VIEWS).map((view) => button(view, () => go({ view }))));
-  drawSource();
+  if (isBesideEditor) document.body.className = window.name;
+  else drawSource();
 
   chooser.addEventListener("change", () => chooseFunction(chooser.selectedIndex));
   byId("theme").addEventListener("click", switchTheme);
@@ -120,6 +127,9 @@ function start() {
   document.addEventListener("mouseover", (event) => light("hot", linesUnder(event)));
   document.addEventListener("keydown", press);
   document.addEventListener("go", (event) => update(/** @type {CustomEvent} */ (event).detail));
+  document.addEventListener("choose", (event) =>
+    chooseLine(/** @type {CustomEvent} */ (event).detail),
+  );
   window.addEventListener("hashchange", followAddress);
   followAddress();
 }
