@@ -29,7 +29,13 @@ impl Options {
     /// Whether the code is whole only as a listing, which the assembler then makes the object of.
     pub fn needs_assembler(module: &Module, code: &CodeOptions) -> bool {
         let machine = &module.machine;
-        machine.invites_relaxation || code.shares_prologues(machine) || module.needs_assembler()
+        // Only the assembler writes `.debug_frame`, which unlike `.eh_frame` is not loaded.
+        let has_debug_frames =
+            machine.is_bare_metal && !code.unwind_tables && !module.debug.is_empty();
+        machine.invites_relaxation
+            || code.shares_prologues(machine)
+            || has_debug_frames
+            || module.needs_assembler()
     }
 }
 

@@ -184,3 +184,15 @@ fn ld_builds_routines_for_the_isa_of_its_objects() {
     ));
     assert_eq!(finished.status, 42, "{finished}");
 }
+
+/// A script that does not expect `.eh_frame` gets it between its sections, which then move.
+#[test]
+fn debug_information_adds_nothing_that_is_loaded() {
+    let scratch = Scratch::with(&[("a.c", "int f(void) { return 1; }")]);
+    for flags in ["", "-mno-relax"] {
+        let sections = scratch.quietly(&format!(
+            "kempe --target riscv64-unknown-elf -g {flags} -c a.c; readelf -SW a.o"
+        ));
+        assert!(sections.contains(".debug_frame") && !sections.contains(".eh_frame"), "{sections}");
+    }
+}

@@ -18,7 +18,7 @@ fn macros_header_and_attributes_are_gccs() {
             .map(|compiler| {
                 scratch.quietly(&format!(
                     "{compiler} -mcmodel=medlow -dM -E a.c | sort | \
-                         grep -E '__riscv|__SIZEOF_(LONG|POINTER|INT128)__|__(SIZE|PTRDIFF|INT64|INTPTR)_(TYPE|MAX)__' | \
+                         grep -E '__riscv|__SIZEOF_(LONG|POINTER|INT128)__|define __(SIZE|PTRDIFF|INT64|INTPTR)_(TYPE|MAX)__' | \
                          grep -vE '__riscv_(cmodel_pic|[ie] |zmmul)'
                      {compiler} a.c; readelf -h a.o | grep -E 'Class|Flags'
                      readelf -A a.o | grep -E 'arch|stack' | sed -E 's/_zmmul1p0//; s/[0-9]p[0-9]//g'"
