@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::error::Error;
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::{env, fs};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -37,7 +37,7 @@ fn embed(code: &mut String, table: &str, root: &Path) -> Result<Vec<PathBuf>> {
     files.sort();
     writeln!(code, "pub static {table}: EmbeddedFiles = &[")?;
     for file in &files {
-        let name = file.strip_prefix(root)?;
+        let name = file.strip_prefix(root)?.to_string_lossy().replace(MAIN_SEPARATOR, "/");
         let path = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/", {file:?})"#);
         writeln!(code, "    ({name:?}, include_bytes!({path})),")?;
     }

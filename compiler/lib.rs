@@ -29,6 +29,7 @@ mod driver;
 mod elf;
 pub mod explain;
 mod front;
+mod host;
 mod index;
 mod ir;
 mod legalize;

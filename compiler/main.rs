@@ -1,7 +1,9 @@
 //! The `kempe` command. It reaches the compiler through the library's public API alone.
 
 mod cli;
+mod host;
 
+#[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -15,6 +15,10 @@ const STACK_SIZE: usize = 256 << 20;
 const DEFAULT_MAX_THREADS: usize = 8;
 
 pub fn on_one_thread<R: Send>(work: impl FnOnce() -> R + Send) -> Result<R, ThreadPoolBuildError> {
+    if cfg!(target_family = "wasm") {
+        // It has no threads, and its stack is chosen when it is linked.
+        return Ok(work());
+    }
     builder(1).build().map(|pool| pool.install(work))
 }
 

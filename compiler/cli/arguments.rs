@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
 use kempe::{Options, Target};
@@ -14,6 +13,7 @@ use super::environment;
 use super::flags::{self, Action, Flag};
 use super::harmless::is_harmless;
 use super::request::{Command, Operand, Request, STANDARD_STREAM, Stage};
+use crate::host::os_str;
 
 /// These stop a response file that names itself, or one without an end.
 const MAX_RESPONSE_FILES: usize = 1000;
@@ -67,7 +67,7 @@ impl Parser {
     }
 
     fn argument(&mut self, argument: &OsStr) -> Result<(), String> {
-        match argument.as_bytes() {
+        match argument.as_encoded_bytes() {
             b"--" if self.request.command == Command::Run => {
                 self.request.program_arguments.extend(self.pending.drain(..));
             }
@@ -76,7 +76,7 @@ impl Parser {
                 let setting = self.pending.pop_front().ok_or("`--param` needs a value")?;
                 self.flag(&OsString::from_iter(["--param=".as_ref(), &*setting]))?;
             }
-            [b'@', path @ ..] => self.response_file(OsStr::from_bytes(path))?,
+            [b'@', path @ ..] => self.response_file(os_str(path))?,
             [b'-', b'W', b'p', b',', flags @ ..] => self.preprocessor_flags(flags),
             [b'-', _, ..] => self.flag(argument)?,
             _ => self.file(argument),
@@ -124,7 +124,7 @@ impl Parser {
     fn preprocessor_flags(&mut self, flags: &[u8]) {
         let mut words = Vec::new();
         for word in flags.split(|&byte| byte == b',') {
-            words.push(OsStr::from_bytes(word).to_owned());
+            words.push(os_str(word).to_owned());
             if matches!(word, b"-MD" | b"-MMD") {
                 words.push("-MF".into());
             }
@@ -157,7 +157,7 @@ fn glued_value<'a>(flag: &Flag, argument: &'a OsStr, shown: &str) -> Option<&'a 
         return (flags::polarity(shown).0 == flags::polarity(flag.name).0)
             .then_some(OsStr::new(""));
     }
-    let rest = argument.as_bytes().strip_prefix(flag.name.as_bytes())?;
+    let rest = argument.as_encoded_bytes().strip_prefix(flag.name.as_bytes())?;
     let value = match flag.action {
         _ if rest.is_empty() => rest,
         Action::Switch(_) | Action::Toggle(_) => return None,
@@ -166,7 +166,7 @@ fn glued_value<'a>(flag: &Flag, argument: &'a OsStr, shown: &str) -> Option<&'a 
         Action::Valued(..) if flag.name.starts_with("--") => rest.strip_prefix(b"=")?,
         Action::Valued(..) | Action::Glued(..) => rest,
     };
-    Some(OsStr::from_bytes(value))
+    Some(os_str(value))
 }
 
 fn unknown_flag(flag: &str) -> String {
@@ -199,7 +199,7 @@ fn split_words(text: &[u8]) -> Vec<OsString> {
             _ => word.get_or_insert_default().push(byte),
         }
     }
-    words.into_iter().chain(word).map(OsString::from_vec).collect()
+    words.into_iter().chain(word).map(|word| os_str(&word).to_owned()).collect()
 }
 
 /// One gcc serves both widths of RISC-V, so Makefiles let `-march` or `-mabi` choose.

@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
-use std::os::unix::ffi::OsStrExt;
 use std::process::ChildStdin;
 use std::thread;
 
@@ -45,7 +44,7 @@ impl Interface {
         let first_text = address + ((arguments.len() + 3) * self.word_size) as u64;
         for argument in arguments {
             words.push(first_text + texts.len() as u64);
-            texts.extend(argument.as_bytes().iter().chain(&[0]));
+            texts.extend(argument.as_encoded_bytes().iter().chain(&[0]));
         }
         words.extend([0, 0]);
         let words =

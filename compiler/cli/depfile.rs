@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 use kempe::Header;
 
 use super::request::STANDARD_STREAM;
+use crate::host::os_str;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Headers {
@@ -57,13 +57,13 @@ impl DepfileRequest {
             rule.push(quote(header.as_os_str()));
             rule.push(":\n");
         }
-        rule.into_vec()
+        rule.into_encoded_bytes()
     }
 }
 
 pub fn quote(name: &OsStr) -> OsString {
     let mut quoted = Vec::new();
-    for &byte in name.as_bytes() {
+    for &byte in name.as_encoded_bytes() {
         match byte {
             b' ' | b'\t' | b'#' => quoted.push(b'\\'),
             b'$' => quoted.push(b'$'),
@@ -71,5 +71,5 @@ pub fn quote(name: &OsStr) -> OsString {
         }
         quoted.push(byte);
     }
-    OsString::from_vec(quoted)
+    os_str(&quoted).to_owned()
 }

@@ -4,13 +4,13 @@
 
 use std::env;
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use kempe::HeaderDir;
 
 use super::depfile::{DepfileRequest, Headers};
 use super::request::{Command, Operand, Request};
+use crate::host::os_str;
 
 /// Adds to what the flags said.
 pub fn apply(request: &mut Request) -> Result<(), &'static str> {
@@ -53,7 +53,7 @@ fn ask_for_rules(depfile: &mut DepfileRequest) {
     let user = variable("DEPENDENCIES_OUTPUT").map(|value| (value, Headers::User));
     let all = || variable("SUNPRO_DEPENDENCIES").map(|value| (value, Headers::All));
     let Some((value, headers)) = user.or_else(all) else { return };
-    let mut words = value.as_bytes().splitn(2, |&byte| byte == b' ').map(OsStr::from_bytes);
+    let mut words = value.as_encoded_bytes().splitn(2, |&byte| byte == b' ').map(os_str);
     let path = words.next().map(PathBuf::from);
     depfile.path = depfile.path.take().or(path);
     depfile.targets.extend(words.next().map(OsStr::to_owned));

@@ -1,19 +1,22 @@
 //! Starts a program that was just built, under QEMU if the host cannot run it.
 
 use std::ffi::OsString;
-use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::AsRawFd;
+#[cfg(target_os = "linux")]
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-
-use rustix::fs::{MemfdFlags, memfd_create};
+use std::process::{Child, Command, ExitStatus, Stdio};
 
 use super::board::{self, Interface};
 use super::request::Request;
 
-/// An executable in a file without a name, which no crash or signal can leave behind.
+/// On Linux a file without a name, which no crash or signal can leave behind.
+#[cfg(target_os = "linux")]
+type Temporary = std::fs::File;
+#[cfg(not(target_os = "linux"))]
+type Temporary = tempfile::NamedTempFile;
+
+/// An executable in a temporary file.
 pub struct Program {
     pub command: Command,
     /// This process, and those that it starts, can open the executable by this name.
@@ -22,7 +25,7 @@ pub struct Program {
     pub needs_feeding: bool,
     /// The emulator, and Debian's package of it.
     emulator: Option<(String, &'static str)>,
-    files: Vec<File>,
+    files: Vec<Temporary>,
 }
 
 impl Program {
@@ -32,6 +35,8 @@ impl Program {
         let (target, arguments) = (request.options.target, &request.program_arguments);
         let emulator = if target.is_bare_metal() {
             Some((format!("qemu-system-{}", target.processor()), "qemu-system-misc"))
+        } else if !cfg!(target_os = "linux") {
+            return Err(format!("only Linux runs a program for {target}; try `--interpret`"));
         } else {
             (is_foreign(request) || request.always_qemu)
                 .then(|| (format!("qemu-{}", target.processor()), "qemu-user"))
@@ -42,6 +47,7 @@ impl Program {
         if target.is_bare_metal() {
             program.put_on_board(&Interface::of(image), name, arguments)?;
         } else if program.emulator.is_none() {
+            #[cfg(target_os = "linux")]
             program.command.arg0(name).args(arguments);
         } else {
             if let Some(root) = foreign_root(request) {
@@ -75,6 +81,18 @@ impl Program {
         Ok(())
     }
 
+    /// Runs it on this process's streams. Where it can, this process becomes it.
+    pub fn run(&mut self) -> io::Result<ExitStatus> {
+        if self.needs_feeding {
+            return self.spawn_fed(io::stdin())?.wait();
+        }
+        // With no process in between, streams, signals and the exit status need no forwarding.
+        #[cfg(target_os = "linux")]
+        return Err(self.command.exec());
+        #[cfg(not(target_os = "linux"))]
+        self.command.status()
+    }
+
     pub fn spawn_fed(&mut self, input: impl Read + Send + 'static) -> io::Result<Child> {
         let mut child = self.command.stdin(Stdio::piped()).spawn()?;
         board::feed(input, child.stdin.take().expect("the input is piped"));
@@ -104,13 +122,22 @@ pub fn foreign_root(request: &Request) -> Option<PathBuf> {
 }
 
 /// Gives a file with these bytes, and its path.
-fn store(bytes: &[u8]) -> Result<(File, String), String> {
-    let write = || {
-        // The descriptor must stay open across `exec`, since QEMU opens the file by it.
-        let mut file = File::from(memfd_create("program", MemfdFlags::empty())?);
-        file.write_all(bytes).map(|()| file)
-    };
-    let file = write().map_err(|error| format!("cannot store the program: {error}"))?;
-    let path = format!("/proc/self/fd/{}", file.as_raw_fd());
+fn store(bytes: &[u8]) -> Result<(Temporary, String), String> {
+    let stored = temporary().and_then(|mut it| it.0.write_all(bytes).map(|()| it));
+    stored.map_err(|error| format!("cannot store the program: {error}"))
+}
+
+#[cfg(target_os = "linux")]
+fn temporary() -> io::Result<(Temporary, String)> {
+    // The descriptor must stay open across `exec`, since QEMU opens the file by it.
+    let file = rustix::fs::memfd_create("program", rustix::fs::MemfdFlags::empty())?;
+    let path = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&file));
+    Ok((file.into(), path))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn temporary() -> io::Result<(Temporary, String)> {
+    let file = Temporary::new()?;
+    let path = file.path().to_string_lossy().into_owned();
     Ok((file, path))
 }

@@ -5,6 +5,7 @@ mod board;
 mod build;
 mod completions;
 mod console;
+#[cfg(target_os = "linux")]
 mod debug;
 mod depfile;
 mod environment;

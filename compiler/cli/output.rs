@@ -1,14 +1,14 @@
 //! Writes results so that nothing is lost: a file is replaced whole or not at all, and an input
 //! never is.
 
-use std::fs::{self, Permissions};
+use std::fs;
 use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use kempe::Language;
 
 use super::request::STANDARD_STREAM;
+use crate::host::FileIdentity;
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -64,14 +64,24 @@ fn directory_of(path: &Path) -> &Path {
 }
 
 fn replace(path: &Path, bytes: &[u8], kind: Kind) -> io::Result<()> {
-    let mode = if kind == Kind::Executable { 0o777 } else { 0o666 };
-    let mut file = tempfile::Builder::new()
-        .prefix(".kempe")
-        .permissions(Permissions::from_mode(mode))
-        .tempfile_in(directory_of(path))?;
+    let mut builder = tempfile::Builder::new();
+    if let Some(permissions) = permissions(if kind == Kind::Executable { 0o777 } else { 0o666 }) {
+        builder.permissions(permissions);
+    }
+    let mut file = builder.prefix(".kempe").tempfile_in(directory_of(path))?;
     file.write_all(bytes)?;
     file.persist(path)?;
     Ok(())
+}
+
+#[cfg(unix)]
+fn permissions(mode: u32) -> Option<fs::Permissions> {
+    Some(std::os::unix::fs::PermissionsExt::from_mode(mode))
+}
+
+#[cfg(not(unix))]
+fn permissions(_: u32) -> Option<fs::Permissions> {
+    None
 }
 
 /// Fails if writing `output` would replace one of `inputs`, by whatever name.
@@ -81,7 +91,7 @@ pub fn protect<'a>(
 ) -> Result<(), String> {
     let identity = |path: &Path| {
         let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
-        (path.as_os_str() != STANDARD_STREAM).then_some((metadata.dev(), metadata.ino()))
+        (path.as_os_str() != STANDARD_STREAM).then(|| FileIdentity::new(path, &metadata))
     };
     let Some(existing) = identity(output) else { return Ok(()) };
     match inputs.into_iter().find(|input| identity(input) == Some(existing)) {

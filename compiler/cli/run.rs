@@ -1,13 +1,13 @@
 //! `kempe run`: builds a program and becomes it.
 
 use std::io::{self, IsTerminal};
-use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::ExitCode;
 
 use kempe::Process;
 
 use super::console::{Console, Stop};
+#[cfg(target_os = "linux")]
 use super::debug::debug;
 use super::launch::Program;
 use super::request::Request;
@@ -27,12 +27,11 @@ pub fn run(request: &Request, console: Console) -> Result<ExitCode, Stop> {
         return Err(debug(&image, &name, request).into());
     }
     let mut program = Program::new(&image, &name, request)?;
-    if program.needs_feeding {
-        let status = program.spawn_fed(io::stdin()).and_then(|mut qemu| qemu.wait());
-        let status = status.map_err(|error| program.explain(&error))?;
-        return Ok(status.code().map_or(ExitCode::FAILURE, |code| (code as u8).into()));
-    }
-    // With no process in between, streams, signals and the exit status need no forwarding.
-    let error = program.command.exec();
-    Err(program.explain(&error).into())
+    let status = program.run().map_err(|error| program.explain(&error))?;
+    Ok(status.code().map_or(ExitCode::FAILURE, |code| (code as u8).into()))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn debug(_: &[u8], _: &Path, _: &Request) -> &'static str {
+    "`--debug` needs a Linux host"
 }

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,6 +15,7 @@ use super::session::{Rejected, Session, Step};
 use super::{Header, Input, Target};
 use crate::elf::link::script::{Reader, Script};
 use crate::elf::link::{LinkError, Linked, Linker, default_script};
+use crate::host::os_str;
 use crate::ir::{Module, Operand, SymbolId};
 use crate::source::{Diagnostic, Span};
 use crate::{asm, codegen};
@@ -261,8 +261,8 @@ fn binaries<'a>(command: &'a LinkCommand<'_>) -> Result<(Vec<File<'a>>, Allowanc
                 continue;
             }
             Source::Library(library) => {
-                let file = match library.as_bytes().strip_prefix(b":") {
-                    Some(name) => OsStr::from_bytes(name).into(),
+                let file = match library.as_encoded_bytes().strip_prefix(b":") {
+                    Some(name) => os_str(name).into(),
                     None => OsString::from_iter(["lib".as_ref(), &**library, ".a".as_ref()]),
                 };
                 // Only a link without the embedded library may bring a C library of its own.

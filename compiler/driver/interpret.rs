@@ -39,7 +39,15 @@ impl<'a> Process<'a> {
         stdout: &'a mut (dyn Write + Send),
         stderr: &'a mut (dyn Write + Send),
     ) -> Self {
-        Process { arguments: vec!["program".into()], stdin, stdout, stderr, is_interactive: false, finds_leaks: false, finds_overflow: false }
+        Process {
+            arguments: vec!["program".into()],
+            stdin,
+            stdout,
+            stderr,
+            is_interactive: false,
+            finds_leaks: false,
+            finds_overflow: false,
+        }
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use super::Input;
 use crate::elf::link::Settings;
+use crate::host::os_str;
 
 /// gcc's flags that ask for what this linker does anyway.
 const IMPLIED_FLAGS: &str = "-static -static-libgcc -no-pie -pthread -v --specs=nano.specs \
@@ -74,8 +74,8 @@ impl<'a> LinkCommand<'a> {
                 words.push((position, None));
                 continue;
             };
-            let mut pass_on = |word| words.push((position, Some(OsStr::from_bytes(word))));
-            match flag.as_bytes() {
+            let mut pass_on = |word| words.push((position, Some(os_str(word))));
+            match flag.as_encoded_bytes() {
                 [b'-', b'W', b'l', b',', rest @ ..] => {
                     rest.split(|&it| it == b',').for_each(pass_on)
                 }
@@ -92,7 +92,7 @@ impl<'a> LinkCommand<'a> {
         while let Some((position, word)) = words.next() {
             match word {
                 None => command.add(position, Source::File(Cow::Borrowed(&inputs[position]))),
-                Some(flag) if flag.as_bytes().starts_with(b"-") => {
+                Some(flag) if flag.as_encoded_bytes().starts_with(b"-") => {
                     command.flag(position, flag, || words.next().and_then(|(_, value)| value))?;
                 }
                 Some(path) => command.add(position, Source::File(Cow::Owned(Input::file(path)))),
@@ -111,8 +111,8 @@ impl<'a> LinkCommand<'a> {
         flag: &'a OsStr,
         next: impl FnOnce() -> Option<&'a OsStr>,
     ) -> Result<(), Refusal> {
-        let (shown, is_long) = (flag.to_string_lossy(), flag.as_bytes().starts_with(b"--"));
-        let bare = &flag.as_bytes()[1 + usize::from(is_long)..];
+        let (shown, is_long) = (flag.to_string_lossy(), flag.as_encoded_bytes().starts_with(b"--"));
+        let bare = &flag.as_encoded_bytes()[1 + usize::from(is_long)..];
         if str::from_utf8(bare).is_ok_and(|name| self.switch(name)) {
             return Ok(());
         }
@@ -125,7 +125,7 @@ impl<'a> LinkCommand<'a> {
         let Some((name, value)) = SETTINGS.split_whitespace().find_map(with_value) else {
             return Err(Refusal::Unsupported(shown.into()));
         };
-        let value = value.map(OsStr::from_bytes).or_else(next);
+        let value = value.map(os_str).or_else(next);
         let value = value.ok_or_else(|| Refusal::Invalid(format!("`{shown}` needs a value")))?;
         self.setting(position, name, value)
     }

@@ -61,6 +61,8 @@ pub struct Location {
     pub line: u32,
     /// In bytes, from one.
     pub column: u32,
+    /// How many bytes it covers, perhaps beyond the line.
+    pub length: u32,
 }
 
 /// An error or a warning. It displays as the command line shows it.
@@ -104,7 +106,12 @@ impl Diagnostic {
     fn locate(&self, span: Span) -> Option<Location> {
         let position = self.sources.position(span)?;
         let file = position.file.to_string();
-        Some(Location { file, line: position.line, column: position.column })
+        Some(Location {
+            file,
+            line: position.line,
+            column: position.column,
+            length: span.end.saturating_sub(span.start),
+        })
     }
 }
 

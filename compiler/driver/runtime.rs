@@ -14,7 +14,8 @@ use super::session::{Session, Step};
 use super::{Emit, Input, Options, Target};
 use crate::front::MacroOption;
 use crate::ir::{
-    self, AbiType, Arg, CodeOptions, Content, Function, Layout, Level, Linkage, Module, Op, Reach, Symbol,
+    self, AbiType, Arg, CodeOptions, Content, Function, Layout, Level, Linkage, Module, Op, Reach,
+    Symbol,
 };
 
 /// What diagnostics call the library's object.

@@ -1,7 +1,5 @@
 //! The folders of headers, in gcc's order.
 
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::{ffi::OsStr, fs};
 
@@ -9,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{HeaderDir, Options, embedded, system};
 use crate::front::{EmbeddedFiles, IncludeDir};
+use crate::host::{FileIdentity, os_str};
 
 /// glibc takes `__builtin_va_arg_pack` for granted in any recent gcc. And its fortified functions
 /// could check nothing, since `__builtin_object_size` is answered before they are inlined.
@@ -89,22 +88,19 @@ impl Options {
 
 /// A leading `=` or `$SYSROOT` stands for the system's root, if one is named.
 fn under_sysroot(dir: &Path, options: &Options) -> PathBuf {
-    let bytes = dir.as_os_str().as_bytes();
+    let bytes = dir.as_os_str().as_encoded_bytes();
     match (&options.sysroot, bytes.strip_prefix(b"=").or(bytes.strip_prefix(b"$SYSROOT"))) {
-        (Some(root), Some(rest)) => {
-            [root.as_os_str(), OsStr::from_bytes(rest)].join(OsStr::new("")).into()
-        }
+        (Some(root), Some(rest)) => [root.as_os_str(), os_str(rest)].join(OsStr::new("")).into(),
         _ => dir.to_owned(),
     }
 }
 
 /// Drops the folders that do not exist, too.
-fn keep_unseen(dirs: &mut Vec<PathBuf>, seen: &mut FxHashSet<(u64, u64)>) {
+fn keep_unseen(dirs: &mut Vec<PathBuf>, seen: &mut FxHashSet<FileIdentity>) {
     dirs.retain(|dir| identity(dir).is_some_and(|identity| seen.insert(identity)));
 }
 
-/// The device and the inode.
-fn identity(dir: &Path) -> Option<(u64, u64)> {
-    let metadata = fs::metadata(Path::new(".").join(dir)).ok()?;
-    Some((metadata.dev(), metadata.ino()))
+fn identity(dir: &Path) -> Option<FileIdentity> {
+    let dir = Path::new(".").join(dir);
+    Some(FileIdentity::new(&dir, &fs::metadata(&dir).ok()?))
 }

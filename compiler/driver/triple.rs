@@ -70,14 +70,17 @@ impl Target {
     }
 
     pub(super) fn is_foreign(self) -> bool {
-        self.processor() != std::env::consts::ARCH
+        self.processor() != std::env::consts::ARCH || !cfg!(target_os = "linux")
     }
 }
 
 /// The host's `-gnu` target, or that of x86-64 on any other host.
 impl Default for Target {
     fn default() -> Self {
-        if cfg!(target_arch = "riscv64") { Target::Riscv64Gnu } else { Target::X86_64Gnu }
+        let own =
+            if cfg!(target_arch = "riscv64") { Target::Riscv64Gnu } else { Target::X86_64Gnu };
+        // Other systems have no glibc to link with.
+        if cfg!(target_os = "linux") { own } else { own.embedded() }
     }
 }
 

@@ -94,8 +94,7 @@ impl Watch for Strict {
 pub fn interpret(module: &Module, watch: &mut impl Watch) -> Verdict<Vec<i64>> {
     let linked = ir::link(vec![module.clone(), support(module.machine.arch)])
         .map_err(|it| format!("{it:?}"))?;
-    let options =
-        interpret::Options { max_steps: 50_000_000, ..Default::default() };
+    let options = interpret::Options { max_steps: 50_000_000, ..Default::default() };
     let (mut stdin, mut stdout, mut stderr) = (std::io::empty(), Vec::new(), std::io::sink());
     let streams = Streams { stdin: &mut stdin, stdout: &mut stdout, stderr: &mut stderr };
     match interpret::run(&linked, &options, streams, watch) {

@@ -1,7 +1,6 @@
 //! Builds and runs one test program, within bounds on its time and its output.
 
 use std::io::{self, BufReader, Cursor, Read};
-use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ExitStatus, Stdio};
 use std::sync::{Arc, mpsc};
 use std::thread;
@@ -95,7 +94,7 @@ fn watch(child: &mut Child, deadline: Instant, limit: usize) -> Result<Behaviour
 }
 
 fn exit_code(status: ExitStatus) -> Result<u8, String> {
-    let signal = || format!("the program died of signal {}", status.signal().unwrap_or_default());
+    let signal = || format!("the program died of {status}").replacen("signal:", "signal", 1);
     status.code().map(|code| code as u8).ok_or_else(signal)
 }
 

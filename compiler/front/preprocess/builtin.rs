@@ -6,7 +6,6 @@ use super::substitute::{escape, unescape};
 use crate::front::lex::Lexeme;
 use crate::front::token::{Punct, TokenKind};
 use crate::source::{Position, Span};
-use std::os::unix::ffi::OsStrExt;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -240,7 +239,7 @@ impl Preprocessor<'_> {
     fn exact_name<'n>(&'n self, name: &'n str, frame: &Frame) -> &'n [u8] {
         let path =
             self.headers[frame.header].path.as_ref().filter(|it| it.to_string_lossy() == name);
-        path.map_or(name.as_bytes(), |path| path.as_os_str().as_bytes())
+        path.map_or(name.as_bytes(), |path| path.as_os_str().as_encoded_bytes())
     }
 
     /// The present, or for `__TIMESTAMP__` the last change to the file, in seconds since 1970.

@@ -9,11 +9,10 @@ use super::{Dependency, limits};
 use crate::front::lex::{Lexeme, spell};
 use crate::front::options::IncludeDir;
 use crate::front::token::{Punct, TokenKind};
+use crate::host::os_str;
 use crate::source::Span;
-use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 const NUMBERS_PER_LINE: usize = 32;
@@ -106,7 +105,7 @@ impl Preprocessor<'_> {
     }
 
     fn find_resource(&self, name: &HeaderName) -> Option<PathBuf> {
-        let relative = Path::new(OsStr::from_bytes(&name.name));
+        let relative = Path::new(os_str(&name.name));
         let own = self.headers[self.frame.header].path.as_deref().and_then(Path::parent);
         let beside = (name.quoted || relative.is_absolute()).then(|| own.unwrap_or(Path::new("")));
         let dirs = self.options.include_dirs.iter().filter_map(|dir| match dir {

@@ -4,14 +4,13 @@ use super::{Dependency, limits};
 use crate::front::lex::replace_trigraphs;
 use crate::front::names::Name;
 use crate::front::options::{EmbeddedFiles, IncludeDir, Options, Standard};
+use crate::host::{FileIdentity, os_str};
 use crate::index::{IndexVec, define_id};
 use crate::source::{LineMark, SourceFile, SourceMap};
 use rustc_hash::FxHashMap;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -19,9 +18,6 @@ define_id!(HeaderId, "header");
 
 /// What embedded headers appear to lie in.
 const EMBEDDED_DIR: &str = "<kempe>";
-
-/// A device and an inode.
-type FileIdentity = (u64, u64);
 
 /// A file of the unit, the main one included.
 pub struct Header {
@@ -124,7 +120,9 @@ impl<'a> Headers<'a> {
     pub fn include_only_once(&mut self, id: HeaderId) {
         let header = &mut self.headers[id];
         header.once = true;
-        let of_path = || Some(identity(&header.path.as_ref()?.metadata().ok()?));
+        let of_path = || {
+            header.path.as_ref().and_then(|it| Some(FileIdentity::new(it, &it.metadata().ok()?)))
+        };
         self.once.extend(header.identity.or_else(of_path).map(|identity| (identity, id)));
     }
 
@@ -137,7 +135,7 @@ impl<'a> Headers<'a> {
     pub fn find_beside(&mut self, name: &[u8], includer: HeaderId) -> io::Result<Option<HeaderId>> {
         let Header { path: Some(path), system, .. } = &self[includer] else { return Ok(None) };
         let dir = path.parent().unwrap_or(Path::new(""));
-        self.load(dir.join(OsStr::from_bytes(name)), *system)
+        self.load(dir.join(os_str(name)), *system)
     }
 
     /// Looks for `name` in the include directories from `first_dir` on.
@@ -147,7 +145,7 @@ impl<'a> Headers<'a> {
         quoted: bool,
         first_dir: usize,
     ) -> io::Result<Option<Found>> {
-        let relative = Path::new(OsStr::from_bytes(name));
+        let relative = Path::new(os_str(name));
         if relative.is_absolute() {
             let header = self.load(relative.to_owned(), false)?;
             return Ok(header.map(|header| Found { header, next_dir: 0 }));
@@ -187,8 +185,9 @@ impl<'a> Headers<'a> {
             return Ok(known);
         }
         // Most of the C library's headers lie in a subfolder that the earlier directories lack.
-        let name_start = memchr::memrchr(b'/', path.as_os_str().as_bytes()).map_or(0, |at| at + 1);
-        let folder = OsStr::from_bytes(&path.as_os_str().as_bytes()[..name_start]);
+        let name_start =
+            memchr::memrchr(b'/', path.as_os_str().as_encoded_bytes()).map_or(0, |at| at + 1);
+        let folder = os_str(&path.as_os_str().as_encoded_bytes()[..name_start]);
         if self.folders.get(folder) == Some(&false) {
             return Ok(None);
         }
@@ -205,10 +204,6 @@ impl<'a> Headers<'a> {
         self.by_path.insert(path.into_os_string(), header);
         Ok(header)
     }
-}
-
-fn identity(metadata: &std::fs::Metadata) -> FileIdentity {
-    (metadata.dev(), metadata.ino())
 }
 
 /// `None` if there is no such file.
@@ -233,5 +228,5 @@ fn read(path: &Path) -> io::Result<Option<(Vec<u8>, FileIdentity)>> {
     if metadata.len().max(text.len() as u64) > limits::HEADER_SIZE {
         return Err(io::Error::other(format!("it is over {} MiB", limits::HEADER_SIZE >> 20)));
     }
-    Ok(Some((text, identity(&metadata))))
+    Ok(Some((text, FileIdentity::new(path, &metadata))))
 }

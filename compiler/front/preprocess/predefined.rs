@@ -4,7 +4,6 @@ use crate::arch::Machine;
 use crate::arch::riscv::Extension;
 use crate::front::options::{Dialect, Library, MacroOption, Options, Pic, Standard};
 use crate::ir::{Arch, StackProtector};
-use std::os::unix::ffi::OsStrExt;
 
 const SYSY: &str = "\
 #define starttime() _sysy_starttime(__LINE__)
@@ -134,7 +133,7 @@ pub fn command_line(options: &Options) -> Vec<u8> {
     }
     let mut text = text.into_bytes();
     for path in &options.forced_includes {
-        text.extend([b"#include \"", path.as_os_str().as_bytes(), b"\"\n"].concat());
+        text.extend([b"#include \"", path.as_os_str().as_encoded_bytes(), b"\"\n"].concat());
     }
     text
 }
