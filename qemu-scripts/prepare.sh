@@ -55,6 +55,35 @@ install_rust() {
     export RUSTUP_TOOLCHAIN="$needed"
 }
 
+# Gives cargo the standard libraries of other targets. A machine with micromamba gets a second Rust
+# from conda-forge, inside the build folder, and its own is left as it is.
+install_rust_targets() {
+    install_rust
+    lacking=
+    for target in "$@"; do
+        [ -d "$(rustc --print target-libdir --target "$target")" ] || lacking="$lacking $target"
+    done
+    [ -n "$lacking" ] || return 0
+    if ! has micromamba; then
+        has rustup || die "install Rust's standard library for:$lacking"
+        rustup target add "$@"
+        return
+    fi
+
+    prefix=$(realpath -m "${CARGO_TARGET_DIR:-target}/conda-rust")
+    action=create packages=
+    [ ! -d "$prefix" ] || action=install
+    for target in "$(rustc --print host-tuple)" "$@"; do
+        [ -d "$prefix/lib/rustlib/$target" ] || packages="$packages rust-std-$target=1.96"
+    done
+    if [ -n "$packages" ]; then
+        say "Installing with micromamba:$packages"
+        # shellcheck disable=SC2086 # The list is meant to be split.
+        micromamba $action -qy -p "$prefix" -c conda-forge --no-deps rust=1.96 $packages
+    fi
+    PATH=$prefix/bin:$PATH
+}
+
 prepare_demo() {
     install_packages gcc:cc libc6-dev:/usr/include/stdio.h qemu-user:qemu-riscv64 \
         qemu-system-misc:qemu-system-riscv32 "$@"
