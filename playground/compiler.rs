@@ -5,12 +5,16 @@
 use std::io::{self, ErrorKind, Write};
 use std::num::NonZeroUsize;
 
-use kempe::explain::{Format, Question};
+use kempe::explain::{Explanation, Format, Question};
 use kempe::{Diagnostic, Failure, Input, Level, Location, Options, Process, Report, Severity};
 use serde::{Deserialize, Serialize};
 
 /// A program that prints more than this is ended, before it swamps the page.
 const MAX_OUTPUT: usize = 200_000;
+
+#[cfg(target_family = "wasm")]
+#[global_allocator]
+static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
 
 // A module has no other way to its host than these and `no_mangle`.
 #[link(wasm_import_module = "host")]
@@ -56,6 +60,8 @@ struct Request {
     target: String,
     level: char,
     registers: usize,
+    /// Explain only the function at this line. There is no answer unless that succeeds.
+    line: Option<u32>,
     input: String,
     /// Leaks and signed overflow are errors too.
     strict: bool,
@@ -85,8 +91,12 @@ pub extern "C" fn serve(size: usize) {
     match request.action {
         Action::Explain => {
             let mut question = Question::default();
-            question.format = Format::Html;
-            reply(&request, kempe::explain(&inputs[0], &question, &options), |it| it.text.into());
+            (question.format, question.line) = (Format::Html, request.line);
+            let report = kempe::explain(&inputs[0], &question, &options);
+            let is_shown = |it: &Explanation| request.line.is_none() || !it.functions.is_empty();
+            if report.output.as_ref().map_or(request.line.is_none(), is_shown) {
+                reply(&request, report, |it| it.text.into());
+            }
         }
         Action::Link => reply(&request, kempe::link(&inputs, &options), |image| image),
         Action::Run => {

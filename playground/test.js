@@ -211,23 +211,23 @@ async function measure(page) {
   const source = readFileSync(new URL("../benches/programs/ray_tracer.c", import.meta.url), "utf8");
   await page.selectOption("#level", "2");
   await type(page, source);
+  await page.click(".cm-line >> text=/^int main/");
+  await page.keyboard.press("End");
   const times = [];
   for (let count = 0; count < 21; count++) {
     const timed = page.evaluate(async () => {
       await new Promise((resolve) =>
         addEventListener("keydown", resolve, { once: true, capture: true }),
       );
-      const [start, parent] = [performance.now(), document.getElementById("explanation")];
-      await new Promise((resolve) => {
-        const check = () => parent.ariaBusy === "false" && resolve();
-        new MutationObserver(check).observe(parent, { attributeFilter: ["aria-busy"] });
-      });
+      const [start, frame] = [performance.now(), document.querySelector("iframe").contentDocument];
+      await new Promise((resolve) => frame.addEventListener("replace", resolve, { once: true }));
       await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
       return Math.round(performance.now() - start);
     });
     await page.waitForTimeout(200);
     await page.keyboard.press("Space");
     times.push(await timed);
+    await settled(page);
   }
   times.sort((a, b) => a - b);
   const lines = source.split("\n").length - 1;

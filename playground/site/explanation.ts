@@ -2,6 +2,9 @@
 
 import type { Bytes } from "./protocol";
 
+/** The JSON after it holds no `<`. */
+const DATA_TAG = '<script id="data" type="application/json">';
+
 export interface Listener {
   /** The page's fragment, which says what it shows. */
   moved(view: string): void;
@@ -9,15 +12,22 @@ export interface Listener {
 }
 
 export class Explanation {
-  #shown?: HTMLIFrameElement;
+  #inner?: Document;
 
   constructor(
     private readonly parent: HTMLElement,
     private readonly listener: Listener,
   ) {}
 
-  /** Each page gets a new frame, which neither flickers nor adds to the browser's history. */
-  async show(page: Bytes, view: string): Promise<void> {
+  /** Pages differ only in their data, and replacing that is much faster than loading another. */
+  async show(page: Bytes, fragment: string): Promise<void> {
+    if (!this.#inner) return this.#open(page, fragment);
+    const text = new TextDecoder().decode(page);
+    const start = text.indexOf(DATA_TAG) + DATA_TAG.length;
+    this.#send("replace", { json: text.slice(start, text.indexOf("<", start)), fragment });
+  }
+
+  async #open(page: Bytes, view: string): Promise<void> {
     const url = URL.createObjectURL(new Blob([page], { type: "text/html" }));
     const frame = document.createElement("iframe");
     Object.assign(frame, { name: "beside-editor", title: "Explanation", src: `${url}#${view}` });
@@ -25,13 +35,12 @@ export class Explanation {
     this.parent.append(frame);
     await loaded;
     URL.revokeObjectURL(url);
-    const hadFocus = document.activeElement === this.#shown;
-    this.#shown?.remove();
-    this.#shown = frame;
-    if (hadFocus) frame.focus();
 
     const inner = frame.contentDocument as Document;
-    inner.addEventListener("moved", () => this.listener.moved(inner.location.hash.slice(1)));
+    this.#inner = inner;
+    inner.addEventListener("moved", (event) =>
+      this.listener.moved((event as CustomEvent<string>).detail),
+    );
     inner.addEventListener("lit", (event) => {
       const { name, lines } = (event as CustomEvent<{ name: string; lines: number[] }>).detail;
       this.listener.lit(name, lines);
@@ -45,6 +54,10 @@ export class Explanation {
   }
 
   choose(line: number): void {
-    this.#shown?.contentDocument?.dispatchEvent(new CustomEvent("choose", { detail: line }));
+    this.#send("choose", line);
+  }
+
+  #send(name: string, detail: unknown): void {
+    this.#inner?.dispatchEvent(new CustomEvent(name, { detail }));
   }
 }

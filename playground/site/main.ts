@@ -11,6 +11,8 @@ import { exampleOf, TOUR } from "./tour";
 
 /** An explanation that takes longer than this is given up for the next. */
 const PATIENCE_MS = 2000;
+/** After this long without a change, the page gets its other functions. */
+const REST_MS = 300;
 /** Browsers limit how often the address may change. */
 const ADDRESS_DELAY_MS = 400;
 const CHOICES = ["language", "target", "level"] as const;
@@ -21,6 +23,9 @@ const [explainer, linker] = [new Compiler(), new Compiler()];
 const strict = byId<HTMLInputElement>("strict");
 let isExplaining = false;
 let isOutdated = false;
+/** The page has only the function in sight. */
+let isPartial = false;
+let rest: number | undefined;
 let patience: number | undefined;
 let addressTimer: number | undefined;
 
@@ -30,9 +35,11 @@ const editor = new Editor(byId("editor"), {
   run: runProgram,
 });
 const explanation = new Explanation(byId("explanation"), {
-  moved(view): void {
-    // A page that is about to be replaced knows only the old lines.
-    if (!isExplaining) change({ view });
+  moved(fragment): void {
+    const view = new URLSearchParams(fragment);
+    // Such a page names its only function, wherever the cursor has gone.
+    if (isPartial) view.delete("function");
+    change({ view: `${view}` });
   },
   lit: (name, lines) => editor.light(name, lines),
 });
@@ -68,15 +75,26 @@ async function writeAddress(): Promise<void> {
 function chooseLine(line: number): void {
   const view = new URLSearchParams(state.view);
   if (view.get("line") === `${line}`) return;
-  view.set("line", `${line}`);
   view.delete("function");
+  view.set("line", `${line}`);
   change({ view: `${view}` });
   if (!isExplaining) explanation.choose(line);
 }
 
-/** Changes that come while the compiler works are taken together, as soon as it is free. */
-async function explain(): Promise<void> {
+/** The line whose function is all that the reader sees, if there is one. */
+function lineInSight(): number | undefined {
+  const view = new URLSearchParams(state.view);
+  const line = Number.parseInt(view.get("line") ?? "", 10);
+  return view.get("view") !== "effects" && line > 0 && line < 1 << 30 ? line : undefined;
+}
+
+/**
+ * Changes that come while the compiler works are taken together, as soon as it is free. The
+ * function in sight comes first, since that takes half the time.
+ */
+async function explain(isWhole = false): Promise<void> {
   isOutdated = true;
+  clearTimeout(rest);
   if (isExplaining) {
     patience ??= setTimeout(() => explainer.stop(), PATIENCE_MS);
     return;
@@ -85,17 +103,24 @@ async function explain(): Promise<void> {
   byId("explanation").ariaBusy = "true";
   // Lets the changes of one event gather.
   await null;
-  while (isOutdated) {
+  let line = isWhole ? undefined : lineInSight();
+  for (;;) {
     clearTimeout(patience);
     [isOutdated, patience] = [false, undefined];
-    const { result, diagnostics } = await explainer.ask(request("explain"));
-    if (isOutdated) continue;
-    showDiagnostics(diagnostics);
-    if (result) await explanation.show(result, state.view);
-    explanation.markStale(!result);
+    const { result, diagnostics } = await explainer.ask({ ...request("explain"), line });
+    const needsWhole = line !== undefined && !result;
+    if (!isOutdated && !needsWhole) {
+      isPartial = line !== undefined;
+      showDiagnostics(diagnostics);
+      if (result) await explanation.show(result, state.view);
+      explanation.markStale(!result);
+      if (!isOutdated) break;
+    }
+    line = isOutdated ? lineInSight() : undefined;
   }
   isExplaining = false;
-  byId("explanation").ariaBusy = "false";
+  if (isPartial) rest = setTimeout(() => explain(true), REST_MS);
+  else byId("explanation").ariaBusy = "false";
 }
 
 function showDiagnostics(diagnostics: Diagnostic[]): void {

@@ -8,6 +8,7 @@ export interface Request {
   level: string;
   /** Zero for all. */
   registers: number;
+  line?: number;
   input: string;
   strict: boolean;
   now: number;

@@ -1,7 +1,7 @@
 // Puts the page together, and turns the pointer and the keys into changes of state.
 //
 // In a frame named `beside-editor`, the page leaves the source to its parent. That sends the
-// document the event `choose` with a line, and hears `moved` and `lit` from it.
+// document the events `replace` with other data and `choose` with a line, and hears `moved` and `lit`.
 
 import { effectsView } from "./calls.js";
 import { codeView } from "./code.js";
@@ -10,7 +10,16 @@ import { button, byId, make, pane, prose } from "./dom.js";
 import { light, linesUnder, showChosen } from "./links.js";
 import { registersView } from "./registers.js";
 import { drawRemarks, drawSource } from "./source.js";
-import { functionAt, functions, go, page, readAddress, state, writeAddress } from "./state.js";
+import {
+  functionAt,
+  functions,
+  go,
+  load,
+  page,
+  readAddress,
+  state,
+  writeAddress,
+} from "./state.js";
 
 /** @type {Record<string, (root: HTMLElement, it: Explained) => View | null>} */
 const VIEWS = {
@@ -52,7 +61,6 @@ function update(change) {
   drawRemarks();
   showChosen();
   writeAddress();
-  document.dispatchEvent(new CustomEvent("moved"));
 }
 
 /** @param {number} wanted A line of the source. Its function comes with it. */
@@ -102,20 +110,28 @@ function press(event) {
   KEYS[event.key]();
 }
 
-function followAddress() {
-  readAddress();
+/** @param {string} fragment */
+function followAddress(fragment) {
+  readAddress(fragment);
   update({ ...state });
 }
 
-function start() {
+/** @param {{ json: string, fragment: string }} data */
+function show({ json, fragment }) {
+  load(json);
   const { file, target, level } = page.explanation;
   document.title = `${file}: kempe explain`;
   byId("file").textContent = file;
   byId("setting").textContent = `${target} -O${level}`;
+  chooser.replaceChildren();
   for (const { name } of functions) chooser.append(make("option", name));
-  byId("views").append(...Object.keys(VIEWS).map((view) => button(view, () => go({ view }))));
+  if (!isBesideEditor) drawSource();
+  followAddress(fragment);
+}
+
+function start() {
   if (isBesideEditor) document.body.className = window.name;
-  else drawSource();
+  byId("views").append(...Object.keys(VIEWS).map((view) => button(view, () => go({ view }))));
 
   chooser.addEventListener("change", () => chooseFunction(chooser.selectedIndex));
   byId("theme").addEventListener("click", switchTheme);
@@ -126,12 +142,11 @@ function start() {
   });
   document.addEventListener("mouseover", (event) => light("hot", linesUnder(event)));
   document.addEventListener("keydown", press);
-  document.addEventListener("go", (event) => update(/** @type {CustomEvent} */ (event).detail));
-  document.addEventListener("choose", (event) =>
-    chooseLine(/** @type {CustomEvent} */ (event).detail),
-  );
-  window.addEventListener("hashchange", followAddress);
-  followAddress();
+  for (const [name, action] of Object.entries({ go: update, choose: chooseLine, replace: show })) {
+    document.addEventListener(name, (event) => action(/** @type {CustomEvent} */ (event).detail));
+  }
+  window.addEventListener("hashchange", () => followAddress(location.hash.slice(1)));
+  show({ json: byId("data").textContent ?? "", fragment: location.hash.slice(1) });
 }
 
 start();

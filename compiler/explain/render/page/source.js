@@ -2,7 +2,7 @@
 
 import { button, byId, chunked, linked, make, prose } from "./dom.js";
 import { light } from "./links.js";
-import { go, page, state } from "./state.js";
+import { go, page, remarksByLine, state } from "./state.js";
 
 /** Nearly every line has remarks of these kinds, so they earn no dot. */
 const ROUTINE_KINDS = ["live", "last-use", "effects", "registers", "code"];
@@ -17,8 +17,6 @@ const TOKENS = new RegExp(
   ].join("|"),
   "gm",
 );
-
-const remarksByLine = Map.groupBy(page.explanation.remarks, (it) => it.line);
 
 export function drawSource() {
   const text = page.source.join("\n");

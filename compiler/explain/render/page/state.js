@@ -1,10 +1,18 @@
 // The data, and what the reader has chosen. The address keeps the choice, so that it can be linked.
 
-import { byId } from "./dom.js";
-
 /** @type {Page} */
-export const page = JSON.parse(byId("data").textContent ?? "");
-export const { functions } = page.explanation;
+export let page;
+/** @type {Explained[]} */
+export let functions;
+/** @type {Map<number, Remark[]>} */
+export let remarksByLine;
+
+/** @param {string} json */
+export function load(json) {
+  page = JSON.parse(json);
+  functions = page.explanation.functions;
+  remarksByLine = Map.groupBy(page.explanation.remarks, (it) => it.line);
+}
 
 export const state = {
   /** An index into `functions`. */
@@ -26,8 +34,9 @@ export function functionAt(line) {
   );
 }
 
-export function readAddress() {
-  const address = new URLSearchParams(location.hash.slice(1));
+/** @param {string} fragment */
+export function readAddress(fragment) {
+  const address = new URLSearchParams(fragment);
   const line = Number.parseInt(address.get("line") ?? `${page.line}`, 10);
   const step = Number.parseInt(address.get("step") ?? "", 10);
   const named = functions.findIndex((it) => it.name === address.get("function"));
@@ -43,6 +52,7 @@ export function writeAddress() {
   if (state.line > 0) address.set("line", `${state.line}`);
   if (state.step >= 0) address.set("step", `${state.step}`);
   history.replaceState(null, "", `#${address}`);
+  document.dispatchEvent(new CustomEvent("moved", { detail: `${address}` }));
 }
 
 /**
