@@ -160,3 +160,19 @@ fn assembly_keeps_to_the_registers_that_are_there() {
         Scratch::with(&[("a.c", source)]).fails(&format!("{BARE} {flags} -c a.c"), &[complaint]);
     }
 }
+
+#[test]
+fn a_small_variadic_struct_may_be_aligned_to_four_words() {
+    let source = "#include <stdarg.h>
+        typedef struct { int n; } plain;
+        typedef plain wide __attribute__((aligned(16)));
+        int digits(int count, ...) {
+            va_list list;
+            va_start(list, count);
+            int all = 0;
+            while (count--) all = 10 * all + va_arg(list, wide).n;
+            return all;
+        }
+        int main(void) { wide a = {1}, b = {2}, c = {3}; return digits(3, a, b, c) != 123; }";
+    Scratch::with(&[("a.c", source)]).quietly("kempe run --target riscv32 a.c");
+}

@@ -29,9 +29,10 @@ fn argument_counts(machine: &Machine) -> [usize; Class::COUNT] {
     [if machine.abi.is_embedded { 6 } else { A.len() }, floats]
 }
 
-/// Whether a variadic argument starts at an even register, or at a multiple of two words.
-fn takes_even_pair(machine: &Machine, align: u32) -> bool {
-    align.min(machine.abi.stack_align) > machine.register_size()
+/// Where an argument may start on the stack. A variadic one also skips registers, as if those lay
+/// there too, so that `va_arg` finds it.
+fn boundary(machine: &Machine, align: u32) -> u32 {
+    align.clamp(machine.register_size(), machine.abi.stack_align)
 }
 
 /// The registers and the stack that are taken so far.
@@ -78,9 +79,7 @@ impl Cursor<'_> {
     }
 
     fn take_stack(&mut self, size: u32, align: u32) -> ArgLocation {
-        let offset = self
-            .stack
-            .next_multiple_of(align.clamp(self.word, self.module.machine.abi.stack_align));
+        let offset = self.stack.next_multiple_of(boundary(&self.module.machine, align));
         self.stack = offset + size.next_multiple_of(self.word);
         ArgLocation::Stack(offset)
     }
@@ -136,8 +135,10 @@ impl Cursor<'_> {
         if size == 0 {
             return Placement::default();
         }
-        if !is_named && takes_even_pair(&self.module.machine, align) {
-            self.used[Class::Int as usize] = self.used[Class::Int as usize].next_multiple_of(2);
+        if !is_named {
+            let registers = (boundary(&self.module.machine, align) / word) as usize;
+            let used = &mut self.used[Class::Int as usize];
+            *used = used.next_multiple_of(registers);
         }
         if self.free(Class::Int) == 0 {
             return Placement::whole(size, self.take_stack(size, align));
@@ -184,8 +185,9 @@ fn va_arg(callee: &mut CallLowering, list: Operand, ty: AbiType) -> Operand {
     };
     let by_reference = size > 2 * word;
     let mut address = code.load(pointer, list, 0);
-    if !by_reference && size > 0 && takes_even_pair(&module.machine, align) {
-        address = code.align_up(address, 2 * word as u32);
+    let boundary = boundary(&module.machine, align);
+    if !by_reference && size > 0 && u64::from(boundary) > word {
+        address = code.align_up(address, boundary);
     }
     let next = code
         .displace(address, if by_reference { word } else { size.next_multiple_of(word) } as i64);
