@@ -276,7 +276,7 @@ impl Pointers {
             }
             Op::Fence(_) | Op::StackAlloc { .. } | Op::StackSave(_) | Op::FrameAddress(_) => {}
             Op::Copy { .. } | Op::Unary { .. } | Op::Binary { .. } | Op::Convert { .. } => {}
-            Op::Compare(_) | Op::Select(_) => {}
+            Op::Compare(_) | Op::Select(_) | Op::Prefetch { .. } => {}
         }
     }
 }
@@ -299,6 +299,7 @@ fn for_each_escape(op: &Op, mut visit: impl FnMut(Operand)) {
             }
         }
         Op::Load { .. } | Op::MemCopy { .. } | Op::MemFill { .. } | Op::Compare(_) => {}
+        Op::Prefetch { .. } => {}
         _ => op.for_each_operand(visit),
     }
 }

@@ -59,6 +59,8 @@ pub struct Features {
     pub count_ones: bool,
     /// On x86-64: BMI1, BMI2 and `lzcnt`.
     pub bit_manipulation: bool,
+    /// Fetching memory into the cache.
+    pub prefetch: bool,
     /// A product and a sum of floats, rounded once.
     pub fused_multiply_add: bool,
     /// Conversions between floats and unsigned integers.

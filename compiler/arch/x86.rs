@@ -27,6 +27,7 @@ pub const X86_64: Machine = Machine {
         count_zeros: true,
         count_ones: false,
         bit_manipulation: false,
+        prefetch: true,
         fused_multiply_add: false,
         unsigned_conversions: false,
         immediate_bits: 32,

@@ -93,7 +93,7 @@ pub const FLAGS: &[Flag] = &[
 
     toggle("-fno-math-errno", "Let mathematical functions leave errno alone", |it, on| it.features.math_errno = Some(on)),
     toggle("-fno-trapping-math", "Assume that nothing tests the floating-point exception flags", |it, on| it.features.trapping_math = Some(on)),
-    toggle("-ffast-math", "Both of these, and -ffp-contract=fast", fast_math),
+    toggle("-ffast-math", "Both of these, -ffp-contract=fast, sums of floats in any order, and reciprocals", fast_math),
     glued("-ffp-contract=", "off|on|fast", "Fuse a product with a sum: never, which is the default, within an expression, or anywhere", contraction),
     toggle("-funsafe-math-optimizations", "", unsafe_math),
     toggle("-ffinite-math-only", "", |it, on| it.features.finite_math = Some(on)),
@@ -137,8 +137,10 @@ impl Features {
         let is_fast = self.goal == Some(Goal::FastMath);
         options.code.math_errno = self.math_errno.unwrap_or(!is_fast);
         options.code.trapping_math = self.trapping_math.unwrap_or(!is_fast);
-        let by_default =
-            if self.unsafe_math.unwrap_or(is_fast) { Contraction::Fast } else { Contraction::Off };
+        let is_unsafe = self.unsafe_math.unwrap_or(is_fast);
+        options.code.unsafe_math =
+            is_unsafe && !options.code.trapping_math && !self.signed_zeros.unwrap_or(!is_fast);
+        let by_default = if is_unsafe { Contraction::Fast } else { Contraction::Off };
         options.code.contraction = self.contraction.unwrap_or(by_default);
 
         // The psABI of x86-64 asks for asynchronous tables, whatever is said of the others.
@@ -168,11 +170,11 @@ impl Features {
     /// The macros that tell which flags were given, whatever kempe makes of those.
     fn macros(&self, options: &Options) -> Vec<Macro> {
         let is_fast = self.goal == Some(Goal::FastMath);
-        let (errno, traps) = (options.code.math_errno, options.code.trapping_math);
+        let errno = options.code.math_errno;
         let signed_zeros = self.signed_zeros.unwrap_or(!is_fast);
         let is_finite = self.finite_math.unwrap_or(is_fast);
         let is_unsafe = self.unsafe_math.unwrap_or(is_fast);
-        let is_associative = is_unsafe && !traps && !signed_zeros;
+        let is_associative = options.code.unsafe_math;
         let inlines = self.claims_to_optimize() && !self.skipped.contains_key("-fno-inline");
         let pic = self.pic_level.filter(|_| options.pic != Pic::Off);
         let pie = pic.filter(|_| options.pic == Pic::Executable);

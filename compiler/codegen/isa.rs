@@ -71,6 +71,9 @@ pub trait Target: Default + 'static {
     /// Selects a legal atomic operation.
     fn select_atomic(selector: &mut Selector<Self>, dest: Option<Reg>, atomic: &ir::Atomic);
 
+    /// A target may ignore it.
+    fn select_prefetch(_: &mut Selector<Self>, _address: Operand) {}
+
     fn select_fence(selector: &mut Selector<Self>, ordering: ir::Ordering);
 
     /// The instruction that puts the address of a place in the thread's own block into `dest`.

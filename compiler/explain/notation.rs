@@ -160,6 +160,9 @@ impl<'e> Notation<'e> {
                 )
             }
             Op::LongFloat(ref long) => self.long_float(long),
+            Op::Prefetch { address } => {
+                format!("prefetch({})", self.operand(address, self.function.address_type))
+            }
             Op::Fence(_) => "fence()".to_owned(),
             Op::Asm(ref asm) => format!("asm({:.MAX_STRING$?})", asm.template),
             Op::FrameAddress(_) => "frame_address()".to_owned(),

@@ -385,6 +385,7 @@ pub enum Connective {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intrinsic {
     Alloca,
+    Prefetch,
     Trap,
     Unreachable,
     VaStart,

@@ -104,6 +104,8 @@ pub struct CodeOptions {
     pub math_errno: bool,
     /// The program may test the floating-point exception flags.
     pub trapping_math: bool,
+    /// A loop may add or multiply floats in another order, and a division may take a reciprocal.
+    pub unsafe_math: bool,
     /// Where floats may be multiplied and added in one step.
     pub contraction: Contraction,
     /// No object lies at address zero.
@@ -156,6 +158,7 @@ impl CodeOptions {
         semantic_interposition: true,
         math_errno: true,
         trapping_math: true,
+        unsafe_math: false,
         contraction: Contraction::Off,
         null_is_invalid: true,
         jump_tables: true,

@@ -107,6 +107,8 @@ pub enum PassRemark {
     Carried,
     /// The operands of a chain of sums, or the like, join in another order.
     Reassociated,
+    /// A sum or a product of floats is gathered in this many parts.
+    Accumulators(usize),
     /// The stores of an unrolled loop wait until all copies have loaded.
     Overlapped {
         checks: usize,

@@ -30,6 +30,8 @@ impl Op {
             | Op::Select(_) => 0,
             Op::Load { access, .. } => READS | if access.volatile { VOLATILE } else { 0 },
             Op::Store { access, .. } => WRITES | if access.volatile { VOLATILE } else { 0 },
+            // It reads nothing that the program could tell, but must stay where it is.
+            Op::Prefetch { .. } => READS,
             Op::MemFill { .. } | Op::StackRestore { .. } => WRITES,
             Op::MemCopy { .. } | Op::VaArg { .. } | Op::VaArgAggregate { .. } => READS | WRITES,
             // A mark keeps its place among the allocations, as a write would.

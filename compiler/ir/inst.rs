@@ -161,6 +161,10 @@ pub enum Op {
         size: u32,
         align: u8,
     },
+    /// Says that the memory will be needed soon. The address need not be valid.
+    Prefetch {
+        address: Operand,
+    },
     Call(Box<Call>),
     Atomic(Box<Atomic>),
     Fence(Ordering),
@@ -354,6 +358,7 @@ macro_rules! visit_operands {
                 | LongFloat::Give { from: only }
                 | LongFloat::Take { to: only } => $visit(only),
             },
+            Op::Prefetch { address } => $visit(address),
             Op::StackSave(_) | Op::FrameAddress(_) | Op::Fence(_) => {}
         }
     };
@@ -386,6 +391,7 @@ impl Op {
             | Op::MemCopy { .. }
             | Op::MemFill { .. }
             | Op::Fence(_)
+            | Op::Prefetch { .. }
             | Op::Asm(_)
             | Op::StackRestore { .. }
             | Op::VaStart { .. }

@@ -1,8 +1,8 @@
 //! Turns a short `if` that only chooses values into selects.
 //!
 //! Both arms then always run, so they must be cheap and unable to trap. A target without
-//! conditional moves gains only where the choice is between one and zero, or is a minimum or
-//! a maximum that it has an instruction for. Assumes SSA form.
+//! conditional moves gains only where the choice is between one and zero, is a minimum or
+//! a maximum that it has an instruction for, or counts the outcomes of a test. Assumes SSA form.
 
 use std::cmp::Ordering;
 
@@ -10,15 +10,21 @@ use super::Context;
 use super::edit::{MAX_EDGES, assign};
 use crate::arch::Features;
 use crate::ir::decision::PassRemark;
-use crate::ir::{BinaryOp, BlockId, Cond, Function, Inst, Op, Operand, Select, Terminator, Test};
+use crate::ir::{
+    BinaryOp, BlockId, Builder, Cond, Conversion, Function, Inst, Op, Operand, Select, Terminator,
+    Test, Type,
+};
 
 /// The most instructions in both arms together, and the most selects. They always run, so they
 /// must cost less than a branch that is sometimes mispredicted.
 const MAX_SPECULATED: usize = 3;
 const MAX_SELECTS: usize = 2;
+/// How far before the branch the operations that it chooses between are sought.
+const MAX_RECENT: usize = 4;
 
 pub fn run(function: &mut Function, context: &mut Context) -> bool {
-    convert(function, context, |_| true)
+    let counts = context.machine().tuning.overlaps_iterations;
+    convert(function, context, counts, |_| true)
 }
 
 /// Only choices between the operands of the test. These go first, before threading can take them
@@ -28,10 +34,11 @@ pub fn min_and_max(function: &mut Function, context: &mut Context) -> bool {
         [(it.if_true, it.if_false), (it.if_false, it.if_true)].contains(&(it.test.lhs, it.test.rhs))
     };
     let features = context.machine().features;
-    (features.conditional_move || features.min_max) && convert(function, context, is_extreme)
+    (features.conditional_move || features.min_max) && convert(function, context, false, is_extreme)
 }
 
-/// The same choice as a minimum or a maximum, if it is one in disguise. `work` is what the arms compute.
+/// The same choice as a minimum or a maximum, if it is one in disguise. `work` is what the arms and
+/// the end of the branch's block compute.
 fn as_extreme<'a>(mut choice: Select, mut work: impl Iterator<Item = &'a Inst>) -> Option<Select> {
     use Cond::*;
     let Test { cond, ty, lhs, rhs } = choice.test;
@@ -73,7 +80,56 @@ fn as_extreme<'a>(mut choice: Select, mut work: impl Iterator<Item = &'a Inst>) 
     choice.extreme().map(|_| choice)
 }
 
-fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select) -> bool) -> bool {
+/// Turns `if (t) x += 1` into `x += t`, and likewise for other powers of two, for `-`, `|` and `^`.
+/// The one instruction of the arms must be all that they differ in.
+fn count_outcome(
+    function: &mut Function,
+    test: Test,
+    [id, from_true, from_false]: [BlockId; 3],
+    join: BlockId,
+) -> Option<()> {
+    use BinaryOp::{Add, Or, Shl, Sub, Xor};
+    let (arm, other, cond) = match function.blocks[from_true].size() {
+        1 if from_true != id => (from_true, from_false, test.cond),
+        _ => (from_false, from_true, test.cond.negated()?),
+    };
+    let Inst { dest, op: Op::Binary { op, ty, lhs, rhs: Operand::Const(step), .. }, origin } =
+        *function.blocks[arm].insts.first()?
+    else {
+        return None;
+    };
+    let (op, step) = if op == Add && step < 0 { (Sub, step.checked_neg()?) } else { (op, step) };
+    let mut differing = (function.blocks[join].phis.iter())
+        .map(|phi| (phi.input_from(arm), phi.input_from(other)))
+        .filter(|inputs| inputs.0 != inputs.1);
+    let is_alone = differing.next() == Some((dest?.into(), lhs)) && differing.next().is_none();
+    // A test of the value itself would lengthen the chain through it.
+    (is_alone && test.lhs != lhs && test.rhs != lhs).then_some(())?;
+    (matches!(op, Add | Sub | Or | Xor) && step > 0 && step.count_ones() == 1).then_some(())?;
+
+    let mut builder = Builder::new(function, id, origin.moved());
+    let mut flag = builder.value(Op::Compare(Test { cond, ..test }));
+    if ty != Type::I32 {
+        flag = builder.convert(Conversion::ZeroExtend, Type::I32, ty, flag);
+    }
+    let step = builder.immediate(Shl, ty, flag, step.trailing_zeros().into());
+    let value = builder.binary(op, ty, lhs, step);
+    builder.terminate(Terminator::Jump(join));
+    for phi in &mut function.blocks[join].phis {
+        let input = phi.input_from(arm);
+        phi.inputs.retain(|input| input.0 != arm && input.0 != other);
+        phi.inputs.push((id, if input.var() == dest { value } else { input }));
+    }
+    Some(())
+}
+
+/// With `counts`, it also takes what [`count_outcome`] does.
+fn convert(
+    function: &mut Function,
+    context: &mut Context,
+    counts: bool,
+    is_wanted: fn(&Select) -> bool,
+) -> bool {
     let graph = context.graph(function);
     let Features { conditional_move: has_moves, min_max, .. } = context.machine().features;
     let word = context.machine().register_bits;
@@ -102,18 +158,29 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
             continue;
         }
         let arms = || [from_true, from_false].into_iter().filter(|&arm| arm != id);
-        let work = || arms().flat_map(|arm| &function.blocks[arm].insts);
         let size: usize = arms().map(|arm| function.blocks[arm].size()).sum();
         let is_cheap = |op: &Op| {
             context.may_speculate(op)
                 && !op.result_type().is_some_and(|ty| ty.is_float())
                 && !matches!(op, Op::Binary { op, .. } if op.is_integer_division())
         };
+        if counts
+            && size == 1
+            && graph.cfg.has_cycle()
+            && graph.loops().depth(id) > 0
+            && count_outcome(function, test, [id, from_true, from_false], join).is_some()
+        {
+            context.decide(function.blocks[id].terminator_origin, || PassRemark::BecameSelect);
+            changed = true;
+            continue;
+        }
+        let work = || arms().flat_map(|arm| &function.blocks[arm].insts);
         if size > if has_moves { MAX_SPECULATED } else { min_max.into() }
             || !work().all(|inst| is_cheap(&inst.op))
         {
             continue;
         }
+        let recent = function.blocks[id].insts.iter().rev().take(MAX_RECENT);
         let choices: Vec<Select> = (function.blocks[join].phis.iter())
             .map(|phi| Select {
                 test,
@@ -121,7 +188,11 @@ fn convert(function: &mut Function, context: &mut Context, is_wanted: fn(&Select
                 if_true: phi.input_from(from_true),
                 if_false: phi.input_from(from_false),
             })
-            .map(|choice| as_extreme(choice, work()).filter(|_| min_max).unwrap_or(choice))
+            .map(|choice| {
+                as_extreme(choice, work().chain(recent.clone()))
+                    .filter(|_| min_max)
+                    .unwrap_or(choice)
+            })
             .collect();
         let mut real = choices.iter().filter(|it| it.if_true != it.if_false);
         let is_flag = |it: &Select| {

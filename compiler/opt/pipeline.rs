@@ -1,7 +1,9 @@
 //! The passes, their order and its reasons. A pass with no reason given cleans up after those
 //! before it. This table also drives timing, dumps, `--disable` and verification.
 
-use super::loops::{bulk, carry, closed_form, hoist, induction, rotate, unroll, unswitch};
+use super::loops::{
+    accumulators, bulk, carry, closed_form, hoist, induction, rotate, unroll, unswitch,
+};
 use super::{
     Context, Program, control_flow, cse, dead_code, dead_stores, if_convert, inline, merge_tests,
     propagate, reassociate, simplify, sink, sroa, ssa, state_machines, tail_calls, thread,
@@ -67,6 +69,7 @@ const UNROLL: Pass = pass("unroll", unroll::partly).copying_blocks().bulky();
 const UNSWITCH: Pass = pass("unswitch", unswitch::run).copying_blocks().bulky();
 const CARRY: Pass = pass("carry", carry::run);
 const REASSOCIATE: Pass = pass("reassociate", reassociate::run);
+const ACCUMULATORS: Pass = pass("accumulators", accumulators::run).changing_edges().bulky();
 const DIVISION: Pass = pass("division", simplify::expand_divisions);
 const IF_CONVERT: Pass = pass("if-convert", if_convert::run).changing_edges();
 const FINISH: Pass = pass("finish", simplify::finish);
@@ -118,7 +121,7 @@ pub const O2_LATE: &[Step] = &[
         // The other loop passes look for the exit test at the bottom.
         IfChanged(&[Run(ROTATE)], &[Run(SIMPLIFY)]),
         // Unrolling makes indices constant for `sroa`, and leaves the loop around it innermost.
-        Repeat(3, &[IfChanged(&[Run(UNROLL_FULLY)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(SROA)])]),
+        Repeat(4, &[IfChanged(&[Run(UNROLL_FULLY)], &[Run(SIMPLIFY), Run(DEAD_CODE), Run(SROA)])]),
         Run(HOIST), // Bounds and steps must be outside a loop for it to be counted.
         // Its tests have left the loop, and what only one side needs can follow them.
         IfChanged(&[Run(UNSWITCH)], &[Run(SIMPLIFY), Run(HOIST)]),
@@ -155,8 +158,9 @@ pub const O2_LATE: &[Step] = &[
     Run(FINISH), // Its forms suit the target, and the loop passes would not know them.
     IfLoops(&[Run(CSE)]), // Unrolled copies and preheaders repeat expressions.
     Run(DEAD_CODE),
-    IfLoops(&[Run(REASSOCIATE)]), // It goes by counts of uses, and `finish` would undo some of it.
-    Run(SINK),                    // After the last `cse`, since what has sunk dominates less.
+    // These go by counts of uses, and `finish` would undo some of their work.
+    IfLoops(&[Run(REASSOCIATE), Run(ACCUMULATORS)]),
+    Run(SINK), // After the last `cse`, since what has sunk dominates less.
     Run(CONTROL_FLOW),
     Run(TAIL_CALLS), // Nothing may move once a call is marked.
 ];

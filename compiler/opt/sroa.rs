@@ -248,9 +248,10 @@ impl Plan {
         op.for_each_operand(|side| {
             has_whole_slot |= matches!(side, Operand::Slot(slot, _) if self.parts[slot].is_some())
         });
+        let unit = if machine.strict_align { align.into() } else { machine.register_size() };
         let most = match op {
             Op::MemFill { .. } => MAX_FILL,
-            _ => MAX_COPY.min(u32::from(align) * if machine.strict_align { 16 } else { 4 }),
+            _ => MAX_COPY.min(16 * unit),
         };
         if pieces.is_empty() && !(has_whole_slot && size <= most) {
             return None;
@@ -260,7 +261,7 @@ impl Plan {
         while offset < i64::from(size) {
             let fits = |part: &Part| {
                 let bytes = part.ty.size();
-                bytes <= align.into()
+                bytes <= unit
                     && offset % i64::from(bytes) == 0
                     && part.end() <= size.into()
                     && !pieces.iter().any(|other| other.overlaps(part))

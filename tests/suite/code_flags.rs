@@ -94,3 +94,29 @@ fn glibcs_headers_work_when_they_expect_an_optimizer() {
         assert!(ran.stderr.starts_with("note: `-D_FORTIFY_SOURCE`"), "{ran}");
     }
 }
+
+/// Small integers add up exactly in any order. With 2^53 before them, each is lost if it comes alone.
+#[test]
+fn only_fast_math_gives_a_sum_several_accumulators() {
+    let source = r#"
+        #include <stdio.h>
+        double x[40];
+        __attribute__((noinline)) double sum(double s, int n) {
+            for (int i = 0; i < n; i++) s -= x[i];
+            return s;
+        }
+        int main(void) {
+            int wrong = 0;
+            for (int i = 0; i < 40; i++) x[i] = -i;
+            for (int n = 0; n <= 40; n++) wrong += sum(5, n) != 5 + n * (n - 1) / 2;
+            for (int i = 0; i < 40; i++) x[i] = -1;
+            printf("%d %d", wrong, sum(0x1p53, 40) > 0x1p53);
+        }"#;
+    let scratch = Scratch::with(&[("a.c", source)]);
+    for target in ["riscv64", "x86_64"] {
+        for (flag, output) in [("-ffp-contract=fast", "0 0"), ("-ffast-math", "0 1")] {
+            let command = format!("kempe run --verify --target {target} {flag} a.c");
+            assert_eq!(scratch.quietly(&command), output, "{command}");
+        }
+    }
+}

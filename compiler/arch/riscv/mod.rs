@@ -110,6 +110,7 @@ const fn machine(bits: u32, extensions: Extensions, convention: &Convention) -> 
             count_zeros: counts_bits,
             count_ones: counts_bits,
             bit_manipulation: false,
+            prefetch: false,
             fused_multiply_add: extensions.has(F),
             unsigned_conversions: true,
             immediate_bits: 12,

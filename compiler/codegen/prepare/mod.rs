@@ -1,5 +1,6 @@
 //! Rewrites of legalized SSA that suit the machine rather than the optimizer. None changes an edge.
 
+mod addresses;
 mod anchors;
 mod increments;
 mod offsets;
@@ -18,6 +19,9 @@ pub fn run(
     anchors: &Anchors,
 ) {
     slots::forward_slots(function, slot_kinds, profile);
+    if machine.tuning.overlaps_iterations {
+        addresses::advance_addresses(function, profile);
+    }
     increments::delay_increments(function, profile, machine);
     if !machine.features.symbol_in_address {
         offsets::share_far_offsets(function, profile, machine.features.immediate_bits);

@@ -18,7 +18,7 @@ const WINDOW: usize = 96;
 
 /// The registers beyond the limit that are tried, and what each costs in quarters of a cycle.
 const EXTRA_REGISTERS: [i32; 2] = [2, 6];
-const EXTRA_REGISTER_COST: u32 = 10;
+const EXTRA_REGISTER_COST: u32 = 4;
 
 /// A number for each class of registers.
 pub type Counts = [i32; Class::COUNT];

@@ -27,7 +27,7 @@ use crate::arch::Machine;
 use crate::arch::tuning::{Kind, Pipeline};
 use crate::ir::decision::PassRemark;
 use crate::ir::{BlockId, Origin, SlotId, SymbolId};
-use crate::machine::{Class, Constant, Function, Inst, Instruction, Op, Reg, Virtual};
+use crate::machine::{Class, Constant, Function, Inst, Instruction, Op, Reg, Role, Virtual};
 use clock::Clock;
 use graph::{Graph, NodeId};
 use list::Counts;
@@ -132,8 +132,13 @@ pub fn after_allocation<T: Target>(
     let mut scheduler = Scheduler::new(function, pipeline, false);
     for id in blocks {
         for region in scheduler.regions::<T>(function, id) {
+            let descriptions = &mut scheduler.descriptions[region.clone()];
+            let insts = &mut function.blocks[id].insts[region.clone()];
+            if !function.is_for_size {
+                bypass_copies(insts, descriptions);
+            }
+            scheduler.graph.build(insts, descriptions, &[], |_| true);
             let insts = &function.blocks[id].insts[region.clone()];
-            scheduler.graph.build(insts, &scheduler.descriptions[region.clone()], &[], |_| true);
             let report = report.filter(|_| function.blocks[id].frequency >= NOTABLE_STALL.1);
             let origins: Vec<_> = report.iter().flat_map(|_| insts).map(|it| it.origin).collect();
             let order = scheduler.reorder(function, id, region, UNLIMITED);
@@ -141,6 +146,33 @@ pub fn after_allocation<T: Target>(
                 let order = order.unwrap_or_else(|| (0..origins.len()).collect());
                 report_stalls(&scheduler.graph, &order, &origins, report);
             }
+        }
+    }
+}
+
+/// Lets instructions read the source of a copy, so that they need not wait for it.
+fn bypass_copies<I: Instruction>(insts: &mut [Inst<I>], descriptions: &mut [Description]) {
+    let mut copies: SmallVec<[(Reg, Reg); 4]> = SmallVec::new();
+    for (inst, description) in insts.iter_mut().zip(descriptions) {
+        if let Op::Target(_) = inst.op
+            && !copies.is_empty()
+        {
+            let original = |reg| copies.iter().find(|it| it.0 == reg).map_or(reg, |it| it.1);
+            inst.op.for_each_operand_mut(|reg, role| {
+                if role == Role::Use {
+                    *reg = original(*reg);
+                }
+            });
+            if let Some(Place { base: Base::Reg(reg), .. }) = &mut description.place {
+                *reg = original(*reg);
+            }
+        }
+        if !copies.is_empty() {
+            let written = inst.op.writes();
+            copies.retain(|it| !written.contains(it.0) && !written.contains(it.1));
+        }
+        if let Op::Move { dest, source } = inst.op {
+            copies.push((dest, source));
         }
     }
 }

@@ -242,6 +242,7 @@ impl<T: Target> Selector<'_, T> {
             }
             (ir::Op::Atomic(atomic), dest) => T::select_atomic(self, dest, atomic),
             (ir::Op::LongFloat(long), dest) => T::select_long_float(self, dest, long),
+            (&ir::Op::Prefetch { address }, _) => T::select_prefetch(self, address),
             (&ir::Op::Fence(ordering), _) => T::select_fence(self, ordering),
             (ir::Op::Asm(asm), _) => {
                 self.has_asm = true;

@@ -7,8 +7,8 @@
 
 use crate::analysis::Cfg;
 use crate::index::IndexVec;
-use crate::ir::{BlockId, SymbolId};
-use crate::machine::{Block, Frame, Function, Instruction, Op};
+use crate::ir::{BlockId, Origin, SymbolId};
+use crate::machine::{Block, Frame, Function, Inst, Instruction, Op};
 
 /// What a taken branch costs beyond one that falls through, in instructions.
 const TAKEN_COST: f32 = 0.05;
@@ -51,6 +51,11 @@ pub fn lay_out<I: Instruction>(
     let mut cfg = function.cfg();
     let mut order = if optimize { chains(function, &cfg) } else { cfg.order().to_vec() };
     if optimize && copy_tails(function, frame, &order) {
+        cfg = function.cfg();
+        order.retain(|&block| cfg.is_reachable(block));
+    }
+
+    if optimize && join_neighbours(function, &cfg, &order, &labels) {
         cfg = function.cfg();
         order.retain(|&block| cfg.is_reachable(block));
     }
@@ -145,6 +150,36 @@ fn chains<I: Instruction>(function: &Function<I>, cfg: &Cfg) -> Vec<BlockId> {
         (is_cold, chain(head).map(|block| cfg.position(block)).min())
     });
     heads.into_iter().flat_map(chain).collect()
+}
+
+/// Makes one block of two that always run in a row, so that they are scheduled together. Copied
+/// tails leave such pairs. Returns whether there were any.
+fn join_neighbours<I: Instruction>(
+    function: &mut Function<I>,
+    cfg: &Cfg,
+    order: &[BlockId],
+    labels: &[(Option<BlockId>, SymbolId)],
+) -> bool {
+    let (mut last, mut has_joined) = (order[0], false);
+    for &id in &order[1..] {
+        let block = &function.blocks[last];
+        if block.terminator().op != Op::Jump
+            || block.successors[0] != id
+            || cfg.predecessors(id).len() > 1
+            || matches!(function.blocks[id].terminator().op, Op::Goto { .. })
+            || labels.binary_search_by_key(&Some(id), |label| label.0).is_ok()
+        {
+            last = id;
+            continue;
+        }
+        let insts = vec![Inst::new(Op::Unreachable, Origin::default())];
+        let next = std::mem::replace(&mut function.blocks[id], Block { insts, ..Block::empty() });
+        let block = &mut function.blocks[last];
+        block.insts.pop();
+        block.insts.extend(next.insts);
+        (block.successors, block.taken, has_joined) = (next.successors, next.taken, true);
+    }
+    has_joined
 }
 
 /// Returns whether anything was copied.

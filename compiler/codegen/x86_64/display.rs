@@ -138,6 +138,7 @@ impl fmt::Display for X86 {
                 write!(f, "lock {} {to}, {}", sized(op, size), show(value))
             }
             X86::X87(inst) => inst.fmt(f),
+            X86::Prefetch(address) => write!(f, "prefetch {address}"),
             X86::Fence => f.write_str("mfence"),
             X86::ThreadAddress { dest, place } => write!(f, "{} = fs + {place:?}", show(dest)),
             X86::RepeatCopy => f.write_str("rep movsq"),

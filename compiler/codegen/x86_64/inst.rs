@@ -131,6 +131,7 @@ pub enum X86 {
         value: Reg,
     },
     Fence,
+    Prefetch(Address),
     X87(X87),
     ThreadAddress {
         dest: Reg,
@@ -240,6 +241,7 @@ impl X86 {
             X86::Store { to: address, .. }
             | X86::Locked { to: address, .. }
             | X86::Lea { address, .. }
+            | X86::Prefetch(address)
             | X86::LoadScratch(address)
             | X86::StoreScratch(address) => Some(address),
             X86::Load { source, .. }
@@ -333,7 +335,9 @@ impl Instruction for X86 {
                 visit(dest, Role::Def);
             }
             X86::Test(test) => test.visit(visit),
-            X86::LoadScratch(address) | X86::StoreScratch(address) => address.visit(visit),
+            X86::Prefetch(address) | X86::LoadScratch(address) | X86::StoreScratch(address) => {
+                address.visit(visit)
+            }
             X86::ClearScratch | X86::Fence => {}
             X86::Locked { op, to, value, .. } => {
                 to.visit(visit);
@@ -400,7 +404,7 @@ impl Instruction for X86 {
     #[inline]
     fn memory(&self) -> MemoryEffects {
         match *self {
-            X86::Load { volatile: true, .. } => {
+            X86::Load { volatile: true, .. } | X86::Prefetch(_) => {
                 MemoryEffects { volatile: true, ..MemoryEffects::READS }
             }
             X86::Store { .. }

@@ -74,6 +74,10 @@ impl Target for X86_64 {
         selector.atomic(dest, atomic);
     }
 
+    fn select_prefetch(selector: &mut Selector<Self>, address: Operand) {
+        selector.prefetch(address);
+    }
+
     /// Only a store and a later load ever pass each other.
     fn select_fence(selector: &mut Selector<Self>, ordering: ir::Ordering) {
         if ordering == ir::Ordering::SequentiallyConsistent {

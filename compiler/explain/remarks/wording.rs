@@ -187,6 +187,13 @@ impl Writer<'_> {
                     self.quote(span)
                 ),
             ),
+            PassRemark::Accumulators(parts) => say(
+                "reassociated",
+                format!(
+                    "{} is gathered in {parts} parts, which join after the loop",
+                    self.quote(span)
+                ),
+            ),
             PassRemark::Overlapped { checks: 0 } => {
                 say("unrolled", "the copies of the loop's body overlap: all load before any stores")
             }

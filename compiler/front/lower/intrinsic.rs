@@ -46,6 +46,7 @@ impl FunctionLowering<'_, '_> {
                 let ty = self.value_type(expr.ty, span);
                 return self.code.value(Op::VaArg { list: first, ty }, span);
             }
+            Intrinsic::Prefetch => self.code.effect(Op::Prefetch { address: first }, span),
             Intrinsic::VaStart => self.code.effect(Op::VaStart { list: first }, span),
             Intrinsic::VaCopy => {
                 let machine = &self.unit.module.machine;

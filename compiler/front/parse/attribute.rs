@@ -268,6 +268,11 @@ impl Parser<'_> {
                 "fp-contract=off" if self.check.options.code.contraction != Contraction::Off => {
                     self.ignore_option("optimize", &option, span)
                 }
+                "no-fast-math" | "no-associative-math" | "no-unsafe-math-optimizations"
+                    if self.check.options.code.unsafe_math =>
+                {
+                    self.ignore_option("optimize", &option, span)
+                }
                 other if only_tunes(other) => {}
                 _ => self.ignore_option("optimize", &option, span),
             }

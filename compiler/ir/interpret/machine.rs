@@ -218,7 +218,7 @@ impl<'m, 'w, W: Watch> Machine<'m, 'w, W> {
             }
             Op::Atomic(ref atomic) => self.atomic(atomic)?,
             Op::LongFloat(ref long) => self.long_float(long)?,
-            Op::Fence(_) => return Ok(()),
+            Op::Fence(_) | Op::Prefetch { .. } => return Ok(()),
             Op::Asm(ref asm) => return self.empty_asm(asm),
             Op::FrameAddress(_) => return fault("the interpreter has no frame pointer"),
             Op::StackSave(_) => self.stack.len() as i64,

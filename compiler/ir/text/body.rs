@@ -202,6 +202,7 @@ impl<'p, 't> Body<'p, 't> {
             "stack_save" => Op::StackSave(ty),
             "frame_address" => Op::FrameAddress(ty),
             "fence" => Op::Fence(self.cursor().keyword("an ordering")?),
+            "prefetch" => Op::Prefetch { address: self.address()? },
             "stack_restore" => Op::StackRestore { mark: self.address()? },
             "va_start" => Op::VaStart { list: self.address()? },
             "va_arg" => {

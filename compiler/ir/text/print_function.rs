@@ -172,6 +172,7 @@ impl<'m> Printer<'m> {
             }
             Op::Call(ref call) => self.call(call),
             Op::Atomic(ref atomic) => self.atomic(atomic),
+            Op::Prefetch { address } => format!("prefetch {}", self.address(address)),
             Op::Fence(ordering) => format!("fence {}", ordering.keyword()),
             Op::LongFloat(ref long) => self.long_float(long),
             Op::Asm(ref asm) => self.asm(asm),

@@ -283,7 +283,7 @@ impl Checker<'_> {
             Op::Asm(ref asm) => self.asm(asm),
             Op::StackAlloc { size, .. } => self.address(size),
             Op::StackSave(_) | Op::FrameAddress(_) | Op::Fence(_) => Ok(()),
-            Op::StackRestore { mark } => self.address(mark),
+            Op::StackRestore { mark: address } | Op::Prefetch { address } => self.address(address),
             Op::VaStart { list } => {
                 ensure!(self.function.variadic, "the function is not variadic");
                 self.address(list)

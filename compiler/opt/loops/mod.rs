@@ -1,5 +1,6 @@
 //! Passes over natural loops. All assume SSA form.
 
+pub mod accumulators;
 pub mod bulk;
 pub mod carry;
 pub mod closed_form;

@@ -3,7 +3,7 @@
 use super::Rule::*;
 use super::{Binary, Rewrite, Simplifier, constant, copy, immediate};
 use crate::analysis::Range;
-use crate::ir::BinaryOp::{Add, And, SRem, Sub, Xor};
+use crate::ir::BinaryOp::{Add, And, SRem, SShr, Sub, UShr, Xor};
 use crate::ir::Cond::{Eq, Ne, SGe, SGt, SLe, SLt, UGe, UGt, ULe, ULt};
 use crate::ir::Operand::Const;
 use crate::ir::Type::{F32, F64, I32, I64, I128, V128};
@@ -122,6 +122,19 @@ impl Simplifier<'_> {
         }
     }
 
+    /// For a branch, which needs no bit to be in the lowest place.
+    pub(super) fn test_bits_in_place(&mut self, test: Test) -> Option<Test> {
+        let Test { cond: Eq | Ne, ty, lhs, rhs: Const(0) } = test else { return None };
+        let (shifted, mask) = self.with_constant(lhs, And).filter(|_| self.is_used_once(lhs))?;
+        let it = self.as_binary(shifted).filter(|_| self.is_used_once(shifted))?;
+        let Binary { op: UShr | SShr, rhs: Const(count), .. } = it else { return None };
+        let room = ty.unsigned(mask).leading_zeros() + ty.bits() - 64;
+        (0..room.into()).contains(&count).then_some(())?;
+        (mask == 1 || self.machine.takes_offset(mask << count)).then_some(())?;
+        self.fired(TestShiftedBits);
+        Some(Test { lhs: self.emit_immediate(And, ty, it.lhs, mask << count), ..test })
+    }
+
     fn narrow_test(&self, Test { cond, lhs, rhs, .. }: Test) -> Option<Test> {
         let (lhs, signed) = self.extended(lhs)?;
         let rhs = match rhs {
@@ -189,6 +202,15 @@ impl Simplifier<'_> {
             return if ty == I32 { copy(SelectBit, ty, value) } else { SelectBit.gives(extended) };
         }
         let new = Select { test, ty, if_true, if_false };
+        let other = if if_true == test.lhs { if_false } else { if_true };
+        if self.machine.features.min_max
+            && let (SLt | SLe | SGt | SGe, Const(0)) = (test.cond, test.rhs)
+            && self.sides(other, Sub) == Some((Const(0), test.lhs))
+            && let extreme = (Select { test: Test { rhs: other, ..test }, ..new })
+            && extreme.extreme().is_some()
+        {
+            return SelectMagnitude.gives(Op::Select(Box::new(extreme)));
+        }
         (new != old).then(|| (SimplerTest, Op::Select(Box::new(new))))
     }
 

@@ -1,4 +1,5 @@
-//! The few floating-point rules that keep every result, signed zeros included.
+//! The few floating-point rules that keep every result, signed zeros included, and one that a flag
+//! must allow.
 
 use super::Rule::*;
 use super::{Binary, Rewrite, Simplifier, binary, copy};
@@ -16,10 +17,11 @@ impl Simplifier<'_> {
             FSub if bits == 0 => copy(FloatIdentity, ty, lhs),
             FMul if value == 2.0 => binary(FloatDouble, FAdd, ty, lhs, lhs),
             FDiv => {
-                let is_power_of_two =
-                    value.to_bits() << 12 == 0 && (1e-30..1e30).contains(&value.abs());
-                let inverse = eval::from_float(ty, 1.0 / value).filter(|_| is_power_of_two)?;
-                binary(FloatDivPower, FMul, ty, lhs, Operand::Const(inverse))
+                let is_allowed =
+                    value.to_bits() << 12 == 0 || self.context.program.options.code.unsafe_math;
+                (is_allowed && (1e-30..1e30).contains(&value.abs())).then_some(())?;
+                let inverse = eval::from_float(ty, 1.0 / value)?;
+                binary(FloatReciprocal, FMul, ty, lhs, Operand::Const(inverse))
             }
             _ => None,
         }

@@ -3,7 +3,8 @@
 //! One walk of the dominator tree rebuilds each block. An instruction is rewritten until no rule
 //! applies, and the rules look through its operands to their definitions. Each integer gets an
 //! interval, which the branches on the way down narrow, so that decided tests and needless
-//! extensions go. Floating-point results never change. `rules.rs` lists the rules. Assumes SSA form.
+//! extensions go. Floating-point results change only under `-ffast-math`.
+//! `rules.rs` lists the rules. Assumes SSA form.
 
 mod address;
 mod arithmetic;
@@ -213,7 +214,10 @@ impl Simplifier<'_> {
         (self.origin, self.fuel) = (block.terminator_origin, FUEL);
         let target = match block.terminator {
             Terminator::Branch { test, if_true, if_false, expect } => {
-                let (test, same) = self.simplify_test(test);
+                let (mut test, same) = self.simplify_test(test);
+                if self.stage == Stage::Final && test.ty.bits() <= self.machine.register_bits {
+                    test = self.test_bits_in_place(test).unwrap_or(test);
+                }
                 let (if_true, if_false) =
                     if same { (if_true, if_false) } else { (if_false, if_true) };
                 let expect = expect.map(|holds| holds == same);

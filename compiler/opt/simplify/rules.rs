@@ -101,7 +101,7 @@ rules! {
     // float.rs
     FloatIdentity: "x *. 1 => x and x /. 1 => x and x -. 0 => x",
     FloatDouble: "x *. 2 => x +. x",
-    FloatDivPower: "x /. 2^a => x *. 2^-a",
+    FloatReciprocal: "x /. a => x *. (1 / a), if a is a power of two, or under -ffast-math",
     NarrowWidened: "narrow(widen(x)) => x",
     NarrowOperation: "narrow(widen(x) op widen(y)) => x op y; likewise for one operand",
     // compare.rs
@@ -116,6 +116,7 @@ rules! {
     TestSum: "x + a == b => x == b - a",
     TestXor: "x ^ y == 0 => x == y and x ^ a == b => x == a ^ b",
     TestSignBit: "x & 2^(W - 1) == 0 => x >=s 0",
+    TestShiftedBits: "(x >> a) & b == 0 => x & (b << a) == 0, if no bit of b is lost",
     TestRemainder: "x %s 2^a == b => x & (2^a - 1) == b, with the sign bit in the mask if b > 0",
     InvertedTest: "!t => t ^ 1, for a test of floats that has no opposite",
     TestOfBit: "x != 0 => x and x == 0 => x ^ 1, if x is 0 or 1",
@@ -123,6 +124,7 @@ rules! {
     JoinTests: "(x >= a) & (x <= b) => x - a <=u b - a, and any two that test one interval",
     SelectDecided: "1 ? x : y => x and 0 ? x : y => y and t ? x : x => x",
     SelectBit: "t ? 1 : 0 => t and t ? 0 : 1 => t ^ 1",
+    SelectMagnitude: "x <s 0 ? -x : x => max(x, -x), and its like, where that is one instruction",
     DropCases: "switch x => the same, without the cases outside the range of x",
     SwitchToBranch: "switch x { a } => branch x == a",
     // address.rs and transfer.rs

@@ -152,6 +152,7 @@ impl Emitter<'_, '_> {
             X86::Locked { op, size, to, value } => self.locked(op, size, to, value),
             X86::X87(inst) => self.x87(inst),
             X86::Fence => self.put(Asm::new(Mfence)),
+            X86::Prefetch(address) => self.put(Asm::new(Prefetcht0_m8).source(Size::Byte, address)),
             X86::ThreadAddress { dest, place } => self.thread_address(dest, place),
             X86::RepeatCopy => self.put(Asm::repeat_copy()),
             X86::RepeatFill => self.put(Asm::repeat_fill()),

@@ -178,7 +178,7 @@ fn loads_and_stores() {
         }
     }
     for to in addresses() {
-        insts.extend([X86::LoadScratch(to), X86::StoreScratch(to)]);
+        insts.extend([X86::LoadScratch(to), X86::StoreScratch(to), X86::Prefetch(to)]);
         for size in SIZES {
             let values = INTS.map(Source::Reg).into_iter().chain(immediates(size));
             insts.extend(values.map(|value| X86::Store { size, to, value }));

@@ -21,6 +21,11 @@ impl Selector<'_> {
         });
     }
 
+    pub(in crate::codegen::x86_64) fn prefetch(&mut self, address: Operand) {
+        let address = self.address(address, 0);
+        self.emit(X86::Prefetch(address));
+    }
+
     /// The load of all of `operand`, if it can be made here.
     pub(super) fn whole_load(&self, operand: Operand, ty: Type) -> Option<Load> {
         self.sole_load(operand).filter(|load| load.access.ty == ty.into())

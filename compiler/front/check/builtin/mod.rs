@@ -268,6 +268,10 @@ impl Checker<'_> {
                 self.call_runtime(&format!("__powi{}f2", self.float_mode(ty)), &args, ty, span)
             }
             Builtin::AssumeAligned => self.cast(args[0], Ty::VOID_POINTER, span),
+            Builtin::Prefetch if self.options.machine.features.prefetch => {
+                let address = self.cast(args[0], Ty::VOID_POINTER, span);
+                self.intrinsic(Intrinsic::Prefetch, &[address], Ty::VOID, span)
+            }
             Builtin::Prefetch | Builtin::VaEnd => self.cast(args[0], Ty::VOID, span),
             Builtin::Bits(op, ty) => {
                 let value = first(self, ty);

@@ -23,6 +23,9 @@ impl Preprocessor<'_> {
             "wrapv" | "no-strict-overflow" => !self.options.wrapv,
             "no-strict-aliasing" => self.options.strict_aliasing,
             "no-builtin" | "no-tree-loop-distribute-patterns" => self.options.builtins,
+            "no-fast-math" | "no-associative-math" | "no-unsafe-math-optimizations" => {
+                self.options.code.unsafe_math
+            }
             "trapv"
             | "wrapv-pointer"
             | "no-delete-null-pointer-checks"

@@ -1,44 +1,48 @@
-//! Loop unrolling, of innermost loops that a counter ends.
+//! Loop unrolling. A loop with a few iterations, known now, is unrolled [`fully`].
 //!
-//! A loop with a few iterations, known now, is replaced by that many copies of its body. A short
-//! loop of one block gets a second loop before it, which runs several copies for each test while
-//! that many iterations are left; the original then does the rest, unless there is none. For a
-//! core that issues in order, an estimate of its cycles chooses how many copies there are, and
-//! their stores are delayed so that the scheduler can overlap them.
+//! A short innermost loop that a counter ends gets a second loop before it, which runs several
+//! copies for each test while that many iterations are left; the original then does the rest,
+//! unless there is none. For a core that issues in order, an estimate of its cycles chooses how
+//! many copies of a single block there are, and their stores are delayed so that the scheduler can
+//! overlap them. Only for such a core is a body with branches copied.
 
+mod full;
 mod overlap;
 mod rate;
+mod trial;
 
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
-
+use super::accumulators::may_split;
 use super::counted::{Counter, Limit};
 use super::streams::Streams;
 use super::{Loop, Nest, is_long};
 use crate::analysis::{Definitions, Memory};
+use crate::arch::Machine;
 use crate::arch::tuning::Pipeline;
 use crate::ir::Operand::Const;
 use crate::ir::decision::PassRemark;
 use crate::ir::{
-    BinaryOp, BlockId, Builder, Cond, Conversion, Function, Inst, Op, Operand, Terminator, Test,
-    Type, Var, eval,
+    BinaryOp, Block, BlockId, Builder, Cond, Conversion, Function, Op, Operand, Terminator, Test,
+    Type, eval,
 };
 use crate::opt::Context;
 use crate::opt::edit::copy_phi_inputs;
 use overlap::Overlap;
 use rate::Rate;
 
-/// Counting the iterations takes a step for each, and longer loops would rarely fit the budget.
-const MAX_FULL_COPIES: usize = 16;
+pub use full::fully;
+
 /// The most instructions that all copies together may have, by depth: without a profile, only
 /// nesting says that a loop is hot. The numbers trade code size against the loop's own test and step.
-const FULL_BUDGET: [usize; 3] = [24, 64, 96];
-const PARTIAL_BUDGET: [usize; 3] = [0, 20, 36];
-const OVERLAPPED_FULL_BUDGET: [usize; 3] = [64, 96, 128];
-const OVERLAPPED_BUDGET: [usize; 3] = [64, 96, 96];
-/// More copies must cut the cycles to this share of what fewer take.
-const WORTHWHILE: f32 = 0.86;
+const BUDGET: [usize; 3] = [0, 20, 36];
+const OVERLAPPED_BUDGET: [usize; 3] = [96, 128, 160];
+const BRANCHING_BUDGET: [usize; 3] = [48, 80, 80];
+/// The largest body that is copied only so that its sum can have several accumulators.
+const SUM_SIZE: usize = 16;
+/// A second loop must cut the cycles to this share, and more copies in it to that.
+const WORTHWHILE: f32 = 0.87;
+const WORTH_MORE: f32 = 0.92;
 
 fn budget(it: &Loop, by_depth: [usize; 3]) -> usize {
     by_depth[it.graph.loops().depth(it.header).min(3) as usize - 1]
@@ -48,85 +52,52 @@ fn runs_once(function: &Function, context: &Context, it: &Loop) -> bool {
     it.graph.loops().depth(it.header) == 1 && context.program.module.name(function.symbol) == "main"
 }
 
-/// The size of one copy, once its counters are constants and those have gone into its addresses.
-fn folded_size(function: &Function, Streams { it, definitions, counters }: Streams) -> usize {
-    use BinaryOp::{Add, Mul, PtrAdd, Shl, Sub};
-    /// What a call or a block move counts as.
-    const LONG: usize = 6;
-    // Each with whether it will be a constant, or else a constant distance from an invariant.
-    let mut folded: FxHashMap<Var, bool> =
-        (counters.iter().filter(|it| it.step.constant().is_some()))
-            .map(|it| (it.phi, it.start.var().is_none()))
-            .collect();
-    let mut size = 0;
-    for block in it.blocks.iter().map(|&id| &function.blocks[id]) {
-        for Inst { dest, op, .. } in &block.insts {
-            let (mut is_constant, mut is_displaced) = (op.is_pure(), true);
-            op.for_each_use(|var| {
-                is_constant &= folded.get(&var) == Some(&true);
-                is_displaced &=
-                    folded.contains_key(&var) || it.is_invariant(definitions, var.into());
-            });
-            is_displaced &= matches!(
-                op,
-                Op::Binary { op: Add | PtrAdd | Sub, .. }
-                    | Op::Binary { op: Mul | Shl, rhs: Const(_), .. }
-                    | Op::Convert { op: Conversion::SignExtend, .. }
-            );
-            match dest.filter(|_| is_constant || is_displaced) {
-                Some(dest) => _ = folded.insert(dest, is_constant),
-                None => size += if is_long(op) { LONG } else { 1 },
-            }
+/// About how many instructions of the machine an operation takes.
+fn cost(machine: &Machine, op: &Op) -> usize {
+    match *op {
+        // Each part is shifted and joined.
+        Op::Load { access, .. } | Op::Store { access, .. } if machine.strict_align => {
+            3 * access.ty.size().div_ceil(access.align.max(1).into()) as usize - 2
         }
-        let mut stays = false;
-        block.terminator.for_each_operand(|it| {
-            stays |= it.var().is_some_and(|it| folded.get(&it) != Some(&true))
-        });
-        size += usize::from(stays);
+        Op::Binary { op, .. } if op.is_integer_division() => 4,
+        _ if is_long(op) => 6,
+        _ => 1,
     }
-    size
 }
 
-pub fn fully(function: &mut Function, context: &mut Context) -> bool {
-    unroll_each(function, context, |function, context, streams @ Streams { it, .. }, limit| {
-        let copies = trip_count(limit, MAX_FULL_COPIES)?;
-        let tuning = context.machine().tuning;
-        let (size, by_depth) = match tuning.pipeline {
-            _ if tuning.overlaps_iterations => {
-                (folded_size(function, streams), OVERLAPPED_FULL_BUDGET)
-            }
-            None => (folded_size(function, streams), FULL_BUDGET),
-            // The counter's step and test go.
-            Some(_) => (it.size(function).saturating_sub(2), FULL_BUDGET),
-        };
-        let budget = if runs_once(function, context, it) {
-            FULL_BUDGET[0] / 2
-        } else {
-            budget(it, by_depth)
-        };
-        (copies == 1 || copies * size.max(1) <= budget).then_some(())?;
-        let (headers, last) = chain_copies(function, it, limit, copies);
-        function.blocks[it.preheader].terminator = Terminator::Jump(headers[0]);
-        function.blocks[last].terminator = Terminator::Jump(limit.exit);
-        Some(PassRemark::Unrolled { copies, fully: true })
-    })
+/// The same for a block, without its last jump.
+fn size(machine: &Machine, block: &Block) -> usize {
+    let cases = if let Terminator::Switch(it) = &block.terminator { it.cases.len() } else { 0 };
+    cases + block.insts.iter().map(|inst| cost(machine, &inst.op)).sum::<usize>()
+}
+
+fn may_be_copied(function: &Function, it: &Loop) -> bool {
+    it.blocks.iter().all(|&id| function.blocks[id].terminator.may_be_copied())
 }
 
 pub fn partly(function: &mut Function, context: &mut Context) -> bool {
     let memory = OnceCell::new();
     unroll_each(function, context, |function, context, streams @ Streams { it, .. }, limit| {
-        let body = &function.blocks[it.header];
-        if it.blocks.len() > 1 || body.insts.iter().any(|inst| is_long(&inst.op)) {
+        let (tuning, body) = (context.machine().tuning, &function.blocks[it.header]);
+        let mut insts = it.blocks.iter().flat_map(|&id| &function.blocks[id].insts);
+        if it.blocks.len() > 1 && !tuning.overlaps_iterations || insts.any(|it| is_long(&it.op)) {
             return None;
         }
-        let (tuning, trips) = (context.machine().tuning, known_trips(function, streams, limit));
+        let trips = known_trips(function, streams, limit);
         let memory = || memory.get_or_init(|| context.memory(function));
         let (copies, overlap) = match tuning.pipeline.filter(|_| tuning.overlaps_iterations) {
             Some(_) if runs_once(function, context, it) => return None,
+            Some(_) if it.blocks.len() > 1 => (with_branches(function, context, it, trips)?, None),
             Some(pipeline) => {
                 let memory = memory();
-                let (copies, overlap) = fastest(function, memory, pipeline, streams, trips)?;
+                let (copies, overlap) =
+                    fastest(function, context, memory, pipeline, streams, trips)?;
                 (copies, overlap.map(|it| (it, memory)))
+            }
+            None if body.size() <= SUM_SIZE
+                && body.phis.iter().any(|phi| may_split(context, (it.header, body), phi)) =>
+            {
+                (4, None)
             }
             None => (fewest_tests(it, body.size(), trips)?, None),
         };
@@ -139,7 +110,7 @@ pub fn partly(function: &mut Function, context: &mut Context) -> bool {
                 streams,
                 limit,
                 copies,
-                Guard::of(function, it, limit)?,
+                Guard::of(function, streams, limit)?,
                 checked,
             )
         };
@@ -154,7 +125,7 @@ pub fn partly(function: &mut Function, context: &mut Context) -> bool {
 
 /// The copies for a core that overlaps iterations by itself, or not at all.
 fn fewest_tests(it: &Loop, size: usize, trips: Option<u64>) -> Option<usize> {
-    let copies = [4, 2].into_iter().find(|copies| copies * size <= budget(it, PARTIAL_BUDGET))?;
+    let copies = [4, 2].into_iter().find(|copies| copies * size <= budget(it, BUDGET))?;
     let pays = match trips {
         Some(trips) if trips % copies as u64 == 0 => true,
         // Two copies do not repay a second loop.
@@ -163,9 +134,25 @@ fn fewest_tests(it: &Loop, size: usize, trips: Option<u64>) -> Option<usize> {
     pays.then_some(copies)
 }
 
+/// The copies of a body with branches, which cannot overlap. They only share steps and a test.
+fn with_branches(
+    function: &Function,
+    context: &Context,
+    it: &Loop,
+    trips: Option<u64>,
+) -> Option<usize> {
+    let size: usize =
+        it.blocks.iter().map(|&id| size(context.machine(), &function.blocks[id]) + 1).sum();
+    let fits = |copies: usize| copies * size <= budget(it, BRANCHING_BUDGET);
+    let divisor =
+        (2..=8).rev().find(|&it| fits(it) && trips.is_some_and(|trips| trips % it as u64 == 0));
+    divisor.or((fits(4) && trips.is_none_or(|trips| trips >= 16)).then_some(4))
+}
+
 /// The copies for a core that issues in order, and how they overlap.
 fn fastest(
     function: &Function,
+    context: &Context,
     memory: &Memory,
     pipeline: &Pipeline,
     streams: Streams,
@@ -175,11 +162,11 @@ fn fastest(
     const USUAL_TRIPS: u64 = 40;
     let it = streams.it;
     let body = &function.blocks[it.header];
-    let most = (budget(it, OVERLAPPED_BUDGET) / body.size().max(1)).min(8);
+    let most = (budget(it, OVERLAPPED_BUDGET) / size(context.machine(), body).max(1)).min(8);
     if most < 2 {
         return None;
     }
-    let rate = Rate::new(pipeline, (it.header, body), streams.counters);
+    let rate = Rate::new(context, pipeline, (it.header, body), streams.counters);
     let alone = rate.cycles(1, false);
     let (mut best, mut cycles) = (None, alone);
     for copies in (2..=most)
@@ -198,7 +185,8 @@ fn fastest(
             + 3.0 * tests as f32)
             / all;
         // Without a second loop, the copies cost little.
-        if own < cycles * if tests == 0 { WORTHWHILE.sqrt() } else { WORTHWHILE } {
+        let share = if best.is_some() { WORTH_MORE } else { WORTHWHILE };
+        if own < cycles * if tests == 0 { share.sqrt() } else { share } {
             (best, cycles) = (Some((copies, overlap)), own);
         }
     }
@@ -235,9 +223,9 @@ fn replace_by_copies(
     limit: &Limit,
     copies: usize,
 ) -> Vec<BlockId> {
-    let (headers, last) = chain_copies(function, it, limit, copies);
+    let (headers, last) = chain_copies(function, it, limit.latch, copies);
     function.blocks[it.preheader].terminator = Terminator::Jump(headers[0]);
-    function.blocks[last].terminator.redirect(last, headers[0]);
+    function.blocks[last].terminator.redirect(headers[copies - 1], headers[0]);
     close_chain(function, it, limit, headers[0], last);
     headers
 }
@@ -259,7 +247,7 @@ fn unroll_each<'p>(
     let definitions = Definitions::new(function);
     let mut changed = false;
     for it in nest.loops().filter(Loop::is_innermost) {
-        if !it.blocks.iter().all(|&id| function.blocks[id].terminator.may_be_copied()) {
+        if !may_be_copied(function, &it) {
             continue;
         }
         let counters = it.counters(function, &definitions);
@@ -273,36 +261,18 @@ fn unroll_each<'p>(
     changed
 }
 
-/// The number of iterations, if it is known and at most `most`.
-fn trip_count(limit: &Limit, most: usize) -> Option<usize> {
-    let (ty, bound) = (limit.counter.ty, limit.bound);
-    let mut value = limit.counter.start;
-    for trips in 1..=most {
-        let next = eval::fold(&Op::binary(limit.counter.add(), ty, value, Const(limit.step)))?;
-        let has_wrapped = (next > value) != (limit.step > 0);
-        if has_wrapped {
-            return None;
-        }
-        value = next;
-        if !eval::test(Test { cond: limit.cond, ty, lhs: value, rhs: bound })? {
-            return Some(trips);
-        }
-    }
-    None
-}
-
 /// Copies the body, each copy leading to the next without the test. Returns the headers, of which
 /// the first has its phis' inputs from the preheader, and the last latch, which the caller must end.
 fn chain_copies(
     function: &mut Function,
     it: &Loop,
-    limit: &Limit,
+    latch: BlockId,
     copies: usize,
 ) -> (Vec<BlockId>, BlockId) {
     let (mut headers, mut previous) = (Vec::new(), it.preheader);
     for _ in 0..copies {
         let ids = it.copy_blocks(function);
-        let (header, latch) = (ids[&it.header], ids[&limit.latch]);
+        let (header, latch) = (ids[&it.header], ids[&latch]);
         let edge = if headers.is_empty() { it.preheader } else { latch };
         for phi in &mut function.blocks[header].phis {
             phi.inputs = vec![(previous, phi.input_from(edge))];
@@ -326,10 +296,13 @@ enum Guard {
 }
 
 impl Guard {
-    fn of(function: &Function, it: &Loop, limit: &Limit) -> Option<Guard> {
+    fn of(function: &Function, streams: Streams, limit: &Limit) -> Option<Guard> {
+        let bound = streams.definitions.op(function, limit.bound);
+        let was_widened = matches!(bound, Some(Op::Convert { op: Conversion::SignExtend, .. }))
+            && matches!(limit.cond, Cond::SLt | Cond::SLe | Cond::SGt | Cond::SGe);
         // A 64-bit address has bits to spare: it is positive, and holds more than any narrow counter.
         if function.address_type == Type::I64
-            && (limit.counter.is_pointer || limit.widens())
+            && (limit.counter.is_pointer || limit.widens() || was_widened)
             && (limit.approaches() || limit.cond == Cond::Ne)
         {
             let includes_bound =
@@ -338,7 +311,7 @@ impl Guard {
             let cond = if limit.step > 0 { upward } else { upward.swapped() };
             return Some(Guard::NearerBound(cond));
         }
-        limit.meets_bound(function, it).then_some(Guard::Distance)
+        limit.meets_bound(function, streams.it).then_some(Guard::Distance)
     }
 }
 
@@ -350,7 +323,7 @@ fn add_main_loop(
     guard: Guard,
     checked: Option<&Overlap>,
 ) -> Vec<BlockId> {
-    let (headers, last) = chain_copies(function, it, limit, copies);
+    let (headers, last) = chain_copies(function, it, limit.latch, copies);
     let first = headers[0];
     let (ty, origin) = (limit.counter.ty, function.blocks[limit.latch].terminator_origin.moved());
     let margin = (copies as i64 - 1) * limit.step;
