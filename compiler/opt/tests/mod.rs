@@ -101,7 +101,7 @@ fn each_pass_fires_where_it_should_and_nowhere_else() {
         );
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
-    for name in super::pass_names() {
+    for name in pipeline::passes().iter().map(|pass| pass.name).chain([arguments::NAME]) {
         assert!(runs.split(' ').any(|word| word == name), "no file runs `{name}`");
     }
 }
