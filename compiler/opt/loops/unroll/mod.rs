@@ -38,6 +38,8 @@ pub use full::fully;
 const BUDGET: [usize; 3] = [0, 20, 36];
 const OVERLAPPED_BUDGET: [usize; 3] = [96, 128, 160];
 const BRANCHING_BUDGET: [usize; 3] = [48, 80, 80];
+/// A larger function is not made several times larger, which all later passes would pay for.
+const MAX_FUNCTION: usize = 16_000;
 /// The largest body that is copied only so that its sum can have several accumulators.
 const SUM_SIZE: usize = 16;
 /// A second loop must cut the cycles to this share, and more copies in it to that.
@@ -76,6 +78,10 @@ fn may_be_copied(function: &Function, it: &Loop) -> bool {
 }
 
 pub fn partly(function: &mut Function, context: &mut Context) -> bool {
+    if function.size() > MAX_FUNCTION {
+        context.give_up(function.span.into(), "instructions around loops to unroll", MAX_FUNCTION);
+        return false;
+    }
     let memory = OnceCell::new();
     unroll_each(function, context, |function, context, streams @ Streams { it, .. }, limit| {
         let (tuning, body) = (context.machine().tuning, &function.blocks[it.header]);
