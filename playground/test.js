@@ -206,10 +206,11 @@ function declareTests() {
     ));
 }
 
-/** The time from a key to the new page, for a source of a hundred lines. */
-async function measure(page) {
-  const source = readFileSync(new URL("../benches/programs/ray_tracer.c", import.meta.url), "utf8");
-  await page.selectOption("#level", "2");
+const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), "utf8");
+
+/** The time from a key in `main` until the new page is painted. */
+async function measure(page, source, level) {
+  await page.selectOption("#level", level);
   await type(page, source);
   await page.click(".cm-line >> text=/^int main/");
   await page.keyboard.press("End");
@@ -231,13 +232,17 @@ async function measure(page) {
   }
   times.sort((a, b) => a - b);
   const lines = source.split("\n").length - 1;
-  console.log(`${lines} lines: median ${times[10]} ms, worst ${times[20]} ms`);
+  console.log(`${lines} lines at -O${level}: median ${times[10]} ms, worst ${times[20]} ms`);
 }
 
 if (mode === "--measure") {
   const bytes = files.reduce((sum, it) => sum + gzipSync(readFileSync(join(site, it))).length, 0);
   console.log(`download: ${bytes} bytes with gzip`);
-  await visit(measure);
+  const picture = read("examples/mandelbrot.c").replace("int main(", "int draw(");
+  const sources = [picture + read("examples/calculator.c"), read("benches/programs/ray_tracer.c")];
+  for (const source of sources) {
+    for (const level of "12") await visit((page) => measure(page, source, level));
+  }
   await visit(async (page) => {
     await openStop(page, "Registers");
     await run(page);
